@@ -1,0 +1,161 @@
+import { z } from 'zod';
+import { CERTIFICATE_STATUSES, ISSUANCE_PROTOCOLS } from './certificates.js';
+import { RENEWAL_TERM_NAMES, renewalTerms, SecretView } from './credentials.js';
+import * as field from './fields.js';
+import { defineApi } from './operation.js';
+
+export const DEVICE_STATES = [
+  'unenrolled',
+  'current',
+  'due',
+  'overdue',
+  'expired',
+  'revoked',
+] as const;
+export type DeviceState = (typeof DEVICE_STATES)[number];
+
+export const VERDICTS = ['early', 'onTime', 'late', 'missed'] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+export const RenewalView = field.message('Renewal', 'One renewal and how it was judged.', {
+  at: field.time,
+  verdict: z.enum(VERDICTS).optional().describe('With no trigger, only missed can be told.'),
+  dueAt: field.time.optional(),
+  secondsFromDue: z.number().optional().describe('Negative before due.'),
+  toleranceSeconds: z.number().optional(),
+  percentLeft: z.number().describe("The share of the old certificate's lifetime that remained."),
+  keyChanged: z.boolean(),
+  failedAttempts: z.int().describe('Refused attempts since the certificate before.'),
+  protocol: z.enum(ISSUANCE_PROTOCOLS),
+  serial: z.string(),
+  previousSerial: z.string(),
+});
+export type RenewalView = z.infer<typeof RenewalView>;
+
+const DeviceCertificate = field.message('DeviceCertificate', "One of a device's certificates.", {
+  authority: z.string(),
+  serial: z.string(),
+  status: z.enum(CERTIFICATE_STATUSES),
+  issuedAt: field.time,
+  notBefore: field.time,
+  notAfter: field.time,
+  revokedAt: field.time.optional(),
+  dueAt: field.time.optional(),
+  fault: z.string().optional(),
+});
+
+export const DeviceView = field.message('Device', 'One identity and its run of certificates.', {
+  name: z.string(),
+  authority: z.string(),
+  subject: z.string(),
+  dns: z.array(z.string()),
+  email: z.array(z.string()),
+  ip: z.array(z.string()),
+  state: z.enum(DEVICE_STATES),
+  disabled: z.boolean(),
+  hasSecret: z.boolean(),
+  credential: z.string().optional().describe('The credential that it last enrolled with.'),
+  ...renewalTerms,
+  serial: z.string().optional().describe('Of the current certificate.'),
+  notAfter: field.time.optional(),
+  renewalDueAt: field.time.optional(),
+  apparentTriggerPercent: z.int().optional().describe('With no trigger: what it seems to use.'),
+  failedAttempts: z.int().describe('Refused attempts since the current certificate.'),
+  lastFailure: z.string().optional(),
+  renewalCount: z.int(),
+  renewals: z.array(RenewalView).describe('Oldest first: the last 200, or in a list the last 10.'),
+  certificates: z.array(DeviceCertificate).describe('Oldest first, and as many as renewals.'),
+  createdAt: field.time,
+  secret: z.string().optional().describe('Only in the reply to a create.'),
+});
+export type DeviceView = z.infer<typeof DeviceView>;
+
+const altNames = {
+  dns: z.array(field.text).max(50).optional(),
+  email: z.array(field.text).max(50).optional(),
+  ip: z.array(field.text).max(50).optional(),
+};
+
+const one = z.strictObject({ name: field.name });
+
+export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
+  createDevice: {
+    summary: 'Create a device with a secret of its own, good for its own names only.',
+    access: 'admin',
+    route: 'POST /devices',
+    creates: true,
+    request: z.strictObject({
+      name: field.name,
+      authority: field.authorityName.optional().describe('The default authority unless given.'),
+      subject: field.text.describe('In the order that the device sends it.'),
+      ...altNames,
+      secret: field.secret.optional().describe('16 random letters and digits unless given.'),
+      ...renewalTerms,
+    }),
+    response: DeviceView,
+  },
+  getDevice: {
+    summary: 'Get a device with its renewals.',
+    access: 'read',
+    route: 'GET /devices/{name}',
+    request: one,
+    response: DeviceView,
+  },
+  getDeviceSecret: {
+    summary: "Reveal a device's own secret.",
+    access: 'admin',
+    route: 'GET /devices/{name}/secret',
+    request: one,
+    response: SecretView,
+  },
+  listDevices: {
+    summary: 'List devices by name.',
+    access: 'read',
+    route: 'GET /devices',
+    request: z.strictObject({
+      authority: field.authorityName.optional(),
+      state: z.enum(DEVICE_STATES).optional(),
+      name: field.text.optional().describe('Part of the name, in any case.'),
+      failing: z.boolean().optional().describe('Only those whose last attempt was refused.'),
+      ...field.pageRequest,
+    }),
+    response: z.strictObject({ devices: z.array(DeviceView), nextPageToken: field.nextPageToken }),
+  },
+  countDevices: {
+    summary: 'Count devices by authority and state.',
+    access: 'read',
+    route: 'GET /device-counts',
+    request: field.Empty,
+    response: z.strictObject({
+      counts: z.array(
+        field.message('DeviceCount', "How many of an authority's devices are in one state.", {
+          authority: z.string(),
+          state: z.enum(DEVICE_STATES),
+          count: z.int(),
+        }),
+      ),
+    }),
+  },
+  updateDevice: {
+    summary: 'Change or disable a device.',
+    access: 'admin',
+    route: 'PATCH /devices/{name}',
+    request: z.strictObject({
+      name: field.name,
+      subject: field.text.optional(),
+      ...altNames,
+      secret: field.secret.optional(),
+      disabled: z.boolean().optional(),
+      ...renewalTerms,
+      clear: field.clearable('dns', 'email', 'ip', ...RENEWAL_TERM_NAMES),
+    }),
+    response: DeviceView,
+  },
+  deleteDevice: {
+    summary: 'Delete a device and its renewals. Its certificates stay.',
+    access: 'admin',
+    route: 'DELETE /devices/{name}',
+    request: one,
+    response: field.Empty,
+  },
+});

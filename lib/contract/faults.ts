@@ -1,0 +1,153 @@
+import { z } from 'zod';
+import * as field from './fields.js';
+import { defineApi } from './operation.js';
+
+export const PROTOCOLS = ['scep', 'cmp', 'ocsp', 'crl'] as const;
+export type Protocol = (typeof PROTOCOLS)[number];
+
+/** Acted out on the connection, for any protocol. */
+export const TRANSPORT_FAULTS = ['delay', 'http-error', 'drop', 'drop-reply'] as const;
+/** Acted out by the SCEP or CMP front end, on the reply. */
+export const REPLY_FAULTS = ['bad-signature', 'wrong-nonce'] as const;
+/** Acted out by the CA, once a request is authorized. */
+export const ISSUANCE_FAULTS = [
+  'pending',
+  'reject',
+  'change-subject',
+  'drop-san',
+  'expired-certificate',
+  'not-yet-valid',
+] as const;
+export const OCSP_FAULTS = [
+  'omit-nonce',
+  'wrong-nonce',
+  'bad-signature',
+  'stale',
+  'not-yet-valid',
+  'unknown',
+  'try-later',
+  'unauthorized',
+  'untrusted-signer',
+  'expired-signer',
+  'omit-signer-certificate',
+] as const;
+export const CRL_FAULTS = ['stale', 'bad-signature', 'oversize'] as const;
+
+export const FAULT_KINDS = {
+  scep: [...TRANSPORT_FAULTS, ...REPLY_FAULTS, ...ISSUANCE_FAULTS],
+  cmp: [...TRANSPORT_FAULTS, ...REPLY_FAULTS, ...ISSUANCE_FAULTS],
+  ocsp: [...TRANSPORT_FAULTS, ...OCSP_FAULTS],
+  crl: [...TRANSPORT_FAULTS, ...CRL_FAULTS],
+} as const;
+export type FaultKind = (typeof FAULT_KINDS)[Protocol][number];
+
+export const faultKind = z.enum([...new Set<FaultKind>(Object.values(FAULT_KINDS).flat())]);
+
+/** What `reject` can answer, in the order of their numbers (RFC 8894 §3.2.1.4, RFC 4210 §5.2.3). */
+export const FAIL_INFOS = {
+  scep: ['badAlg', 'badMessageCheck', 'badRequest', 'badTime', 'badCertId'],
+  cmp: [
+    'badAlg',
+    'badMessageCheck',
+    'badRequest',
+    'badTime',
+    'badCertId',
+    'badDataFormat',
+    'wrongAuthority',
+    'incorrectData',
+    'missingTimeStamp',
+    'badPOP',
+    'certRevoked',
+    'certConfirmed',
+    'wrongIntegrity',
+    'badRecipientNonce',
+    'timeNotAvailable',
+    'unacceptedPolicy',
+    'unacceptedExtension',
+    'addInfoNotAvailable',
+    'badSenderNonce',
+    'badCertTemplate',
+    'signerNotTrusted',
+    'transactionIdInUse',
+    'unsupportedVersion',
+    'notAuthorized',
+    'systemUnavail',
+    'systemFailure',
+    'duplicateCertReq',
+  ],
+} as const;
+
+const options = {
+  delay: field.duration.optional().describe('For delay: how long. 5s unless given.'),
+  status: z.int().min(400).max(599).optional().describe('For http-error: 503 unless given.'),
+  polls: z
+    .int32()
+    .min(0)
+    .optional()
+    .describe('For pending: polls to keep waiting. 1 unless given.'),
+  failInfo: z.enum(FAIL_INFOS.cmp).optional().describe('For reject: badRequest unless given.'),
+};
+export type FaultOptions = z.infer<z.ZodObject<typeof options>>;
+
+const definition = {
+  protocol: z.enum(PROTOCOLS),
+  kind: faultKind,
+  authority: field.authorityName.optional(),
+  device: field.name.optional(),
+  times: z.int32().min(1).optional().describe('How often it fires. No limit unless given.'),
+  ...options,
+};
+
+export const FaultView = field.message('Fault', 'A deliberate misbehaviour.', {
+  id: z.string(),
+  ...definition,
+  active: z.boolean(),
+  fired: z.int(),
+  expiresAt: field.time.optional(),
+  createdAt: field.time,
+});
+export type FaultView = z.infer<typeof FaultView>;
+
+const one = z.strictObject({ id: field.text });
+
+export const faultsApi = defineApi('Faults', 'Misbehave on purpose, to test a client.', {
+  createFault: {
+    summary: 'Set a fault.',
+    access: 'admin',
+    route: 'POST /faults',
+    creates: true,
+    request: z.strictObject({
+      ...definition,
+      for: field.duration.optional().describe('How long it lasts. Until cleared unless given.'),
+    }),
+    response: FaultView,
+  },
+  getFault: {
+    summary: 'Get a fault.',
+    access: 'read',
+    route: 'GET /faults/{id}',
+    request: one,
+    response: FaultView,
+  },
+  listFaults: {
+    summary: 'List faults, newest first.',
+    access: 'read',
+    route: 'GET /faults',
+    request: z.strictObject({ active: z.boolean().optional(), ...field.pageRequest }),
+    response: z.strictObject({ faults: z.array(FaultView), nextPageToken: field.nextPageToken }),
+  },
+  deleteFault: {
+    summary: 'Clear a fault.',
+    access: 'admin',
+    route: 'DELETE /faults/{id}',
+    request: one,
+    response: field.Empty,
+  },
+  clearFaults: {
+    summary: 'Clear every fault.',
+    access: 'admin',
+    route: 'DELETE /faults',
+    request: field.Empty,
+    response: z.strictObject({ cleared: z.int() }),
+  },
+});

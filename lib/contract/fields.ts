@@ -1,0 +1,80 @@
+// The field types that messages are made of. A schema has no defaults, transforms, unions or
+// nulls, so that it maps onto protobuf one to one.
+import { z } from 'zod';
+import { isOid } from '../pkix/der/writer.js';
+import { isDuration, parseDuration } from '../runtime/duration.js';
+
+/** A message with a name of its own in the proto files and OpenAPI. */
+export function message<Shape extends z.ZodRawShape>(
+  id: string,
+  description: string,
+  shape: Shape,
+): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape).meta({ id, description });
+}
+
+export const Empty = message('Empty', 'No fields.', {});
+
+/** Protobuf `bytes`; base64 in JSON. */
+export const bytes = z.custom<Buffer>((value) => Buffer.isBuffer(value), 'expected bytes');
+
+/** Postgres cannot store a NUL or half a surrogate pair. */
+export const text = z
+  .string()
+  .max(4096)
+  .regex(/^[^\0\p{Cs}]*$/u, 'must not contain a NUL or a broken character');
+
+/** The content of a file as text: PEM, base64 or a terminal paste. */
+export const fileText = z.string().max(256 * 1024);
+
+export const time = z.iso.datetime({ offset: true, error: 'must be an RFC 3339 time' });
+
+export const duration = z.string().refine(isDuration, 'must be a duration such as 90s, 12h or 30d');
+
+export const lifetime = duration.refine(
+  (value) => !isDuration(value) || parseDuration(value) >= 1000,
+  'must be at least 1s',
+);
+
+export const oid = z.string().refine(isOid, 'must be an object identifier such as 2.5.29.32.0');
+
+export const authorityName = z
+  .string()
+  .regex(/^[A-Za-z0-9_-]{1,32}$/, 'must be 1 to 32 letters, digits, "-" or "_"');
+
+/** Of a device, credential, profile or token. */
+export const name = z
+  .string()
+  .regex(
+    /^[A-Za-z0-9][A-Za-z0-9._@-]{0,127}$/,
+    'must be up to 128 letters, digits, ".", "_", "@" or "-", starting with a letter or digit',
+  );
+
+export const secret = z
+  .string()
+  .regex(
+    /^[^\p{Cc}\p{Cs}]{1,255}$/u,
+    'must be 1 to 255 characters, none of them a control character',
+  );
+
+export const serial = z.string().max(200).describe('Hex; any case, colons and leading zeros.');
+
+export const triggerPercent = z
+  .int()
+  .min(1)
+  .max(99)
+  .describe('The share of the lifetime that remains when the device renews, as in Junos.');
+
+export const pageRequest = {
+  pageSize: z.int().min(1).max(1000).optional().describe('100 unless given.'),
+  pageToken: text.optional().describe('The nextPageToken of the page before.'),
+};
+
+export const nextPageToken = z.string().describe('Empty on the last page.');
+
+/** Protobuf has no null, so an update lists the fields to unset. REST also takes `null`. */
+export function clearable<const Field extends string>(
+  ...fields: [Field, ...Field[]]
+): z.ZodOptional<z.ZodArray<z.ZodEnum<{ [Name in Field]: Name }>>> {
+  return z.array(z.enum(fields)).optional().describe('Fields to unset.');
+}

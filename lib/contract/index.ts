@@ -1,0 +1,66 @@
+import { authoritiesApi } from './authorities.js';
+import { certificatesApi } from './certificates.js';
+import { cmpApi } from './cmp.js';
+import { credentialsApi } from './credentials.js';
+import { devicesApi } from './devices.js';
+import { enrollmentApi } from './enrollment.js';
+import { eventsApi } from './events.js';
+import { exchangesApi } from './exchanges.js';
+import { exportsApi } from './exports.js';
+import { faultsApi } from './faults.js';
+import { junosApi } from './junos.js';
+import { labFilesApi } from './lab-files.js';
+import { profilesApi } from './profiles.js';
+import { requestsApi } from './requests.js';
+import { scepApi } from './scep.js';
+import { statusApi } from './status.js';
+import { systemApi } from './system.js';
+import { tokensApi } from './tokens.js';
+import { defineApi, type Api, type Client, type Handlers } from './operation.js';
+
+/** Every gRPC service of the CA. */
+export const APIS: readonly Api[] = [
+  authoritiesApi,
+  profilesApi,
+  certificatesApi,
+  exportsApi,
+  credentialsApi,
+  devicesApi,
+  requestsApi,
+  eventsApi,
+  faultsApi,
+  exchangesApi,
+  junosApi,
+  labFilesApi,
+  tokensApi,
+  systemApi,
+  enrollmentApi,
+  scepApi,
+  cmpApi,
+  statusApi,
+];
+
+/** The same operations in one table. */
+export const caApi = defineApi('Ca', 'Every operation of the CA.', {
+  ...authoritiesApi.operations,
+  ...profilesApi.operations,
+  ...certificatesApi.operations,
+  ...exportsApi.operations,
+  ...credentialsApi.operations,
+  ...devicesApi.operations,
+  ...requestsApi.operations,
+  ...eventsApi.operations,
+  ...faultsApi.operations,
+  ...exchangesApi.operations,
+  ...junosApi.operations,
+  ...labFilesApi.operations,
+  ...tokensApi.operations,
+  ...systemApi.operations,
+  ...enrollmentApi.operations,
+  ...scepApi.operations,
+  ...cmpApi.operations,
+  ...statusApi.operations,
+});
+
+export type CaHandlers = Handlers<typeof caApi>;
+export type CaClient = Client<typeof caApi>;

@@ -1,0 +1,3 @@
+import { defineApi } from './operation.js';
+
+export const systemApi = defineApi('System', 'The server itself.', {});

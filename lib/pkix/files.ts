@@ -1,0 +1,114 @@
+import { PkilabError } from '../runtime/errors.js';
+import { parseCertificateRequest, type CertificateRequest } from './certificate-request.js';
+import { decodePrefix } from './der/reader.js';
+import { Tag } from './der/tags.js';
+
+/** One DER object found in a file. Only PEM gives it a label. */
+export interface FileObject {
+  label?: string;
+  der: Buffer;
+}
+
+/** The text of a file as an editor saved it: UTF-8, UTF-16 or UTF-32, marked or not. */
+export function decodeText(bytes: Buffer): string {
+  const width = unitWidth(bytes);
+  if (!width) return bytes.toString('utf8').replace(/^\ufeff/, '');
+  const characters: string[] = [];
+  for (let offset = 0; offset + width.size <= bytes.length; offset += width.size) {
+    const unit = width.isBigEndian
+      ? bytes.readUIntBE(offset, width.size)
+      : bytes.readUIntLE(offset, width.size);
+    characters.push(unit <= 0x10ffff ? String.fromCodePoint(unit) : '\ufffd');
+  }
+  return characters.join('').replace(/^\ufeff/, '');
+}
+
+/** These files begin with a byte-order mark or with ASCII, whose zero bytes show the encoding. */
+function unitWidth(bytes: Buffer): { size: number; isBigEndian: boolean } | undefined {
+  const start = bytes.toString('hex', 0, 4);
+  if (/^(fffe|..00)0000$/.test(start)) return { size: 4, isBigEndian: false };
+  if (/^0000(feff|00..)$/.test(start)) return { size: 4, isBigEndian: true };
+  if (/^(fffe|..00..00)/.test(start)) return { size: 2, isBigEndian: false };
+  if (/^(feff|00..00..)/.test(start)) return { size: 2, isBigEndian: true };
+  return undefined;
+}
+
+/** Finds what a file holds, be it DER, PEM, bare base64 or a terminal paste with PEM inside. */
+export function readObjects(file: Buffer | string): FileObject[] {
+  if (typeof file !== 'string' && isDer(file)) return [{ der: decodePrefix(file).bytes }];
+  const text = cleanPaste(typeof file === 'string' ? file : decodeText(file));
+  const blocks = readPemBlocks(text);
+  return blocks.length > 0 ? blocks : readBareBase64(text);
+}
+
+function isDer(bytes: Buffer): boolean {
+  // Every object of ours is over 127 bytes, so its second byte is one that no text has after "0".
+  const lengthByte = bytes[1] ?? 0;
+  return bytes[0] === Tag.sequence && lengthByte >= 0x80 && lengthByte <= 0x84;
+}
+
+/** Undoes what terminals, pagers, mail and word processors do to a block of text. */
+function cleanPaste(text: string): string {
+  return (
+    text
+      // eslint-disable-next-line no-control-regex -- terminal escape sequences
+      .replace(/\u001b\[[0-9;?]*[A-Za-z]|[\u0000\u0008\u001a]/g, '')
+      .replace(/---\(more(?: \d+%)?\)---|--More--/g, '')
+      .replace(/\p{Cf}/gu, '')
+      .replace(/[\u2010-\u2015\u2212]/g, '--')
+      .replace(/\\r|\\n|\r/g, '\n')
+      .replace(/^[ \t>]+/gm, '')
+  );
+}
+
+function readPemBlocks(text: string): FileObject[] {
+  const markers = [...text.matchAll(/-(BEGIN|END) ([A-Z0-9 #]{1,40})-{1,10}/g)];
+  return markers.flatMap((marker, index) => {
+    const [whole, word, label = ''] = marker;
+    if (word !== 'BEGIN') return [];
+    const closing = markers[index + 1];
+    if (closing?.[1] !== 'END') throw damaged(label, 'has no END line');
+    const body = text.slice(marker.index + whole.length, closing.index);
+    // RFC 1421 headers, as in an encrypted OpenSSL key, come before the base64.
+    const base64 = body.replace(/^[\w-]+: .*$/gm, '').replace(/[\s-]/g, '');
+    if (!/^[A-Za-z0-9+/]+={0,2}$/.test(base64)) throw damaged(label, 'is not all base64');
+    return [{ label, der: Buffer.from(base64, 'base64') }];
+  });
+}
+
+/** The lines that are base64 and nothing else, from the first that starts a DER structure. */
+function readBareBase64(text: string): FileObject[] {
+  const lines = text.split('\n').map((line) => line.replace(/\s/g, ''));
+  const first = lines.findIndex((line) => /^M[H-I][A-Za-z0-9+/]+=*$/.test(line));
+  if (first < 0) return [];
+  const base64 = lines.slice(first).filter((line) => /^[A-Za-z0-9+/]*=*$/.test(line));
+  return [{ der: decodePrefix(Buffer.from(base64.join(''), 'base64')).bytes }];
+}
+
+function damaged(label: string, problem: string): PkilabError {
+  return new PkilabError('malformed', `The ${label} block ${problem}.`, {
+    hint: 'Copy it again, from the BEGIN line to the END line.',
+  });
+}
+
+/** The DER of the one certificate request in a file. */
+export function findCertificateRequest(file: Buffer | string): Buffer {
+  const objects = readObjects(file);
+  const [request, ...others] = objects.filter(({ label }) => label?.includes('REQUEST') ?? true);
+  if (!request) {
+    const found = objects[0] ? `a ${objects[0].label} block` : 'no PEM, DER or base64';
+    throw new PkilabError('malformed', `Expected a certificate request and found ${found}.`, {
+      hint: 'A request begins with -----BEGIN CERTIFICATE REQUEST-----.',
+    });
+  }
+  if (others.some((other) => !other.der.equals(request.der))) {
+    throw new PkilabError('invalidArgument', 'The file holds more than one certificate request.', {
+      hint: 'Give one request at a time.',
+    });
+  }
+  return request.der;
+}
+
+export function readCertificateRequestFile(file: Buffer | string): CertificateRequest {
+  return parseCertificateRequest(findCertificateRequest(file));
+}

@@ -1,0 +1,104 @@
+import { constants, sign, verify, type KeyObject } from 'node:crypto';
+import { PkilabError } from '../runtime/errors.js';
+import {
+  encodeSignatureAlgorithm,
+  findDigest,
+  findSignatureAlgorithm,
+  readAlgorithm,
+  type AlgorithmIdentifier,
+  type Digest,
+  type KeyType,
+} from './algorithms.js';
+import type { Element } from './der/reader.js';
+import { contextTag, Tag } from './der/tags.js';
+import { readBitString } from './der/values.js';
+import * as der from './der/writer.js';
+import { PublicKey } from './keys.js';
+
+const RSA_PSS = '1.2.840.113549.1.1.10';
+
+/** All that is asked of a private key, so that an HSM could stand in for it. */
+export interface Signer {
+  readonly publicKey: PublicKey;
+  sign(data: Buffer, digest: Digest): Promise<Buffer>;
+}
+
+/** Signs on the thread pool. */
+export function softwareSigner(privateKey: KeyObject): Signer {
+  return {
+    publicKey: PublicKey.of(privateKey),
+    sign: (data, digest) =>
+      new Promise((resolve, reject) => {
+        sign(digest, data, privateKey, (error, signature) =>
+          error ? reject(error) : resolve(signature),
+        );
+      }),
+  };
+}
+
+/** The shape that certificates, CRLs and certificate requests share. */
+export interface Signed {
+  /** What was signed, as received. */
+  signedBytes: Buffer;
+  signatureAlgorithm: AlgorithmIdentifier;
+  signature: Buffer;
+}
+
+export function readSigned(element: Element, what: string): Signed & { body: Element } {
+  const fields = element.fields(what);
+  const body = fields.next('the signed part', Tag.sequence);
+  const signatureAlgorithm = readAlgorithm(fields.next('the signature algorithm'));
+  const signature = readBitString(fields.next('the signature'));
+  fields.end();
+  return { body, signedBytes: body.bytes, signatureAlgorithm, signature };
+}
+
+export async function encodeSigned(body: Buffer, signer: Signer, digest: Digest): Promise<Buffer> {
+  const algorithm = encodeSignatureAlgorithm(signer.publicKey.type, digest);
+  return der.sequence(body, algorithm, der.bitString(await signer.sign(body, digest)));
+}
+
+export interface SignatureScheme {
+  keyType: KeyType;
+  digest: Digest;
+  pss?: boolean;
+}
+
+export function signatureScheme({ oid, parameters }: AlgorithmIdentifier): SignatureScheme {
+  const scheme = oid === RSA_PSS ? pssScheme(parameters) : findSignatureAlgorithm(oid);
+  if (!scheme) {
+    throw new PkilabError('unsupportedAlgorithm', `Signature algorithm ${oid} is not supported.`, {
+      hint: 'Sign with RSA, DSA or ECDSA and SHA-256.',
+    });
+  }
+  return scheme;
+}
+
+/** RFC 4055 §3.1: the digest is the first parameter, and SHA-1 where it is left out. */
+function pssScheme(parameters: Element | undefined): SignatureScheme | undefined {
+  const named = parameters?.fields('PSS parameters').optional(contextTag(0));
+  const digest = named ? findDigest(readAlgorithm(named.inner()).oid) : 'sha1';
+  return digest && { keyType: 'rsa', digest, pss: true };
+}
+
+export function verifyBytes(
+  data: Buffer,
+  signature: Buffer,
+  publicKey: PublicKey,
+  scheme: SignatureScheme,
+): boolean {
+  if (scheme.keyType !== publicKey.type) return false;
+  const key = publicKey.keyObject;
+  const padded = scheme.pss ? { key, padding: constants.RSA_PKCS1_PSS_PADDING } : key;
+  try {
+    return verify(scheme.digest, data, padded, signature);
+  } catch {
+    // OpenSSL throws for some bad signatures and returns false for others.
+    return false;
+  }
+}
+
+export function isSignedBy(signed: Signed, publicKey: PublicKey): boolean {
+  const scheme = signatureScheme(signed.signatureAlgorithm);
+  return verifyBytes(signed.signedBytes, signed.signature, publicKey, scheme);
+}

@@ -1,0 +1,24 @@
+/** Time is injected, so that tests of expiry and triggers do not sleep. */
+export interface Clock {
+  now(): Date;
+}
+
+export const systemClock: Clock = { now: () => new Date() };
+
+export function addTime(time: Date, milliseconds: number): Date {
+  return new Date(time.getTime() + milliseconds);
+}
+
+/** Certificates, CRLs and OCSP carry no fractions of a second. */
+export function wholeSeconds(time: Date): Date {
+  return new Date(Math.floor(time.getTime() / 1000) * 1000);
+}
+
+/** RFC 3339, without a fraction where it is zero. */
+export function formatTime(time: Date): string {
+  return time.toISOString().replace('.000Z', 'Z');
+}
+
+export function formatOptionalTime(time: Date | null | undefined): string | undefined {
+  return time ? formatTime(time) : undefined;
+}

@@ -1,0 +1,54 @@
+import { PkilabError } from './errors.js';
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+export const YEAR = 365 * DAY;
+
+const UNITS = new Map([
+  ['y', YEAR],
+  ['w', 7 * DAY],
+  ['d', DAY],
+  ['h', HOUR],
+  ['m', MINUTE],
+  ['s', SECOND],
+  ['ms', 1],
+]);
+const TERM = /(\d+(?:\.\d+)?)(ms|[ywdhms])/g;
+const LONGEST = 1000 * YEAR;
+
+export function isDuration(text: string): boolean {
+  return text !== '' && text.length <= 40 && text.replace(TERM, '') === '' && sum(text) <= LONGEST;
+}
+
+/** Milliseconds of `90s`, `12h`, `1h30m`, `30d` or `10y`. A year is 365 days. */
+export function parseDuration(text: string): number {
+  if (!isDuration(text)) {
+    throw new PkilabError('invalidArgument', `"${text}" is not a duration.`, {
+      hint: 'Write a number and a unit, such as 90s, 15m, 12h, 30d or 10y.',
+    });
+  }
+  return sum(text);
+}
+
+function sum(text: string): number {
+  let total = 0;
+  for (const [, count, unit = ''] of text.matchAll(TERM)) {
+    total += Number(count) * (UNITS.get(unit) ?? 0);
+  }
+  return Math.round(total);
+}
+
+/** For people: the two largest units, such as `3d4h` or `1m30s`. */
+export function formatDuration(milliseconds: number): string {
+  let rest = Math.round(Math.abs(milliseconds));
+  if (rest < SECOND) return rest === 0 ? '0s' : `${rest}ms`;
+  const terms: string[] = [];
+  for (const [unit, size] of UNITS) {
+    if (unit === 'w' || unit === 'ms' || rest < size) continue;
+    terms.push(`${Math.floor(rest / size)}${unit}`);
+    rest %= size;
+  }
+  return terms.slice(0, 2).join('');
+}

@@ -1,0 +1,43 @@
+import type { Clock } from './clock.js';
+import { formatDuration, MINUTE, SECOND } from './duration.js';
+import { PkilabError } from './errors.js';
+
+export const FAILURES_PER_MINUTE = 20;
+const MOST_ADDRESSES = 10_000;
+
+/** Slows guessing: an address that has failed too often in the last minute gets no more tries. */
+export class Throttle {
+  /** The times of each address's latest failures. The address that failed last comes last. */
+  private readonly failures = new Map<string, number[]>();
+
+  /** `what` is a plural, such as "secrets". */
+  constructor(
+    private readonly what: string,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Call before looking at the guess, so that a refusal tells nothing about it. */
+  check(source: string | undefined): void {
+    const times = source === undefined ? undefined : this.failures.get(source);
+    const oldest = times?.at(-FAILURES_PER_MINUTE);
+    if (oldest === undefined) return;
+    const wait = oldest + MINUTE - this.clock.now().getTime();
+    if (wait <= 0) return;
+    throw new PkilabError(
+      'throttled',
+      `${source} sent ${FAILURES_PER_MINUTE} wrong ${this.what} within a minute.`,
+      { hint: `Correct it, and try again in ${formatDuration(Math.max(wait, SECOND))}.` },
+    );
+  }
+
+  recordFailure(source: string | undefined): void {
+    if (source === undefined) return;
+    const times = [...(this.failures.get(source) ?? []), this.clock.now().getTime()];
+    this.failures.delete(source);
+    this.failures.set(source, times.slice(-FAILURES_PER_MINUTE));
+    for (const longestQuiet of this.failures.keys()) {
+      if (this.failures.size <= MOST_ADDRESSES) break;
+      this.failures.delete(longestQuiet);
+    }
+  }
+}

@@ -1,0 +1,176 @@
+import {
+  withDefaults,
+  type AuthoritySettings,
+  type StoredSettings,
+} from '../contract/authority-settings.js';
+import type { Protocol } from '../contract/faults.js';
+import type { ProfileSettings } from '../contract/profiles.js';
+import { parseCertificate, type Certificate } from '../pkix/certificate.js';
+import { coalesce } from '../runtime/coalesce.js';
+import { PkilabError } from '../runtime/errors.js';
+import { onlyRow, type Database, type Sql } from './database.js';
+
+export interface AuthorityRow {
+  id: number;
+  name: string;
+  purpose: 'issuing' | 'internal' | 'statusOnly';
+  parentId: number | null;
+  subject: Buffer;
+  sealedKey: Buffer | null;
+  certificate: Buffer | null;
+  certificateId: number | null;
+  outsideChain: Buffer[];
+  successorId: number | null;
+  retiredAt: Date | null;
+  isDefault: boolean;
+  settings: StoredSettings;
+  createdAt: Date;
+  /** Of its own certificate. */
+  revokedAt: Date | null;
+}
+
+export interface Authority extends Omit<AuthorityRow, 'certificate' | 'settings'> {
+  /** Undefined while an outside parent's answer is awaited. */
+  certificate: Certificate | undefined;
+  settings: AuthoritySettings;
+  storedSettings: StoredSettings;
+}
+
+/** An authority that has its certificate. */
+export type CertifiedAuthority = Authority & { certificate: Certificate };
+
+export interface Profile {
+  name: string;
+  settings: ProfileSettings;
+  createdAt: Date;
+}
+
+export interface AgentRow {
+  authorityId: number;
+  purpose: string;
+  sealedKey: Buffer;
+  certificate: Buffer;
+  revokedAt: Date | null;
+}
+
+interface CatalogRows {
+  version: number;
+  authorities: readonly AuthorityRow[];
+  profiles: readonly Profile[];
+  agents: readonly AgentRow[];
+  faults: readonly { protocol: Protocol; expiresAt: Date | null }[];
+}
+
+/** The rarely changing part of a lab, as it stood at one version. */
+export class Catalog {
+  readonly version: number;
+  readonly authorities: readonly Authority[];
+  readonly profiles: readonly Profile[];
+  readonly agents: readonly AgentRow[];
+  private readonly faults: CatalogRows['faults'];
+
+  constructor(rows: CatalogRows) {
+    this.version = rows.version;
+    this.profiles = rows.profiles;
+    this.agents = rows.agents;
+    this.faults = rows.faults;
+    this.authorities = rows.authorities.map((row) => ({
+      ...row,
+      certificate: row.certificate ? parseCertificate(row.certificate) : undefined,
+      settings: withDefaults(row.settings),
+      storedSettings: row.settings,
+    }));
+  }
+
+  /** By name, or the default one. The internal authority is never found this way. */
+  authority(name?: string): Authority {
+    const visible = this.authorities.filter(({ purpose }) => purpose !== 'internal');
+    const found = visible.find((each) =>
+      name === undefined ? each.isDefault : each.name === name,
+    );
+    if (found) return found;
+    const wanted = name === undefined ? 'default authority' : `authority named "${name}"`;
+    throw new PkilabError('notFound', `There is no ${wanted}.`, {
+      hint: `The authorities are: ${visible.map((each) => each.name).join(', ')}.`,
+    });
+  }
+
+  authorityById(id: number): Authority {
+    const found = this.authorities.find((authority) => authority.id === id);
+    if (!found) throw new PkilabError('notFound', 'The authority no longer exists.');
+    return found;
+  }
+
+  /** The authority and those above it here, nearest first. */
+  ancestry(authority: Authority): Authority[] {
+    if (authority.parentId === null) return [authority];
+    return [authority, ...this.ancestry(this.authorityById(authority.parentId))];
+  }
+
+  /** The authority's certificate and all above it, the root last. */
+  chain(authority: Authority): Buffer[] {
+    return this.ancestry(authority).flatMap(({ certificate, outsideChain }) =>
+      certificate ? [certificate.der, ...outsideChain] : [],
+    );
+  }
+
+  /** Who issues in this authority's name: itself, or after a rollover its successor. */
+  issuerFor(authority: Authority): Authority {
+    if (!authority.retiredAt || authority.successorId === null) return authority;
+    return this.issuerFor(this.authorityById(authority.successorId));
+  }
+
+  /** The current issuer and every authority that has rolled over to it. */
+  lineage(authority: Authority): Authority[] {
+    const issuer = this.issuerFor(authority);
+    return this.authorities.filter((each) => this.issuerFor(each) === issuer);
+  }
+
+  profile(name: string): Profile {
+    const found = this.profiles.find((profile) => profile.name === name);
+    if (found) return found;
+    throw new PkilabError('notFound', `There is no profile named "${name}".`, {
+      hint: `The profiles are: ${this.profiles.map((profile) => profile.name).join(', ')}.`,
+    });
+  }
+
+  /** False means that no fault can fire, so the database need not be asked. */
+  mayHaveFault(protocol: Protocol, now: Date): boolean {
+    return this.faults.some(
+      (fault) => fault.protocol === protocol && (!fault.expiresAt || fault.expiresAt > now),
+    );
+  }
+}
+
+/** Reads the catalog afresh. A transaction that changes it sees its own changes this way. */
+export async function loadCatalog(sql: Sql): Promise<Catalog> {
+  // The version is read first, so a change made meanwhile can only cause one reload too many.
+  const version = await readVersion(sql);
+  const [authorities, profiles, agents, faults] = await sql.batch([
+    sql<AuthorityRow[]>`
+      select a.*, c.revoked_at
+      from authorities a left join certificates c on c.id = a.certificate_id
+      order by a.id`,
+    sql<Profile[]>`select * from profiles order by name`,
+    sql<AgentRow[]>`
+      select a.authority_id, a.purpose, a.sealed_key, c.der as certificate, c.revoked_at
+      from agents a join certificates c on c.id = a.certificate_id`,
+    sql<CatalogRows['faults'][number][]>`
+      select protocol, expires_at from faults where times is null or fired < times`,
+  ]);
+  return new Catalog({ version, authorities, profiles, agents, faults });
+}
+
+async function readVersion(sql: Sql): Promise<number> {
+  const rows = await sql<{ catalogVersion: number }[]>`select catalog_version from lab`;
+  return onlyRow(rows).catalogVersion;
+}
+
+/** Returns a reader that is never stale, at the cost of one tiny query shared among callers. */
+export function catalogReader(database: Database): () => Promise<Catalog> {
+  let cached: Catalog | undefined;
+  return coalesce(async () => {
+    if (cached?.version !== (await readVersion(database))) cached = await loadCatalog(database);
+    return cached;
+  });
+}

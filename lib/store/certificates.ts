@@ -1,0 +1,156 @@
+import type { CertificateView } from '../contract/certificates.js';
+import type { RevocationReason } from '../pkix/revocation-reasons.js';
+import { onlyRow, type Sql, type Transaction } from './database.js';
+import { containing, pageById, type Page, type PageRequest } from './pages.js';
+
+export type Confirmation = NonNullable<CertificateView['confirmation']>;
+
+export interface NewCertificate {
+  authorityId: number;
+  serial: Buffer;
+  kind: CertificateView['kind'];
+  der: Buffer;
+  names: string;
+  keyHash: Buffer;
+  notBefore: Date;
+  notAfter: Date;
+  issuedAt: Date;
+  protocol: CertificateView['protocol'];
+  profile: string | null;
+  deviceId: number | null;
+  replacesId: number | null;
+  transactionId: string | null;
+  signerId: number | null;
+  confirmation: Confirmation | null;
+  fault: string | null;
+  warnings: string[];
+}
+
+export interface Revocation {
+  revokedAt: Date | null;
+  reason: RevocationReason | null;
+  invalidSince: Date | null;
+}
+
+export interface CertificateRow extends NewCertificate, Revocation {
+  id: number;
+  /** The device's name. */
+  device: string | null;
+}
+
+const selectRows = (sql: Sql) => sql`
+  select c.*, (select name from devices where id = c.device_id) as device from certificates c`;
+
+export async function insertCertificate(tx: Transaction, row: NewCertificate): Promise<number> {
+  return onlyRow(await tx<{ id: number }[]>`insert into certificates ${tx(row)} returning id`).id;
+}
+
+export async function getCertificate(sql: Sql, id: number): Promise<CertificateRow> {
+  return onlyRow(await sql<CertificateRow[]>`${selectRows(sql)} where id = ${id}`);
+}
+
+export async function findCertificate(
+  sql: Sql,
+  authorityId: number,
+  serial: Buffer,
+): Promise<CertificateRow | undefined> {
+  const [row] = await sql<CertificateRow[]>`
+    ${selectRows(sql)} where serial = ${serial} and authority_id = ${authorityId}`;
+  return row;
+}
+
+/** The stored certificate with exactly these bytes, whichever authority issued it. */
+export async function findIssued(
+  sql: Sql,
+  { serial, der }: { serial: Buffer; der: Buffer },
+): Promise<CertificateRow | undefined> {
+  const [row] = await sql<CertificateRow[]>`
+    ${selectRows(sql)} where serial = ${serial} and der = ${der}`;
+  return row;
+}
+
+/** Reads the certificate and keeps its status from changing until commit. */
+export async function lockCertificate(tx: Transaction, id: number): Promise<CertificateRow> {
+  return onlyRow(await tx<CertificateRow[]>`${selectRows(tx)} where id = ${id} for no key update`);
+}
+
+export async function setRevocation(
+  tx: Transaction,
+  id: number,
+  { revokedAt, reason, invalidSince }: Revocation,
+): Promise<void> {
+  await tx`
+    update certificates
+    set revoked_at = ${revokedAt}, reason = ${reason}, invalid_since = ${invalidSince}
+    where id = ${id}`;
+}
+
+export async function setConfirmation(
+  tx: Transaction,
+  id: number,
+  confirmation: Confirmation,
+): Promise<void> {
+  await tx`update certificates set confirmation = ${confirmation} where id = ${id}`;
+}
+
+/** The serial of a certificate for this key that was revoked as compromised. */
+export async function findCompromise(sql: Sql, keyHash: Buffer): Promise<Buffer | undefined> {
+  const [row] = await sql<{ serial: Buffer }[]>`
+    select serial from certificates
+    where key_hash = ${keyHash} and reason in ('keyCompromise', 'cACompromise') limit 1`;
+  return row?.serial;
+}
+
+/** A device's latest certificates, newest first. */
+export function certificatesOfDevice(
+  sql: Sql,
+  deviceId: number,
+  limit: number,
+): Promise<CertificateRow[]> {
+  return sql<CertificateRow[]>`
+    ${selectRows(sql)} where device_id = ${deviceId} order by id desc limit ${limit}`;
+}
+
+export function certificateStatus(
+  row: Pick<CertificateRow, 'reason' | 'notAfter'>,
+  now: Date,
+): CertificateView['status'] {
+  if (row.reason) return row.reason === 'certificateHold' ? 'onHold' : 'revoked';
+  return row.notAfter < now ? 'expired' : 'valid';
+}
+
+export interface CertificateSearch extends PageRequest {
+  authorityIds: number[];
+  name?: string;
+  serial?: Buffer;
+  status?: CertificateView['status'];
+  device?: string;
+  expiresBefore?: Date;
+  expiresAfter?: Date;
+}
+
+export function searchCertificates(
+  sql: Sql,
+  search: CertificateSearch,
+  now: Date,
+): Promise<Page<CertificateRow>> {
+  const { authorityIds, name, serial, status, device, expiresBefore, expiresAfter } = search;
+  const withStatus = {
+    valid: sql`and revoked_at is null and not_after >= ${now}`,
+    expired: sql`and revoked_at is null and not_after < ${now}`,
+    revoked: sql`and revoked_at is not null and reason <> 'certificateHold'`,
+    onHold: sql`and revoked_at is not null and reason = 'certificateHold'`,
+  };
+  return pageById(
+    search,
+    (beforeId, limit) => sql<CertificateRow[]>`
+      ${selectRows(sql)} where id < ${beforeId} and authority_id in ${sql(authorityIds)}
+      ${name ? sql`and names like ${containing(name.toLowerCase())}` : sql``}
+      ${serial ? sql`and serial = ${serial}` : sql``}
+      ${status ? withStatus[status] : sql``}
+      ${device ? sql`and device_id = (select id from devices where name = ${device})` : sql``}
+      ${expiresBefore ? sql`and not_after <= ${expiresBefore}` : sql``}
+      ${expiresAfter ? sql`and not_after >= ${expiresAfter}` : sql``}
+      order by id desc limit ${limit}`,
+  );
+}

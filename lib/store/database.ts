@@ -1,0 +1,37 @@
+import postgres from 'postgres';
+
+/** The pool. Never use it inside a transaction: when all connections are taken, that deadlocks. */
+export type Database = postgres.Sql;
+export type Transaction = postgres.TransactionSql;
+/** Either of the two. */
+export type Sql = postgres.ISql;
+
+export type ConnectionOptions = postgres.Options<Record<string, postgres.PostgresType>>;
+
+const BIGINT_OID = 20;
+
+/** Columns come back in camelCase, and bigint as a number: no id or count nears 2^53. */
+export function connect(url: string, options: ConnectionOptions = {}): Database {
+  return postgres(url, {
+    transform: { ...postgres.camel, json: false, undefined: null },
+    types: { bigint: { to: BIGINT_OID, from: [BIGINT_OID], serialize: String, parse: Number } },
+    onnotice: () => undefined,
+    ...options,
+  });
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return error instanceof postgres.PostgresError && error.code === '23505';
+}
+
+/** The row of a statement that always returns exactly one. */
+export function onlyRow<Row>(rows: readonly Row[]): Row {
+  const [row] = rows;
+  if (row === undefined) throw new Error('a statement returned no row');
+  return row;
+}
+
+/** Makes transactions about the same thing take turns, on whichever replica they run. */
+export async function lockUntilCommit(tx: Transaction, subject: string): Promise<void> {
+  await tx`select pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;
+}

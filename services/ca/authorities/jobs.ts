@@ -1,0 +1,3 @@
+import type { Job } from '../context.js';
+
+export const authoritiesJobs: Job[] = [];

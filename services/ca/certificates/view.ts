@@ -1,0 +1,35 @@
+import type { CertificateView } from '../../../lib/contract/certificates.js';
+import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { parseCertificate } from '../../../lib/pkix/certificate.js';
+import { formatName } from '../../../lib/pkix/names.js';
+import { certificatePem } from '../../../lib/pkix/pem.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
+import type { Catalog } from '../../../lib/store/catalog.js';
+import { certificateStatus, type CertificateRow } from '../../../lib/store/certificates.js';
+
+export function certificateView(row: CertificateRow, catalog: Catalog, now: Date): CertificateView {
+  const { subject, altNames, publicKey } = parseCertificate(row.der);
+  return {
+    authority: catalog.authorityById(row.authorityId).name,
+    serial: formatSerial(row.serial),
+    kind: row.kind,
+    subject: formatName(subject),
+    altNames: readAltNames(altNames).map(formatAltName),
+    key: publicKey.label,
+    status: certificateStatus(row, now),
+    notBefore: formatTime(row.notBefore),
+    notAfter: formatTime(row.notAfter),
+    issuedAt: formatTime(row.issuedAt),
+    protocol: row.protocol,
+    profile: row.profile ?? undefined,
+    device: row.device ?? undefined,
+    revokedAt: formatOptionalTime(row.revokedAt),
+    reason: row.reason ?? undefined,
+    invalidSince: formatOptionalTime(row.invalidSince),
+    confirmation: row.confirmation ?? undefined,
+    fault: row.fault ?? undefined,
+    warnings: row.warnings,
+    pem: certificatePem(row.der),
+  };
+}

@@ -1,0 +1,59 @@
+import type { Clock } from '../../lib/runtime/clock.js';
+import type { Logger } from '../../lib/runtime/log.js';
+import type { Throttle } from '../../lib/runtime/throttle.js';
+import { appendAudit } from '../../lib/store/audit.js';
+import { loadCatalog, type Catalog } from '../../lib/store/catalog.js';
+import type { Database, Transaction } from '../../lib/store/database.js';
+import type { Vault } from './keys/vault.js';
+
+/** What every part of the CA service works with. */
+export interface Ca {
+  database: Database;
+  /** Never stale. It uses the pool, so inside a change read `change.catalog`. */
+  catalog(): Promise<Catalog>;
+  vault: Vault;
+  clock: Clock;
+  log: Logger;
+  /** Counts wrong enrollment secrets, over SCEP and CMP together. */
+  secretThrottle: Throttle;
+  /** Where devices reach this lab, with no trailing slash. */
+  publicUrl: string;
+}
+
+/** One transaction on somebody's behalf. It has no pool, so all it does commits together. */
+export interface Change extends Pick<Ca, 'vault' | 'publicUrl'> {
+  tx: Transaction;
+  catalog: Catalog;
+  actor: string;
+  now: Date;
+}
+
+export async function change<Result>(
+  ca: Ca,
+  actor: string,
+  work: (change: Change) => Promise<Result>,
+): Promise<Result> {
+  const { vault, publicUrl } = ca;
+  const catalog = await ca.catalog();
+  const { result } = await ca.database.begin(async (tx) => ({
+    result: await work({ tx, catalog, actor, now: ca.clock.now(), vault, publicUrl }),
+  }));
+  return result;
+}
+
+/** Lets the rest of a change see the authorities and profiles that it has written. */
+export async function reloadCatalog(change: Change): Promise<void> {
+  change.catalog = await loadCatalog(change.tx);
+}
+
+export function audit(change: Change, action: string, target: string, detail = ''): Promise<void> {
+  return appendAudit(change.tx, { at: change.now, actor: change.actor, action, target, detail });
+}
+
+/** Background work. Every replica runs it, so it must be safe to run twice at once. */
+export interface Job {
+  name: string;
+  /** Milliseconds from the end of one run to the start of the next. */
+  every: number;
+  run(ca: Ca): Promise<void>;
+}

@@ -1,0 +1,38 @@
+import {
+  authorityInfoAccessExtension,
+  crlDistributionPointsExtension,
+  type Extension,
+} from '../../../lib/pkix/extensions.js';
+import type { Authority } from '../../../lib/store/catalog.js';
+
+export interface AuthorityUrls {
+  scep: string;
+  cmp: string;
+  ocsp: string;
+  crl: string;
+  certificate: string;
+}
+
+export function authorityUrls(publicUrl: string, name: string): AuthorityUrls {
+  return {
+    scep: `${publicUrl}/scep/${name}`,
+    cmp: `${publicUrl}/cmp/${name}`,
+    ocsp: `${publicUrl}/ocsp/${name}`,
+    crl: `${publicUrl}/crl/${name}.crl`,
+    certificate: `${publicUrl}/ca/${name}.crt`,
+  };
+}
+
+/** The CDP and AIA of a certificate from this issuer. */
+export function locationExtensions(publicUrl: string, issuer: Authority): Extension[] {
+  if (issuer.purpose === 'internal') return [];
+  const urls = authorityUrls(publicUrl, issuer.name);
+  const { crl, ocsp, extraIssuerUrls } = issuer.settings;
+  return [
+    crlDistributionPointsExtension([urls.crl, ...crl.extraUrls]),
+    authorityInfoAccessExtension(
+      [urls.ocsp, ...ocsp.extraUrls],
+      [urls.certificate, ...extraIssuerUrls],
+    ),
+  ];
+}

@@ -1,0 +1,125 @@
+import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { keyIdentifierOf, signCertificate } from '../../../lib/pkix/certificate.js';
+import {
+  authorityKeyIdentifierExtension,
+  ExtensionOid,
+  subjectKeyIdentifierExtension,
+  type Extension,
+} from '../../../lib/pkix/extensions.js';
+import type { PublicKey } from '../../../lib/pkix/keys.js';
+import { formatName, isEmptyName } from '../../../lib/pkix/names.js';
+import { formatSerial, randomSerial } from '../../../lib/pkix/serials.js';
+import { addTime, formatTime } from '../../../lib/runtime/clock.js';
+import { SECOND } from '../../../lib/runtime/duration.js';
+import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
+import {
+  insertCertificate,
+  type CertificateRow,
+  type NewCertificate,
+} from '../../../lib/store/certificates.js';
+import { audit, type Change } from '../context.js';
+import { keyOf } from './issuer.js';
+import { locationExtensions } from './locations.js';
+import type { Validity } from './validity.js';
+
+/** How the certificate came to be, kept beside it. */
+export type Provenance = Partial<
+  Pick<
+    CertificateRow,
+    | 'protocol'
+    | 'profile'
+    | 'deviceId'
+    | 'device'
+    | 'replacesId'
+    | 'transactionId'
+    | 'signerId'
+    | 'confirmation'
+    | 'fault'
+  >
+>;
+
+export interface Blueprint {
+  kind: NewCertificate['kind'];
+  subject: Buffer;
+  altNames?: Buffer;
+  publicKey: PublicKey;
+  validity: Validity;
+  /** Key identifiers, CDP and AIA are added, unless they are given here. */
+  extensions: Extension[];
+  warnings?: string[];
+  provenance?: Provenance;
+}
+
+/** The one place where an authority signs a certificate for another key: signed, stored, audited. */
+export async function mint(
+  change: Change,
+  issuer: CertifiedAuthority,
+  blueprint: Blueprint,
+): Promise<CertificateRow> {
+  const { subject, publicKey } = blueprint;
+  const { validity, warnings } = withinIssuer(blueprint, issuer);
+  const serial = randomSerial();
+  const extensions = allExtensions(change.publicUrl, issuer, blueprint);
+  const der = await signCertificate(
+    { serial, issuer: issuer.certificate.subject, subject, publicKey, ...validity, extensions },
+    keyOf(change.vault, issuer).signer,
+    issuer.settings.signatureHash,
+  );
+
+  const names = [formatName(subject), ...readAltNames(blueprint.altNames).map(formatAltName)];
+  const { device = null, ...provenance } = blueprint.provenance ?? {};
+  const row: NewCertificate = {
+    authorityId: issuer.id,
+    serial,
+    kind: blueprint.kind,
+    der,
+    names: names.join('\n').toLowerCase(),
+    keyHash: publicKey.hash,
+    ...validity,
+    issuedAt: change.now,
+    protocol: provenance.protocol ?? 'api',
+    profile: provenance.profile ?? null,
+    deviceId: provenance.deviceId ?? null,
+    replacesId: provenance.replacesId ?? null,
+    transactionId: provenance.transactionId ?? null,
+    signerId: provenance.signerId ?? null,
+    confirmation: provenance.confirmation ?? null,
+    fault: provenance.fault ?? null,
+    warnings,
+  };
+  const [id] = await Promise.all([
+    insertCertificate(change.tx, row),
+    audit(change, 'certificate.issue', `${issuer.name}/${formatSerial(serial)}`, names.join(' ')),
+  ]);
+  return { ...row, id, device, revokedAt: null, reason: null, invalidSince: null };
+}
+
+function withinIssuer(
+  { validity, warnings = [] }: Blueprint,
+  issuer: CertifiedAuthority,
+): { validity: Validity; warnings: string[] } {
+  const { notAfter } = issuer.certificate;
+  if (validity.notAfter <= notAfter) return { validity, warnings };
+  const notBefore = validity.notBefore < notAfter ? validity.notBefore : addTime(notAfter, -SECOND);
+  const warning = `The lifetime was cut to end with the issuer's, at ${formatTime(notAfter)}.`;
+  return { validity: { notBefore, notAfter }, warnings: [...warnings, warning] };
+}
+
+function allExtensions(
+  publicUrl: string,
+  issuer: CertifiedAuthority,
+  { subject, altNames, publicKey, extensions }: Blueprint,
+): Extension[] {
+  const usual = [
+    subjectKeyIdentifierExtension(publicKey.identifier),
+    authorityKeyIdentifierExtension(keyIdentifierOf(issuer.certificate)),
+    ...locationExtensions(publicUrl, issuer),
+  ];
+  if (altNames) {
+    // RFC 5280 §4.2.1.6: critical where it is the only name.
+    const critical = isEmptyName(subject);
+    usual.unshift({ oid: ExtensionOid.subjectAltName, critical, value: altNames });
+  }
+  const given = new Set(extensions.map(({ oid }) => oid));
+  return [...extensions, ...usual.filter(({ oid }) => !given.has(oid))];
+}

@@ -1,0 +1,92 @@
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  createPrivateKey,
+  hkdfSync,
+  randomBytes,
+  type KeyObject,
+} from 'node:crypto';
+import { softwareSigner, type Signer } from '../../../lib/pkix/signatures.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+
+export const MASTER_KEY_BYTES = 32;
+
+// A sealed value is: format, nonce, GCM tag, ciphertext.
+const FORMAT = 1;
+const NONCE_END = 1 + 12;
+const TAG_END = NONCE_END + 16;
+
+/** Bound into the ciphertext, so that a key can never be opened, and shown, as a secret. */
+export type SealedKind = 'key' | 'secret' | 'check';
+
+export interface OpenKey {
+  privateKey: KeyObject;
+  signer: Signer;
+}
+
+/** Keeps keys and secrets under the master key, with AES-256-GCM. */
+export class Vault {
+  private readonly sealingKey: Buffer;
+  private readonly digestKey: Buffer;
+  private readonly openKeys = new Map<string, OpenKey>();
+
+  constructor(masterKey: Buffer) {
+    const derive = (use: string) => Buffer.from(hkdfSync('sha256', masterKey, '', use, 32));
+    this.sealingKey = derive('pkilab sealing');
+    this.digestKey = derive('pkilab secret digests');
+  }
+
+  seal(kind: SealedKind, plain: Buffer): Buffer {
+    const nonce = randomBytes(NONCE_END - 1);
+    const cipher = createCipheriv('aes-256-gcm', this.sealingKey, nonce).setAAD(Buffer.from(kind));
+    const ciphertext = Buffer.concat([cipher.update(plain), cipher.final()]);
+    return Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
+  }
+
+  open(kind: SealedKind, sealed: Buffer): Buffer {
+    try {
+      const cipher = createDecipheriv('aes-256-gcm', this.sealingKey, sealed.subarray(1, NONCE_END))
+        .setAAD(Buffer.from(kind))
+        .setAuthTag(sealed.subarray(NONCE_END, TAG_END));
+      return Buffer.concat([cipher.update(sealed.subarray(TAG_END)), cipher.final()]);
+    } catch {
+      throw new PkilabError('configuration', 'The master key does not open this database.', {
+        hint: 'Put back the master key that the database was first started with.',
+      });
+    }
+  }
+
+  sealKey(privateKey: KeyObject): Buffer {
+    return this.seal('key', privateKey.export({ type: 'pkcs8', format: 'der' }));
+  }
+
+  /** Cached, since importing a key costs more than signing with it. */
+  openKey(sealed: Buffer): OpenKey {
+    const id = sealed.toString('latin1', 0, TAG_END);
+    let key = this.openKeys.get(id);
+    if (!key) {
+      const pkcs8 = this.open('key', sealed);
+      const privateKey = createPrivateKey({ key: pkcs8, type: 'pkcs8', format: 'der' });
+      key = { privateKey, signer: softwareSigner(privateKey) };
+      this.openKeys.set(id, key);
+    }
+    return key;
+  }
+
+  sealSecret(secret: string): { sealedSecret: Buffer; secretDigest: Buffer } {
+    return {
+      sealedSecret: this.seal('secret', Buffer.from(secret)),
+      secretDigest: this.digestSecret(secret),
+    };
+  }
+
+  openSecret(sealed: Buffer): string {
+    return this.open('secret', sealed).toString();
+  }
+
+  /** Finds a secret in the store, and is of no use for guessing without the master key. */
+  digestSecret(secret: string): Buffer {
+    return createHmac('sha256', this.digestKey).update(secret).digest();
+  }
+}
