@@ -1,7 +1,62 @@
+import { z } from 'zod';
+import { KEY_SPECS } from '../pkix/keys.js';
+import { CertificateView, FileView } from './certificates.js';
+import * as field from './fields.js';
 import { defineApi } from './operation.js';
+
+export const EXPORT_FORMATS = ['pem', 'der', 'pkcs7'] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+const form = {
+  format: z.enum(EXPORT_FORMATS).optional().describe('pem unless given.'),
+  chain: z.boolean().optional().describe('Add the CAs above it, the root last. Not with der.'),
+};
+
+const names = z.array(field.text).max(100).optional();
 
 export const exportsApi = defineApi(
   'Exports',
   'Certificates as files, and keys generated for VPN clients.',
-  {},
+  {
+    exportCertificate: {
+      summary: 'Get a certificate as a file.',
+      access: 'read',
+      route: 'GET /authorities/{authority}/certificates/{serial}/export',
+      request: z.strictObject({ authority: field.authorityName, serial: field.serial, ...form }),
+      response: FileView,
+    },
+    exportAuthority: {
+      summary: "Get an authority's certificate as a file.",
+      access: 'read',
+      route: 'GET /authorities/{name}/export',
+      request: z.strictObject({ name: field.authorityName, ...form }),
+      response: FileView,
+    },
+    generatePkcs12: {
+      summary: 'Generate a key and certify it, and return both as PKCS#12. The key is not kept.',
+      access: 'admin',
+      route: 'POST /authorities/{authority}/pkcs12',
+      creates: true,
+      request: z.strictObject({
+        authority: field.authorityName,
+        subject: field.text,
+        dns: names,
+        email: names,
+        ip: names,
+        key: z.enum(KEY_SPECS).optional().describe('rsa-2048 unless given.'),
+        profile: field.name.optional().describe("The authority's default profile unless given."),
+        lifetime: field.lifetime.optional(),
+        password: field.secret.optional().describe('Random unless given.'),
+        legacy: z
+          .boolean()
+          .optional()
+          .describe('3DES and SHA-1 in place of AES-256 and SHA-256, for old Windows and macOS.'),
+      }),
+      response: z.strictObject({
+        certificate: CertificateView,
+        file: FileView,
+        password: z.string().optional().describe('Where it was generated.'),
+      }),
+    },
+  },
 );

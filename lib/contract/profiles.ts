@@ -1,10 +1,54 @@
 import { z } from 'zod';
+import { isOid } from '../pkix/der/writer.js';
+import { EXTENDED_KEY_USAGES } from '../pkix/extensions.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
+export const END_ENTITY_KEY_USAGES = [
+  'digitalSignature',
+  'nonRepudiation',
+  'keyEncipherment',
+  'dataEncipherment',
+  'keyAgreement',
+] as const;
+
+const extendedKeyUsage = z
+  .string()
+  .refine(
+    (usage) => Object.hasOwn(EXTENDED_KEY_USAGES, usage) || isOid(usage),
+    `must be an object identifier or one of ${Object.keys(EXTENDED_KEY_USAGES).join(', ')}`,
+  );
+
+const keyRule = z
+  .string()
+  .regex(
+    /^(rsa|dsa|ec|((rsa|dsa)-[1-9]\d{2,3}|ec-p(256|384|521))\+?)$/,
+    'must be rsa, dsa or ec, a size such as rsa-2048 or ec-p256, or a least size such as rsa-2048+',
+  );
+
 export const profileSettings = {
   description: field.text.optional(),
-  lifetime: field.lifetime.optional(),
+  lifetime: field.lifetime.optional().describe('1y unless given.'),
+  keyUsages: z
+    .array(z.enum(END_ENTITY_KEY_USAGES))
+    .optional()
+    .describe('Those that fit the key are used. digitalSignature and keyEncipherment unless given.'),
+  extendedKeyUsages: z
+    .array(extendedKeyUsage)
+    .max(100)
+    .optional()
+    .describe('Such as serverAuth, clientAuth, ipsecIke or an OID. None unless given.'),
+  policies: z.array(field.oid).max(100).optional().describe("The authority's unless given."),
+  allowedKeys: z
+    .array(keyRule)
+    .max(100)
+    .optional()
+    .describe('Such as ec, rsa-4096 or rsa-2048+. Any but RSA or DSA under 1024 bits unless given.'),
+  allowedNames: z
+    .array(field.text)
+    .max(100)
+    .optional()
+    .describe('Such as dns:example.net, email:*, ip:10.0.0.0/8 or directory:O=Example.'),
   revokeReplaced: z.boolean().optional().describe('A renewal revokes the certificate it replaces.'),
   renewalWindowPercent: z
     .int()
@@ -18,4 +62,79 @@ export const profileSettings = {
 };
 export type ProfileSettings = z.infer<z.ZodObject<typeof profileSettings>>;
 
-export const profilesApi = defineApi('Profiles', 'What goes into a certificate.', {});
+export const DEFAULT_PROFILE_LIFETIME = '1y';
+
+export const ProfileView = field.message('Profile', 'What goes into a certificate.', {
+  name: z.string(),
+  ...profileSettings,
+  createdAt: field.time,
+});
+export type ProfileView = z.infer<typeof ProfileView>;
+
+const one = { name: field.name };
+
+export const profilesApi = defineApi('Profiles', 'What goes into a certificate.', {
+  createProfile: {
+    summary: 'Create a profile.',
+    access: 'admin',
+    route: 'POST /profiles',
+    creates: true,
+    request: z.strictObject({
+      ...one,
+      from: field.name.optional().describe('A profile whose settings to start from.'),
+      ...profileSettings,
+    }),
+    response: ProfileView,
+  },
+  getProfile: {
+    summary: 'Get a profile.',
+    access: 'read',
+    route: 'GET /profiles/{name}',
+    request: z.strictObject(one),
+    response: ProfileView,
+  },
+  listProfiles: {
+    summary: 'List profiles by name.',
+    access: 'read',
+    route: 'GET /profiles',
+    request: z.strictObject(field.pageRequest),
+    response: z.strictObject({
+      profiles: z.array(ProfileView),
+      nextPageToken: field.nextPageToken,
+    }),
+  },
+  updateProfile: {
+    summary: 'Change a profile. Certificates already issued stay as they are.',
+    access: 'admin',
+    route: 'PATCH /profiles/{name}',
+    request: z.strictObject({
+      ...one,
+      ...profileSettings,
+      clear: field.clearable(
+        'description',
+        'lifetime',
+        'keyUsages',
+        'extendedKeyUsages',
+        'policies',
+        'allowedKeys',
+        'allowedNames',
+        'revokeReplaced',
+        'renewalWindowPercent',
+        'renewalGrace',
+      ),
+    }),
+    response: ProfileView,
+  },
+  deleteProfile: {
+    summary: 'Delete a profile that no authority, credential or device uses.',
+    access: 'admin',
+    route: 'DELETE /profiles/{name}',
+    request: z.strictObject(one),
+    response: field.Empty,
+  },
+});
+
+/** The request of one of these operations. */
+export type ProfileRequest<Name extends keyof typeof profilesApi.operations> = z.infer<
+  (typeof profilesApi.operations)[Name]['request']
+>;
