@@ -1,3 +1,27 @@
+import { z } from 'zod';
+import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const labFilesApi = defineApi('LabFiles', 'A whole lab, declared in one file.', {});
+export const LAB_ITEM_KINDS = ['authority', 'profile', 'credential', 'device'] as const;
+
+export const LabItem = field.message('LabItem', 'What came of one entry of a lab file.', {
+  kind: z.enum(LAB_ITEM_KINDS),
+  name: z.string(),
+  outcome: z.enum(['created', 'updated', 'unchanged']),
+  fields: z.array(z.string()).describe('The fields that an update changed.'),
+});
+export type LabItem = z.infer<typeof LabItem>;
+
+export const labFilesApi = defineApi('LabFiles', 'A whole lab, declared in one file.', {
+  applyLabFile: {
+    summary: 'Create and update what a lab file declares, all or nothing. Nothing is deleted.',
+    access: 'admin',
+    route: 'POST /lab/apply',
+    request: z.strictObject({
+      content: field.fileText.describe('The YAML.'),
+      fileName: field.text.optional().describe('What to call the file in a report of mistakes.'),
+      dryRun: z.boolean().optional().describe('Say what would change, and change nothing.'),
+    }),
+    response: z.strictObject({ items: z.array(LabItem) }),
+  },
+});
