@@ -117,7 +117,10 @@ function enrollStep(plan: Plan, notes: string[]): JunosStep {
     line.push(`challenge-password ${secret}`, subject, ...altNames, 'digest sha-256');
   } else {
     const reference = words.word(holder.name, 'the reference');
-    const caSubject = words.caSubjectWord(parseCertificate(issuer.certificate).subject, issuer.name);
+    const caSubject = words.caSubjectWord(
+      parseCertificate(issuer.certificate).subject,
+      issuer.name,
+    );
     line.push(`ca-reference ${reference} ca-secret ${secret}`, subject, `ca-dn ${caSubject}`);
     line.push(...altNames);
   }

@@ -74,7 +74,8 @@ export function altNameWords(names: readonly AltName[]): string[] {
   const keywords = ['domain-name', 'email', 'ip-address', 'ipv6-address'];
   const fix = 'An SRX asks for one each of DNS name, email, IPv4 and IPv6 address.';
   const stranger = names.find((name) => !keywordOf(name));
-  if (stranger) throw cannotCarry(`the device has an alternative name of type ${stranger.type}`, fix);
+  if (stranger)
+    throw cannotCarry(`the device has an alternative name of type ${stranger.type}`, fix);
 
   return keywords.flatMap((keyword) => {
     const matching = names.filter((name) => keywordOf(name) === keyword).map(unquoted);
