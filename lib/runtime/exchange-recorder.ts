@@ -1,0 +1,66 @@
+import type { CaClient } from '../contract/index.js';
+import type { Clock } from './clock.js';
+import { SECOND } from './duration.js';
+import { messageOf } from './errors.js';
+import { logExchange } from './exchange-log/log-line.js';
+import { Outbox } from './exchange-log/outbox.js';
+import { Sampler } from './exchange-log/sampler.js';
+import type { Exchange, ExchangeRecorder } from './exchange.js';
+import type { Logger } from './log.js';
+
+export interface ExchangeRecorderOptions {
+  /** With the service role. */
+  ca: Pick<CaClient, 'recordExchanges'>;
+  log: Logger;
+  clock: Clock;
+  /** Called for every exchange, those that are sampled out too: for metrics. */
+  count?: (exchange: Exchange) => void;
+}
+
+export interface RunningExchangeRecorder extends ExchangeRecorder {
+  /** Resolves once all that was recorded has been offered to the CA. */
+  flush(): Promise<void>;
+  /** Flushes and stops. Call it after the front ends have stopped, and before the CA does. */
+  close(): Promise<void>;
+}
+
+export function createExchangeRecorder(options: ExchangeRecorderOptions): RunningExchangeRecorder {
+  const { ca, log, clock, count } = options;
+  const outbox = new Outbox(ca, log);
+
+  const complain = (error: unknown) =>
+    log.error(`An exchange could not be recorded: ${messageOf(error)}`);
+
+  const sampler = new Sampler((exchange, milliseconds, skipped) => {
+    try {
+      const kept = { exchange, at: clock.now(), milliseconds, skipped };
+      logExchange(log, kept);
+      outbox.add(kept);
+    } catch (error) {
+      complain(error);
+    }
+  });
+  const ticker = setInterval(() => sampler.nextSecond(), SECOND).unref();
+
+  function flush(): Promise<void> {
+    sampler.keepSamples();
+    return outbox.flush();
+  }
+
+  return {
+    record(exchange) {
+      try {
+        sampler.offer(exchange);
+        count?.(exchange);
+      } catch (error) {
+        complain(error);
+      }
+    },
+    flush,
+    async close() {
+      clearInterval(ticker);
+      await flush();
+      outbox.stop();
+    },
+  };
+}
