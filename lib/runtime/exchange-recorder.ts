@@ -13,8 +13,7 @@ export interface ExchangeRecorderOptions {
   ca: Pick<CaClient, 'recordExchanges'>;
   log: Logger;
   clock: Clock;
-  /** Called for every exchange, those that are sampled out too: for metrics. */
-  count?: (exchange: Exchange) => void;
+  metrics?: { countExchange(exchange: Exchange): void; countUnrecorded(): void };
 }
 
 export interface RunningExchangeRecorder extends ExchangeRecorder {
@@ -25,7 +24,7 @@ export interface RunningExchangeRecorder extends ExchangeRecorder {
 }
 
 export function createExchangeRecorder(options: ExchangeRecorderOptions): RunningExchangeRecorder {
-  const { ca, log, clock, count } = options;
+  const { ca, log, clock, metrics } = options;
   const outbox = new Outbox(ca, log);
 
   const complain = (error: unknown) =>
@@ -35,7 +34,7 @@ export function createExchangeRecorder(options: ExchangeRecorderOptions): Runnin
     try {
       const kept = { exchange, at: clock.now(), milliseconds, skipped };
       logExchange(log, kept);
-      outbox.add(kept);
+      if (!outbox.add(kept)) metrics?.countUnrecorded();
     } catch (error) {
       complain(error);
     }
@@ -50,8 +49,8 @@ export function createExchangeRecorder(options: ExchangeRecorderOptions): Runnin
   return {
     record(exchange) {
       try {
-        sampler.offer(exchange);
-        count?.(exchange);
+        if (sampler.offer(exchange) === 'oneLeftOut') metrics?.countUnrecorded();
+        metrics?.countExchange(exchange);
       } catch (error) {
         complain(error);
       }

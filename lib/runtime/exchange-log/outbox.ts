@@ -41,18 +41,20 @@ export class Outbox {
   /** Never rejects. What could not be sent stays for the next try. */
   readonly flush = coalesce(() => this.sendAll());
 
-  add(kept: KeptExchange): void {
+  /** False where there is no room for it. */
+  add(kept: KeptExchange): boolean {
     const room = this.roomOf(kept);
     if (room.count >= MOST_WAITING || room.bytes >= MOST_WAITING_BYTES) {
       if (room.turnedAway === 0) this.log.warn('The exchange log is behind, and leaves some out.');
       room.turnedAway += 1 + kept.skipped;
-      return;
+      return false;
     }
     this.waiting.push({ ...kept, skipped: kept.skipped + room.turnedAway });
     room.turnedAway = 0;
     room.count++;
     room.bytes += weightOf(kept);
     this.sendAfter(this.failing ? RETRY_DELAY : BATCH_DELAY);
+    return true;
   }
 
   stop(): void {

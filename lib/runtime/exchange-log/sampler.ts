@@ -45,18 +45,19 @@ export class Sampler {
 
   constructor(private readonly keep: Keep) {}
 
-  offer(exchange: Exchange): void {
+  offer(exchange: Exchange): 'noneLeftOut' | 'oneLeftOut' {
     const milliseconds = performance.now() - exchange.startedAt;
     const { served, failed } = this.lanes[exchange.protocol];
     const lane = exchange.outcome === 'failed' ? failed : served;
     const alwaysKept = exchange.fault !== undefined || budgetOf(exchange) === 'enrollments';
     if (alwaysKept || lane.admits(exchange)) {
       this.keep(exchange, milliseconds, 0);
-      return;
+      return 'noneLeftOut';
     }
     lane.sample = exchange;
     lane.sampleMilliseconds = milliseconds;
     lane.passedOver++;
+    return lane.passedOver > 1 ? 'oneLeftOut' : 'noneLeftOut';
   }
 
   /** Accounts for all that were passed over, so that kept and skipped add up to all. */
