@@ -1,0 +1,69 @@
+// A server holds its data directory by listening on a socket in it. Unlike a process id in a file,
+// that ends with the process however it dies, and means the same in every container.
+import { randomBytes, randomInt } from 'node:crypto';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readLocalServer } from './data-directory.js';
+import { PkilabError } from './errors.js';
+import { isListening, shortPath } from './unix-sockets.js';
+
+const LOCK_NAME = /^server-\w+\.lock$/;
+
+/** Throws if a server holds the directory. It changes nothing there. */
+export async function refuseIfLocked(directory: string): Promise<void> {
+  if (!existsSync(join(directory, 'run'))) return;
+  const run = shortPath(join(directory, 'run'));
+  const held = await anyListening(locksIn(run.path)).finally(() => run.release());
+  if (!held) return;
+  const pid = readLocalServer(directory)?.pid;
+  throw new PkilabError(
+    'conflict',
+    `Another pkilab server${pid ? ` (process ${pid})` : ''} is using ${directory}.`,
+    { hint: 'Stop it, or choose another --data-dir.' },
+  );
+}
+
+/** Makes the directory if need be, and holds it until the returned function is called. */
+export async function lockDirectory(directory: string): Promise<() => void> {
+  mkdirSync(join(directory, 'run'), { recursive: true, mode: 0o700 });
+  chmodSync(join(directory, 'run'), 0o700);
+  for (;;) {
+    await refuseIfLocked(directory);
+    const unlock = await tryLock(join(directory, 'run'));
+    if (unlock) return unlock;
+    await sleep(randomInt(10, 100));
+  }
+}
+
+/** Each claimant listens first and looks second, so of two at once at least one sees the other. */
+async function tryLock(runDirectory: string): Promise<(() => void) | undefined> {
+  const run = shortPath(runDirectory);
+  const ours = join(run.path, `server-${randomBytes(4).toString('hex')}.lock`);
+  const server = createServer((socket) => socket.destroy()).listen(ours);
+  await once(server, 'listening');
+  chmodSync(ours, 0o600);
+  const unlock = () => {
+    server.close();
+    run.release();
+  };
+  const others = locksIn(run.path).filter((path) => path !== ours);
+  if (await anyListening(others)) {
+    unlock();
+    return undefined;
+  }
+  for (const stale of others) rmSync(stale, { force: true });
+  return unlock;
+}
+
+function locksIn(runDirectory: string): string[] {
+  return readdirSync(runDirectory)
+    .filter((name) => LOCK_NAME.test(name))
+    .map((name) => join(runDirectory, name));
+}
+
+async function anyListening(paths: string[]): Promise<boolean> {
+  return (await Promise.all(paths.map(isListening))).includes(true);
+}

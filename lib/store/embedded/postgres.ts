@@ -1,0 +1,145 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { closeSync, mkdirSync, openSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SECOND } from '../../runtime/duration.js';
+import { messageOf, PkilabError } from '../../runtime/errors.js';
+import type { Logger } from '../../runtime/log.js';
+import { isListening, shortPath, type ShortPath } from '../../runtime/unix-sockets.js';
+import { ensureCluster, readPostmaster, stopPostmaster, SUPERUSER } from './cluster.js';
+import { findPrograms, type PostgresPrograms } from './programs.js';
+
+const SOCKET_NAME = '.s.PGSQL.5432';
+const POLL_INTERVAL = 10;
+/** The backends of a killed Postgres hold its memory until they notice that it has gone. */
+const BACKENDS_LINGER = /shared memory block .* is still in use/;
+const LINGER_RETRIES = 50;
+
+export interface EmbeddedOptions {
+  /** Gets `postgres/`, `postgres.log` and `run/`. The caller sees to it that it has no rival. */
+  directory: string;
+  log: Logger;
+  /** Postgres settings, over ours. */
+  settings?: Record<string, string>;
+}
+
+/**
+ * A Postgres of our own. Its only door is a Unix socket in a 0700 directory, and if it dies it is
+ * started again.
+ */
+export class EmbeddedPostgres {
+  readonly url: string;
+  private readonly cluster: string;
+  private readonly logFile: string;
+  private child: ChildProcess | undefined;
+  private stopped = false;
+  private reviving: Promise<void> | undefined;
+
+  private constructor(
+    private readonly options: EmbeddedOptions,
+    private readonly run: ShortPath,
+    private readonly programs: PostgresPrograms,
+  ) {
+    this.cluster = join(realpathSync(options.directory), 'postgres');
+    this.logFile = `${this.cluster}.log`;
+    this.url = `postgres://${SUPERUSER}@localhost/postgres?host=${run.path}&port=5432&sslmode=disable`;
+  }
+
+  static async start(options: EmbeddedOptions): Promise<EmbeddedPostgres> {
+    const runDirectory = join(options.directory, 'run');
+    mkdirSync(runDirectory, { recursive: true, mode: 0o700 });
+    const run = shortPath(runDirectory);
+    try {
+      const postgres = new EmbeddedPostgres(options, run, await findPrograms(run.path));
+      await postgres.launch();
+      return postgres;
+    } catch (error) {
+      run.release();
+      throw error;
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await this.reviving;
+    if (this.child?.pid) await stopPostmaster(this.cluster, this.child.pid);
+    this.run.release();
+  }
+
+  private async launch(): Promise<void> {
+    await this.clearLeftovers();
+    await ensureCluster(this.cluster, this.programs, this.options.settings?.fsync !== 'off');
+    for (let retries = LINGER_RETRIES; !(await this.spawnUntilReady()); retries--) {
+      const reason = this.lastComplaint();
+      if (retries === 0 || !BACKENDS_LINGER.test(reason)) {
+        throw new PkilabError('unavailable', `The embedded Postgres did not start: ${reason}.`, {
+          hint: `See ${this.logFile}.`,
+        });
+      }
+      await sleep(SECOND / 5);
+    }
+    this.child?.once('exit', () => (this.reviving = this.revive()));
+  }
+
+  private async clearLeftovers(): Promise<void> {
+    const leftover = readPostmaster(this.cluster);
+    if (leftover) await stopPostmaster(this.cluster, leftover.pid);
+    const socket = join(this.run.path, SOCKET_NAME);
+    if (await isListening(socket)) {
+      throw new PkilabError('conflict', `Another Postgres is working in ${this.cluster}.`, {
+        hint: 'Stop it, or choose another --data-dir.',
+      });
+    }
+    rmSync(join(this.cluster, 'postmaster.pid'), { force: true });
+    rmSync(`${socket}.lock`, { force: true });
+  }
+
+  /** False if it gave up instead. */
+  private async spawnUntilReady(): Promise<boolean> {
+    const settings = {
+      listen_addresses: '',
+      port: '5432',
+      unix_socket_directories: this.run.path,
+      unix_socket_permissions: '0700',
+      log_checkpoints: 'off',
+      // Statements and their details hold names, and may hold what a device sent.
+      log_min_error_statement: 'panic',
+      log_error_verbosity: 'terse',
+      jit: 'off',
+      ...this.options.settings,
+    };
+    const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
+    const { file, args, env } = this.programs.command('postgres', ['-D', this.cluster, ...flags]);
+    const log = openSync(this.logFile, 'a', 0o600);
+    // Detached, so that Ctrl-C reaches only the server, which first finishes its work.
+    const child = spawn(file, args, { env, cwd: '/', detached: true, stdio: ['ignore', log, log] });
+    closeSync(log);
+    child.on('error', (error) => this.options.log.error(`Postgres: ${error.message}`));
+    this.child = child;
+    while (child.exitCode === null && child.signalCode === null) {
+      if (readPostmaster(this.cluster)?.ready) return true;
+      await sleep(POLL_INTERVAL);
+    }
+    return false;
+  }
+
+  private lastComplaint(): string {
+    const lines = readFileSync(this.logFile, 'utf8').trim().split('\n').slice(-5);
+    const line = lines.findLast((each) => /FATAL|PANIC/.test(each)) ?? lines.at(-1) ?? '';
+    return line.replace(/^.*(FATAL|PANIC): +/, '');
+  }
+
+  private async revive(): Promise<void> {
+    const { log } = this.options;
+    if (!this.stopped) log.error('The embedded Postgres has stopped. Starting it again.');
+    while (!this.stopped) {
+      try {
+        await this.launch();
+        return log.info('The embedded Postgres is back.');
+      } catch (error) {
+        log.error(messageOf(error));
+        await sleep(2 * SECOND);
+      }
+    }
+  }
+}
