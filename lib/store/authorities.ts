@@ -1,0 +1,101 @@
+import type { StoredSettings } from '../contract/authority-settings.js';
+import type { AuthorityRow } from './catalog.js';
+import { onlyRow, type Sql, type Transaction } from './database.js';
+
+export type NewAuthority = Pick<AuthorityRow, 'name' | 'purpose' | 'subject' | 'createdAt'> &
+  Partial<Pick<AuthorityRow, 'sealedKey'> & Certification>;
+
+/** An authority's certificate and where it came from. */
+export type Certification = Pick<
+  AuthorityRow,
+  'certificate' | 'certificateId' | 'parentId' | 'outsideChain' | 'request'
+>;
+
+export type Succession = Pick<AuthorityRow, 'successorId' | 'switchAt' | 'retiredAt'>;
+
+export async function insertAuthority(tx: Transaction, row: NewAuthority): Promise<number> {
+  const { name, purpose, subject, createdAt, sealedKey = null } = row;
+  const { certificate = null, certificateId = null, parentId = null, request = null } = row;
+  const rows = await tx<{ id: number }[]>`
+    insert into authorities (name, purpose, subject, created_at, sealed_key,
+                             certificate, certificate_id, parent_id, outside_chain, request)
+    values (${name}, ${purpose}, ${subject}, ${createdAt}, ${sealedKey}, ${certificate},
+            ${certificateId}, ${parentId}, ${byteaArray(tx, row.outsideChain ?? [])}, ${request})
+    returning id`;
+  return onlyRow(rows).id;
+}
+
+export async function setCertification(
+  tx: Transaction,
+  id: number,
+  subject: Buffer,
+  { certificate, certificateId, parentId, outsideChain, request }: Certification,
+): Promise<void> {
+  await tx`
+    update authorities
+    set subject = ${subject}, certificate = ${certificate}, certificate_id = ${certificateId},
+        parent_id = ${parentId}, outside_chain = ${byteaArray(tx, outsideChain)},
+        request = ${request}
+    where id = ${id}`;
+}
+
+/** The driver would take a list of Buffers for a single bytea. */
+function byteaArray(sql: Sql, values: readonly Buffer[]) {
+  const hex = values.map((value) => value.toString('hex')).join(',');
+  return sql`array(select decode(each, 'hex') from unnest(string_to_array(${hex}, ',')) as each)`;
+}
+
+export async function setSettings(
+  tx: Transaction,
+  id: number,
+  settings: StoredSettings,
+): Promise<void> {
+  await tx`update authorities set settings = ${tx.json(settings)} where id = ${id}`;
+}
+
+export async function setDefaultAuthority(tx: Transaction, id: number): Promise<void> {
+  await tx`update authorities set is_default = false where is_default`;
+  await tx`update authorities set is_default = true where id = ${id}`;
+}
+
+export async function setSuccession(
+  tx: Transaction,
+  id: number,
+  { successorId, switchAt, retiredAt }: Succession,
+): Promise<void> {
+  await tx`
+    update authorities
+    set successor_id = ${successorId}, switch_at = ${switchAt}, retired_at = ${retiredAt}
+    where id = ${id}`;
+}
+
+/** The CA certificates that any authority here has issued for a key, cross-certificates included. */
+export function authorityCertificatesOf(
+  sql: Sql,
+  keyHash: Buffer,
+): Promise<{ id: number; keyHash: Buffer; reason: string | null }[]> {
+  return sql<{ id: number; keyHash: Buffer; reason: string | null }[]>`
+    select id, key_hash, reason from certificates
+    where kind = 'authority' and key_hash = ${keyHash} order by id`;
+}
+
+export type Holdings = Record<'certificates' | 'credentials' | 'devices', number>;
+
+/** Counts what depends on an authority, and keeps more from being added until commit. */
+export async function lockHoldings(tx: Transaction, id: number): Promise<Holdings> {
+  await tx`select from authorities where id = ${id} for update`;
+  const rows = await tx<Holdings[]>`
+    select
+      (select count(*) from certificates where authority_id = ${id} and kind <> 'agent')
+        as certificates,
+      (select count(*) from credentials where authority_id = ${id}) as credentials,
+      (select count(*) from devices where authority_id = ${id}) as devices`;
+  return onlyRow(rows);
+}
+
+/** Its agents and their certificates go with it. */
+export async function removeAuthority(tx: Transaction, id: number): Promise<void> {
+  await tx`delete from agents where authority_id = ${id}`;
+  await tx`delete from certificates where authority_id = ${id} and kind = 'agent'`;
+  await tx`delete from authorities where id = ${id}`;
+}

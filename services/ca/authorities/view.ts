@@ -1,0 +1,80 @@
+import type { AuthorityView } from '../../../lib/contract/authorities.js';
+import { fingerprint } from '../../../lib/pkix/algorithms.js';
+import { parseCertificateRequest } from '../../../lib/pkix/certificate-request.js';
+import type { Certificate } from '../../../lib/pkix/certificate.js';
+import { readLimits } from '../../../lib/pkix/constraints/limits.js';
+import { formatName } from '../../../lib/pkix/names.js';
+import { certificatePem, toPem } from '../../../lib/pkix/pem.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import type { Change } from '../context.js';
+import { authorityUrls } from '../issuance/locations.js';
+import { formatLimits } from './limits.js';
+
+export function authorityView(
+  { catalog, publicUrl, now }: Pick<Change, 'catalog' | 'publicUrl' | 'now'>,
+  authority: Authority,
+  warnings: string[] = [],
+): AuthorityView {
+  const { id, name, certificate, request } = authority;
+  const described = certificate ?? (request ? parseCertificateRequest(request) : undefined);
+  const nameOf = (other: number | null) => (other ? catalog.authorityById(other).name : undefined);
+  return {
+    name,
+    subject: formatName(authority.subject),
+    key: described?.publicKey.label ?? '',
+    state: stateOf(catalog, authority, now),
+    default: authority.isDefault,
+    parent: nameOf(authority.parentId),
+    outsideParent: hasOutsideParent(authority),
+    ...(certificate && certificateFacts(certificate)),
+    chain: catalog.chain(authority).map(certificatePem),
+    csr: request ? requestPem(request) : undefined,
+    urls: authorityUrls(publicUrl, name),
+    ...formatLimits(readLimits(described?.extensions ?? [])),
+    predecessor: catalog.authorities.find(({ successorId }) => successorId === id)?.name,
+    successor: nameOf(authority.successorId),
+    switchAt: formatOptionalTime(authority.switchAt),
+    retiredAt: formatOptionalTime(authority.retiredAt),
+    revokedAt: formatOptionalTime(authority.revokedAt),
+    ...authority.settings,
+    createdAt: formatTime(authority.createdAt),
+    warnings,
+  };
+}
+
+export function requestPem(request: Buffer): string {
+  return toPem('CERTIFICATE REQUEST', request);
+}
+
+export function hasOutsideParent({ parentId, certificate, outsideChain }: Authority): boolean {
+  if (parentId !== null) return false;
+  return !certificate || outsideChain.length > 0 || !certificate.issuer.equals(certificate.subject);
+}
+
+function certificateFacts({ der, issuer, serial, notBefore, notAfter }: Certificate) {
+  return {
+    issuer: formatName(issuer),
+    serial: formatSerial(serial),
+    notBefore: formatTime(notBefore),
+    notAfter: formatTime(notAfter),
+    pem: certificatePem(der),
+    fingerprints: {
+      sha256: fingerprint('sha256', der),
+      sha1: fingerprint('sha1', der),
+      md5: fingerprint('md5', der),
+    },
+  };
+}
+
+function stateOf(catalog: Catalog, authority: Authority, now: Date): AuthorityView['state'] {
+  if (authority.purpose === 'statusOnly') return 'statusOnly';
+  if (!authority.certificate) return 'awaitingCertificate';
+  const ancestry = catalog.ancestry(authority);
+  if (ancestry.some(({ reason }) => reason && reason !== 'certificateHold')) return 'revoked';
+  if (ancestry.some(({ reason }) => reason)) return 'onHold';
+  if (authority.retiredAt) return 'retired';
+  const hasExpired = ancestry.some(({ certificate }) => certificate && certificate.notAfter <= now);
+  return hasExpired ? 'expired' : 'active';
+}

@@ -1,0 +1,68 @@
+import { DIGESTS, type Digest } from '../../../lib/pkix/algorithms.js';
+import type { PublicKey } from '../../../lib/pkix/keys.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import type { Authority, Profile } from '../../../lib/store/catalog.js';
+
+const LEAST_BITS = 1024;
+const MODERN_BITS = 2048;
+const OLD_DIGESTS: readonly Digest[] = ['md5', 'sha1'];
+
+/** Without a profile, as for a CA's key, the usual floor applies. */
+export function checkKeyAllowed(key: PublicKey, profile?: Profile): void {
+  const rules = profile?.settings.allowedKeys ?? [];
+  if (profile && rules.length > 0) {
+    if (rules.some((rule) => keyRuleAllows(rule, key))) return;
+    throw new PkilabError(
+      'keyNotAllowed',
+      `Profile "${profile.name}" does not allow ${nameOf(key)} keys.`,
+      { hint: `It allows ${rules.join(', ')}.` },
+    );
+  }
+  if (!isSmallerThan(key, LEAST_BITS)) return;
+  const orAllow = profile ? `, or add ${key.label} to the allowedKeys of "${profile.name}"` : '';
+  throw new PkilabError('keyNotAllowed', `The key is ${nameOf(key)}, under ${LEAST_BITS} bits.`, {
+    hint: `Generate one of 2048 bits (Junos: generate-key-pair size 2048)${orAllow}.`,
+  });
+}
+
+/** A rule is a type (`rsa`), a size (`rsa-2048`) or a least size (`rsa-2048+`). */
+function keyRuleAllows(rule: string, key: PublicKey): boolean {
+  if (rule === key.type) return !isSmallerThan(key, LEAST_BITS);
+  const [, type, size] = /^(\w+)-p?(\d+)\+$/.exec(rule) ?? [];
+  return rule === key.label || (type === key.type && key.size >= Number(size));
+}
+
+/** Warns of a small key or an old digest, which an authority set to `modern` refuses instead. */
+export function checkStrength(issuer: Authority, key: PublicKey, digest?: Digest): string[] {
+  const isModern = issuer.settings.algorithms === 'modern';
+  const refuses = `Authority "${issuer.name}" takes modern algorithms only, and refuses`;
+  const orRelax = "or set the authority's algorithms to compatible";
+  const warnings: string[] = [];
+
+  if (isSmallerThan(key, MODERN_BITS)) {
+    if (isModern) {
+      throw new PkilabError('keyNotAllowed', `${refuses} ${nameOf(key)}.`, {
+        hint: `Generate a key of 2048 bits (Junos: generate-key-pair size 2048), ${orRelax}.`,
+      });
+    }
+    warnings.push(`The key is ${nameOf(key)}, which is weak.`);
+  }
+  if (digest && OLD_DIGESTS.includes(digest)) {
+    const { label } = DIGESTS[digest];
+    if (isModern) {
+      throw new PkilabError('unsupportedAlgorithm', `${refuses} a request signed with ${label}.`, {
+        hint: `Sign it with SHA-256 (Junos: digest sha-256), ${orRelax}.`,
+      });
+    }
+    warnings.push(`The request is signed with ${label}, which is weak.`);
+  }
+  return warnings;
+}
+
+function isSmallerThan(key: PublicKey, bits: number): boolean {
+  return key.type !== 'ec' && key.size < bits;
+}
+
+function nameOf(key: PublicKey): string {
+  return key.label.toUpperCase();
+}
