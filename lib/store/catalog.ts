@@ -6,6 +6,7 @@ import {
 import type { Protocol } from '../contract/faults.js';
 import type { ProfileSettings } from '../contract/profiles.js';
 import { parseCertificate, type Certificate } from '../pkix/certificate.js';
+import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import { coalesce } from '../runtime/coalesce.js';
 import { PkilabError } from '../runtime/errors.js';
 import { onlyRow, type Database, type Sql } from './database.js';
@@ -20,13 +21,17 @@ export interface AuthorityRow {
   certificate: Buffer | null;
   certificateId: number | null;
   outsideChain: Buffer[];
+  /** The PKCS#10 request for an outside parent, while its answer is awaited. */
+  request: Buffer | null;
   successorId: number | null;
+  switchAt: Date | null;
   retiredAt: Date | null;
   isDefault: boolean;
   settings: StoredSettings;
   createdAt: Date;
   /** Of its own certificate. */
   revokedAt: Date | null;
+  reason: RevocationReason | null;
 }
 
 export interface Authority extends Omit<AuthorityRow, 'certificate' | 'settings'> {
@@ -148,7 +153,7 @@ export async function loadCatalog(sql: Sql): Promise<Catalog> {
   const version = await readVersion(sql);
   const [authorities, profiles, agents, faults] = await sql.batch([
     sql<AuthorityRow[]>`
-      select a.*, c.revoked_at
+      select a.*, c.revoked_at, c.reason
       from authorities a left join certificates c on c.id = a.certificate_id
       order by a.id`,
     sql<Profile[]>`select * from profiles order by name`,
