@@ -12,7 +12,7 @@ export type Route = `${'GET' | 'POST' | 'PATCH' | 'DELETE'} /${string}`;
 export interface Operation {
   summary: string;
   access: Access;
-  /** Under `/api/v1`; `{field}` takes that request field. Calls for front ends have no route. */
+  /** Under `/api/v1`; `{field}` takes that request field. Without one: `POST /front-end/<name>`. */
   route?: Route;
   /** REST answers 201. */
   creates?: true;
@@ -37,13 +37,18 @@ export function defineApi<const Operations extends Record<string, Operation>>(
   return { name, summary, operations };
 }
 
+export interface CallOptions {
+  /** Ends a stream when the caller has gone. */
+  signal?: AbortSignal;
+  /** A stream calls it once nothing more can be missed, with the id from which to resume. */
+  onLive?: (lastId?: string) => void;
+}
+
 /** Who is calling, once the token has been checked. */
-export interface Call {
+export interface Call extends CallOptions {
   /** The name that goes into the audit trail. */
   actor: string;
   role: Role;
-  /** Ends a stream when the caller has gone. */
-  signal?: AbortSignal;
 }
 
 export type RequestOf<O extends Operation> = z.infer<O['request']>;
@@ -65,6 +70,6 @@ export type Handlers<A extends Api> = {
 export type Client<A extends Api> = {
   [Name in keyof A['operations']]: (
     request: RequestOf<A['operations'][Name]>,
-    options?: { signal?: AbortSignal },
+    options?: CallOptions,
   ) => Result<A['operations'][Name]>;
 };
