@@ -11,4 +11,11 @@ export interface CommandEntry {
   load(): Promise<AddCommand>;
 }
 
-export const COMMANDS: readonly CommandEntry[] = [];
+export const COMMANDS: readonly CommandEntry[] = [
+  {
+    name: 'serve',
+    group: 'Server',
+    summary: 'run the lab',
+    load: async () => (await import('./serve/command.js')).addServeCommand,
+  },
+];

@@ -1,3 +1,31 @@
+import { z } from 'zod';
+import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const systemApi = defineApi('System', 'The server itself.', {});
+export const SystemView = field.message('SystemInfo', 'The server that answered.', {
+  version: z.string(),
+  time: field.time.describe("The server's clock, to compare a device's with."),
+  publicUrl: z.string().describe('Where devices reach this lab.'),
+  defaultAuthority: z.string().optional(),
+  urls: z
+    .strictObject({
+      scep: z.string(),
+      cmp: z.string(),
+      ocsp: z.string(),
+      crl: z.string(),
+      certificate: z.string(),
+    })
+    .optional()
+    .describe('Those of the default authority.'),
+});
+export type SystemView = z.infer<typeof SystemView>;
+
+export const systemApi = defineApi('System', 'The server itself.', {
+  getSystem: {
+    summary: "Get the server's version, time and URLs.",
+    access: 'read',
+    route: 'GET /system',
+    request: field.Empty,
+    response: SystemView,
+  },
+});

@@ -7,6 +7,7 @@ export const DATA_FILES = {
   masterKey: 'master.key',
   adminToken: 'admin.token',
   server: 'server.json',
+  serverCa: 'server-ca.pem',
 } as const;
 
 /** What a running server leaves in its data directory, for other commands to find it by. */
@@ -17,7 +18,7 @@ export interface LocalServer {
   adminUrl: string;
   grpcAddress: string;
   /** The certificate to trust for the admin side, where that uses TLS. */
-  caPem?: string;
+  serverCaFile?: string;
   /** Of the embedded Postgres only: an external one's may hold a password. */
   databaseUrl?: string;
 }

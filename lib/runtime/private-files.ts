@@ -1,5 +1,18 @@
-import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
+
+const UTF_16_MARKS = new Map([
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+]);
 
 /** Writes a file that only its owner can read. After a crash it is there whole, or not at all. */
 export function writePrivateFile(path: string, content: string): void {
@@ -19,12 +32,17 @@ export function syncDirectory(path: string): void {
   }
 }
 
-/** The text without the white space or byte order mark that an editor adds. */
+/** In whichever encoding an editor saved it, and without the byte order mark. */
+export function readText(path: string): string {
+  const bytes = readFileSync(path);
+  const encoding = UTF_16_MARKS.get(bytes.toString('hex', 0, 2)) ?? 'utf-8';
+  return new TextDecoder(encoding).decode(bytes);
+}
+
+/** Trimmed. */
 export function readTextIfThere(path: string): string | undefined {
   try {
-    const bytes = readFileSync(path);
-    const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8';
-    return bytes.toString(encoding).trim();
+    return readText(path).trim();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;

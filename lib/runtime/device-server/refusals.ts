@@ -8,13 +8,6 @@ export interface Refusal {
   error: PkilabError;
 }
 
-/** The paths of each service, for one who has asked for another. */
-export const SERVICE_PATHS = {
-  scep: '/scep/<ca> for SCEP',
-  cmp: '/cmp/<ca> for CMP',
-  ocsp: '/ocsp for OCSP, /crl/<ca>.crl for a CRL, /ca/<ca>.crt for a CA certificate',
-};
-
 function refusal(
   status: number,
   code: PkilabError['code'],

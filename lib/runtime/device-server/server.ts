@@ -188,7 +188,14 @@ export class DeviceServer {
     const refusal = refusals.unreadable(error, this.limits);
     if (refusal && socket.writable && socket.bytesRead > 0) {
       const source = this.sourceOf(socket.remoteAddress, undefined);
-      const request = { method: 'unreadable', path: '', query: '', headers: {}, body: NO_BODY, source };
+      const request = {
+        method: 'unreadable',
+        path: '',
+        query: '',
+        headers: {},
+        body: NO_BODY,
+        source,
+      };
       const { status, contentType, body } = this.refuse(request, refusal);
       socket.write(
         `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nContent-Type: ${contentType}\r\n` +

@@ -66,6 +66,12 @@ export class EmbeddedPostgres {
     this.run.release();
   }
 
+  /** For a process that is exiting and cannot wait: Postgres finishes stopping by itself. */
+  interrupt(): void {
+    this.stopped = true;
+    this.child?.kill('SIGINT');
+  }
+
   private async launch(): Promise<void> {
     await this.clearLeftovers();
     await ensureCluster(this.cluster, this.programs, this.options.settings?.fsync !== 'off');

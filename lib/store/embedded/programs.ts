@@ -85,7 +85,8 @@ function packageRoot(): string {
 
 /**
  * The package's install script links each library to its short name, but npm may have skipped it,
- * and the package may be read-only. So the links are made in a folder of ours, which is returned.
+ * and the package may be read-only. So the links are made in a folder of ours. Returns the path
+ * on which to search for libraries.
  */
 function linkLibraries(root: string, folder: string): string {
   const list = readFileSync(join(root, 'native', 'pg-symlinks.json'), 'utf8');
@@ -93,10 +94,12 @@ function linkLibraries(root: string, folder: string): string {
   mkdirSync(folder);
   for (const { source, target } of JSON.parse(list) as { source: string; target: string }[]) {
     // macOS drops the library search path from the shell through which initdb runs postgres.
-    const link = process.platform === 'darwin' ? join(root, target) : join(folder, basename(target));
+    const link =
+      process.platform === 'darwin' ? join(root, target) : join(folder, basename(target));
     if (!existsSync(link)) symlinkSync(join(root, source), link);
   }
-  return folder;
+  symlinkSync(join(root, 'native', 'lib'), join(folder, 'packaged'));
+  return `${folder}:${join(folder, 'packaged')}`;
 }
 
 async function findDisguise(binary: string, runDirectory: string): Promise<Disguise> {

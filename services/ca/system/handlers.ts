@@ -1,8 +1,22 @@
-import type { systemApi } from '../../../lib/contract/system.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
+import type { systemApi } from '../../../lib/contract/system.js';
+import { formatTime } from '../../../lib/runtime/clock.js';
+import { packageVersion } from '../../../lib/runtime/version.js';
 import type { Ca } from '../context.js';
+import { authorityUrls } from '../issuance/locations.js';
 
 export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
-  void ca;
-  return {} as Handlers<typeof systemApi>;
+  const version = packageVersion();
+  return {
+    async getSystem() {
+      const authority = (await ca.catalog()).authorities.find(({ isDefault }) => isDefault);
+      return {
+        version,
+        time: formatTime(ca.clock.now()),
+        publicUrl: ca.publicUrl,
+        defaultAuthority: authority?.name,
+        urls: authority && authorityUrls(ca.publicUrl, authority.name),
+      };
+    },
+  };
 }

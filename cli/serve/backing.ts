@@ -1,0 +1,38 @@
+import type { CaClient } from '../../lib/contract/index.js';
+import type { Metrics } from '../../lib/runtime/metrics.js';
+import type { Database } from '../../lib/store/database.js';
+import type { Ca } from '../../services/ca/context.js';
+import type { ServerOptions } from './options.js';
+import type { Teardown } from './teardown.js';
+
+/** What the parts of a starting server share. */
+export interface Starting {
+  options: ServerOptions;
+  /** Where devices reach the lab. */
+  url: string;
+  metrics: Metrics;
+  teardown: Teardown;
+  /** Of the whole process, front ends included. */
+  checkReady(): Promise<void>;
+}
+
+/** What front ends stand on: a CA, in this process or in another. */
+export interface Backing {
+  /** With the service role. */
+  client: CaClient;
+  database?: Database;
+  adminUrl: string;
+  checkReady(): Promise<void>;
+  /** Only where the CA is in this process. */
+  local?: LocalCa;
+}
+
+export interface LocalCa {
+  ca: Ca;
+  /** A direct client with the admin role. */
+  admin: CaClient;
+  adminToken: string;
+  grpcAddress: string;
+  serverCaFile?: string;
+  firstStart: boolean;
+}

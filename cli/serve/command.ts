@@ -1,0 +1,60 @@
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { printLines, type Terminal } from '../terminal.js';
+import { serveFlags, variableOf } from './flags.js';
+import type { ServerOptions } from './options.js';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const SECRETS_HELP = `
+Secrets come from variables, or from the file that the variable with _FILE added names:
+  PKILAB_ADMIN_TOKEN     else one is generated into the data directory
+  PKILAB_MASTER_KEY      likewise; replicas of the ca service share it
+  PKILAB_SERVICE_TOKEN   shared by the ca service and front ends that run apart
+  PKILAB_METRICS_TOKEN   reads /metrics and nothing else`;
+
+export function addServeCommand(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('serve')
+    .description('Run the lab. The first start makes a root CA and a challenge password.')
+    .addHelpText('after', SECRETS_HELP)
+    .action(async () => {
+      const { readFlags, serverOptions } = await import('./settings.js');
+      await serve(serverOptions(readFlags(command, terminal.env), terminal), terminal);
+    });
+  for (const [heading, flags] of Object.entries(serveFlags())) {
+    for (const flag of flags) {
+      flag.description += ` [${variableOf(flag)}]`;
+      command.addOption(flag.helpGroup(heading));
+    }
+  }
+}
+
+async function serve(options: ServerOptions, terminal: Terminal): Promise<void> {
+  // Listening begins now: a signal during the start is honoured after it, and so strands nothing.
+  const stop = terminal.signal ?? stopSignal();
+  const { startServer } = await import('./server.js');
+  const { startupScreen } = await import('./screen.js');
+  const server = await startServer(options);
+  try {
+    const onTerminal = terminal.stdout.isTTY === true;
+    printLines(terminal.stdout, await startupScreen(server, options, onTerminal));
+    if (!stop.aborted) await once(stop, 'abort');
+    options.log.info('Stopping.');
+  } finally {
+    await server.stop();
+  }
+}
+
+/** npm passes Ctrl-C on to a process that already got it, so a repeat at once is not impatience. */
+function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  let firstAt: number | undefined;
+  const onSignal = () => {
+    firstAt ??= performance.now();
+    if (performance.now() - firstAt > 1000) process.exit(1);
+    controller.abort();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  return controller.signal;
+}

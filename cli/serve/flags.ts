@@ -1,0 +1,129 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { isDuration, parseDuration, SECOND } from '../../lib/runtime/duration.js';
+import { SERVICES, type Service } from './options.js';
+
+/** The flags of `serve`, as commander hands them over. */
+export interface ServeFlags {
+  dataDir?: string;
+  lab?: string;
+  logFormat?: 'text' | 'json';
+  host?: string;
+  port: number;
+  publicUrl?: string;
+  trustedProxy?: string[];
+  adminHost: string;
+  adminPort: number;
+  grpcPort: number;
+  adminTls?: boolean;
+  tlsCert?: string;
+  tlsKey?: string;
+  tlsName?: string[];
+  databaseUrl?: string;
+  databaseTimeout: number;
+  databaseConnections: number;
+  masterKeyFile?: string;
+  services: Service[];
+  caAddress?: string;
+  serviceTokenFile?: string;
+  serverCa?: string;
+  allowPlaintext?: boolean;
+}
+
+const option = (flags: string, description: string) => new Option(flags, description);
+
+/** By their heading in the help. */
+export function serveFlags(): Record<string, Option[]> {
+  return {
+    'Lab:': [
+      option('--data-dir <dir>', 'keys, token and database (default: ~/.local/share/pkilab)'),
+      option('--lab <file>', 'apply a lab file before serving'),
+      option('--log-format <format>', 'text on a terminal, else json').choices(['text', 'json']),
+    ],
+    'Device port:': [
+      option('--host <address>', 'listen here only (default: every address)').argParser(host),
+      option('--port <port>', '0 picks a free one').argParser(port).default(8080),
+      option('--public-url <url>', 'what goes into certificates and Junos lines').argParser(url),
+      option('--trusted-proxy <networks>', 'believe their X-Forwarded-For').argParser(list),
+    ],
+    'Admin side:': [
+      option('--admin-host <address>', 'TLS is on off loopback')
+        .argParser(host)
+        .default('127.0.0.1'),
+      option('--admin-port <port>', 'REST and the console').argParser(port).default(8081),
+      option('--grpc-port <port>', 'gRPC').argParser(port).default(8082),
+      option('--admin-tls', 'use TLS on loopback too'),
+      option('--tls-cert <file>', 'your own certificate chain, in PEM'),
+      option('--tls-key <file>', 'its private key, in PEM'),
+      option('--tls-name <names>', "more names for the internal CA's certificate").argParser(list),
+    ],
+    'Database:': [
+      option('--database-url <url>', 'Postgres 15 or later (default: an embedded one)'),
+      option('--database-timeout <duration>', 'a slower query counts as an outage')
+        .argParser(duration)
+        .default(5 * SECOND, '5s'),
+      option('--database-connections <count>', 'the most to open').argParser(count).default(10),
+      option('--master-key-file <file>', 'in place of master.key in the data directory'),
+    ],
+    'Services apart:': [
+      option('--services <names>', 'which to run')
+        .argParser(services)
+        .default([...SERVICES], SERVICES.join()),
+      option('--ca-address <host:port>', 'gRPC address of the ca service').argParser(address),
+      option('--service-token-file <file>', 'the token by which front ends call the CA'),
+      option('--server-ca <file>', "trust this CA for the ca service's TLS"),
+      option('--allow-plaintext', 'call a ca service off loopback without TLS'),
+    ],
+  };
+}
+
+export function variableOf(flag: Option): string {
+  return `PKILAB_${flag.name().toUpperCase().replaceAll('-', '_')}`;
+}
+
+function port(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('A port is a number from 0 to 65535.');
+}
+
+function count(text: string): number {
+  if (/^\d{1,4}$/.test(text) && Number(text) >= 2) return Number(text);
+  throw new InvalidArgumentError('Give a number from 2 to 9999.');
+}
+
+function duration(text: string): number {
+  const milliseconds = isDuration(text) ? parseDuration(text) : 0;
+  if (milliseconds > 0 && milliseconds <= parseDuration('1d')) return milliseconds;
+  throw new InvalidArgumentError('Give a duration of up to a day, such as 500ms or 10s.');
+}
+
+function host(text: string): string {
+  const bare = text.replace(/^\[(.*)\]$/, '$1');
+  if (/^[\w.-]+$|^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(bare)) return bare;
+  throw new InvalidArgumentError('Give an IP address or a host name, without a port.');
+}
+
+function address(text: string): string {
+  if (/^([\w.-]+|\[[\da-f:.]+\]):\d{1,5}$/i.test(text)) return text;
+  throw new InvalidArgumentError('Write it as ca.example.net:8082 or [2001:db8::1]:8082.');
+}
+
+/** In ASCII and without a trailing slash, as it goes into certificates. */
+function url(text: string): string {
+  const parsed = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  if (parsed && !(parsed.search || parsed.hash || parsed.username || parsed.password)) {
+    return `${parsed.origin}${parsed.pathname.replace(/\/+$/, '')}`;
+  }
+  throw new InvalidArgumentError('Write it as http://192.0.2.10:8080 or http://pki.example.net.');
+}
+
+/** Separated by commas, or by repeating the flag. */
+function list(text: string, before: string[] = []): string[] {
+  return [...before, ...text.split(/[\s,]+/).filter((item) => item !== '')];
+}
+
+function services(text: string): Service[] {
+  const names = list(text.toLowerCase());
+  const chosen = SERVICES.filter((service) => names.includes(service));
+  if (chosen.length > 0 && chosen.length === new Set(names).size) return chosen;
+  throw new InvalidArgumentError(`Choose among ${SERVICES.join(', ')}.`);
+}

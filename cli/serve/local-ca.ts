@@ -1,0 +1,89 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { directClient } from '../../lib/client/direct.js';
+import { DATA_FILES, type LocalServer } from '../../lib/runtime/data-directory.js';
+import { lockDirectory } from '../../lib/runtime/directory-lock.js';
+import { writePrivateFile } from '../../lib/runtime/private-files.js';
+import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
+import { checkWritable } from '../../lib/store/lab.js';
+import { watchDatabase } from '../../lib/store/watch.js';
+import { startAdminApi } from '../../services/ca/api/server.js';
+import { caHandlers } from '../../services/ca/handlers.js';
+import { openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
+import type { Backing, Starting } from './backing.js';
+import { openPool, withSetupDatabase } from './database.js';
+import { adminTokenFor, masterKeyFor } from './secrets.js';
+
+/** Starts the CA service in this process, with its database, its jobs and its admin side. */
+export async function startLocalCa(starting: Starting): Promise<Backing> {
+  const { options, url, metrics, teardown } = starting;
+  const { dataDir, clock, log } = options;
+
+  teardown.add(await lockDirectory(dataDir));
+  const databaseUrl = options.databaseUrl ?? (await startEmbeddedPostgres(starting));
+  const database = openPool(databaseUrl, options, teardown);
+  const { ca, firstStart } = await withSetupDatabase(databaseUrl, (setupDatabase) =>
+    openCa({
+      database,
+      setupDatabase,
+      masterKey: (lab) => masterKeyFor(lab, options),
+      clock,
+      log,
+      publicUrl: url,
+    }),
+  );
+  const handlers = caHandlers(ca);
+  const admin = directClient(handlers, { actor: STARTUP_ACTOR, role: 'admin' });
+  if (options.labFile) await admin.applyLabFile(options.labFile);
+
+  const adminToken = adminTokenFor(options);
+  const api = await startAdminApi(ca, handlers, {
+    host: options.adminHost,
+    port: options.adminPort,
+    grpcPort: options.grpcPort,
+    adminToken,
+    serviceToken: options.serviceToken,
+    metricsToken: options.metricsToken,
+    trustedProxies: options.trustedProxies,
+    tls: { ...options.tls, caFile: join(dataDir, DATA_FILES.serverCa) },
+    metrics,
+    checkReady: () => starting.checkReady(),
+  });
+  teardown.add(() => api.close());
+
+  for (const repeater of [startJobs(ca), watchDatabase(database, log)]) {
+    teardown.add(() => repeater.stop());
+  }
+
+  const { grpcAddress, serverCaFile } = api;
+  const embeddedUrl = options.databaseUrl ? undefined : databaseUrl;
+  announce(starting, { adminUrl: api.url, grpcAddress, serverCaFile, databaseUrl: embeddedUrl });
+  return {
+    client: directClient(handlers, { actor: 'front-end', role: 'service' }),
+    database,
+    adminUrl: api.url,
+    checkReady: () => checkWritable(database),
+    local: { ca, admin, adminToken, grpcAddress, serverCaFile, firstStart },
+  };
+}
+
+async function startEmbeddedPostgres({ options, teardown }: Starting): Promise<string> {
+  const postgres = await EmbeddedPostgres.start({ directory: options.dataDir, log: options.log });
+  const interrupt = () => postgres.interrupt();
+  process.once('exit', interrupt);
+  teardown.add(async () => {
+    await postgres.stop();
+    process.off('exit', interrupt);
+  });
+  return postgres.url;
+}
+
+function announce(
+  { options, url, teardown }: Starting,
+  addresses: Omit<LocalServer, 'pid' | 'url'>,
+): void {
+  const file = join(options.dataDir, DATA_FILES.server);
+  const server: LocalServer = { pid: process.pid, url, ...addresses };
+  writePrivateFile(file, `${JSON.stringify(server, undefined, 2)}\n`);
+  teardown.add(() => rmSync(file, { force: true }));
+}

@@ -1,0 +1,38 @@
+import type { Clock } from '../../lib/runtime/clock.js';
+import type { DeviceLimits } from '../../lib/runtime/device-server/limits.js';
+import type { Logger } from '../../lib/runtime/log.js';
+
+export const SERVICES = ['ca', 'scep', 'cmp', 'ocsp'] as const;
+export type Service = (typeof SERVICES)[number];
+
+/** All that shapes one server process. docs/server.md has the flag for each. */
+export interface ServerOptions {
+  services: readonly Service[];
+  dataDir: string;
+  /** Every address unless given. A port of 0 is any free one. */
+  host?: string;
+  port: number;
+  publicUrl?: string;
+  adminHost: string;
+  adminPort: number;
+  grpcPort: number;
+  trustedProxies?: string[];
+  /** An embedded Postgres unless given. */
+  databaseUrl?: string;
+  /** Milliseconds after which a query counts as an outage. */
+  databaseTimeout: number;
+  databaseConnections: number;
+  labFile?: { fileName: string; content: string };
+  masterKey?: Buffer;
+  adminToken?: string;
+  serviceToken?: string;
+  metricsToken?: string;
+  tls?: { force?: boolean; certificateFile?: string; keyFile?: string; names?: string[] };
+  /** How front ends reach a CA in another process. */
+  caAddress?: string;
+  serverCaFile?: string;
+  allowPlaintext?: boolean;
+  limits?: Partial<DeviceLimits>;
+  clock: Clock;
+  log: Logger;
+}

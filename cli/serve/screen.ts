@@ -1,0 +1,110 @@
+// The start-up screen: all that one needs to enroll a first device.
+import type { AuthorityView } from '../../lib/contract/authorities.js';
+import type { CaClient } from '../../lib/contract/index.js';
+import type { JunosStep } from '../../lib/contract/junos.js';
+import { explain, toPkilabError } from '../../lib/runtime/errors.js';
+import { printable } from '../../lib/runtime/log.js';
+import { packageVersion } from '../../lib/runtime/version.js';
+import type { LocalCa } from './backing.js';
+import type { ServerOptions } from './options.js';
+import type { RunningServer } from './server.js';
+
+const LABEL_WIDTH = 20;
+const STEPS_TO_ENROLL = 4;
+
+export async function startupScreen(
+  server: RunningServer,
+  options: ServerOptions,
+  onTerminal: boolean,
+): Promise<string[]> {
+  const title = `pkilab ${packageVersion()} is ready.${onTerminal ? ' Ctrl-C stops it.' : ''}`;
+  const lines = server.local
+    ? await labLines(server, server.local, options, onTerminal)
+    : frontEndLines(server, options);
+  return [title, '', ...lines, ''].map(printable);
+}
+
+function row(label: string, value: string): string {
+  return `  ${label.padEnd(LABEL_WIDTH)}${value}`;
+}
+
+function frontEndLines(server: RunningServer, options: ServerOptions): string[] {
+  return [
+    row('Services', options.services.join(', ')),
+    row('Device port', server.url),
+    row('Metrics', `${server.adminUrl}/metrics`),
+    row('CA service', options.caAddress ?? ''),
+  ];
+}
+
+async function labLines(
+  server: RunningServer,
+  { admin, adminToken, firstStart, grpcAddress }: LocalCa,
+  options: ServerOptions,
+  onTerminal: boolean,
+): Promise<string[]> {
+  // Output that is no terminal is likely kept as a log. It gets only secrets that are news.
+  const showsSecrets = onTerminal || firstStart;
+  const signsIn = onTerminal || (firstStart && !options.adminToken);
+  const fragment = signsIn ? `#token=${encodeURIComponent(adminToken)}` : '';
+  const adminRows = [
+    row('Console', `${server.adminUrl}/${fragment}`),
+    row('API', `${server.adminUrl}/api/v1, gRPC at ${grpcAddress}`),
+    row('Data', options.dataDir),
+  ];
+
+  const { defaultAuthority } = await admin.getSystem({});
+  if (!defaultAuthority) return [row('Device port', server.url), ...adminRows];
+  const authority = await admin.getAuthority({ name: defaultAuthority });
+  const enrollment = showsSecrets
+    ? await enrollmentLines(admin, authority)
+    : ['', 'For the challenge password and the Junos lines, run: pkilab junos'];
+  return [...urlRows(authority), ...adminRows, '', ...authorityRows(authority), ...enrollment];
+}
+
+function urlRows({ urls }: AuthorityView): string[] {
+  return [
+    row('SCEP', urls.scep),
+    row('CMPv2', urls.cmp),
+    row('OCSP', urls.ocsp),
+    row('CRL', urls.crl),
+  ];
+}
+
+function authorityRows({ name, subject, fingerprints }: AuthorityView): string[] {
+  const identity = row('Authority', `${name} (${subject})`);
+  if (!fingerprints) return [identity];
+  const { sha1, md5, sha256 } = fingerprints;
+  return [identity, row('SHA-1', sha1), row('MD5', md5), row('SHA-256', sha256)];
+}
+
+async function enrollmentLines(admin: CaClient, authority: AuthorityView): Promise<string[]> {
+  const { credentials } = await admin.listCredentials({ authority: authority.name });
+  const usable = credentials.filter(({ state }) => state === 'active');
+  const credential = usable.find(({ name }) => name === 'default') ?? usable[0];
+  if (!credential) return ['', 'To enroll a device, run: pkilab device add NAME'];
+
+  const { secret } = await admin.getCredentialSecret({ name: credential.name });
+  const password = row('Challenge password', secret);
+  try {
+    const { steps } = await admin.getCredentialJunos({ credential: credential.name });
+    return [password, '', ...junosLines(steps.slice(0, STEPS_TO_ENROLL))];
+  } catch (error) {
+    return [password, '', explain(toPkilabError(error))];
+  }
+}
+
+function junosLines(steps: JunosStep[]): string[] {
+  const linesIn = (mode: JunosStep['mode']) =>
+    steps
+      .filter((step) => step.mode === mode)
+      .flatMap((step) => step.lines.map((line) => `  ${line}`));
+  return [
+    'On the SRX, in configuration mode, then commit:',
+    ...linesIn('configuration'),
+    'In operational mode, with the names of your device:',
+    ...linesIn('operational'),
+    '',
+    'For automatic renewal, or CMPv2, run: pkilab junos',
+  ];
+}

@@ -1,0 +1,122 @@
+import { createServer } from 'node:net';
+import {
+  hostAndPort,
+  isEveryAddress,
+  lanAddress,
+  listen,
+  sourceReader,
+  type Endpoint,
+} from '../../lib/runtime/addresses.js';
+import { coalesce } from '../../lib/runtime/coalesce.js';
+import { DeviceServer } from '../../lib/runtime/device-server/server.js';
+import { refuseIfLocked } from '../../lib/runtime/directory-lock.js';
+import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
+import type { FrontEnd } from '../../lib/runtime/front-end.js';
+import { createMetrics } from '../../lib/runtime/metrics.js';
+import type { Backing, LocalCa, Starting } from './backing.js';
+import { requireReachable } from './database.js';
+import { FRONT_ENDS } from './front-ends.js';
+import type { ServerOptions } from './options.js';
+import { Teardown } from './teardown.js';
+
+export interface RunningServer {
+  /** Where devices reach the lab, and the port that this process listens on for them. */
+  url: string;
+  port: number;
+  adminUrl: string;
+  local: LocalCa | undefined;
+  /** Resolves once every exchange so far has been handed to the CA. */
+  flushExchanges(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** Puts the chosen services together in this process. A start that fails leaves nothing running. */
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const teardown = new Teardown(options.log);
+  try {
+    return await start(options, teardown);
+  } catch (error) {
+    await teardown.run();
+    throw error;
+  }
+}
+
+async function start(options: ServerOptions, teardown: Teardown): Promise<RunningServer> {
+  const { clock, log, services } = options;
+  const hasCa = services.includes('ca');
+
+  // What is most likely to be wrong is found out before anything is written.
+  if (hasCa) await refuseIfLocked(options.dataDir);
+  const devices = new DeviceServer(sourceReader(options.trustedProxies ?? []), options.limits);
+  const flags = { host: '--host', port: '--port' };
+  const port = await devices.listen({ host: options.host, port: options.port, flags });
+  teardown.add(() => devices.close());
+  await requireFree(adminEndpoints(options));
+  if (options.databaseUrl) await requireReachable(options.databaseUrl, options.databaseTimeout);
+
+  const url = options.publicUrl ?? defaultPublicUrl(options.host, port);
+  const metrics = createMetrics();
+  const parts: Pick<FrontEnd, 'checkReady'>[] = [];
+  const checkReady = coalesce(async () => {
+    await Promise.all(parts.map((part) => part.checkReady()));
+  });
+  const backing = await startBacking({ options, url, metrics, teardown, checkReady });
+
+  const exchanges = createExchangeRecorder({ ca: backing.client, log, clock, metrics });
+  teardown.add(() => exchanges.close());
+  const context = { ca: backing.client, clock, log, exchanges };
+  const kinds = FRONT_ENDS.filter(({ service }) => services.includes(service));
+  const frontEnds = await Promise.all(kinds.map((kind) => kind.create(context, backing.database)));
+  for (const frontEnd of frontEnds) teardown.add(() => frontEnd.close?.());
+  parts.push(backing, ...frontEnds);
+
+  devices.serve({ frontEnds, paths: kinds.map(({ paths }) => paths), exchanges, checkReady });
+  // Added again, so that requests in hand are answered before anything they need is stopped.
+  teardown.add(() => devices.close());
+  return {
+    url,
+    port,
+    adminUrl: backing.adminUrl,
+    local: backing.local,
+    flushExchanges: () => exchanges.flush(),
+    stop: () => teardown.run(),
+  };
+}
+
+/** Front ends that run apart never load the CA's code. */
+async function startBacking(starting: Starting): Promise<Backing> {
+  if (starting.options.services.includes('ca')) {
+    const { startLocalCa } = await import('./local-ca.js');
+    return startLocalCa(starting);
+  }
+  const { joinRemoteCa } = await import('./remote-ca.js');
+  return joinRemoteCa(starting);
+}
+
+function adminEndpoints({
+  adminHost: host,
+  adminPort,
+  grpcPort,
+  services,
+}: ServerOptions): Endpoint[] {
+  const rest = { host, port: adminPort, flags: { host: '--admin-host', port: '--admin-port' } };
+  const grpc = { host, port: grpcPort, flags: { host: '--admin-host', port: '--grpc-port' } };
+  return services.includes('ca') ? [rest, grpc] : [rest];
+}
+
+async function requireFree(endpoints: Endpoint[]): Promise<void> {
+  const probes = endpoints.map((endpoint) => ({
+    endpoint,
+    server: createServer((socket) => socket.destroy()),
+  }));
+  try {
+    for (const { server, endpoint } of probes) await listen(server, endpoint);
+  } finally {
+    await Promise.all(probes.map(({ server }) => new Promise((done) => server.close(done))));
+  }
+}
+
+function defaultPublicUrl(host: string | undefined, port: number): string {
+  const address = isEveryAddress(host) ? lanAddress() : host;
+  return new URL(`http://${hostAndPort(address, port)}`).origin;
+}

@@ -1,0 +1,118 @@
+// From flags and variables to the options of a server.
+import type { Command } from 'commander';
+import { systemClock } from '../../lib/runtime/clock.js';
+import { dataDirectory } from '../../lib/runtime/data-directory.js';
+import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
+import { createLogger } from '../../lib/runtime/log.js';
+import { readText } from '../../lib/runtime/private-files.js';
+import { UsageError, type Terminal } from '../terminal.js';
+import { variableOf, type ServeFlags } from './flags.js';
+import type { ServerOptions } from './options.js';
+import { parseMasterKey } from './secrets.js';
+
+type Environment = Terminal['env'];
+
+/**
+ * Each flag that was not given takes its variable. Commander's own way would read `false` as true,
+ * and an empty variable, which is how a Compose file leaves one out, as a value.
+ */
+export function readFlags(command: Command, env: Environment): ServeFlags {
+  for (const flag of command.options) {
+    const text = env[variableOf(flag)];
+    if (!text || command.getOptionValueSource(flag.attributeName()) === 'cli') continue;
+    try {
+      const parse = flag.isBoolean() ? yesOrNo : flag.parseArg;
+      command.setOptionValue(flag.attributeName(), parse ? parse(text, undefined) : text);
+    } catch (error) {
+      throw new UsageError(`${variableOf(flag)} is invalid. ${messageOf(error)}`);
+    }
+  }
+  return command.opts<ServeFlags>();
+}
+
+function yesOrNo(text: string): boolean {
+  if (/^(1|true|yes|on)$/i.test(text)) return true;
+  if (/^(0|false|no|off)$/i.test(text)) return false;
+  throw new Error('Write true or false.');
+}
+
+export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): ServerOptions {
+  const hasCa = flags.services.includes('ca');
+  const serviceToken = token(env, 'PKILAB_SERVICE_TOKEN', flags.serviceTokenFile);
+  checkCombination(flags, serviceToken);
+  const format = flags.logFormat ?? (stderr.isTTY ? 'text' : 'json');
+  return {
+    services: flags.services,
+    dataDir: dataDirectory(flags.dataDir, env),
+    host: flags.host,
+    port: flags.port,
+    publicUrl: flags.publicUrl,
+    trustedProxies: flags.trustedProxy,
+    adminHost: flags.adminHost,
+    adminPort: flags.adminPort,
+    grpcPort: flags.grpcPort,
+    tls: {
+      force: flags.adminTls,
+      certificateFile: flags.tlsCert,
+      keyFile: flags.tlsKey,
+      names: flags.tlsName,
+    },
+    // Replicas often share one set of variables. Each service takes only what it needs of them.
+    databaseUrl: hasCa || flags.services.includes('ocsp') ? flags.databaseUrl : undefined,
+    databaseTimeout: flags.databaseTimeout,
+    databaseConnections: flags.databaseConnections,
+    labFile: hasCa && flags.lab ? { fileName: flags.lab, content: readFile(flags.lab) } : undefined,
+    masterKey: hasCa ? masterKey(env, flags.masterKeyFile) : undefined,
+    adminToken: hasCa ? token(env, 'PKILAB_ADMIN_TOKEN') : undefined,
+    serviceToken,
+    metricsToken: token(env, 'PKILAB_METRICS_TOKEN'),
+    caAddress: flags.caAddress,
+    serverCaFile: flags.serverCa,
+    allowPlaintext: flags.allowPlaintext,
+    clock: systemClock,
+    log: createLogger({ format, clock: systemClock, write: (line) => stderr.write(line) }),
+  };
+}
+
+function checkCombination(flags: ServeFlags, serviceToken: string | undefined): void {
+  if (!flags.tlsCert !== !flags.tlsKey)
+    throw new UsageError('--tls-cert and --tls-key go together.');
+  if (flags.services.includes('ca')) {
+    if (!flags.caAddress) return;
+    throw new UsageError('--ca-address is for a process without ca. Leave ca out of --services.');
+  }
+  if (!flags.caAddress) throw new UsageError('Without the ca service, --ca-address is needed.');
+  if (!serviceToken) {
+    throw new UsageError(
+      'Without the ca service, PKILAB_SERVICE_TOKEN or --service-token-file is needed.',
+    );
+  }
+  if (flags.services.includes('ocsp') && !flags.databaseUrl) {
+    throw new UsageError('Without the ca service, ocsp needs --database-url.');
+  }
+}
+
+function masterKey(env: Environment, file: string | undefined): Buffer | undefined {
+  if (file) return parseMasterKey(readFile(file), file);
+  const text = env.PKILAB_MASTER_KEY;
+  return text ? parseMasterKey(text, 'PKILAB_MASTER_KEY') : undefined;
+}
+
+/** Secrets have no flag of their own, since anyone can read a process's arguments. */
+function token(env: Environment, variable: string, given?: string): string | undefined {
+  const file = given ?? env[`${variable}_FILE`];
+  const text = (file ? readFile(file) : env[variable])?.trim();
+  if (!file && !text) return undefined;
+  if (text && /^[\x21-\x7e]+$/.test(text)) return text;
+  throw new PkilabError('configuration', `${file || variable} does not hold a token.`, {
+    hint: 'A token is one word of ASCII characters, as from "openssl rand -hex 32".',
+  });
+}
+
+function readFile(path: string): string {
+  try {
+    return readText(path);
+  } catch (error) {
+    throw new PkilabError('configuration', `Cannot read ${path}: ${messageOf(error)}.`);
+  }
+}

@@ -1,0 +1,97 @@
+import type { Clock } from '../../lib/runtime/clock.js';
+import { explain, toPkilabError } from '../../lib/runtime/errors.js';
+import type { Logger } from '../../lib/runtime/log.js';
+import { repeat, type Repeater } from '../../lib/runtime/repeat.js';
+import { Throttle } from '../../lib/runtime/throttle.js';
+import { catalogReader, loadCatalog } from '../../lib/store/catalog.js';
+import { lockUntilCommit, type Database } from '../../lib/store/database.js';
+import { readMasterKeyCheck, writeMasterKeyCheck } from '../../lib/store/lab.js';
+import { migrate } from '../../lib/store/migrate.js';
+import { createAuthority } from './authorities/create.js';
+import { reloadCatalog, type Ca, type Change, type Job } from './context.js';
+import { createCredential } from './credentials/manage.js';
+import { CA_JOBS } from './jobs.js';
+import { Vault } from './keys/vault.js';
+import { installShippedProfiles } from './profiles/shipped.js';
+
+export const FIRST_AUTHORITY = 'lab';
+export const FIRST_CREDENTIAL = 'default';
+export const STARTUP_ACTOR = 'startup';
+
+export interface CaOptions {
+  database: Database;
+  /** Connections with no time limit: a migration, or the wait for a replica's, may be long. */
+  setupDatabase: Database;
+  /** Asked once. Only for a new lab may it make a key, which it must first have stored safely. */
+  masterKey(lab: 'new' | 'existing'): Buffer;
+  clock: Clock;
+  log: Logger;
+  publicUrl: string;
+}
+
+/** Brings the database up to date, and on the first start makes a lab in it. */
+export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: boolean }> {
+  const { database, setupDatabase, clock, log, publicUrl } = options;
+
+  // A wrong key must be noticed before a migration has changed anything.
+  const check = await readMasterKeyCheck(setupDatabase);
+  const existing = check && openVault(options, check);
+  const applied = await migrate(setupDatabase);
+  if (existing && applied.length > 0) log.info(`Upgraded the database: ${applied.join(', ')}.`);
+
+  const { vault, firstStart } = existing
+    ? { vault: existing, firstStart: false }
+    : await foundLab(options);
+  const secretThrottle = new Throttle('secrets', clock);
+  const catalog = catalogReader(database);
+  return { ca: { database, catalog, vault, clock, log, secretThrottle, publicUrl }, firstStart };
+}
+
+function openVault(options: CaOptions, check: Buffer): Vault {
+  const vault = new Vault(options.masterKey('existing'));
+  vault.open('check', check);
+  return vault;
+}
+
+/** Of replicas that start together on an empty database, one makes the lab and the rest join it. */
+function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boolean }> {
+  return options.setupDatabase.begin(async (tx) => {
+    await lockUntilCommit(tx, 'first start');
+    const check = await readMasterKeyCheck(tx);
+    if (check) return { vault: openVault(options, check), firstStart: false };
+
+    const vault = new Vault(options.masterKey('new'));
+    await writeMasterKeyCheck(tx, vault.seal('check', Buffer.from('pkilab')));
+    const { publicUrl, clock } = options;
+    const catalog = await loadCatalog(tx);
+    await furnish({ tx, catalog, vault, publicUrl, actor: STARTUP_ACTOR, now: clock.now() });
+    return { vault, firstStart: true };
+  });
+}
+
+async function furnish(change: Change): Promise<void> {
+  await installShippedProfiles(change);
+  await reloadCatalog(change);
+  await createAuthority(change, { name: FIRST_AUTHORITY, subject: 'CN=Lab Root CA,O=pkilab' });
+  await reloadCatalog(change);
+  await createCredential(change, { name: FIRST_CREDENTIAL, authority: FIRST_AUTHORITY });
+}
+
+export function startJobs(ca: Ca): Repeater {
+  const repeaters = CA_JOBS.map((job) => repeat(job.every, () => runJob(ca, job)));
+  return {
+    async stop() {
+      await Promise.all(repeaters.map((repeater) => repeater.stop()));
+    },
+  };
+}
+
+async function runJob(ca: Ca, job: Job): Promise<void> {
+  try {
+    await job.run(ca);
+  } catch (thrown) {
+    const error = toPkilabError(thrown);
+    // An outage is logged once, by what watches the database, and not by every job.
+    if (error.kind !== 'unavailable') ca.log.error(`${job.name} failed: ${explain(error)}`);
+  }
+}

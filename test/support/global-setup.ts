@@ -1,0 +1,39 @@
+// One Postgres for the whole run, and one folder that holds whatever the tests write.
+import { chmodSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { TestProject } from 'vitest/node';
+import { systemClock } from '../../lib/runtime/clock.js';
+import { createLogger } from '../../lib/runtime/log.js';
+import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    postgresUrl: string;
+    scratch: string;
+  }
+}
+
+export default async function setup(project: TestProject) {
+  const scratch = mkdtempSync(join(tmpdir(), 'pkilab-test-'));
+  // Some tests run programs as another user.
+  chmodSync(scratch, 0o711);
+  const directory = join(scratch, 'shared');
+  mkdirSync(directory, { mode: 0o700 });
+  const postgres = await EmbeddedPostgres.start({
+    directory,
+    log: createLogger({ format: 'text', clock: systemClock, write: console.error }),
+    settings: { fsync: 'off', full_page_writes: 'off', max_connections: '300' },
+  });
+  project.provide('postgresUrl', postgres.url);
+  project.provide('scratch', scratch);
+
+  // Postgres is detached, so a run that is cut short would leave it behind.
+  const stopAtExit = () => postgres.interrupt();
+  process.once('exit', stopAtExit);
+  return async () => {
+    process.off('exit', stopAtExit);
+    await postgres.stop();
+    rmSync(scratch, { recursive: true, force: true });
+  };
+}

@@ -1,0 +1,45 @@
+import { randomBytes, randomInt } from 'node:crypto';
+import { mkdtempSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { inject } from 'vitest';
+import { connect } from '../../lib/store/database.js';
+
+/** An empty folder, removed when the run ends. */
+export function scratchDirectory() {
+  return mkdtempSync(join(inject('scratch'), 'dir-'));
+}
+
+/** The URL of an empty database in the run's Postgres. */
+export async function scratchDatabase() {
+  const name = `lab_${randomBytes(6).toString('hex')}`;
+  await asSuperuser(`create database ${name} strategy file_copy`);
+  return inject('postgresUrl').replace('/postgres?', `/${name}?`);
+}
+
+/** Runs a statement from outside any lab's database. */
+export async function asSuperuser(statement: string) {
+  const database = connect(inject('postgresUrl'), { max: 1 });
+  try {
+    return await database.unsafe(statement);
+  } finally {
+    await database.end();
+  }
+}
+
+const handedOut = new Set<number>();
+
+/** Below the range that the system hands out, so that it stays free while a server restarts. */
+export async function freePort(host = '127.0.0.1'): Promise<number> {
+  const port = randomInt(12_000, 32_000);
+  const server = createServer();
+  const isFree = await new Promise((resolve, reject) => {
+    server.once('error', (error: NodeJS.ErrnoException) =>
+      error.code === 'EADDRINUSE' ? resolve(false) : reject(error),
+    );
+    server.listen(port, host, () => server.close(() => resolve(true)));
+  });
+  if (!isFree || handedOut.has(port)) return freePort(host);
+  handedOut.add(port);
+  return port;
+}
