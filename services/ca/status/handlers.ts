@@ -1,8 +1,43 @@
-import type { statusApi } from '../../../lib/contract/status.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
-import type { Ca } from '../context.js';
+import type { statusApi } from '../../../lib/contract/status.js';
+import type { CrlKind } from '../../../lib/store/crls.js';
+import { change, type Ca } from '../context.js';
+import { currentCrl, describeCrl, refreshCrl } from './crl/current.js';
+import { faultyCrl } from './crl/faults.js';
+import { certifyResponder } from './ocsp/responders.js';
+import { OcspSigning } from './ocsp/signing.js';
 
 export function statusHandlers(ca: Ca): Handlers<typeof statusApi> {
-  void ca;
-  return {} as Handlers<typeof statusApi>;
+  const signing = new OcspSigning(ca);
+  const named = async (name: string) => (await ca.catalog()).authority(name);
+  const kindOf = (delta?: boolean): CrlKind => (delta ? 'delta' : 'complete');
+
+  return {
+    describeCrl: async ({ authority, delta }) =>
+      describeCrl(ca, await named(authority), kindOf(delta)),
+
+    getCrl: async ({ authority, delta }) => ({
+      crl: await currentCrl(ca, await named(authority), kindOf(delta)),
+    }),
+
+    async refreshCrl({ authority, delta }) {
+      await refreshCrl(ca, await named(authority), kindOf(delta));
+      return {};
+    },
+
+    getFaultyCrl: async ({ authority, delta, faultId }) => ({
+      crl: await faultyCrl(ca, await named(authority), kindOf(delta), faultId),
+    }),
+
+    signOcspResponse: (request) => signing.sign(request),
+
+    certifyResponder: async (request, call) => ({
+      certificate: await change(ca, call.actor, (each) => certifyResponder(each, request)),
+    }),
+
+    async checkOcspSigning() {
+      await ca.catalog();
+      return {};
+    },
+  } as Handlers<typeof statusApi>;
 }

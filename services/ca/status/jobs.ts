@@ -1,3 +1,14 @@
-import type { Job } from '../context.js';
+import { MINUTE } from '../../../lib/runtime/duration.js';
+import type { Ca, Job } from '../context.js';
+import { refreshCrl } from './crl/current.js';
 
-export const statusJobs: Job[] = [];
+/** A download refreshes a CRL too. This keeps one ready for when the CA service is away. */
+async function refreshAllCrls(ca: Ca): Promise<void> {
+  for (const authority of (await ca.catalog()).authorities) {
+    if (authority.purpose !== 'issuing' || !authority.certificate) continue;
+    await refreshCrl(ca, authority, 'complete');
+    if (authority.settings.crl.delta) await refreshCrl(ca, authority, 'delta');
+  }
+}
+
+export const statusJobs: Job[] = [{ name: 'CRL reissue', every: MINUTE, run: refreshAllCrls }];

@@ -1,0 +1,90 @@
+import type { RevocationReason } from '../pkix/revocation-reasons.js';
+import { onlyRow, type Sql, type Transaction } from './database.js';
+
+const ROWS_PER_INSERT = 5000;
+
+/** What the responder may know of an import: all but the key. */
+export interface StatusSource {
+  authorityId: number;
+  signerCertificate: Buffer;
+  source: 'index' | 'crl';
+  /** These three are the CRL's. */
+  number: string | null;
+  thisUpdate: Date | null;
+  nextUpdate: Date | null;
+  importedAt: Date;
+}
+
+export interface StatusImport extends StatusSource {
+  sealedKey: Buffer;
+}
+
+export interface ImportedStatus {
+  serial: Buffer;
+  revokedAt?: Date;
+  reason?: RevocationReason;
+  invalidSince?: Date;
+}
+
+export function listStatusSources(sql: Sql): Promise<StatusSource[]> {
+  return sql<StatusSource[]>`
+    select authority_id, signer_certificate, source, number, this_update, next_update, imported_at
+    from status_imports`;
+}
+
+export async function findStatusImport(
+  sql: Sql,
+  authorityId: number,
+): Promise<StatusImport | undefined> {
+  const [row] = await sql<StatusImport[]>`
+    select * from status_imports where authority_id = ${authorityId}`;
+  return row;
+}
+
+export async function putStatusImport(tx: Transaction, row: StatusImport): Promise<void> {
+  await tx`delete from status_imports where authority_id = ${row.authorityId}`;
+  await tx`insert into status_imports ${tx(row)}`;
+}
+
+/** Adds somebody else's CA, or gives it a renewed certificate. Returns its id. */
+export async function putStatusOnlyAuthority(
+  tx: Transaction,
+  row: { name: string; subject: Buffer; certificate: Buffer; createdAt: Date },
+): Promise<number> {
+  const rows = await tx<{ id: number }[]>`
+    insert into authorities ${tx({ ...row, purpose: 'statusOnly' })}
+    on conflict (name) do update set certificate = excluded.certificate
+    where authorities.purpose = 'statusOnly'
+    returning id`;
+  return onlyRow(rows).id;
+}
+
+export async function replaceImportedStatuses(
+  tx: Transaction,
+  authorityId: number,
+  statuses: readonly ImportedStatus[],
+): Promise<void> {
+  await tx`delete from imported_statuses where authority_id = ${authorityId}`;
+  for (let start = 0; start < statuses.length; start += ROWS_PER_INSERT) {
+    const rows = statuses.slice(start, start + ROWS_PER_INSERT);
+    await tx`
+      insert into imported_statuses (authority_id, serial, revoked_at, reason, invalid_since)
+      select ${authorityId}::integer, * from unnest(
+        ${rows.map((row) => row.serial)}::bytea[],
+        ${rows.map((row) => row.revokedAt ?? null)}::timestamptz[],
+        ${rows.map((row) => row.reason ?? null)}::text[],
+        ${rows.map((row) => row.invalidSince ?? null)}::timestamptz[]
+      )`;
+  }
+}
+
+export async function countImportedStatuses(
+  sql: Sql,
+  authorityId: number,
+): Promise<{ good: number; revoked: number }> {
+  return onlyRow(
+    await sql<{ good: number; revoked: number }[]>`
+      select count(*) - count(revoked_at) as good, count(revoked_at) as revoked
+      from imported_statuses where authority_id = ${authorityId}`,
+  );
+}
