@@ -20,7 +20,19 @@ export function openPool(url: string, options: ServerOptions, teardown: Teardown
     connection: SESSION,
   });
   teardown.add(() => database.end({ timeout: 2 }));
-  return database;
+  return nameFailedBegins(database);
+}
+
+/** An outage is known by the query on its error, and the driver puts none on a failed `begin`. */
+function nameFailedBegins(database: Database): Database {
+  const begin = database.begin.bind(database) as (...args: unknown[]) => Promise<unknown>;
+  const named = (error: unknown) => {
+    if (error instanceof Error && 'code' in error && !('query' in error)) {
+      Object.defineProperty(error, 'query', { value: 'begin' });
+    }
+    throw error;
+  };
+  return Object.assign(database, { begin: (...args: unknown[]) => begin(...args).catch(named) });
 }
 
 /** Runs `work` on connections whose queries may take as long as they need. */

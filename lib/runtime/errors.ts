@@ -1,3 +1,5 @@
+import { databaseCondition } from './outage.js';
+
 /** The broad class of an error. REST and gRPC map these; SCEP and CMP refine them by code. */
 export type ErrorKind =
   | 'invalid'
@@ -115,6 +117,13 @@ export function messageOf(error: unknown): string {
 /** Anything that was thrown, as the one error type. What we did not foresee is `internal`. */
 export function toPkilabError(error: unknown): PkilabError {
   if (error instanceof PkilabError) return error;
+  const condition = databaseCondition(error);
+  if (condition) {
+    return new PkilabError('unavailable', `The database ${condition}.`, {
+      hint: 'Try again shortly. Service resumes by itself once Postgres works.',
+      cause: error,
+    });
+  }
   return new PkilabError('internal', `Unexpected failure: ${messageOf(error)}`, {
     hint: 'This is a bug in pkilab. Please report it with the server log.',
     cause: error,
