@@ -1,8 +1,103 @@
-import type { authoritiesApi } from '../../../lib/contract/authorities.js';
-import type { Handlers } from '../../../lib/contract/operation.js';
-import type { Ca } from '../context.js';
+import type { authoritiesApi, AuthorityView } from '../../../lib/contract/authorities.js';
+import type { Call, Handlers } from '../../../lib/contract/operation.js';
+import { generatePrivateKey } from '../../../lib/pkix/keys.js';
+import { parseId } from '../../../lib/store/pages.js';
+import { certificateView } from '../certificates/view.js';
+import { change, type Ca, type Change } from '../context.js';
+import type { Outcome } from './catalog-changes.js';
+import { createAuthority, DEFAULT_KEY } from './create.js';
+import { deleteAuthority } from './delete.js';
+import { importAuthority, installAuthorityCertificate, readCaFiles } from './import.js';
+import { renewAuthority, requestOf } from './renew.js';
+import { releaseAuthority, revokeAuthority } from './revoke.js';
+import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
+import { updateAuthority } from './settings.js';
+import { crossCertify, signAuthorityRequest } from './sign.js';
+import { authorityView, requestPem } from './view.js';
+
+const DEFAULT_PAGE_SIZE = 100;
 
 export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
-  void ca;
-  return {} as Handlers<typeof authoritiesApi>;
+  const present = async () => ({
+    catalog: await ca.catalog(),
+    publicUrl: ca.publicUrl,
+    now: ca.clock.now(),
+  });
+  const changeOne = (call: Call, work: (each: Change) => Promise<Outcome>) =>
+    change(ca, call.actor, async (each): Promise<AuthorityView> => {
+      const { authority, warnings } = await work(each);
+      return authorityView(each, authority, warnings);
+    });
+
+  return {
+    async createAuthority(request, call) {
+      const privateKey = await generatePrivateKey(request.key ?? DEFAULT_KEY);
+      return changeOne(call, (each) => createAuthority(each, request, { privateKey }));
+    },
+
+    async getAuthority({ name }) {
+      const lab = await present();
+      return authorityView(lab, lab.catalog.authority(name));
+    },
+
+    async listAuthorities({ pageSize = DEFAULT_PAGE_SIZE, pageToken = '' }) {
+      const lab = await present();
+      const later = lab.catalog.authorities.filter(
+        ({ id, purpose }) => purpose !== 'internal' && id > parseId(pageToken),
+      );
+      const page = later.slice(0, pageSize);
+      return {
+        authorities: page.map((authority) => authorityView(lab, authority)),
+        nextPageToken: later.length > pageSize ? String(page.at(-1)?.id) : '',
+      };
+    },
+
+    updateAuthority: (request, call) => changeOne(call, (each) => updateAuthority(each, request)),
+
+    async deleteAuthority({ name }, call) {
+      await change(ca, call.actor, (each) => deleteAuthority(each, name));
+      return {};
+    },
+
+    revokeAuthority: ({ name, reason }, call) =>
+      changeOne(call, (each) => revokeAuthority(each, name, reason)),
+
+    releaseAuthority: ({ name }, call) => changeOne(call, (each) => releaseAuthority(each, name)),
+
+    renewAuthority: (request, call) => changeOne(call, (each) => renewAuthority(each, request)),
+
+    async rollOverAuthority(request, call) {
+      const old = (await ca.catalog()).authority(request.name);
+      const privateKey = await generatePrivateKey(request.key ?? successorKeyOf(old));
+      return changeOne(call, (each) => rollOverAuthority(each, request, privateKey));
+    },
+
+    switchAuthority: (request, call) => changeOne(call, (each) => switchAuthority(each, request)),
+
+    async getAuthorityRequest({ name }) {
+      const authority = (await ca.catalog()).authority(name);
+      return { csr: requestPem(await requestOf(ca.vault, authority)) };
+    },
+
+    async installAuthorityCertificate(request, call) {
+      const material = await readCaFiles(request);
+      return changeOne(call, (each) => installAuthorityCertificate(each, request.name, material));
+    },
+
+    async importAuthority(request, call) {
+      const material = await readCaFiles(request);
+      return changeOne(call, (each) => importAuthority(each, request, material));
+    },
+
+    signAuthorityRequest: (request, call) =>
+      change(ca, call.actor, async (each) =>
+        certificateView(await signAuthorityRequest(each, request), each.catalog, each.now),
+      ),
+
+    crossCertify: (request, call) =>
+      change(ca, call.actor, async (each) => {
+        const rows = await crossCertify(each, request);
+        return { certificates: rows.map((row) => certificateView(row, each.catalog, each.now)) };
+      }),
+  };
 }

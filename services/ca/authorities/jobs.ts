@@ -1,3 +1,19 @@
-import type { Job } from '../context.js';
+import { SECOND } from '../../../lib/runtime/duration.js';
+import { change, type Ca, type Job } from '../context.js';
+import { lockCatalog } from './catalog-changes.js';
+import { switchAuthority, switchesDue } from './rollover.js';
 
-export const authoritiesJobs: Job[] = [];
+async function makeDueSwitches(ca: Ca): Promise<void> {
+  if (switchesDue(await ca.catalog(), ca.clock.now()).length === 0) return;
+  await change(ca, 'system', async (each) => {
+    // Another replica may have made the switch since, or an operator put it off.
+    await lockCatalog(each);
+    for (const { name } of switchesDue(each.catalog, each.now)) {
+      await switchAuthority(each, { name });
+    }
+  });
+}
+
+export const authoritiesJobs: Job[] = [
+  { name: 'switch to successors', every: SECOND, run: makeDueSwitches },
+];

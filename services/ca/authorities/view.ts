@@ -68,7 +68,7 @@ function certificateFacts({ der, issuer, serial, notBefore, notAfter }: Certific
   };
 }
 
-function stateOf(catalog: Catalog, authority: Authority, now: Date): AuthorityView['state'] {
+export function stateOf(catalog: Catalog, authority: Authority, now: Date): AuthorityView['state'] {
   if (authority.purpose === 'statusOnly') return 'statusOnly';
   if (!authority.certificate) return 'awaitingCertificate';
   const ancestry = catalog.ancestry(authority);

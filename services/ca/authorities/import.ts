@@ -1,0 +1,149 @@
+import type { KeyObject } from 'node:crypto';
+import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
+import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
+import { keyIdentifierOf, parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { readKeyFiles, type KeyMaterial } from '../../../lib/pkix/key-files/read.js';
+import { PublicKey } from '../../../lib/pkix/keys.js';
+import { formatName } from '../../../lib/pkix/names.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { formatTime } from '../../../lib/runtime/clock.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import { setCertification } from '../../../lib/store/authorities.js';
+import type { Catalog } from '../../../lib/store/catalog.js';
+import { audit, type Change } from '../context.js';
+import { keyOf } from '../issuance/issuer.js';
+import { checkKeyAllowed } from '../issuance/policy-keys.js';
+import { adopt, lacksUsage, latestOf } from './adopt.js';
+import { checkNameIsFree, lockCatalog, type Outcome } from './catalog-changes.js';
+import { addAuthority, hashFor } from './create.js';
+import { applySettings, settingsOf } from './settings.js';
+import { hasOutsideParent } from './view.js';
+
+type ImportRequest = AuthorityRequest<'importAuthority'>;
+
+/** Done ahead of the change, since a password can take seconds to stretch. */
+export function readCaFiles({ pem, files = [], password }: ImportRequest): Promise<KeyMaterial> {
+  return readKeyFiles(pem === undefined ? files : [pem, ...files], password);
+}
+
+export async function importAuthority(
+  change: Change,
+  request: ImportRequest,
+  { certificates, privateKeys }: KeyMaterial,
+): Promise<Outcome> {
+  const privateKey = onlyKey(privateKeys);
+  const publicKey = PublicKey.of(privateKey);
+  if (publicKey.type === 'dsa') {
+    throw new PkilabError('keyNotAllowed', 'The key is DSA, and an authority is RSA or ECDSA.');
+  }
+  checkKeyAllowed(publicKey);
+  const certificate = certificateFor(publicKey, certificates, 'the private key');
+
+  await lockCatalog(change);
+  checkNameIsFree(change.catalog, request.name);
+  checkKeyIsFree(change.catalog, publicKey);
+  const certified = await adopt(change, certificate, certificates);
+  return addAuthority(change, 'authority.import', {
+    name: request.name,
+    purpose: 'issuing',
+    subject: certificate.subject,
+    privateKey,
+    certified,
+    settings: withRaIfNeeded({ ...hashFor(publicKey), ...settingsOf(request) }, certificate),
+    makeDefault: request.default,
+  });
+}
+
+/** Takes a first certificate, a renewed one, or more of the chain above the one it has. */
+export async function installAuthorityCertificate(
+  change: Change,
+  name: string,
+  { certificates }: KeyMaterial,
+): Promise<Outcome> {
+  await lockCatalog(change);
+  const authority = change.catalog.authority(name);
+  if (authority.purpose !== 'issuing' || !hasOutsideParent(authority)) {
+    throw new PkilabError('conflict', `"${name}" has no outside parent to take an answer from.`, {
+      hint: `To give it a new certificate: pkilab ca renew ${name}`,
+    });
+  }
+  const { publicKey } = keyOf(change.vault, authority).signer;
+  const old = authority.certificate;
+  const isChainOnly = !certificates.some((each) => each.publicKey.equals(publicKey));
+  const certificate =
+    old && isChainOnly ? old : certificateFor(publicKey, certificates, `the key of "${name}"`);
+  checkReplaces(certificate, old, change.now);
+
+  const others = [...certificates, ...authority.outsideChain.map(parseCertificate)];
+  const { warnings, ...certification } = await adopt(change, certificate, others);
+  if (isChainOnly) checkAddsToChain(name, certificates, certification.outsideChain);
+  const request = isChainOnly ? authority.request : null;
+  await setCertification(change.tx, authority.id, certificate.subject, {
+    ...certification,
+    request,
+  });
+  await audit(change, 'authority.install', name, formatSerial(certificate.serial));
+  const settings = withRaIfNeeded(authority.storedSettings, certificate);
+  return { ...(await applySettings(change, authority.id, settings)), warnings };
+}
+
+function onlyKey([key, ...others]: KeyObject[]): KeyObject {
+  if (!key) {
+    throw new PkilabError('invalidArgument', 'The files hold no private key.', {
+      hint: "Give the CA's key with its certificate, or a PKCS#12 file that has both.",
+    });
+  }
+  if (others.some((other) => !other.equals(key))) {
+    throw new PkilabError('invalidArgument', 'The files hold more than one private key.', {
+      hint: 'Import one CA at a time.',
+    });
+  }
+  return key;
+}
+
+function certificateFor(key: PublicKey, certificates: Certificate[], whose: string): Certificate {
+  const found = latestOf(certificates.filter(({ publicKey }) => publicKey.equals(key)));
+  if (found) return found;
+  const subjects = certificates.map(({ subject }) => `"${formatName(subject)}"`).join(', ');
+  throw new PkilabError('invalidArgument', `No certificate in the files matches ${whose}.`, {
+    hint: subjects ? `They hold ${subjects}.` : 'They hold no certificate at all.',
+  });
+}
+
+function checkKeyIsFree({ authorities }: Catalog, key: PublicKey): void {
+  const holder = authorities.find(({ certificate }) => certificate?.publicKey.equals(key));
+  if (holder) {
+    throw new PkilabError('alreadyExists', `This CA is already here, as "${holder.name}".`);
+  }
+}
+
+/** What an authority has issued names it by its subject and key identifier, so those must stay. */
+function checkReplaces(certificate: Certificate, old: Certificate | undefined, now: Date): void {
+  if (certificate !== old && certificate.notAfter <= now) {
+    const end = formatTime(certificate.notAfter);
+    throw new PkilabError('invalidArgument', `The certificate expired at ${end}.`);
+  }
+  if (!old) return;
+  const isSameIdentifier = keyIdentifierOf(certificate).equals(keyIdentifierOf(old));
+  if (certificate.subject.equals(old.subject) && isSameIdentifier) return;
+  throw new PkilabError(
+    'nameChanged',
+    'The new certificate changes the subject or the key identifier.',
+    { hint: 'Have the parent copy both from the request, byte for byte.' },
+  );
+}
+
+function checkAddsToChain(name: string, given: Certificate[], chain: Buffer[]): void {
+  if (given.some(({ der }) => chain.some((each) => each.equals(der)))) return;
+  throw new PkilabError(
+    'invalidArgument',
+    `The files hold no certificate of "${name}" or of a CA above it.`,
+  );
+}
+
+/** SCEP clients go by key usage, and most CAs made elsewhere only sign certificates and CRLs. */
+function withRaIfNeeded(settings: StoredSettings, certificate: Certificate): StoredSettings {
+  const needsRa =
+    lacksUsage(certificate, 'digitalSignature') || lacksUsage(certificate, 'keyEncipherment');
+  return needsRa ? { ...settings, scep: { useRa: true, ...settings.scep } } : settings;
+}

@@ -1,0 +1,147 @@
+import type { KeyObject } from 'node:crypto';
+import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
+import { readLimits } from '../../../lib/pkix/constraints/limits.js';
+import { KEY_SPECS } from '../../../lib/pkix/keys.js';
+import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { softwareSigner } from '../../../lib/pkix/signatures.js';
+import { addTime, formatTime } from '../../../lib/runtime/clock.js';
+import { parseDuration } from '../../../lib/runtime/duration.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import { setDefaultAuthority, setSuccession } from '../../../lib/store/authorities.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import { audit, type Change } from '../context.js';
+import { certified, usableIssuer } from '../issuance/issuer.js';
+import { checkNameIsFree, lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
+import { caExtensions } from './certify.js';
+import { addAuthority, DEFAULT_KEY, hashFor } from './create.js';
+import { certifyAsBefore, grantedLifetime } from './renew.js';
+import { without } from './settings.js';
+import { stateOf } from './view.js';
+
+type SwitchRequest = AuthorityRequest<'switchAuthority'>;
+
+/** These lead to one authority's own CRL or certificate, so a successor does not take them over. */
+const NOT_INHERITED = ['extraIssuerUrls', 'crl.extraUrls'];
+const LONGEST_NAME = 32;
+
+/** The same kind as before, where that is one we would make today. */
+export function successorKeyOf(authority: Authority): string {
+  const { label } = certified(authority).certificate.publicKey;
+  return KEY_SPECS.find((spec) => spec === label) ?? DEFAULT_KEY;
+}
+
+/** Makes the successor, which has the same limits and settings, and returns it. */
+export async function rollOverAuthority(
+  change: Change,
+  request: AuthorityRequest<'rollOverAuthority'>,
+  privateKey: KeyObject,
+): Promise<Outcome> {
+  await lockCatalog(change);
+  const old = certified(change.catalog.authority(request.name));
+  checkCanRollOver(change, old);
+  const name = request.successor ?? nextName(change.catalog, old);
+  checkNameIsFree(change.catalog, name);
+
+  const signer = softwareSigner(privateKey);
+  const { publicKey } = signer;
+  const content = {
+    subject: request.subject ? parseNameText(request.subject) : old.subject,
+    publicKey,
+    extensions: caExtensions(publicKey, readLimits(old.certificate.extensions)),
+    lifetime: request.lifetime ? parseDuration(request.lifetime) : grantedLifetime(old.certificate),
+  };
+  const { authority: successor, warnings } = await addAuthority(change, 'authority.create', {
+    name,
+    purpose: 'issuing',
+    subject: content.subject,
+    privateKey,
+    certified: await certifyAsBefore(change, old, content, signer),
+    settings: { ...hashFor(publicKey), ...without(old.storedSettings, NOT_INHERITED) },
+  });
+  const succession = { successorId: successor.id, switchAt: null, retiredAt: null };
+  await setSuccession(change.tx, old.id, succession);
+  await audit(change, 'authority.rollover', old.name, name);
+
+  if (request.switchAt || request.switchIn) await switchAuthority(change, request);
+  return outcomeFor(change, successor.id, warnings);
+}
+
+function checkCanRollOver({ catalog }: Change, authority: Authority): void {
+  const { name, successorId, retiredAt } = authority;
+  if (authority.purpose !== 'issuing') {
+    throw new PkilabError('conflict', `"${name}" is here for OCSP only, and has no successor.`);
+  }
+  if (successorId === null) return;
+  const successor = catalog.authorityById(successorId).name;
+  throw new PkilabError('conflict', `"${name}" already has the successor "${successor}".`, {
+    hint: retiredAt
+      ? `Roll "${catalog.issuerFor(authority).name}" over instead.`
+      : `Switch to it, or delete "${successor}" to call that rollover off.`,
+  });
+}
+
+/** lab, lab-2, lab-3. */
+function nextName({ authorities }: Catalog, { id, name }: Authority): string {
+  const isSuccessor = authorities.some(({ successorId }) => successorId === id);
+  const stem = isSuccessor ? name.replace(/-\d+$/, '') : name;
+  for (let generation = 2; ; generation++) {
+    const suffix = `-${generation}`;
+    const candidate = stem.slice(0, LONGEST_NAME - suffix.length) + suffix;
+    if (!authorities.some((each) => each.name === candidate)) return candidate;
+  }
+}
+
+/** Switches now, or notes when to. Returns the authority that steps down. */
+export async function switchAuthority(change: Change, request: SwitchRequest): Promise<Outcome> {
+  await lockCatalog(change);
+  const authority = change.catalog.authority(request.name);
+  const { id, name, successorId } = authority;
+  if (successorId === null) {
+    throw new PkilabError('conflict', `"${name}" has no successor to switch to.`, {
+      hint: `Make one with: pkilab ca rollover ${name}`,
+    });
+  }
+  const successor = change.catalog.authorityById(successorId);
+  const at = switchTime(change.now, request);
+  if (authority.retiredAt) {
+    if (at <= change.now) return { authority, warnings: [] };
+    throw new PkilabError('conflict', `"${successor.name}" has already taken over from "${name}".`);
+  }
+  if (at <= change.now) return handOver(change, authority, successor);
+
+  if (successor.certificate && successor.certificate.notAfter <= at) {
+    throw new PkilabError('invalidArgument', `"${successor.name}" ends before ${formatTime(at)}.`, {
+      hint: 'Switch sooner, or give the successor a longer lifetime.',
+    });
+  }
+  await setSuccession(change.tx, id, { successorId, switchAt: at, retiredAt: null });
+  await audit(change, 'authority.scheduleSwitch', name, formatTime(at));
+  return outcomeFor(change, id);
+}
+
+function switchTime(now: Date, { switchAt, switchIn }: SwitchRequest): Date {
+  if (switchAt && switchIn) {
+    throw new PkilabError('invalidArgument', 'Give switchAt or switchIn, not both.');
+  }
+  return switchAt ? new Date(switchAt) : addTime(now, parseDuration(switchIn ?? '0s'));
+}
+
+async function handOver(change: Change, old: Authority, successor: Authority): Promise<Outcome> {
+  const issuer = usableIssuer(change.catalog, change.catalog.issuerFor(successor), change.now);
+  const succession = { successorId: successor.id, switchAt: null, retiredAt: change.now };
+  await setSuccession(change.tx, old.id, succession);
+  if (old.isDefault) await setDefaultAuthority(change.tx, issuer.id);
+  await audit(change, 'authority.switch', old.name, successor.name);
+  return outcomeFor(change, old.id);
+}
+
+/** A successor that still awaits its certificate takes over once it has one. */
+export function switchesDue(catalog: Catalog, now: Date): Authority[] {
+  return catalog.authorities.filter(
+    ({ switchAt, successorId }) =>
+      switchAt !== null &&
+      switchAt <= now &&
+      successorId !== null &&
+      stateOf(catalog, catalog.authorityById(successorId), now) === 'active',
+  );
+}
