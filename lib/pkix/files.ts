@@ -6,6 +6,8 @@ import { Tag } from './der/tags.js';
 /** One DER object found in a file. Only PEM gives it a label. */
 export interface FileObject {
   label?: string;
+  /** The cipher and IV of a key in OpenSSL's traditional encrypted form. */
+  dekInfo?: string;
   der: Buffer;
 }
 
@@ -42,9 +44,10 @@ export function readObjects(file: Buffer | string): FileObject[] {
 }
 
 function isDer(bytes: Buffer): boolean {
-  // Every object of ours is over 127 bytes, so its second byte is one that no text has after "0".
+  if (bytes[0] !== Tag.sequence) return false;
+  // No text goes on like this after a "0". Only an EC key, which opens with its version, is short.
   const lengthByte = bytes[1] ?? 0;
-  return bytes[0] === Tag.sequence && lengthByte >= 0x80 && lengthByte <= 0x84;
+  return lengthByte < 0x80 ? bytes[2] === Tag.integer : lengthByte <= 0x84;
 }
 
 /** Undoes what terminals, pagers, mail and word processors do to a block of text. */
@@ -72,7 +75,8 @@ function readPemBlocks(text: string): FileObject[] {
     // RFC 1421 headers, as in an encrypted OpenSSL key, come before the base64.
     const base64 = body.replace(/^[\w-]+: .*$/gm, '').replace(/[\s-]/g, '');
     if (!/^[A-Za-z0-9+/]+={0,2}$/.test(base64)) throw damaged(label, 'is not all base64');
-    return [{ label, der: Buffer.from(base64, 'base64') }];
+    const dekInfo = /^DEK-Info: *([\w-]+,\w+)/m.exec(body)?.[1];
+    return [{ label, dekInfo, der: Buffer.from(base64, 'base64') }];
   });
 }
 
