@@ -1,5 +1,6 @@
-// Compiles the sources into dist/, file for file. Types are checked by `npm run check`.
-import { rmSync } from 'node:fs';
+// Compiles the sources into dist/, file for file, and bundles the console.
+// Types are checked by `npm run check`.
+import { existsSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -7,11 +8,28 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 
 await build({
-  entryPoints: ['cli', 'services', 'lib', 'simulator'].map((folder) => `${folder}/**/*.ts`),
+  entryPoints: ['cli', 'services', 'lib', 'simulator']
+    .filter(existsSync)
+    .map((folder) => `${folder}/**/*.ts`),
   outbase: '.',
   outdir: 'dist',
   platform: 'node',
   format: 'esm',
   target: 'node20',
+  logLevel: 'error',
+});
+
+await build({
+  entryPoints: [
+    { in: 'console/main.tsx', out: 'console' },
+    { in: 'console/styles/console.css', out: 'console' },
+    { in: 'console/index.html', out: 'index' },
+    { in: 'console/icon.svg', out: 'icon' },
+  ],
+  loader: { '.html': 'copy', '.svg': 'copy' },
+  outdir: 'dist/console',
+  bundle: true,
+  minify: true,
+  format: 'esm',
   logLevel: 'error',
 });

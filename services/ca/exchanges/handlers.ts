@@ -24,7 +24,7 @@ export function exchangesHandlers(ca: Ca): Handlers<typeof exchangesApi> {
       return { exchanges: rows, nextPageToken };
     },
 
-    watchExchanges: (request, call) => watchExchanges(ca, request, call.signal),
+    watchExchanges: (request, call) => watchExchanges(ca, request, call),
 
     getExchange: async ({ id }, call) => visibleTo(call.role, await requireExchange(ca, id)),
 

@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
 import type { FileView } from '../../../lib/contract/certificates.js';
 import type { ExchangeMessage, ExchangeView } from '../../../lib/contract/exchanges.js';
 import { formatTime } from '../../../lib/runtime/clock.js';
-import { packagePath } from '../../../lib/runtime/package-files.js';
+import { packageVersion } from '../../../lib/runtime/version.js';
 import type { Ca } from '../context.js';
 
 /** With base64 and indentation on top, this still fits in one gRPC message. */
@@ -11,9 +10,8 @@ export const MOST_REPORT_BYTES = 2_000_000;
 /** One JSON file with all that the reader of a bug report needs to know. */
 export function bugReport(ca: Ca, exchanges: readonly ExchangeView[]): FileView {
   const exportedAt = formatTime(ca.clock.now());
-  const manifest = readFileSync(packagePath('package.json'), 'utf8');
   const report = {
-    pkilab: (JSON.parse(manifest) as { version: string }).version,
+    pkilab: packageVersion(),
     node: process.version,
     publicUrl: ca.publicUrl,
     exportedAt,

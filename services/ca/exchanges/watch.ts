@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ExchangeFilter, ExchangeSummary } from '../../../lib/contract/exchanges.js';
+import type { CallOptions } from '../../../lib/contract/operation.js';
 import { exchangesBetween, lastExchangeId } from '../../../lib/store/exchanges.js';
 import type { Ca } from '../context.js';
 
@@ -10,9 +11,10 @@ const MOST_AT_ONCE = 500;
 export async function* watchExchanges(
   { database }: Ca,
   request: ExchangeFilter & { after?: string },
-  signal: AbortSignal | undefined,
+  { signal, onLive }: CallOptions,
 ): AsyncIterable<ExchangeSummary> {
   let after = request.after === undefined ? await lastExchangeId(database) : Number(request.after);
+  onLive?.(String(after));
   while (!signal?.aborted) {
     const through = await lastExchangeId(database);
     if (through <= after) {

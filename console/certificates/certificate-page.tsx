@@ -1,0 +1,119 @@
+import type { VNode } from 'preact';
+import { call } from '../api/client.js';
+import type { Reply } from '../api/routes.js';
+import { useQuery } from '../state/query.js';
+import { useIsAdmin } from '../state/session.js';
+import { Badge, Foreign } from '../ui/badge.js';
+import { Button } from '../ui/button.js';
+import { CodeBlock, Copyable } from '../ui/copy.js';
+import { Card, Facts, Page, type Fact } from '../ui/layout.js';
+import { AuthorityLink, DeviceLink } from '../ui/links.js';
+import { Loaded, Notice, Warnings } from '../ui/states.js';
+import { Moment } from '../ui/time.js';
+import { RevokeCertificate } from './certificate-forms.js';
+import { Downloads, FingerprintsCard } from './files.js';
+import { CERTIFICATE_STATUSES, titleOf } from './looks.js';
+
+type Certificate = Reply<'getCertificate'>;
+
+export function CertificatePage(which: { authority: string; serial: string }): VNode {
+  const query = useQuery('getCertificate', which);
+  const found = query.data;
+  return (
+    <Page
+      title={found ? titleOf(found) : 'Certificate'}
+      within="Certificates"
+      badges={found && <Badge {...CERTIFICATE_STATUSES[found.status]} />}
+      actions={found && <Actions certificate={found} />}
+    >
+      <Loaded query={query}>
+        {(certificate) => (
+          <>
+            {certificate.fault && (
+              <Notice tone="warn">A {certificate.fault} fault spoiled it on purpose.</Notice>
+            )}
+            <Warnings warnings={certificate.warnings} />
+            <Contents certificate={certificate} />
+            <Extensions certificate={certificate} />
+            <History certificate={certificate} />
+            {certificate.fingerprints && <FingerprintsCard {...certificate.fingerprints} />}
+            <Card title="PEM">
+              <div class="inset">
+                <CodeBlock text={certificate.pem} what="PEM" />
+              </div>
+            </Card>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function Actions({ certificate }: { certificate: Certificate }): VNode {
+  const { authority, serial, status } = certificate;
+  const mayRelease = useIsAdmin() && status === 'onHold';
+  return (
+    <>
+      <Downloads fetchFile={(form) => call('exportCertificate', { authority, serial, ...form })} />
+      {mayRelease && (
+        <Button onClick={() => call('releaseCertificate', { authority, serial })}>
+          Release hold
+        </Button>
+      )}
+      {status !== 'revoked' && <RevokeCertificate certificate={certificate} />}
+    </>
+  );
+}
+
+function Contents({ certificate }: { certificate: Certificate }): VNode {
+  return (
+    <Card title="Contents">
+      <Facts
+        facts={[
+          ['Subject', <Foreign>{certificate.subject || '(empty)'}</Foreign>],
+          ['Issuer', <Foreign>{certificate.issuer}</Foreign>],
+          ['Serial', <Copyable text={certificate.serial} what="serial" />],
+          ['Valid from', <Moment time={certificate.notBefore} />],
+          ['Valid until', <Moment time={certificate.notAfter} />],
+          ['Key', certificate.key],
+          ['Signature', certificate.signatureAlgorithm],
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Extensions({ certificate }: { certificate: Certificate }): VNode {
+  const facts = (certificate.extensions ?? []).map(({ name, critical, value }): Fact => [
+    name,
+    <>
+      <Foreign>{value}</Foreign> {critical && <Badge label="Critical" tone="plain" />}
+    </>,
+  ]);
+  return (
+    <Card title="Extensions">
+      <Facts facts={facts} />
+    </Card>
+  );
+}
+
+function History({ certificate }: { certificate: Certificate }): VNode {
+  const { authority, device, revokedAt, invalidSince } = certificate;
+  return (
+    <Card title="History">
+      <Facts
+        facts={[
+          ['Issued', <Moment time={certificate.issuedAt} />],
+          ['By authority', <AuthorityLink name={authority} />],
+          ['Through', certificate.protocol.toUpperCase()],
+          ['To device', device && <DeviceLink name={device} />],
+          ['Profile', certificate.profile],
+          ['Confirmation', certificate.confirmation],
+          ['Revoked', revokedAt && <Moment time={revokedAt} />],
+          ['Reason', certificate.reason],
+          ['Invalid since', invalidSince && <Moment time={invalidSince} />],
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,17 @@
+import type { CertificateView } from '../../lib/contract/certificates.js';
+import type { Look } from '../ui/badge.js';
+
+export const CERTIFICATE_STATUSES: Record<CertificateView['status'], Look> = {
+  valid: { label: 'Valid', tone: 'good' },
+  onHold: { label: 'On hold', tone: 'warn' },
+  revoked: { label: 'Revoked', tone: 'bad' },
+  expired: { label: 'Expired', tone: 'plain' },
+};
+
+/** What to call a certificate or request, whose subject may be empty. */
+export function titleOf({
+  subject,
+  altNames,
+}: Pick<CertificateView, 'subject' | 'altNames'>): string {
+  return subject || altNames.join(', ') || '(no name)';
+}

@@ -1,0 +1,95 @@
+import type { VNode } from 'preact';
+import type { DeviceView } from '../../lib/contract/devices.js';
+import { call } from '../api/client.js';
+import { AuthorityField } from '../authorities/authority-choice.js';
+import { goTo } from '../state/route.js';
+import { DialogButton } from '../ui/dialog.js';
+import { CheckField, TextField } from '../ui/fields.js';
+import type { FormValues } from '../ui/form-values.js';
+import { showToast } from '../ui/toast.js';
+import { readRenewalTerms, RenewalTermsFields } from './renewal-terms.js';
+
+export function AddDevice(): VNode {
+  async function add(form: FormValues): Promise<void> {
+    const name = form.required('name');
+    await call('createDevice', {
+      name,
+      authority: form.text('authority'),
+      subject: form.text('subject') ?? `CN=${name}`,
+      dns: form.list('dns'),
+      email: form.list('email'),
+      ip: form.list('ip'),
+      secret: form.exact('secret'),
+      ...readRenewalTerms(form),
+    });
+    goTo('devices', name);
+  }
+
+  return (
+    <DialogButton
+      button={{ text: 'Add device', kind: 'primary', icon: 'add' }}
+      title="Add a device"
+      lead="It gets a secret of its own, good for these names only, and a Junos configuration."
+      submit="Add device"
+      onSubmit={add}
+    >
+      <TextField name="name" label="Name" placeholder="srx-branch-1" required />
+      <AuthorityField />
+      <TextField
+        name="subject"
+        label="Subject"
+        placeholder="CN=srx-branch-1,OU=Lab,O=Example"
+        hint="In the order that the device sends it. CN=name unless given."
+        wide
+      />
+      <TextField name="dns" label="DNS name" placeholder="srx-branch-1.example.net" />
+      <TextField name="ip" label="IP address" />
+      <TextField name="email" label="Email" />
+      <TextField name="secret" label="Secret" placeholder="Generated" />
+      <RenewalTermsFields />
+    </DialogButton>
+  );
+}
+
+const EDITED_TERMS = ['profile', 'lifetime', 'triggerPercent', 'dueIn'] as const;
+
+export function EditDevice({ device }: { device: DeviceView }): VNode {
+  async function save(form: FormValues): Promise<void> {
+    const terms = readRenewalTerms(form);
+    const clear = EDITED_TERMS.filter((term) => terms[term] === undefined);
+    const disabled = form.flag('disabled');
+    await call('updateDevice', { name: device.name, ...terms, disabled, clear });
+    showToast(`Saved ${device.name}.`);
+  }
+
+  return (
+    <DialogButton
+      button={{ text: 'Edit' }}
+      title={`Edit ${device.name}`}
+      submit="Save"
+      onSubmit={save}
+    >
+      <RenewalTermsFields terms={device} />
+      <CheckField name="disabled" label="Disabled: refuse its requests" initial={device.disabled} />
+    </DialogButton>
+  );
+}
+
+export function DeleteDevice({ name }: { name: string }): VNode {
+  async function remove(): Promise<void> {
+    await call('deleteDevice', { name });
+    goTo('devices');
+    showToast(`Deleted ${name}.`);
+  }
+
+  return (
+    <DialogButton
+      button={{ text: 'Delete', kind: 'danger' }}
+      title={`Delete ${name}?`}
+      lead="Its secret and its renewals go. Its certificates stay, and are not revoked."
+      submit="Delete device"
+      danger
+      onSubmit={remove}
+    />
+  );
+}

@@ -1,0 +1,47 @@
+import type { VNode } from 'preact';
+import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
+import { Card } from '../ui/layout.js';
+import { CertificateLink } from '../ui/links.js';
+import { Empty } from '../ui/states.js';
+import { Table, type Column } from '../ui/table.js';
+import { formatMoment } from '../ui/time.js';
+import { describeTiming } from './looks.js';
+import { VerdictLabel } from './timeline-marks.js';
+
+export function Renewals({ device }: { device: DeviceView }): VNode {
+  // After a rollover, a device's certificates are from more than one authority.
+  const authorityOf = (serial: string) =>
+    device.certificates.find((one) => one.serial === serial)?.authority ?? device.authority;
+
+  const columns: Column<RenewalView>[] = [
+    { title: 'Verdict', cell: ({ verdict }) => <VerdictLabel verdict={verdict} /> },
+    { title: 'When', cell: ({ at }) => formatMoment(at) },
+    { title: 'Timing', cell: describeTiming },
+    { title: 'Lifetime left', kind: 'minor', cell: (row) => `${row.percentLeft.toFixed(1)}%` },
+    { title: 'Key', kind: 'minor', cell: ({ keyChanged }) => (keyChanged ? 'New' : 'Same') },
+    { title: 'Refused first', kind: 'minor', cell: ({ failedAttempts }) => failedAttempts },
+    { title: 'By', kind: 'minor', cell: ({ protocol }) => protocol.toUpperCase() },
+    {
+      title: 'Certificate',
+      kind: 'minor',
+      cell: ({ serial }) => <CertificateLink authority={authorityOf(serial)} serial={serial} />,
+    },
+  ];
+
+  return (
+    <Card title="Renewals">
+      <div class="scrolling">
+        <Table
+          columns={columns}
+          rows={device.renewals.toReversed()}
+          keyOf={({ serial }) => serial}
+          empty={
+            <Empty icon="certificates" title="No renewals yet">
+              Each shows here as it happens, with its verdict.
+            </Empty>
+          }
+        />
+      </div>
+    </Card>
+  );
+}

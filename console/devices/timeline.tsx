@@ -1,0 +1,148 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
+import { linkTo } from '../state/route.js';
+import { counted } from '../ui/numbers.js';
+import { formatMoment } from '../ui/time.js';
+import { describeTiming, VERDICTS } from './looks.js';
+import { DAY, percentOf, ticksOf, type TimeWindow } from './time-window.js';
+import { TriggerMark, VerdictMark } from './timeline-marks.js';
+
+const LANE_HEIGHT = 22;
+const BAR_HEIGHT = 10;
+const MARGIN = 5;
+
+type Certificate = DeviceView['certificates'][number];
+
+interface TimelineProps {
+  device: DeviceView;
+  window: TimeWindow;
+  now: number;
+  /** Certificates take turns among this many rows. */
+  lanes: number;
+}
+
+export function Timeline({ device, window, now, lanes }: TimelineProps): VNode {
+  const { certificates, renewals } = device;
+  const height = lanes * LANE_HEIGHT + 2 * MARGIN;
+  const x = (time: number) => `${percentOf(window, time)}%`;
+  const middleOf = (index: number) => MARGIN + ((index % lanes) + 0.5) * LANE_HEIGHT;
+
+  return (
+    <svg class="timeline" height={height} role="img" aria-label={describeRun(device)}>
+      {ticksOf(window).times.map((time) => (
+        <line key={time} class="grid" x1={x(time)} x2={x(time)} y2={height} />
+      ))}
+      {certificates.map((certificate, index) => (
+        <svg key={certificate.serial} y={middleOf(index)}>
+          <Bar
+            certificate={certificate}
+            window={window}
+            isCurrent={certificate.serial === device.serial}
+            replacedAt={certificates[index + 1]?.issuedAt}
+            laneTakenAt={certificates[index + lanes]?.issuedAt}
+          />
+        </svg>
+      ))}
+      <line class="now" x1={x(now)} x2={x(now)} y2={height} />
+      {renewals.map((renewal) => {
+        const index = certificates.findIndex(({ serial }) => serial === renewal.serial);
+        if (index < 0) return null;
+        return (
+          <svg key={renewal.serial} x={x(Date.parse(renewal.at))} y={middleOf(index)}>
+            <title>{describeRenewal(renewal)}</title>
+            <VerdictMark verdict={renewal.verdict} />
+          </svg>
+        );
+      })}
+    </svg>
+  );
+}
+
+interface BarProps {
+  certificate: Certificate;
+  window: TimeWindow;
+  isCurrent: boolean;
+  replacedAt?: string;
+  laneTakenAt?: string;
+}
+
+/** Solid while it is in use, and faint for the rest of its validity. */
+function Bar({ certificate, window, isCurrent, replacedAt, laneTakenAt }: BarProps): VNode {
+  const { authority, serial, status, issuedAt, notAfter, revokedAt, dueAt } = certificate;
+  const earliest = (...times: (string | undefined)[]) =>
+    Math.min(...times.map((time) => (time ? percentOf(window, Date.parse(time)) : 100)));
+  const start = earliest(issuedAt);
+  const end = earliest(notAfter, revokedAt, laneTakenAt);
+  const upTo = (percent: number) => ({
+    x: `${start}%`,
+    width: `${Math.max(percent - start, 0.3)}%`,
+    y: -BAR_HEIGHT / 2,
+    height: BAR_HEIGHT,
+    rx: 3,
+  });
+  const look = isCurrent ? `current ${status}` : '';
+
+  return (
+    <>
+      <a href={linkTo(['certificates', authority, serial])} tabindex={-1}>
+        <title>{describeCertificate(certificate)}</title>
+        <rect class="bar rest" {...upTo(end)} />
+        <rect class={`bar ${look}`} {...upTo(Math.min(end, earliest(replacedAt)))} />
+      </a>
+      {dueAt && earliest(dueAt) <= end && earliest(dueAt) < 100 && (
+        <At percent={earliest(dueAt)}>
+          <title>Due {formatMoment(dueAt)}</title>
+          <TriggerMark />
+        </At>
+      )}
+    </>
+  );
+}
+
+function At({ percent, children }: { percent: number; children: ComponentChildren }): VNode {
+  return <svg x={`${percent}%`}>{children}</svg>;
+}
+
+export function Axis({ window, now }: { window: TimeWindow; now: number }): VNode {
+  const { step, times } = ticksOf(window);
+  const nowAt = percentOf(window, now);
+  const clearOfNow = times.filter((time) => Math.abs(percentOf(window, time) - nowAt) > 9);
+  return (
+    <svg class="timeline axis" height="18" aria-hidden="true">
+      {clearOfNow.map((time) => (
+        <text key={time} x={`${percentOf(window, time)}%`} y="13">
+          {tickLabel(time, step)}
+        </text>
+      ))}
+      <text class="now-label" x={`${nowAt}%`} y="13">
+        now
+      </text>
+    </svg>
+  );
+}
+
+function tickLabel(time: number, step: number): string {
+  const [day = '', clock = ''] = formatMoment(time).split(' ');
+  if (step >= DAY) return day;
+  return step >= 60_000 ? clock.slice(0, 5) : clock;
+}
+
+function describeCertificate({ serial, issuedAt, notAfter, revokedAt }: Certificate): string {
+  const end = revokedAt ? `Revoked ${formatMoment(revokedAt)}` : `Until ${formatMoment(notAfter)}`;
+  return `${serial}\nIssued ${formatMoment(issuedAt)}\n${end}`;
+}
+
+function describeRenewal(renewal: RenewalView): string {
+  const facts = [
+    VERDICTS[renewal.verdict ?? 'none'].label,
+    describeTiming(renewal),
+    `${Math.round(renewal.percentLeft)}% left`,
+  ];
+  return `${facts.filter(Boolean).join(', ')}\n${formatMoment(renewal.at)}`;
+}
+
+function describeRun({ name, certificates, renewals }: DeviceView): string {
+  const verdicts = renewals.map(({ verdict }) => VERDICTS[verdict ?? 'none'].label.toLowerCase());
+  const run = `Timeline of ${name}: ${counted(certificates.length, 'certificate')}`;
+  return verdicts.length > 0 ? `${run}, renewed ${verdicts.join(', ')}` : run;
+}

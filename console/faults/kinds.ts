@@ -1,0 +1,94 @@
+import type { FAIL_INFOS, FAULT_KINDS, FaultView, Protocol } from '../../lib/contract/faults.js';
+import { verbatim, type Choices } from '../ui/choices.js';
+
+const TRANSPORT = {
+  delay: 'Answer late.',
+  'http-error': 'Answer with an HTTP error.',
+  drop: 'Close the connection before handling the request.',
+  'drop-reply': 'Handle the request, then close the connection with no reply.',
+};
+
+const ENROLLMENT = {
+  ...TRANSPORT,
+  pending: 'Keep an authorized request waiting for some polls.',
+  reject: 'Refuse an authorized request.',
+  'bad-signature': "Spoil the reply's signature.",
+  'wrong-nonce': 'Answer with another nonce.',
+  'change-subject': 'Issue a certificate with another subject.',
+  'drop-san': 'Issue a certificate with no alternative names.',
+  'expired-certificate': 'Issue a certificate that has expired.',
+  'not-yet-valid': 'Issue a certificate that is not valid yet.',
+};
+
+/** What each kind of fault does. The compiler holds the kinds to the contract's. */
+export const EFFECTS: { [P in Protocol]: Choices<(typeof FAULT_KINDS)[P][number]> } = {
+  scep: ENROLLMENT,
+  cmp: ENROLLMENT,
+  ocsp: {
+    ...TRANSPORT,
+    'omit-nonce': 'Leave the nonce out.',
+    'wrong-nonce': 'Answer with another nonce.',
+    'bad-signature': "Spoil the response's signature.",
+    stale: 'Answer with a nextUpdate that has passed.',
+    'not-yet-valid': 'Answer with a thisUpdate in the future.',
+    unknown: 'Report the certificate as unknown.',
+    'try-later': 'Answer tryLater.',
+    unauthorized: 'Answer unauthorized.',
+    'untrusted-signer': 'Sign with a key that the CA did not certify.',
+    'expired-signer': 'Sign under a certificate that has expired.',
+    'omit-signer-certificate': "Leave the signer's certificate out.",
+  },
+  crl: {
+    ...TRANSPORT,
+    stale: 'Serve a CRL whose nextUpdate has passed.',
+    'bad-signature': "Spoil the CRL's signature.",
+    oversize: "Serve a CRL over the SRX's limit of 5 MB.",
+  },
+};
+
+const SCEP_FAIL_INFOS = [
+  'badRequest',
+  'badAlg',
+  'badMessageCheck',
+  'badTime',
+  'badCertId',
+] as const;
+
+export const FAIL_INFO_CHOICES: { [P in 'scep' | 'cmp']: Choices<(typeof FAIL_INFOS)[P][number]> } =
+  {
+    scep: verbatim(SCEP_FAIL_INFOS),
+    cmp: verbatim([
+      ...SCEP_FAIL_INFOS,
+      'badDataFormat',
+      'wrongAuthority',
+      'incorrectData',
+      'missingTimeStamp',
+      'badPOP',
+      'certRevoked',
+      'certConfirmed',
+      'wrongIntegrity',
+      'badRecipientNonce',
+      'timeNotAvailable',
+      'unacceptedPolicy',
+      'unacceptedExtension',
+      'addInfoNotAvailable',
+      'badSenderNonce',
+      'badCertTemplate',
+      'signerNotTrusted',
+      'transactionIdInUse',
+      'unsupportedVersion',
+      'notAuthorized',
+      'systemUnavail',
+      'systemFailure',
+      'duplicateCertReq',
+    ]),
+  };
+
+export function effectOf(protocol: Protocol, kind: string): string | undefined {
+  const effects: Choices = EFFECTS[protocol];
+  return effects[kind];
+}
+
+export function nameOf({ protocol, kind }: FaultView): string {
+  return `${protocol.toUpperCase()} ${kind}`;
+}
