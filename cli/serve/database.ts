@@ -1,38 +1,23 @@
 import { SECOND } from '../../lib/runtime/duration.js';
 import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
 import { connect, type Database } from '../../lib/store/database.js';
+import { Pool, SESSION } from '../../lib/store/pool.js';
 import type { ServerOptions } from './options.js';
 import type { Teardown } from './teardown.js';
 
-const SESSION = { application_name: 'pkilab' };
+const REASONS: Record<string, string> = {
+  ECONNREFUSED: 'nothing is listening there',
+  ENOENT: 'nothing is listening there',
+  ENOTFOUND: 'the host name is unknown',
+  CONNECT_TIMEOUT: 'it does not answer in time',
+  QUERY_TIMEOUT: 'it does not answer in time',
+};
 
-/** The pool for serving. Whatever is wrong with Postgres, a query ends within the timeout. */
-export function openPool(url: string, options: ServerOptions, teardown: Teardown): Database {
-  const seconds = options.databaseTimeout / SECOND;
-  const database = connect(url, {
-    max: options.databaseConnections,
-    connect_timeout: seconds,
-    queue_timeout: seconds,
-    query_timeout: seconds,
-    cancel_timeout: 1,
-    // The driver would wait up to 20 s between attempts, long after Postgres is back.
-    backoff: () => 0.1,
-    connection: SESSION,
-  });
-  teardown.add(() => database.end({ timeout: 2 }));
-  return nameFailedBegins(database);
-}
-
-/** An outage is known by the query on its error, and the driver puts none on a failed `begin`. */
-function nameFailedBegins(database: Database): Database {
-  const begin = database.begin.bind(database) as (...args: unknown[]) => Promise<unknown>;
-  const named = (error: unknown) => {
-    if (error instanceof Error && 'code' in error && !('query' in error)) {
-      Object.defineProperty(error, 'query', { value: 'begin' });
-    }
-    throw error;
-  };
-  return Object.assign(database, { begin: (...args: unknown[]) => begin(...args).catch(named) });
+export function openPool(url: string, options: ServerOptions, teardown: Teardown): Pool {
+  const { databaseConnections: connections, databaseTimeout: timeout, clock } = options;
+  const pool = new Pool({ url, connections, timeout, clock });
+  teardown.add(() => pool.close());
+  return pool;
 }
 
 /** Runs `work` on connections whose queries may take as long as they need. */
@@ -56,7 +41,7 @@ export async function requireReachable(url: string, timeout: number): Promise<vo
   } catch (error) {
     const { host, port, path, database: name } = database.options;
     const place = path || `${host[0]}:${port[0]}`;
-    const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error);
+    const reason = reasonOf(error);
     throw new PkilabError(
       'unavailable',
       `Cannot use the database "${name}" at ${place}: ${reason}.`,
@@ -67,6 +52,11 @@ export async function requireReachable(url: string, timeout: number): Promise<vo
   } finally {
     await database.end({ timeout: 0 });
   }
+}
+
+function reasonOf(error: unknown): string {
+  if (error instanceof AggregateError) return reasonOf(error.errors[0]);
+  return REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
 }
 
 function parse(url: string, timeout: number): Database {

@@ -5,8 +5,6 @@ import { DATA_FILES, type LocalServer } from '../../lib/runtime/data-directory.j
 import { lockDirectory } from '../../lib/runtime/directory-lock.js';
 import { writePrivateFile } from '../../lib/runtime/private-files.js';
 import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
-import { checkWritable } from '../../lib/store/lab.js';
-import { watchDatabase } from '../../lib/store/watch.js';
 import { startAdminApi } from '../../services/ca/api/server.js';
 import { caHandlers } from '../../services/ca/handlers.js';
 import { openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
@@ -21,7 +19,8 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
 
   teardown.add(await lockDirectory(dataDir));
   const databaseUrl = options.databaseUrl ?? (await startEmbeddedPostgres(starting));
-  const database = openPool(databaseUrl, options, teardown);
+  const pool = openPool(databaseUrl, options, teardown);
+  const { database } = pool;
   const { ca, firstStart } = await withSetupDatabase(databaseUrl, (setupDatabase) =>
     openCa({
       database,
@@ -51,7 +50,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
   });
   teardown.add(() => api.close());
 
-  for (const repeater of [startJobs(ca), watchDatabase(database, log)]) {
+  for (const repeater of [startJobs(ca), pool.watch(log)]) {
     teardown.add(() => repeater.stop());
   }
 
@@ -62,7 +61,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     client: directClient(handlers, { actor: 'front-end', role: 'service' }),
     database,
     adminUrl: api.url,
-    checkReady: () => checkWritable(database),
+    checkReady: () => pool.checkWritable(),
     local: { ca, admin, adminToken, grpcAddress, serverCaFile, firstStart },
   };
 }

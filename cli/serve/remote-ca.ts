@@ -15,7 +15,7 @@ export async function joinRemoteCa(starting: Starting): Promise<Backing> {
     allowPlaintext,
   });
   teardown.add(() => client.close());
-  const database = databaseUrl ? openPool(databaseUrl, options, teardown) : undefined;
+  const database = databaseUrl ? openPool(databaseUrl, options, teardown).database : undefined;
 
   const admin = await startFrontEndAdmin({
     host: options.adminHost,

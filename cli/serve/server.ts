@@ -10,6 +10,7 @@ import {
 import { coalesce } from '../../lib/runtime/coalesce.js';
 import { DeviceServer } from '../../lib/runtime/device-server/server.js';
 import { refuseIfLocked } from '../../lib/runtime/directory-lock.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
 import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
 import type { FrontEnd } from '../../lib/runtime/front-end.js';
 import { createMetrics } from '../../lib/runtime/metrics.js';
@@ -37,8 +38,16 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     return await start(options, teardown);
   } catch (error) {
     await teardown.run();
-    throw error;
+    throw explainFileError(error);
   }
+}
+
+/** Files that the user names are reported where they are read, so this is the data directory's. */
+function explainFileError(error: unknown): unknown {
+  if (!(error instanceof Error && 'syscall' in error) || 'query' in error) return error;
+  return new PkilabError('configuration', `Cannot use the data directory: ${error.message}.`, {
+    hint: 'Check its owner and the free space, or choose another --data-dir.',
+  });
 }
 
 async function start(options: ServerOptions, teardown: Teardown): Promise<RunningServer> {

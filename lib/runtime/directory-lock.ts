@@ -2,7 +2,7 @@
 // that ends with the process however it dies, and means the same in every container.
 import { randomBytes, randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -28,14 +28,27 @@ export async function refuseIfLocked(directory: string): Promise<void> {
 
 /** Makes the directory if need be, and holds it until the returned function is called. */
 export async function lockDirectory(directory: string): Promise<() => void> {
-  mkdirSync(join(directory, 'run'), { recursive: true, mode: 0o700 });
-  chmodSync(join(directory, 'run'), 0o700);
+  const run = join(directory, 'run');
+  const isNew = !existsSync(directory);
   for (;;) {
     await refuseIfLocked(directory);
-    const unlock = await tryLock(join(directory, 'run'));
-    if (unlock) return unlock;
+    mkdirSync(run, { recursive: true, mode: 0o700 });
+    chmodSync(run, 0o700);
+    const unlock = await tryLock(run);
+    if (unlock) {
+      return () => {
+        unlock();
+        removeIfEmpty(run);
+        if (isNew) removeIfEmpty(directory);
+      };
+    }
     await sleep(randomInt(10, 100));
   }
+}
+
+/** So that a start which was refused leaves no trace. */
+function removeIfEmpty(folder: string): void {
+  if (existsSync(folder) && readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
 /** Each claimant listens first and looks second, so of two at once at least one sees the other. */

@@ -5,6 +5,7 @@ const UNREACHABLE = 'cannot be reached';
 const SILENT = 'does not answer in time';
 
 export const READ_ONLY_STATE = '25006';
+export const DISK_FULL_STATE = '53100';
 
 /** By the start of the driver's own code, or of a SQLSTATE. The first match counts. */
 const FAILURES: [prefix: string, condition: string][] = [
@@ -15,7 +16,7 @@ const FAILURES: [prefix: string, condition: string][] = [
   ['QUEUE_TIMEOUT', SILENT],
   [READ_ONLY_STATE, 'is read-only'],
   ['42501', 'denies pkilab its tables'],
-  ['53100', 'has a full disk'],
+  [DISK_FULL_STATE, 'has a full disk'],
   ['53300', 'has no connection to spare'],
   ['53', 'is out of resources'],
   ['57014', SILENT],

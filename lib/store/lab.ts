@@ -12,7 +12,7 @@ export async function writeMasterKeyCheck(tx: Transaction, sealed: Buffer): Prom
   await tx`update lab set master_key_check = ${sealed}`;
 }
 
-/** Rejects while the database is away or refuses writes. */
+/** Asks for the right to write, and writes nothing. */
 export async function checkWritable(sql: Sql): Promise<void> {
   await sql`update lab set only_row = true where false`;
 }

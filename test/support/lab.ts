@@ -104,8 +104,9 @@ async function assemble(shared: LabOptions, clock = testClock()) {
       for (const job of CA_JOBS) await job.run(localOf(servers.ca).ca);
     },
     /** Stops and starts on the same ports and database. */
-    async restart(changes: Partial<ServerOptions> = {}) {
+    async restart(changes: Partial<ServerOptions> = {}, whileStopped?: () => Promise<unknown>) {
       await stopServers();
+      await whileStopped?.();
       options = { ...options, ...changes };
       servers = await startServers(binding, options);
     },

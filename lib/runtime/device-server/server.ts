@@ -19,11 +19,12 @@ import {
   type DeviceRequest,
   type FrontEnd,
 } from '../front-end.js';
-import { DEVICE_LIMITS, type DeviceLimits } from './limits.js';
+import { DEVICE_LIMITS, KIB, type DeviceLimits } from './limits.js';
 import * as refusals from './refusals.js';
 
 const NO_BODY = Buffer.alloc(0);
 const PROXY_PREFIX = /^https?:\/\/[^/?]*/i;
+const SOCKET_BUFFER = 16 * KIB;
 const DRAIN_TIME = 3 * SECOND;
 
 export interface DeviceServices {
@@ -41,6 +42,8 @@ export class DeviceServer {
   private readonly limits: DeviceLimits;
   private services: DeviceServices | undefined;
   private requestsInHand = 0;
+  /** Refused while still sending, so what else goes wrong with them needs no second reply. */
+  private readonly refusedEarly = new WeakSet<object>();
 
   constructor(
     private readonly sourceOf: SourceReader,
@@ -153,6 +156,8 @@ export class DeviceServer {
   private send(response: ServerResponse, answer: DeviceAnswer): void {
     if (answer === 'drop') return void response.destroy();
     if (!this.http.listening) response.shouldKeepAlive = false;
+    // A reply too large for the socket's buffer would wait for ever on a client that never reads.
+    if (answer.body.length > SOCKET_BUFFER) response.setTimeout(this.limits.requestTime);
     response.writeHead(answer.status, {
       'Content-Type': answer.contentType,
       'Content-Length': answer.body.length,
@@ -163,6 +168,7 @@ export class DeviceServer {
 
   /** Node discards the rest of the body. Closing on it instead could destroy the reply unread. */
   private refuseBody(request: DeviceRequest, response: ServerResponse): void {
+    this.refusedEarly.add(response.req.socket);
     this.send(response, this.refuse(request, refusals.bodyTooLarge(this.limits)));
   }
 
@@ -186,7 +192,7 @@ export class DeviceServer {
 
   private refuseUnreadable(error: refusals.ParserError, socket: Socket): void {
     const refusal = refusals.unreadable(error, this.limits);
-    if (refusal && socket.writable && socket.bytesRead > 0) {
+    if (refusal && socket.writable && socket.bytesRead > 0 && !this.refusedEarly.has(socket)) {
       const source = this.sourceOf(socket.remoteAddress, undefined);
       const request = {
         method: 'unreadable',

@@ -1,6 +1,7 @@
 // The files of an embedded Postgres.
 import { spawnSync } from 'node:child_process';
 import {
+  chmodSync,
   existsSync,
   lchownSync,
   mkdtempSync,
@@ -15,7 +16,7 @@ import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, PkilabError } from '../../runtime/errors.js';
 import { syncDirectory } from '../../runtime/private-files.js';
-import { runToEnd, type PostgresPrograms } from './programs.js';
+import { NOBODY, runToEnd, type PostgresPrograms } from './programs.js';
 
 export const SUPERUSER = 'pkilab';
 const PATIENCE_POLLS = 1000;
@@ -32,6 +33,8 @@ export async function ensureCluster(
     if (!name.startsWith(draftPrefix)) continue;
     rmSync(join(dirname(cluster), name), { recursive: true, force: true, maxRetries: 5 });
   }
+  // Other programs run as `nobody` too, and must be stopped one level up.
+  if (programs.owner === NOBODY) chmodSync(dirname(cluster), 0o700);
   if (existsSync(join(cluster, 'PG_VERSION'))) return handOver(cluster, programs.owner);
 
   const draft = mkdtempSync(join(dirname(cluster), draftPrefix));
@@ -58,6 +61,16 @@ export async function ensureCluster(
   }
   renameSync(draft, cluster);
   syncDirectory(dirname(cluster));
+}
+
+/** Root could take another user's cluster over, but that user could then no longer start it. */
+export function refuseForeignCluster(cluster: string): void {
+  const owner = statSync(cluster, { throwIfNoEntry: false })?.uid;
+  const me = process.getuid?.();
+  if (owner === undefined || owner === me || (me === 0 && owner === NOBODY)) return;
+  throw new PkilabError('configuration', `${cluster} belongs to the user with id ${owner}.`, {
+    hint: 'Run pkilab as that user, or make the data directory yours with chown -R.',
+  });
 }
 
 /** Postgres insists on owning its files, and root may run it differently from last time. */

@@ -6,7 +6,13 @@ import { SECOND } from '../../runtime/duration.js';
 import { messageOf, PkilabError } from '../../runtime/errors.js';
 import type { Logger } from '../../runtime/log.js';
 import { isListening, shortPath, type ShortPath } from '../../runtime/unix-sockets.js';
-import { ensureCluster, readPostmaster, stopPostmaster, SUPERUSER } from './cluster.js';
+import {
+  ensureCluster,
+  readPostmaster,
+  refuseForeignCluster,
+  stopPostmaster,
+  SUPERUSER,
+} from './cluster.js';
 import { findPrograms, type PostgresPrograms } from './programs.js';
 
 const SOCKET_NAME = '.s.PGSQL.5432';
@@ -46,6 +52,7 @@ export class EmbeddedPostgres {
   }
 
   static async start(options: EmbeddedOptions): Promise<EmbeddedPostgres> {
+    refuseForeignCluster(join(options.directory, 'postgres'));
     const runDirectory = join(options.directory, 'run');
     mkdirSync(runDirectory, { recursive: true, mode: 0o700 });
     const run = shortPath(runDirectory);

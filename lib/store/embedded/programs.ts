@@ -7,7 +7,7 @@ import { PkilabError } from '../../runtime/errors.js';
 
 const execute = promisify(execFile);
 const USE_EXTERNAL = 'Or give --database-url, to use a Postgres of your own.';
-const NOBODY = 65534;
+export const NOBODY = 65534;
 
 export interface Command {
   file: string;

@@ -1,0 +1,84 @@
+import { SECOND } from '../runtime/duration.js';
+import { toPkilabError } from '../runtime/errors.js';
+import type { Logger } from '../runtime/log.js';
+import { DISK_FULL_STATE, READ_ONLY_STATE } from '../runtime/outage.js';
+import { repeat, type Repeater } from '../runtime/repeat.js';
+import type { Clock } from '../runtime/clock.js';
+import { connect, type Database } from './database.js';
+import { checkWritable } from './lab.js';
+
+export const SESSION = { application_name: 'pkilab' };
+
+/** Only a real write finds a full disk, so one that did is believed for this long. */
+const DISK_FULL_MEMORY = 10 * SECOND;
+
+export interface PoolOptions {
+  url: string;
+  connections: number;
+  /** In milliseconds. */
+  timeout: number;
+  clock: Clock;
+}
+
+/** The connections of a server. Whatever is wrong with Postgres, a query ends within the timeout. */
+export class Pool {
+  readonly database: Database;
+  private diskFull: { error: Error; until: number } | undefined;
+
+  constructor(private readonly options: PoolOptions) {
+    const seconds = options.timeout / SECOND;
+    const database = connect(options.url, {
+      max: options.connections,
+      connect_timeout: seconds,
+      queue_timeout: seconds,
+      query_timeout: seconds,
+      cancel_timeout: Math.min(seconds, 1),
+      // The driver would wait up to 20 s between attempts, long after Postgres is back.
+      backoff: () => 0.1,
+      connection: SESSION,
+    });
+    const begin = database.begin.bind(database) as (...args: unknown[]) => Promise<unknown>;
+    this.database = Object.assign(database, {
+      begin: (...args: unknown[]) => begin(...args).catch((error) => this.noteFailure(error)),
+    });
+  }
+
+  /** Rejects while the database is away or refuses writes. */
+  async checkWritable(): Promise<void> {
+    await checkWritable(this.database);
+    const now = this.options.clock.now().getTime();
+    if (this.diskFull && now < this.diskFull.until) throw this.diskFull.error;
+  }
+
+  /** Logs the start and the end of an outage, and helps the connections out of one. */
+  watch(log: Logger): Repeater {
+    let trouble: string | undefined;
+    return repeat(SECOND, async () => {
+      try {
+        await this.checkWritable();
+        if (trouble) log.info('The database works again.');
+        trouble = undefined;
+      } catch (error) {
+        const { message } = toPkilabError(error);
+        if (message !== trouble) log.error(message);
+        trouble = message;
+        // A connection stays read-only for life, though a new one may reach a primary again.
+        if ((error as { code?: string }).code === READ_ONLY_STATE) void this.database.close();
+      }
+    });
+  }
+
+  close(): Promise<void> {
+    return this.database.end({ timeout: 2 });
+  }
+
+  private noteFailure(error: unknown): never {
+    if (!(error instanceof Error && 'code' in error)) throw error;
+    // An outage is known by the query on its error, and the driver puts none on a failed `begin`.
+    if (!('query' in error)) Object.defineProperty(error, 'query', { value: 'begin' });
+    if (error.code === DISK_FULL_STATE) {
+      this.diskFull = { error, until: this.options.clock.now().getTime() + DISK_FULL_MEMORY };
+    }
+    throw error;
+  }
+}
