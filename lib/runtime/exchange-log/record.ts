@@ -36,7 +36,7 @@ export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange):
     failure: error && describeFailure(error),
     algorithms: (exchange.algorithms ?? []).slice(0, MOST_LINES).map(name),
     warnings: (exchange.warnings ?? []).slice(0, MOST_LINES).map(value),
-    fault,
+    fault: fault && name(fault),
     httpStatus: answer === 'drop' ? undefined : answer.status,
     milliseconds: Math.round(milliseconds * 10) / 10,
     skipped,

@@ -1,0 +1,73 @@
+// Exchanges as a front end would report them, and a recorder with no server behind it.
+import { onTestFinished } from 'vitest';
+import { NewExchange } from '../../lib/contract/exchanges.js';
+import { systemClock } from '../../lib/runtime/clock.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
+import type { Exchange } from '../../lib/runtime/exchange.js';
+import type { DeviceRequest } from '../../lib/runtime/front-end.js';
+import { createLogger } from '../../lib/runtime/log.js';
+
+/** SEQUENCE { SEQUENCE { NULL } }: it opens as a CMP or OCSP message does. */
+export const MESSAGE = Buffer.from('300430020500', 'hex');
+
+type Changes = Partial<Omit<Exchange, 'request'>> & { request?: Partial<DeviceRequest> };
+
+export function enrollment({ request, ...changes }: Changes = {}): Exchange {
+  return {
+    protocol: 'cmp',
+    operation: 'ir',
+    request: {
+      method: 'POST',
+      path: '/cmp/lab',
+      query: '',
+      headers: {},
+      body: MESSAGE,
+      source: '192.0.2.1',
+      ...request,
+    },
+    answer: { status: 200, contentType: 'application/pkixcmp', body: Buffer.from('reply') },
+    startedAt: performance.now(),
+    outcome: 'ok',
+    ...changes,
+  };
+}
+
+export function statusCheck(changes: Changes = {}) {
+  return enrollment({ protocol: 'ocsp', operation: 'status', ...changes });
+}
+
+export function refusal(changes: Changes = {}) {
+  const error = new PkilabError('badSecret', 'The secret is wrong.', { hint: 'Copy it again.' });
+  return enrollment({ outcome: 'failed', error, ...changes });
+}
+
+export function startRecorder(format: 'text' | 'json' = 'text') {
+  const stored: NewExchange[] = [];
+  const logs: string[] = [];
+  const counts = { all: 0, unrecorded: 0 };
+  const ca = {
+    failure: undefined as Error | undefined,
+    async recordExchanges({ exchanges }: { exchanges: NewExchange[] }) {
+      if (ca.failure) throw ca.failure;
+      stored.push(...exchanges.map((exchange) => NewExchange.parse(exchange)));
+      return {};
+    },
+  };
+  const recorder = createExchangeRecorder({
+    ca,
+    clock: systemClock,
+    log: createLogger({ format, clock: systemClock, write: (line) => logs.push(line.trimEnd()) }),
+    metrics: { countExchange: () => counts.all++, countUnrecorded: () => counts.unrecorded++ },
+  });
+  onTestFinished(() => recorder.close());
+  return { ...recorder, ca, stored, logs, counts };
+}
+
+/** What the recorder hands the CA for these exchanges. */
+export async function recordsOf(...exchanges: Exchange[]) {
+  const recorder = startRecorder();
+  exchanges.forEach(recorder.record);
+  await recorder.flush();
+  return recorder.stored;
+}
