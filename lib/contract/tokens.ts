@@ -1,3 +1,73 @@
-import { defineApi } from './operation.js';
+import { z } from 'zod';
+import * as field from './fields.js';
+import { defineApi, ROLES } from './operation.js';
 
-export const tokensApi = defineApi('Tokens', 'Tokens for the API.', {});
+const role = z
+  .enum(ROLES)
+  .describe(
+    'read-only sees no secret; service is for front ends, and can neither read nor administer.',
+  );
+
+export const TokenView = field.message('Token', 'A token for the API.', {
+  name: z.string().describe('The actor in the audit trail.'),
+  role,
+  state: z.enum(['active', 'revoked', 'expired']),
+  configured: z.boolean().describe('Given to a server at its start, and good only while it is.'),
+  createdAt: field.time,
+  expiresAt: field.time.optional(),
+  revokedAt: field.time.optional(),
+  token: z.string().optional().describe('Only in the reply to a create: it is stored hashed.'),
+});
+export type TokenView = z.infer<typeof TokenView>;
+
+const one = z.strictObject({ name: field.name });
+
+export const tokensApi = defineApi('Tokens', 'Tokens for the API.', {
+  createToken: {
+    summary: 'Create a token.',
+    access: 'admin',
+    route: 'POST /tokens',
+    creates: true,
+    request: z.strictObject({
+      name: field.name,
+      role,
+      expiresIn: field.lifetime.optional().describe('Never unless given.'),
+    }),
+    response: TokenView,
+  },
+  getToken: {
+    summary: "Get a token's role and state.",
+    access: 'admin',
+    route: 'GET /tokens/{name}',
+    request: one,
+    response: TokenView,
+  },
+  listTokens: {
+    summary: 'List tokens by name.',
+    access: 'admin',
+    route: 'GET /tokens',
+    request: z.strictObject(field.pageRequest),
+    response: z.strictObject({ tokens: z.array(TokenView), nextPageToken: field.nextPageToken }),
+  },
+  revokeToken: {
+    summary: 'Revoke a token, at once and on every replica.',
+    access: 'admin',
+    route: 'POST /tokens/{name}/revoke',
+    request: one,
+    response: TokenView,
+  },
+  deleteToken: {
+    summary: 'Revoke a token and free its name.',
+    access: 'admin',
+    route: 'DELETE /tokens/{name}',
+    request: one,
+    response: field.Empty,
+  },
+  getCaller: {
+    summary: 'Tell whose token this is.',
+    access: 'read',
+    route: 'GET /whoami',
+    request: field.Empty,
+    response: z.strictObject({ name: z.string(), role }),
+  },
+});

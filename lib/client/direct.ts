@@ -1,0 +1,14 @@
+import type { CaClient, CaHandlers } from '../contract/index.js';
+import type { Call } from '../contract/operation.js';
+import { dispatch, dispatchStream } from '../wire/dispatch.js';
+import { clientOver } from './binding.js';
+
+/** Calls a CA in the same process, with the roles, checks and errors of the wire. */
+export function directClient(handlers: CaHandlers, caller: Call): CaClient {
+  return clientOver({
+    call: (operation, request, options) =>
+      dispatch(handlers, operation, request, { ...caller, ...options }),
+    stream: (operation, request, options) =>
+      dispatchStream(handlers, operation, request, { ...caller, ...options }),
+  });
+}

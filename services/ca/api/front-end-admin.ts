@@ -1,0 +1,54 @@
+import { hostAndPort, sourceReader } from '../../../lib/runtime/addresses.js';
+import type { Clock } from '../../../lib/runtime/clock.js';
+import type { Logger } from '../../../lib/runtime/log.js';
+import type { Metrics } from '../../../lib/runtime/metrics.js';
+import { Throttle } from '../../../lib/runtime/throttle.js';
+import { frontEndScraperCheck } from '../tokens/scrapers.js';
+import { localHost, openPort, type PortAddress } from './port.js';
+import { createShell } from './rest/shell.js';
+import { ServerIdentity } from './tls/identity.js';
+import { needsTls, operatorSource, type TlsOptions } from './tls/options.js';
+import { makeKeyPair, renewing, serverNames } from './tls/server-certificate.js';
+
+export interface FrontEndAdminOptions extends PortAddress {
+  /** Any of these opens /metrics. */
+  tokens: readonly string[];
+  trustedProxies?: readonly string[];
+  tls?: TlsOptions;
+  metrics: Metrics;
+  checkReady: () => Promise<void>;
+  clock: Clock;
+  log: Logger;
+}
+
+/** The admin port of a process without the CA service: health and metrics only. */
+export async function startFrontEndAdmin(
+  options: FrontEndAdminOptions,
+): Promise<{ url: string; close(): Promise<void> }> {
+  const { metrics, checkReady } = options;
+  const sourceOf = sourceReader(options.trustedProxies ?? []);
+  const admitScraper = frontEndScraperCheck(options.tokens, new Throttle('tokens', options.clock));
+  const identity = await identityOf(options);
+  const app = createShell({ identity, sourceOf, metrics, admitScraper, checkReady });
+  await app.ready();
+  const { port, close } = await openPort(app.server, options, '--admin-port');
+  return {
+    url: `${identity ? 'https' : 'http'}://${hostAndPort(localHost(options.host), port)}`,
+    close() {
+      identity?.close();
+      return close();
+    },
+  };
+}
+
+/** Never from the internal authority: with such a certificate a front end could pass for the CA. */
+async function identityOf(options: FrontEndAdminOptions): Promise<ServerIdentity | undefined> {
+  const { host, tls = {}, clock, log } = options;
+  if (!needsTls(host, tls)) return undefined;
+  let source = operatorSource(tls);
+  if (!source) {
+    log.warn('The admin port has a self-signed TLS certificate. Give it one with --tls-cert.');
+    source = renewing(clock, () => makeKeyPair(serverNames(host, tls.names), clock.now()));
+  }
+  return new ServerIdentity(await source(), source, log);
+}
