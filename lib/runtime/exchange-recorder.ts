@@ -7,13 +7,14 @@ import { Outbox } from './exchange-log/outbox.js';
 import { Sampler } from './exchange-log/sampler.js';
 import type { Exchange, ExchangeRecorder } from './exchange.js';
 import type { Logger } from './log.js';
+import type { Metrics } from './metrics.js';
 
 export interface ExchangeRecorderOptions {
   /** With the service role. */
   ca: Pick<CaClient, 'recordExchanges'>;
   log: Logger;
   clock: Clock;
-  metrics?: { countExchange(exchange: Exchange): void; countUnrecorded(): void };
+  metrics?: Pick<Metrics, 'countExchange' | 'countUnrecorded'>;
 }
 
 export interface RunningExchangeRecorder extends ExchangeRecorder {
