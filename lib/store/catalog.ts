@@ -131,6 +131,15 @@ export class Catalog {
     return this.authorities.filter((each) => this.issuerFor(each) === issuer);
   }
 
+  lineageIds(authority: Authority): number[] {
+    return this.lineage(authority).map(({ id }) => id);
+  }
+
+  /** What a list's `authority` filter selects. Undefined selects all. */
+  lineageFilter(name: string | undefined): number[] | undefined {
+    return name === undefined ? undefined : this.lineageIds(this.authority(name));
+  }
+
   profile(name: string): Profile {
     const found = this.profiles.find((profile) => profile.name === name);
     if (found) return found;

@@ -31,6 +31,16 @@ export function onlyRow<Row>(rows: readonly Row[]): Row {
   return row;
 }
 
+/** Several reads that see the database as it stood at one moment. */
+export async function inSnapshot<Result>(
+  database: Database,
+  read: (tx: Transaction) => Promise<Result>,
+): Promise<Result> {
+  const mode = 'isolation level repeatable read read only';
+  const { result } = await database.begin(mode, async (tx) => ({ result: await read(tx) }));
+  return result;
+}
+
 /** Makes transactions about the same thing take turns, on whichever replica they run. */
 export async function lockUntilCommit(tx: Transaction, subject: string): Promise<void> {
   await tx`select pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;

@@ -50,6 +50,14 @@ export function audit(change: Change, action: string, target: string, detail = '
   return appendAudit(change.tx, { at: change.now, actor: change.actor, action, target, detail });
 }
 
+/** The fields of a request for the audit trail, without its target's name or any secret. */
+export function describeChanges(request: Record<string, unknown>): string {
+  return Object.entries(request)
+    .filter(([field, value]) => field !== 'name' && value !== undefined)
+    .map(([field, value]) => (field === 'secret' ? field : `${field}=${JSON.stringify(value)}`))
+    .join(' ');
+}
+
 /** Background work. Every replica runs it, so it must be safe to run twice at once. */
 export interface Job {
   name: string;

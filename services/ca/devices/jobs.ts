@@ -1,3 +1,14 @@
-import type { Job } from '../context.js';
+import { devicesToAnnounce } from '../../../lib/store/devices.js';
+import { change, type Ca, type Job } from '../context.js';
+import { announce } from './announce.js';
 
-export const devicesJobs: Job[] = [];
+const DEVICES_PER_RUN = 500;
+
+export async function announceDueDevices(ca: Ca): Promise<void> {
+  // A change for each, so that no renewal waits behind a long run.
+  for (const device of await devicesToAnnounce(ca.database, ca.clock.now(), DEVICES_PER_RUN)) {
+    await change(ca, 'system', (each) => announce(each, device, each.now));
+  }
+}
+
+export const devicesJobs: Job[] = [{ name: 'due devices', every: 500, run: announceDueDevices }];

@@ -1,0 +1,101 @@
+import type { CredentialView, RenewalTerms } from '../contract/credentials.js';
+import { PkilabError } from '../runtime/errors.js';
+import { onlyRow, type Sql, type Transaction } from './database.js';
+import { pageByName, type Page, type PageRequest } from './pages.js';
+
+export interface CredentialSettings {
+  sealedSecret: Buffer;
+  secretDigest: Buffer;
+  approval: CredentialView['approval'];
+  maxUses: number | null;
+  expiresAt: Date | null;
+  terms: RenewalTerms;
+}
+
+export interface NewCredential extends CredentialSettings {
+  name: string;
+  authorityId: number;
+  createdAt: Date;
+}
+
+export interface CredentialRow extends NewCredential {
+  id: number;
+  uses: number;
+}
+
+/** Undefined where the name is taken. */
+export async function insertCredential(
+  tx: Transaction,
+  credential: NewCredential,
+): Promise<CredentialRow | undefined> {
+  const [row] = await tx<CredentialRow[]>`
+    insert into credentials ${tx(credential)} on conflict (name) do nothing returning *`;
+  return row;
+}
+
+export async function getCredential(sql: Sql, id: number): Promise<CredentialRow> {
+  return onlyRow(await sql<CredentialRow[]>`select * from credentials where id = ${id}`);
+}
+
+export async function findCredential(sql: Sql, name: string): Promise<CredentialRow | undefined> {
+  const [row] = await sql<CredentialRow[]>`select * from credentials where name = ${name}`;
+  return row;
+}
+
+export async function credentialNamed(sql: Sql, name: string): Promise<CredentialRow> {
+  const row = await findCredential(sql, name);
+  if (row) return row;
+  throw new PkilabError('notFound', `There is no credential named "${name}".`, {
+    hint: 'List them with: pkilab credential list',
+  });
+}
+
+/** Of every authority, newest first. */
+export async function credentialsWithSecret(sql: Sql, digest: Buffer): Promise<CredentialRow[]> {
+  return sql<CredentialRow[]>`
+    select * from credentials where secret_digest = ${digest} order by id desc`;
+}
+
+export function listCredentials(
+  sql: Sql,
+  { authorityIds, ...page }: PageRequest & { authorityIds?: number[] },
+): Promise<Page<CredentialRow>> {
+  return pageByName(
+    page,
+    (afterName, limit) => sql<CredentialRow[]>`
+      select * from credentials where name > ${afterName}
+      ${authorityIds ? sql`and authority_id in ${sql(authorityIds)}` : sql``}
+      order by name limit ${limit}`,
+  );
+}
+
+export async function setCredentialSettings(
+  tx: Transaction,
+  id: number,
+  settings: CredentialSettings,
+): Promise<CredentialRow> {
+  return onlyRow(
+    await tx<CredentialRow[]>`update credentials set ${tx(settings)} where id = ${id} returning *`,
+  );
+}
+
+/** False where no use is left. The row lock makes the limit hold under concurrent requests. */
+export async function spendUse(tx: Transaction, id: number): Promise<boolean> {
+  const { count } = await tx`
+    update credentials set uses = uses + 1
+    where id = ${id} and (max_uses is null or uses < max_uses)`;
+  return count === 1;
+}
+
+export async function refundUse(tx: Transaction, id: number): Promise<void> {
+  await tx`update credentials set uses = uses - 1 where id = ${id}`;
+}
+
+export async function removeCredential(tx: Transaction, id: number): Promise<void> {
+  await tx`delete from credentials where id = ${id}`;
+}
+
+export function credentialState(row: CredentialRow, now: Date): CredentialView['state'] {
+  if (row.expiresAt && row.expiresAt <= now) return 'expired';
+  return row.maxUses !== null && row.uses >= row.maxUses ? 'spent' : 'active';
+}

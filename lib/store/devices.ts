@@ -1,0 +1,235 @@
+import type { RenewalTerms } from '../contract/credentials.js';
+import type { DeviceState } from '../contract/devices.js';
+import { PkilabError } from '../runtime/errors.js';
+import type { CertificateRow } from './certificates.js';
+import { lockUntilCommit, type Sql, type Transaction } from './database.js';
+import { containing, pageByName, type Page, type PageRequest } from './pages.js';
+
+export interface DeviceSettings {
+  subject: Buffer;
+  altNames: Buffer | null;
+  identity: Buffer;
+  sealedSecret: Buffer | null;
+  secretDigest: Buffer | null;
+  credentialId: number | null;
+  /** Its own. Those of its credential fill the gaps. */
+  terms: RenewalTerms;
+  disabled: boolean;
+}
+
+export interface NewDevice extends DeviceSettings {
+  name: string;
+  authorityId: number;
+  createdAt: Date;
+}
+
+/** When the current certificate is to be renewed, and when the next event is to be raised. */
+export interface Schedule {
+  dueAt: Date | null;
+  overdueAt: Date | null;
+  announceAt: Date | null;
+}
+
+/** As much of a certificate as judging its renewal takes. */
+export type HeldCertificate = Pick<
+  CertificateRow,
+  'id' | 'serial' | 'keyHash' | 'issuedAt' | 'notBefore' | 'notAfter' | 'reason' | 'confirmation'
+>;
+
+export interface DeviceRow extends NewDevice, Schedule {
+  id: number;
+  failedAttempts: number;
+  lastFailure: string | null;
+  /** The name of the credential that it last enrolled with. */
+  credential: string | null;
+  credentialTerms: RenewalTerms | null;
+  current: HeldCertificate | undefined;
+}
+
+type JoinedRow = Omit<DeviceRow, 'current'> &
+  Omit<HeldCertificate, 'id'> & { certificateId: number | null };
+type Fragment = ReturnType<typeof stateAt>;
+
+async function selectDevices(sql: Sql, condition: Fragment): Promise<DeviceRow[]> {
+  const rows = await sql<JoinedRow[]>`
+    select d.*, k.name as credential, k.terms as credential_terms,
+           c.serial, c.key_hash, c.issued_at, c.not_before, c.not_after, c.reason, c.confirmation
+    from devices d
+    left join credentials k on k.id = d.credential_id
+    left join certificates c on c.id = d.certificate_id
+    where ${condition}`;
+  return rows.map((row) => {
+    const { certificateId: id, serial, keyHash, reason, confirmation, ...rest } = row;
+    const { issuedAt, notBefore, notAfter, ...device } = rest;
+    const held = { serial, keyHash, issuedAt, notBefore, notAfter, reason, confirmation };
+    return { ...device, current: id === null ? undefined : { id, ...held } };
+  });
+}
+
+/** Undefined where the name is taken. */
+export async function insertDevice(
+  tx: Transaction,
+  device: NewDevice,
+): Promise<DeviceRow | undefined> {
+  const [row] = await tx<DeviceRow[]>`
+    insert into devices ${tx(device)} on conflict (name) do nothing returning *`;
+  return row && { ...row, credential: null, credentialTerms: null, current: undefined };
+}
+
+export async function findDevice(sql: Sql, name: string): Promise<DeviceRow | undefined> {
+  const [row] = await selectDevices(sql, sql`d.name = ${name}`);
+  return row;
+}
+
+export async function deviceNamed(sql: Sql, name: string): Promise<DeviceRow> {
+  const row = await findDevice(sql, name);
+  if (row) return row;
+  throw new PkilabError('notFound', `There is no device named "${name}".`, {
+    hint: 'List them with: pkilab device list',
+  });
+}
+
+/** Of every authority, oldest first. */
+export function devicesWithIdentity(sql: Sql, identity: Buffer): Promise<DeviceRow[]> {
+  return selectDevices(sql, sql`d.identity = ${identity} order by d.id`);
+}
+
+/** One of those that have this secret, of any authority. */
+export async function findDeviceWithSecret(
+  sql: Sql,
+  digest: Buffer,
+): Promise<DeviceRow | undefined> {
+  const [row] = await selectDevices(sql, sql`d.secret_digest = ${digest} limit 1`);
+  return row;
+}
+
+export function devicesOfCredential(sql: Sql, credentialId: number): Promise<DeviceRow[]> {
+  return selectDevices(sql, sql`d.credential_id = ${credentialId} order by d.id`);
+}
+
+export function devicesToAnnounce(sql: Sql, now: Date, limit: number): Promise<DeviceRow[]> {
+  return selectDevices(sql, sql`d.announce_at <= ${now} order by d.announce_at limit ${limit}`);
+}
+
+/** Makes changes to a device take turns. It goes by identity, which a new device already has. */
+export function lockIdentity(tx: Transaction, identity: Buffer): Promise<void> {
+  return lockUntilCommit(tx, identity.toString('hex'));
+}
+
+/** Takes the lock of `lockIdentity`, and then reads the device. */
+export async function lockDevice(tx: Transaction, id: number): Promise<DeviceRow | undefined> {
+  const [, [row]] = await Promise.all([
+    tx`
+      select pg_advisory_xact_lock(hashtextextended(encode(identity, 'hex'), 0))
+      from devices where id = ${id}`.execute(),
+    selectDevices(tx, tx`d.id = ${id}`),
+  ]);
+  return row;
+}
+
+export async function setDeviceSettings(
+  tx: Transaction,
+  id: number,
+  settings: Partial<DeviceSettings>,
+): Promise<void> {
+  await tx`update devices set ${tx(settings)} where id = ${id}`;
+}
+
+export async function setCurrentCertificate(
+  tx: Transaction,
+  id: number,
+  certificateId: number,
+  { dueAt, overdueAt, announceAt }: Schedule,
+): Promise<void> {
+  await tx`
+    update devices
+    set certificate_id = ${certificateId}, failed_attempts = 0, last_failure = null,
+        due_at = ${dueAt}, overdue_at = ${overdueAt}, announce_at = ${announceAt}
+    where id = ${id}`;
+}
+
+/** Does nothing if the device has renewed since it was read. */
+export async function setSchedule(
+  tx: Transaction,
+  device: DeviceRow,
+  schedule: Schedule,
+): Promise<void> {
+  await tx`
+    update devices set ${tx(schedule)}
+    where id = ${device.id} and certificate_id = ${device.current?.id ?? null}`;
+}
+
+/** True for one caller only, however many replicas read the device at once. */
+export async function claimAnnouncement(
+  tx: Transaction,
+  device: DeviceRow,
+  next: Date | null,
+): Promise<boolean> {
+  const { count } = await tx`
+    update devices set announce_at = ${next}
+    where id = ${device.id} and announce_at = ${device.announceAt}`;
+  return count === 1;
+}
+
+export async function countFailure(sql: Sql, name: string, failure: string): Promise<void> {
+  await sql`
+    update devices set failed_attempts = failed_attempts + 1, last_failure = ${failure}
+    where name = ${name}`;
+}
+
+export async function removeDevice(tx: Transaction, id: number): Promise<void> {
+  await tx`delete from devices where id = ${id}`;
+}
+
+export function deviceState({ current, dueAt, overdueAt }: DeviceRow, now: Date): DeviceState {
+  if (!current) return 'unenrolled';
+  if (current.reason) return 'revoked';
+  if (current.notAfter < now) return 'expired';
+  if (overdueAt && overdueAt < now) return 'overdue';
+  return dueAt && dueAt <= now ? 'due' : 'current';
+}
+
+/** `deviceState` in SQL, to filter and count by. */
+const stateAt = (sql: Sql, now: Date) => sql`
+  case when c.id is null then 'unenrolled'
+       when c.reason is not null then 'revoked'
+       when c.not_after < ${now} then 'expired'
+       when d.overdue_at < ${now} then 'overdue'
+       when d.due_at <= ${now} then 'due'
+       else 'current' end`;
+
+export interface DeviceSearch extends PageRequest {
+  authorityIds?: number[];
+  state?: DeviceState;
+  name?: string;
+  failing?: boolean;
+}
+
+export function searchDevices(sql: Sql, search: DeviceSearch, now: Date): Promise<Page<DeviceRow>> {
+  const { authorityIds, state, name, failing } = search;
+  return pageByName(search, (afterName, limit) =>
+    selectDevices(
+      sql,
+      sql`
+        d.name > ${afterName}
+        ${authorityIds ? sql`and d.authority_id in ${sql(authorityIds)}` : sql``}
+        ${state ? sql`and ${stateAt(sql, now)} = ${state}` : sql``}
+        ${name ? sql`and d.name ilike ${containing(name)}` : sql``}
+        ${failing === undefined ? sql`` : sql`and (d.failed_attempts > 0) = ${failing}`}
+        order by d.name limit ${limit}`,
+    ),
+  );
+}
+
+export interface DeviceCount {
+  authorityId: number;
+  state: DeviceState;
+  count: number;
+}
+
+export async function countDevices(sql: Sql, now: Date): Promise<DeviceCount[]> {
+  return sql<DeviceCount[]>`
+    select d.authority_id, ${stateAt(sql, now)} as state, count(*)
+    from devices d left join certificates c on c.id = d.certificate_id
+    group by 1, 2 order by 1, 2`;
+}

@@ -1,0 +1,110 @@
+import type { FaultQuery } from '../contract/enrollment.js';
+import type { FaultKind, FaultOptions, FaultView, Protocol } from '../contract/faults.js';
+import { formatOptionalTime, formatTime } from '../runtime/clock.js';
+import type { Catalog } from './catalog.js';
+import { onlyRow, type Sql, type Transaction } from './database.js';
+import { pageById, type Page, type PageRequest } from './pages.js';
+
+export interface NewFault {
+  protocol: Protocol;
+  kind: FaultKind;
+  authorityId: number | null;
+  device: string | null;
+  options: FaultOptions;
+  times: number | null;
+  expiresAt: Date | null;
+  createdAt: Date;
+}
+
+export interface FaultRow extends NewFault {
+  id: number;
+  fired: number;
+}
+
+const isActiveAt = (sql: Sql, now: Date) => sql`
+  ((times is null or fired < times) and (expires_at is null or expires_at > ${now}))`;
+
+export async function insertFault(tx: Transaction, fault: NewFault): Promise<FaultRow> {
+  return onlyRow(await tx<FaultRow[]>`insert into faults ${tx(fault)} returning *`);
+}
+
+export async function findFault(sql: Sql, id: number): Promise<FaultRow | undefined> {
+  const [row] = await sql<FaultRow[]>`select * from faults where id = ${id}`;
+  return row;
+}
+
+export function listFaults(
+  sql: Sql,
+  { active, ...page }: PageRequest & { active?: boolean },
+  now: Date,
+): Promise<Page<FaultRow>> {
+  return pageById(
+    page,
+    (beforeId, limit) => sql<FaultRow[]>`
+      select * from faults where id < ${beforeId}
+      ${active === undefined ? sql`` : sql`and ${isActiveAt(sql, now)} = ${active}`}
+      order by id desc limit ${limit}`,
+  );
+}
+
+/** Removes one fault, or all of them, and returns how many that was. */
+export async function removeFaults(tx: Transaction, id?: number): Promise<number> {
+  const { count } = await tx`delete from faults ${id === undefined ? tx`` : tx`where id = ${id}`}`;
+  return count;
+}
+
+export interface FaultScope extends Pick<FaultQuery, 'protocol' | 'authority' | 'serials'> {
+  kinds: readonly FaultKind[];
+  /** The name of the device that the message is from, where it is known. */
+  device?: string;
+}
+
+/**
+ * Fires the oldest fault that applies. The count moves under a row lock, so `times` holds across
+ * replicas.
+ */
+export async function takeFault(
+  sql: Sql,
+  catalog: Catalog,
+  { protocol, kinds, authority, device, serials = [] }: FaultScope,
+  now: Date,
+): Promise<FaultView | undefined> {
+  if (!catalog.mayHaveFault(protocol, now)) return undefined;
+  const authorityIds = authoritiesInScope(catalog, protocol, authority);
+  const [row] = await sql<FaultRow[]>`
+    update faults set fired = fired + 1 where id = (
+      select id from faults
+      where protocol = ${protocol} and kind = any(${[...kinds]}::text[]) and ${isActiveAt(sql, now)}
+        and (authority_id is null or authority_id = any(${authorityIds}::integer[]))
+        and (device is null or device = ${device ?? null} or device in (
+          select d.name from certificates c join devices d on d.id = c.device_id
+          where c.serial = any(${serials}::bytea[])))
+      order by id limit 1 for update
+    ) returning *`;
+  return row && faultView(row, catalog, now);
+}
+
+/** Enrollment follows a rollover; each authority keeps its own OCSP and CRL. */
+function authoritiesInScope(catalog: Catalog, protocol: Protocol, name?: string): number[] {
+  const authority = catalog.authorities.find((each) => each.name === name);
+  if (!authority) return [];
+  return protocol === 'scep' || protocol === 'cmp' ? catalog.lineageIds(authority) : [authority.id];
+}
+
+export function faultView(row: FaultRow, catalog: Catalog, now: Date): FaultView {
+  const isSpent = row.times !== null && row.fired >= row.times;
+  const isOver = row.expiresAt !== null && row.expiresAt <= now;
+  return {
+    id: String(row.id),
+    protocol: row.protocol,
+    kind: row.kind,
+    authority: row.authorityId === null ? undefined : catalog.authorityById(row.authorityId).name,
+    device: row.device ?? undefined,
+    times: row.times ?? undefined,
+    ...row.options,
+    active: !isSpent && !isOver,
+    fired: row.fired,
+    expiresAt: formatOptionalTime(row.expiresAt),
+    createdAt: formatTime(row.createdAt),
+  };
+}

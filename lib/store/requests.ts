@@ -1,0 +1,105 @@
+import type { RequestView } from '../contract/requests.js';
+import type { Digest } from '../pkix/algorithms.js';
+import { PkilabError } from '../runtime/errors.js';
+import { onlyRow, type Sql, type Transaction } from './database.js';
+import { pageById, parseId, type Page, type PageRequest } from './pages.js';
+
+export interface NewRequest {
+  authorityId: number;
+  protocol: 'scep' | 'cmp';
+  transactionId: string;
+  subject: Buffer;
+  altNames: Buffer | null;
+  publicKey: Buffer;
+  keyHash: Buffer;
+  digest: Digest | null;
+  awaitsConfirmation: boolean;
+  credentialId: number | null;
+  spentUse: boolean;
+  deviceId: number | null;
+  signerId: number | null;
+  releaseAfterPolls: number | null;
+  createdAt: Date;
+}
+
+export interface RequestProgress {
+  state: RequestView['state'];
+  polls: number;
+  certificateId: number | null;
+  reason: string | null;
+  decidedAt: Date | null;
+  collectedAt: Date | null;
+}
+
+export interface RequestRow extends NewRequest, RequestProgress {
+  id: number;
+  /** The names of its credential and device, and the serial of its certificate. */
+  credential: string | null;
+  device: string | null;
+  serial: Buffer | null;
+}
+
+const selectRows = (sql: Sql) => sql`
+  select r.*,
+         (select name from credentials where id = r.credential_id) as credential,
+         (select name from devices where id = r.device_id) as device,
+         (select serial from certificates where id = r.certificate_id) as serial
+  from requests r`;
+
+export async function insertRequest(tx: Transaction, request: NewRequest): Promise<number> {
+  const row = { ...request, state: 'pending' };
+  return onlyRow(await tx<{ id: number }[]>`insert into requests ${tx(row)} returning id`).id;
+}
+
+export async function getRequest(sql: Sql, id: string | number): Promise<RequestRow> {
+  const [row] = await sql<RequestRow[]>`${selectRows(sql)} where id = ${parseId(String(id))}`;
+  if (row) return row;
+  throw new PkilabError('notFound', `There is no request ${id}.`, {
+    hint: 'List them with: pkilab request list',
+  });
+}
+
+/** Newest first. */
+export async function requestsForKey(sql: Sql, keyHash: Buffer): Promise<RequestRow[]> {
+  return sql<RequestRow[]>`${selectRows(sql)} where key_hash = ${keyHash} order by id desc`;
+}
+
+/** Newest first. */
+export async function requestsInTransaction(
+  sql: Sql,
+  protocol: string,
+  transactionId: string,
+): Promise<RequestRow[]> {
+  return sql<RequestRow[]>`
+    ${selectRows(sql)} where transaction_id = ${transactionId} and protocol = ${protocol}
+    order by id desc`;
+}
+
+export async function updateRequest(
+  tx: Transaction,
+  id: number,
+  changes: Partial<NewRequest & RequestProgress>,
+): Promise<void> {
+  await tx`update requests set ${tx(changes)} where id = ${id}`;
+}
+
+export async function removeRequest(tx: Transaction, id: number): Promise<void> {
+  await tx`delete from requests where id = ${id}`;
+}
+
+export interface RequestSearch extends PageRequest {
+  authorityIds?: number[];
+  state?: RequestView['state'];
+}
+
+export function searchRequests(sql: Sql, search: RequestSearch): Promise<Page<RequestRow>> {
+  const { authorityIds, state } = search;
+  return pageById(
+    search,
+    (beforeId, limit) => sql<RequestRow[]>`
+      ${selectRows(sql)} where id < ${beforeId}
+      ${authorityIds ? sql`and authority_id in ${sql(authorityIds)}` : sql``}
+      ${state ? sql`and state = ${state}` : sql``}
+      order by id desc limit ${limit}`,
+  );
+}

@@ -1,0 +1,81 @@
+import type { RenewalView } from '../../../lib/contract/devices.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { formatDuration, SECOND } from '../../../lib/runtime/duration.js';
+import { lockCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
+import {
+  setCurrentCertificate,
+  type DeviceRow,
+  type HeldCertificate,
+} from '../../../lib/store/devices.js';
+import { appendEvent } from '../../../lib/store/events.js';
+import { appendRenewal } from '../../../lib/store/renewals.js';
+import type { Change } from '../context.js';
+import { announceIssue } from '../issuance/issue.js';
+import { revoke } from '../revocation/revoke.js';
+import { announce } from './announce.js';
+import { termsOf } from './terms.js';
+import { judge, scheduleOf } from './trigger.js';
+
+/** Makes a certificate the device's current one, and judges it if it renews `previous`. */
+export async function adopt(
+  change: Change,
+  device: DeviceRow,
+  certificate: CertificateRow,
+  previous: HeldCertificate | undefined,
+): Promise<void> {
+  await announce(change, device, certificate.issuedAt);
+  const schedule = scheduleOf(certificate, termsOf(device));
+  await Promise.all([
+    setCurrentCertificate(change.tx, device.id, certificate.id, schedule),
+    previous
+      ? recordRenewal(change, device, certificate, previous)
+      : announceIssue(change, certificate),
+  ]);
+  if (previous && revokesReplaced(change, certificate)) await supersede(change, previous);
+}
+
+export function revokesReplaced({ catalog }: Change, { profile }: CertificateRow): boolean {
+  return catalog.profiles.some((each) => each.name === profile && each.settings.revokeReplaced);
+}
+
+async function supersede(change: Change, previous: HeldCertificate): Promise<void> {
+  const { reason } = await lockCertificate(change.tx, previous.id);
+  if (!reason) await revoke(change, previous, 'superseded');
+}
+
+async function recordRenewal(
+  change: Change,
+  device: DeviceRow,
+  certificate: CertificateRow,
+  previous: HeldCertificate,
+): Promise<void> {
+  const renewal: RenewalView = {
+    ...judge(previous, termsOf(device), certificate.issuedAt),
+    keyChanged: !certificate.keyHash.equals(previous.keyHash),
+    failedAttempts: device.failedAttempts,
+    protocol: certificate.protocol,
+    serial: formatSerial(certificate.serial),
+    previousSerial: formatSerial(previous.serial),
+  };
+  await Promise.all([
+    appendRenewal(change.tx, device.id, renewal),
+    appendEvent(change.tx, {
+      at: certificate.issuedAt,
+      type: 'renewed',
+      authority: change.catalog.authorityById(certificate.authorityId).name,
+      device: device.name,
+      serial: renewal.serial,
+      message: describeRenewal(renewal),
+      renewal,
+    }),
+  ]);
+}
+
+function describeRenewal(renewal: RenewalView): string {
+  const key = renewal.keyChanged ? 'a new key' : 'the same key';
+  if (renewal.verdict === 'missed') return `Renewed after expiry, with ${key}.`;
+  const distance = formatDuration((renewal.secondsFromDue ?? 0) * SECOND);
+  const timings = { early: ` ${distance} early`, onTime: ' on time', late: ` ${distance} late` };
+  const timing = renewal.verdict ? timings[renewal.verdict] : '';
+  return `Renewed${timing}, with ${key} and ${renewal.percentLeft}% of the lifetime left.`;
+}

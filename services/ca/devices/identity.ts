@@ -1,0 +1,90 @@
+import { randomBytes } from 'node:crypto';
+import { digestOf } from '../../../lib/pkix/algorithms.js';
+import { canonicalAltNames, formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { canonicalName, formatName, isSameName, nameValues } from '../../../lib/pkix/names.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import type { Sql } from '../../../lib/store/database.js';
+import { devicesWithIdentity, type DeviceRow } from '../../../lib/store/devices.js';
+
+const LONGEST_BASE_NAME = 100;
+const LAST_NUMBERED_NAME = 9;
+
+/** A subject and alternative names, as DER. */
+export interface Names {
+  subject: Buffer;
+  altNames?: Buffer | null;
+}
+
+/** The order of a subject's fields counts, as it does in an IKE identity. */
+export function identityOf({ subject, altNames }: Names): Buffer {
+  return digestOf('sha256', canonicalName(subject) || canonicalAltNames(altNames).join('\n'));
+}
+
+export function hasSameAltNames(a: Names, b: Names): boolean {
+  return canonicalAltNames(a.altNames).join('\n') === canonicalAltNames(b.altNames).join('\n');
+}
+
+export function hasSameNames(a: Names, b: Names): boolean {
+  return isSameName(a.subject, b.subject) && hasSameAltNames(a, b);
+}
+
+/** A device may leave out some of its alternative names, and add none. */
+export function coversNames(device: Names, asked: Names): boolean {
+  const own = new Set(canonicalAltNames(device.altNames));
+  return (
+    isSameName(device.subject, asked.subject) &&
+    canonicalAltNames(asked.altNames).every((name) => own.has(name))
+  );
+}
+
+/** The authority's devices that have this subject, whatever their alternative names. */
+export async function findNamesakes(
+  sql: Sql,
+  catalog: Catalog,
+  authority: Authority,
+  names: Names,
+): Promise<DeviceRow[]> {
+  const authorityIds = catalog.lineageIds(authority);
+  const devices = await devicesWithIdentity(sql, identityOf(names));
+  return devices.filter((device) => authorityIds.includes(device.authorityId));
+}
+
+/** Which of the namesakes is asking. A disabled device cannot return under other alternative names. */
+export function matchDevice(namesakes: readonly DeviceRow[], names: Names): DeviceRow | undefined {
+  return (
+    namesakes.find((device) => hasSameAltNames(device, names)) ??
+    namesakes.find((device) => device.sealedSecret !== null && coversNames(device, names)) ??
+    namesakes.find((device) => device.disabled)
+  );
+}
+
+/** What a device that was not made ahead is called: its CN, or else its first alternative name. */
+export function usualDeviceName({ subject, altNames }: Names): string {
+  const sources = [
+    ...nameValues(subject, 'CN'),
+    ...readAltNames(altNames).map((each) => each.value),
+  ];
+  const names = [...sources, formatName(subject)].map((text) =>
+    text
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .replace(/[^A-Za-z0-9._@-]+/g, '-')
+      .slice(0, LONGEST_BASE_NAME)
+      .replace(/^[^A-Za-z0-9]+|-+$/g, ''),
+  );
+  return names.find((name) => name !== '') ?? 'device';
+}
+
+/** The usual name, and then others for as long as they turn out to be taken. */
+export function* deviceNameChoices(names: Names): Generator<string, never> {
+  const usual = usualDeviceName(names);
+  yield usual;
+  for (let number = 2; number <= LAST_NUMBERED_NAME; number++) yield `${usual}-${number}`;
+  for (;;) yield `${usual}-${randomBytes(4).toString('hex')}`;
+}
+
+/** `"CN=gw1" with dns:gw1.example.net`, for messages. */
+export function describeNames({ subject, altNames }: Names): string {
+  const others = readAltNames(altNames).map(formatAltName).join(', ');
+  return `"${formatName(subject)}" with ${others || 'no alternative name'}`;
+}

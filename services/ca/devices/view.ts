@@ -1,0 +1,69 @@
+import type { DeviceView } from '../../../lib/contract/devices.js';
+import { altNameLists, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { formatName } from '../../../lib/pkix/names.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
+import type { Catalog } from '../../../lib/store/catalog.js';
+import { certificateStatus } from '../../../lib/store/certificates.js';
+import { deviceState, type DeviceRow } from '../../../lib/store/devices.js';
+import type { History } from '../../../lib/store/renewals.js';
+import { hasTrigger, termsOf } from './terms.js';
+import { apparentTriggerPercent, triggerOf } from './trigger.js';
+
+export function deviceView(
+  device: DeviceRow,
+  history: History,
+  catalog: Catalog,
+  now: Date,
+): DeviceView {
+  const { current } = device;
+  const { renewals, renewalCount } = history;
+  const terms = termsOf(device);
+  return {
+    name: device.name,
+    authority: catalog.authorityById(device.authorityId).name,
+    subject: formatName(device.subject),
+    ...altNameLists(readAltNames(device.altNames)),
+    state: deviceState(device, now),
+    disabled: device.disabled,
+    hasSecret: device.sealedSecret !== null,
+    credential: device.credential ?? undefined,
+    ...terms,
+    serial: current && formatSerial(current.serial),
+    notAfter: formatOptionalTime(current?.notAfter),
+    renewalDueAt: formatOptionalTime(device.dueAt),
+    apparentTriggerPercent: hasTrigger(terms) ? undefined : apparentTriggerPercent(renewals),
+    failedAttempts: device.failedAttempts,
+    lastFailure: device.lastFailure ?? undefined,
+    renewalCount,
+    renewals,
+    certificates: certificateViews(device, history, catalog, now),
+    createdAt: formatTime(device.createdAt),
+  };
+}
+
+function certificateViews(
+  device: DeviceRow,
+  { certificates, renewals }: History,
+  catalog: Catalog,
+  now: Date,
+): DeviceView['certificates'] {
+  // A renewed certificate keeps the trigger that it was judged by, even if that has changed since.
+  const judged = new Map(renewals.map((renewal) => [renewal.previousSerial, renewal.dueAt]));
+  return certificates.map((certificate) => {
+    const serial = formatSerial(certificate.serial);
+    return {
+      authority: catalog.authorityById(certificate.authorityId).name,
+      serial,
+      status: certificateStatus(certificate, now),
+      issuedAt: formatTime(certificate.issuedAt),
+      notBefore: formatTime(certificate.notBefore),
+      notAfter: formatTime(certificate.notAfter),
+      revokedAt: formatOptionalTime(certificate.revokedAt),
+      dueAt: judged.has(serial)
+        ? judged.get(serial)
+        : formatOptionalTime(triggerOf(certificate, termsOf(device))?.dueAt),
+      fault: certificate.fault ?? undefined,
+    };
+  });
+}

@@ -1,0 +1,93 @@
+import { DEFAULT_PROFILE_LIFETIME } from '../../../lib/contract/profiles.js';
+import type { Digest } from '../../../lib/pkix/algorithms.js';
+import type { PublicKey } from '../../../lib/pkix/keys.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { formatTime } from '../../../lib/runtime/clock.js';
+import { parseDuration } from '../../../lib/runtime/duration.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import type {
+  Authority,
+  Catalog,
+  CertifiedAuthority,
+  Profile,
+} from '../../../lib/store/catalog.js';
+import { findCompromise, type CertificateRow } from '../../../lib/store/certificates.js';
+import { appendEvent } from '../../../lib/store/events.js';
+import type { Change } from '../context.js';
+import { lockKey } from '../revocation/revoke.js';
+import { usableIssuer } from './issuer.js';
+import { mint, type Blueprint } from './mint.js';
+import { checkPolicy } from './policy.js';
+import { validityFrom } from './validity.js';
+
+/** What is asked for, by whichever protocol. Possession of the key has been proved. */
+export interface Wish {
+  subject: Buffer;
+  altNames?: Buffer;
+  publicKey: PublicKey;
+  digest?: Digest;
+}
+
+export function chooseProfile(catalog: Catalog, issuer: Authority, name?: string): Profile {
+  return catalog.profile(name ?? issuer.settings.defaultProfile);
+}
+
+export function chooseLifetime(profile: Profile, lifetime?: string): number {
+  return parseDuration(lifetime ?? profile.settings.lifetime ?? DEFAULT_PROFILE_LIFETIME);
+}
+
+/** Issues on an administrator's word. Enrollment takes the same steps, with more between them. */
+export async function issueEndEntity(
+  change: Change,
+  authority: Authority,
+  wish: Wish & { profile?: string; lifetime?: string },
+): Promise<CertificateRow> {
+  const { catalog, now } = change;
+  const issuer = usableIssuer(catalog, catalog.issuerFor(authority), now);
+  const profile = chooseProfile(catalog, issuer, wish.profile);
+  await claimKey(change, wish.publicKey.hash);
+  const certificate = await mint(change, issuer, {
+    ...endEntityBlueprint(catalog, issuer, profile, wish),
+    validity: validityFrom(now, chooseLifetime(profile, wish.lifetime)),
+    provenance: { profile: profile.name },
+  });
+  await announceIssue(change, certificate);
+  return certificate;
+}
+
+/** What policy makes of a wish, or the refusal. */
+export function endEntityBlueprint(
+  catalog: Catalog,
+  issuer: CertifiedAuthority,
+  profile: Profile,
+  wish: Wish,
+): Omit<Blueprint, 'validity'> {
+  const { subject, altNames, publicKey } = wish;
+  const { extensions, warnings } = checkPolicy(catalog, issuer, profile, wish);
+  return { kind: 'endEntity', subject, altNames, publicKey, extensions, warnings };
+}
+
+/** Refuses a compromised key, and keeps it from being reported so until this change commits. */
+export async function claimKey(change: Change, keyHash: Buffer): Promise<void> {
+  const [, serial] = await Promise.all([
+    lockKey(change, keyHash),
+    findCompromise(change.tx, keyHash),
+  ]);
+  if (!serial) return;
+  throw new PkilabError(
+    'keyCompromised',
+    `The key was reported compromised when certificate ${formatSerial(serial)} was revoked.`,
+    { hint: 'Make a new one. On an SRX: request security pki generate-key-pair' },
+  );
+}
+
+export function announceIssue(change: Change, certificate: CertificateRow): Promise<void> {
+  return appendEvent(change.tx, {
+    at: certificate.issuedAt,
+    type: 'issued',
+    authority: change.catalog.authorityById(certificate.authorityId).name,
+    device: certificate.device,
+    serial: formatSerial(certificate.serial),
+    message: `Issued, valid until ${formatTime(certificate.notAfter)}.`,
+  });
+}
