@@ -1,6 +1,82 @@
-import type { FrontEnd, FrontEndContext } from '../../lib/runtime/front-end.js';
+import {
+  explain,
+  toPkilabError,
+  type ErrorKind,
+  type PkilabError,
+} from '../../lib/runtime/errors.js';
+import {
+  textReply,
+  type DeviceAnswer,
+  type DeviceReply,
+  type DeviceRequest,
+  type FrontEnd,
+  type FrontEndContext,
+} from '../../lib/runtime/front-end.js';
+import { getCaCaps, getCaCert, getCaCertChain, getNextCaCert } from './discovery.js';
+import { Notes } from './notes.js';
+import { pkiOperation } from './pki-operation.js';
+import { checkRoute, routeOf, type Operation, type Route } from './route.js';
+import type { Visit } from './visit.js';
 
+const OPERATIONS: Record<Operation, (visit: Visit) => Promise<DeviceAnswer>> = {
+  GetCACaps: getCaCaps,
+  GetCACert: getCaCert,
+  GetCACertChain: getCaCertChain,
+  GetNextCACert: getNextCaCert,
+  PKIOperation: pkiOperation,
+};
+
+const HTTP_STATUSES: Partial<Record<ErrorKind, number>> = {
+  notFound: 404,
+  conflict: 409,
+  tooLarge: 413,
+  internal: 500,
+};
+
+/** Serves SCEP (RFC 8894 and the drafts before it). It holds no key and keeps no state. */
 export function createScepFrontEnd(context: FrontEndContext): FrontEnd {
-  void context;
-  return { handle: () => undefined, checkReady: () => Promise.resolve() };
+  return {
+    handle(request) {
+      const route = routeOf(request);
+      return route && serve(context, request, route);
+    },
+    async checkReady() {
+      try {
+        await context.ca.getScepAuthority({});
+      } catch (thrown) {
+        // What is wrong with the default authority does not keep the others from being served.
+        const { kind } = toPkilabError(thrown);
+        if (kind !== 'notFound' && kind !== 'conflict') throw thrown;
+      }
+    },
+  };
+}
+
+async function serve(
+  { ca, clock, exchanges }: FrontEndContext,
+  request: DeviceRequest,
+  route: Route,
+): Promise<DeviceAnswer> {
+  const notes = new Notes(request, route);
+  let answer: DeviceAnswer;
+  try {
+    answer = await OPERATIONS[checkRoute(route, request)]({ ca, clock, request, route, notes });
+  } catch (thrown) {
+    const error = toPkilabError(thrown);
+    notes.fail(error);
+    answer = httpFailure(error);
+  }
+  exchanges.record(notes.toExchange(answer));
+  return answer;
+}
+
+/** For a request that no signed reply can answer. */
+function httpFailure(error: PkilabError): DeviceReply {
+  // SCEP has no failInfo that means "later", and a device takes any FAILURE as final.
+  if (error.kind === 'unavailable' || error.kind === 'unauthenticated') {
+    const reply = textReply(503, 'The CA cannot answer just now. Try again.');
+    return { ...reply, headers: { 'retry-after': '5' } };
+  }
+  const text = error.kind === 'internal' ? 'The server failed. See its log.' : explain(error);
+  return textReply(HTTP_STATUSES[error.kind] ?? 400, text);
 }

@@ -1,0 +1,115 @@
+// The lines that show a person what a request and its reply held. None may hold a secret.
+import { fingerprint } from '../../lib/pkix/algorithms.js';
+import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
+import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
+import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
+import type { CertificateId } from '../../lib/pkix/cms/identifiers.js';
+import { readBasicConstraints } from '../../lib/pkix/extensions.js';
+import { formatName } from '../../lib/pkix/names.js';
+import { formatTransactionId } from '../../lib/pkix/scep/header.js';
+import { formatSerial } from '../../lib/pkix/serials.js';
+import { formatOptionalTime, formatTime } from '../../lib/runtime/clock.js';
+import type { DecodedField } from '../../lib/runtime/exchange.js';
+import { labelsOf } from './algorithms.js';
+import type { Seen } from './notes.js';
+import type { Verdict } from './reply.js';
+
+type Line = readonly [label: string, value: string | undefined];
+
+export function decodeRequest(seen: Seen): DecodedField[] {
+  const { message, envelope, signer, certificateRequest } = seen;
+  if (!message) return [];
+  const recipients = envelope?.recipients ?? [];
+  return filled([
+    ['Message type', message.messageType ?? 'not one of SCEP'],
+    ['Transaction ID', formatTransactionId(message.transactionId)],
+    ['Sender nonce', message.senderNonce?.toString('hex')],
+    ['Signed at', formatOptionalTime(message.signingTime)],
+    ['Digest', labelsOf(undefined, message.digest)[0] ?? message.digestOid],
+    ...(signer ? signerLines(signer) : []),
+    ['Cipher', labelsOf(envelope?.cipher, undefined)[0]],
+    ...recipients.map(({ id }): Line => ['Encrypted to', describeId(id)]),
+    ...(certificateRequest ? requestLines(certificateRequest) : []),
+  ]);
+}
+
+function signerLines(signer: Certificate): Line[] {
+  const isSelfIssued = signer.issuer.equals(signer.subject);
+  return [
+    ['Signer', describeName(signer.subject)],
+    ['Signer issued by', isSelfIssued ? 'itself' : describeId(signer)],
+    ['Signer valid', describeValidity(signer)],
+    ['Signer key', signer.publicKey.label],
+  ];
+}
+
+function requestLines(request: CertificateRequest): Line[] {
+  return [
+    ['Subject', describeName(request.subject)],
+    ['Alternative names', describeAltNames(request.altNames)],
+    ['Key', request.publicKey.label],
+    ['Challenge password', request.challengePassword ? 'sent (never shown)' : 'none'],
+  ];
+}
+
+export function decodeReply(verdict: Verdict | undefined, sent: readonly Buffer[]): DecodedField[] {
+  const failure = verdict?.status === 'FAILURE' ? verdict : undefined;
+  return filled([
+    ['Status', verdict?.status],
+    ['Fail info', failure?.failInfo],
+    ['Fail info text', failure?.failInfoText],
+    ...sent.map(parseCertificate).flatMap(certificateLines),
+  ]);
+}
+
+function certificateLines(certificate: Certificate): Line[] {
+  const { isCa } = readBasicConstraints(certificate.extensions);
+  const lines: Line[] = [
+    [isCa ? 'CA certificate' : 'Certificate', describeName(certificate.subject)],
+    ['Alternative names', describeAltNames(certificate.altNames)],
+    ['Issued by', describeId(certificate)],
+    ['Valid', describeValidity(certificate)],
+  ];
+  if (!isCa) return lines;
+  // The two that Junos asks the operator to confirm.
+  return [
+    ...lines,
+    ['SHA-1 fingerprint', fingerprint('sha1', certificate.der)],
+    ['MD5 fingerprint', fingerprint('md5', certificate.der)],
+  ];
+}
+
+export function describeId(id: CertificateId): string {
+  if ('keyIdentifier' in id) return `key identifier ${id.keyIdentifier.toString('hex')}`;
+  return `${describeName(id.issuer)}, serial ${formatSerial(id.serial)}`;
+}
+
+/** A subject, or where that is empty the alternative names. */
+export function describeHolder(names: Pick<Certificate, 'subject' | 'altNames'>): string {
+  return describeName(names.subject) || describeAltNames(names.altNames);
+}
+
+function describeName(name: Buffer): string {
+  return unlessDamaged(() => formatName(name));
+}
+
+function describeAltNames(names: Buffer | undefined): string {
+  return unlessDamaged(() => readAltNames(names).map(formatAltName).join(', '));
+}
+
+function describeValidity({ notBefore, notAfter }: Certificate): string {
+  return `${formatTime(notBefore)} to ${formatTime(notAfter)}`;
+}
+
+/** One damaged name must not cost the reader the rest of the view. */
+function unlessDamaged(format: () => string): string {
+  try {
+    return format();
+  } catch {
+    return '(damaged)';
+  }
+}
+
+function filled(lines: Line[]): DecodedField[] {
+  return lines.flatMap(([label, value]) => (value ? [[label, value] as const] : []));
+}

@@ -1,0 +1,120 @@
+// Checks a pkiMessage layer by layer, down to what it asks for.
+import type { ScepAddressee } from '../../lib/contract/scep.js';
+import type { Digest } from '../../lib/pkix/algorithms.js';
+import type { Certificate } from '../../lib/pkix/certificate.js';
+import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
+import type { Cipher } from '../../lib/pkix/cms/ciphers.js';
+import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
+import type { IssuerAndSerial } from '../../lib/pkix/cms/identifiers.js';
+import { verifySignedData } from '../../lib/pkix/cms/signed-data.js';
+import type { PublicKey } from '../../lib/pkix/keys.js';
+import { formatTransactionId } from '../../lib/pkix/scep/header.js';
+import { findSigner, type PkiMessage } from '../../lib/pkix/scep/message.js';
+import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
+import { judgeAlgorithms, labelsOf } from './algorithms.js';
+import { decryptCertificateId, decryptRequest } from './decrypt.js';
+import { clockWarning } from './device-clock.js';
+import type { Visit } from './visit.js';
+
+/** The smallest that Junos makes, and enough to carry the key of any reply. */
+const LEAST_SIGNER_BITS = 512;
+
+interface Sender {
+  /** It signed the message, and the reply is encrypted to it. */
+  signer: Certificate;
+  cipher: Cipher;
+  transactionId: string;
+}
+
+export type EnrollOrder = Sender & { kind: 'enroll'; request: CertificateRequest; digest: Digest };
+export type PollOrder = Sender & { kind: 'poll' };
+export type FetchOrder = Sender & { kind: 'certificate' | 'crl'; id: IssuerAndSerial };
+export type Order = EnrollOrder | PollOrder | FetchOrder;
+
+export function openMessage(
+  { notes, clock }: Visit,
+  message: PkiMessage,
+  envelope: Envelope | PkilabError,
+  addressee: ScepAddressee,
+): Order {
+  const signer = inCmsLayer(() => (notes.seen.signer = findSigner(message)));
+  const skew = clockWarning(message.signingTime, signer, clock.now());
+  if (skew) notes.warnings.push(skew);
+  checkSignerKey(signer.publicKey);
+  inCmsLayer(() => verifySignedData(message, signer.publicKey));
+
+  if (envelope instanceof PkilabError) throw envelope;
+  const { cipher } = envelope;
+  const labels = labelsOf(cipher, message.digest);
+  notes.warnings.push(...judgeAlgorithms(labels, addressee.algorithms, addressee.issuer));
+
+  const sender = { signer, cipher, transactionId: formatTransactionId(message.transactionId) };
+  switch (message.messageType) {
+    // The signer decides whether it is a renewal: Cisco renews with PKCSReq.
+    case 'PKCSReq':
+    case 'RenewalReq':
+    case 'UpdateReq': {
+      const { request, digest } = decryptRequest(envelope, addressee);
+      notes.seen.certificateRequest = request;
+      checkRequestedKey(request.publicKey, signer);
+      return { ...sender, kind: 'enroll', request, digest };
+    }
+    // The transactionID and the signer tell the request, so the names inside are not read.
+    case 'CertPoll':
+      return { ...sender, kind: 'poll' };
+    case 'GetCert':
+      return { ...sender, kind: 'certificate', id: decryptCertificateId(envelope, addressee) };
+    case 'GetCRL':
+      return { ...sender, kind: 'crl', id: decryptCertificateId(envelope, addressee) };
+    default:
+      throw new PkilabError('unsupportedMessage', 'The messageType is not that of a request.', {
+        layer: 'cms',
+        hint: 'Send PKCSReq, RenewalReq, CertPoll, GetCert or GetCRL.',
+      });
+  }
+}
+
+function inCmsLayer<Value>(read: () => Value): Value {
+  try {
+    return read();
+  } catch (thrown) {
+    const error = toPkilabError(thrown);
+    const hint = "It was changed on the way, or the client's key and certificate do not match.";
+    throw error.with({ layer: 'cms', hint: error.hint ?? hint });
+  }
+}
+
+function checkSignerKey(key: PublicKey): void {
+  checkIsRsa(key);
+  if (key.size >= LEAST_SIGNER_BITS) return;
+  throw new PkilabError('keyNotAllowed', `The signer's key has only ${key.size} bits.`, {
+    hint: 'request security pki generate-key-pair certificate-id ID type rsa size 2048',
+  });
+}
+
+function checkRequestedKey(key: PublicKey, signer: Certificate): void {
+  checkIsRsa(key);
+  // Names are not compared: Cisco's differ. With keys unchecked, anybody who saw an envelope
+  // could sign it anew and take part in its transaction.
+  if (!signer.issuer.equals(signer.subject) || key.equals(signer.publicKey)) return;
+  throw new PkilabError(
+    'signerUntrusted',
+    'The message is signed by a self-signed certificate for another key than the one requested.',
+    { hint: 'Sign with the key of the request, or with the certificate that is being renewed.' },
+  );
+}
+
+function checkIsRsa({ type, label }: PublicKey): void {
+  if (type === 'rsa') return;
+  const name = type === 'ec' ? 'ECDSA' : 'DSA';
+  throw new PkilabError(
+    'keyNotAllowed',
+    `The device's key is ${name} (${label}), and SCEP can encrypt its reply only to RSA.`,
+    {
+      layer: 'request',
+      hint:
+        'Enroll this key with "request security pki local-certificate enroll cmpv2", or make an ' +
+        'RSA key with "request security pki generate-key-pair certificate-id ID type rsa size 2048".',
+    },
+  );
+}

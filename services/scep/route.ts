@@ -1,0 +1,85 @@
+// What a request on the device port asks of SCEP, read from its raw path and query.
+import { authorityName } from '../../lib/contract/fields.js';
+import { percentDecode } from '../../lib/pkix/scep/base64.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import type { DeviceRequest } from '../../lib/runtime/front-end.js';
+
+const OPERATIONS = [
+  'GetCACaps',
+  'GetCACert',
+  'GetCACertChain',
+  'GetNextCACert',
+  'PKIOperation',
+] as const;
+export type Operation = (typeof OPERATIONS)[number];
+
+/** Paths that name no authority. NDES runs on Windows, so its paths come in any case. */
+const SHARED_PATH = /^\/+(certsrv\/+mscep(\/.*)?|(scep\/*)?(cgi-bin\/+)?(pkiclient\.exe.*)?)$/i;
+const NAMED_PATH = /^\/+scep\/+([^/]+)/i;
+
+export const URL_HINT =
+  'Correct the URL: set security pki ca-profile PROFILE enrollment url http://SERVER:PORT/scep/CA';
+
+export interface Route {
+  /** False for a SCEP operation that came to a path where none is served. */
+  isScepPath: boolean;
+  /** As the path spells it. */
+  authority?: string;
+  operation?: Operation;
+  /** Not unescaped. */
+  message?: string;
+}
+
+/** Undefined where the request has nothing to do with SCEP. */
+export function routeOf({ path, query, body }: DeviceRequest): Route | undefined {
+  const isShared = /[^/]/.test(path) && SHARED_PATH.test(path);
+  const name = isShared ? undefined : NAMED_PATH.exec(path)?.[1];
+  const isScepPath = isShared || name !== undefined;
+  if (!isScepPath && query === '') return undefined;
+
+  const asked = parameter(query, 'operation')?.toLowerCase();
+  const operation = OPERATIONS.find((each) => each.toLowerCase() === asked);
+  if (!isScepPath && !operation) return undefined;
+  const isBareMessage = asked === undefined && body.length > 0;
+  return {
+    isScepPath,
+    authority: name && percentDecode(name),
+    operation: isBareMessage ? 'PKIOperation' : operation,
+    message: parameter(query, 'message'),
+  };
+}
+
+/** URLSearchParams would turn base64's plus signs into spaces. */
+function parameter(query: string, name: string): string | undefined {
+  const prefix = `${name}=`;
+  // A client whose URL already has a query may add its own after a second question mark.
+  const found = query
+    .split(/[&?]/)
+    .find((each) => each.slice(0, prefix.length).toLowerCase() === prefix);
+  return found?.slice(prefix.length);
+}
+
+/** The operation to carry out, if the request is one that SCEP serves. */
+export function checkRoute(route: Route, { method }: DeviceRequest): Operation {
+  if (!route.isScepPath) throw wrongPath('SCEP is not served at this path.');
+  if (route.authority !== undefined && !authorityName.safeParse(route.authority).success) {
+    throw wrongPath('What follows /scep/ in the path is not the name of an authority.');
+  }
+  if (!['GET', 'HEAD', 'POST'].includes(method)) {
+    throw new PkilabError('unsupportedMessage', `SCEP is not served by ${method}.`, {
+      layer: 'http',
+      hint: 'Use GET or POST.',
+    });
+  }
+  if (route.operation) return route.operation;
+  throw new PkilabError('unsupportedMessage', 'This is a SCEP URL, but no operation is named.', {
+    layer: 'http',
+    hint:
+      `A SCEP client adds ?operation= and one of ${OPERATIONS.join(', ')}. ` +
+      'A device that enrolls with cmpv2 needs /cmp/CA instead.',
+  });
+}
+
+function wrongPath(message: string): PkilabError {
+  return new PkilabError('notFound', message, { layer: 'http', hint: URL_HINT });
+}

@@ -1,0 +1,22 @@
+import type { CaClient } from '../../lib/contract/index.js';
+import type { Clock } from '../../lib/runtime/clock.js';
+import { toPkilabError } from '../../lib/runtime/errors.js';
+import type { DeviceRequest } from '../../lib/runtime/front-end.js';
+import type { Notes } from './notes.js';
+import { URL_HINT, type Route } from './route.js';
+
+/** One HTTP request from a device, with all that is needed to answer it. */
+export interface Visit {
+  ca: CaClient;
+  clock: Clock;
+  request: DeviceRequest;
+  route: Route;
+  notes: Notes;
+}
+
+/** For a `catch` on a call that looks up the URL's authority: an unknown one is a wrong path. */
+export function blameUrl(thrown: unknown): never {
+  const error = toPkilabError(thrown);
+  if (error.code !== 'notFound') throw error;
+  throw error.with({ layer: 'http', hint: `${error.hint ?? ''} ${URL_HINT}`.trim() });
+}
