@@ -34,7 +34,15 @@ export interface Certificate extends CertificateContent, Signed {
   altNames: Buffer | undefined;
 }
 
+/** A certificate whose key is not yet read, and so may be of any kind. */
+export type CertificateFields = Omit<Certificate, 'publicKey'> & { spki: Buffer };
+
 export function parseCertificate(bytes: Buffer): Certificate {
+  const { spki, ...fields } = parseCertificateFields(bytes);
+  return { ...fields, publicKey: new PublicKey(spki) };
+}
+
+export function parseCertificateFields(bytes: Buffer): CertificateFields {
   const { body, ...signed } = readSigned(decode(bytes), 'a certificate');
   const fields = body.fields('a certificate');
   fields.optional(contextTag(0));
@@ -43,7 +51,7 @@ export function parseCertificate(bytes: Buffer): Certificate {
   const issuer = fields.next('the issuer', Tag.sequence).bytes;
   const validity = fields.next('the validity').fields('the validity');
   const subject = fields.next('the subject', Tag.sequence).bytes;
-  const publicKey = new PublicKey(fields.next('the public key', Tag.sequence).bytes);
+  const spki = fields.next('the public key', Tag.sequence).bytes;
   fields.optional(primitiveTag(1));
   fields.optional(primitiveTag(2));
   const extensions = readExtensions(fields.optional(contextTag(3))?.inner());
@@ -57,7 +65,7 @@ export function parseCertificate(bytes: Buffer): Certificate {
     subject,
     notBefore: readTime(validity.next('notBefore')),
     notAfter: readTime(validity.next('notAfter')),
-    publicKey,
+    spki,
     extensions,
     altNames: findExtension(extensions, ExtensionOid.subjectAltName),
   };
