@@ -75,7 +75,10 @@ export class Pool {
   private noteFailure(error: unknown): never {
     if (!(error instanceof Error && 'code' in error)) throw error;
     // An outage is known by the query on its error, and the driver puts none on a failed `begin`.
-    if (!('query' in error)) Object.defineProperty(error, 'query', { value: 'begin' });
+    // The driver hands out copies of a failure with the query deleted, so it must be deletable.
+    if (!('query' in error)) {
+      Object.defineProperty(error, 'query', { value: 'begin', configurable: true });
+    }
     if (error.code === DISK_FULL_STATE) {
       this.diskFull = { error, until: this.options.clock.now().getTime() + DISK_FULL_MEMORY };
     }
