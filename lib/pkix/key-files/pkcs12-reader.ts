@@ -1,12 +1,13 @@
 // PKCS#12 (RFC 7292) is read here, since pkijs knows none of the ciphers in older files.
-import { createHmac, type KeyObject } from 'node:crypto';
+import type { KeyObject } from 'node:crypto';
 import { PkilabError } from '../../runtime/errors.js';
 import { findDigest, readAlgorithm } from '../algorithms.js';
 import { decodePrefix, type Element } from '../der/reader.js';
 import { contextTag, primitiveTag, Tag } from '../der/tags.js';
 import { readOctets, readOid } from '../der/values.js';
-import { decrypt, derivePkcs12, readStretching, wrongPassword } from './password-encryption.js';
+import { decrypt, wrongPassword } from './password-encryption.js';
 import { decryptPrivateKey, readPrivateKey } from './private-keys.js';
+import { pkcs12Mac, readStretching, type Password } from './stretching.js';
 
 export const Pkcs12Oid = {
   data: '1.2.840.113549.1.7.1',
@@ -24,12 +25,12 @@ export interface Pkcs12Content {
   privateKeys: KeyObject[];
 }
 
-export async function readPkcs12(pfx: Element, password?: string): Promise<Pkcs12Content> {
+export async function readPkcs12(pfx: Element, given: string): Promise<Pkcs12Content> {
   const fields = pfx.fields('a PKCS#12 file');
   fields.next('the version', Tag.integer);
-  const safes = await openSafe(fields.next('the content'), password);
+  const safes = await openSafe(fields.next('the content'), given);
   const mac = fields.optional();
-  if (mac) await checkMac(mac, safes, password);
+  const password = mac ? await checkMac(mac, safes, given) : given;
 
   const content: Pkcs12Content = { certificates: [], privateKeys: [] };
   for (const safe of decodePrefix(safes).children()) {
@@ -47,7 +48,7 @@ function readTyped(element: Element, what: string): { type: string; value: Eleme
   return { type, value: fields.next('the value', contextTag(0)).inner() };
 }
 
-async function openSafe(contentInfo: Element, password?: string): Promise<Buffer> {
+async function openSafe(contentInfo: Element, password: Password): Promise<Buffer> {
   const { type, value } = readTyped(contentInfo, 'a part of a PKCS#12 file');
   if (type === Pkcs12Oid.data) return readOctets(value);
   if (type !== Pkcs12Oid.encryptedData) {
@@ -63,23 +64,22 @@ async function openSafe(contentInfo: Element, password?: string): Promise<Buffer
   return decrypt(algorithm, readOctets(fields.next('the content'), primitiveTag(0)), password);
 }
 
-/** It tells a wrong password from a damaged file. With PBMAC1, decrypting has to tell. */
-async function checkMac(macData: Element, safes: Buffer, password = ''): Promise<void> {
+/** Returns the password as the file spells it. With PBMAC1, decrypting has to tell a wrong one. */
+async function checkMac(macData: Element, safes: Buffer, given: string): Promise<Password> {
   const fields = macData.fields('the MAC of a PKCS#12 file');
   const digestInfo = fields.next('the digest').fields('the digest');
   const digest = findDigest(readAlgorithm(digestInfo.next('the algorithm')).oid);
-  if (!digest) return;
+  if (!digest) return given;
   const expected = readOctets(digestInfo.next('the value'));
   const stretching = readStretching(fields.next('the salt'), fields.optional());
-  const keyLength = createHmac(digest, '').digest().length;
-  const key = await derivePkcs12('mac', keyLength, digest, password, stretching);
-  if (!createHmac(digest, key).update(safes).digest().equals(expected)) {
-    throw wrongPassword(password);
+  for (const password of given === '' ? [given, null] : [given]) {
+    if (expected.equals(await pkcs12Mac(safes, digest, password, stretching))) return password;
   }
+  throw wrongPassword(given);
 }
 
 /** Bags of other kinds, such as CRLs and Java's secret keys, are passed over. */
-async function unpack(bag: Element, into: Pkcs12Content, password?: string): Promise<void> {
+async function unpack(bag: Element, into: Pkcs12Content, password: Password): Promise<void> {
   const { type, value } = readTyped(bag, 'a PKCS#12 bag');
   if (type === Pkcs12Oid.keyBag) {
     into.privateKeys.push(readPrivateKey(value.bytes, 'pkcs8'));

@@ -4,6 +4,7 @@ import { readOctets } from '../der/values.js';
 import type { FileObject } from '../files.js';
 import { toPem } from '../pem.js';
 import { decrypt, wrongPassword } from './password-encryption.js';
+import type { Password } from './stretching.js';
 
 export function readPrivateKey(key: Buffer, type: 'pkcs1' | 'pkcs8' | 'sec1'): KeyObject {
   try {
@@ -14,7 +15,7 @@ export function readPrivateKey(key: Buffer, type: 'pkcs1' | 'pkcs8' | 'sec1'): K
 }
 
 /** Reads an EncryptedPrivateKeyInfo (RFC 5958 §3). */
-export async function decryptPrivateKey(info: Element, password?: string): Promise<KeyObject> {
+export async function decryptPrivateKey(info: Element, password: Password): Promise<KeyObject> {
   const fields = info.fields('an encrypted private key');
   const algorithm = fields.next('the encryption');
   const pkcs8 = await decrypt(algorithm, readOctets(fields.next('the key')), password);
@@ -27,7 +28,10 @@ export async function decryptPrivateKey(info: Element, password?: string): Promi
 }
 
 /** OpenSSL's traditional form, which names its cipher in a PEM header. */
-export function decryptPemKey({ label = '', der, dekInfo }: FileObject, password = ''): KeyObject {
+export function decryptPemKey(
+  { label = '', der, dekInfo }: FileObject,
+  password: string,
+): KeyObject {
   const headers = `\nProc-Type: 4,ENCRYPTED\nDEK-Info: ${dekInfo}\n\n`;
   const key = toPem(label, der).replace('\n', () => headers);
   try {

@@ -26,7 +26,7 @@ const PKCS12_VERSION = 3;
  */
 export async function readKeyFiles(
   files: readonly (Buffer | string)[],
-  password?: string,
+  password = '',
 ): Promise<KeyMaterial> {
   const material: KeyMaterial = { certificates: [], privateKeys: [] };
   for (const object of files.flatMap(wantedObjects)) {
@@ -53,7 +53,7 @@ function wantedObjects(file: Buffer | string): FileObject[] {
 }
 
 /** Goes by the first two fields, since DER has no label and PEM labels are often wrong. */
-async function readObject(object: FileObject, password?: string): Promise<Partial<Pkcs12Content>> {
+async function readObject(object: FileObject, password: string): Promise<Partial<Pkcs12Content>> {
   if (object.dekInfo) return { privateKeys: [decryptPemKey(object, password)] };
   // OpenSSL's TRUSTED CERTIFICATE has its trust settings after the certificate.
   const element = decodePrefix(object.der);

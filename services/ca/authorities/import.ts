@@ -1,7 +1,11 @@
 import type { KeyObject } from 'node:crypto';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
-import { keyIdentifierOf, parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import {
+  keyIdentifierOf,
+  parseCertificate,
+  type Certificate,
+} from '../../../lib/pkix/certificate.js';
 import { readKeyFiles, type KeyMaterial } from '../../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';

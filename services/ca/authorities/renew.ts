@@ -80,7 +80,10 @@ export async function certifyAsBefore(
   }
   if (!hasOutsideParent(authority)) return certifySelf(change, content, signer, signatureHash);
   const requested = await requestOutside(content, signer, signatureHash);
-  return { ...requested, warnings: ['Give the request to the outside parent, and install its answer.'] };
+  return {
+    ...requested,
+    warnings: ['Give the request to the outside parent, and install its answer.'],
+  };
 }
 
 /** The request that is waiting, or else one for the same name, key and limits as it has now. */

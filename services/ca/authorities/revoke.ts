@@ -40,9 +40,13 @@ function certificatesOf(change: Change, authority: Authority) {
   if (authority.certificateId !== null) {
     return authorityCertificatesOf(change.tx, certified(authority).certificate.publicKey.hash);
   }
-  throw new PkilabError('conflict', `No authority here issued "${authority.name}" its certificate.`, {
-    hint: hasOutsideParent(authority)
-      ? 'Its outside parent has to revoke it.'
-      : 'A root cannot be revoked: remove it from the devices that trust it.',
-  });
+  throw new PkilabError(
+    'conflict',
+    `No authority here issued "${authority.name}" its certificate.`,
+    {
+      hint: hasOutsideParent(authority)
+        ? 'Its outside parent has to revoke it.'
+        : 'A root cannot be revoked: remove it from the devices that trust it.',
+    },
+  );
 }
