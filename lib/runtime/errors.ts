@@ -62,6 +62,7 @@ const CODES = {
   renewalTooEarly: ['conflict', 'policy'],
   authorityUnusable: ['conflict', 'policy'],
   alreadyRevoked: ['conflict', 'request'],
+  certificateRevoked: ['forbidden', 'policy'],
   notFound: ['notFound', 'request'],
   alreadyExists: ['exists', 'request'],
   conflict: ['conflict', 'request'],

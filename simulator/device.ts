@@ -1,0 +1,85 @@
+import type { Certificate } from '../lib/pkix/certificate.js';
+import { addTime } from '../lib/runtime/clock.js';
+import { PkilabError } from '../lib/runtime/errors.js';
+import { DeviceContext, type Surroundings } from './context.js';
+import { CmpClient } from './enrollment/cmp.js';
+import type { EnrollmentClient, Holding, Order } from './enrollment/order.js';
+import { ScepClient } from './enrollment/scep.js';
+import { isTransportFailure } from './http.js';
+import type { KeyStock } from './keys.js';
+import { RevocationChecker } from './revocation/checker.js';
+import type { DeviceSettings } from './settings.js';
+
+/** A model of an SRX, built from its documentation. It knows a CA only by what is on the wire. */
+export class Device {
+  private readonly context: DeviceContext;
+  private readonly client: EnrollmentClient;
+  private readonly revocation: RevocationChecker;
+
+  constructor(
+    private readonly settings: DeviceSettings,
+    private readonly keys: KeyStock,
+    surroundings: Surroundings,
+  ) {
+    this.context = new DeviceContext(settings, surroundings);
+    this.client = new (settings.protocol === 'scep' ? ScepClient : CmpClient)(this.context);
+    this.revocation = new RevocationChecker(this.context);
+  }
+
+  /** Enrolls, and renews `cycles` times. Throws what makes it give up. */
+  async run(): Promise<void> {
+    this.context.trust.add(this.settings.caCertificates);
+    let holding = await this.enroll();
+    for (let cycle = 1; cycle <= this.settings.cycles; cycle++) {
+      holding = await this.renewWhenDue(holding, cycle);
+    }
+  }
+
+  private async enroll(): Promise<Holding> {
+    const { subject, altNames, key } = this.settings;
+    const privateKey = this.settings.privateKey ?? (await this.keys.take(key));
+    const certificate = await this.obtain({ subject, altNames, privateKey });
+    this.context.tell({ type: 'enrolled', certificate });
+    await this.revocation.check(certificate);
+    return { certificate, privateKey };
+  }
+
+  private async renewWhenDue(current: Holding, cycle: number): Promise<Holding> {
+    const { context, settings } = this;
+    const previous = current.certificate;
+    const since = context.now();
+    const dueAt = this.dueAt(previous);
+    context.tell({ type: 'waiting', until: dueAt });
+    const privateKey = settings.newKey ? await this.keys.take(settings.key) : current.privateKey;
+
+    // Half way, so that a revocation is noticed and yet a slow responder delays no renewal.
+    await context.sleepUntil(new Date((since.getTime() + dueAt.getTime()) / 2));
+    if (context.now() < dueAt) await this.revocation.check(previous);
+    await context.sleepUntil(dueAt);
+
+    const { subject, altNames } = previous;
+    const certificate = await this.obtain({ subject, altNames, privateKey, current });
+    const took = context.now().getTime() - Math.max(dueAt.getTime(), since.getTime());
+    context.tell({ type: 'renewed', certificate, previous, cycle, took });
+    await this.revocation.check(certificate);
+    return { certificate, privateKey };
+  }
+
+  /** The trigger is the share of the lifetime that remains. */
+  private dueAt({ notBefore, notAfter }: Certificate): Date {
+    const { renewAfter, trigger } = this.settings;
+    if (renewAfter !== undefined) return addTime(this.context.now(), renewAfter);
+    const lifetime = notAfter.getTime() - notBefore.getTime();
+    return addTime(notAfter, (-lifetime * trigger) / 100);
+  }
+
+  private obtain(order: Order): Promise<Certificate> {
+    const enroll = () => this.client.enroll(order);
+    return this.settings.retryOn === 'any' ? this.context.persist(enroll, isRefusal) : enroll();
+  }
+}
+
+/** By either side. A transport failure has had its retries, message by message. */
+function isRefusal(error: unknown): error is PkilabError {
+  return !isTransportFailure(error) && error instanceof PkilabError;
+}

@@ -1,0 +1,73 @@
+// What a device demands of a certificate before it installs it.
+import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
+import type { Certificate } from '../../lib/pkix/certificate.js';
+import { PublicKey } from '../../lib/pkix/keys.js';
+import { formatName } from '../../lib/pkix/names.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import type { DeviceContext } from '../context.js';
+import type { Names } from '../settings.js';
+import { checkPeriod } from '../time.js';
+import { allows } from '../trust.js';
+import type { Order } from './order.js';
+
+export const UNKNOWN_CA_HINT =
+  'Load that CA with --ca-file, as an operator would after a rollover, or use --learn-ca.';
+
+/** Finds the device's own among the certificates of a reply. */
+export function ownCertificate(certificates: readonly Certificate[], order: Order): Certificate {
+  const key = PublicKey.of(order.privateKey);
+  const own = certificates.find(({ publicKey }) => publicKey.equals(key));
+  if (own) return own;
+  throw new PkilabError('badCertificateId', "The reply has no certificate for the device's key.");
+}
+
+export function checkCertificate(
+  device: DeviceContext,
+  certificate: Certificate,
+  order: Order,
+): void {
+  const chain = device.trust.chainOf(certificate);
+  if (chain.length === 0) {
+    throw new PkilabError(
+      'signerUntrusted',
+      `The certificate is signed by a key of "${formatName(certificate.issuer)}" that the device does not trust.`,
+      { hint: UNKNOWN_CA_HINT },
+    );
+  }
+  if (order.current?.certificate.der.equals(certificate.der)) {
+    throw new PkilabError('conflict', 'The CA returned the certificate that was to be renewed.');
+  }
+  if (order.current || !device.settings.acceptNames) checkNames(certificate, order);
+
+  checkPeriod('The certificate', certificate.notBefore, certificate.notAfter, device.now());
+  for (const { subject, notBefore, notAfter } of chain) {
+    checkPeriod(`The CA "${formatName(subject)}"`, notBefore, notAfter, device.now());
+  }
+  if (!allows(certificate, 'digitalSignature', 'nonRepudiation')) {
+    throw new PkilabError('keyNotAllowed', "The certificate's key usage does not allow signing.", {
+      hint: 'IKE needs digitalSignature or nonRepudiation.',
+    });
+  }
+}
+
+/** Byte for byte, since IKE identities match on order and string type too. */
+function checkNames(got: Names, order: Order): void {
+  const changed = (what: string, asked: string, given: string) => {
+    const change = asked === given ? `the encoding of ${asked}` : `${asked} to ${given}`;
+    return new PkilabError('nameChanged', `The CA changed the ${what}: ${change}.`, {
+      hint: order.current
+        ? 'A renewal must return the same subject and SAN.'
+        : 'If this CA rewrites names by design, use --accept-names.',
+    });
+  };
+  if (!got.subject.equals(order.subject)) {
+    throw changed('subject', `"${formatName(order.subject)}"`, `"${formatName(got.subject)}"`);
+  }
+  if (got.altNames?.toString('hex') !== order.altNames?.toString('hex')) {
+    throw changed('SAN', describeAltNames(order), describeAltNames(got));
+  }
+}
+
+function describeAltNames({ altNames }: Names): string {
+  return readAltNames(altNames).map(formatAltName).join(', ') || 'none';
+}

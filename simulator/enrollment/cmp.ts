@@ -1,0 +1,115 @@
+import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
+import { encodeConfirmation, hashCertificate } from '../../lib/pkix/cmp/confirmation.js';
+import { readEnrollmentReply, type EnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
+import { FIRST_REQUEST_ID, signCrmfRequest } from '../../lib/pkix/cmp/enrollment-request.js';
+import { ENROLLMENT_REPLIES, type BodyType, type Message } from '../../lib/pkix/cmp/message.js';
+import { encodePollRequest, readPollReply } from '../../lib/pkix/cmp/polling.js';
+import { isGranted, type StatusInfo } from '../../lib/pkix/cmp/status.js';
+import { softwareSigner } from '../../lib/pkix/signatures.js';
+import { SECOND } from '../../lib/runtime/duration.js';
+import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
+import type { DeviceContext } from '../context.js';
+import { digestFor } from '../settings.js';
+import { checkCertificate, ownCertificate } from './acceptance.js';
+import { cmpRefusal, CmpTransaction } from './cmp-transaction.js';
+import { requestedExtensions, type EnrollmentClient, type Order } from './order.js';
+
+type Answer = EnrollmentReply & Pick<Message, 'extraCertificates'>;
+
+export class CmpClient implements EnrollmentClient {
+  constructor(private readonly device: DeviceContext) {}
+
+  async enroll(order: Order): Promise<Certificate> {
+    const type = order.current ? 'kur' : 'ir';
+    const { transaction, reply } = await this.open(type, order);
+    const answer = await this.awaitAnswer(transaction, reply, ENROLLMENT_REPLIES[type]);
+    if (!isGranted(answer.status)) throw cmpRefusal(answer.status);
+    const issued = answer.certificate;
+    if (!issued) throw new PkilabError('malformed', 'The CA agreed, but sent no certificate.');
+
+    let certificate: Certificate;
+    try {
+      certificate = ownCertificate([parseCertificate(issued)], order);
+      this.storeCas(answer, order);
+      checkCertificate(this.device, certificate, order);
+    } catch (error) {
+      await this.reject(transaction, issued, error);
+      throw error;
+    }
+    await this.confirm(transaction, issued, { status: 'accepted' });
+    return certificate;
+  }
+
+  /** A retry is a new transaction, since a server may refuse a transactionID that it has seen. */
+  private async open(type: 'ir' | 'kur', order: Order) {
+    const { device } = this;
+    const template = {
+      subject: order.subject,
+      extensions: requestedExtensions(order),
+      oldCertificate: order.current?.certificate,
+    };
+    const signer = softwareSigner(order.privateKey);
+    const request = await signCrmfRequest(template, signer, digestFor(device.settings));
+    return device.persist(async () => {
+      const transaction = new CmpTransaction(device, order);
+      return { transaction, reply: await transaction.send(type, request) };
+    });
+  }
+
+  /** Polls for as long as the CA says to wait (RFC 4210 §5.3.22). */
+  private async awaitAnswer(
+    transaction: CmpTransaction,
+    first: Message,
+    expected: BodyType,
+  ): Promise<Answer> {
+    const { device } = this;
+    for (let poll = 1, reply = first; ; poll++) {
+      if (reply.type === 'pollRep') {
+        const { checkAfter } = readPollReply(reply.content);
+        await device.beforePoll(poll, checkAfter * SECOND || undefined);
+      } else {
+        const answer = readEnrollmentReply(contentOf(reply, expected));
+        const { extraCertificates } = reply;
+        if (answer.status.status !== 'waiting') return { ...answer, extraCertificates };
+        await device.beforePoll(poll);
+      }
+      const request = encodePollRequest(FIRST_REQUEST_ID);
+      reply = await device.persist(() => transaction.send('pollReq', request));
+    }
+  }
+
+  /** An SRX stores the CAs in a reply, but not one with a new key that comes with a renewal. */
+  private storeCas({ caCertificates, extraCertificates }: Answer, { current }: Order): void {
+    const { trust, settings } = this.device;
+    const offered = [
+      ...(settings.chainFrom === 'extraCerts' ? [] : caCertificates),
+      ...(settings.chainFrom === 'caPubs' ? [] : extraCertificates),
+    ].map(parseCertificate);
+    trust.add(current && !settings.learnCa ? offered.filter((ca) => trust.find(ca)) : offered);
+  }
+
+  private async confirm(
+    transaction: CmpTransaction,
+    certificate: Buffer,
+    status: StatusInfo,
+  ): Promise<void> {
+    const certificateHash = hashCertificate(certificate);
+    const content = encodeConfirmation({ certificateHash, requestId: FIRST_REQUEST_ID, status });
+    contentOf(await this.device.persist(() => transaction.send('certConf', content)), 'pkiConf');
+  }
+
+  private async reject(transaction: CmpTransaction, issued: Buffer, why: unknown): Promise<void> {
+    const status: StatusInfo = {
+      status: 'rejection',
+      text: messageOf(why),
+      failInfo: ['incorrectData'],
+    };
+    // What is wrong with the certificate matters more than whether the CA heard of it.
+    await this.confirm(transaction, issued, status).catch(() => undefined);
+  }
+}
+
+function contentOf({ type, content }: Message, expected: BodyType): Message['content'] {
+  if (type === expected) return content;
+  throw new PkilabError('unsupportedMessage', `Expected ${expected} from the CA, and got ${type}.`);
+}

@@ -1,0 +1,26 @@
+import type { KeyObject } from 'node:crypto';
+import type { Certificate } from '../../lib/pkix/certificate.js';
+import { ExtensionOid, type Extension } from '../../lib/pkix/extensions.js';
+import type { Names } from '../settings.js';
+
+/** A certificate and its key. */
+export interface Holding {
+  certificate: Certificate;
+  privateKey: KeyObject;
+}
+
+/** What a device asks for. With `current` it is a renewal. */
+export interface Order extends Names {
+  privateKey: KeyObject;
+  current?: Holding;
+}
+
+export interface EnrollmentClient {
+  /** Resolves to a certificate that the device has checked and accepts. */
+  enroll(order: Order): Promise<Certificate>;
+}
+
+/** An SRX asks for its alternative names, and for no key usage. */
+export function requestedExtensions({ altNames }: Names): Extension[] {
+  return altNames ? [{ oid: ExtensionOid.subjectAltName, critical: false, value: altNames }] : [];
+}

@@ -1,0 +1,46 @@
+import type { KeyObject } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { generatePrivateKey } from '../lib/pkix/keys.js';
+import type { DeviceSettings } from './settings.js';
+
+/** A longer run makes its later keys while it waits, and so does not start ever later. */
+const RENEWAL_KEYS_AHEAD = 3;
+/** Node's thread pool has four threads, and signing needs one. */
+const MOST_THREADS = 3;
+
+/** An RSA key costs far more than an enrollment, so keys are made before any clock runs. */
+export class KeyStock {
+  private readonly ready = new Map<string, KeyObject[]>();
+
+  async fill(
+    devices: readonly DeviceSettings[],
+    signal: AbortSignal,
+    onProgress: (made: number, wanted: number) => void,
+  ): Promise<void> {
+    const toMake = devices.flatMap((device) => Array<string>(keysAhead(device)).fill(device.key));
+    const wanted = toMake.length;
+    let made = 0;
+    const work = async () => {
+      for (let label = toMake.pop(); label && !signal.aborted; label = toMake.pop()) {
+        this.shelf(label).push(await generatePrivateKey(label));
+        onProgress(++made, wanted);
+      }
+    };
+    onProgress(made, wanted);
+    await Promise.all(Array.from({ length: Math.min(availableParallelism(), MOST_THREADS) }, work));
+  }
+
+  async take(label: string): Promise<KeyObject> {
+    return this.shelf(label).pop() ?? generatePrivateKey(label);
+  }
+
+  private shelf(label: string): KeyObject[] {
+    const keys = this.ready.get(label) ?? [];
+    this.ready.set(label, keys);
+    return keys;
+  }
+}
+
+function keysAhead({ privateKey, newKey, cycles }: DeviceSettings): number {
+  return (privateKey ? 0 : 1) + (newKey ? Math.min(cycles, RENEWAL_KEYS_AHEAD) : 0);
+}

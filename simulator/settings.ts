@@ -1,0 +1,122 @@
+import type { KeyObject } from 'node:crypto';
+import type { Digest } from '../lib/pkix/algorithms.js';
+import type { Certificate } from '../lib/pkix/certificate.js';
+import type { Cipher } from '../lib/pkix/cms/ciphers.js';
+import { SECOND } from '../lib/runtime/duration.js';
+
+export type Protocol = 'scep' | 'cmp';
+
+/** The values of each behaviour that is a choice. */
+export const CHOICES = {
+  retryOn: ['transport', 'any'],
+  renewalSigner: ['certificate', 'self-signed'],
+  renewalMessage: ['PKCSReq', 'RenewalReq'],
+  transactionId: ['random', 'key'],
+  pollWith: ['CertPoll', 'request'],
+  chainFrom: ['both', 'caPubs', 'extraCerts'],
+  revocation: ['auto', 'ocsp', 'crl', 'none'],
+} as const;
+type Choices = { [Name in keyof typeof CHOICES]: (typeof CHOICES)[Name][number] };
+
+/** How a device acts. Times are milliseconds. docs/simulator.md says what each one does. */
+export interface Behaviour extends Choices {
+  cycles: number;
+  /** The percentage of the lifetime that remains when it renews. */
+  trigger: number;
+  /** Renews this long after each certificate arrives, whatever the trigger. */
+  renewAfter?: number;
+  /** A `PublicKey.label`. */
+  key: string;
+  newKey: boolean;
+  /** SHA-1 unless given, but SHA-256 with an ECDSA key. */
+  digest?: Digest;
+  retries: number;
+  polls: number;
+  retryInterval: number;
+  replyTimeout: number;
+
+  /** Loaded by the operator before the device starts. */
+  caCertificates: readonly Certificate[];
+  /** Lower-case hex without colons: MD5, SHA-1 or SHA-256. */
+  caFingerprint?: string;
+  learnCa: boolean;
+  acceptNames: boolean;
+
+  caIdentity: string;
+  cipher: Cipher;
+  post: boolean;
+
+  /** DER. The recipient of CMP requests while no CA certificate is loaded. */
+  caDn?: Buffer;
+  pbmDigest: Digest;
+  pbmMac: Digest;
+  pbmIterations: number;
+
+  ocspUrls: readonly string[];
+  crlUrl?: string;
+  nonce: boolean;
+  responderCheck: boolean;
+  fallbackCrl: boolean;
+  /** A CRL is kept until its nextUpdate, or this long if that is sooner. */
+  crlRefresh?: number;
+}
+
+export const DEFAULT_BEHAVIOUR: Behaviour = {
+  cycles: 3,
+  trigger: 20,
+  key: 'rsa-2048',
+  newKey: false,
+  retries: 3,
+  retryOn: 'transport',
+  polls: 60,
+  retryInterval: SECOND,
+  replyTimeout: 30 * SECOND,
+  caCertificates: [],
+  learnCa: false,
+  acceptNames: false,
+  caIdentity: 'CA',
+  cipher: 'des3',
+  post: false,
+  renewalSigner: 'certificate',
+  renewalMessage: 'PKCSReq',
+  transactionId: 'random',
+  pollWith: 'CertPoll',
+  pbmDigest: 'sha1',
+  pbmMac: 'sha1',
+  pbmIterations: 500,
+  chainFrom: 'both',
+  revocation: 'auto',
+  ocspUrls: [],
+  nonce: true,
+  responderCheck: true,
+  fallbackCrl: false,
+};
+
+/** DER. */
+export interface Names {
+  subject: Buffer;
+  altNames: Buffer | undefined;
+}
+
+/** What only one device can have. */
+export interface Identity extends Names {
+  name: string;
+  /** Its first key, in place of a generated one. */
+  privateKey?: KeyObject;
+}
+
+/** Where a device enrolls, and with what. */
+export interface Account {
+  protocol: Protocol;
+  url: string;
+  /** The SCEP challenge password, or the CMP secret. */
+  secret?: string;
+  /** The CMP reference. The device's name unless given. */
+  reference?: string;
+}
+
+export type DeviceSettings = Identity & Account & Behaviour;
+
+export function digestFor({ digest, key }: Behaviour): Digest {
+  return digest ?? (key.startsWith('ec-') ? 'sha256' : 'sha1');
+}
