@@ -1,10 +1,143 @@
 import { z } from 'zod';
+import { ENROLLMENT_REPLIES, type EnrollmentType } from '../pkix/cmp/message.js';
+import { isTrustAnchorText } from '../pkix/cmp/trust-anchors.js';
+import { LAYERS } from '../runtime/errors.js';
+import { EnrollmentOutcome } from './enrollment.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 export const CmpSettings = field.message('CmpSettings', "An authority's CMP settings.", {
   revokeUnconfirmed: z.boolean().optional().describe('Revoke what certConf never confirms.'),
+  confirmWithin: field.lifetime.optional().describe('How long certConf may take. 5m unless given.'),
+  pollInterval: field.duration
+    .optional()
+    .describe('How long a waiting client is told to pause. 5s unless given.'),
+  trustAnchors: z
+    .array(field.fileText.refine(isTrustAnchorText, 'must hold CA certificates in PEM'))
+    .max(50)
+    .optional()
+    .describe("Outside CAs, such as a manufacturer's, whose certificates authorize a first ir."),
 });
-export const CMP_DEFAULTS = { revokeUnconfirmed: false };
+export const CMP_DEFAULTS: Required<z.infer<typeof CmpSettings>> = {
+  revokeUnconfirmed: false,
+  confirmWithin: '5m',
+  pollInterval: '5s',
+  trustAnchors: [],
+};
 
-export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.', {});
+const certificates = z.array(field.bytes);
+const ticket = field.bytes.describe('What the check found, sealed. Good for that message only.');
+const nonce = field.bytes.describe("The reply's senderNonce.");
+
+const CmpRefusal = field.message('CmpRefusal', 'Why a message is not acted on.', {
+  code: z.string(),
+  layer: z.enum(LAYERS),
+  message: z.string(),
+  hint: z.string().optional(),
+});
+
+const CmpResponder = field.message('CmpResponder', "What a reply's header must say.", {
+  name: field.bytes,
+  keyId: field.bytes.optional(),
+  algorithm: field.bytes,
+  certificates: certificates.describe("For extraCerts, the signer's first."),
+});
+
+export const CmpCheck = field.message('CmpCheck', 'Who sent a message, and who answers it.', {
+  authority: z.string(),
+  ticket,
+  responder: CmpResponder,
+  refusal: CmpRefusal.optional(),
+  reference: z.string().optional().describe('Left out where it is itself a secret.'),
+  device: z.string().optional(),
+  warnings: z.array(z.string()),
+  mayHaveFault: z.boolean(),
+});
+export type CmpCheck = z.infer<typeof CmpCheck>;
+
+export const CheckedCmpMessage = field.message('CheckedCmpMessage', 'A message to act on.', {
+  ticket,
+  message: field.bytes,
+});
+export type CheckedCmpMessage = z.infer<typeof CheckedCmpMessage>;
+
+export const CmpEnrollment = field.message('CmpEnrollment', 'Where a transaction stands.', {
+  outcome: EnrollmentOutcome,
+  operation: z.enum(Object.keys(ENROLLMENT_REPLIES) as EnrollmentType[]),
+  certRequestId: field.bytes,
+  nonce,
+  confirmBy: field.time.optional().describe('Left out where confirmation is implicit.'),
+  checkAfter: z.int32().describe('Seconds until the next poll.'),
+  chain: certificates.describe("The certificate's issuer first, and the root last."),
+  links: certificates.describe('What ties a successor to the authority before it.'),
+});
+export type CmpEnrollment = z.infer<typeof CmpEnrollment>;
+
+const CmpClosing = field.message('CmpClosing', 'How a transaction ended.', {
+  serial: z.string().optional().describe('Of the certificate concerned, if there is one.'),
+  device: z.string().optional(),
+  revoked: z.boolean(),
+});
+export type CmpClosing = z.infer<typeof CmpClosing>;
+
+const CmpRootUpdate = field.message('CmpRootUpdate', "The successor of an authority's root.", {
+  newWithNew: field.bytes,
+  newWithOld: field.bytes.optional(),
+  oldWithNew: field.bytes.optional(),
+});
+
+const CmpInformation = field.message('CmpInformation', 'What a genm can be told.', {
+  chain: certificates,
+  crl: field.bytes.optional().describe('Only where it was asked for.'),
+  rootUpdate: CmpRootUpdate.optional(),
+});
+export type CmpInformation = z.infer<typeof CmpInformation>;
+
+export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.', {
+  checkCmpMessage: {
+    summary: "Find a message's authority and check its protection.",
+    access: 'service',
+    request: z.strictObject({
+      authority: field.text.optional().describe('The name in the path.'),
+      message: field.bytes,
+      source: field.text.describe("The device's address, for throttling wrong secrets."),
+    }),
+    response: CmpCheck,
+  },
+  enrollByCmp: {
+    summary: 'Begin a transaction with an ir, cr, p10cr or kur whose key has proved itself.',
+    access: 'service',
+    request: CheckedCmpMessage,
+    response: CmpEnrollment,
+  },
+  pollByCmp: {
+    summary: 'Act on a pollReq.',
+    access: 'service',
+    request: CheckedCmpMessage,
+    response: CmpEnrollment,
+  },
+  closeByCmp: {
+    summary: "End a transaction on a certConf or a client's error.",
+    access: 'service',
+    request: CheckedCmpMessage,
+    response: CmpClosing,
+  },
+  revokeByCmp: {
+    summary: 'Act on an rr.',
+    access: 'service',
+    request: CheckedCmpMessage,
+    response: CmpClosing,
+  },
+  informByCmp: {
+    summary: 'Gather what a genm asks for.',
+    access: 'service',
+    request: CheckedCmpMessage,
+    response: CmpInformation,
+  },
+  protectCmpReply: {
+    summary: 'MAC or sign the reply to a checked message, and nothing else.',
+    access: 'service',
+    request: z.strictObject({ ticket, protectedPart: field.bytes }),
+    response: z.strictObject({ protection: field.bytes }),
+  },
+});

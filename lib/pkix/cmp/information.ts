@@ -38,6 +38,14 @@ export function readInfoList(list: Element): Info[] {
   });
 }
 
+/** What a genm asks for. An empty one asks for all that a new client needs (RFC 4210 §E.5). */
+export function readWantedInfo(content: Element): Info[] {
+  const wanted = readInfoList(content);
+  if (wanted.length > 0) return wanted;
+  const { caCerts, signKeyPairTypes, encKeyPairTypes, currentCRL } = InfoType;
+  return [caCerts, signKeyPairTypes, encKeyPairTypes, currentCRL].map((type) => ({ type }));
+}
+
 export function encodeInfoList(list: readonly Info[]): Buffer {
   return der.sequence(...list.map(({ type, value }) => der.sequence(der.oid(type), value)));
 }

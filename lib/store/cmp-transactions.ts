@@ -1,0 +1,84 @@
+import type { EnrollmentType } from '../pkix/cmp/message.js';
+import type { Sql, Transaction } from './database.js';
+
+export interface CmpTransaction {
+  id: Buffer;
+  authorityId: number;
+  operation: EnrollmentType | 'rr';
+  state: 'waiting' | 'delivered' | 'closed';
+  requester: string;
+  signer: Buffer | null;
+  requestDigest: Buffer;
+  certRequestId: Buffer;
+  nonceSeed: Buffer;
+  step: number;
+  implicitConfirm: boolean;
+  certificateId: number | null;
+  confirmBy: Date | null;
+  updatedAt: Date;
+}
+
+/** `spent` for one that has been pruned. One statement, so that pruning cannot slip between. */
+export async function findCmpTransaction(
+  sql: Sql,
+  id: Buffer,
+): Promise<CmpTransaction | 'spent' | undefined> {
+  const [row] = await sql<(CmpTransaction & { isSpent: boolean })[]>`
+    select t.*, s.id is not null as is_spent
+    from (select * from cmp_transactions where id = ${id}) t
+    full join (select id from cmp_spent_transactions where id = ${id}) s on true`;
+  return row?.isSpent ? 'spent' : row;
+}
+
+export async function lockCmpTransaction(
+  tx: Transaction,
+  id: Buffer,
+): Promise<CmpTransaction | undefined> {
+  const [row] = await tx<CmpTransaction[]>`
+    select * from cmp_transactions where id = ${id} for no key update`;
+  return row;
+}
+
+/** Fails with a unique violation where the transactionID is taken. */
+export async function insertCmpTransaction(tx: Transaction, row: CmpTransaction): Promise<void> {
+  await tx`insert into cmp_transactions ${tx(row)}`;
+}
+
+export async function updateCmpTransaction(tx: Transaction, row: CmpTransaction): Promise<void> {
+  await tx`
+    update cmp_transactions
+    set state = ${row.state}, step = ${row.step}, certificate_id = ${row.certificateId},
+      confirm_by = ${row.confirmBy}, updated_at = ${row.updatedAt}
+    where id = ${row.id}`;
+}
+
+/** Stops waiting for one overdue certConf, and returns the id of its certificate. */
+export async function takeOverdueConfirmation(
+  tx: Transaction,
+  now: Date,
+): Promise<number | undefined> {
+  const [row] = await tx<{ certificateId: number }[]>`
+    update cmp_transactions set confirm_by = null
+    where id = (
+      select id from cmp_transactions where confirm_by <= ${now}
+      limit 1 for no key update skip locked)
+    returning certificate_id`;
+  return row?.certificateId;
+}
+
+/** The ids of certificates that were approved long ago, and that no poll has fetched. */
+export async function uncollectedCertificates(sql: Sql, approvedBefore: Date): Promise<number[]> {
+  const rows = await sql<{ id: number }[]>`
+    select c.id from requests r join certificates c on c.id = r.certificate_id
+    where r.collected_at is null and r.decided_at < ${approvedBefore}
+      and c.confirmation = 'awaiting'`;
+  return rows.map(({ id }) => id);
+}
+
+export async function pruneCmpTransactions(sql: Sql, quietSince: Date): Promise<void> {
+  await sql`
+    with pruned as (
+      delete from cmp_transactions where updated_at < ${quietSince} and confirm_by is null
+      returning id)
+    insert into cmp_spent_transactions select id from pruned on conflict do nothing`;
+}

@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import type { CmpCheck } from '../../lib/contract/cmp.js';
+import { REPLY_FAULTS, TRANSPORT_FAULTS, type FaultView } from '../../lib/contract/faults.js';
+import type { CaClient } from '../../lib/contract/index.js';
+import { NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
+import type { Incoming } from './incoming.js';
+
+/** The one place where the front end misbehaves: what a fault does to a reply. */
+export interface Tampering {
+  header(header: Header): Header;
+  protection(protection: Buffer): Buffer;
+}
+
+export async function takeFault(
+  ca: CaClient,
+  check: CmpCheck,
+  { enrollment }: Incoming,
+): Promise<FaultView | undefined> {
+  if (!check.mayHaveFault) return undefined;
+  // Before its first enrollment, a device is known only by the names that it asks for.
+  const whose = check.device
+    ? { reference: check.device }
+    : { subject: enrollment?.subject, altNames: enrollment?.altNames };
+  const kinds = [...TRANSPORT_FAULTS, ...REPLY_FAULTS];
+  const { fault } = await ca.takeFault({
+    protocol: 'cmp',
+    authority: check.authority,
+    kinds,
+    ...whose,
+  });
+  return fault;
+}
+
+export function tamperingOf(fault: FaultView | undefined): Tampering {
+  return {
+    header: fault?.kind === 'wrong-nonce' ? withWrongNonce : unchanged,
+    protection: fault?.kind === 'bad-signature' ? withLastBitFlipped : unchanged,
+  };
+}
+
+function unchanged<Value>(value: Value): Value {
+  return value;
+}
+
+function withWrongNonce(header: Header): Header {
+  return { ...header, recipientNonce: randomBytes(NONCE_BYTES) };
+}
+
+/** The last, so that a DSA or ECDSA signature is still well-formed, and only wrong. */
+function withLastBitFlipped(protection: Buffer): Buffer {
+  const spoiled = Buffer.from(protection);
+  const last = spoiled.length - 1;
+  spoiled[last] = spoiled.readUInt8(last) ^ 1;
+  return spoiled;
+}

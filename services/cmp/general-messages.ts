@@ -1,0 +1,57 @@
+import type { CmpInformation } from '../../lib/contract/cmp.js';
+import {
+  encodeInfoList,
+  encodeKeyUpdateAnnouncement,
+  encodeRootUpdate,
+  infoName,
+  InfoType,
+  readWantedInfo,
+  type Info,
+} from '../../lib/pkix/cmp/information.js';
+import type { Message } from '../../lib/pkix/cmp/message.js';
+import * as der from '../../lib/pkix/der/writer.js';
+import type { Response } from './response.js';
+
+const RSA = der.sequence(der.oid('1.2.840.113549.1.1.1'), der.NULL);
+const DSA = der.sequence(der.oid('1.2.840.10040.4.1'));
+/** RFC 9480 §2.11: one entry for each curve, here P-256, P-384 and P-521. */
+const CURVES = ['1.2.840.10045.3.1.7', '1.3.132.0.34', '1.3.132.0.35'].map((curve) =>
+  der.sequence(der.oid('1.2.840.10045.2.1'), der.oid(curve)),
+);
+
+export function generalResponse({ content }: Message, known: CmpInformation): Response {
+  const answers: Info[] = [];
+  const unsupported: Buffer[] = [];
+  for (const type of new Set(readWantedInfo(content).map((info) => info.type))) {
+    const answer = answerTo(type, known);
+    if (answer) answers.push(answer);
+    else unsupported.push(der.oid(type));
+  }
+  if (unsupported.length > 0) {
+    answers.push({ type: InfoType.unsupportedOIDs, value: der.sequence(...unsupported) });
+  }
+  const summary = `sent ${answers.map(infoName).join(', ')}`;
+  return { type: 'genp', content: encodeInfoList(answers), summary };
+}
+
+/** An answer with no value means that there is nothing to tell (RFC 9483 §4.3). */
+function answerTo(type: string, { chain, crl, rootUpdate }: CmpInformation): Info | undefined {
+  switch (type) {
+    case InfoType.caCerts:
+      return { type, value: der.sequence(...chain) };
+    case InfoType.signKeyPairTypes:
+      return { type, value: der.sequence(RSA, DSA, ...CURVES) };
+    case InfoType.encKeyPairTypes:
+      return { type, value: der.sequence(RSA, ...CURVES) };
+    case InfoType.currentCRL:
+      return { type, value: crl };
+    case InfoType.caKeyUpdateInfo:
+      return { type, value: rootUpdate && encodeKeyUpdateAnnouncement(rootUpdate) };
+    // Clients written before RFC 9480 was final, OpenSSL 3.0 among them, ask by the answer's type.
+    case InfoType.rootCaKeyUpdate:
+    case InfoType.rootCaCert:
+      return { type: InfoType.rootCaKeyUpdate, value: rootUpdate && encodeRootUpdate(rootUpdate) };
+    default:
+      return undefined;
+  }
+}
