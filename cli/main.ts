@@ -1,14 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { toPkilabError } from '../lib/runtime/errors.js';
-import { printable } from '../lib/runtime/log.js';
+import { explain, toPkilabError } from '../lib/runtime/errors.js';
 import { packagePath } from '../lib/runtime/package-files.js';
 import { COMMANDS } from './command-table.js';
+import { jsonLines, show } from './output/print.js';
 import { CheckFailed, printLines, UsageError, type Terminal } from './terminal.js';
 
 const DONE = 0;
 const REFUSED = 1;
 const WRONG_USAGE = 2;
+
+const COMMON_FLAG = /^--(json|server|token|server-ca|data-dir|allow-plaintext)(?:(=)|$)/;
 
 const FIRST_STEPS = `
 First steps:
@@ -21,12 +23,27 @@ Exit status: 0 done, 1 refused or check failed, 2 wrong usage.`;
 /** Runs one command line, and returns its exit status. */
 export async function main(args: readonly string[], terminal: Terminal): Promise<number> {
   try {
-    const program = await buildProgram(args, terminal);
-    await program.parseAsync(args, { from: 'user' });
+    const ordered = commonFlagsLast(args);
+    const program = await buildProgram(ordered, terminal);
+    await program.parseAsync(ordered, { from: 'user' });
     return DONE;
   } catch (error) {
-    return reportFailure(error, terminal);
+    return reportFailure(error, terminal, args.includes('--json'));
   }
+}
+
+/** `pkilab --server URL ca list` means `pkilab ca list --server URL`. */
+function commonFlagsLast(args: readonly string[]): string[] {
+  const rest = [...args];
+  const moved: string[] = [];
+  for (;;) {
+    const [, name, hasValue] = COMMON_FLAG.exec(rest[0] ?? '') ?? [];
+    if (!name) break;
+    const standsAlone = hasValue ?? ['json', 'allow-plaintext'].includes(name);
+    moved.push(...rest.splice(0, standsAlone ? 1 : 2));
+  }
+  const end = rest.includes('--') ? rest.indexOf('--') : rest.length;
+  return [...rest.slice(0, end), ...moved, ...rest.slice(end)];
 }
 
 export async function runInProcess(): Promise<void> {
@@ -68,16 +85,17 @@ function packageVersion(): string {
   return (JSON.parse(manifest) as { version: string }).version;
 }
 
-function reportFailure(error: unknown, { stderr, env }: Terminal): number {
+function reportFailure(error: unknown, { stderr, env }: Terminal, asJson: boolean): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : WRONG_USAGE;
   if (error instanceof CheckFailed) return REFUSED;
   if (error instanceof UsageError) {
-    printLines(stderr, [`error: ${printable(error.message)}`, 'Add --help to see how it is used.']);
+    show(stderr, [`error: ${error.message}`, 'Add --help to see how it is used.']);
     return WRONG_USAGE;
   }
-  const { message, hint } = toPkilabError(error);
-  const lines = `error: ${message}${hint ? ` ${hint}` : ''}`.split('\n');
-  printLines(stderr, lines.map(printable));
+  const { code, message, hint } = toPkilabError(error);
+  // Further lines are indented, so that none can pass for a message of its own.
+  const lines = `error: ${explain({ message, hint })}`.replaceAll('\n', '\n  ').split('\n');
+  show(stderr, asJson ? jsonLines({ error: { code, message, hint } }) : lines);
   if (env.PKILAB_DEBUG && error instanceof Error) printLines(stderr, [error.stack ?? '']);
   return REFUSED;
 }

@@ -1,0 +1,191 @@
+import { Option } from 'commander';
+import type { CertificateView } from '../../lib/contract/certificates.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import { readRequestFile, saveOutput } from '../files.js';
+import { details, section, when } from '../output/layout.js';
+import type { Context } from '../remote/context.js';
+import { deliverCertificate, deliverFile, outOption, reportIssued } from '../remote/deliver.js';
+import type { OutFlag } from '../remote/deliver.js';
+import { listVerb } from '../remote/list-verb.js';
+import { noun, verb, type Response, type Verb } from '../remote/verb.js';
+
+const ISSUER_HELP = { authority: 'the issuer; the default authority unless given' };
+const SERIAL_HELP = {
+  serial: 'in hex; any case, colons and leading zeros',
+  authority: 'its issuer; looked up unless given',
+};
+
+export interface CsrFlags extends OutFlag {
+  csr: string;
+}
+
+export function csrOption(): Option {
+  const description = 'PEM, DER, base64 or a terminal paste; - reads standard input';
+  return new Option('--csr <file>', description).makeOptionMandatory();
+}
+
+const issue = verb<'issueCertificate', CsrFlags>('issueCertificate', {
+  usage: 'issue',
+  summary: 'Issue a certificate for a request, and print it as PEM.',
+  examples: [
+    'cert issue --ca lab --csr gw1.csr > gw1.pem',
+    'cert issue --csr - --profile tls-server --lifetime 30d',
+  ],
+  help: ISSUER_HELP,
+  omit: ['csr'],
+  options: [csrOption(), outOption()],
+  prepare: async (draft, context) => ({
+    csr: await readRequestFile(context.flags.csr, context.terminal),
+    authority: draft.authority ?? (await defaultAuthority(context)),
+  }),
+  run: (request, context) =>
+    deliverCertificate(context, () => context.api.issueCertificate(request)),
+});
+
+const generate = verb<'generatePkcs12', Required<OutFlag>>('generatePkcs12', {
+  usage: 'generate',
+  examples: ['cert generate --subject CN=alice --email alice@example.net --out alice.p12'],
+  help: ISSUER_HELP,
+  options: [outOption('the PKCS#12 file to make').makeOptionMandatory()],
+  prepare: async (draft, context) => ({
+    authority: draft.authority ?? (await defaultAuthority(context)),
+  }),
+  async run(request, context) {
+    const { out } = context.flags;
+    const { certificate, password } = await saveOutput(
+      out,
+      () => context.api.generatePkcs12(request),
+      ({ file }) => file.content,
+      { isPrivate: true },
+    );
+    reportIssued(context, certificate);
+    context.answer(
+      { certificate, password },
+      details(Object.entries({ File: out, Password: password })),
+    );
+  },
+});
+
+const list = listVerb('searchCertificates', {
+  summary: 'Search certificates, newest first.',
+  examples: ['cert list --name gw1', 'cert list --ca lab --status valid --expires-within 30d'],
+  covers: ['listCertificates'],
+  plural: 'certificates',
+  columns: {
+    serial: ({ serial }) => serial,
+    ca: ({ authority }) => authority,
+    status: ({ status }) => status,
+    expires: ({ notAfter }) => when(notAfter),
+    device: ({ device }) => device,
+    subject: ({ subject }) => subject,
+  },
+  none: 'No certificates match.',
+});
+
+const show = verb('getCertificate', {
+  usage: 'show <serial>',
+  summary: 'Show a certificate, decoded.',
+  examples: ['cert show 5f3a9c01d2e4b678'],
+  help: SERIAL_HELP,
+  prepare: findIssuer,
+  async run(request, context) {
+    const certificate = await context.api.getCertificate(request);
+    context.answer(certificate, certificateLines(certificate));
+  },
+});
+
+const revoke = verb('revokeCertificate', {
+  usage: 'revoke <serial>',
+  examples: [
+    'cert revoke 5f3a9c01d2e4b678 --reason keyCompromise',
+    'cert revoke 5f:3a:9c:01:d2:e4:b6:78 --reason certificateHold',
+  ],
+  help: SERIAL_HELP,
+  prepare: findIssuer,
+  async run(request, context) {
+    const certificate = await context.api.revokeCertificate(request);
+    context.answer(certificate, [statusLine(certificate)]);
+  },
+});
+
+const release = verb('releaseCertificate', {
+  usage: 'release <serial>',
+  examples: ['cert release 5f3a9c01d2e4b678'],
+  help: SERIAL_HELP,
+  prepare: findIssuer,
+  async run(request, context) {
+    const certificate = await context.api.releaseCertificate(request);
+    context.answer(certificate, [statusLine(certificate)]);
+  },
+});
+
+const exportFile = verb<'exportCertificate', OutFlag>('exportCertificate', {
+  usage: 'export <serial>',
+  examples: [
+    'cert export 5f3a9c01d2e4b678 --chain',
+    'cert export 5f3a9c01d2e4b678 --format der --out gw1.crt',
+  ],
+  help: SERIAL_HELP,
+  options: [outOption()],
+  prepare: findIssuer,
+  run: (request, context) => deliverFile(context, () => context.api.exportCertificate(request)),
+});
+
+export const command: Verb = noun('cert', 'Issue, find, export and revoke certificates.', [
+  issue,
+  generate,
+  list,
+  show,
+  exportFile,
+  revoke,
+  release,
+]);
+
+async function defaultAuthority({ api }: Context): Promise<string | undefined> {
+  return (await api.getSystem({})).defaultAuthority;
+}
+
+/** Serials are random, so one is enough to name a certificate. */
+async function findIssuer(
+  { authority, serial }: { authority?: string; serial?: string },
+  context: Context,
+): Promise<{ authority: string }> {
+  if (authority !== undefined) return { authority };
+  const { certificates } = await context.api.searchCertificates({ serial });
+  const [found, another] = certificates;
+  if (found && !another) return { authority: found.authority };
+  if (!found) {
+    throw new PkilabError('notFound', `No certificate has the serial ${serial}.`, {
+      hint: 'Find it with "pkilab cert list --name TEXT".',
+    });
+  }
+  const issuers = certificates.map((each) => each.authority).join(', ');
+  throw new PkilabError('conflict', `Several authorities have issued ${serial}: ${issuers}.`, {
+    hint: 'Name one with --ca.',
+  });
+}
+
+function statusLine({ serial, subject, status, reason }: CertificateView): string {
+  return `${serial} (${subject}) is ${status}${status === 'revoked' ? `: ${reason}` : ''}.`;
+}
+
+function certificateLines(certificate: Response<'getCertificate'>): string[] {
+  const { revokedAt, reason } = certificate;
+  const facts = {
+    Serial: certificate.serial,
+    Authority: certificate.authority,
+    Subject: certificate.subject,
+    Names: certificate.altNames,
+    Key: certificate.key,
+    Status: certificate.status,
+    Revoked: revokedAt && `${when(revokedAt)} (${reason})`,
+    'Invalid since': when(certificate.invalidSince),
+    Valid: `${when(certificate.notBefore)} to ${when(certificate.notAfter)}`,
+    Issued: `${when(certificate.issuedAt)} over ${certificate.protocol}`,
+    Profile: certificate.profile,
+    Device: certificate.device,
+    Confirmation: certificate.confirmation,
+    Fault: certificate.fault,
+  };
+  return [...details(Object.entries(facts)), ...section('Warnings', certificate.warnings)];
+}

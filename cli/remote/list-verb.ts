@@ -1,0 +1,75 @@
+import { Option } from 'commander';
+import { table, type Columns } from '../output/layout.js';
+import type { Context } from './context.js';
+import { positiveNumber } from './field-flags.js';
+import { call, verb } from './verb.js';
+import type { OperationName, Request, Response, Verb, VerbSpec } from './verb.js';
+
+const USUAL_LIMIT = 100;
+const LARGEST_PAGE = 1000;
+
+type Plural<Name extends OperationName> = Exclude<keyof Response<Name>, 'nextPageToken'> & string;
+type Row<Name extends OperationName> = Response<Name>[Plural<Name>] extends (infer Each)[]
+  ? Each
+  : never;
+
+interface ListFlags {
+  limit?: number;
+  all?: boolean;
+}
+
+interface ListSpec<Name extends OperationName> extends Pick<
+  VerbSpec<Name, ListFlags>,
+  'summary' | 'examples' | 'help' | 'covers' | 'prepare'
+> {
+  usage?: string;
+  /** The field of the reply that holds the rows. */
+  plural: Plural<Name>;
+  columns: Columns<Row<Name>>;
+  /** Puts the rows in the order for people. */
+  arrange?(rows: Row<Name>[]): Row<Name>[];
+  /** What to say in place of an empty table. */
+  none: string;
+}
+
+/** A table of an operation that answers in pages. */
+export function listVerb<Name extends OperationName>(name: Name, spec: ListSpec<Name>): Verb {
+  return verb<Name, ListFlags>(name, {
+    usage: 'list',
+    ...spec,
+    omit: ['pageSize'],
+    options: [
+      new Option('--limit <n>', `the most to list (default: ${USUAL_LIMIT})`).argParser(
+        positiveNumber,
+      ),
+      new Option('--all', 'list every one').conflicts('limit'),
+    ],
+    async run(request, context) {
+      const { all, limit = all ? Infinity : USUAL_LIMIT, json } = context.flags;
+      const { rows, nextPageToken } = await readPages(context, name, spec.plural, request, limit);
+      const lines = rows.length > 0 ? table(spec.arrange?.(rows) ?? rows, spec.columns) : [];
+      context.answer({ [spec.plural]: rows, nextPageToken }, lines);
+      if (json) return;
+      if (rows.length === 0) context.note(spec.none);
+      if (nextPageToken) context.note(`There are more than these ${limit}: add --all or --limit.`);
+    },
+  });
+}
+
+export async function readPages<Name extends OperationName>(
+  context: Context,
+  name: Name,
+  plural: Plural<Name>,
+  request: Request<Name>,
+  limit = Infinity,
+): Promise<{ rows: Row<Name>[]; nextPageToken: string }> {
+  const rows: Row<Name>[] = [];
+  let { pageToken } = request as { pageToken?: string };
+  do {
+    const pageSize = Math.min(limit - rows.length, LARGEST_PAGE);
+    const page = await call(context, name, { ...request, pageSize, pageToken });
+    rows.push(...(page[plural] as Row<Name>[]));
+    pageToken = (page as { nextPageToken: string }).nextPageToken;
+  } while (pageToken && rows.length < limit);
+  return { rows, nextPageToken: pageToken };
+}
