@@ -41,9 +41,14 @@ export function inputName(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
+/** In whichever encoding an editor saved it. */
+export async function readTextFile(path: string, terminal: Terminal): Promise<string> {
+  return decodeText(await readInput(path, terminal));
+}
+
 /** Without the line end that an editor or `echo` adds. */
 export async function readSecretFile(path: string, terminal: Terminal): Promise<string> {
-  return decodeText(await readInput(path, terminal)).replace(/[\r\n]+$/, '');
+  return (await readTextFile(path, terminal)).replace(/[\r\n]+$/, '');
 }
 
 /** The request in a file, as PEM. Nothing else of the file, such as a key, goes to the server. */

@@ -140,7 +140,12 @@ async function valuesOf(command: Command, terminal: Terminal): Promise<Message> 
 }
 
 /** A request that does not fit is wrong usage, and is told in the words of the command line. */
-function checked(operation: Operation, draft: object, command: Command, flags: FieldFlag[]): Message {
+function checked(
+  operation: Operation,
+  draft: object,
+  command: Command,
+  flags: FieldFlag[],
+): Message {
   const spelling = (quoted: string, path: string) => {
     const name = flags.find((flag) => flag.path.join('.') === path)?.name;
     if (command.registeredArguments.some((each) => each.name() === path)) return `<${path}>`;

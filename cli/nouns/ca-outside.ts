@@ -1,0 +1,75 @@
+// The verbs of `pkilab ca` that deal with a CA of another hierarchy.
+import { readInput, readRequestFile } from '../files.js';
+import { authoritySummary } from '../output/authorities.js';
+import type { Context } from '../remote/context.js';
+import { deliver, deliverCertificate, outOption, reportIssued } from '../remote/deliver.js';
+import type { OutFlag } from '../remote/deliver.js';
+import { verb, type Verb } from '../remote/verb.js';
+import { csrOption, type CsrFlags } from './cert.js';
+
+interface FileArguments {
+  files: string[];
+}
+
+async function readFiles({
+  flags,
+  terminal,
+}: Context<FileArguments>): Promise<{ files: Buffer[] }> {
+  return { files: await Promise.all(flags.files.map((path) => readInput(path, terminal))) };
+}
+
+const importFiles = verb<'importAuthority', FileArguments>('importAuthority', {
+  usage: 'import <name> <files...>',
+  examples: ['ca import Old ca.pem ca.key', 'ca import Old ca.p12 --password-file password.txt'],
+  help: { files: 'PEM, DER, PKCS#7 or PKCS#12, in any order' },
+  omit: ['pem', 'files'],
+  prepare: (_, context) => readFiles(context),
+  show: authoritySummary,
+});
+
+const request = verb<'getAuthorityRequest', OutFlag>('getAuthorityRequest', {
+  usage: 'request <name>',
+  examples: ['ca request Branch > branch.csr'],
+  options: [outOption()],
+  async run({ name }, context) {
+    const produce = () => context.api.getAuthorityRequest({ name });
+    await deliver(context, produce, ({ csr }) => csr);
+  },
+});
+
+const install = verb<'installAuthorityCertificate', FileArguments>('installAuthorityCertificate', {
+  usage: 'install <name> <files...>',
+  examples: ['ca install Branch branch.pem corporate-root.pem'],
+  help: { files: 'PEM, DER or PKCS#7, in any order' },
+  omit: ['pem', 'files'],
+  prepare: (_, context) => readFiles(context),
+  show: authoritySummary,
+});
+
+const sign = verb<'signAuthorityRequest', CsrFlags>('signAuthorityRequest', {
+  usage: 'sign <name>',
+  examples: ['ca sign lab --csr their-ca.csr --path-length 0 > their-ca.pem'],
+  help: { name: 'the authority that signs' },
+  omit: ['csr'],
+  options: [csrOption(), outOption()],
+  prepare: async (_, { flags, terminal }) => ({ csr: await readRequestFile(flags.csr, terminal) }),
+  run: (order, context) =>
+    deliverCertificate(context, () => context.api.signAuthorityRequest(order)),
+});
+
+const crossCertify = verb<'crossCertify', OutFlag>('crossCertify', {
+  usage: 'cross-certify <name> <other>',
+  examples: ['ca cross-certify lab Root --mutual > cross.pem'],
+  help: { name: 'the authority that signs', other: 'the authority that it certifies' },
+  options: [outOption()],
+  async run(order, context) {
+    const { certificates } = await deliver(
+      context,
+      () => context.api.crossCertify(order),
+      (reply) => reply.certificates.map(({ pem }) => pem).join(''),
+    );
+    for (const certificate of certificates) reportIssued(context, certificate);
+  },
+});
+
+export const OUTSIDE_VERBS: readonly Verb[] = [importFiles, request, install, sign, crossCertify];

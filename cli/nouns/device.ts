@@ -1,0 +1,146 @@
+import { isIP } from 'node:net';
+import { Option } from 'commander';
+import { devicesApi } from '../../lib/contract/devices.js';
+import { JUNOS_KEYS, type JunosChoices } from '../../lib/contract/junos.js';
+import { explain, toPkilabError } from '../../lib/runtime/errors.js';
+import { deviceLines, deviceState, deviceSummary, deviceTrigger } from '../output/devices.js';
+import { table, when } from '../output/layout.js';
+import { linesOf } from '../output/print.js';
+import type { Context } from '../remote/context.js';
+import { listVerb } from '../remote/list-verb.js';
+import { noun, verb, type Request, type Verb } from '../remote/verb.js';
+
+const HOST_NAME = /^[a-z\d]([a-z\d-]*[a-z\d])?(\.[a-z\d]([a-z\d-]*[a-z\d])?)*$/i;
+
+const junosOptions = [
+  new Option('--protocol <name>', 'scep where that can work').choices(['scep', 'cmpv2']),
+  new Option('--revocation <method>', 'crl unless given').choices(['crl', 'ocsp']),
+  new Option('--key <type>', 'rsa-2048 unless given').choices(JUNOS_KEYS),
+  new Option('--new-key', 'generate a new key pair at each renewal'),
+].map((option) => option.helpGroup('Junos configuration:'));
+
+const add = verb<'createDevice', JunosChoices>('createDevice', {
+  usage: 'add <name>',
+  summary: 'Add a device with a secret of its own, and print its Junos configuration.',
+  examples: [
+    'device add gw1.example.net',
+    'device add gw2 --subject "CN=gw2,O=Example" --ip 192.0.2.2 --protocol cmpv2 --key ec-p256',
+    'device add gw3.example.net --trigger-percent 20 --due-in 5m',
+  ],
+  help: {
+    name: 'with no other names given, also its CN and its DNS name, email or address',
+    subject: 'in the order that the device sends it; CN=<name> unless given',
+  },
+  options: junosOptions,
+  prepare: defaultNames,
+  run: addDevice,
+});
+
+const list = listVerb('listDevices', {
+  examples: ['device list', 'device list --ca lab --state overdue', 'device list --failing'],
+  plural: 'devices',
+  columns: {
+    name: ({ name }) => name,
+    ca: ({ authority }) => authority,
+    state: deviceState,
+    trigger: deviceTrigger,
+    due: ({ renewalDueAt }) => when(renewalDueAt),
+    expires: ({ notAfter }) => when(notAfter),
+    renewals: ({ renewalCount }) => renewalCount,
+    last: ({ renewals }) => renewals.at(-1)?.verdict,
+  },
+  none: 'No devices match. Add one with "pkilab device add NAME".',
+});
+
+const show = verb('getDevice', {
+  usage: 'show <name>',
+  examples: ['device show gw1.example.net'],
+  show: deviceLines,
+});
+
+const count = verb('countDevices', {
+  usage: 'count',
+  examples: ['device count'],
+  show: ({ counts }) =>
+    table(counts, {
+      ca: ({ authority }) => authority,
+      state: ({ state }) => state,
+      devices: (each) => each.count,
+    }),
+});
+
+const secret = verb('getDeviceSecret', {
+  usage: 'secret <name>',
+  examples: ['device secret gw1.example.net'],
+  show: (reply) => [reply.secret],
+});
+
+const update = verb('updateDevice', {
+  usage: 'update <name>',
+  examples: [
+    'device update gw1.example.net --trigger-percent 10 --tolerance 1m',
+    'device update gw1.example.net --clear due-in',
+  ],
+  show: deviceSummary,
+});
+
+function switchVerb(name: string, summary: string, disabled: boolean): Verb {
+  return verb('updateDevice', {
+    usage: `${name} <name>`,
+    summary,
+    examples: [`device ${name} gw1.example.net`],
+    omit: Object.keys(devicesApi.operations.updateDevice.request.shape).filter(
+      (field) => field !== 'name',
+    ),
+    prepare: () => ({ disabled }),
+    show: (device) => [`The device ${device.name} is ${name}d.`],
+  });
+}
+
+const remove = verb('deleteDevice', {
+  usage: 'delete <name>',
+  examples: ['device delete gw1.example.net'],
+  show: (_, { name }) => [`Deleted the device ${name}. Its certificates stay as they are.`],
+});
+
+export const command: Verb = noun('device', 'Add devices, and see how they renew.', [
+  add,
+  list,
+  show,
+  count,
+  secret,
+  update,
+  switchVerb('disable', "Refuse a device's enrollments and renewals.", true),
+  switchVerb('enable', 'Let a disabled device enroll and renew again.', false),
+  remove,
+]);
+
+/** SCEP on an SRX needs an alternative name, so a device that is given only a name gets one. */
+function defaultNames(draft: Partial<Request<'createDevice'>>): typeof draft {
+  const { name = '', subject, dns, email, ip } = draft;
+  if (subject !== undefined) return {};
+  const named = { subject: `CN=${name}` };
+  if (dns ?? email ?? ip) return named;
+  if (isIP(name)) return { ...named, ip: [name] };
+  if (name.includes('@')) return { ...named, email: [name] };
+  return HOST_NAME.test(name) ? { ...named, dns: [name] } : named;
+}
+
+async function addDevice(
+  request: Request<'createDevice'>,
+  context: Context<JunosChoices>,
+): Promise<void> {
+  const { protocol, revocation, key, newKey } = context.flags;
+  const device = await context.api.createDevice(request);
+  const summary = deviceSummary(device);
+  try {
+    const choices = { protocol, revocation, key, newKey };
+    const junos = await context.api.getDeviceJunos({ name: device.name, ...choices });
+    // As comments, so that the whole output can be pasted.
+    const heading = summary.map((line) => `# ${line}`);
+    context.answer({ ...device, junos }, [...heading, '', ...linesOf(junos.text)]);
+  } catch (error) {
+    context.answer(device, summary);
+    context.warn([`The device is added. ${explain(toPkilabError(error))}`]);
+  }
+}

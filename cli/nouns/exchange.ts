@@ -1,0 +1,109 @@
+import { Option } from 'commander';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import { isDuration, parseDuration } from '../../lib/runtime/duration.js';
+import { exchangeLines, exchangeNews, exchangeRemark } from '../output/exchanges.js';
+import { retentionLines } from '../output/exchanges.js';
+import { when } from '../output/layout.js';
+import { createContext, type Context } from '../remote/context.js';
+import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';
+import { tail } from '../remote/follow.js';
+import { listVerb } from '../remote/list-verb.js';
+import { noun, verb, type Verb } from '../remote/verb.js';
+
+const list = listVerb('listExchanges', {
+  examples: ['exchange list', 'exchange list --outcome failed --since 10m'],
+  prepare: sinceAsTime,
+  plural: 'exchanges',
+  columns: {
+    id: ({ id }) => id,
+    time: ({ at }) => when(at),
+    from: ({ device, source }) => device ?? source,
+    what: ({ protocol, operation }) => `${protocol} ${operation}`,
+    outcome: ({ outcome }) => outcome,
+    summary: exchangeRemark,
+  },
+  none: 'No exchanges match. An attempt that is not here did not reach the device port.',
+});
+
+const show = verb<'getExchange', { bytes?: boolean }>('getExchange', {
+  usage: 'show [id]',
+  summary: 'Show an exchange: the cause and fix of a failure, and both messages decoded.',
+  examples: ['exchange show', 'exchange show 1 --bytes'],
+  help: { id: 'the newest unless given' },
+  options: [new Option('--bytes', 'add the raw messages, as base64')],
+  prepare: async ({ id }, context) => ({ id: id ?? (await newestId(context)) }),
+  async run(request, context) {
+    const exchange = await context.api.getExchange(request);
+    context.answer(exchange, exchangeLines(exchange, context.flags.bytes ?? false));
+  },
+});
+
+const watch = verb('watchExchanges', {
+  usage: 'tail',
+  summary: 'Print exchanges as they happen, until Ctrl-C.',
+  examples: ['exchange tail', 'exchange tail --device gw1.example.net --outcome failed'],
+  // A stream begins now unless it is told of an earlier place.
+  prepare: async (draft, context) => ({
+    after: draft.after ?? (draft.since && '0'),
+    ...(await sinceAsTime(draft, context)),
+  }),
+  run: (request, context) =>
+    tail(
+      context,
+      request.after,
+      (after, options) => context.api.watchExchanges({ ...request, after }, options),
+      exchangeNews,
+    ),
+});
+
+const exportFile = verb<'exportExchanges', OutFlag>('exportExchanges', {
+  usage: 'export [id]',
+  examples: ['exchange export --out report.json', 'exchange export --device gw1.example.net'],
+  options: [outOption()],
+  prepare: sinceAsTime,
+  // The file is JSON already, so --json has nothing to change.
+  run(request, { flags, terminal }) {
+    const context = createContext({ ...flags, json: false }, terminal);
+    return deliverFile(context, () => context.api.exportExchanges(request));
+  },
+});
+
+const retention = verb('updateExchangeRetention', {
+  usage: 'retention',
+  summary: 'Show or change the limits of the exchange log.',
+  examples: ['exchange retention', 'exchange retention --max-age 30d --max-megabytes 1000'],
+  covers: ['getExchangeRetention'],
+  async run(limits, { api, answer }) {
+    const changes = Object.keys(limits).length > 0;
+    const view = await (changes
+      ? api.updateExchangeRetention(limits)
+      : api.getExchangeRetention({}));
+    answer(view, retentionLines(view));
+  },
+});
+
+export const command: Verb = noun('exchange', 'See what devices sent, and why it failed.', [
+  list,
+  show,
+  watch,
+  exportFile,
+  retention,
+]);
+
+/** `--since 10m` counts back from the server's clock. */
+async function sinceAsTime(
+  { since }: { since?: string },
+  context: Context,
+): Promise<{ since?: string }> {
+  if (since === undefined || !isDuration(since)) return {};
+  const { time } = await context.api.getSystem({});
+  return { since: new Date(Date.parse(time) - parseDuration(since)).toISOString() };
+}
+
+async function newestId({ api }: Context): Promise<string> {
+  const [newest] = (await api.listExchanges({ pageSize: 1 })).exchanges;
+  if (newest) return newest.id;
+  throw new PkilabError('notFound', 'No exchange has been recorded.', {
+    hint: 'Nothing has reached the device port: check the route to it, and the URL.',
+  });
+}

@@ -1,0 +1,70 @@
+import { FAIL_INFOS, FAULT_KINDS, PROTOCOLS, type FaultView } from '../../lib/contract/faults.js';
+import { counted, details, when } from '../output/layout.js';
+import { listVerb } from '../remote/list-verb.js';
+import { noun, verb, type Verb } from '../remote/verb.js';
+
+const KINDS_HELP = PROTOCOLS.map((protocol) => `${protocol}: ${FAULT_KINDS[protocol].join(', ')}`);
+
+export const command: Verb = noun('fault', 'Misbehave on purpose, to test a client.', [
+  verb('createFault', {
+    usage: 'set <protocol> <kind>',
+    examples: [
+      'fault set scep pending --polls 3 --device gw1.example.net',
+      'fault set cmp reject --fail-info badPOP --times 1',
+      'fault set ocsp omit-nonce --ca lab --for 5m',
+    ],
+    help: {
+      protocol: PROTOCOLS.join(', '),
+      kind: KINDS_HELP.join('\n'),
+      failInfo: `for reject: badRequest unless given; SCEP has the first ${FAIL_INFOS.scep.length}`,
+    },
+    show: faultLines,
+  }),
+  listVerb('listFaults', {
+    examples: ['fault list --active'],
+    plural: 'faults',
+    columns: {
+      id: ({ id }) => id,
+      protocol: ({ protocol }) => protocol,
+      kind: ({ kind }) => kind,
+      active: ({ active }) => active,
+      fired: firedOf,
+      until: ({ expiresAt }) => when(expiresAt),
+      for: ({ device, authority }) => device ?? authority ?? 'all',
+    },
+    none: 'No faults match.',
+  }),
+  verb('getFault', { usage: 'show <id>', examples: ['fault show 1'], show: faultLines }),
+  verb<'clearFaults', { id?: string }>('clearFaults', {
+    usage: 'clear [id]',
+    summary: 'Clear one fault, or all of them.',
+    examples: ['fault clear 1', 'fault clear'],
+    covers: ['deleteFault'],
+    async run(_, { api, flags: { id }, answer }) {
+      const { cleared } = await (id === undefined
+        ? api.clearFaults({})
+        : api.deleteFault({ id }).then(() => ({ cleared: 1 })));
+      answer({ cleared }, [`Cleared ${counted(cleared, 'fault')}.`]);
+    },
+  }),
+]);
+
+function firedOf({ fired, times }: FaultView): string {
+  return times === undefined ? String(fired) : `${fired} of ${times}`;
+}
+
+function faultLines(fault: FaultView): string[] {
+  const facts = {
+    Fault: `${fault.id}: ${fault.protocol} ${fault.kind}`,
+    Active: fault.active,
+    Authority: fault.authority,
+    Device: fault.device,
+    Delay: fault.delay,
+    'HTTP status': fault.status,
+    Polls: fault.polls,
+    failInfo: fault.failInfo,
+    Fired: firedOf(fault),
+    Until: when(fault.expiresAt),
+  };
+  return details(Object.entries(facts));
+}

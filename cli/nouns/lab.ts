@@ -1,0 +1,25 @@
+import type { LabItem } from '../../lib/contract/lab-files.js';
+import { inputName, readTextFile } from '../files.js';
+import { table } from '../output/layout.js';
+import { noun, verb, type Verb } from '../remote/verb.js';
+
+export const command: Verb = noun('lab', 'Declare a whole lab in one YAML file.', [
+  verb<'applyLabFile', { file: string }>('applyLabFile', {
+    usage: 'apply <file>',
+    examples: ['lab apply examples/hierarchy.yaml --dry-run', 'lab apply examples/hierarchy.yaml'],
+    help: { file: 'or - for standard input' },
+    omit: ['content', 'fileName'],
+    prepare: async (_, { flags: { file }, terminal }) => ({
+      content: await readTextFile(file, terminal),
+      fileName: inputName(file),
+    }),
+    show: ({ items }, { dryRun }) => [
+      ...table(items, { kind: ({ kind }) => kind, name: ({ name }) => name, outcome: outcomeOf }),
+      ...(dryRun ? ['', 'This was a dry run: nothing has changed.'] : []),
+    ],
+  }),
+]);
+
+function outcomeOf({ outcome, fields }: LabItem): string {
+  return fields.length > 0 ? `${outcome}: ${fields.join(', ')}` : outcome;
+}

@@ -1,0 +1,54 @@
+import type { AuthorityView } from '../../lib/contract/authorities.js';
+import { authoritySettings } from '../../lib/contract/authority-settings.js';
+import { details, section, when } from './layout.js';
+import { settingLines } from './settings.js';
+
+/** What a device's operator needs of an authority. */
+export function authoritySummary(authority: AuthorityView): string[] {
+  const { notBefore, notAfter, fingerprints, urls, nameConstraints, state } = authority;
+  const facts = {
+    Name: `${authority.name}${authority.default ? ' (default)' : ''}`,
+    State: state,
+    Subject: authority.subject,
+    Parent: authority.parent ?? (authority.outsideParent ? (authority.issuer ?? 'outside') : ''),
+    Key: authority.key,
+    Serial: authority.serial,
+    Valid: notBefore && `${when(notBefore)} to ${when(notAfter)}`,
+    Revoked: when(authority.revokedAt),
+    'Path length': authority.pathLength,
+    Policies: authority.policies,
+    'Require policy after': authority.requireExplicitPolicy,
+    'Permitted names': nameConstraints?.permitted,
+    'Excluded names': nameConstraints?.excluded,
+    Predecessor: authority.predecessor,
+    Successor: authority.successor,
+    Switch: when(authority.retiredAt ?? authority.switchAt),
+    'SHA-256': fingerprints?.sha256,
+    'SHA-1': fingerprints?.sha1,
+    MD5: fingerprints?.md5,
+    ...(state !== 'statusOnly' && { SCEP: urls.scep, CMP: urls.cmp, CRL: urls.crl }),
+    OCSP: urls.ocsp,
+  };
+  return details(Object.entries(facts));
+}
+
+export function authorityLines(authority: AuthorityView): string[] {
+  const settings = Object.entries(authority).filter(([name]) => name in authoritySettings);
+  return [
+    ...authoritySummary(authority),
+    ...section('Settings', settingLines(Object.fromEntries(settings))),
+  ];
+}
+
+/** Each authority under its parent, with its name indented. */
+export function asTree(authorities: readonly AuthorityView[]): AuthorityView[] {
+  const branch = (authority: AuthorityView, indent: string): AuthorityView[] => [
+    { ...authority, name: `${indent}${authority.name}` },
+    ...authorities
+      .filter(({ parent }) => parent === authority.name)
+      .flatMap((child) => branch(child, `${indent}  `)),
+  ];
+  const names = new Set(authorities.map(({ name }) => name));
+  const tops = authorities.filter(({ parent }) => parent === undefined || !names.has(parent));
+  return tops.flatMap((top) => branch(top, ''));
+}

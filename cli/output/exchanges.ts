@@ -1,0 +1,63 @@
+import type { ExchangeMessage, ExchangeSummary } from '../../lib/contract/exchanges.js';
+import type { ExchangeView, RetentionView } from '../../lib/contract/exchanges.js';
+import { counted, details, section, table, when } from './layout.js';
+
+export function exchangeRemark({ summary, fault, skipped }: ExchangeSummary): string {
+  const remarks = [summary, fault && `[fault: ${fault}]`, skipped > 0 && `[and ${skipped} more]`];
+  return remarks.filter(Boolean).join(' ');
+}
+
+/** One line, and for a failure a second one with the fix. */
+export function exchangeNews(exchange: ExchangeSummary): string[] {
+  const { id, at, source, device, protocol, operation, outcome, failure } = exchange;
+  const who = device ? `${device} (${source})` : source;
+  const line = `${id}  ${when(at)}  ${who}  ${protocol} ${operation}  ${outcome}: ${exchangeRemark(exchange)}`;
+  return failure?.fix ? [line, `    Fix: ${failure.fix}`] : [line];
+}
+
+export function exchangeLines(exchange: ExchangeView, withBytes: boolean): string[] {
+  const { failure, skipped } = exchange;
+  const facts = {
+    Exchange: `${exchange.id}: ${exchange.protocol} ${exchange.operation}`,
+    Time: `${when(exchange.at)}, answered in ${Math.round(exchange.milliseconds)} ms`,
+    From: exchange.source,
+    Authority: exchange.authority,
+    Device: exchange.device,
+    Algorithms: exchange.algorithms.join(', '),
+    Fault: exchange.fault,
+    Outcome: failure ? `failed at the ${failure.layer} layer (${failure.code})` : exchange.outcome,
+    [failure ? 'Cause' : 'Result']: failure?.cause ?? exchange.summary,
+    Fix: failure?.fix,
+    Warnings: exchange.warnings,
+    Sampled: skipped > 0 ? `stands for ${skipped} more` : undefined,
+  };
+  return [
+    ...details(Object.entries(facts)),
+    ...section(`Request: ${exchange.request.startLine}`, messageLines(exchange.request, withBytes)),
+    ...section(`Reply: ${exchange.reply.startLine}`, messageLines(exchange.reply, withBytes)),
+  ];
+}
+
+function messageLines(message: ExchangeMessage, withBytes: boolean): string[] {
+  const { headers, decoded, size, bytes, withheld } = message;
+  const base64 = withBytes ? (bytes?.toString('base64').match(/.{1,64}/g) ?? []) : [];
+  return details([
+    ...headers.map(({ label, value }) => [label, value] as const),
+    ['Body', [`${counted(size, 'byte')}${withheld ? `, withheld: ${withheld}` : ''}`, ...base64]],
+    ...decoded.map(({ label, value }) => [label, value || '-'] as const),
+  ]);
+}
+
+export function retentionLines({ maxAge, maxMegabytes, budgets }: RetentionView): string[] {
+  const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`;
+  return [
+    `Exchanges are kept for ${maxAge}, and up to ${maxMegabytes} MB.`,
+    '',
+    ...table(budgets, {
+      budget: ({ name }) => name,
+      exchanges: ({ count }) => count,
+      used: ({ usedBytes }) => megabytes(usedBytes),
+      of: ({ maxBytes }) => megabytes(maxBytes),
+    }),
+  ];
+}

@@ -1,0 +1,15 @@
+import { isMessage } from '../../lib/wire/fields.js';
+import { kebab } from '../remote/field-flags.js';
+import { details, type Cell } from './layout.js';
+
+/** Settings under the names of the flags that change them. */
+export function settingLines(settings: object): string[] {
+  return details(flatten(settings, ''));
+}
+
+function flatten(settings: object, prefix: string): [string, Cell | Cell[]][] {
+  return Object.entries(settings).flatMap(([name, value]) => {
+    const label = `${prefix}${kebab(name)}`;
+    return isMessage(value) ? flatten(value, `${label}-`) : [[label, value as Cell]];
+  });
+}
