@@ -40,12 +40,6 @@ export const authorityLimits = {
 };
 export type AuthorityLimits = z.infer<z.ZodObject<typeof authorityLimits>>;
 
-const Fingerprints = field.message('Fingerprints', 'Lower-case hex with colons, as in Junos.', {
-  sha256: z.string(),
-  sha1: z.string(),
-  md5: z.string(),
-});
-
 const AuthorityUrls = field.message('AuthorityUrls', 'Where devices reach an authority.', {
   scep: z.string(),
   cmp: z.string(),
@@ -69,7 +63,7 @@ export const AuthorityView = field.message('Authority', 'A CA, with every settin
   pem: z.string().optional().describe('Absent while its certificate is awaited.'),
   chain: z.array(z.string()).describe('Its certificate and those above it as PEM, the root last.'),
   csr: z.string().optional().describe('The request for its outside parent, until it is answered.'),
-  fingerprints: Fingerprints.optional(),
+  fingerprints: field.Fingerprints.optional(),
   urls: AuthorityUrls,
   ...authorityLimits,
   predecessor: z.string().optional(),

@@ -32,6 +32,21 @@ export const CertificateView = field.message('Certificate', 'An issued certifica
 });
 export type CertificateView = z.infer<typeof CertificateView>;
 
+const ExtensionView = field.message('Extension', 'A certificate extension, for people.', {
+  name: z.string(),
+  critical: z.boolean(),
+  value: z.string(),
+});
+
+export const DecodedCertificate = field.message('DecodedCertificate', 'A certificate in full.', {
+  ...CertificateView.shape,
+  issuer: z.string(),
+  signatureAlgorithm: z.string(),
+  extensions: z.array(ExtensionView),
+  fingerprints: field.Fingerprints,
+});
+export type DecodedCertificate = z.infer<typeof DecodedCertificate>;
+
 export const FileView = field.message('File', 'A file to save.', {
   fileName: z.string(),
   contentType: z.string(),
@@ -76,7 +91,7 @@ export const certificatesApi = defineApi('Certificates', 'Issue, find and revoke
     access: 'read',
     route: 'GET /authorities/{authority}/certificates/{serial}',
     request: z.strictObject(one),
-    response: CertificateView,
+    response: DecodedCertificate,
   },
   listCertificates: {
     summary: "Search an authority's certificates.",

@@ -78,3 +78,9 @@ export function clearable<const Field extends string>(
 ): z.ZodOptional<z.ZodArray<z.ZodEnum<{ [Name in Field]: Name }>>> {
   return z.array(z.enum(fields)).optional().describe('Fields to unset.');
 }
+
+export const Fingerprints = message('Fingerprints', 'Lower-case hex with colons, as in Junos.', {
+  sha256: z.string(),
+  sha1: z.string(),
+  md5: z.string(),
+});

@@ -84,3 +84,12 @@ export function digestOf(digest: Digest, data: Buffer | string): Buffer {
 export function fingerprint(digest: Digest, data: Buffer): string {
   return hash(digest, data, 'hex').replace(/..(?!$)/g, '$&:');
 }
+
+/** Junos asks the operator to confirm the last two. */
+export function fingerprintsOf(data: Buffer): Record<'sha256' | 'sha1' | 'md5', string> {
+  return {
+    sha256: fingerprint('sha256', data),
+    sha1: fingerprint('sha1', data),
+    md5: fingerprint('md5', data),
+  };
+}

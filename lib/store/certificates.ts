@@ -93,6 +93,22 @@ export async function setConfirmation(
   await tx`update certificates set confirmation = ${confirmation} where id = ${id}`;
 }
 
+export async function assignCertificate(
+  tx: Transaction,
+  id: number,
+  deviceId: number,
+): Promise<void> {
+  await tx`update certificates set device_id = ${deviceId} where id = ${id}`;
+}
+
+/** The name of a device that holds one of these certificates. */
+export async function deviceHolding(sql: Sql, serials: Buffer[]): Promise<string | undefined> {
+  const [row] = await sql<{ name: string }[]>`
+    select d.name from certificates c join devices d on d.id = c.device_id
+    where c.serial in ${sql(serials)} limit 1`;
+  return row?.name;
+}
+
 /** The serial of a certificate for this key that was revoked as compromised. */
 export async function findCompromise(sql: Sql, keyHash: Buffer): Promise<Buffer | undefined> {
   const [row] = await sql<{ serial: Buffer }[]>`

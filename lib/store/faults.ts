@@ -71,14 +71,16 @@ export async function takeFault(
 ): Promise<FaultView | undefined> {
   if (!catalog.mayHaveFault(protocol, now)) return undefined;
   const authorityIds = authoritiesInScope(catalog, protocol, authority);
+  const orHolder = sql`
+    or device in (
+      select d.name from certificates c join devices d on d.id = c.device_id
+      where c.serial in ${sql(serials)})`;
   const [row] = await sql<FaultRow[]>`
     update faults set fired = fired + 1 where id = (
       select id from faults
       where protocol = ${protocol} and kind = any(${[...kinds]}::text[]) and ${isActiveAt(sql, now)}
         and (authority_id is null or authority_id = any(${authorityIds}::integer[]))
-        and (device is null or device = ${device ?? null} or device in (
-          select d.name from certificates c join devices d on d.id = c.device_id
-          where c.serial = any(${serials}::bytea[])))
+        and (device is null or device = ${device ?? null} ${serials.length > 0 ? orHolder : sql``})
       order by id limit 1 for update
     ) returning *`;
   return row && faultView(row, catalog, now);

@@ -1,5 +1,5 @@
 import type { AuthorityView } from '../../../lib/contract/authorities.js';
-import { fingerprint } from '../../../lib/pkix/algorithms.js';
+import { fingerprintsOf } from '../../../lib/pkix/algorithms.js';
 import { parseCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
@@ -60,11 +60,7 @@ function certificateFacts({ der, issuer, serial, notBefore, notAfter }: Certific
     notBefore: formatTime(notBefore),
     notAfter: formatTime(notAfter),
     pem: certificatePem(der),
-    fingerprints: {
-      sha256: fingerprint('sha256', der),
-      sha1: fingerprint('sha1', der),
-      md5: fingerprint('md5', der),
-    },
+    fingerprints: fingerprintsOf(der),
   };
 }
 

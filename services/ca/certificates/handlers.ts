@@ -1,8 +1,84 @@
 import type { certificatesApi } from '../../../lib/contract/certificates.js';
-import type { Handlers } from '../../../lib/contract/operation.js';
-import type { Ca } from '../context.js';
+import type { Handlers, RequestOf } from '../../../lib/contract/operation.js';
+import { verifyCertificateRequest } from '../../../lib/pkix/certificate-request.js';
+import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
+import { parseSerial } from '../../../lib/pkix/serials.js';
+import { addTime } from '../../../lib/runtime/clock.js';
+import { parseDuration } from '../../../lib/runtime/duration.js';
+import { searchCertificates } from '../../../lib/store/certificates.js';
+import { change, type Ca } from '../context.js';
+import { issueEndEntity } from '../issuance/issue.js';
+import { release, revoke } from '../revocation/revoke.js';
+import { certificateNamed } from './find.js';
+import { certificateView, decodedCertificate } from './view.js';
+
+type Search = RequestOf<typeof certificatesApi.operations.searchCertificates>;
 
 export function certificatesHandlers(ca: Ca): Handlers<typeof certificatesApi> {
-  void ca;
-  return {} as Handlers<typeof certificatesApi>;
+  return {
+    async issueCertificate({ authority, csr, profile, lifetime }, call) {
+      const request = readCertificateRequestFile(csr);
+      const { subject, altNames, publicKey } = request;
+      const digest = verifyCertificateRequest(request);
+      const wish = { subject, altNames, publicKey, digest, profile, lifetime };
+      return change(ca, call.actor, async (each) => {
+        const row = await issueEndEntity(each, each.catalog.authority(authority), wish);
+        return certificateView(row, each.catalog, each.now);
+      });
+    },
+
+    async getCertificate(which) {
+      const catalog = await ca.catalog();
+      const row = await certificateNamed(ca.database, catalog, which);
+      return decodedCertificate(row, catalog, ca.clock.now());
+    },
+
+    listCertificates: (request) => search(ca, request),
+    searchCertificates: (request) => search(ca, request),
+
+    revokeCertificate: ({ reason = 'unspecified', invalidSince, ...which }, call) =>
+      change(ca, call.actor, async (each) => {
+        const row = await certificateNamed(each.tx, each.catalog, which);
+        const revoked = await revoke(each, row, reason, optionalDate(invalidSince));
+        return certificateView(revoked, each.catalog, each.now);
+      }),
+
+    releaseCertificate: (which, call) =>
+      change(ca, call.actor, async (each) => {
+        const row = await certificateNamed(each.tx, each.catalog, which);
+        return certificateView(await release(each, row), each.catalog, each.now);
+      }),
+  };
+}
+
+async function search(ca: Ca, { authority, serial, expiresWithin, ...request }: Search) {
+  const catalog = await ca.catalog();
+  const now = ca.clock.now();
+  const authorities =
+    authority === undefined
+      ? catalog.authorities.filter(({ purpose }) => purpose !== 'internal')
+      : [catalog.authority(authority)];
+  const within =
+    expiresWithin === undefined ? undefined : addTime(now, parseDuration(expiresWithin));
+
+  const { rows, nextPageToken } = await searchCertificates(
+    ca.database,
+    {
+      ...request,
+      authorityIds: authorities.map(({ id }) => id),
+      serial: serial === undefined ? undefined : parseSerial(serial),
+      expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
+      expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),
+    },
+    now,
+  );
+  return { certificates: rows.map((row) => certificateView(row, catalog, now)), nextPageToken };
+}
+
+function optionalDate(text: string | undefined): Date | undefined {
+  return text === undefined ? undefined : new Date(text);
+}
+
+function strictest(choose: typeof Math.min, a?: Date, b?: Date): Date | undefined {
+  return a && b ? new Date(choose(a.getTime(), b.getTime())) : (a ?? b);
 }

@@ -1,6 +1,8 @@
-import type { CertificateView } from '../../../lib/contract/certificates.js';
+import type { CertificateView, DecodedCertificate } from '../../../lib/contract/certificates.js';
+import { findSignatureAlgorithm, fingerprintsOf } from '../../../lib/pkix/algorithms.js';
 import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
+import { describeExtension } from '../../../lib/pkix/extension-text.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -31,5 +33,21 @@ export function certificateView(row: CertificateRow, catalog: Catalog, now: Date
     fault: row.fault ?? undefined,
     warnings: row.warnings,
     pem: certificatePem(row.der),
+  };
+}
+
+export function decodedCertificate(
+  row: CertificateRow,
+  catalog: Catalog,
+  now: Date,
+): DecodedCertificate {
+  const { issuer, signatureAlgorithm, extensions } = parseCertificate(row.der);
+  const known = findSignatureAlgorithm(signatureAlgorithm.oid);
+  return {
+    ...certificateView(row, catalog, now),
+    issuer: formatName(issuer),
+    signatureAlgorithm: known ? `${known.keyType} with ${known.digest}` : signatureAlgorithm.oid,
+    extensions: extensions.map(describeExtension),
+    fingerprints: fingerprintsOf(row.der),
   };
 }

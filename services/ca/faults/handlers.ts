@@ -1,8 +1,49 @@
 import type { faultsApi } from '../../../lib/contract/faults.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
-import type { Ca } from '../context.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import { faultView, findFault, listFaults, removeFaults } from '../../../lib/store/faults.js';
+import { parseId } from '../../../lib/store/pages.js';
+import { audit, change, type Ca } from '../context.js';
+import { createFault } from './create.js';
 
 export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
-  void ca;
-  return {} as Handlers<typeof faultsApi>;
+  return {
+    createFault: (request, call) =>
+      change(ca, call.actor, async (each) =>
+        faultView(await createFault(each, request), each.catalog, each.now),
+      ),
+
+    async getFault({ id }) {
+      const fault = await findFault(ca.database, parseId(id));
+      if (!fault) throw noSuchFault(id);
+      return faultView(fault, await ca.catalog(), ca.clock.now());
+    },
+
+    async listFaults(request) {
+      const now = ca.clock.now();
+      const { rows, nextPageToken } = await listFaults(ca.database, request, now);
+      const catalog = await ca.catalog();
+      return { faults: rows.map((row) => faultView(row, catalog, now)), nextPageToken };
+    },
+
+    deleteFault: ({ id }, call) =>
+      change(ca, call.actor, async (each) => {
+        if ((await removeFaults(each.tx, parseId(id))) === 0) throw noSuchFault(id);
+        await audit(each, 'fault.delete', id);
+        return {};
+      }),
+
+    clearFaults: (_, call) =>
+      change(ca, call.actor, async (each) => {
+        const cleared = await removeFaults(each.tx);
+        if (cleared > 0) await audit(each, 'fault.delete', 'all', `${cleared} cleared`);
+        return { cleared };
+      }),
+  };
+}
+
+function noSuchFault(id: string): PkilabError {
+  return new PkilabError('notFound', `There is no fault ${id}.`, {
+    hint: 'List them with: pkilab fault list',
+  });
 }

@@ -69,10 +69,11 @@ export function endEntityBlueprint(
 
 /** Refuses a compromised key, and keeps it from being reported so until this change commits. */
 export async function claimKey(change: Change, keyHash: Buffer): Promise<void> {
-  const [, serial] = await Promise.all([
-    lockKey(change, keyHash),
-    findCompromise(change.tx, keyHash),
-  ]);
+  await Promise.all([lockKey(change, keyHash), refuseCompromised(change, keyHash)]);
+}
+
+export async function refuseCompromised({ tx }: Change, keyHash: Buffer): Promise<void> {
+  const serial = await findCompromise(tx, keyHash);
   if (!serial) return;
   throw new PkilabError(
     'keyCompromised',

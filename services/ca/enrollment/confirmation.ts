@@ -1,0 +1,55 @@
+// What follows from CMP's certConf, or from its absence.
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import {
+  getCertificate,
+  lockCertificate,
+  setConfirmation,
+  type CertificateRow,
+  type Confirmation,
+} from '../../../lib/store/certificates.js';
+import { countFailure, lockDevice, type DeviceRow } from '../../../lib/store/devices.js';
+import type { Change } from '../context.js';
+import { adopt } from '../devices/adopt.js';
+import { revoke } from '../revocation/revoke.js';
+
+/** A late confirmation still counts. Once confirmed or rejected, a certificate stays so. */
+export async function settleConfirmation(
+  change: Change,
+  certificateId: number,
+  outcome: Exclude<Confirmation, 'awaiting'>,
+): Promise<void> {
+  const { tx } = change;
+  const { deviceId } = await getCertificate(tx, certificateId);
+  const [device, certificate] = await Promise.all([
+    deviceId === null ? undefined : lockDevice(tx, deviceId),
+    lockCertificate(tx, certificateId),
+  ]);
+  const isOpen = ['awaiting', 'unconfirmed'].includes(certificate.confirmation ?? '');
+  if (!isOpen || certificate.confirmation === outcome) return;
+
+  await setConfirmation(tx, certificateId, outcome);
+  if (outcome === 'confirmed') return device && completeRenewal(change, device, certificate);
+
+  const isRevoked = certificate.reason !== null && certificate.reason !== 'certificateHold';
+  if (outcome === 'rejected' && !isRevoked) {
+    await revoke(change, certificate, 'cessationOfOperation');
+  }
+  // The fault that spoiled a certificate has counted the attempt already.
+  if (device && !certificate.fault) {
+    const verb = outcome === 'rejected' ? 'rejected' : 'never confirmed';
+    const failure = `The device ${verb} certificate ${formatSerial(certificate.serial)}.`;
+    await countFailure(tx, device.name, failure);
+  }
+}
+
+/** A first certificate was adopted when it was issued; a renewal had to wait until now. */
+async function completeRenewal(
+  change: Change,
+  device: DeviceRow,
+  certificate: CertificateRow,
+): Promise<void> {
+  const isOvertaken = device.current !== undefined && device.current.id >= certificate.id;
+  if (certificate.replacesId === null || certificate.reason || certificate.fault) return;
+  if (isOvertaken) return;
+  await adopt(change, device, certificate, await getCertificate(change.tx, certificate.replacesId));
+}

@@ -1,0 +1,177 @@
+// Who an order comes from: the holder of a certificate, or of a secret.
+import { isSelfSigned, type Certificate } from '../../../lib/pkix/certificate.js';
+import { PublicKey } from '../../../lib/pkix/keys.js';
+import { isEmptyName } from '../../../lib/pkix/names.js';
+import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
+import type { Throttle } from '../../../lib/runtime/throttle.js';
+import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
+import type { CertificateRow } from '../../../lib/store/certificates.js';
+import { lockDevice, lockIdentity, type DeviceRow } from '../../../lib/store/devices.js';
+import type { Change } from '../context.js';
+import { revokesReplaced } from '../devices/adopt.js';
+import {
+  coversNames,
+  describeNames,
+  findNamesakes,
+  hasSameNames,
+  identityOf,
+  matchDevice,
+  type Names,
+} from '../devices/identity.js';
+import { refuseCompromised } from '../issuance/issue.js';
+import type { Application, Holder, Order } from './order.js';
+import { holderOfPassword } from './secrets.js';
+import { findSigner, refuseRevoked, weighSigner, type Signer } from './signer.js';
+
+export async function identify(
+  change: Change,
+  throttle: Throttle,
+  issuer: CertifiedAuthority,
+  order: Order,
+): Promise<Application> {
+  const { protocol, transactionId, subject, altNames, digest, proof } = order;
+  const application: Application = {
+    issuer,
+    protocol,
+    transactionId,
+    wish: { subject, altNames, digest, publicKey: new PublicKey(order.publicKey) },
+    awaitsConfirmation: order.awaitsConfirmation ?? false,
+  };
+  if (!proof.signerCertificate) return bySecret(change, throttle, application, order);
+
+  const signer = await findSigner(change, proof.signerCertificate);
+  const verdict = weighSigner(change, issuer, signer);
+  const mayBeRetry = verdict === signer.row && wasSupersededByRenewal(change, verdict);
+  if (signer.row && !mayBeRetry) refuseRevoked(change.catalog, signer.row);
+  const { hash } = signer.certificate.publicKey;
+  if (!hash.equals(application.wish.publicKey.hash)) await refuseCompromised(change, hash);
+
+  return verdict instanceof PkilabError
+    ? bySecretInstead(change, throttle, application, order, { signer, objection: verdict })
+    : byCertificate(change, application, verdict, signer.certificate);
+}
+
+/** Such a signer may still fetch the certificate that replaced it, if the reply was lost. */
+function wasSupersededByRenewal(change: Change, signer: CertificateRow): boolean {
+  return signer.reason === 'superseded' && revokesReplaced(change, signer);
+}
+
+/** Locks the device that has these names, or the place where it is going to be. */
+export async function lockNamesakes(
+  { tx, catalog }: Change,
+  authority: Authority,
+  names: Names,
+): Promise<DeviceRow[]> {
+  const [, namesakes] = await Promise.all([
+    lockIdentity(tx, identityOf(names)),
+    findNamesakes(tx, catalog, authority, names),
+  ]);
+  return namesakes;
+}
+
+/** Locks a device that is known by its id, or failing that by its names. */
+export async function lockApplicant(
+  change: Change,
+  authority: Authority,
+  names: Names,
+  deviceId: number | null,
+): Promise<DeviceRow | undefined> {
+  const known = deviceId === null ? undefined : await lockDevice(change.tx, deviceId);
+  return known ?? matchDevice(await lockNamesakes(change, authority, names), names);
+}
+
+/** The names are those of the signer, byte for byte. A request may leave them out. */
+async function byCertificate(
+  change: Change,
+  application: Application,
+  signer: CertificateRow,
+  { subject, altNames }: Certificate,
+): Promise<Application> {
+  const { wish, issuer } = application;
+  const held = { subject, altNames };
+  const asked = {
+    subject: isEmptyName(wish.subject) ? subject : wish.subject,
+    altNames: wish.altNames ?? altNames,
+  };
+  if (!hasSameNames(asked, held)) {
+    throw new PkilabError(
+      'nameChanged',
+      `A renewal cannot change names: the certificate has ${describeNames(held)}, and the ` +
+        `request asks for ${describeNames(wish)}.`,
+      {
+        hint: 'Ask for the same names, or clear the certificate and enroll afresh with a secret.',
+        device: signer.device ?? undefined,
+      },
+    );
+  }
+  const device = await lockApplicant(change, issuer, held, signer.deviceId);
+  return { ...application, wish: { ...wish, ...held }, signer, device };
+}
+
+/** Where the signer will not do. If the secret does not either, the refusal tells of both. */
+async function bySecretInstead(
+  change: Change,
+  throttle: Throttle,
+  application: Application,
+  order: Order,
+  { signer, objection }: { signer: Signer; objection: PkilabError },
+): Promise<Application> {
+  try {
+    return await bySecret(change, throttle, application, order);
+  } catch (thrown) {
+    const error = toPkilabError(thrown);
+    // SCEP signs a first enrollment with a self-signed certificate, which is not meant to prove more.
+    const isStandIn = order.protocol === 'scep' && !signer.row && isSelfSigned(signer.certificate);
+    if (error.code !== 'badSecret' || isStandIn) throw error;
+    if (!order.proof.secret) throw objection.with({ device: objection.device ?? error.device });
+    throw new PkilabError(error.code, `${objection.message} ${error.message}`, error);
+  }
+}
+
+async function bySecret(
+  change: Change,
+  throttle: Throttle,
+  application: Application,
+  { proof }: Order,
+): Promise<Application> {
+  const { issuer, wish } = application;
+  const namesakes = await lockNamesakes(change, issuer, wish);
+  const device = matchDevice(namesakes, wish);
+  if (proof.outsideSigner !== undefined) return { ...application, device };
+
+  let holder: Holder;
+  try {
+    const claim = { source: proof.source, names: wish, namesakes };
+    holder =
+      proof.holder ??
+      (await holderOfPassword(change, throttle, issuer, { ...claim, password: passwordOf(proof) }));
+  } catch (thrown) {
+    throw toPkilabError(thrown).with({ device: device?.name });
+  }
+  return holder.kind === 'credential'
+    ? { ...application, device, credential: holder.credential }
+    : { ...application, device: withOwnNames(holder.device, namesakes, wish) };
+}
+
+function passwordOf({ secret }: Order['proof']): string {
+  if (secret) return secret;
+  throw new PkilabError('badSecret', 'The request carries no challenge password.', {
+    hint: 'Add challenge-password. To see a secret: pkilab credential secret NAME',
+  });
+}
+
+/** A device's secret is good for its own names only. Returns the device as read under the lock. */
+function withOwnNames(holder: DeviceRow, namesakes: DeviceRow[], asked: Names): DeviceRow {
+  const device = namesakes.find(({ id }) => id === holder.id);
+  if (device && coversNames(device, asked)) return device;
+  throw new PkilabError(
+    'nameNotAllowed',
+    `The secret is that of device "${holder.name}", which is ${describeNames(holder)}, and the ` +
+      `request asks for ${describeNames(asked)}.`,
+    {
+      hint: `Type the names in that order, as printed by: pkilab junos ${holder.name}`,
+      layer: 'authorization',
+      device: holder.name,
+    },
+  );
+}

@@ -1,0 +1,32 @@
+import { explain, messageOf, type PkilabError } from '../../../lib/runtime/errors.js';
+import type { Authority } from '../../../lib/store/catalog.js';
+import type { Sql } from '../../../lib/store/database.js';
+import { countFailure } from '../../../lib/store/devices.js';
+import { appendEvent, type NewEvent } from '../../../lib/store/events.js';
+import type { Ca } from '../context.js';
+
+/** Trouble of ours is not the device's failure, and a throttled flood must not cost writes. */
+const UNRECORDED: readonly PkilabError['kind'][] = ['throttled', 'unavailable', 'internal'];
+
+/** Call it outside the change that was refused, since that one is rolled back. */
+export async function recordRefusal(
+  ca: Ca,
+  authority: Authority,
+  device: string | undefined,
+  error: PkilabError,
+): Promise<void> {
+  if (UNRECORDED.includes(error.kind)) return;
+  const refusal = { at: ca.clock.now(), authority: authority.name, device };
+  try {
+    await noteRefusal(ca.database, { ...refusal, message: explain(error) });
+  } catch (failure) {
+    // The device is still owed the real reason.
+    ca.log.warn(`A refusal could not be recorded: ${messageOf(failure)}`);
+  }
+}
+
+/** Raises the event, and counts a failed attempt towards the device's next renewal. */
+export async function noteRefusal(sql: Sql, refusal: Omit<NewEvent, 'type'>): Promise<void> {
+  if (refusal.device) await countFailure(sql, refusal.device, refusal.message);
+  await appendEvent(sql, { ...refusal, type: 'refused' });
+}

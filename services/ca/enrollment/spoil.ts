@@ -1,0 +1,39 @@
+// The faults that spoil a certificate.
+import type { FaultKind } from '../../../lib/contract/faults.js';
+import { decode } from '../../../lib/pkix/der/reader.js';
+import * as der from '../../../lib/pkix/der/writer.js';
+import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { addTime, wholeSeconds } from '../../../lib/runtime/clock.js';
+import { DAY } from '../../../lib/runtime/duration.js';
+import type { Blueprint } from '../issuance/mint.js';
+import { lifetimeOf } from '../issuance/validity.js';
+
+/** Far enough from now that no allowance for clock skew hides it. */
+const OUT_OF_DATE = DAY;
+
+export function spoil(blueprint: Blueprint, kind: FaultKind, now: Date): Blueprint {
+  const lifetime = lifetimeOf(blueprint.validity);
+  const validFrom = (offset: number) => {
+    const notBefore = addTime(wholeSeconds(now), offset);
+    return { ...blueprint, validity: { notBefore, notAfter: addTime(notBefore, lifetime) } };
+  };
+  switch (kind) {
+    case 'change-subject':
+      return { ...blueprint, subject: withExtraField(blueprint.subject) };
+    case 'drop-san':
+      return { ...blueprint, altNames: undefined };
+    case 'expired-certificate':
+      return validFrom(-OUT_OF_DATE - lifetime);
+    case 'not-yet-valid':
+      return validFrom(OUT_OF_DATE);
+    default:
+      throw new Error(`a ${kind} fault does not act on a certificate`);
+  }
+}
+
+function withExtraField(subject: Buffer): Buffer {
+  const fields = [subject, parseNameText('OU=changed by a fault')].flatMap((name) =>
+    decode(name).children(),
+  );
+  return der.sequence(...fields.map((field) => field.bytes));
+}

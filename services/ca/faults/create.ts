@@ -1,0 +1,75 @@
+import {
+  FAIL_INFOS,
+  FAULT_KINDS,
+  type FaultKind,
+  type FaultOptions,
+  type faultsApi,
+} from '../../../lib/contract/faults.js';
+import type { RequestOf } from '../../../lib/contract/operation.js';
+import { addTime } from '../../../lib/runtime/clock.js';
+import { formatDuration, MINUTE, parseDuration } from '../../../lib/runtime/duration.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import { insertFault, type FaultRow } from '../../../lib/store/faults.js';
+import { audit, describeChanges, type Change } from '../context.js';
+
+type NewFaultRequest = RequestOf<typeof faultsApi.operations.createFault>;
+
+/** A delayed request holds its connection all the while. */
+const LONGEST_DELAY = 10 * MINUTE;
+
+const KIND_OF_OPTION: Record<keyof FaultOptions, FaultKind> = {
+  delay: 'delay',
+  status: 'http-error',
+  polls: 'pending',
+  failInfo: 'reject',
+};
+
+export async function createFault(change: Change, request: NewFaultRequest): Promise<FaultRow> {
+  const { protocol, kind, authority, device, times, for: duration, ...options } = request;
+  checkKind(request);
+  checkOptions(request);
+  const fault = await insertFault(change.tx, {
+    protocol,
+    kind,
+    authorityId: authority === undefined ? null : change.catalog.authority(authority).id,
+    device: device ?? null,
+    options,
+    times: times ?? null,
+    expiresAt: duration === undefined ? null : addTime(change.now, parseDuration(duration)),
+    createdAt: change.now,
+  });
+  await audit(change, 'fault.create', String(fault.id), describeChanges(request));
+  return fault;
+}
+
+function checkKind({ protocol, kind, device }: NewFaultRequest): void {
+  const kinds: readonly FaultKind[] = FAULT_KINDS[protocol];
+  if (!kinds.includes(kind)) {
+    throw invalid(`${protocol} has no ${kind} fault.`, `It has: ${kinds.join(', ')}.`);
+  }
+  if (protocol === 'crl' && device !== undefined) {
+    throw invalid(
+      'A CRL download does not tell which device is asking.',
+      'Scope the fault to an authority instead.',
+    );
+  }
+}
+
+function checkOptions(request: NewFaultRequest): void {
+  const { protocol, kind, failInfo, delay } = request;
+  for (const [option, itsKind] of Object.entries(KIND_OF_OPTION)) {
+    if (request[option as keyof FaultOptions] === undefined || kind === itsKind) continue;
+    throw invalid(`${option} is an option of the ${itsKind} fault, not of ${kind}.`);
+  }
+  const scepFailInfos: readonly string[] = FAIL_INFOS.scep;
+  if (protocol === 'scep' && failInfo !== undefined && !scepFailInfos.includes(failInfo)) {
+    throw invalid(`SCEP has no failInfo ${failInfo}.`, `It has: ${scepFailInfos.join(', ')}.`);
+  }
+  if (delay !== undefined && parseDuration(delay) > LONGEST_DELAY) {
+    throw invalid(`The longest delay is ${formatDuration(LONGEST_DELAY)}.`);
+  }
+}
+
+function invalid(message: string, hint?: string): PkilabError {
+  return new PkilabError('invalidArgument', message, { hint });
+}

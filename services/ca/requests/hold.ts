@@ -1,0 +1,87 @@
+// Holds an application for approval, once however often the device asks.
+import type { FaultView } from '../../../lib/contract/faults.js';
+import { addTime } from '../../../lib/runtime/clock.js';
+import { MINUTE } from '../../../lib/runtime/duration.js';
+import { getCertificate } from '../../../lib/store/certificates.js';
+import type { CredentialRow } from '../../../lib/store/credentials.js';
+import { appendEvent } from '../../../lib/store/events.js';
+import { insertRequest, requestsForKey, type RequestRow } from '../../../lib/store/requests.js';
+import { audit, type Change } from '../context.js';
+import { describeNames, hasSameNames } from '../devices/identity.js';
+import type { Application, Enrollment } from '../enrollment/order.js';
+import { retryWindowOf } from '../enrollment/repeats.js';
+import { spend } from '../enrollment/standing.js';
+
+/** So that a device that polls tightly does not turn its rejection into a new request. */
+const REJECTION_MEMORY = 10 * MINUTE;
+
+export interface Grounds {
+  /** The credential of which this spends a use. */
+  credential: CredentialRow | undefined;
+  /** The pending fault, where it is not the credential that asks for approval. */
+  fault?: FaultView;
+}
+
+export async function hold(
+  change: Change,
+  application: Application,
+  { credential, fault }: Grounds,
+): Promise<Enrollment> {
+  const { issuer, protocol, transactionId, wish, device, awaitsConfirmation } = application;
+  const id = await insertRequest(change.tx, {
+    authorityId: issuer.id,
+    protocol,
+    transactionId,
+    subject: wish.subject,
+    altNames: wish.altNames ?? null,
+    publicKey: wish.publicKey.spki,
+    keyHash: wish.publicKey.hash,
+    digest: wish.digest ?? null,
+    awaitsConfirmation,
+    credentialId: application.credential?.id ?? null,
+    spentUse: credential !== undefined,
+    deviceId: device?.id ?? null,
+    signerId: application.signer?.id ?? null,
+    releaseAfterPolls: fault ? (fault.polls ?? 1) : null,
+    createdAt: change.now,
+  });
+  const about = { at: change.now, authority: issuer.name, device: device?.name };
+  const cause = fault ? 'is held by a pending fault' : 'waits for approval';
+  const message = `Request ${id}, for ${describeNames(wish)}, ${cause}.`;
+  await appendEvent(change.tx, { ...about, type: 'pending', message });
+  await audit(change, 'request.create', String(id), describeNames(wish));
+  await spend(change, credential);
+  return {
+    status: 'pending',
+    authority: issuer,
+    requestId: String(id),
+    device: device?.name,
+    warnings: [],
+    fault,
+  };
+}
+
+/** The request that this application repeats. Clients differ in whether they keep the transaction. */
+export async function findOpenRequest(
+  change: Change,
+  { issuer, wish, signer }: Application,
+): Promise<RequestRow | undefined> {
+  const ours = change.catalog.lineageIds(issuer);
+  const requests = await requestsForKey(change.tx, wish.publicKey.hash);
+  const latest = requests.find(
+    (request) =>
+      ours.includes(request.authorityId) &&
+      request.signerId === (signer?.id ?? null) &&
+      hasSameNames(request, wish),
+  );
+  return latest && (await isOpen(change, latest)) ? latest : undefined;
+}
+
+/** Open until the device has heard the decision, and for a while after in case the reply is lost. */
+async function isOpen({ tx, now }: Change, request: RequestRow): Promise<boolean> {
+  const { certificateId, collectedAt } = request;
+  if (certificateId === null) return !collectedAt || now < addTime(collectedAt, REJECTION_MEMORY);
+  const certificate = await getCertificate(tx, certificateId);
+  if (certificate.reason || certificate.notAfter < now) return false;
+  return !collectedAt || now < addTime(collectedAt, retryWindowOf(certificate));
+}
