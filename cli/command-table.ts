@@ -73,6 +73,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/cert.js')).command.add,
   },
   {
+    name: 'verify',
+    group: 'Certificates',
+    summary: 'say whether a certificate is valid, and why not',
+    load: async () => (await import('./verify/command.js')).addVerifyCommand,
+  },
+  {
     name: 'profile',
     group: 'Certificates',
     summary: 'say what goes into a certificate',

@@ -1,0 +1,53 @@
+import { findSubject, readCertificatesIn, readCrlsIn } from '../../lib/pkix/path/files.js';
+import type { VerifyRequest } from '../../lib/pkix/path/verify.js';
+import { systemClock, wholeSeconds } from '../../lib/runtime/clock.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import { inputName, readInput } from '../files.js';
+import type { Terminal } from '../terminal.js';
+import { checkFlags, type VerifyFlags } from './flags.js';
+import { httpNetwork, MAX_MEGABYTES } from './network.js';
+
+export async function readRequest(
+  path: string,
+  flags: VerifyFlags,
+  terminal: Terminal,
+): Promise<VerifyRequest> {
+  checkFlags(path, flags);
+
+  async function readAll<Item>(
+    paths: readonly string[] = [],
+    read: (file: Buffer, source: string) => Item[],
+  ): Promise<Item[]> {
+    const items: Item[] = [];
+    for (const each of paths) {
+      const file = await readInput(each, terminal, MAX_MEGABYTES);
+      items.push(...naming(each, () => read(file, inputName(each))));
+    }
+    return items;
+  }
+
+  const given = await readAll([path], readCertificatesIn);
+  return {
+    certificate: naming(path, () => findSubject(given)),
+    trusted: await readAll(flags.ca, readCertificatesIn),
+    intermediates: [...given, ...(await readAll(flags.chain, readCertificatesIn))],
+    crls: await readAll(flags.crl, readCrlsIn),
+    network: flags.online ? httpNetwork() : undefined,
+    revocation: flags.revocation,
+    junos: flags.junos ?? false,
+    policyOids: flags.policyOid ?? [],
+    ikeIdentities: flags.ikeId ?? [],
+    at: flags.at ?? wholeSeconds(systemClock.now()),
+  };
+}
+
+/** Puts the file's name before whatever goes wrong with it. */
+function naming<Result>(path: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof PkilabError)) throw error;
+    const hint = error.hint ?? 'The file is damaged: get it again.';
+    throw new PkilabError(error.code, `${inputName(path)}: ${error.message}`, { hint });
+  }
+}
