@@ -108,4 +108,10 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: 'misbehave on purpose, to test a client',
     load: async () => (await import('./nouns/fault.js')).command.add,
   },
+  {
+    name: 'simulate',
+    group: 'Testing',
+    summary: 'run models of an SRX that enroll and renew',
+    load: async () => (await import('./simulate/command.js')).addSimulateCommand,
+  },
 ];

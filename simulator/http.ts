@@ -45,8 +45,8 @@ export async function fetchBytes(request: HttpRequest, limits: HttpLimits): Prom
   const type = headers['content-type'] ?? '';
   // A CMP server may send its error message under any status.
   if (status === 200 || type.startsWith('application/pkixcmp')) return body;
-  const text = type.startsWith("text/plain") ? body.toString() : "";
-  const quote = text.replace(/\s+/g, " ").trim().slice(0, LONGEST_QUOTE);
+  const text = type.startsWith('text/plain') ? body.toString() : '';
+  const quote = text.replace(/\s+/g, ' ').trim().slice(0, LONGEST_QUOTE);
   const message = `${place} answered HTTP ${status}${quote ? `: ${quote}` : '.'}`;
   if (status >= 500 || PASSING_STATUSES.includes(status)) {
     throw new PkilabError('unavailable', message);

@@ -61,6 +61,7 @@ export interface Behaviour extends Choices {
   crlRefresh?: number;
 }
 
+/** It names every behaviour, also those that are unset. */
 export const DEFAULT_BEHAVIOUR: Behaviour = {
   cycles: 3,
   trigger: 20,
@@ -90,6 +91,12 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
   nonce: true,
   responderCheck: true,
   fallbackCrl: false,
+  renewAfter: undefined,
+  digest: undefined,
+  caFingerprint: undefined,
+  caDn: undefined,
+  crlUrl: undefined,
+  crlRefresh: undefined,
 };
 
 /** DER. */

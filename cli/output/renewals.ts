@@ -19,7 +19,9 @@ export function termFacts(terms: RenewalTerms): Record<string, Cell> {
 }
 
 /** Such as `3s after due`. */
-export function distanceFromDue({ secondsFromDue }: RenewalView): string | undefined {
+export function distanceFromDue({
+  secondsFromDue,
+}: Pick<RenewalView, 'secondsFromDue'>): string | undefined {
   if (secondsFromDue === undefined) return undefined;
   return `${formatDuration(secondsFromDue * SECOND)} ${secondsFromDue < 0 ? 'before' : 'after'} due`;
 }

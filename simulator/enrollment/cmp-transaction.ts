@@ -119,10 +119,15 @@ export class CmpTransaction {
     const { trust, settings } = this.device;
     const sender = nameInside(reply.header.sender) ?? EMPTY_NAME;
     const extras = this.extraCertificates.map(parseCertificate);
-    const candidates = [...extras, ...trust.all].filter(({ subject }) => isSameName(subject, sender));
+    const candidates = [...extras, ...trust.all].filter(({ subject }) =>
+      isSameName(subject, sender),
+    );
     const signer = candidates.find(({ publicKey }) => isSignedWith(reply, publicKey));
     if (!signer && candidates.length > 0) {
-      throw new PkilabError('badSignature', "The reply's signature does not match its sender's key.");
+      throw new PkilabError(
+        'badSignature',
+        "The reply's signature does not match its sender's key.",
+      );
     }
     if (!signer || !(settings.learnCa || trust.vouchesFor(signer, extras))) {
       throw new PkilabError(

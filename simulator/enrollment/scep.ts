@@ -61,7 +61,9 @@ export class ScepClient implements EnrollmentClient {
     const body = await device.persist(() => device.fetch({ url }));
     const server = readServerCertificates(body);
     if (expectedFingerprint) checkFingerprint(server.ca, expectedFingerprint);
-    if ([server.recipient, server.signer].some((ra) => ra !== server.ca && !isIssuedBy(ra, server.ca))) {
+    if (
+      [server.recipient, server.signer].some((ra) => ra !== server.ca && !isIssuedBy(ra, server.ca))
+    ) {
       throw new PkilabError('signerUntrusted', 'GetCACert gave an RA that its CA did not certify.');
     }
     device.trust.add([server.ca]);
@@ -145,5 +147,8 @@ function checkFingerprint(ca: Certificate, expected: string): void {
 
 function refusal({ failInfo, failInfoText }: ScepReply): PkilabError {
   const reason = failInfoText ? `: ${failInfoText}` : '.';
-  return new PkilabError('requestRejected', `The CA refused (${failInfo ?? 'no failInfo'})${reason}`);
+  return new PkilabError(
+    'requestRejected',
+    `The CA refused (${failInfo ?? 'no failInfo'})${reason}`,
+  );
 }

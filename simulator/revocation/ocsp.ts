@@ -58,7 +58,10 @@ function checkSigner(response: BasicResponse, question: Question, now: Date): Qu
     throw untrusted("The OCSP response lacks its signer's certificate.");
   }
   if (!isSignedBy(response, signer.publicKey)) {
-    throw new PkilabError('badSignature', "The OCSP response's signature does not match its signer.");
+    throw new PkilabError(
+      'badSignature',
+      "The OCSP response's signature does not match its signer.",
+    );
   }
   if (cas.includes(signer)) return undefined;
 

@@ -29,9 +29,13 @@ export function revokedError(
 export async function firstToAnswer<Result>(
   attempts: readonly (() => Promise<Result>)[],
 ): Promise<Result> {
-  let failure = new PkilabError('configuration', 'The certificate names no HTTP URL to check it at.', {
-    hint: 'Give --ocsp-url or --crl-url, or use --revocation none.',
-  });
+  let failure = new PkilabError(
+    'configuration',
+    'The certificate names no HTTP URL to check it at.',
+    {
+      hint: 'Give --ocsp-url or --crl-url, or use --revocation none.',
+    },
+  );
   for (const attempt of attempts) {
     try {
       return await attempt();

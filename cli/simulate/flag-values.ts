@@ -1,0 +1,54 @@
+import { InvalidArgumentError } from 'commander';
+import { DAY, parseDuration } from '../../lib/runtime/duration.js';
+import { explain, toPkilabError } from '../../lib/runtime/errors.js';
+import { isHttpUrl } from '../../simulator/http.js';
+
+export type Parser<Value> = (text: string, before: Value) => Value;
+
+export function asUsage<Value>(parse: Parser<Value>): Parser<Value> {
+  return (text, before) => {
+    try {
+      return parse(text, before);
+    } catch (error) {
+      if (error instanceof InvalidArgumentError) throw error;
+      throw new InvalidArgumentError(explain(toPkilabError(error)));
+    }
+  };
+}
+
+export function listOf(parse: (text: string) => string): Parser<string[] | undefined> {
+  return (text, before = []) => [...before, parse(text)];
+}
+
+export function between(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+export function timerDuration(text: string): number {
+  if (parseDuration(text) <= DAY) return parseDuration(text);
+  throw new InvalidArgumentError('Give at most 1d.');
+}
+
+export function durationText(text: string): string {
+  parseDuration(text);
+  return text;
+}
+
+export function httpUrl(text: string): string {
+  if (isHttpUrl(text)) return text;
+  throw new InvalidArgumentError('Give a URL that begins with http:// or https://.');
+}
+
+export function deviceName(text: string): string {
+  if (/^[A-Za-z0-9][A-Za-z0-9.-]{0,55}$/.test(text)) return text;
+  throw new InvalidArgumentError('Give up to 56 letters, digits, "." or "-".');
+}
+
+export function fingerprint(text: string): string {
+  const hex = text.replace(/[:\s]/g, '').toLowerCase();
+  if (/^[0-9a-f]+$/.test(hex) && [32, 40, 64].includes(hex.length)) return hex;
+  throw new InvalidArgumentError('Give 16, 20 or 32 bytes in hex.');
+}

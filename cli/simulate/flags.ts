@@ -1,0 +1,187 @@
+import { Option } from 'commander';
+import { DIGESTS } from '../../lib/pkix/algorithms.js';
+import { MAX_ITERATIONS } from '../../lib/pkix/cmp/mac.js';
+import { CIPHER_NAMES } from '../../lib/pkix/cms/ciphers.js';
+import { parseNameText } from '../../lib/pkix/name-text.js';
+import { formatDuration, parseDuration } from '../../lib/runtime/duration.js';
+import { DEFAULT_DOMAIN, DEFAULT_SUBJECT, type Naming } from '../../simulator/identity.js';
+import {
+  CHOICES,
+  DEFAULT_BEHAVIOUR,
+  type Account,
+  type Behaviour,
+} from '../../simulator/settings.js';
+import { kebab } from '../remote/field-flags.js';
+import {
+  asUsage,
+  between,
+  deviceName,
+  durationText,
+  fingerprint,
+  httpUrl,
+  listOf,
+  timerDuration,
+  type Parser,
+} from './flag-values.js';
+import type { LabTerms } from './lab-run.js';
+
+const MOST_DEVICES = 100_000;
+const DIGEST_NAMES = Object.keys(DIGESTS);
+const SRX_KEYS = [
+  ...['rsa-512', 'rsa-1024', 'rsa-2048', 'rsa-4096'],
+  ...['dsa-1024', 'dsa-2048', 'dsa-4096'],
+  ...['ec-p256', 'ec-p384', 'ec-p521'],
+];
+
+/** A flag with the name of a behaviour sets it. */
+export interface SimulateFlags
+  extends
+    Partial<Omit<Behaviour, 'caCertificates' | 'ocspUrls'>>,
+    Partial<Account>,
+    Naming,
+    LabTerms {
+  devices?: number;
+  name?: string;
+  spread?: number;
+  timeout?: number;
+  secretFile?: string;
+  keyFile?: string;
+  caFile?: string[];
+  ocspUrl?: string[];
+}
+
+export function simulateOptions(): Option[] {
+  const groups = {
+    'Fleet:': fleetOptions(),
+    'Against a pkilab:': labOptions().map((option) => option.conflicts('url')),
+    'Against any server:': serverOptions(),
+    'Trust and patience:': conductOptions(),
+    'SCEP:': scepOptions(),
+    'CMP:': cmpOptions(),
+    'Revocation:': revocationOptions(),
+  };
+  return Object.entries(groups).flatMap(([heading, options]) =>
+    options.map((option) => option.helpGroup(heading)),
+  );
+}
+
+function fleetOptions(): Option[] {
+  return [
+    new Option('--protocol <name>', 'both in turn unless given, or as --url suggests').choices([
+      'scep',
+      'cmp',
+    ]),
+    valued('--devices <n>', 'how many; 4 unless given, or 1 with --url', between(1, MOST_DEVICES)),
+    behaviour('cycles', '<n>', 'renewals by each').argParser(between(0, 1_000_000)),
+    behaviour('trigger', '<percent>', 'renew when this much lifetime remains').argParser(
+      between(1, 99),
+    ),
+    valued('--renew-after <time>', 'renew this long after each issue instead', parseDuration),
+    new Option('--new-key', 'make a new key for each renewal'),
+    behaviour('key', '<kind>', 'its kind of key').choices(SRX_KEYS),
+    new Option('--key-file <file>', 'the first key of a single device').conflicts('key'),
+    new Option('--digest <name>', 'sha1 unless given, or sha256 with ECDSA').choices(DIGEST_NAMES),
+    valued('--name <name>', 'of one device; several are NAME-1, NAME-2 and so on', deviceName),
+    new Option('--subject <dn>', `"${DEFAULT_SUBJECT}" unless given`),
+    new Option('--domain <domain>', `the SAN is NAME.DOMAIN; ${DEFAULT_DOMAIN} unless given`),
+    valued(
+      '--spread <time>',
+      'of the first enrollments; 40ms a device unless given',
+      parseDuration,
+    ),
+    valued('--timeout <time>', 'stop and fail after this long', timerDuration),
+  ];
+}
+
+function labOptions(): Option[] {
+  return [
+    new Option('--ca, --authority <name>', 'the default authority unless given'),
+    valued('--due-in <time>', 'from issue to trigger; 5s or the spread unless given', durationText),
+    valued('--lifetime <time>', "in place of the profile's", durationText),
+    valued('--tolerance <time>', 'how far from due is on time', durationText),
+    new Option('--profile <name>', "the authority's default unless given"),
+    new Option('--clean-up', 'delete the devices from the lab afterwards'),
+  ];
+}
+
+function serverOptions(): Option[] {
+  return [
+    valued('--url <url>', 'its SCEP or CMP URL; no admin API is used', httpUrl),
+    new Option('--secret <secret>', 'the challenge password or CMP secret [PKILAB_SECRET]'),
+    new Option('--secret-file <file>', 'read it from a file, or - for input').conflicts('secret'),
+    new Option('--reference <name>', "the CMP reference; the device's name unless given"),
+  ];
+}
+
+function conductOptions(): Option[] {
+  return [
+    valued('--ca-file <file>', 'CA certificates loaded beforehand; repeatable', listOf(String)),
+    new Option('--learn-ca', 'trust a new CA key that appears at a renewal'),
+    new Option('--accept-names', 'let the first certificate differ in subject or SAN'),
+    behaviour('retries', '<n>', 'after a failure').argParser(between(0, 10_000)),
+    choice('retryOn', 'which failures are tried again'),
+    behaviour('polls', '<n>', 'while a request is pending').argParser(between(1, 100_000)),
+    period('retryInterval', 'between retries and polls'),
+    period('replyTimeout', 'for each HTTP request'),
+  ];
+}
+
+function scepOptions(): Option[] {
+  return [
+    behaviour('caIdentity', '<name>', 'the message of GetCACert'),
+    valued('--ca-fingerprint <hex>', 'the MD5, SHA-1 or SHA-256 to expect of the CA', fingerprint),
+    behaviour('cipher', '<name>', 'of the envelope').choices(CIPHER_NAMES),
+    new Option('--post', 'send PKIOperation by POST'),
+    choice('renewalSigner', 'what signs a renewal'),
+    choice('renewalMessage', 'the type of a renewal'),
+    choice('transactionId', 'new for each request, or a hash of the key'),
+    choice('pollWith', 'what a poll is'),
+  ];
+}
+
+function cmpOptions(): Option[] {
+  return [
+    valued('--ca-dn <dn>', 'the recipient, while no CA is loaded', parseNameText),
+    behaviour('pbmDigest', '<name>', "PBM's one-way function").choices(DIGEST_NAMES),
+    behaviour('pbmMac', '<name>', "the digest of PBM's HMAC").choices(DIGEST_NAMES),
+    behaviour('pbmIterations', '<n>', "PBM's iteration count").argParser(
+      between(1, MAX_ITERATIONS),
+    ),
+    choice('chainFrom', 'where it reads CA certificates'),
+  ];
+}
+
+function revocationOptions(): Option[] {
+  return [
+    choice('revocation', 'how it checks; auto prefers OCSP, as far as there is a URL'),
+    valued('--ocsp-url <url>', "tried before the certificate's; repeatable", listOf(httpUrl)),
+    valued('--crl-url <url>', "tried after the certificate's", httpUrl),
+    valued('--crl-refresh <time>', 'fetch the CRL again before its nextUpdate', parseDuration),
+    new Option('--fallback-crl', 'use the CRL when no responder answers'),
+    new Option('--no-nonce', 'send no OCSP nonce'),
+    new Option('--no-responder-check', "do not check the responder's own certificate"),
+  ];
+}
+
+/** Its default is told and not set, so that `DEFAULT_BEHAVIOUR` alone holds it. */
+function behaviour(
+  name: keyof Behaviour,
+  value: string,
+  help: string,
+  usual: unknown = DEFAULT_BEHAVIOUR[name],
+): Option {
+  return new Option(`--${kebab(name)} ${value}`, `${help}; ${String(usual)} unless given`);
+}
+
+function choice(name: keyof typeof CHOICES, help: string): Option {
+  return behaviour(name, '<choice>', help).choices(CHOICES[name]);
+}
+
+function period(name: 'retryInterval' | 'replyTimeout', help: string): Option {
+  const usual = formatDuration(DEFAULT_BEHAVIOUR[name]);
+  return behaviour(name, '<time>', help, usual).argParser(asUsage(timerDuration));
+}
+
+function valued<Value>(flags: string, help: string, parse: Parser<Value>): Option {
+  return new Option(flags, help).argParser(asUsage(parse));
+}

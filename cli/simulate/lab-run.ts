@@ -1,0 +1,126 @@
+// A run against a pkilab. The admin API sets the stage and judges; the devices never see it.
+import { randomBytes } from 'node:crypto';
+import type { RenewalTerms } from '../../lib/contract/credentials.js';
+import type { CaClient } from '../../lib/contract/index.js';
+import { SECOND } from '../../lib/runtime/duration.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import { formatSerial } from '../../lib/pkix/serials.js';
+import { runFleet, usualSpread, type FleetOptions } from '../../simulator/fleet.js';
+import type { FleetReport } from '../../simulator/report.js';
+import type { Account, Behaviour, DeviceSettings, Identity } from '../../simulator/settings.js';
+import { follow } from '../remote/follow.js';
+import { isFlawless, Ledger, type CaReport, type OnVerdict } from './ledger.js';
+
+const SHORTEST_DUE_IN = 5 * SECOND;
+
+/** A device that is yet to be told where the lab is. */
+export type LabDevice = Identity & Behaviour & Pick<Account, 'protocol'>;
+
+export interface LabTerms extends Pick<
+  RenewalTerms,
+  'dueIn' | 'lifetime' | 'tolerance' | 'profile'
+> {
+  authority?: string;
+  /** Deletes the devices afterwards. Their certificates stay. */
+  cleanUp?: boolean;
+}
+
+export interface LabRunOptions extends FleetOptions, LabTerms {
+  onVerdict?: OnVerdict;
+}
+
+export interface SimulationReport extends FleetReport {
+  ca?: CaReport;
+}
+
+/**
+ * Passes if every device finished, and the CA found no renewal lost, duplicated or out of time.
+ * The CA judges all by the first device's trigger.
+ */
+export async function simulateInLab(
+  api: CaClient,
+  devices: readonly LabDevice[],
+  options: LabRunOptions = {},
+): Promise<Required<SimulationReport>> {
+  const authority = await api.getAuthority({ name: await authorityName(api, options) });
+  const reference = `simulate-${randomBytes(4).toString('hex')}`;
+  const { secret } = await api.createCredential({
+    name: reference,
+    authority: authority.name,
+    ...termsFor(devices, options),
+  });
+  try {
+    const fleet = devices.map((device) => {
+      return { ...device, url: authority.urls[device.protocol], reference, secret };
+    });
+    const ledger = new Ledger(options.onVerdict);
+    const report = await runWatched(api, fleet, ledger, options);
+    const ca = ledger.report(authority.name, report);
+    if (options.cleanUp) {
+      for (const name of ledger.namesAtCa(report.devices)) await api.deleteDevice({ name });
+    }
+    return { ...report, passed: report.passed && isFlawless(ca), ca };
+  } finally {
+    // The devices keep their history, but lose the trigger that would leave them overdue for good.
+    await api.updateCredential({ name: reference, clear: ['triggerPercent', 'dueIn'] });
+    await api.deleteCredential({ name: reference });
+  }
+}
+
+async function authorityName(api: CaClient, { authority }: LabTerms): Promise<string> {
+  const name = authority ?? (await api.getSystem({})).defaultAuthority;
+  if (name) return name;
+  throw new PkilabError('notFound', 'The lab has no default authority.', { hint: 'Give --ca.' });
+}
+
+function termsFor(devices: readonly LabDevice[], options: LabRunOptions): RenewalTerms {
+  const { profile, lifetime, tolerance, spread = usualSpread(devices.length) } = options;
+  const [first] = devices;
+  if (!first || first.renewAfter !== undefined) return { profile, lifetime };
+  // No sooner than the last device has enrolled, so that the load stays even.
+  const usualDueIn = `${Math.ceil(Math.max(spread, SHORTEST_DUE_IN) / SECOND)}s`;
+  const dueIn = options.dueIn ?? (lifetime ? undefined : usualDueIn);
+  return { profile, lifetime, tolerance, dueIn, triggerPercent: first.trigger };
+}
+
+async function runWatched(
+  api: CaClient,
+  fleet: readonly DeviceSettings[],
+  ledger: Ledger,
+  options: LabRunOptions,
+): Promise<FleetReport> {
+  const after = (await api.listEvents({ pageSize: 1 })).events[0]?.id ?? '0';
+  const ended = new AbortController();
+  // The stream only brings verdicts early. The list is read afterwards, whatever became of it.
+  const watching = watchEvents(api, after, ledger, ended.signal).catch(() => undefined);
+  try {
+    const report = await runFleet(fleet, {
+      ...options,
+      onEvent(event, soFar) {
+        options.onEvent?.(event, soFar);
+        if (event.type !== 'renewed') return;
+        ledger.addRenewal(event.device, formatSerial(event.certificate.serial));
+      },
+    });
+    await readEvents(api, after, ledger);
+    return report;
+  } finally {
+    ended.abort();
+    await watching;
+  }
+}
+
+async function watchEvents(api: CaClient, after: string, ledger: Ledger, signal: AbortSignal) {
+  const events = follow((from, call) => api.watchEvents({ after: from }, call), { after, signal });
+  for await (const event of events) ledger.addEvent(event);
+}
+
+async function readEvents(api: CaClient, after: string, ledger: Ledger): Promise<void> {
+  let pageToken: string | undefined;
+  do {
+    const page = await api.listEvents({ pageSize: 1000, pageToken });
+    const recent = page.events.filter(({ id }) => Number(id) > Number(after));
+    for (const event of recent) ledger.addEvent(event);
+    pageToken = recent.length === page.events.length ? page.nextPageToken : '';
+  } while (pageToken);
+}

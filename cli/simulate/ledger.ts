@@ -1,0 +1,92 @@
+// The CA's side of a run, held against what the devices saw.
+import type { RenewalView, Verdict } from '../../lib/contract/devices.js';
+import type { EventView } from '../../lib/contract/events.js';
+import type { DeviceReport, FleetReport } from '../../simulator/report.js';
+
+export interface CaReport {
+  authority: string;
+  verdicts: Record<Verdict, number>;
+  /** Certificates that a device holds, and that the CA did not record as that device's turn. */
+  lost: number;
+  /** Certificates that the CA issued to a device besides those it asked for. */
+  duplicated: number;
+  /** The furthest that a renewal came after due. Absent where none was judged. */
+  latestSeconds?: number;
+}
+
+export type OnVerdict = (device: string, renewal: RenewalView) => void;
+
+export class Ledger {
+  /** The CA's record of each certificate, by serial. */
+  private readonly issued = new Map<string, EventView>();
+  /** The device that has renewed to each serial. */
+  private readonly holders = new Map<string, string>();
+
+  constructor(private readonly onVerdict?: OnVerdict) {}
+
+  /** An event may be given twice. */
+  addEvent(event: EventView): void {
+    const { type, serial } = event;
+    if ((type !== 'issued' && type !== 'renewed') || !serial || this.issued.has(serial)) return;
+    this.issued.set(serial, event);
+    this.announce(serial);
+  }
+
+  addRenewal(device: string, serial: string): void {
+    this.holders.set(serial, device);
+    this.announce(serial);
+  }
+
+  /** Once both sides have told of it, whichever came first. */
+  private announce(serial: string): void {
+    const device = this.holders.get(serial);
+    const renewal = this.issued.get(serial)?.renewal;
+    if (device && renewal) this.onVerdict?.(device, renewal);
+  }
+
+  /** What the CA calls these devices. */
+  namesAtCa(devices: readonly DeviceReport[]): Set<string> {
+    const serials = devices.flatMap((device) => device.serials);
+    return new Set(serials.flatMap((serial) => this.issued.get(serial)?.device ?? []));
+  }
+
+  report(authority: string, { devices }: FleetReport): CaReport {
+    const renewed = devices.flatMap(({ serials }) => serials.slice(1));
+    const renewals = renewed.flatMap((serial) => this.issued.get(serial)?.renewal ?? []);
+    const firsts = devices.flatMap(({ serials }) => serials.slice(0, 1));
+    const unrecorded = firsts.filter((serial) => !this.issued.has(serial));
+
+    const verdicts = { early: 0, onTime: 0, late: 0, missed: 0 };
+    let latestSeconds: number | undefined;
+    for (const { verdict, secondsFromDue } of renewals) {
+      if (verdict) verdicts[verdict]++;
+      if (secondsFromDue === undefined) continue;
+      latestSeconds = Math.max(latestSeconds ?? -Infinity, secondsFromDue);
+    }
+    return {
+      authority,
+      verdicts,
+      lost: unrecorded.length + renewed.length - renewals.length,
+      duplicated: this.countSurplus(devices.filter(askedOnceEach)),
+      latestSeconds,
+    };
+  }
+
+  private countSurplus(devices: readonly DeviceReport[]): number {
+    const names = this.namesAtCa(devices);
+    const held = new Set(devices.flatMap(({ serials }) => serials));
+    const isSurplus = ([serial, { device }]: [string, EventView]) =>
+      device !== undefined && names.has(device) && !held.has(serial);
+    return [...this.issued].filter(isSurplus).length;
+  }
+}
+
+/** A SCEP retry repeats its transaction. A CMP retry, or one after a refusal, asks anew. */
+function askedOnceEach({ outcome, protocol, retried }: DeviceReport): boolean {
+  const onlyRepeated = retried.every(({ code }) => protocol === 'scep' && code === 'unavailable');
+  return outcome === 'finished' && onlyRepeated;
+}
+
+export function isFlawless({ verdicts, lost, duplicated }: CaReport): boolean {
+  return verdicts.early + verdicts.late + verdicts.missed + lost + duplicated === 0;
+}
