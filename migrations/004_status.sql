@@ -2,6 +2,10 @@
 create index certificates_for_crls on certificates (authority_id, not_after)
   include (serial, revoked_at, reason, invalid_since) where revoked_at is not null;
 
+-- By which a responder learns that its own certificate is revoked.
+create index certificates_of_revoked_agents on certificates (serial)
+  where kind = 'agent' and revoked_at is not null;
+
 -- Each change of status, written in its own transaction. A CRL claims the changes that it can see
 -- and only then reads its list, so a CRL is up to date exactly while no change is unclaimed.
 -- Revoking only ever inserts here, and so never waits for a CRL or for another revocation.

@@ -5,6 +5,7 @@ import type { Context } from '../remote/context.js';
 import { deliver, deliverCertificate, outOption, reportIssued } from '../remote/deliver.js';
 import type { OutFlag } from '../remote/deliver.js';
 import { verb, type Verb } from '../remote/verb.js';
+import { importStatusVerb } from './ca-status.js';
 import { csrOption, type CsrFlags } from './cert.js';
 
 interface FileArguments {
@@ -72,4 +73,11 @@ const crossCertify = verb<'crossCertify', OutFlag>('crossCertify', {
   },
 });
 
-export const OUTSIDE_VERBS: readonly Verb[] = [importFiles, request, install, sign, crossCertify];
+export const OUTSIDE_VERBS: readonly Verb[] = [
+  importFiles,
+  request,
+  install,
+  sign,
+  crossCertify,
+  importStatusVerb,
+];

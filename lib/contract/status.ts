@@ -3,7 +3,7 @@ import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 /** Paths of the device port that SCEP, CMP and the health checks answer. */
-export const OTHER_SERVICES_PATHS =
+const OTHER_SERVICES_PATHS =
   /^\/(scep|cmp|\.well-known\/cmp|certsrv\/mscep|cgi-bin\/pkiclient\.exe|healthz|readyz)(\/|$)/i;
 
 /** Certificates hold URLs as ASCII. */
@@ -16,6 +16,10 @@ const paths = z.array(
     .string()
     .regex(/^\/[^?#\p{Cc}\p{Cs}]{0,255}$/u, 'must be a path such as /CertEnroll/lab.crl')
     .refine((path) => !OTHER_SERVICES_PATHS.test(path), 'is a path of another service'),
+);
+const crlPaths = paths.refine(
+  (list) => !list.some((path) => /^\/+ocsp(\/|$)/i.test(path)),
+  'must not be below /ocsp',
 );
 
 export const OcspSettings = field.message('OcspSettings', "An authority's OCSP settings.", {
@@ -55,7 +59,7 @@ export const CrlSettings = field.message('CrlSettings', "An authority's CRL sett
     .optional()
     .describe('For an imported CA: above the numbers that it has used elsewhere.'),
   extraUrls: urls.optional().describe('More CDP URLs to put into certificates.'),
-  extraPaths: paths.optional().describe('More paths at which the CRL is served.'),
+  extraPaths: crlPaths.optional().describe('More paths at which the CRL is served.'),
 });
 export const CRL_DEFAULTS: Required<z.infer<typeof CrlSettings>> = {
   validity: '1d',

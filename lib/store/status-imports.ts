@@ -59,23 +59,29 @@ export async function putStatusOnlyAuthority(
   return onlyRow(rows).id;
 }
 
+/** Returns how many serials were revoked before and are not now. */
 export async function replaceImportedStatuses(
   tx: Transaction,
   authorityId: number,
   statuses: readonly ImportedStatus[],
-): Promise<void> {
-  await tx`delete from imported_statuses where authority_id = ${authorityId}`;
+): Promise<number> {
+  const wereRevoked = await tx<{ serial: string }[]>`
+    with removed as (delete from imported_statuses where authority_id = ${authorityId} returning *)
+    select encode(serial, 'hex') as serial from removed where revoked_at is not null`;
+  const lifted = new Set(wereRevoked.map(({ serial }) => serial));
+
   for (let start = 0; start < statuses.length; start += ROWS_PER_INSERT) {
-    const rows = statuses.slice(start, start + ROWS_PER_INSERT);
+    const rows = statuses
+      .slice(start, start + ROWS_PER_INSERT)
+      .map((status) => ({ ...status, serial: status.serial.toString('hex') }));
+    for (const { serial, revokedAt } of rows) if (revokedAt) lifted.delete(serial);
     await tx`
       insert into imported_statuses (authority_id, serial, revoked_at, reason, invalid_since)
-      select ${authorityId}::integer, * from unnest(
-        ${rows.map((row) => row.serial)}::bytea[],
-        ${rows.map((row) => row.revokedAt ?? null)}::timestamptz[],
-        ${rows.map((row) => row.reason ?? null)}::text[],
-        ${rows.map((row) => row.invalidSince ?? null)}::timestamptz[]
-      )`;
+      select ${authorityId}::integer, decode(serial, 'hex'), "revokedAt", reason, "invalidSince"
+      from json_to_recordset(${JSON.stringify(rows)}::text::json)
+        as status (serial text, "revokedAt" timestamptz, reason text, "invalidSince" timestamptz)`;
   }
+  return lifted.size;
 }
 
 export async function countImportedStatuses(

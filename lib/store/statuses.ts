@@ -1,6 +1,8 @@
 import type { FaultKind, Protocol } from '../contract/faults.js';
+import { loadCatalog, type Catalog } from './catalog.js';
 import type { Revocation } from './certificates.js';
-import type { Sql } from './database.js';
+import type { Database, Sql } from './database.js';
+import { listStatusSources, type StatusSource } from './status-imports.js';
 
 export interface StatusRow extends Revocation {
   authorityId: number;
@@ -14,20 +16,44 @@ export interface Statuses {
   rows: StatusRow[];
 }
 
-/** The status of these serials under any authority, and the catalog version, in one snapshot. */
-export async function readStatuses(sql: Sql, serials: readonly Buffer[]): Promise<Statuses> {
+/** The status of these hex serials under any authority, and the catalog version, in one snapshot. */
+export async function readStatuses(sql: Sql, serials: readonly string[]): Promise<Statuses> {
   const rows = await sql<(StatusRow & { catalogVersion: number })[]>`
+    with asked as (
+      select array(
+        select decode(hex, 'hex') from string_to_table(${serials.join()}, ',') as hex
+      ) as serials
+    )
     select (select catalog_version from lab), status.*
-    from (select) as always_one_row left join (
+    from asked left join lateral (
       select authority_id, encode(serial, 'hex') as serial, revoked_at, reason, invalid_since,
         (select name from devices where id = device_id) as device
-      from certificates where serial = any (${serials}::bytea[])
+      from certificates where serial = any (serials)
       union all
       select authority_id, encode(serial, 'hex'), revoked_at, reason, invalid_since, null
-      from imported_statuses where serial = any (${serials}::bytea[])
+      from imported_statuses where serial = any (serials)
     ) as status on true`;
   const catalogVersion = rows[0]?.catalogVersion ?? 0;
   return { catalogVersion, rows: rows.filter(({ serial }) => serial !== null) };
+}
+
+/** What a responder keeps until the catalog version moves. */
+export interface StatusCatalog {
+  catalog: Catalog;
+  sources: StatusSource[];
+  /** Their serials, in hex. */
+  revokedAgents: string[];
+}
+
+export function loadStatusCatalog(database: Database): Promise<StatusCatalog> {
+  return database.begin('isolation level repeatable read read only', async (tx) => {
+    const catalog = await loadCatalog(tx);
+    const sources = await listStatusSources(tx);
+    const agents = await tx<{ serial: string }[]>`
+      select encode(serial, 'hex') as serial from certificates
+      where kind = 'agent' and revoked_at is not null`;
+    return { catalog, sources, revokedAgents: agents.map(({ serial }) => serial) };
+  });
 }
 
 /** The devices for which a CRL fault is set, with the names by which to recognize them. */

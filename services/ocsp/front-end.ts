@@ -1,10 +1,47 @@
-import type { FrontEnd, FrontEndContext } from '../../lib/runtime/front-end.js';
+import { SECOND } from '../../lib/runtime/duration.js';
+import type {
+  DeviceAnswer,
+  DeviceRequest,
+  FrontEnd,
+  FrontEndContext,
+} from '../../lib/runtime/front-end.js';
+import { repeat } from '../../lib/runtime/repeat.js';
 import type { Database } from '../../lib/store/database.js';
-import { readStatuses } from '../../lib/store/statuses.js';
+import { Downloads } from './downloads/downloads.js';
+import { fileAt, isDownloadPath } from './downloads/files.js';
+import { Lookups } from './lookups.js';
+import { remainderAfterExtraPath } from './responder/question.js';
+import { Responder } from './responder/responder.js';
+import { Signers } from './signers/signers.js';
 
-export function createOcspFrontEnd(context: FrontEndContext & { database: Database }): FrontEnd {
+const OCSP_PATH = /^\/+ocsp(?=\/|$)/i;
+
+/** The OCSP responder, and the downloads of CRLs and CA certificates. */
+export function createOcspFrontEnd(given: FrontEndContext & { database: Database }): FrontEnd {
+  const lookups = new Lookups(given.database);
+  const context = { ...given, lookups };
+  const signers = new Signers(context);
+  const responder = new Responder(context, signers);
+  const downloads = new Downloads(context);
+  const upkeep = repeat(SECOND, () => signers.keepUp());
+
+  /** In an outage the paths last known still lead to the protocol's own temporary failure. */
+  async function handleOtherPath(request: DeviceRequest): Promise<DeviceAnswer | undefined> {
+    const directory = await lookups.directory().catch(() => lookups.lastDirectory);
+    const owner = directory?.authorityWithCrlAt(request.path);
+    if (owner) return downloads.answer(request, { authority: owner.name, content: 'complete' });
+    if (isDownloadPath(request.path)) return downloads.answer(request, fileAt(request.path));
+    const remainder = directory && remainderAfterExtraPath(directory, request);
+    return remainder === undefined ? undefined : responder.answer(request, remainder);
+  }
+
   return {
-    handle: () => undefined,
-    checkReady: async () => void (await readStatuses(context.database, [])),
+    handle(request) {
+      const prefix = OCSP_PATH.exec(request.path)?.[0];
+      if (prefix === undefined) return handleOtherPath(request);
+      return responder.answer(request, request.path.slice(prefix.length));
+    },
+    checkReady: async () => signers.checkReady(await lookups.directory()),
+    close: () => upkeep.stop(),
   };
 }

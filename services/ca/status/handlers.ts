@@ -4,6 +4,7 @@ import type { CrlKind } from '../../../lib/store/crls.js';
 import { change, type Ca } from '../context.js';
 import { currentCrl, describeCrl, refreshCrl } from './crl/current.js';
 import { faultyCrl } from './crl/faults.js';
+import { importStatus, readImportFiles } from './import/import.js';
 import { certifyResponder } from './ocsp/responders.js';
 import { OcspSigning } from './ocsp/signing.js';
 
@@ -15,6 +16,11 @@ export function statusHandlers(ca: Ca): Handlers<typeof statusApi> {
   return {
     describeCrl: async ({ authority, delta }) =>
       describeCrl(ca, await named(authority), kindOf(delta)),
+
+    async importStatus(request, call) {
+      const files = await readImportFiles(request);
+      return change(ca, call.actor, (each) => importStatus(each, request.authority, files));
+    },
 
     getCrl: async ({ authority, delta }) => ({
       crl: await currentCrl(ca, await named(authority), kindOf(delta)),
@@ -39,5 +45,5 @@ export function statusHandlers(ca: Ca): Handlers<typeof statusApi> {
       await ca.catalog();
       return {};
     },
-  } as Handlers<typeof statusApi>;
+  };
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { encodeCrlEntries } from '../../../../lib/pkix/crl/entries.js';
+import { withLastBitFlipped } from '../../../../lib/pkix/spoil.js';
 import { addTime } from '../../../../lib/runtime/clock.js';
 import { HOUR } from '../../../../lib/runtime/duration.js';
 import { PkilabError } from '../../../../lib/runtime/errors.js';
@@ -64,11 +65,4 @@ function oversize(draft: CrlDraft): CrlDraft {
     return { serial, revokedAt: draft.thisUpdate };
   });
   return { ...draft, entries: [...draft.entries, encodeCrlEntries(padding)] };
-}
-
-/** A CRL ends with its signature. */
-function withLastBitFlipped(crl: Buffer): Buffer {
-  const copy = Buffer.from(crl);
-  copy[copy.length - 1] = copy.readUInt8(copy.length - 1) ^ 1;
-  return copy;
 }

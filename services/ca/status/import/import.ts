@@ -1,0 +1,181 @@
+import type { ImportStatusRequest, StatusImportView } from '../../../../lib/contract/status.js';
+import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
+import { readCrlFile, type Crl } from '../../../../lib/pkix/crl/reader.js';
+import { readKeyFiles, type KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
+import { formatName } from '../../../../lib/pkix/names.js';
+import { readOpensslIndex } from '../../../../lib/pkix/openssl-index.js';
+import { formatOptionalTime, formatTime } from '../../../../lib/runtime/clock.js';
+import { PkilabError } from '../../../../lib/runtime/errors.js';
+import {
+  countImportedStatuses,
+  findStatusImport,
+  putStatusImport,
+  putStatusOnlyAuthority,
+  replaceImportedStatuses,
+  type ImportedStatus,
+  type StatusImport,
+} from '../../../../lib/store/status-imports.js';
+import { lockCatalog } from '../../authorities/catalog-changes.js';
+import { audit, type Change } from '../../context.js';
+import { certified } from '../../issuance/issuer.js';
+import { authorityUrls } from '../../issuance/locations.js';
+import { statusesIn, verifyCrl } from './crl.js';
+import { identify, type Identity } from './identity.js';
+
+export interface ImportFiles {
+  material: KeyMaterial;
+  /** Undefined where only the keys change. */
+  statuses: ImportedStatus[] | undefined;
+  crl: Crl | undefined;
+}
+
+/** Done ahead of the change, since a password or a long list takes time. */
+export async function readImportFiles(request: ImportStatusRequest): Promise<ImportFiles> {
+  const { pem, files = [], password, index } = request;
+  if (index !== undefined && request.crl !== undefined) {
+    throw new PkilabError('invalidArgument', 'Give an index or a CRL, not both.');
+  }
+  const material = await readKeyFiles(pem === undefined ? files : [pem, ...files], password);
+  const crl = request.crl === undefined ? undefined : readCrlFile(request.crl);
+  const statuses = index === undefined ? crl && statusesIn(crl) : readOpensslIndex(index);
+  return { material, statuses, crl };
+}
+
+/** Adds somebody else's CA, or replaces its keys or its status. All of it commits, or none. */
+export async function importStatus(
+  change: Change,
+  name: string,
+  files: ImportFiles,
+): Promise<StatusImportView> {
+  const { tx, now } = change;
+  await lockCatalog(change);
+  const before = await findEarlier(change, name);
+  const { certificate, signerCertificate, privateKey } = identify(files.material, before?.identity);
+  checkIsSameCa(change, name, certificate, before?.identity);
+  const origin = originOf(files, before?.row, now);
+  const crlWarnings = files.crl ? verifyCrl(files.crl, certificate, before?.row) : [];
+
+  const { subject, der } = certificate;
+  const authorityId = await putStatusOnlyAuthority(tx, {
+    name,
+    subject,
+    certificate: der,
+    createdAt: now,
+  });
+  const sealedKey = change.vault.sealKey(privateKey);
+  await putStatusImport(tx, {
+    authorityId,
+    sealedKey,
+    signerCertificate: signerCertificate.der,
+    ...origin,
+  });
+  const lifted = files.statuses
+    ? await replaceImportedStatuses(tx, authorityId, files.statuses)
+    : 0;
+  const { good, revoked } = await countImportedStatuses(tx, authorityId);
+  await audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
+
+  return {
+    authority: name,
+    subject: formatName(subject),
+    signer: signerCertificate === certificate ? 'ca' : 'delegated',
+    source: origin.source,
+    good,
+    revoked,
+    nextUpdate: formatOptionalTime(origin.nextUpdate),
+    importedAt: formatTime(origin.importedAt),
+    url: authorityUrls(change.publicUrl, name).ocsp,
+    warnings: [
+      ...crlWarnings,
+      ...dateWarnings(signerCertificate, origin, now),
+      ...listWarnings(origin, good + revoked, lifted),
+    ],
+  };
+}
+
+async function findEarlier(
+  { tx, catalog, vault }: Change,
+  name: string,
+): Promise<{ row: StatusImport; identity: Identity } | undefined> {
+  const authority = catalog.authorities.find((each) => each.name === name);
+  if (!authority) return undefined;
+  const row = await findStatusImport(tx, authority.id);
+  if (!row) {
+    throw new PkilabError(
+      'conflict',
+      `"${name}" is an authority of this lab, with its own records.`,
+      {
+        hint: 'Import the other CA under another name.',
+      },
+    );
+  }
+  const identity = {
+    certificate: certified(authority).certificate,
+    signerCertificate: parseCertificate(row.signerCertificate),
+    privateKey: vault.openKey(row.sealedKey).privateKey,
+  };
+  return { row, identity };
+}
+
+/** OCSP knows a CA by its name and key, so one name here stands for one such pair. */
+function checkIsSameCa(
+  { catalog }: Change,
+  name: string,
+  ca: Certificate,
+  before?: Identity,
+): void {
+  const isSame = (other?: Certificate) =>
+    other?.subject.equals(ca.subject) && other.publicKey.equals(ca.publicKey);
+  if (before && !isSame(before.certificate)) {
+    throw new PkilabError('conflict', `The files are of another CA than the one named "${name}".`, {
+      hint: 'Import it under another name. A CA with a new key is another CA.',
+    });
+  }
+  const holder = catalog.authorities.find((each) => each.name !== name && isSame(each.certificate));
+  if (holder) {
+    throw new PkilabError('alreadyExists', `This CA is already here, as "${holder.name}".`);
+  }
+}
+
+type Origin = Pick<StatusImport, 'source' | 'number' | 'thisUpdate' | 'nextUpdate' | 'importedAt'>;
+
+function originOf({ statuses, crl }: ImportFiles, before: Origin | undefined, now: Date): Origin {
+  if (statuses) {
+    return {
+      source: crl ? 'crl' : 'index',
+      number: crl?.number?.toString() ?? null,
+      thisUpdate: crl?.thisUpdate ?? null,
+      nextUpdate: crl?.nextUpdate ?? null,
+      importedAt: now,
+    };
+  }
+  if (!before) {
+    throw new PkilabError('invalidArgument', 'The first import of a CA needs its status.', {
+      hint: 'Give its index.txt or its CRL.',
+    });
+  }
+  const { source, number, thisUpdate, nextUpdate, importedAt } = before;
+  return { source, number, thisUpdate, nextUpdate, importedAt };
+}
+
+function dateWarnings({ notBefore, notAfter }: Certificate, origin: Origin, now: Date): string[] {
+  const warnings: string[] = [];
+  if (now < notBefore || now >= notAfter) {
+    const dates = `from ${formatTime(notBefore)} to ${formatTime(notAfter)}`;
+    warnings.push(`The signer's certificate is valid only ${dates}, so clients will refuse it.`);
+  }
+  if (origin.nextUpdate && origin.nextUpdate <= now) {
+    const end = formatTime(origin.nextUpdate);
+    warnings.push(`The CRL ran out at ${end}. What it does not list is answered with tryLater.`);
+  }
+  return warnings;
+}
+
+function listWarnings({ source }: Origin, listed: number, lifted: number): string[] {
+  const warnings: string[] = [];
+  if (source === 'index' && listed === 0) {
+    warnings.push('The index is empty, so every serial is answered as unknown.');
+  }
+  if (lifted > 0) warnings.push(`${lifted} of the serials revoked before are no longer revoked.`);
+  return warnings;
+}

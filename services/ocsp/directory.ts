@@ -1,0 +1,67 @@
+import { DIGESTS, type Digest } from '../../lib/pkix/algorithms.js';
+import { certIdFor, issuerKeyOf, type CertId } from '../../lib/pkix/ocsp/cert-id.js';
+import { parseDuration } from '../../lib/runtime/duration.js';
+import { canonicalPath } from '../../lib/runtime/url-paths.js';
+import type { Authority, Catalog, CertifiedAuthority } from '../../lib/store/catalog.js';
+import type { StatusSource } from '../../lib/store/status-imports.js';
+import type { StatusCatalog } from '../../lib/store/statuses.js';
+
+const ANY_SERIAL = Buffer.of(1);
+
+/** An authority that OCSP answers for. Retired, revoked and expired ones are among them. */
+export interface Issuer {
+  authority: CertifiedAuthority;
+  /** Of an answer, in milliseconds. */
+  validity: number;
+  /** Set for somebody else's CA. */
+  imported: StatusSource | undefined;
+}
+
+/** One version of the catalog, arranged so that a request needs only to look things up. */
+export class Directory {
+  readonly catalog: Catalog;
+  readonly issuers: readonly Issuer[];
+  readonly revokedAgents: ReadonlySet<string>;
+  private readonly byIssuerKey = new Map<string, Issuer>();
+  private readonly ocspPaths = new Set<string>();
+  private readonly crlPaths = new Map<string, Authority>();
+
+  constructor({ catalog, sources, revokedAgents }: StatusCatalog) {
+    this.catalog = catalog;
+    this.revokedAgents = new Set(revokedAgents);
+    this.issuers = catalog.authorities.filter(isServed).map((authority) => ({
+      authority,
+      validity: parseDuration(authority.settings.ocsp.validity),
+      imported: sources.find(({ authorityId }) => authorityId === authority.id),
+    }));
+    // The oldest comes last and so wins, and a successor never takes a path from its predecessor.
+    for (const issuer of this.issuers.toReversed()) this.add(issuer);
+  }
+
+  issuerOf(certId: CertId): Issuer | undefined {
+    return this.byIssuerKey.get(issuerKeyOf(certId));
+  }
+
+  isOcspPath(path: string): boolean {
+    return this.ocspPaths.has(canonicalPath(path));
+  }
+
+  authorityWithCrlAt(path: string): Authority | undefined {
+    return this.crlPaths.get(canonicalPath(path));
+  }
+
+  private add(issuer: Issuer): void {
+    const { certificate, settings } = issuer.authority;
+    for (const digest of Object.keys(DIGESTS) as Digest[]) {
+      this.byIssuerKey.set(issuerKeyOf(certIdFor(certificate, ANY_SERIAL, digest)), issuer);
+    }
+    for (const path of settings.ocsp.extraPaths) this.ocspPaths.add(canonicalPath(path));
+    for (const path of settings.crl.extraPaths) {
+      this.crlPaths.set(canonicalPath(path), issuer.authority);
+    }
+  }
+}
+
+function isServed(authority: Authority): authority is CertifiedAuthority {
+  return authority.purpose !== 'internal' && authority.certificate !== undefined;
+}

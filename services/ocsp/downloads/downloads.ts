@@ -1,0 +1,122 @@
+import { FAULT_KINDS, CRL_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
+import { altNameLists, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
+import type { Exchange } from '../../../lib/runtime/exchange.js';
+import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/runtime/front-end.js';
+import { withTransportFault } from '../../../lib/runtime/transport-faults.js';
+import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
+import { crlIssuer, type CrlKind } from '../../../lib/store/crls.js';
+import { devicesWithCrlFaults } from '../../../lib/store/statuses.js';
+import { takeFault, type OcspContext } from '../context.js';
+import { checkMethod, entityTag, errorPage, HttpRefusal, unlessHeld } from '../http.js';
+import { StoredCrl } from './crls.js';
+import { describeCertificate, describeCrl } from './describe.js';
+import { fileReply, type File } from './files.js';
+
+const METHODS = ['GET', 'HEAD'];
+/** A proxy may keep a copy, but has to ask each time, or it would hide a revocation. */
+const ASK_EACH_TIME = { 'Cache-Control': 'no-cache' };
+
+const UNKNOWN_FILE = {
+  message: 'There is no such file to download.',
+  hint: 'Use /crl/<ca>.crl or /ca/<ca>.crt, or .pem in place of either ending.',
+};
+
+/** Serves CRLs and CA certificates. */
+export class Downloads {
+  private readonly crls = new Map<string, StoredCrl>();
+
+  constructor(private readonly context: OcspContext) {}
+
+  async answer(request: DeviceRequest, file: File | undefined): Promise<DeviceAnswer> {
+    const exchange: Exchange = {
+      protocol: 'crl',
+      operation: file?.content === 'certificate' ? 'CA certificate' : 'download',
+      request,
+      answer: 'drop',
+      startedAt: performance.now(),
+      outcome: 'failed',
+    };
+    try {
+      checkMethod(request, METHODS);
+      if (!file) throw new HttpRefusal(404, UNKNOWN_FILE);
+      exchange.answer = await this.serve(file, exchange);
+    } catch (thrown) {
+      const error = toPkilabError(thrown);
+      exchange.error = error.kind === 'notFound' ? error.with({ layer: 'http' }) : error;
+      exchange.answer = errorPage(error);
+    }
+    const { answer } = exchange;
+    if (answer !== 'drop' && answer.status < 400) exchange.outcome = 'ok';
+    else exchange.summary = undefined;
+    if (answer !== 'drop' && answer.status === 304) exchange.summary += ', not modified';
+    this.context.exchanges.record(exchange);
+    return answer;
+  }
+
+  private async serve(file: File, exchange: Exchange): Promise<DeviceAnswer> {
+    const { catalog } = await this.context.lookups.directory();
+    const authority = catalog.authority(file.authority);
+    exchange.authority = authority.name;
+    const kind = file.content;
+    if (kind === 'certificate') return certificateReply(file, authority, exchange);
+
+    const issuer = crlIssuer(authority, kind);
+    const fault = await this.faultFor(catalog, issuer, exchange.request);
+    exchange.fault = fault?.kind;
+    exchange.device = fault?.device;
+    return withTransportFault(fault, async () => {
+      if (fault && CRL_FAULTS.some((each) => each === fault.kind)) {
+        const request = { authority: issuer.name, delta: kind === 'delta', faultId: fault.id };
+        const { crl } = await this.context.ca.getFaultyCrl(request);
+        Object.assign(exchange, describeCrl(crl, issuer.certificate));
+        return fileReply(file, crl, { 'Cache-Control': 'no-store' });
+      }
+      const { der, entries, digest, modifiedAt } = await this.stored(issuer, kind).current(issuer);
+      Object.assign(exchange, describeCrl(der, issuer.certificate, entries));
+      const validators = { ETag: entityTag(digest), 'Last-Modified': modifiedAt.toUTCString() };
+      return unlessHeld(
+        exchange.request,
+        fileReply(file, der, { ...ASK_EACH_TIME, ...validators }),
+      );
+    });
+  }
+
+  private stored({ id }: CertifiedAuthority, kind: CrlKind): StoredCrl {
+    const key = `${id} ${kind}`;
+    const crl = this.crls.get(key) ?? new StoredCrl(this.context, id, kind);
+    this.crls.set(key, crl);
+    return crl;
+  }
+
+  /** A download names nobody, so a device is known by its address among its alternative names. */
+  private async faultFor(
+    catalog: Catalog,
+    { name }: Authority,
+    { source }: DeviceRequest,
+  ): Promise<FaultView | undefined> {
+    const { database, clock } = this.context;
+    if (!catalog.mayHaveFault('crl', clock.now())) return undefined;
+    const device = (await devicesWithCrlFaults(database)).find(({ altNames }) =>
+      altNameLists(readAltNames(altNames)).ip.includes(source),
+    );
+    return takeFault(this.context, {
+      protocol: 'crl',
+      kinds: [...FAULT_KINDS.crl],
+      authority: name,
+      reference: device?.name,
+    });
+  }
+}
+
+function certificateReply(file: File, authority: Authority, exchange: Exchange): DeviceReply {
+  const { name, certificate } = authority;
+  if (!certificate) {
+    throw new PkilabError('notFound', `Authority "${name}" has no certificate yet.`, {
+      hint: `Install it with: pkilab ca install ${name}`,
+    });
+  }
+  Object.assign(exchange, describeCertificate(certificate));
+  const headers = { ...ASK_EACH_TIME, ETag: entityTag(certificate.der) };
+  return unlessHeld(exchange.request, fileReply(file, certificate.der, headers));
+}

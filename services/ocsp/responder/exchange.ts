@@ -1,0 +1,87 @@
+import { DIGESTS } from '../../../lib/pkix/algorithms.js';
+import { parseOcspResponse } from '../../../lib/pkix/ocsp/response-reader.js';
+import type { PkilabError } from '../../../lib/runtime/errors.js';
+import type { DecodedField, Exchange } from '../../../lib/runtime/exchange.js';
+import type { DeviceAnswer, DeviceRequest } from '../../../lib/runtime/front-end.js';
+import type { Snapshot } from '../lookups.js';
+import type { ResponseSigner } from '../signers/response-signer.js';
+import { describeQuestion, describeResponse, summarize } from './describe.js';
+import { signingIssuer, type Findings } from './findings.js';
+import type { Question } from './question.js';
+import { OCSP_RESPONSE } from './replies.js';
+
+/** An error response has only its status. */
+const ERROR_RESPONSE_BYTES = 5;
+
+/** One OCSP exchange. Its words are worked out only if it is among those that are kept. */
+export class StatusExchange implements Exchange {
+  readonly protocol = 'ocsp';
+  readonly operation = 'status';
+  readonly startedAt = performance.now();
+  answer: DeviceAnswer = 'drop';
+  error: PkilabError | undefined;
+  fault: string | undefined;
+  question: Question | undefined;
+  snapshot: Snapshot | undefined;
+  findings: Findings | undefined;
+  signer: ResponseSigner | undefined;
+
+  constructor(readonly request: DeviceRequest) {}
+
+  get outcome(): 'ok' | 'failed' {
+    const { answer } = this;
+    const isRefusal =
+      answer === 'drop' || answer.status >= 400 || answer.body.length === ERROR_RESPONSE_BYTES;
+    return isRefusal ? 'failed' : 'ok';
+  }
+
+  get authority(): string | undefined {
+    const { findings, snapshot, question } = this;
+    const issuer =
+      findings?.issuer ?? (snapshot && question && signingIssuer(snapshot.directory, question));
+    return issuer?.authority.name;
+  }
+
+  /** Whose certificate was asked about. Who asked is known only by its address. */
+  get device(): string | undefined {
+    const rows = this.question?.serials.flatMap((serial) => this.snapshot?.rows.get(serial) ?? []);
+    return rows?.find(({ device }) => device !== null)?.device ?? undefined;
+  }
+
+  get summary(): string | undefined {
+    const { response, findings, fault } = this;
+    if (!fault) return findings && summarize(findings.answers);
+    if (!response) return undefined;
+    const sent = parseOcspResponse(response);
+    return sent.status === 'successful' ? summarize(sent.answers) : sent.status;
+  }
+
+  get algorithms(): string[] {
+    const hashes = (this.question?.certIds ?? []).flatMap(({ digest }) =>
+      digest ? [`${DIGESTS[digest].label} CertID`] : [],
+    );
+    const { signer } = this;
+    const signing = signer
+      ? [DIGESTS[signer.digest].label, signer.certificate.publicKey.label]
+      : [];
+    return [...new Set(hashes), ...signing];
+  }
+
+  get warnings(): string[] | undefined {
+    return this.findings?.warnings;
+  }
+
+  decode(): { request: DecodedField[]; reply: DecodedField[] } {
+    const { question, snapshot, response } = this;
+    return {
+      request: question ? describeQuestion(question, snapshot?.directory) : [],
+      reply: response ? describeResponse(parseOcspResponse(response)) : [],
+    };
+  }
+
+  private get response(): Buffer | undefined {
+    const { answer } = this;
+    const isOcsp = answer !== 'drop' && answer.contentType === OCSP_RESPONSE;
+    return isOcsp && answer.status === 200 ? answer.body : undefined;
+  }
+}

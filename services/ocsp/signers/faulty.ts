@@ -1,0 +1,62 @@
+import type { FaultView } from '../../../lib/contract/faults.js';
+import { parseCertificate, signCertificate } from '../../../lib/pkix/certificate.js';
+import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { responderExtensions } from '../../../lib/pkix/ocsp/responder-certificate.js';
+import { randomSerial } from '../../../lib/pkix/serials.js';
+import type { Signer } from '../../../lib/pkix/signatures.js';
+import { addTime } from '../../../lib/runtime/clock.js';
+import { DAY } from '../../../lib/runtime/duration.js';
+import type { OcspContext } from '../context.js';
+import type { Issuer } from '../directory.js';
+import { localSigner, newResponderKey, type ResponseSigner } from './response-signer.js';
+
+const UNTRUSTED_NAME = 'CN=Untrusted OCSP responder,O=pkilab fault';
+
+/** Signers that a client must reject, each for one reason only. */
+export class FaultySigners {
+  private readonly keys = new Map<string, Promise<Signer>>();
+  private readonly expiredSigners = new WeakMap<Issuer, ResponseSigner>();
+
+  constructor(private readonly context: OcspContext) {}
+
+  /** A proper responder certificate, but one that signed itself. */
+  async untrusted(issuer: Issuer): Promise<ResponseSigner> {
+    const key = await this.keyFor(issuer);
+    const now = this.context.clock.now();
+    const name = parseNameText(UNTRUSTED_NAME);
+    const content = {
+      serial: randomSerial(),
+      issuer: name,
+      subject: name,
+      notBefore: addTime(now, -DAY),
+      notAfter: addTime(now, DAY),
+      publicKey: key.publicKey,
+      extensions: responderExtensions(),
+    };
+    const certificate = parseCertificate(await signCertificate(content, key, 'sha256'));
+    return localSigner(issuer.authority, { key, certificate });
+  }
+
+  /** Certified by the authority, for a day that has passed. Kept, since the CA stores each one. */
+  async expired(issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
+    const known = this.expiredSigners.get(issuer);
+    if (known) return known;
+    const { authority } = issuer;
+    const key = await this.keyFor(issuer);
+    const { certificate } = await this.context.ca.certifyResponder({
+      authority: authority.name,
+      publicKey: key.publicKey.spki,
+      faultId: fault.id,
+    });
+    const signer = localSigner(authority, { key, certificate: parseCertificate(certificate) });
+    this.expiredSigners.set(issuer, signer);
+    return signer;
+  }
+
+  private keyFor({ authority }: Issuer): Promise<Signer> {
+    const { label } = authority.certificate.publicKey;
+    const key = this.keys.get(label) ?? newResponderKey(authority);
+    this.keys.set(label, key);
+    return key;
+  }
+}
