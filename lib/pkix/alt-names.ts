@@ -12,6 +12,8 @@ export interface AltName {
   value: string;
 }
 
+const MAX_ALT_NAMES = 1000;
+
 const TAGS = {
   email: primitiveTag(1),
   dns: primitiveTag(2),
@@ -38,14 +40,17 @@ export function readGeneralName(element: Element): AltName {
 /** Reads the value of a subjectAltName extension. */
 export function readAltNames(names: Buffer | null | undefined): AltName[] {
   if (!names) return [];
-  return decode(names).expect(Tag.sequence, 'alternative names').children().map(readGeneralName);
+  const list = decode(names).expect(Tag.sequence, 'alternative names');
+  return list.children(MAX_ALT_NAMES, 'alternative names').map(readGeneralName);
 }
 
 export function encodeGeneralName({ type, value }: AltName): Buffer {
   if (type === 'other') return Buffer.from(value, 'hex');
   if (type === 'directory') return der.element(TAGS.directory, [parseNameText(value)]);
   if (type === 'ip') {
-    if (!ipaddr.IPv4.isValidFourPartDecimal(value) && !ipaddr.IPv6.isValid(value)) {
+    // A certificate has no room for a zone, as in fe80::1%eth0.
+    const isIpv6 = ipaddr.IPv6.isValid(value) && !value.includes('%');
+    if (!isIpv6 && !ipaddr.IPv4.isValidFourPartDecimal(value)) {
       throw new PkilabError('invalidArgument', `"${value}" is not an IP address.`);
     }
     return der.element(TAGS.ip, [Buffer.from(ipaddr.parse(value).toByteArray())]);

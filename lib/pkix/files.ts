@@ -3,6 +3,11 @@ import { parseCertificateRequest, type CertificateRequest } from './certificate-
 import { decodePrefix } from './der/reader.js';
 import { Tag } from './der/tags.js';
 
+const PEM_MARKER = /-(BEGIN|END) ([A-Z0-9 #]{1,40})-{1,10}/g;
+
+/** The ways in which a SEQUENCE as long as a key or a certificate can begin. */
+const DER_IN_BASE64 = /^M(H\wC|I[GHIM]|IA[CG])[A-Za-z0-9+/]{12,}=*$/;
+
 /** One DER object found in a file. Only PEM gives it a label. */
 export interface FileObject {
   label?: string;
@@ -37,10 +42,13 @@ function unitWidth(bytes: Buffer): { size: number; isBigEndian: boolean } | unde
 
 /** Finds what a file holds, be it DER, PEM, bare base64 or a terminal paste with PEM inside. */
 export function readObjects(file: Buffer | string): FileObject[] {
-  if (typeof file !== 'string' && isDer(file)) return [{ der: decodePrefix(file).bytes }];
+  if (typeof file !== 'string' && isDer(file)) return readDer(file);
   const text = cleanPaste(typeof file === 'string' ? file : decodeText(file));
   const blocks = readPemBlocks(text);
-  return blocks.length > 0 ? blocks : readBareBase64(text);
+  const objects = blocks.length > 0 ? blocks : readBareBase64(text);
+  const [, , label] = [...text.matchAll(PEM_MARKER)][0] ?? [];
+  if (objects.length === 0 && label) throw damaged(label, 'has no BEGIN line');
+  return objects;
 }
 
 function isDer(bytes: Buffer): boolean {
@@ -50,6 +58,17 @@ function isDer(bytes: Buffer): boolean {
   return lengthByte < 0x80 ? bytes[2] === Tag.integer : lengthByte <= 0x84;
 }
 
+/** One object, or several put end to end, as `cat` makes a chain of them. */
+function readDer(bytes: Buffer): FileObject[] {
+  const objects: FileObject[] = [];
+  for (let rest = bytes; isDer(rest);) {
+    const { bytes: der } = decodePrefix(rest);
+    objects.push({ der });
+    rest = rest.subarray(der.length);
+  }
+  return objects;
+}
+
 /** Undoes what terminals, pagers, mail and word processors do to a block of text. */
 function cleanPaste(text: string): string {
   return (
@@ -57,15 +76,16 @@ function cleanPaste(text: string): string {
       // eslint-disable-next-line no-control-regex -- terminal escape sequences
       .replace(/\u001b\[[0-9;?]*[A-Za-z]|[\u0000\u0008\u001a]/g, '')
       .replace(/---\(more(?: \d+%)?\)---|--More--/g, '')
-      .replace(/\p{Cf}/gu, '')
+      .replace(/[\p{Cf}\ufffd]/gu, '')
       .replace(/[\u2010-\u2015\u2212]/g, '--')
       .replace(/\\r|\\n|\r/g, '\n')
+      .replaceAll('\\/', '/')
       .replace(/^[ \t>]+/gm, '')
   );
 }
 
 function readPemBlocks(text: string): FileObject[] {
-  const markers = [...text.matchAll(/-(BEGIN|END) ([A-Z0-9 #]{1,40})-{1,10}/g)];
+  const markers = [...text.matchAll(PEM_MARKER)];
   return markers.flatMap((marker, index) => {
     const [whole, word, label = ''] = marker;
     if (word !== 'BEGIN') return [];
@@ -76,17 +96,28 @@ function readPemBlocks(text: string): FileObject[] {
     const base64 = body.replace(/^[\w-]+: .*$/gm, '').replace(/[\s-]/g, '');
     if (!/^[A-Za-z0-9+/]+={0,2}$/.test(base64)) throw damaged(label, 'is not all base64');
     const dekInfo = /^DEK-Info: *([\w-]+,\w+)/m.exec(body)?.[1];
-    return [{ label, dekInfo, der: Buffer.from(base64, 'base64') }];
+    const der = Buffer.from(base64, 'base64');
+    if (!dekInfo && isDer(der)) checkIsWhole(label, der);
+    return [{ label, dekInfo, der }];
   });
+}
+
+function checkIsWhole(label: string, der: Buffer): void {
+  try {
+    decodePrefix(der);
+  } catch {
+    throw damaged(label, 'is cut short');
+  }
 }
 
 /** The lines that are base64 and nothing else, from the first that starts a DER structure. */
 function readBareBase64(text: string): FileObject[] {
   const lines = text.split('\n').map((line) => line.replace(/\s/g, ''));
-  const first = lines.findIndex((line) => /^M[H-I][A-Za-z0-9+/]+=*$/.test(line));
+  const first = lines.findIndex((line) => DER_IN_BASE64.test(line));
   if (first < 0) return [];
   const base64 = lines.slice(first).filter((line) => /^[A-Za-z0-9+/]*=*$/.test(line));
-  return [{ der: decodePrefix(Buffer.from(base64.join(''), 'base64')).bytes }];
+  const runs = base64.join('').split(/=+/);
+  return runs.flatMap((run) => readDer(Buffer.from(run, 'base64')));
 }
 
 function damaged(label: string, problem: string): PkilabError {
@@ -95,12 +126,26 @@ function damaged(label: string, problem: string): PkilabError {
   });
 }
 
+/** Without a label, a request is told by the four fields at most in its signed part. */
+function isRequest({ label, der }: FileObject): boolean {
+  if (label !== undefined) return label.includes('REQUEST');
+  const [body, algorithm] = decodePrefix(der).children();
+  return (
+    body?.tag === Tag.sequence && algorithm?.tag === Tag.sequence && body.children().length <= 4
+  );
+}
+
+function describe(object: FileObject | undefined): string {
+  if (!object) return 'no PEM, DER or base64';
+  return object.label ? `a ${object.label} block` : 'a certificate, a key or other DER';
+}
+
 /** The DER of the one certificate request in a file. */
 export function findCertificateRequest(file: Buffer | string): Buffer {
   const objects = readObjects(file);
-  const [request, ...others] = objects.filter(({ label }) => label?.includes('REQUEST') ?? true);
+  const [request, ...others] = objects.filter(isRequest);
   if (!request) {
-    const found = objects[0] ? `a ${objects[0].label} block` : 'no PEM, DER or base64';
+    const found = describe(objects[0]);
     throw new PkilabError('malformed', `Expected a certificate request and found ${found}.`, {
       hint: 'A request begins with -----BEGIN CERTIFICATE REQUEST-----.',
     });

@@ -20,6 +20,19 @@ const CURVE_BITS = new Map([
   ['1.3.132.0.35', 521],
 ]);
 
+/** What people do generate and we do not take, so that a refusal can name it. */
+const UNSUPPORTED = new Map([
+  ['1.2.840.113549.1.1.10', 'RSA-PSS'],
+  ['1.3.101.112', 'Ed25519'],
+  ['1.3.101.113', 'Ed448'],
+  ['1.2.840.10045.3.1.1', 'P-192'],
+  ['1.3.132.0.33', 'P-224'],
+  ['1.3.132.0.10', 'secp256k1'],
+  ['1.3.36.3.3.2.8.1.1.7', 'brainpoolP256r1'],
+  ['1.3.36.3.3.2.8.1.1.11', 'brainpoolP384r1'],
+  ['1.3.36.3.3.2.8.1.1.13', 'brainpoolP512r1'],
+]);
+
 export const KEY_SPECS = [
   'rsa-2048',
   'rsa-3072',
@@ -109,9 +122,12 @@ function readKeyFacts(oid: string, parameters: Element | undefined, key: Buffer)
     const prime = readUnsigned(parameters.fields('DSA parameters').next('the prime'));
     return { type: 'dsa', size: bitLength(prime), essence: readUnsigned(decode(key)) };
   }
-  throw new PkilabError('unsupportedAlgorithm', `The key's algorithm (${oid}) is not supported.`, {
-    hint: 'Use an RSA, DSA or ECDSA key.',
-  });
+  throw unsupported('algorithm', oid, 'Use an RSA, DSA or ECDSA key.');
+}
+
+function unsupported(what: string, oid: string, hint: string): PkilabError {
+  const message = `The key's ${what} (${UNSUPPORTED.get(oid) ?? oid}) is not supported.`;
+  return new PkilabError('unsupportedAlgorithm', message, { hint });
 }
 
 function readRsaFacts(key: Buffer): KeyFacts {
@@ -130,11 +146,7 @@ function readRsaFacts(key: Buffer): KeyFacts {
 function readEcFacts(parameters: Element | undefined, point: Buffer): KeyFacts {
   const curve = parameters?.tag === Tag.oid ? readOid(parameters) : 'unnamed';
   const size = CURVE_BITS.get(curve);
-  if (!size) {
-    throw new PkilabError('unsupportedAlgorithm', `The key's curve (${curve}) is not supported.`, {
-      hint: 'Use P-256, P-384 or P-521.',
-    });
-  }
+  if (!size) throw unsupported('curve', curve, 'Use P-256, P-384 or P-521.');
   // The x coordinate alone, which a compressed and an uncompressed point share.
   const essence = point.subarray(1, 1 + Math.ceil(size / 8));
   if (essence.length * 8 < size) throw malformed('The ECDSA public key is cut short.');

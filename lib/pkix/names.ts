@@ -95,7 +95,7 @@ export function isSameName(a: Buffer, b: Buffer): boolean {
 function escapeValue(value: string): string {
   return value
     .replace(/[,+"\\]|^ | $/g, '\\$&')
-    .replace(/[\p{Cc}\p{Cs}]/gu, (character) =>
+    .replace(/[\p{Cc}\p{Cs}]|^\s|(?! )\s$/gu, (character) =>
       Buffer.from(character).toString('hex').replace(/../g, '\\$&'),
     );
 }

@@ -43,11 +43,12 @@ export function encodeTaggedName({ tag, content }: TaggedName): Buffer {
 /** Reads `dns:example.net`, `ip:10.0.0.0/8` and the like. `dns:*` is every DNS name. */
 export function parseSubtrees(texts: readonly string[]): TaggedName[] {
   return texts.flatMap((text) => {
-    const [, prefix = '', value = ''] = /^\s*(\w+)\s*:\s*(.+?)\s*$/s.exec(text) ?? [];
+    const [, prefix = '', rest = ''] = /^\s*(\w+)\s*:\s*(.+)$/s.exec(text) ?? [];
+    const value = rest.trim();
     const type = KNOWN_TYPES.find((each) => each === prefix.toLowerCase());
     if (!type) throw badSubtree(text);
     if (type === 'directory') {
-      return [taggedName(type, value === '*' ? der.sequence() : parseNameText(value))];
+      return [taggedName(type, value === '*' ? der.sequence() : parseNameText(rest))];
     }
     if (type !== 'ip') return [taggedName(type, parseDomain(type, value, text))];
     const networks = value === '*' ? ['0.0.0.0/0', '::/0'] : [value];

@@ -70,12 +70,12 @@ export class Element {
     return this;
   }
 
-  children(most: number = MAX_CHILDREN): Element[] {
+  children(most: number = MAX_CHILDREN, what = 'elements in one ASN.1 structure'): Element[] {
     if (!this.isConstructed) throw malformed(`Expected a structure at byte ${this.start}.`);
     const children: Element[] = [];
     for (let offset = this.contentStart; offset < this.contentEnd;) {
       if (children.length === most) {
-        throw new PkilabError('tooLarge', `An ASN.1 structure has more than ${most} elements.`);
+        throw new PkilabError('tooLarge', `There are more than ${most} ${what}.`);
       }
       const child = new Element(this.source, offset, this.contentEnd, this.depth + 1);
       children.push(child);

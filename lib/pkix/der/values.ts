@@ -81,7 +81,9 @@ export function readTime(element: Element): Date {
   const [, year, month, day, hour, minute, second = '00', fraction = '', zone] =
     TIME.exec(text) ?? [];
   const time = new Date(`${year}-${month}-${day}T${hour}:${minute}:${second}${fraction}${zone}`);
-  if (Number.isNaN(time.getTime())) {
+  // Date would take 30 February for a day in March.
+  const isRealDay = new Date(`${year}-${month}-${day}`).getUTCDate() === Number(day);
+  if (!isRealDay || Number.isNaN(time.getTime())) {
     throw malformed(`The time at byte ${element.start} is damaged.`);
   }
   return time;

@@ -151,10 +151,10 @@ async function decryptRc2(key: Buffer, iv: Buffer, ciphertext: Buffer): Promise<
   return Buffer.from(decipher.output.getBytes(), 'binary');
 }
 
-function unsupported(oid: string): PkilabError {
+export function unsupported(scheme: string): PkilabError {
   return new PkilabError(
     'unsupportedAlgorithm',
-    `The file's encryption (${oid}) is not supported.`,
+    `The file's encryption (${scheme}) is not supported.`,
     {
       hint: 'Save it again with AES, for example with: openssl pkey -aes256',
     },

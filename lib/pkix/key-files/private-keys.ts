@@ -1,9 +1,9 @@
-import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { createPrivateKey, getCiphers, type KeyObject } from 'node:crypto';
 import { malformed, type Element } from '../der/reader.js';
 import { readOctets } from '../der/values.js';
 import type { FileObject } from '../files.js';
 import { toPem } from '../pem.js';
-import { decrypt, wrongPassword } from './password-encryption.js';
+import { decrypt, unsupported, wrongPassword } from './password-encryption.js';
 import type { Password } from './stretching.js';
 
 export function readPrivateKey(key: Buffer, type: 'pkcs1' | 'pkcs8' | 'sec1'): KeyObject {
@@ -29,9 +29,11 @@ export async function decryptPrivateKey(info: Element, password: Password): Prom
 
 /** OpenSSL's traditional form, which names its cipher in a PEM header. */
 export function decryptPemKey(
-  { label = '', der, dekInfo }: FileObject,
+  { label = '', der, dekInfo = '' }: FileObject,
   password: string,
 ): KeyObject {
+  const [cipher = ''] = dekInfo.split(',');
+  if (!getCiphers().includes(cipher.toLowerCase())) throw unsupported(cipher);
   const headers = `\nProc-Type: 4,ENCRYPTED\nDEK-Info: ${dekInfo}\n\n`;
   const key = toPem(label, der).replace('\n', () => headers);
   try {
