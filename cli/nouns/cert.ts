@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import type { CertificateView } from '../../lib/contract/certificates.js';
+import type { CertificateView, DecodedCertificate } from '../../lib/contract/certificates.js';
 import { PkilabError } from '../../lib/runtime/errors.js';
 import { readRequestFile, saveOutput } from '../files.js';
 import { details, section, when } from '../output/layout.js';
@@ -7,7 +7,7 @@ import type { Context } from '../remote/context.js';
 import { deliverCertificate, deliverFile, outOption, reportIssued } from '../remote/deliver.js';
 import type { OutFlag } from '../remote/deliver.js';
 import { listVerb } from '../remote/list-verb.js';
-import { noun, verb, type Response, type Verb } from '../remote/verb.js';
+import { noun, verb, type Verb } from '../remote/verb.js';
 
 const ISSUER_HELP = { authority: 'the issuer; the default authority unless given' };
 const SERIAL_HELP = {
@@ -169,14 +169,16 @@ function statusLine({ serial, subject, status, reason }: CertificateView): strin
   return `${serial} (${subject}) is ${status}${status === 'revoked' ? `: ${reason}` : ''}.`;
 }
 
-function certificateLines(certificate: Response<'getCertificate'>): string[] {
+function certificateLines(certificate: DecodedCertificate): string[] {
   const { revokedAt, reason } = certificate;
   const facts = {
     Serial: certificate.serial,
     Authority: certificate.authority,
     Subject: certificate.subject,
+    Issuer: certificate.issuer,
     Names: certificate.altNames,
     Key: certificate.key,
+    Signature: certificate.signatureAlgorithm,
     Status: certificate.status,
     Revoked: revokedAt && `${when(revokedAt)} (${reason})`,
     'Invalid since': when(certificate.invalidSince),
@@ -186,6 +188,16 @@ function certificateLines(certificate: Response<'getCertificate'>): string[] {
     Device: certificate.device,
     Confirmation: certificate.confirmation,
     Fault: certificate.fault,
+    'SHA-256': certificate.fingerprints.sha256,
+    'SHA-1': certificate.fingerprints.sha1,
+    MD5: certificate.fingerprints.md5,
   };
-  return [...details(Object.entries(facts)), ...section('Warnings', certificate.warnings)];
+  const extensions = certificate.extensions.map(
+    ({ name, critical, value }) => [critical ? `${name} (critical)` : name, value] as const,
+  );
+  return [
+    ...details(Object.entries(facts)),
+    ...section('Extensions', details(extensions)),
+    ...section('Warnings', certificate.warnings),
+  ];
 }

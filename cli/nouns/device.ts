@@ -1,7 +1,7 @@
-import { isIP } from 'node:net';
 import { Option } from 'commander';
 import { devicesApi } from '../../lib/contract/devices.js';
 import { JUNOS_KEYS, type JunosChoices } from '../../lib/contract/junos.js';
+import { impliedNames } from '../../lib/pkix/implied-names.js';
 import { explain, toPkilabError } from '../../lib/runtime/errors.js';
 import { deviceLines, deviceState, deviceSummary, deviceTrigger } from '../output/devices.js';
 import { table, when } from '../output/layout.js';
@@ -9,8 +9,6 @@ import { linesOf } from '../output/print.js';
 import type { Context } from '../remote/context.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Request, type Verb } from '../remote/verb.js';
-
-const HOST_NAME = /^[a-z\d]([a-z\d-]*[a-z\d])?(\.[a-z\d]([a-z\d-]*[a-z\d])?)*$/i;
 
 const junosOptions = [
   new Option('--protocol <name>', 'scep where that can work').choices(['scep', 'cmpv2']),
@@ -32,7 +30,7 @@ const add = verb<'createDevice', JunosChoices>('createDevice', {
     subject: 'in the order that the device sends it; CN=<name> unless given',
   },
   options: junosOptions,
-  prepare: defaultNames,
+  prepare: impliedNames,
   run: addDevice,
 });
 
@@ -114,17 +112,6 @@ export const command: Verb = noun('device', 'Add devices, and see how they renew
   switchVerb('enable', 'Let a disabled device enroll and renew again.', false),
   remove,
 ]);
-
-/** SCEP on an SRX needs an alternative name, so a device that is given only a name gets one. */
-function defaultNames(draft: Partial<Request<'createDevice'>>): typeof draft {
-  const { name = '', subject, dns, email, ip } = draft;
-  if (subject !== undefined) return {};
-  const named = { subject: `CN=${name}` };
-  if (dns ?? email ?? ip) return named;
-  if (isIP(name)) return { ...named, ip: [name] };
-  if (name.includes('@')) return { ...named, email: [name] };
-  return HOST_NAME.test(name) ? { ...named, dns: [name] } : named;
-}
 
 async function addDevice(
   request: Request<'createDevice'>,

@@ -13,10 +13,15 @@ export const command: Verb = noun('lab', 'Declare a whole lab in one YAML file.'
       content: await readTextFile(file, terminal),
       fileName: inputName(file),
     }),
-    show: ({ items }, { dryRun }) => [
-      ...table(items, { kind: ({ kind }) => kind, name: ({ name }) => name, outcome: outcomeOf }),
-      ...(dryRun ? ['', 'This was a dry run: nothing has changed.'] : []),
-    ],
+    async run(request, { api, answer, note, warn }) {
+      const { items } = await api.applyLabFile(request);
+      answer(
+        { items },
+        table(items, { kind: ({ kind }) => kind, name: ({ name }) => name, outcome: outcomeOf }),
+      );
+      warn(items.flatMap(({ name, warnings }) => warnings.map((each) => `${name}: ${each}`)));
+      if (request.dryRun) note('This was a dry run: nothing has changed.');
+    },
   }),
 ]);
 

@@ -7,6 +7,7 @@ import { writePrivateFile } from '../../lib/runtime/private-files.js';
 import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
 import { startAdminApi } from '../../services/ca/api/server.js';
 import { caHandlers } from '../../services/ca/handlers.js';
+import { readLabFile } from '../../services/ca/lab-files/read.js';
 import { openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
 import type { Backing, Starting } from './backing.js';
 import { openPool, withSetupDatabase } from './database.js';
@@ -17,6 +18,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
   const { options, url, metrics, teardown } = starting;
   const { dataDir, clock, log } = options;
 
+  const labFile = options.labFile && readLabFile(options.labFile.content, options.labFile.fileName);
   teardown.add(await lockDirectory(dataDir));
   const databaseUrl = options.databaseUrl ?? (await startEmbeddedPostgres(starting));
   const pool = openPool(databaseUrl, options, teardown);
@@ -29,11 +31,12 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
       clock,
       log,
       publicUrl: url,
+      labFile,
     }),
   );
   const handlers = caHandlers(ca);
   const admin = directClient(handlers, { actor: STARTUP_ACTOR, role: 'admin' });
-  if (options.labFile) await admin.applyLabFile(options.labFile);
+  if (options.labFile && !firstStart) await admin.applyLabFile(options.labFile);
 
   const adminToken = adminTokenFor(options);
   const api = await startAdminApi(ca, handlers, {

@@ -9,6 +9,7 @@ export const LabItem = field.message('LabItem', 'What came of one entry of a lab
   name: z.string(),
   outcome: z.enum(['created', 'updated', 'unchanged']),
   fields: z.array(z.string()).describe('The fields that an update changed.'),
+  warnings: z.array(z.string()),
 });
 export type LabItem = z.infer<typeof LabItem>;
 

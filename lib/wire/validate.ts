@@ -24,12 +24,16 @@ export function validateRequest(schema: z.ZodObject, request: unknown): Message 
   const unknown = issues.find((issue) => issue.code === 'unrecognized_keys');
   // A misspelt name comes first, since it explains the missing field that follows.
   const told = [...new Set([unknown ?? [], issues].flat())].slice(0, MOST_FAULTS_TOLD);
-  throw new PkilabError('invalidArgument', told.map((each) => explain(each, request)).join(' '), {
-    hint: unknown && listFields(schema, unknown.path),
-  });
+  throw new PkilabError(
+    'invalidArgument',
+    told.map((each) => explainIssue(each, request)).join(' '),
+    {
+      hint: unknown && listFields(schema, unknown.path),
+    },
+  );
 }
 
-function explain(issue: z.core.$ZodIssue, request: unknown): string {
+export function explainIssue(issue: z.core.$ZodIssue, request: unknown): string {
   if (issue.code === 'unrecognized_keys') {
     const names = issue.keys.slice(0, MOST_FAULTS_TOLD).map((key) => quote([...issue.path, key]));
     return `Unknown field${names.length > 1 ? 's' : ''} ${names.join(', ')}.`;
@@ -74,7 +78,7 @@ function valueAt(request: unknown, path: readonly PropertyKey[]): unknown {
   return value;
 }
 
-function listFields(request: z.ZodObject, path: readonly PropertyKey[]): string {
+export function listFields(request: z.ZodObject, path: readonly PropertyKey[]): string {
   let schema = request;
   for (const step of path) {
     const type = findField(schema, step)?.type;

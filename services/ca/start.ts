@@ -7,11 +7,11 @@ import { catalogReader, loadCatalog } from '../../lib/store/catalog.js';
 import { lockUntilCommit, type Database } from '../../lib/store/database.js';
 import { readMasterKeyCheck, writeMasterKeyCheck } from '../../lib/store/lab.js';
 import { migrate } from '../../lib/store/migrate.js';
-import { createAuthority } from './authorities/create.js';
-import { reloadCatalog, type Ca, type Change, type Job } from './context.js';
-import { createCredential } from './credentials/manage.js';
+import type { Ca, Change, Job } from './context.js';
 import { CA_JOBS } from './jobs.js';
 import { Vault } from './keys/vault.js';
+import { applyLab } from './lab-files/apply.js';
+import { EMPTY_LAB, withUsualEntry, type LabFile } from './lab-files/entries.js';
 import { installShippedProfiles } from './profiles/shipped.js';
 
 export const FIRST_AUTHORITY = 'lab';
@@ -27,6 +27,8 @@ export interface CaOptions {
   clock: Clock;
   log: Logger;
   publicUrl: string;
+  /** On the first start it is applied along with what every lab has, which it may redefine. */
+  labFile?: LabFile;
 }
 
 /** Brings the database up to date, and on the first start makes a lab in it. */
@@ -64,17 +66,21 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
     await writeMasterKeyCheck(tx, vault.seal('check', Buffer.from('pkilab')));
     const { publicUrl, clock } = options;
     const catalog = await loadCatalog(tx);
-    await furnish({ tx, catalog, vault, publicUrl, actor: STARTUP_ACTOR, now: clock.now() });
+    const change = { tx, catalog, vault, publicUrl, actor: STARTUP_ACTOR, now: clock.now() };
+    await furnish(change, options.labFile);
     return { vault, firstStart: true };
   });
 }
 
-async function furnish(change: Change): Promise<void> {
+async function furnish(change: Change, labFile = EMPTY_LAB): Promise<void> {
+  const authority = { name: FIRST_AUTHORITY, subject: 'CN=Lab Root CA,O=pkilab' };
+  const credential = { name: FIRST_CREDENTIAL, authority: FIRST_AUTHORITY };
   await installShippedProfiles(change);
-  await reloadCatalog(change);
-  await createAuthority(change, { name: FIRST_AUTHORITY, subject: 'CN=Lab Root CA,O=pkilab' });
-  await reloadCatalog(change);
-  await createCredential(change, { name: FIRST_CREDENTIAL, authority: FIRST_AUTHORITY });
+  await applyLab(change, {
+    ...labFile,
+    authorities: withUsualEntry(labFile.authorities, authority),
+    credentials: withUsualEntry(labFile.credentials, credential),
+  });
 }
 
 export function startJobs(ca: Ca): Repeater {

@@ -3,12 +3,14 @@ import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Profile } from '../../../lib/store/catalog.js';
 
+type KeyKind = Pick<PublicKey, 'type' | 'size' | 'label'>;
+
 const LEAST_BITS = 1024;
 const MODERN_BITS = 2048;
 const OLD_DIGESTS: readonly Digest[] = ['md5', 'sha1'];
 
 /** Without a profile, as for a CA's key, the usual floor applies. */
-export function checkKeyAllowed(key: PublicKey, profile?: Profile): void {
+export function checkKeyAllowed(key: KeyKind, profile?: Profile): void {
   const rules = profile?.settings.allowedKeys ?? [];
   if (profile && rules.length > 0) {
     if (rules.some((rule) => keyRuleAllows(rule, key))) return;
@@ -26,14 +28,14 @@ export function checkKeyAllowed(key: PublicKey, profile?: Profile): void {
 }
 
 /** A rule is a type (`rsa`), a size (`rsa-2048`) or a least size (`rsa-2048+`). */
-function keyRuleAllows(rule: string, key: PublicKey): boolean {
+function keyRuleAllows(rule: string, key: KeyKind): boolean {
   if (rule === key.type) return !isSmallerThan(key, LEAST_BITS);
   const [, type, size] = /^(\w+)-p?(\d+)\+$/.exec(rule) ?? [];
   return rule === key.label || (type === key.type && key.size >= Number(size));
 }
 
 /** Warns of a small key or an old digest, which an authority set to `modern` refuses instead. */
-export function checkStrength(issuer: Authority, key: PublicKey, digest?: Digest): string[] {
+export function checkStrength(issuer: Authority, key: KeyKind, digest?: Digest): string[] {
   const isModern = issuer.settings.algorithms === 'modern';
   const refuses = `Authority "${issuer.name}" takes modern algorithms only, and refuses`;
   const orRelax = "or set the authority's algorithms to compatible";
@@ -59,10 +61,10 @@ export function checkStrength(issuer: Authority, key: PublicKey, digest?: Digest
   return warnings;
 }
 
-function isSmallerThan(key: PublicKey, bits: number): boolean {
+function isSmallerThan(key: KeyKind, bits: number): boolean {
   return key.type !== 'ec' && key.size < bits;
 }
 
-function nameOf(key: PublicKey): string {
+function nameOf(key: KeyKind): string {
   return key.label.toUpperCase();
 }

@@ -2,6 +2,7 @@ import type { JunosChoices, JunosKey, JunosSetup, JunosStep } from '../../../lib
 import type { AltName } from '../../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { printable } from '../../../lib/runtime/log.js';
 import * as profiles from './profiles.js';
 import { triggerStatement, type Trigger } from './trigger.js';
 import * as words from './words.js';
@@ -51,7 +52,7 @@ export function junosSetup(input: JunosInput): JunosSetup {
   ];
   const linesIn = (mode: JunosStep['mode']) =>
     steps.filter((step) => step.mode === mode).flatMap((step) => step.lines);
-  const warnings = input.warnings ?? [];
+  const warnings = [...(input.warnings ?? []), ...omissionWarnings(plan.device)];
   return {
     protocol: plan.protocol,
     configuration: linesIn('configuration'),
@@ -81,11 +82,16 @@ function scepObstacle(key: JunosKey, device: JunosDevice): Error | undefined {
   if (!key.startsWith('rsa')) {
     return words.cannotCarry(`SCEP takes RSA keys only, not ${key}`, 'Use the protocol cmpv2.');
   }
-  if (device.altNames.length > 0) return undefined;
+  if (words.askableNames(device.altNames).length > 0) return undefined;
   return words.cannotCarry(
     'SCEP enrollment needs a domain-name, email or ip-address, and the device has none',
     `Add one with "pkilab device update ${device.name} --dns NAME", or use the protocol cmpv2.`,
   );
+}
+
+function omissionWarnings({ altNames }: JunosDevice): string[] {
+  if (words.askableNames(altNames).length === altNames.length) return [];
+  return ['An SRX asks for one each of DNS name, email, IPv4 and IPv6 address, and no others.'];
 }
 
 function profileStep(plan: Plan, rootFirst: profiles.CaProfile[]): JunosStep {
@@ -152,6 +158,7 @@ function asText(steps: readonly JunosStep[], warnings: readonly string[]): strin
     const where = mode === 'configuration' ? ' (in configuration mode, then commit)' : '';
     return [`# ${index + 1}. ${title}${where}`, ...notes.map((note) => `#    ${note}`), ...lines];
   });
-  if (warnings.length > 0) blocks.unshift(warnings.map((warning) => `# Warning: ${warning}`));
+  if (warnings.length > 0)
+    blocks.unshift(warnings.map((warning) => `# Warning: ${printable(warning)}`));
   return blocks.map((block) => `${block.join('\n')}\n`).join('\n');
 }

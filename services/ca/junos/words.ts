@@ -6,6 +6,7 @@ import { PkilabError } from '../../../lib/runtime/errors.js';
 
 const LONGEST_NAME = 32;
 const SUBJECT_LABELS = ['DC', 'CN', 'SN', 'OU', 'O', 'L', 'ST', 'C'];
+const NAME_KEYWORDS = ['domain-name', 'email', 'ip-address', 'ipv6-address'];
 
 /** Junos documents no escape inside quotation marks, so nothing that needs one gets through. */
 const QUOTABLE = /^[ !#-[\]-~]+$/;
@@ -69,18 +70,18 @@ function spell(attributes: readonly NameAttribute[]): string {
   return attributes.map(({ label, value }) => `${label}=${value}`).join(',');
 }
 
+/** An SRX asks for one each of DNS name, email, IPv4 and IPv6 address: the first of each. */
+export function askableNames(names: readonly AltName[]): AltName[] {
+  return NAME_KEYWORDS.flatMap(
+    (keyword) => names.find((name) => keywordOf(name) === keyword) ?? [],
+  );
+}
+
 /** Such as `domain-name gw1.example.net`, in the order of the command's syntax. */
 export function altNameWords(names: readonly AltName[]): string[] {
-  const keywords = ['domain-name', 'email', 'ip-address', 'ipv6-address'];
-  const fix = 'An SRX asks for one each of DNS name, email, IPv4 and IPv6 address.';
-  const stranger = names.find((name) => !keywordOf(name));
-  if (stranger)
-    throw cannotCarry(`the device has an alternative name of type ${stranger.type}`, fix);
-
-  return keywords.flatMap((keyword) => {
-    const matching = names.filter((name) => keywordOf(name) === keyword).map(unquoted);
-    if (matching.length > 1) throw cannotCarry(`the device has more than one ${keyword}`, fix);
-    return matching.map(({ value }) => `${keyword} ${word(value, `the ${keyword}`)}`);
+  return askableNames(names).map((name) => {
+    const keyword = keywordOf(name);
+    return `${keyword} ${word(unquoted(name).value, `the ${keyword}`)}`;
   });
 }
 

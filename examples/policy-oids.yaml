@@ -1,0 +1,38 @@
+# Two gateways under one CA that differ only in their certificate policy. A peer that requires
+# 2.999.1.1 accepts gold-gw and refuses silver-gw. The arc 2.999 is set aside for examples.
+#
+# pkilab serve --lab examples/policy-oids.yaml
+
+authorities:
+  - name: PolicyRoot
+    subject: CN=Policy Root CA,O=Example
+
+  - name: PolicyCA
+    parent: PolicyRoot
+    subject: CN=Policy CA,O=Example
+    policies:
+      - 2.999.1.1 # gold
+      - 2.999.1.2 # silver
+    requireExplicitPolicy: 0
+
+profiles:
+  - name: gold
+    from: ipsec-gateway
+    policies: [2.999.1.1]
+
+  - name: silver
+    from: ipsec-gateway
+    policies: [2.999.1.2]
+
+devices:
+  - name: gold-gw
+    authority: PolicyCA
+    subject: CN=gold-gw,O=Example
+    dns: gold-gw.example.net
+    profile: gold
+
+  - name: silver-gw
+    authority: PolicyCA
+    subject: CN=silver-gw,O=Example
+    dns: silver-gw.example.net
+    profile: silver

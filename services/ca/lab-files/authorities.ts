@@ -1,0 +1,88 @@
+import type { KeyObject } from 'node:crypto';
+import type { AuthorityLimits } from '../../../lib/contract/authorities.js';
+import { generatePrivateKey } from '../../../lib/pkix/keys.js';
+import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { isSameName } from '../../../lib/pkix/names.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import { createAuthority, DEFAULT_KEY } from '../authorities/create.js';
+import { formatLimits, parseLimits } from '../authorities/limits.js';
+import { settingsOf, updateAuthority } from '../authorities/settings.js';
+import { authorityView } from '../authorities/view.js';
+import type { Change } from '../context.js';
+import { created, differences, isSameLineage, updateIfChanged } from './differences.js';
+import type { Result } from './differences.js';
+import type { Declared, LabFile } from './entries.js';
+
+export type PreparedKeys = ReadonlyMap<string, KeyObject>;
+
+/** RSA keys take seconds, which no transaction should stay open for. */
+export async function prepareKeys(lab: LabFile, catalog: Catalog): Promise<PreparedKeys> {
+  const keys = new Map<string, KeyObject>();
+  for (const { fields } of lab.authorities) {
+    if (catalog.authorities.some(({ name }) => name === fields.name)) continue;
+    keys.set(fields.name, await generatePrivateKey(fields.key ?? DEFAULT_KEY));
+  }
+  return keys;
+}
+
+export async function applyAuthority(
+  change: Change,
+  declared: Declared<'authorities'>,
+  keys: PreparedKeys | undefined,
+): Promise<Result> {
+  const { name, subject = `CN=${name}` } = declared;
+  const { catalog } = change;
+  if (!catalog.authorities.some((each) => each.name === name)) {
+    const privateKey = keys?.get(name);
+    return created(
+      (await createAuthority(change, { ...declared, subject }, { privateKey })).warnings,
+    );
+  }
+
+  const authority = catalog.authority(name);
+  checkFixedFields(change, declared, authority);
+  const settings = settingsOf(declared);
+  // A rollover hands the default on, and applying the file again must not take it back.
+  const becomesDefault = declared.default && !catalog.lineage(authority).some((a) => a.isDefault);
+  return updateIfChanged(
+    [...differences(settings, authority.settings), ...(becomesDefault ? ['default'] : [])],
+    () => updateAuthority(change, { name, ...settings, default: becomesDefault || undefined }),
+  );
+}
+
+/** What is signed into its certificate. A lifetime counts only when the authority is made. */
+function checkFixedFields(
+  change: Change,
+  declared: Declared<'authorities'>,
+  authority: Authority,
+): void {
+  const { name, subject, parent, key, outsideParent } = declared;
+  const view = authorityView(change, authority);
+  const limits = formatLimits(parseLimits(declared));
+  const isOtherSubject = subject && !isSameName(parseNameText(subject), authority.subject);
+  const isOtherParent = parent && !isSameLineage(change.catalog, parent, authority.parentId);
+  const [field] = [
+    ...(isOtherSubject ? ['subject'] : []),
+    ...(isOtherParent ? ['parent'] : []),
+    ...differences({ key, outsideParent }, view),
+    ...differences(inAnyOrder(limits), inAnyOrder(view)),
+  ];
+  if (field === undefined) return;
+  throw new PkilabError('conflict', `It was made with another "${field}", which cannot change.`, {
+    hint: `See "pkilab ca show ${name}". Give the new authority another name.`,
+  });
+}
+
+function inAnyOrder(limits: AuthorityLimits): AuthorityLimits {
+  const { pathLength, requireExplicitPolicy, policies, nameConstraints } = limits;
+  return {
+    pathLength,
+    requireExplicitPolicy,
+    policies: policies?.toSorted(),
+    nameConstraints: {
+      permitted: nameConstraints?.permitted?.toSorted(),
+      excluded: nameConstraints?.excluded?.toSorted(),
+    },
+  };
+}
