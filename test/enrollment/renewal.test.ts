@@ -166,17 +166,23 @@ describe('shutting a device out', () => {
     expect((await device.renew()).status).toBe('SUCCESS');
   });
 
-  test('a compromised key is never certified again, and signs nothing', async () => {
+  test('a compromised key is never certified again', async () => {
     const device = await enrolledScepDevice(lab);
     await revoke(device.serial, 'keyCompromise');
     const compromised = refusal(/reported compromised/);
     expect(await device.enroll({ subject: 'CN=new-name' })).toMatchObject(compromised);
-    const identity = await device.selfSigned();
-    expect(await device.enroll({ identity, key: await newKey() })).toMatchObject(compromised);
     const csr = toPem('CERTIFICATE REQUEST', await device.certificateRequest());
     await expect(lab.api.issueCertificate({ authority: 'lab', csr })).rejects.toMatchObject({
       code: 'keyCompromised',
     });
+  });
+
+  test('a compromised key signs nothing, under its other certificates either', async () => {
+    const device = await enrolledScepDevice(lab);
+    const first = device.serial;
+    await device.renew();
+    await revoke(first, 'keyCompromise');
+    expect(await device.renew({ key: await newKey() })).toMatchObject(refusal(/compromised/));
   });
 
   test('a revoked device that starts afresh is issued with a warning', async () => {

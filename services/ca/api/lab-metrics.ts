@@ -32,7 +32,6 @@ export function addLabMetrics({ registry }: Metrics, ca: Ca, handlers: CaHandler
       async collect() {
         const samples = await read();
         this.reset();
-        this.remove();
         for (const [labels, value] of samples) this.set(labels, value);
       },
     });

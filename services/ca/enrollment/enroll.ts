@@ -1,6 +1,7 @@
 // The one issuance path for devices. Locks are taken in this order: device, key, certificate,
 // fault, credential.
 import { ISSUANCE_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
+import { isEmptyName } from '../../../lib/pkix/names.js';
 import { toPkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import { lockCertificate } from '../../../lib/store/certificates.js';
@@ -33,11 +34,14 @@ import {
 export async function enroll(ca: Ca, order: Order, alongside?: Alongside): Promise<Enrollment> {
   let authority: Authority | undefined;
   let device: string | undefined;
+  // What a device that is not known yet would be called, so that the log can say who failed.
+  let newcomer: string | undefined;
 
   async function identifyAndDecide(change: Change): Promise<Answer> {
     const { catalog, now } = change;
     authority = catalog.issuerFor(enrollingAuthority(catalog, order.authority));
     const issuer = usableIssuer(catalog, authority, now);
+    newcomer = isEmptyName(order.subject) && !order.altNames ? undefined : usualDeviceName(order);
     const application = await identify(change, ca.secretThrottle, issuer, order);
     device = application.device?.name;
     change.actor = actorOf(application, order);
@@ -45,12 +49,13 @@ export async function enroll(ca: Ca, order: Order, alongside?: Alongside): Promi
   }
 
   try {
-    return await conclude(ca, order.protocol, identifyAndDecide, alongside);
+    const enrollment = await conclude(ca, order.protocol, identifyAndDecide, alongside);
+    return { ...enrollment, device: enrollment.device ?? newcomer };
   } catch (thrown) {
     const error = toPkilabError(thrown);
     device = error.device ?? device;
     if (authority) await recordRefusal(ca, authority, device, error);
-    throw error.with({ device });
+    throw error.with({ device: device ?? newcomer });
   }
 }
 
