@@ -54,6 +54,7 @@ export interface AgentRow {
   authorityId: number;
   purpose: string;
   sealedKey: Buffer;
+  certificateId: number;
   certificate: Buffer;
   revokedAt: Date | null;
 }
@@ -167,7 +168,7 @@ export async function loadCatalog(sql: Sql): Promise<Catalog> {
       order by a.id`,
     sql<Profile[]>`select * from profiles order by name`,
     sql<AgentRow[]>`
-      select a.authority_id, a.purpose, a.sealed_key, c.der as certificate, c.revoked_at
+      select a.authority_id, a.purpose, a.sealed_key, a.certificate_id, c.der as certificate, c.revoked_at
       from agents a join certificates c on c.id = a.certificate_id`,
     sql<CatalogRows['faults'][number][]>`
       select protocol, expires_at from faults where times is null or fired < times`,

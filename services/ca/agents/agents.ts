@@ -13,6 +13,7 @@ import type { OpenKey } from '../keys/vault.js';
 /** A key that acts for an authority: a SCEP RA, a CMP signer or an OCSP responder. */
 export interface Agent extends OpenKey {
   certificate: Certificate;
+  certificateId: number;
 }
 
 export interface AgentRole {
@@ -23,6 +24,8 @@ export interface AgentRole {
   key: string;
   lifetime: number;
   extensions: Extension[];
+  /** Devices hold the two as a pair, so this one gets a new certificate whenever that one has. */
+  follows?: Agent;
 }
 
 const RENEW_WITH_SHARE_LEFT = 1 / 3;
@@ -40,10 +43,11 @@ export async function agentFor(
 ): Promise<Agent> {
   const stored = findAgent(catalog, authority, role);
   const row =
-    stored && isFresh(stored, authority, ca.clock.now())
+    stored && isFresh(stored, role, authority, ca.clock.now())
       ? stored
       : await change(ca, 'system', (each) => renewAgent(each, authority.id, role));
-  return { ...ca.vault.openKey(row.sealedKey), certificate: certificateOf(row) };
+  const { sealedKey, certificateId } = row;
+  return { ...ca.vault.openKey(sealedKey), certificate: certificateOf(row), certificateId };
 }
 
 function findAgent(catalog: Catalog, { id }: Authority, role: AgentRole): AgentRow | undefined {
@@ -56,8 +60,8 @@ function certificateOf(row: AgentRow): Certificate {
   return certificate;
 }
 
-function isFresh(row: AgentRow, authority: Authority, now: Date): boolean {
-  if (row.revokedAt) return false;
+function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, now: Date): boolean {
+  if (row.revokedAt || (follows && row.certificateId < follows.certificateId)) return false;
   const certificate = certificateOf(row);
   const left = certificate.notAfter.getTime() - now.getTime();
   const endsWithIssuer = certificate.notAfter >= (authority.certificate?.notAfter ?? now);
@@ -70,7 +74,7 @@ async function renewAgent(change: Change, authorityId: number, role: AgentRole):
   await reloadCatalog(change);
   const authority = change.catalog.authorityById(authorityId);
   const stored = findAgent(change.catalog, authority, role);
-  if (stored && isFresh(stored, authority, change.now)) return stored;
+  if (stored && isFresh(stored, role, authority, change.now)) return stored;
 
   const issuer = usableIssuer(change.catalog, authority, change.now);
   const sealedKey =
@@ -85,5 +89,5 @@ async function renewAgent(change: Change, authorityId: number, role: AgentRole):
     extensions: [basicConstraintsExtension({ isCa: false }), ...extensions],
   });
   await putAgent(change.tx, { authorityId, purpose, sealedKey, certificateId: id });
-  return { authorityId, purpose, sealedKey, certificate: der, revokedAt: null };
+  return { authorityId, purpose, sealedKey, certificateId: id, certificate: der, revokedAt: null };
 }

@@ -34,7 +34,7 @@ export function usesRa({ settings, certificate }: CertifiedAuthority): boolean {
   return allowed !== undefined && Object.values(KEY_USAGE).some((use) => !allowed.includes(use));
 }
 
-/** Both RA keys, made or renewed as needed. The signing certificate always follows its partner. */
+/** Both RA keys, made or renewed as needed. */
 export async function raFor(
   ca: Ca,
   catalog: Catalog,
@@ -46,7 +46,8 @@ export async function raFor(
   };
   roles.set(authority, role);
   const encryption = await agentFor(ca, catalog, authority, role.encryption);
-  return { encryption, signing: await agentFor(ca, catalog, authority, role.signing) };
+  const signing = await agentFor(ca, catalog, authority, { ...role.signing, follows: encryption });
+  return { encryption, signing };
 }
 
 function roleFor({ name }: Authority, duty: Duty): AgentRole {
