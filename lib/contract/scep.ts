@@ -27,6 +27,7 @@ export type ScepAddress = z.infer<typeof ScepAddress>;
 const ScepAuthority = z.strictObject({
   name: z.string().describe('After a rollover, the successor.'),
   algorithms,
+  mayHaveFault: z.boolean(),
   raCertificates: z.array(field.bytes).describe('For signing, then for encryption; or none.'),
   chain: z.array(field.bytes).describe('Its own certificate first.'),
 });

@@ -70,9 +70,9 @@ function fromOutcome(
   addressee: ScepAddressee,
   { status, certificate, requestId, device, warnings, fault }: EnrollmentOutcome,
 ): Verdict {
-  notes.device = device;
+  notes.device = device ?? notes.device;
   notes.warnings.push(...warnings);
-  if (fault) notes.faults.push(fault.kind);
+  if (fault) notes.noteFault(fault);
 
   if (status === 'pending') {
     notes.keepWaiting(`request ${requestId} is pending`);

@@ -1,8 +1,13 @@
 // The one seam at which faults enter SCEP. Those that change what is issued fire in the CA.
 import { randomBytes } from 'node:crypto';
 import type { FaultQuery } from '../../lib/contract/enrollment.js';
-import { REPLY_FAULTS, TRANSPORT_FAULTS, type FaultView } from '../../lib/contract/faults.js';
-import type { ScepAddressee } from '../../lib/contract/scep.js';
+import {
+  REPLY_FAULTS,
+  TRANSPORT_FAULTS,
+  type FaultKind,
+  type FaultView,
+} from '../../lib/contract/faults.js';
+import type { ScepAddressee, ScepAuthority } from '../../lib/contract/scep.js';
 import { NONCE_SIZE } from '../../lib/pkix/scep/header.js';
 import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceAnswer } from '../../lib/runtime/front-end.js';
@@ -12,32 +17,42 @@ import { isServerTrouble } from './refusal.js';
 import type { SignReply } from './reply.js';
 import type { Visit } from './visit.js';
 
-/** Runs `answer` as the fault that applies to this message wants it, or plainly if none does. */
-export async function withFault(
+const MESSAGE_FAULTS = [...TRANSPORT_FAULTS, ...REPLY_FAULTS];
+
+/** A lost reply is saved for a pkiMessage, or the GetCACaps ahead of that would use it up. */
+const DISCOVERY_FAULTS = TRANSPORT_FAULTS.filter((kind) => kind !== 'drop-reply');
+
+/** Answers a pkiMessage as the fault that applies to it wants, or plainly if none does. */
+export async function withMessageFault(
   visit: Visit,
-  addressee: ScepAddressee,
+  { authority, mayHaveFault }: ScepAddressee,
   order: Order | PkilabError,
   answer: (sign: SignReply) => Promise<DeviceAnswer>,
 ): Promise<DeviceAnswer> {
   const sign: SignReply = (reply) => visit.ca.signScepReply(reply);
-  const fault = addressee.mayHaveFault && (await takeFault(visit, addressee, order));
-  if (!fault) return answer(sign);
+  if (!mayHaveFault) return answer(sign);
+  const fault = await takeFault(visit, { kinds: MESSAGE_FAULTS, authority, ...cluesIn(order) });
+  return withTransportFault(fault, () => answer(distorted(sign, fault?.kind)));
+}
 
-  const { notes } = visit;
-  notes.faults.push(fault.kind);
-  notes.device = fault.device;
-  notes.failOnPurpose('not handled, on purpose');
-  return withTransportFault(fault, () => answer(distorted(sign, fault)));
+/** The same for GetCACaps and the like, which do not tell what device is asking. */
+export async function withDiscoveryFault(
+  visit: Visit,
+  { name: authority, mayHaveFault }: ScepAuthority,
+  answer: () => Promise<DeviceAnswer>,
+): Promise<DeviceAnswer> {
+  if (!mayHaveFault) return answer();
+  return withTransportFault(await takeFault(visit, { kinds: DISCOVERY_FAULTS, authority }), answer);
 }
 
 async function takeFault(
-  { ca }: Visit,
-  { authority }: ScepAddressee,
-  order: Order | PkilabError,
+  { ca, notes }: Visit,
+  query: Omit<FaultQuery, 'protocol'>,
 ): Promise<FaultView | undefined> {
-  const kinds = [...TRANSPORT_FAULTS, ...REPLY_FAULTS];
   try {
-    return (await ca.takeFault({ protocol: 'scep', kinds, authority, ...cluesIn(order) })).fault;
+    const { fault } = await ca.takeFault({ protocol: 'scep', ...query });
+    if (fault) notes.noteFault(fault);
+    return fault;
   } catch (thrown) {
     if (isServerTrouble(toPkilabError(thrown))) throw thrown;
     // The names are damaged, and the refusal that follows will say so.
@@ -53,7 +68,7 @@ function cluesIn(order: Order | PkilabError): Partial<FaultQuery> {
   return { serials, subject: order.request.subject, altNames: order.request.altNames };
 }
 
-function distorted(sign: SignReply, { kind }: FaultView): SignReply {
+function distorted(sign: SignReply, kind: FaultKind | undefined): SignReply {
   if (kind === 'wrong-nonce') {
     return (reply) => sign({ ...reply, recipientNonce: randomBytes(NONCE_SIZE) });
   }

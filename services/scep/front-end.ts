@@ -12,19 +12,10 @@ import {
   type FrontEnd,
   type FrontEndContext,
 } from '../../lib/runtime/front-end.js';
-import { getCaCaps, getCaCert, getCaCertChain, getNextCaCert } from './discovery.js';
+import { discover } from './discovery.js';
 import { Notes } from './notes.js';
 import { pkiOperation } from './pki-operation.js';
-import { checkRoute, routeOf, type Operation, type Route } from './route.js';
-import type { Visit } from './visit.js';
-
-const OPERATIONS: Record<Operation, (visit: Visit) => Promise<DeviceAnswer>> = {
-  GetCACaps: getCaCaps,
-  GetCACert: getCaCert,
-  GetCACertChain: getCaCertChain,
-  GetNextCACert: getNextCaCert,
-  PKIOperation: pkiOperation,
-};
+import { checkRoute, routeOf, type Route } from './route.js';
 
 const HTTP_STATUSES: Partial<Record<ErrorKind, number>> = {
   notFound: 404,
@@ -60,7 +51,11 @@ async function serve(
   const notes = new Notes(request, route);
   let answer: DeviceAnswer;
   try {
-    answer = await OPERATIONS[checkRoute(route, request)]({ ca, clock, request, route, notes });
+    const operation = checkRoute(route, request);
+    const visit = { ca, clock, request, route, notes };
+    answer = await (operation === 'PKIOperation'
+      ? pkiOperation(visit)
+      : discover(visit, operation));
   } catch (thrown) {
     const error = toPkilabError(thrown);
     notes.fail(error);

@@ -1,3 +1,4 @@
+import type { FaultView } from '../../lib/contract/faults.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
 import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
@@ -24,12 +25,12 @@ export interface Seen {
 export class Notes {
   readonly seen: Seen = {};
   readonly warnings: string[] = [];
-  readonly faults: string[] = [];
   authority: string | undefined;
   device: string | undefined;
   verdict: Verdict | undefined;
 
   private readonly startedAt = performance.now();
+  private readonly faults: string[] = [];
   private result: Pick<Exchange, 'outcome' | 'summary' | 'error'> | undefined;
   private certificatesSent: readonly Buffer[] = [];
 
@@ -49,6 +50,13 @@ export class Notes {
 
   failOnPurpose(summary: string): void {
     this.result = { outcome: 'failed', summary };
+  }
+
+  /** Some faults keep the request from being handled. With any other, its outcome follows. */
+  noteFault({ kind, device }: FaultView): void {
+    this.faults.push(kind);
+    this.device ??= device;
+    this.result ??= { outcome: 'failed', summary: 'not handled, on purpose' };
   }
 
   fail(error: PkilabError): void {

@@ -7,7 +7,7 @@ import { readPkiMessage, type PkiMessage } from '../../lib/pkix/scep/message.js'
 import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceAnswer } from '../../lib/runtime/front-end.js';
 import { decide } from './decide.js';
-import { withFault } from './faults.js';
+import { withMessageFault } from './faults.js';
 import { openMessage, type Order } from './open.js';
 import { refuse } from './refusal.js';
 import { encodeReply, type Verdict } from './reply.js';
@@ -25,7 +25,7 @@ export async function pkiOperation(visit: Visit): Promise<DeviceAnswer> {
   notes.authority = addressee.authority;
   const order = attempt(() => openMessage(visit, message, envelope, addressee));
 
-  return withFault(visit, addressee, order, async (sign) => {
+  return withMessageFault(visit, addressee, order, async (sign) => {
     notes.verdict = await verdictOn(visit, message, addressee, order);
     const opened = order instanceof PkilabError ? undefined : order;
     const body = await encodeReply({ message, addressee, opened }, notes.verdict, sign);

@@ -135,5 +135,5 @@ export function encodeHeader(header: Header): Buffer[] {
 /** A transactionID as text that is safe to store and print: itself, or else its hex. */
 export function formatTransactionId(transactionId: Buffer): string {
   const text = transactionId.toString('latin1');
-  return /^[ -~]+$/.test(text) ? text : `#${transactionId.toString('hex')}`;
+  return /^(?!#)[ -~]+$/.test(text) ? text : `#${transactionId.toString('hex')}`;
 }

@@ -44,6 +44,7 @@ export async function describeAuthority(ca: Ca, address: ScepAddress): Promise<S
   return {
     name: authority.name,
     algorithms: catalog.issuerFor(authority).settings.algorithms,
+    mayHaveFault: catalog.mayHaveFault('scep', ca.clock.now()),
     raCertificates: await raCertificates(ca, catalog, authority),
     chain: catalog.chain(authority),
   };
