@@ -19,6 +19,18 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./serve/command.js')).addServeCommand,
   },
   {
+    name: 'backup',
+    group: 'Server',
+    summary: 'copy the whole lab into one file, even while it runs',
+    load: async () => (await import('./backup/command.js')).addBackupCommand,
+  },
+  {
+    name: 'restore',
+    group: 'Server',
+    summary: 'put a backup into a new data directory or an empty database',
+    load: async () => (await import('./backup/command.js')).addRestoreCommand,
+  },
+  {
     name: 'status',
     group: 'Server',
     summary: "show the server's version, time and URLs",

@@ -15,7 +15,7 @@ const REASONS: Record<string, string> = {
   EEXIST: 'it exists already, and is left as it is',
 };
 
-function fileError(action: string, path: string, cause: unknown): PkilabError {
+export function fileError(action: string, path: string, cause: unknown): PkilabError {
   const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
   return new PkilabError('invalidArgument', `Cannot ${action} ${path}: ${reason}.`, { cause });
 }

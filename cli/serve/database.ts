@@ -1,6 +1,7 @@
 import { SECOND } from '../../lib/runtime/duration.js';
 import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
 import { connect, type Database } from '../../lib/store/database.js';
+import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
 import { Pool, SESSION } from '../../lib/store/pool.js';
 import type { ServerOptions } from './options.js';
 import type { Teardown } from './teardown.js';
@@ -18,6 +19,21 @@ export function openPool(url: string, options: ServerOptions, teardown: Teardown
   const pool = new Pool({ url, connections, timeout, clock });
   teardown.add(() => pool.close());
   return pool;
+}
+
+/** Resolves to its URL. The caller holds the data directory's lock. */
+export async function startEmbeddedPostgres(
+  { dataDir, log }: Pick<ServerOptions, 'dataDir' | 'log'>,
+  teardown: Teardown,
+): Promise<string> {
+  const postgres = await EmbeddedPostgres.start({ directory: dataDir, log });
+  const interrupt = () => postgres.interrupt();
+  process.once('exit', interrupt);
+  teardown.add(async () => {
+    await postgres.stop();
+    process.off('exit', interrupt);
+  });
+  return postgres.url;
 }
 
 /** Runs `work` on connections whose queries may take as long as they need. */

@@ -12,7 +12,7 @@ interface FrontEndKind {
 }
 
 /** In the order asked. OCSP is last, since it alone looks an unknown path up among extra ones. */
-export const FRONT_ENDS: readonly FrontEndKind[] = [
+const FRONT_ENDS: readonly FrontEndKind[] = [
   {
     service: 'scep',
     paths: '/scep/<ca> for SCEP',
@@ -39,3 +39,7 @@ export const FRONT_ENDS: readonly FrontEndKind[] = [
     },
   },
 ];
+
+export function frontEndsAmong(services: readonly Service[]): FrontEndKind[] {
+  return FRONT_ENDS.filter(({ service }) => services.includes(service));
+}

@@ -4,13 +4,12 @@ import { directClient } from '../../lib/client/direct.js';
 import { DATA_FILES, type LocalServer } from '../../lib/runtime/data-directory.js';
 import { lockDirectory } from '../../lib/runtime/directory-lock.js';
 import { writePrivateFile } from '../../lib/runtime/private-files.js';
-import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
 import { startAdminApi } from '../../services/ca/api/server.js';
 import { caHandlers } from '../../services/ca/handlers.js';
 import { readLabFile } from '../../services/ca/lab-files/read.js';
 import { openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
 import type { Backing, Starting } from './backing.js';
-import { openPool, withSetupDatabase } from './database.js';
+import { openPool, startEmbeddedPostgres, withSetupDatabase } from './database.js';
 import { adminTokenFor, masterKeyFor } from './secrets.js';
 
 /** Starts the CA service in this process, with its database, its jobs and its admin side. */
@@ -20,7 +19,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
 
   const labFile = options.labFile && readLabFile(options.labFile.content, options.labFile.fileName);
   teardown.add(await lockDirectory(dataDir));
-  const databaseUrl = options.databaseUrl ?? (await startEmbeddedPostgres(starting));
+  const databaseUrl = options.databaseUrl ?? (await startEmbeddedPostgres(options, teardown));
   const pool = openPool(databaseUrl, options, teardown);
   const { database } = pool;
   const { ca, firstStart } = await withSetupDatabase(databaseUrl, (setupDatabase) =>
@@ -67,17 +66,6 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     checkReady: () => pool.checkWritable(),
     local: { ca, admin, adminToken, grpcAddress, serverCaFile, firstStart },
   };
-}
-
-async function startEmbeddedPostgres({ options, teardown }: Starting): Promise<string> {
-  const postgres = await EmbeddedPostgres.start({ directory: options.dataDir, log: options.log });
-  const interrupt = () => postgres.interrupt();
-  process.once('exit', interrupt);
-  teardown.add(async () => {
-    await postgres.stop();
-    process.off('exit', interrupt);
-  });
-  return postgres.url;
 }
 
 function announce(

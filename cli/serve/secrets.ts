@@ -18,12 +18,17 @@ export function parseMasterKey(text: string, origin: string): Buffer {
   });
 }
 
+export function storedMasterKey(dataDir: string): Buffer | undefined {
+  const file = join(dataDir, DATA_FILES.masterKey);
+  const stored = readTextIfThere(file);
+  return stored === undefined ? undefined : parseMasterKey(stored, file);
+}
+
 /** The key given, else the data directory's. Only a new lab may have one made. */
 export function masterKeyFor(lab: 'new' | 'existing', options: ServerOptions): Buffer {
-  if (options.masterKey) return options.masterKey;
+  const known = options.masterKey ?? storedMasterKey(options.dataDir);
+  if (known) return known;
   const file = join(options.dataDir, DATA_FILES.masterKey);
-  const stored = readTextIfThere(file);
-  if (stored !== undefined) return parseMasterKey(stored, file);
   if (lab === 'existing') {
     throw new PkilabError('configuration', `The database holds a lab, but ${file} is missing.`, {
       hint: "Put back that lab's master key, or give it in PKILAB_MASTER_KEY or --master-key-file.",

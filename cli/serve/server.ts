@@ -10,13 +10,13 @@ import {
 import { coalesce } from '../../lib/runtime/coalesce.js';
 import { DeviceServer } from '../../lib/runtime/device-server/server.js';
 import { refuseIfLocked } from '../../lib/runtime/directory-lock.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
 import type { FrontEnd } from '../../lib/runtime/front-end.js';
 import { createMetrics } from '../../lib/runtime/metrics.js';
 import type { Backing, LocalCa, Starting } from './backing.js';
+import { explainFileError } from './data-errors.js';
 import { requireReachable } from './database.js';
-import { FRONT_ENDS } from './front-ends.js';
+import { frontEndsAmong } from './front-ends.js';
 import type { ServerOptions } from './options.js';
 import { Teardown } from './teardown.js';
 
@@ -40,14 +40,6 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await teardown.run();
     throw explainFileError(error);
   }
-}
-
-/** Files that the user names are reported where they are read, so this is the data directory's. */
-function explainFileError(error: unknown): unknown {
-  if (!(error instanceof Error && 'syscall' in error) || 'query' in error) return error;
-  return new PkilabError('configuration', `Cannot use the data directory: ${error.message}.`, {
-    hint: 'Check its owner and the free space, or choose another --data-dir.',
-  });
 }
 
 async function start(options: ServerOptions, teardown: Teardown): Promise<RunningServer> {
@@ -74,7 +66,7 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
   const exchanges = createExchangeRecorder({ ca: backing.client, log, clock, metrics });
   teardown.add(() => exchanges.close());
   const context = { ca: backing.client, clock, log, exchanges };
-  const kinds = FRONT_ENDS.filter(({ service }) => services.includes(service));
+  const kinds = frontEndsAmong(services);
   const frontEnds = await Promise.all(kinds.map((kind) => kind.create(context, backing.database)));
   for (const frontEnd of frontEnds) teardown.add(() => frontEnd.close?.());
   parts.push(backing, ...frontEnds);

@@ -62,7 +62,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     databaseTimeout: flags.databaseTimeout,
     databaseConnections: flags.databaseConnections,
     labFile: hasCa && flags.lab ? { fileName: flags.lab, content: readFile(flags.lab) } : undefined,
-    masterKey: hasCa ? masterKey(env, flags.masterKeyFile) : undefined,
+    masterKey: hasCa ? givenMasterKey(env, flags.masterKeyFile) : undefined,
     adminToken: hasCa ? token(env, 'PKILAB_ADMIN_TOKEN') : undefined,
     serviceToken,
     metricsToken: token(env, 'PKILAB_METRICS_TOKEN'),
@@ -92,7 +92,7 @@ function checkCombination(flags: ServeFlags, serviceToken: string | undefined): 
   }
 }
 
-function masterKey(env: Environment, file: string | undefined): Buffer | undefined {
+export function givenMasterKey(env: Environment, file: string | undefined): Buffer | undefined {
   if (file) return parseMasterKey(readFile(file), file);
   const text = env.PKILAB_MASTER_KEY;
   return text ? parseMasterKey(text, 'PKILAB_MASTER_KEY') : undefined;

@@ -12,12 +12,15 @@ import { isListening, shortPath } from './unix-sockets.js';
 
 const LOCK_NAME = /^server-\w+\.lock$/;
 
-/** Throws if a server holds the directory. It changes nothing there. */
-export async function refuseIfLocked(directory: string): Promise<void> {
-  if (!existsSync(join(directory, 'run'))) return;
+/** Whether a server holds the directory. It changes nothing there. */
+export async function isLocked(directory: string): Promise<boolean> {
+  if (!existsSync(join(directory, 'run'))) return false;
   const run = shortPath(join(directory, 'run'));
-  const held = await anyListening(locksIn(run.path)).finally(() => run.release());
-  if (!held) return;
+  return anyListening(locksIn(run.path)).finally(() => run.release());
+}
+
+export async function refuseIfLocked(directory: string): Promise<void> {
+  if (!(await isLocked(directory))) return;
   const pid = readLocalServer(directory)?.pid;
   throw new PkilabError(
     'conflict',

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PkilabError } from '../runtime/errors.js';
 import { packagePath } from '../runtime/package-files.js';
-import { lockUntilCommit, onlyRow, type Database, type Sql } from './database.js';
+import { lockUntilCommit, onlyRow, type Database, type Sql, type Transaction } from './database.js';
 
 const OLDEST_POSTGRES = 15;
 
@@ -11,28 +11,44 @@ const OLDEST_POSTGRES = 15;
  * their names. Replicas that start together take turns.
  */
 export function migrate(database: Database, folder = packagePath('migrations')): Promise<string[]> {
-  const known = readdirSync(folder)
+  return database.begin(async (tx) => {
+    await lockMigrations(tx);
+    return applyMigrations(tx, knownMigrations(folder), folder);
+  });
+}
+
+export function knownMigrations(folder = packagePath('migrations')): string[] {
+  return readdirSync(folder)
     .filter((name) => /^\d{3}_\w+\.sql$/.test(name))
     .sort();
-  return database.begin(async (tx) => {
-    await requireSupportedPostgres(tx);
-    await lockUntilCommit(tx, 'migrations');
-    const applied = await appliedMigrations(tx);
-    refuseNewerDatabase(applied, known);
-    const pending = known.filter((name) => !applied.includes(name));
-    if (applied.length === 0) {
-      await tx`
-        create table if not exists migrations (
-          name text primary key,
-          applied_at timestamptz not null default now()
-        )`;
-    }
-    for (const name of pending) {
-      await tx.unsafe(readFileSync(join(folder, name), 'utf8'));
-      await tx`insert into migrations (name) values (${name})`;
-    }
-    return pending;
-  });
+}
+
+export function lockMigrations(tx: Transaction): Promise<void> {
+  return lockUntilCommit(tx, 'migrations');
+}
+
+/** Applies those of `known` that the database lacks, and returns their names. */
+export async function applyMigrations(
+  tx: Transaction,
+  known: string[],
+  folder = packagePath('migrations'),
+): Promise<string[]> {
+  await requireSupportedPostgres(tx);
+  const applied = await appliedMigrations(tx);
+  refuseNewerDatabase(applied, known);
+  const pending = known.filter((name) => !applied.includes(name));
+  if (applied.length === 0) {
+    await tx`
+      create table if not exists migrations (
+        name text primary key,
+        applied_at timestamptz not null default now()
+      )`;
+  }
+  for (const name of pending) {
+    await tx.unsafe(readFileSync(join(folder, name), 'utf8'));
+    await tx`insert into migrations (name) values (${name})`;
+  }
+  return pending;
 }
 
 export async function tableExists(sql: Sql, name: string): Promise<boolean> {
@@ -41,7 +57,7 @@ export async function tableExists(sql: Sql, name: string): Promise<boolean> {
   return rows.length > 0;
 }
 
-async function appliedMigrations(sql: Sql): Promise<string[]> {
+export async function appliedMigrations(sql: Sql): Promise<string[]> {
   if (!(await tableExists(sql, 'migrations'))) return [];
   const rows = await sql<{ name: string }[]>`select name from migrations order by name`;
   return rows.map((row) => row.name);

@@ -1,0 +1,45 @@
+import { systemClock } from '../../lib/runtime/clock.js';
+import { printable } from '../../lib/runtime/log.js';
+import { dumpLab, type BackupSink } from '../../lib/store/backup/dump.js';
+import { printLines, UsageError, type Output, type Terminal } from '../terminal.js';
+import { STANDARD_STREAM, writeBackupFile } from './files.js';
+import { exitingOnSignal } from './interruption.js';
+import { placeOf, withExistingDatabase, type PlaceFlags } from './place.js';
+import { contentsOf, summarize } from './summary.js';
+
+export interface BackupFlags extends PlaceFlags {
+  force?: boolean;
+  json?: boolean;
+}
+
+export async function backUp(
+  given: string | undefined,
+  flags: BackupFlags,
+  terminal: Terminal,
+): Promise<void> {
+  const now = systemClock.now();
+  const file = given ?? `pkilab-${now.toISOString().replace(/[-:]|\.\d+/g, '')}.backup`;
+  const isPiped = file === STANDARD_STREAM;
+  const dump = (sink: BackupSink) =>
+    withExistingDatabase(placeOf(flags, terminal), (database) => dumpLab(database, now, sink));
+  const manifest = await exitingOnSignal(() =>
+    isPiped ? dump(sinkFor(terminal.stdout)) : writeBackupFile(file, flags, dump),
+  );
+
+  const summary = summarize(file, manifest);
+  const lines = [
+    `Backed up ${contentsOf(summary)} to ${isPiped ? 'standard output' : printable(file)}.`,
+    'The master key is not in it. Keep a copy of that too, in another place.',
+  ];
+  printLines(
+    isPiped ? terminal.stderr : terminal.stdout,
+    flags.json ? [JSON.stringify(summary, undefined, 2)] : lines,
+  );
+}
+
+function sinkFor(output: Output): BackupSink {
+  if (output.isTTY) throw new UsageError('A backup is binary. Send it to a file or a pipe.');
+  return async (bytes) => {
+    for await (const chunk of bytes) output.write(chunk);
+  };
+}

@@ -1,0 +1,82 @@
+// The database that a backup is taken from or put into.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { systemClock } from '../../lib/runtime/clock.js';
+import { dataDirectory, readLocalServer } from '../../lib/runtime/data-directory.js';
+import { isLocked, lockDirectory } from '../../lib/runtime/directory-lock.js';
+import { SECOND } from '../../lib/runtime/duration.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import { createLogger, type Logger } from '../../lib/runtime/log.js';
+import type { Database } from '../../lib/store/database.js';
+import { requireReachable, startEmbeddedPostgres, withSetupDatabase } from '../serve/database.js';
+import { explainFileError } from '../serve/data-errors.js';
+import { Teardown } from '../serve/teardown.js';
+import type { Terminal } from '../terminal.js';
+
+export interface PlaceFlags {
+  dataDir?: string;
+  databaseUrl?: string;
+}
+
+export interface Place {
+  dataDir: string;
+  /** The data directory's embedded Postgres unless given. */
+  databaseUrl: string | undefined;
+  log: Logger;
+}
+
+type Work<Result> = (database: Database) => Promise<Result>;
+
+const CONNECT_TIMEOUT = 10 * SECOND;
+
+export function placeOf(flags: PlaceFlags, { env, stderr }: Terminal): Place {
+  return {
+    dataDir: dataDirectory(flags.dataDir, env),
+    databaseUrl: flags.databaseUrl || env.PKILAB_DATABASE_URL || undefined,
+    log: createLogger({ format: 'text', clock: systemClock, write: (line) => stderr.write(line) }),
+  };
+}
+
+/** For reading: the database that is there, whether or not a server is using it. */
+export async function withExistingDatabase<Result>(
+  place: Place,
+  work: Work<Result>,
+): Promise<Result> {
+  const { dataDir, databaseUrl } = place;
+  if (databaseUrl) return withUrl(databaseUrl, work);
+  if (await isLocked(dataDir)) {
+    const embeddedUrl = readLocalServer(dataDir)?.databaseUrl;
+    if (embeddedUrl) return withUrl(embeddedUrl, work);
+    throw noEmbeddedPostgres(`The server in ${dataDir} is starting, or uses an external Postgres.`);
+  }
+  if (existsSync(join(dataDir, 'postgres'))) return withEmbedded(place, work);
+  throw noEmbeddedPostgres(`There is no embedded Postgres in ${dataDir}.`);
+}
+
+/** For writing: an embedded Postgres is made if need be, and no server may be using it. */
+export function withNewDatabase<Result>(place: Place, work: Work<Result>): Promise<Result> {
+  return place.databaseUrl ? withUrl(place.databaseUrl, work) : withEmbedded(place, work);
+}
+
+async function withUrl<Result>(url: string, work: Work<Result>): Promise<Result> {
+  await requireReachable(url, CONNECT_TIMEOUT);
+  return withSetupDatabase(url, work);
+}
+
+async function withEmbedded<Result>(place: Place, work: Work<Result>): Promise<Result> {
+  const teardown = new Teardown(place.log);
+  try {
+    teardown.add(await lockDirectory(place.dataDir));
+    return await withSetupDatabase(await startEmbeddedPostgres(place, teardown), work);
+  } catch (error) {
+    throw explainFileError(error);
+  } finally {
+    await teardown.run();
+  }
+}
+
+function noEmbeddedPostgres(message: string): PkilabError {
+  return new PkilabError('notFound', message, {
+    hint: 'Give the --data-dir or the --database-url that the server was started with.',
+  });
+}
