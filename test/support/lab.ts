@@ -64,7 +64,8 @@ async function assemble(shared: LabOptions, clock = testClock()) {
   let servers = await startServers(binding, options);
   const { adminUrl } = servers.ca;
   const { grpcAddress, adminToken: token, serverCaFile } = localOf(servers.ca);
-  const api = restClient({ server: adminUrl, token, serverCaFile });
+  const trusted = serverCaFile ?? options.tls?.certificateFile;
+  const api = restClient({ server: adminUrl, token, serverCaFile: trusted });
   const database = connect(options.databaseUrl!, { max: 3 });
   const replicas: { stop(): Promise<void> }[] = [];
 

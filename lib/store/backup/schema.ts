@@ -21,7 +21,8 @@ export async function listTables(sql: Sql): Promise<Table[]> {
 }
 
 export async function countRows(sql: Sql, table: string): Promise<number> {
-  return onlyRow(await sql.unsafe<{ count: number }[]>(`select count(*) from ${quote(table)}`)).count;
+  return onlyRow(await sql.unsafe<{ count: number }[]>(`select count(*) from ${quote(table)}`))
+    .count;
 }
 
 /** Those that have been drawn from. */

@@ -66,12 +66,19 @@ function renderService(api: Api): string {
 function renderMethod(operation: WireOperation): string {
   const { rpc, method, path, access, streams } = operation;
   const roles = ROLES_WITH_ACCESS[access].join(', ');
-  const response = (streams ? 'stream ' : '') + responseName(operation);
+  const response = (streams ? 'stream ' : '') + typeInService(operation, responseName(operation));
+  const request = typeInService(operation, requestName(operation));
   return [
     ...comment(operation.summary, '  '),
     ...comment(`Roles: ${roles}. REST: ${method} ${API_PREFIX}${path}`, '  '),
-    `  rpc ${rpc}(${requestName(operation)}) returns (${response});`,
+    `  rpc ${rpc}(${request}) returns (${response});`,
   ].join('\n');
+}
+
+/** Inside a service, a method such as GetAuthorityRequest hides the message of that name. */
+function typeInService({ api }: WireOperation, name: string): string {
+  const isHidden = operationsOf(api).some(({ rpc }) => rpc === name);
+  return isHidden ? `${PROTO_PACKAGE}.${name}` : name;
 }
 
 function renderMessage(message: NumberedMessage): string {

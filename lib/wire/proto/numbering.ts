@@ -56,10 +56,14 @@ function changeToMethod(
   const now = operations.find(({ service, rpc }) => `${service}.${rpc}` === name);
   if (!now) return `${name} is gone.`;
   const isSame =
-    before.requestType === requestName(now) &&
-    before.responseType === responseName(now) &&
+    unqualified(before.requestType) === requestName(now) &&
+    unqualified(before.responseType) === responseName(now) &&
     Boolean(before.responseStream) === Boolean(now.streams);
   return isSame ? undefined : `${name} takes or returns something else.`;
+}
+
+function unqualified(type: string): string {
+  return type.slice(type.lastIndexOf('.') + 1);
 }
 
 function changesToFields(message: ProtoMessage, published: protobuf.Namespace): string[] {
