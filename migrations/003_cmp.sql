@@ -16,6 +16,8 @@ create table cmp_transactions (
   nonce_seed bytea not null,
   step integer not null,
   implicit_confirm boolean not null,
+  -- Only for telling the client which request waits; that one may be deleted meanwhile.
+  request_id text,
   certificate_id bigint references certificates,
   -- Set only while certConf is awaited.
   confirm_by timestamptz,
@@ -26,3 +28,11 @@ create index cmp_transactions_to_confirm on cmp_transactions (confirm_by)
 
 -- All that remains of a pruned transaction: a replay must issue nothing, however late it comes.
 create table cmp_spent_transactions (id bytea primary key);
+
+-- The certificates by which a root and its successor vouch for each other (RFC 4210 §4.4).
+create table cmp_links (
+  issuer_id integer references authorities on delete cascade,
+  subject_id integer references authorities on delete cascade,
+  certificate_id bigint not null references certificates on delete cascade,
+  primary key (issuer_id, subject_id)
+);

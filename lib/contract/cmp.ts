@@ -69,7 +69,6 @@ export const CmpEnrollment = field.message('CmpEnrollment', 'Where a transaction
   confirmBy: field.time.optional().describe('Left out where confirmation is implicit.'),
   checkAfter: z.int32().describe('Seconds until the next poll.'),
   chain: certificates.describe("The certificate's issuer first, and the root last."),
-  links: certificates.describe('What ties a successor to the authority before it.'),
 });
 export type CmpEnrollment = z.infer<typeof CmpEnrollment>;
 
@@ -105,7 +104,7 @@ export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.'
     response: CmpCheck,
   },
   enrollByCmp: {
-    summary: 'Begin a transaction with an ir, cr, p10cr or kur whose key has proved itself.',
+    summary: 'Begin a transaction with an ir, cr, p10cr or kur.',
     access: 'service',
     request: CheckedCmpMessage,
     response: CmpEnrollment,

@@ -61,6 +61,7 @@ const CODES = {
   keyCompromised: ['invalid', 'policy'],
   renewalTooEarly: ['conflict', 'policy'],
   authorityUnusable: ['conflict', 'policy'],
+  alreadyConfirmed: ['conflict', 'message'],
   alreadyRevoked: ['conflict', 'request'],
   certificateRevoked: ['forbidden', 'policy'],
   notFound: ['notFound', 'request'],

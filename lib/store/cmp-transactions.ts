@@ -13,6 +13,8 @@ export interface CmpTransaction {
   nonceSeed: Buffer;
   step: number;
   implicitConfirm: boolean;
+  /** Of the request that waits for approval. */
+  requestId: string | null;
   certificateId: number | null;
   confirmBy: Date | null;
   updatedAt: Date;
@@ -52,13 +54,18 @@ export async function updateCmpTransaction(tx: Transaction, row: CmpTransaction)
     where id = ${row.id}`;
 }
 
+export async function hasOverdueConfirmation(sql: Sql, now: Date): Promise<boolean> {
+  const rows = await sql`select from cmp_transactions where confirm_by <= ${now} limit 1`;
+  return rows.length > 0;
+}
+
 /** Stops waiting for one overdue certConf, and returns the id of its certificate. */
 export async function takeOverdueConfirmation(
   tx: Transaction,
   now: Date,
 ): Promise<number | undefined> {
   const [row] = await tx<{ certificateId: number }[]>`
-    update cmp_transactions set confirm_by = null
+    update cmp_transactions set state = 'closed', confirm_by = null
     where id = (
       select id from cmp_transactions where confirm_by <= ${now}
       limit 1 for no key update skip locked)

@@ -30,7 +30,7 @@ export function pollResponse(enrollment: CmpEnrollment): Response {
 }
 
 function granted(enrollment: CmpEnrollment, certificate: Buffer): Response {
-  const { outcome, chain, links, confirmBy } = enrollment;
+  const { outcome, chain, confirmBy } = enrollment;
   const { serial, subject } = parseCertificate(certificate);
   const verb = outcome.status === 'repeated' ? 'delivered' : outcome.status;
   const confirmation = confirmBy
@@ -39,7 +39,7 @@ function granted(enrollment: CmpEnrollment, certificate: Buffer): Response {
   return {
     ...withStatus(enrollment, { status: 'accepted' }),
     // Junos does not document which of caPubs and extraCerts it takes its CAs from.
-    extraCertificates: [...chain, ...links],
+    extraCertificates: chain,
     generalInfo: [confirmation],
     summary: `${verb} ${formatSerial(serial)} for ${formatName(subject)}`,
   };

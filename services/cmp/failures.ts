@@ -20,6 +20,7 @@ const FAIL_INFOS: Partial<Record<ErrorCode, FailInfo>> = {
   missingNonce: 'badSenderNonce',
   badTime: 'badTime',
   badCertificateId: 'badCertId',
+  alreadyConfirmed: 'certConfirmed',
   transactionInUse: 'transactionIdInUse',
   unauthenticated: 'notAuthorized',
   forbidden: 'notAuthorized',

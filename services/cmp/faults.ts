@@ -3,6 +3,7 @@ import type { CmpCheck } from '../../lib/contract/cmp.js';
 import { REPLY_FAULTS, TRANSPORT_FAULTS, type FaultView } from '../../lib/contract/faults.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
+import { transactionIdOf } from '../../lib/pkix/cmp/message.js';
 import type { Incoming } from './incoming.js';
 
 /** The one place where the front end misbehaves: what a fault does to a reply. */
@@ -14,7 +15,7 @@ export interface Tampering {
 export async function takeFault(
   ca: CaClient,
   check: CmpCheck,
-  { enrollment }: Incoming,
+  { message, enrollment }: Incoming,
 ): Promise<FaultView | undefined> {
   if (!check.mayHaveFault) return undefined;
   // Before its first enrollment, a device is known only by the names that it asks for.
@@ -26,6 +27,7 @@ export async function takeFault(
     protocol: 'cmp',
     authority: check.authority,
     kinds,
+    transactionId: message && transactionIdOf(message).toString('hex'),
     ...whose,
   });
   return fault;

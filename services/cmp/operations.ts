@@ -1,7 +1,6 @@
 import type { CheckedCmpMessage, CmpClosing } from '../../lib/contract/cmp.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { isAccepted, readConfirmation } from '../../lib/pkix/cmp/confirmation.js';
-import { verifyPossession } from '../../lib/pkix/cmp/enrollment-request.js';
 import type { Message } from '../../lib/pkix/cmp/message.js';
 import { encodeRevocationReply, readRevocationRequest } from '../../lib/pkix/cmp/revocation.js';
 import { formatStatus, readError, type StatusInfo } from '../../lib/pkix/cmp/status.js';
@@ -18,10 +17,7 @@ export async function actOn(
   { message, enrollment }: Incoming,
   checked: CheckedCmpMessage,
 ): Promise<Response> {
-  if (enrollment) {
-    verifyPossession(enrollment);
-    return enrollmentResponse(await ca.enrollByCmp(checked));
-  }
+  if (enrollment) return enrollmentResponse(await ca.enrollByCmp(checked));
   switch (message?.type) {
     case 'pollReq':
       return pollResponse(await ca.pollByCmp(checked));

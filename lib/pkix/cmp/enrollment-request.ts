@@ -7,7 +7,7 @@ import { readBitString, readOid } from '../der/values.js';
 import * as der from '../der/writer.js';
 import { ExtensionOid, findExtension } from '../extensions.js';
 import { PublicKey } from '../keys.js';
-import { isSignedBy, type Signed, type Signer } from '../signatures.js';
+import { isSignedBy, signatureScheme, type Signed, type Signer } from '../signatures.js';
 import { onlyEntry, type ProtectedPart } from './message.js';
 import {
   encodeCertificateId,
@@ -125,8 +125,8 @@ function readProof(
   return { proof, hasInput: input !== undefined };
 }
 
-/** Checks that the sender holds the private key. */
-export function verifyPossession({ proof, publicKey }: EnrollmentRequest): void {
+/** Checks that the sender holds the private key, and returns the digest that it signed with. */
+export function verifyPossession({ proof, publicKey }: EnrollmentRequest): Digest {
   if (typeof proof === 'string') {
     throw new PkilabError(
       'badProofOfPossession',
@@ -141,6 +141,7 @@ export function verifyPossession({ proof, publicKey }: EnrollmentRequest): void 
       { hint: 'Generate the key pair again, and enroll with it.' },
     );
   }
+  return signatureScheme(proof.signatureAlgorithm).digest;
 }
 
 export interface CrmfContent extends Omit<Template, 'publicKey' | 'serial'> {

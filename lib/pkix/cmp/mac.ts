@@ -14,10 +14,10 @@ const PBKDF2 = '1.2.840.113549.1.5.12';
 
 export const MAX_ITERATIONS = 100_000;
 /** About a millisecond of work. */
-export const ITERATIONS_PER_TURN = 1024;
+const ITERATIONS_PER_TURN = 1024;
 const MAX_SALT_BYTES = 1024;
 const MIN_KEY_BYTES = 16;
-const MAX_KEY_BYTES = 512;
+const MAX_KEY_BYTES = 256;
 
 /** The first OID of each is the one written. */
 const HMACS: Record<Digest, readonly [string, ...string[]]> = {
@@ -128,21 +128,24 @@ export function macLabels({ scheme, digest, iterations, mac }: MacParameters): s
   return [`${scheme} (${DIGESTS[digest].label} × ${iterations})`, `HMAC-${DIGESTS[mac].label}`];
 }
 
+/** How many rounds deriving the key takes. PBKDF2 starts anew for each digest-sized block. */
+export function derivationRounds(parameters: MacParameters): number {
+  if (parameters.scheme === 'PBM') return parameters.iterations;
+  const blocks = Math.ceil(parameters.keyBytes / digestOf(parameters.digest, '').length);
+  return parameters.iterations * blocks;
+}
+
 const deriveWithPbkdf2 = promisify(pbkdf2);
 
-/** PBKDF2 runs on the thread pool. PBM has no such call, so it waits for `pause` between slices. */
-export async function deriveMacKey(
-  secret: string,
-  parameters: MacParameters,
-  pause: () => Promise<unknown> = nextTurn,
-): Promise<Buffer> {
+/** PBKDF2 runs on the thread pool. PBM has no such call, so it lets other work in between slices. */
+export async function deriveMacKey(secret: string, parameters: MacParameters): Promise<Buffer> {
   const { salt, iterations, digest } = parameters;
   if (parameters.scheme === 'PBMAC1') {
     return deriveWithPbkdf2(secret, salt, iterations, parameters.keyBytes, digest);
   }
   const key = digestOf(digest, Buffer.concat([Buffer.from(secret), salt]));
   for (let done = 1; done < iterations; done++) {
-    if (done % ITERATIONS_PER_TURN === 0) await pause();
+    if (done % ITERATIONS_PER_TURN === 0) await nextTurn();
     // Going through a string is quicker than having a Buffer allocated for each round.
     key.write(hash(digest, key, 'binary'), 'binary');
   }

@@ -18,7 +18,7 @@ const NONCE_END = 1 + 12;
 const TAG_END = NONCE_END + 16;
 
 /** Bound into the ciphertext, so that a key can never be opened, and shown, as a secret. */
-export type SealedKind = 'key' | 'secret' | 'check';
+export type SealedKind = 'key' | 'secret' | 'check' | 'ticket';
 
 export interface OpenKey {
   privateKey: KeyObject;
@@ -28,25 +28,28 @@ export interface OpenKey {
 /** Keeps keys and secrets under the master key, with AES-256-GCM. */
 export class Vault {
   private readonly sealingKey: Buffer;
+  /** Apart, since GCM with random nonces wears a key out, and every CMP message gets a ticket. */
+  private readonly ticketKey: Buffer;
   private readonly digestKey: Buffer;
   private readonly openKeys = new Map<string, OpenKey>();
 
   constructor(masterKey: Buffer) {
     const derive = (use: string) => Buffer.from(hkdfSync('sha256', masterKey, '', use, 32));
     this.sealingKey = derive('pkilab sealing');
+    this.ticketKey = derive('pkilab tickets');
     this.digestKey = derive('pkilab secret digests');
   }
 
   seal(kind: SealedKind, plain: Buffer): Buffer {
     const nonce = randomBytes(NONCE_END - 1);
-    const cipher = createCipheriv('aes-256-gcm', this.sealingKey, nonce).setAAD(Buffer.from(kind));
+    const cipher = createCipheriv('aes-256-gcm', this.keyFor(kind), nonce).setAAD(Buffer.from(kind));
     const ciphertext = Buffer.concat([cipher.update(plain), cipher.final()]);
     return Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
   }
 
   open(kind: SealedKind, sealed: Buffer): Buffer {
     try {
-      const cipher = createDecipheriv('aes-256-gcm', this.sealingKey, sealed.subarray(1, NONCE_END))
+      const cipher = createDecipheriv('aes-256-gcm', this.keyFor(kind), sealed.subarray(1, NONCE_END))
         .setAAD(Buffer.from(kind))
         .setAuthTag(sealed.subarray(NONCE_END, TAG_END));
       return Buffer.concat([cipher.update(sealed.subarray(TAG_END)), cipher.final()]);
@@ -88,5 +91,9 @@ export class Vault {
   /** Finds a secret in the store, and is of no use for guessing without the master key. */
   digestSecret(secret: string): Buffer {
     return createHmac('sha256', this.digestKey).update(secret).digest();
+  }
+
+  private keyFor(kind: SealedKind): Buffer {
+    return kind === 'ticket' ? this.ticketKey : this.sealingKey;
   }
 }

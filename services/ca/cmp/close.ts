@@ -1,0 +1,108 @@
+import type { CmpClosing } from '../../../lib/contract/cmp.js';
+import { hashCertificate, isAccepted, readConfirmation } from '../../../lib/pkix/cmp/confirmation.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { PkilabError } from '../../../lib/runtime/errors.js';
+import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
+import {
+  lockCmpTransaction,
+  updateCmpTransaction,
+  type CmpTransaction,
+} from '../../../lib/store/cmp-transactions.js';
+import type { Change } from '../context.js';
+import { settleConfirmation } from '../enrollment/confirmation.js';
+import { checkRequestId, checkSenderStands, ownEnrollment } from './follow-ups.js';
+import type { Checked } from './ticket.js';
+import { echoes, wrongNonce } from './transactions.js';
+
+/** Acts on a certConf. The same one again changes nothing, and gets the same answer. */
+export async function confirm(change: Change, checked: Checked): Promise<CmpClosing> {
+  const found = await lockCmpTransaction(change.tx, checked.transactionId);
+  const transaction = ownEnrollment(checked, found);
+  if (!echoes(checked, transaction, transaction.step)) throw wrongNonce();
+  if (transaction.certificateId === null) {
+    throw new PkilabError('conflict', 'No certificate has been delivered in this transaction.', {
+      hint: 'Send pollReq until one is.',
+    });
+  }
+
+  const certificate = await getCertificate(change.tx, transaction.certificateId);
+  const confirmation = readConfirmation(checked.message.content);
+  if (confirmation) {
+    checkRequestId(transaction, confirmation.requestId);
+    const expected = hashCertificate(certificate.der, confirmation.digest);
+    if (!confirmation.certificateHash.equals(expected)) throw wrongHash(certificate);
+  }
+  const verdict = isAccepted(confirmation) ? 'confirmed' : 'rejected';
+  if (certificate.confirmation !== verdict) {
+    await checkSenderStands(change.tx, checked);
+    checkCanBecome(certificate, verdict);
+  }
+  return close(change, transaction, certificate, verdict);
+}
+
+/** Acts on a client's error, which turns down a certificate that it has not confirmed. */
+export async function abandon(change: Change, checked: Checked): Promise<CmpClosing> {
+  const found = await lockCmpTransaction(change.tx, checked.transactionId);
+  // It may be about a reply that began no transaction, such as a refusal.
+  if (!found || found.operation === 'rr') return { revoked: false };
+  const transaction = ownEnrollment(checked, found);
+  // A client that could not trust the reply has no nonce to echo.
+  const hasNonce = checked.message.header.recipientNonce !== undefined;
+  if (hasNonce && !echoes(checked, transaction, transaction.step)) throw wrongNonce();
+  await checkSenderStands(change.tx, checked);
+
+  const { certificateId } = transaction;
+  const certificate = certificateId === null ? null : await getCertificate(change.tx, certificateId);
+  if (certificate && isOpen(certificate)) return close(change, transaction, certificate, 'rejected');
+  await markClosed(change, transaction);
+  return { revoked: false, device: certificate?.device ?? undefined };
+}
+
+function isOpen({ confirmation }: CertificateRow): boolean {
+  return confirmation === 'awaiting' || confirmation === 'unconfirmed';
+}
+
+function checkCanBecome(certificate: CertificateRow, verdict: 'confirmed' | 'rejected'): void {
+  const { reason, confirmation } = certificate;
+  const name = `Certificate ${formatSerial(certificate.serial)}`;
+  if (verdict === 'rejected' && !isOpen(certificate)) {
+    throw new PkilabError('alreadyConfirmed', `${name} has already been confirmed.`, {
+      hint: 'To give it up, send an rr.',
+    });
+  }
+  if (verdict === 'confirmed' && reason) {
+    const why = confirmation === 'unconfirmed' ? 'certConf came too late' : reason;
+    throw new PkilabError('alreadyRevoked', `${name} has been revoked (${why}).`, {
+      hint: 'Enroll again.',
+    });
+  }
+}
+
+async function close(
+  change: Change,
+  transaction: CmpTransaction,
+  certificate: CertificateRow,
+  verdict: 'confirmed' | 'rejected',
+): Promise<CmpClosing> {
+  await Promise.all([
+    markClosed(change, transaction),
+    isOpen(certificate) && settleConfirmation(change, certificate.id, verdict),
+  ]);
+  return {
+    serial: formatSerial(certificate.serial),
+    device: certificate.device ?? undefined,
+    revoked: verdict === 'rejected',
+  };
+}
+
+function markClosed({ tx, now }: Change, transaction: CmpTransaction): Promise<void> {
+  return updateCmpTransaction(tx, { ...transaction, state: 'closed', confirmBy: null, updatedAt: now });
+}
+
+function wrongHash({ serial }: CertificateRow): PkilabError {
+  return new PkilabError(
+    'badCertificateId',
+    `The certHash is not that of certificate ${formatSerial(serial)}.`,
+    { hint: 'Hash the certificate with the digest that it is signed with, or name one in hashAlg.' },
+  );
+}
