@@ -34,7 +34,10 @@ function checkOutsider(arrival: Arrival, signer: Certificate, row?: CertificateR
     checkPath(path, ca.clock.now());
     // One authority here may be another's trust anchor, and then its revocations are known.
     if (row?.reason) {
-      throw new PkilabError('signerRevoked', `The signer's certificate is revoked (${row.reason}).`);
+      throw new PkilabError(
+        'signerRevoked',
+        `The signer's certificate is revoked (${row.reason}).`,
+      );
     }
     return { authority, sender: { kind: 'outside', certificate: signer.der } };
   }

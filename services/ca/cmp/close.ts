@@ -1,5 +1,9 @@
 import type { CmpClosing } from '../../../lib/contract/cmp.js';
-import { hashCertificate, isAccepted, readConfirmation } from '../../../lib/pkix/cmp/confirmation.js';
+import {
+  hashCertificate,
+  isAccepted,
+  readConfirmation,
+} from '../../../lib/pkix/cmp/confirmation.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
@@ -52,8 +56,10 @@ export async function abandon(change: Change, checked: Checked): Promise<CmpClos
   await checkSenderStands(change.tx, checked);
 
   const { certificateId } = transaction;
-  const certificate = certificateId === null ? null : await getCertificate(change.tx, certificateId);
-  if (certificate && isOpen(certificate)) return close(change, transaction, certificate, 'rejected');
+  const certificate =
+    certificateId === null ? null : await getCertificate(change.tx, certificateId);
+  if (certificate && isOpen(certificate))
+    return close(change, transaction, certificate, 'rejected');
   await markClosed(change, transaction);
   return { revoked: false, device: certificate?.device ?? undefined };
 }
@@ -96,13 +102,20 @@ async function close(
 }
 
 function markClosed({ tx, now }: Change, transaction: CmpTransaction): Promise<void> {
-  return updateCmpTransaction(tx, { ...transaction, state: 'closed', confirmBy: null, updatedAt: now });
+  return updateCmpTransaction(tx, {
+    ...transaction,
+    state: 'closed',
+    confirmBy: null,
+    updatedAt: now,
+  });
 }
 
 function wrongHash({ serial }: CertificateRow): PkilabError {
   return new PkilabError(
     'badCertificateId',
     `The certHash is not that of certificate ${formatSerial(serial)}.`,
-    { hint: 'Hash the certificate with the digest that it is signed with, or name one in hashAlg.' },
+    {
+      hint: 'Hash the certificate with the digest that it is signed with, or name one in hashAlg.',
+    },
   );
 }

@@ -48,7 +48,9 @@ export function beginEnrollment(ca: Ca, checked: Checked): Promise<CmpEnrollment
 
   return beginOnce(ca, fresh, {
     async begin() {
-      const order = await orderOf(ca, checked, request).catch((error) => refuse(ca, checked, error));
+      const order = await orderOf(ca, checked, request).catch((error) =>
+        refuse(ca, checked, error),
+      );
       return resultOf((keep) =>
         enroll(ca, order, async (change, enrollment) => {
           const transaction = await advance(change, fresh, enrollment);
@@ -77,7 +79,11 @@ export async function poll(ca: Ca, checked: Checked): Promise<CmpEnrollment> {
   await checkSenderStands(ca.database, checked);
   if (isRetry || before.state !== 'waiting') return repeatLastAnswer(ca, before);
 
-  const query = { authority, protocol: 'cmp', transactionId: transactionId.toString('hex') } as const;
+  const query = {
+    authority,
+    protocol: 'cmp',
+    transactionId: transactionId.toString('hex'),
+  } as const;
   return resultOf((keep) =>
     pollEnrollment(ca, query, async (change, enrollment) => {
       const current = await lockCmpTransaction(change.tx, transactionId);
@@ -102,9 +108,9 @@ async function resultOf<Result>(
 async function advance(
   change: Change,
   before: CmpTransaction,
-  { status, certificate, requestId = null, authority }: Enrollment,
+  { status, certificate, requestId, authority }: Enrollment,
 ): Promise<CmpTransaction> {
-  const transaction = { ...before, requestId, updatedAt: change.now };
+  const transaction = { ...before, requestId: requestId ?? null, updatedAt: change.now };
   if (!certificate) return { ...transaction, state: status === 'pending' ? 'waiting' : 'closed' };
 
   const delivered = { ...transaction, state: 'delivered', certificateId: certificate.id } as const;

@@ -13,10 +13,14 @@ export function ownEnrollment(
   found: CmpTransaction | 'spent' | undefined,
 ): CmpTransaction {
   if (!found || found === 'spent' || found.operation === 'rr') {
-    throw new PkilabError('notFound', `No enrollment has the transactionID of this ${message.type}.`, {
-      hint: 'Begin again with an ir, cr, p10cr or kur.',
-      layer: 'message',
-    });
+    throw new PkilabError(
+      'notFound',
+      `No enrollment has the transactionID of this ${message.type}.`,
+      {
+        hint: 'Begin again with an ir, cr, p10cr or kur.',
+        layer: 'message',
+      },
+    );
   }
   // Some clients sign certConf with the certificate that they are confirming.
   const isNewHolder = sender.kind === 'own' && sender.certificateId === found.certificateId;
@@ -44,7 +48,11 @@ export async function checkSenderStands(sql: Sql, { sender }: Checked): Promise<
 export function checkRequestId({ certRequestId }: CmpTransaction, given: Buffer): void {
   const isOlderSpelling = certRequestId.equals(PKCS10_REQUEST_ID) && given.equals(FIRST_REQUEST_ID);
   if (given.equals(certRequestId) || isOlderSpelling) return;
-  throw new PkilabError('badCertificateId', "The certReqId is not that of the transaction's request.", {
-    hint: 'Use the one in the last reply.',
-  });
+  throw new PkilabError(
+    'badCertificateId',
+    "The certReqId is not that of the transaction's request.",
+    {
+      hint: 'Use the one in the last reply.',
+    },
+  );
 }

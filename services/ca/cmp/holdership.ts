@@ -9,7 +9,9 @@ export function holdersCertificate({ sender, message }: Checked): Buffer {
   if (sender.kind === 'own') return sender.certificate;
   const hint = 'Sign it with the certificate itself (OpenSSL: -cert and -key, and no -secret).';
   if (sender.kind === 'outside') throw notForOutsiders(message.type);
-  throw new PkilabError('wrongProtection', `A secret does not authorize ${message.type}.`, { hint });
+  throw new PkilabError('wrongProtection', `A secret does not authorize ${message.type}.`, {
+    hint,
+  });
 }
 
 export function notForOutsiders(type: string): PkilabError {

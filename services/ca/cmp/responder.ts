@@ -80,7 +80,10 @@ async function signerOf(
     subject: parseNameText(`CN=${authority.name} CMP signer`),
     key: certificate.publicKey.type === 'ec' ? 'ec-p256' : 'rsa-2048',
     lifetime: YEAR,
-    extensions: [keyUsageExtension(['digitalSignature']), extendedKeyUsageExtension([CMP_CA_USAGE])],
+    extensions: [
+      keyUsageExtension(['digitalSignature']),
+      extendedKeyUsageExtension([CMP_CA_USAGE]),
+    ],
   });
 }
 

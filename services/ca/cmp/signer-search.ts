@@ -36,9 +36,13 @@ export async function searchSigner(arrival: Arrival): Promise<Certificate> {
       hint: 'Sign with the key of that certificate, or enroll again with a reference and secret.',
     });
   }
-  throw new PkilabError('signerUntrusted', "The signer's certificate was not sent, nor is it known.", {
-    hint: 'Put it first in extraCerts, or enroll with a reference and secret.',
-  });
+  throw new PkilabError(
+    'signerUntrusted',
+    "The signer's certificate was not sent, nor is it known.",
+    {
+      hint: 'Put it first in extraCerts, or enroll with a reference and secret.',
+    },
+  );
 }
 
 /** Those that can be read: the rest may be of a kind that only the client has a use for. */

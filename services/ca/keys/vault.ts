@@ -42,14 +42,20 @@ export class Vault {
 
   seal(kind: SealedKind, plain: Buffer): Buffer {
     const nonce = randomBytes(NONCE_END - 1);
-    const cipher = createCipheriv('aes-256-gcm', this.keyFor(kind), nonce).setAAD(Buffer.from(kind));
+    const cipher = createCipheriv('aes-256-gcm', this.keyFor(kind), nonce).setAAD(
+      Buffer.from(kind),
+    );
     const ciphertext = Buffer.concat([cipher.update(plain), cipher.final()]);
     return Buffer.concat([Buffer.of(FORMAT), nonce, cipher.getAuthTag(), ciphertext]);
   }
 
   open(kind: SealedKind, sealed: Buffer): Buffer {
     try {
-      const cipher = createDecipheriv('aes-256-gcm', this.keyFor(kind), sealed.subarray(1, NONCE_END))
+      const cipher = createDecipheriv(
+        'aes-256-gcm',
+        this.keyFor(kind),
+        sealed.subarray(1, NONCE_END),
+      )
         .setAAD(Buffer.from(kind))
         .setAuthTag(sealed.subarray(NONCE_END, TAG_END));
       return Buffer.concat([cipher.update(sealed.subarray(TAG_END)), cipher.final()]);
