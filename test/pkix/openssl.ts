@@ -89,9 +89,8 @@ export async function textOf(pem: string | undefined) {
 
 /** Each extension as OpenSSL prints it, on one line: `{'Key Usage': 'critical CRL Sign'}`. */
 export async function extensionsOf(pem: string | undefined) {
-  const lists = (await textOf(pem)).matchAll(
-    /^ {12}(?:X509v3 )?(\S[^:\n]*): ?(.*(?:\n {14}.*)+)/gm,
-  );
+  const [, section] = (await textOf(pem)).split('X509v3 extensions:');
+  const lists = section.matchAll(/^ {12}(?:X509v3 )?(\S[^:\n]*): ?(.*(?:\n {14}.*)+)/gm);
   return Object.fromEntries(
     [...lists].map(([, name, value]) => [name, value.replace(/\s+/g, ' ').trim()]),
   );

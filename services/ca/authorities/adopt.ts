@@ -3,7 +3,8 @@ import { isSelfSigned, parseCertificate, type Certificate } from '../../../lib/p
 import { readBasicConstraints, readKeyUsage, type KeyUsage } from '../../../lib/pkix/extensions.js';
 import { formatName, isEmptyName, isSameName } from '../../../lib/pkix/names.js';
 import { isSignedBy } from '../../../lib/pkix/signatures.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
+import { addTime, formatTime } from '../../../lib/runtime/clock.js';
+import { DAY } from '../../../lib/runtime/duration.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import { findCertificate, insertCertificate } from '../../../lib/store/certificates.js';
@@ -42,6 +43,7 @@ export async function adopt(
       ...checkDepth(chain.length),
       ...usageWarnings(certificate),
       ...chain.flatMap((each) => dateWarnings(each, change.now)),
+      ...outlivedWarnings(certificate, above),
       ...missingIssuerWarnings(above.at(-1) ?? certificate),
     ],
   };
@@ -68,7 +70,7 @@ function isIssuerOf(certificate: Certificate, issuer: Certificate): boolean {
   );
 }
 
-function findParent({ catalog }: Change, certificate: Certificate): Authority | undefined {
+export function findParent({ catalog }: Change, certificate: Certificate): Authority | undefined {
   // An authority cannot come to stand below itself, as it would by way of a cross-certificate.
   const isItself = (each: Authority) => each.certificate?.publicKey.equals(certificate.publicKey);
   return catalog.authorities.find(
@@ -152,6 +154,16 @@ function dateWarnings({ subject, notBefore, notAfter }: Certificate, now: Date):
   const who = `The certificate of "${formatName(subject)}"`;
   if (notAfter <= now) return [`${who} expired at ${formatTime(notAfter)}.`];
   return notBefore > now ? [`${who} is not valid until ${formatTime(notBefore)}.`] : [];
+}
+
+/** CAs made on one day with one lifetime end moments apart, which is not worth a warning. */
+function outlivedWarnings(certificate: Certificate, above: readonly Certificate[]): string[] {
+  return above
+    .filter(({ notAfter }) => addTime(notAfter, DAY) < certificate.notAfter)
+    .map(
+      ({ subject, notAfter }) =>
+        `"${formatName(subject)}" ends sooner, at ${formatTime(notAfter)}, and nothing below it validates after that.`,
+    );
 }
 
 function missingIssuerWarnings(top: Certificate): string[] {

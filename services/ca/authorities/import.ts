@@ -14,11 +14,11 @@ import { formatTime } from '../../../lib/runtime/clock.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import { setCertification } from '../../../lib/store/authorities.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
-import { audit, type Change } from '../context.js';
+import { audit, reloadCatalog, type Change } from '../context.js';
 import { keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
-import { adopt, lacksUsage, latestOf } from './adopt.js';
-import { checkNameIsFree, lockCatalog, type Outcome } from './catalog-changes.js';
+import { adopt, findParent, lacksUsage, latestOf } from './adopt.js';
+import { checkNameIsFree, lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
 import { addAuthority, hashFor } from './create.js';
 import { applySettings, settingsOf } from './settings.js';
 import { hasOutsideParent } from './view.js';
@@ -47,7 +47,7 @@ export async function importAuthority(
   checkNameIsFree(change.catalog, request.name);
   checkKeyIsFree(change.catalog, publicKey);
   const certified = await adopt(change, certificate, certificates);
-  return addAuthority(change, 'authority.import', {
+  const { authority, warnings } = await addAuthority(change, 'authority.import', {
     name: request.name,
     purpose: 'issuing',
     subject: certificate.subject,
@@ -56,6 +56,24 @@ export async function importAuthority(
     settings: withRaIfNeeded({ ...hashFor(publicKey), ...settingsOf(request) }, certificate),
     makeDefault: request.default,
   });
+  return outcomeFor(change, authority.id, [...warnings, ...(await gatherChildren(change))]);
+}
+
+/** Authorities that came before their parent join it, so the order of imports does not matter. */
+async function gatherChildren(change: Change): Promise<string[]> {
+  const notices: string[] = [];
+  for (const child of change.catalog.authorities) {
+    const { certificate, purpose, request } = child;
+    if (!certificate || purpose !== 'issuing' || !hasOutsideParent(child)) continue;
+    const parent = findParent(change, certificate);
+    if (!parent) continue;
+    const certified = await adopt(change, certificate, []);
+    await setCertification(change.tx, child.id, child.subject, { ...certified, request });
+    await audit(change, 'authority.join', child.name, parent.name);
+    await reloadCatalog(change);
+    notices.push(`"${child.name}" is now below "${parent.name}", which issued its certificate.`);
+  }
+  return notices;
 }
 
 /** Takes a first certificate, a renewed one, or more of the chain above the one it has. */

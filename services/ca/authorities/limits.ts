@@ -30,7 +30,9 @@ export function formatLimits({ permitted, excluded, ...others }: Limits): Author
 
 /** Fills in from the chain above what a new CA was not given. */
 export function inheritLimits(chain: ChainLimits, limits: Limits): Limits {
-  const pathLength = Number.isFinite(chain.pathLength) ? chain.pathLength - 1 : undefined;
+  const pathLength = Number.isFinite(chain.pathLength)
+    ? Math.max(chain.pathLength - 1, 0)
+    : undefined;
   const requiresPolicy = chain.requiresPolicy || limits.requireExplicitPolicy !== undefined;
   // RFC 5280 §6.1.3 (e): no policy holds below an intermediate that lists none.
   const policies = chain.policies ?? chain.links.at(-1)?.policies;

@@ -59,11 +59,12 @@ export async function renewAuthority(
     return outcomeFor(change, authority.id, renewed.warnings);
   }
   await setCertification(change.tx, authority.id, old.subject, renewed);
+  const warnings = [...renewed.warnings];
   if (addTime(change.now, content.lifetime) < old.notAfter) {
     const end = formatTime(old.notAfter);
-    renewed.warnings.push(`It now ends before ${end}, and certificates it issued may outlive it.`);
+    warnings.push(`It now ends before ${end}, and certificates it issued may outlive it.`);
   }
-  return outcomeFor(change, authority.id, renewed.warnings);
+  return outcomeFor(change, authority.id, warnings);
 }
 
 /** Has the content certified by whoever certified this authority. */

@@ -115,7 +115,8 @@ function allExtensions(
     authorityKeyIdentifierExtension(keyIdentifierOf(issuer.certificate)),
     ...locationExtensions(publicUrl, issuer),
   ];
-  if (altNames) {
+  // An empty list breaks RFC 5280 §4.2.1.6, and validators refuse it.
+  if (altNames && readAltNames(altNames).length > 0) {
     // RFC 5280 §4.2.1.6: critical where it is the only name.
     const critical = isEmptyName(subject);
     usual.unshift({ oid: ExtensionOid.subjectAltName, critical, value: altNames });

@@ -62,7 +62,18 @@ export function inheritedPolicies({ links, policies, requiresPolicy }: ChainLimi
 }
 
 /** Refuses policies of which none holds under the chain, and warns where only some do. */
-export function checkPolicies({ policies }: ChainLimits, wanted: readonly string[]): string[] {
+export function checkPolicies(chain: ChainLimits, wanted: readonly string[]): string[] {
+  return [...checkListed(chain, wanted), ...gapWarnings(chain, wanted)];
+}
+
+/** RFC 5280 §6.1.3 (e): a validator drops every policy at an intermediate that lists none. */
+function gapWarnings({ links }: ChainLimits, wanted: readonly string[]): string[] {
+  const gap = links.slice(1).find(({ policies }) => !policies);
+  if (!gap || wanted.length === 0) return [];
+  return [`"${gap.subject}" lists no policy, so a validator that insists on one will refuse this.`];
+}
+
+function checkListed({ policies }: ChainLimits, wanted: readonly string[]): string[] {
   if (!policies) return [];
   const foreign = wanted.filter((policy) => policy !== ANY_POLICY && !policies.includes(policy));
   if (foreign.length === 0) return [];

@@ -8,7 +8,7 @@ import {
   tidied,
 } from '../../../lib/pkix/constraints/matching.js';
 import { formatTaggedName, type TaggedName } from '../../../lib/pkix/constraints/subtrees.js';
-import { readName, type NameAttribute } from '../../../lib/pkix/names.js';
+import { nameValues, readName, type NameAttribute } from '../../../lib/pkix/names.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { ChainLimits } from './policy-chain.js';
 
@@ -44,6 +44,17 @@ export function checkNameConstraints(
       }
     }
   }
+}
+
+/** OpenSSL passes over a server's common name unless it has a dot, and GnuTLS does not. */
+export function serverNameWarnings(chain: ChainLimits, { subject, altNames }: Names): string[] {
+  const fence = chain.links.find(({ permitted }) => permitted.some(({ type }) => type === 'dns'));
+  if (!fence || altNamesOf(altNames).some(({ type }) => type === 'dns')) return [];
+  if (nameValues(subject, 'CN').length === hostNamesOf(subject).length) return [];
+  return [
+    'With no DNS name, GnuTLS takes the common name for one, ' +
+      `and refuses it under the name constraints of "${fence.subject}".`,
+  ];
 }
 
 /** Every alternative name must be allowed; what the subject holds, where its type is listed. */
@@ -89,7 +100,8 @@ export function nameWarnings({ subject, altNames }: Names): string[] {
     });
   }
   const warnings = attributes.flatMap(attributeWarning);
-  if (altNames && others.length === 0) warnings.push('The list of alternative names is empty.');
+  if (altNames && others.length === 0)
+    warnings.push('The list of alternative names is empty, and is left out.');
   for (const { type, value } of others) {
     if (type === 'email') warnings.push(...emailWarning(value));
     if (type === 'dns' && !DNS_NAME.test(value)) {

@@ -14,7 +14,12 @@ import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Catalog, Profile } from '../../../lib/store/catalog.js';
 import { chainLimitsOf, checkPolicies, inheritedPolicies } from './policy-chain.js';
 import { checkKeyAllowed, checkStrength } from './policy-keys.js';
-import { checkAllowedNames, checkNameConstraints, nameWarnings } from './policy-names.js';
+import {
+  checkAllowedNames,
+  checkNameConstraints,
+  nameWarnings,
+  serverNameWarnings,
+} from './policy-names.js';
 
 export interface Applicant {
   subject: Buffer;
@@ -45,6 +50,7 @@ const NOT_A_CA = basicConstraintsExtension({ isCa: false });
 interface Prepared {
   allowedNames: TaggedName[];
   extendedKeyUsage: Extension[];
+  isForServers: boolean;
 }
 const preparedProfiles = new WeakMap<Profile, Prepared>();
 
@@ -60,7 +66,7 @@ export function checkPolicy(
 ): Approval {
   const { publicKey, digest } = applicant;
   const chain = chainLimitsOf(catalog, issuer);
-  const { allowedNames, extendedKeyUsage } = prepare(profile);
+  const { allowedNames, extendedKeyUsage, isForServers } = prepare(profile);
   const policies = profile.settings.policies?.length
     ? [...new Set(profile.settings.policies)]
     : inheritedPolicies(chain);
@@ -69,6 +75,7 @@ export function checkPolicy(
   const warnings = [
     ...checkStrength(issuer, publicKey, digest),
     ...nameWarnings(applicant),
+    ...(isForServers ? serverNameWarnings(chain, applicant) : []),
     ...checkPolicies(chain, policies),
   ];
   checkAllowedNames(profile.name, allowedNames, applicant);
@@ -87,6 +94,7 @@ function prepare(profile: Profile): Prepared {
   const prepared = {
     allowedNames: parseSubtrees(allowedNames),
     extendedKeyUsage: oids.size > 0 ? [extendedKeyUsageExtension([...oids])] : [],
+    isForServers: oids.size === 0 || oids.has(EXTENDED_KEY_USAGES.serverAuth),
   };
   preparedProfiles.set(profile, prepared);
   return prepared;
