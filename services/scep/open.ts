@@ -94,8 +94,7 @@ function checkSignerKey(key: PublicKey): void {
 
 function checkRequestedKey(key: PublicKey, signer: Certificate): void {
   checkIsRsa(key);
-  // Names are not compared: Cisco's differ. With keys unchecked, anybody who saw an envelope
-  // could sign it anew and take part in its transaction.
+  // RFC 8894 §2.3: a self-signed signer has the key of the request. Cisco's has another name.
   if (!signer.issuer.equals(signer.subject) || key.equals(signer.publicKey)) return;
   throw new PkilabError(
     'signerUntrusted',

@@ -9,6 +9,7 @@ import { scratchDatabase, scratchDirectory } from '../support/scratch.js';
 import { fileOf, openssl, verifiedNames } from './openssl.js';
 
 const SCEP_SUBMIT = '/usr/lib/certmonger/scep-submit';
+const SELDOM = { interval: 300 };
 const canRun = needs(SCEP_SUBMIT, 'certmonger') && needs('openssl', 'openssl') && needsNamespaces();
 
 const directory = scratchDirectory();
@@ -61,8 +62,8 @@ test.each(['without', 'with'])(
 
     await expect.poll(() => existsSync(socket)).toBe(true);
     // It takes a lone certificate for an RA's, and must then be told whom to trust.
- const trust = name === 'without' ? ['-N', fileOf(fetched)] : [];
- await inside('getcert', 'add-scep-ca', '-c', name, '-u', url, ...trust);
+    const trust = name === 'without' ? ['-N', fileOf(fetched)] : [];
+    await inside('getcert', 'add-scep-ca', '-c', name, '-u', url, ...trust);
     const file = join(directory, `${name}.pem`);
     async function getcert(verb: string, ...args: string[]) {
       await inside('getcert', verb, '-f', file, '--wait', '--wait-timeout', '40', ...args);
@@ -81,3 +82,18 @@ test.each(['without', 'with'])(
     expect((await getcert('rekey')).key).not.toBe(first.key);
   },
 );
+
+test('certmonger reads a refusal, and repeats a request that is pending', async () => {
+  const file = join(directory, 'held.pem');
+  const request = ['-c', 'with', '-f', file, '-k', join(directory, 'held.key'), '-N', 'CN=held'];
+  const state = () => inside('getcert', 'list', '-f', file);
+  await inside('getcert', 'request', ...request, '-L', 'not-the-password');
+  await expect.poll(state, SELDOM).toContain('status: CA_REJECTED');
+
+  await pkilab('fault', 'set', 'scep', 'pending', '--polls', '0', '--times', '1');
+  await inside('getcert', 'resubmit', '-f', file, '-L', server.password!);
+  await expect.poll(state, SELDOM).toContain('status: CA_WORKING');
+  await inside('getcert', 'refresh', '-f', file);
+  await expect.poll(state, SELDOM).toContain('status: MONITORING');
+  expect(await state()).toContain('subject: CN=held');
+});

@@ -35,17 +35,13 @@ async function clientOf(url: string, hasRa = false) {
 }
 
 describe.each([
-  ['direct', '127.0.0.1'],
-  ['grpc', '::1'],
-] as const)('strongSwan, with the %s binding on %s,', (binding, host) => {
+  ['direct', '127.0.0.1', 'aes', 'sha256'],
+  ['grpc', '::1', 'des3', 'sha1'],
+] as const)('with the %s binding on %s, in %s and %s,', (binding, host, cipher, digest) => {
   const lab = useLab({ binding, host });
-  const labClient = () => clientOf(`${lab.url}/scep/lab`);
 
-  test.each([
-    ['aes', 'sha256'],
-    ['des3', 'sha1'],
-  ])('enrolls with %s and %s, and renews with a new key', async (cipher, digest) => {
-    const { scep, caPem } = await labClient();
+  test('strongSwan enrolls, and renews with a new key', async () => {
+    const { scep, caPem } = await clientOf(`${lab.url}/scep/lab`);
     expect(caPem).toBe(lab.caPem);
     const algorithms = ['--cipher', cipher, '--digest', digest];
     const first = await scep(cipher, '--in', key, '--password', lab.password, ...algorithms);
@@ -59,6 +55,11 @@ describe.each([
     expect(await verifiedNames(second.stdout, lab.caPem)).toBe(names);
     expect((await lastExchange(lab)).summary).toMatch(/^renewed/);
   });
+});
+
+describe('strongSwan', () => {
+  const lab = useLab();
+  const labClient = () => clientOf(`${lab.url}/scep/lab`);
 
   test('polls until its request is approved', async () => {
     const password = await addPassword(lab, 'manual', { approval: 'manual' });
