@@ -1,11 +1,14 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { CMP_CONTENT_TYPE } from '../lib/pkix/cmp/message.js';
+import { Tag } from '../lib/pkix/der/tags.js';
 import { formatDuration } from '../lib/runtime/duration.js';
 import { messageOf, PkilabError } from '../lib/runtime/errors.js';
 
 const LARGEST_REPLY = 1024 * 1024;
 const LONGEST_QUOTE = 200;
 const PASSING_STATUSES = [408, 429];
+const WRONG_URL_HINT = 'Check the URL and the protocol.';
 
 export interface HttpRequest {
   url: string;
@@ -44,7 +47,14 @@ export async function fetchBytes(request: HttpRequest, limits: HttpLimits): Prom
   const { statusCode: status = 0, headers } = response;
   const type = headers['content-type'] ?? '';
   // A CMP server may send its error message under any status.
-  if (status === 200 || type.startsWith('application/pkixcmp')) return body;
+  const isAnswer = status === 200 || type.startsWith(CMP_CONTENT_TYPE);
+  if (isAnswer && body[0] === Tag.sequence) return body;
+  if (status === 200) {
+    const what = `${body.length} bytes of ${type || 'no stated type'}`;
+    throw new PkilabError('malformed', `${place} answered with ${what}, which are not ASN.1.`, {
+      hint: WRONG_URL_HINT,
+    });
+  }
   const text = type.startsWith('text/plain') ? body.toString() : '';
   const quote = text.replace(/\s+/g, ' ').trim().slice(0, LONGEST_QUOTE);
   const message = `${place} answered HTTP ${status}${quote ? `: ${quote}` : '.'}`;
@@ -52,7 +62,7 @@ export async function fetchBytes(request: HttpRequest, limits: HttpLimits): Prom
     throw new PkilabError('unavailable', message);
   }
   throw new PkilabError('requestRejected', message, {
-    hint: 'Check the URL and the protocol.',
+    hint: WRONG_URL_HINT,
   });
 }
 
