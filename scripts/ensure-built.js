@@ -1,5 +1,5 @@
-// Runs before `npm start` and `npm test`, so that both work in a fresh clone. It installs and
-// builds only what is out of date, and uses nothing but Node itself.
+// Runs before `npm start`, `npm test` and packing, so that each works in a fresh clone. It installs
+// and builds only what is out of date, and uses nothing but Node itself.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, lstatSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
@@ -15,8 +15,10 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 if (!isInstalled()) {
   // The build needs development packages whatever NODE_ENV says, and no package needs its scripts.
   const flags = ['--include=dev', '--include=optional', '--ignore-scripts'];
+  // `npm install --global GIT-URL` hands its mode down, and leaves the clone without packages.
+  const here = ['--global=false', '--location=project'];
   const quiet = ['--no-audit', '--no-fund', '--loglevel=error'];
-  step('Installing packages', 'npm', ['ci', ...flags, ...quiet]);
+  step('Installing packages', 'npm', ['ci', ...flags, ...here, ...quiet]);
 }
 
 const sources = digestOfSources();

@@ -32,6 +32,8 @@ export function addLabMetrics({ registry }: Metrics, ca: Ca, handlers: CaHandler
       async collect() {
         const samples = await read();
         this.reset();
+        // A reset leaves a gauge without labels at zero, which would pass for a count.
+        if (labelNames.length === 0) this.remove();
         for (const [labels, value] of samples) this.set(labels, value);
       },
     });

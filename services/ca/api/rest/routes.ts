@@ -10,7 +10,7 @@ import {
   type WireOperation,
 } from '../../../../lib/wire/operations.js';
 import type { Admitted, Gateway } from '../gateway.js';
-import { fileIn, offersDownload, sendFile } from './download.js';
+import { checkDownloadable, fileIn, offersDownload, sendFile } from './download.js';
 import { EventStream } from './event-stream.js';
 import { openApiDocument } from './openapi.js';
 import { readRequest, type RestRequest } from './request.js';
@@ -44,7 +44,11 @@ async function answer(gateway: Gateway, request: FastifyRequest, reply: FastifyR
   const { operation } = admitted;
   const parts = partsOf(request);
   const download = offersDownload(operation) && takeDownloadFlag(parts);
-  const response = await gateway.call(admitted, () => readRequest(operation, parts));
+  const response = await gateway.call(admitted, () => {
+    const message = readRequest(operation, parts);
+    if (download) checkDownloadable(operation, message);
+    return message;
+  });
 
   reply.code(operation.creates ? 201 : 200);
   const file = download && fileIn(operation, response);

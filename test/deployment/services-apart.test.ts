@@ -1,0 +1,166 @@
+// Debian's Postgres, seven pkilab processes and nginx in round robin, with outside clients.
+import { X509Certificate } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { generatePrivateKey } from '../../lib/pkix/keys.js';
+import { connect } from '../../lib/store/database.js';
+import { needs, run } from '../support/programs.js';
+import { issue } from '../support/requests.js';
+import { scepDevice } from '../support/scep.js';
+import { scratchDirectory } from '../support/scratch.js';
+import { needsDebianPostgres } from './debian-postgres.js';
+import { startSite } from './site.js';
+
+const canRun = [
+  needsDebianPostgres(),
+  needs('nginx', 'nginx-light'),
+  needs('pki', 'strongswan-pki'),
+  needs('openssl', 'openssl'),
+].every(Boolean);
+
+const folder = scratchDirectory();
+const [caFile, keyFile] = ['ca.pem', 'key.pem'].map((name) => join(folder, name));
+const stops = [];
+let site;
+let secret;
+
+beforeAll(async () => {
+  if (!canRun) return;
+  site = await startSite(stops);
+  writeFileSync(caFile, site.caPem);
+  const key = await generatePrivateKey('rsa-2048');
+  writeFileSync(keyFile, key.export({ type: 'pkcs8', format: 'pem' }));
+  ({ secret } = await site.api.createCredential({ name: 'held', approval: 'manual' }));
+  await site.api.updateAuthority({ name: 'lab', cmp: { pollInterval: '1s' } });
+});
+afterAll(async () => {
+  for (const stop of stops.toReversed()) await stop();
+});
+
+/** Each asks for a certificate, polls while it is held, and resolves to it in PEM. */
+const CLIENTS = {
+  async scep(name) {
+    const { status, stdout, stderr } = await run('pki', [
+      ...['--scep', '--url', `${site.url}/scep/lab`, '--in', keyFile, '--dn', `CN=${name}`],
+      ...['--cacert-sig', caFile, '--cacert-enc', caFile, '--password', secret],
+      ...['--interval', '1', '--maxpolltime', '50', '--outform', 'pem'],
+    ]);
+    expect(status, stderr).toBe(0);
+    return stdout;
+  },
+  async cmp(name) {
+    const file = join(folder, `${name}.pem`);
+    const { status, stdout, stderr } = await run('openssl', [
+      ...['cmp', '-cmd', 'ir', '-server', `${site.url}/cmp/lab`, '-total_timeout', '50'],
+      ...['-ref', 'held', '-secret', `pass:${secret}`, '-newkey', keyFile],
+      ...['-subject', `/CN=${name}`, '-out_trusted', caFile, '-certout', file],
+    ]);
+    expect(status, stdout + stderr).toBe(0);
+    return readFileSync(file, 'utf8');
+  },
+};
+
+const pending = async () => (await site.api.listRequests({})).requests;
+
+describe.each(['scep', 'cmp'])('%s with approval', (protocol) => {
+  /** Runs `meanwhile` once the client has polled, approves, and returns what nginx tried. */
+  async function transaction(name, meanwhile = async () => undefined) {
+    const logged = site.nginx.attempts().length;
+    const enrolling = CLIENTS[protocol](name);
+    const steer = async () => {
+      await expect.poll(async () => (await pending())[0]?.polls).toBeGreaterThan(0);
+      await meanwhile();
+      const requests = await pending();
+      expect(requests).toMatchObject([{ protocol, subject: `CN=${name}` }]);
+      await site.api.approveRequest({ id: requests[0].id });
+    };
+    const [pem] = await Promise.all([enrolling, steer()]);
+
+    const { certificates } = await site.api.searchCertificates({ name });
+    expect(certificates).toMatchObject([{ pem, status: 'valid' }]);
+    expect(certificates[0].confirmation).toBe(protocol === 'cmp' ? 'confirmed' : undefined);
+    expect(new X509Certificate(pem).verify(new X509Certificate(site.caPem).publicKey)).toBe(true);
+    return site.nginx.attempts().slice(logged);
+  }
+
+  test('completes with its messages going to the two replicas in turn', async () => {
+    const answering = (await transaction(`${protocol}-shared`)).flat();
+    expect(new Set(answering)).toEqual(new Set(site[protocol].map(({ url }) => url)));
+    for (const [index, url] of answering.entries()) expect(url).not.toBe(answering[index + 1]);
+  });
+
+  test('completes when a replica is killed with a poll in hand', async () => {
+    let victim;
+    const attempts = await transaction(`${protocol}-survives`, async () => {
+      // The delay holds one poll inside a replica: the one that did not answer the poll before.
+      const { id } = await site.api.createFault({ protocol, kind: 'delay', delay: '1m', times: 1 });
+      await expect.poll(async () => (await site.api.getFault({ id })).fired).toBe(1);
+      const [lastToAnswer] = site.nginx.attempts().at(-1);
+      victim = site[protocol].find(({ url }) => url !== lastToAnswer);
+      await victim.stop('SIGKILL');
+    });
+    const survivor = site[protocol].find((replica) => replica !== victim);
+    expect(attempts).toContainEqual([victim.url, survivor.url]);
+    expect(attempts.at(-1).at(-1)).toBe(survivor.url);
+  });
+});
+
+test('a pending request outlives a CA that is killed', async () => {
+  const device = await scepDevice(site, { password: secret });
+  expect(await device.enroll()).toMatchObject({ status: 'PENDING' });
+  await site.ca.stop('SIGKILL');
+  await site.ca.again();
+  await site.api.approveRequest({ id: (await pending())[0].id });
+  expect(await device.poll()).toMatchObject({ status: 'SUCCESS' });
+});
+
+test('both OCSP replicas and the CRL know of a revocation at once', async () => {
+  const { serial } = await issue(site.api, 'CN=revoked');
+  const ask = async () => {
+    const args = ['ocsp', '-url', `${site.url}/ocsp`, '-CAfile', caFile, '-issuer', caFile];
+    const { stdout, stderr } = await run('openssl', [...args, '-serial', `0x${serial}`]);
+    expect(stderr).toBe('Response verify OK\n');
+    return /: (\w+)/.exec(stdout)[1];
+  };
+  expect([await ask(), await ask()]).toEqual(['good', 'good']);
+  await site.api.revokeCertificate({ authority: 'lab', serial });
+  expect([await ask(), await ask()]).toEqual(['revoked', 'revoked']);
+  expect(new Set(site.nginx.attempts().slice(-2).flat()).size).toBe(2);
+
+  const input = Buffer.from(await (await fetch(`${site.url}/crl/lab.crl`)).arrayBuffer());
+  const crl = await run('openssl', ['crl', '-inform', 'der', '-noout', '-text'], { input });
+  expect(crl.stdout).toContain(serial.toUpperCase());
+});
+
+test.each([
+  ['/scep', 'scep'],
+  ['/certsrv/mscep/mscep.dll', 'scep'],
+  ['/CertSrv/MSCEP/', 'scep'],
+  ['/cgi-bin/pkiclient.exe', 'scep'],
+  ['/cmp', 'cmp'],
+  ['/.well-known/cmp/p/lab', 'cmp'],
+  ['/ca/lab.crt', 'ocsp'],
+])('nginx sends %s to %s, with a URL of 30 KB', async (path, service) => {
+  const logged = site.nginx.attempts().length;
+  await (await fetch(`${site.url}${path}?padding=${'A'.repeat(30_000)}`)).arrayBuffer();
+  const answering = () => site.nginx.attempts()[logged]?.at(-1);
+  await expect.poll(answering).toBeOneOf(site[service].map(({ url }) => url));
+});
+
+test("an exchange has the device's address, and not one that the device claims", async () => {
+  needs('curl', 'curl');
+  const claim = ['--header', 'X-Forwarded-For: 192.0.2.1', '--interface', '127.0.0.9'];
+  await run('curl', [...claim, `${site.url}/scep/elsewhere?operation=GetCACert`]);
+  const failures = () => site.api.listExchanges({ protocol: 'scep', outcome: 'failed', pageSize: 1 });
+  await expect.poll(failures).toMatchObject({ exchanges: [{ source: '127.0.0.9' }] });
+});
+
+test('front ends keep no files, and the responder cannot write to the database', async () => {
+  for (const { dataDir } of [...site.scep, ...site.cmp, ...site.ocsp]) {
+    expect(existsSync(dataDir)).toBe(false);
+  }
+  const database = connect(site.postgres.ocspUrl);
+  const write = database`update certificates set revoked_at = null, reason = null`;
+  await expect(write.finally(() => database.end())).rejects.toThrow('permission denied');
+});

@@ -1,0 +1,99 @@
+// The services apart, as deploy/ has them: each process runs its systemd unit's command line, and
+// nginx reads the shipped files. Only the ports are exchanged for free ones.
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { vi } from 'vitest';
+import { restClient } from '../../lib/client/rest.js';
+import { binary, serve } from '../support/process.js';
+import { testEnvironment } from '../support/programs.js';
+import { freePort, scratchDirectory } from '../support/scratch.js';
+import { startDebianPostgres } from './debian-postgres.js';
+
+const REPLICAS = { scep: ['8101', '8102'], cmp: ['8201', '8202'], ocsp: ['8301', '8302'] };
+const PORTS = ['8079', '8080', '8081', '8082', ...Object.values(REPLICAS).flat()];
+
+/** `stops` gets a step for each thing started, so that a start that fails leaves nothing. */
+export async function startSite(stops: (() => Promise<unknown>)[]) {
+  const ports = {};
+  for (const port of PORTS) ports[port] = await freePort();
+  const withFreePorts = (text: string) => text.replace(/\b8\d{3}\b/g, (port) => ports[port]);
+  const url = withFreePorts('http://127.0.0.1:8080');
+
+  const postgres = await startDebianPostgres();
+  stops.push(postgres.stop);
+  const environmentFiles = {
+    'ca.env': { PKILAB_PUBLIC_URL: url, PKILAB_DATABASE_URL: postgres.caUrl },
+    'service.env': { PKILAB_SERVICE_TOKEN: randomBytes(16).toString('hex') },
+    'ocsp.env': { PKILAB_DATABASE_URL: postgres.ocspUrl },
+  };
+
+  async function startUnit(file: string, instance = '', state = scratchDirectory()) {
+    const unit = readFileSync(join('deploy/systemd', file), 'utf8').replaceAll('\\\n', '');
+    const [, line] = /^ExecStart=\/usr\/bin\/env pkilab (.*)$/m.exec(unit)!;
+    const filled = withFreePorts(line.replace('1%i', '0').replace('%i', instance));
+    const args = filled.split(/ +/).map((word) => word.replace('%S', state));
+    const files = [...unit.matchAll(/^EnvironmentFile=\/etc\/pkilab\/(.*)$/gm)];
+    const server = await serve({
+      command: [process.execPath, binary(), ...args],
+      dataDir: join(state, 'pkilab'),
+      env: Object.assign({}, ...files.map(([, name]) => environmentFiles[name])),
+    });
+    stops.push(() => server.stop('SIGKILL'));
+    return { ...server, again: () => startUnit(file, instance, state) };
+  }
+
+  const replicasOf = (service: keyof typeof REPLICAS) =>
+    Promise.all(REPLICAS[service].map((port) => startUnit(`pkilab-${service}@.service`, port)));
+  const ca = await startUnit('pkilab-ca.service');
+  const [scep, cmp, ocsp] = await Promise.all(['scep', 'cmp', 'ocsp'].map(replicasOf));
+
+  const shipped = ['upstreams-systemd.conf', 'pkilab.conf'].map((name) =>
+    readFileSync(join('deploy/nginx', name), 'utf8').replace('listen ', 'listen 127.0.0.1:'),
+  );
+  const nginx = startNginx(withFreePorts(shipped.join('\n')));
+  stops.push(nginx.stop);
+  await vi.waitFor(() => fetch(`${url}/healthz`), { timeout: 30_000 });
+
+  const api = restClient({ server: ca.adminUrl, token: ca.token });
+  const caPem = (await api.getAuthority({ name: 'lab' })).pem!;
+  return { url, password: ca.password, api, caPem, postgres, nginx, ca, scep, cmp, ocsp };
+}
+
+/** A whole nginx.conf around these lines of the http block, with every file in `folder`. */
+export function writeNginxConfiguration(folder: string, http: string) {
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
+  const file = join(folder, 'nginx.conf');
+  writeFileSync(
+    file,
+    `daemon off; master_process off; pid ${folder}/pid; events {}
+    http {
+      ${temporary.map((kind) => `${kind}_temp_path ${folder}/${kind};`).join('\n')}
+      log_format upstreams '$upstream_addr';
+      access_log ${folder}/upstreams.log upstreams;
+      ${http}
+    }`,
+  );
+  return ['-e', join(folder, 'error.log'), '-c', file];
+}
+
+function startNginx(http: string) {
+  const folder = scratchDirectory();
+  const args = writeNginxConfiguration(folder, http);
+  const child = spawn('nginx', args, { env: testEnvironment(), stdio: 'inherit' });
+  const exited = once(child, 'exit');
+  return {
+    /** For each request so far, the URLs of the replicas that were tried. The last one answered. */
+    attempts: () =>
+      readFileSync(join(folder, 'upstreams.log'), 'utf8')
+        .trim()
+        .split('\n')
+        .map((line) => line.split(', ').map((address) => `http://${address}`)),
+    stop() {
+      child.kill();
+      return exited;
+    },
+  };
+}
