@@ -29,5 +29,8 @@ export async function joinRemoteCa(starting: Starting): Promise<Backing> {
     log: options.log,
   });
   teardown.add(() => admin.close());
-  return { client, database, adminUrl: admin.url, checkReady: () => client.checkReady() };
+  // The OCSP responder asks for the CA itself, and only while it has no delegated signers.
+  const needsCa = options.services.some((service) => service !== 'ocsp');
+  const checkReady = async () => (needsCa ? client.checkReady() : undefined);
+  return { client, database, adminUrl: admin.url, checkReady };
 }

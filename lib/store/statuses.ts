@@ -56,13 +56,6 @@ export function loadStatusCatalog(database: Database): Promise<StatusCatalog> {
   });
 }
 
-/** The devices for which a CRL fault is set, with the names by which to recognize them. */
-export function devicesWithCrlFaults(sql: Sql): Promise<{ name: string; altNames: Buffer }[]> {
-  return sql<{ name: string; altNames: Buffer }[]>`
-    select name, alt_names from devices
-    where alt_names is not null and name in (select device from faults where protocol = 'crl')`;
-}
-
 /** The kind of a fault that has fired, so that the CA misbehaves only where an admin asked. */
 export async function firedFaultKind(
   sql: Sql,

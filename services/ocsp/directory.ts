@@ -34,12 +34,15 @@ export class Directory {
       validity: parseDuration(authority.settings.ocsp.validity),
       imported: sources.find(({ authorityId }) => authorityId === authority.id),
     }));
-    // The oldest comes last and so wins, and a successor never takes a path from its predecessor.
-    for (const issuer of this.issuers.toReversed()) this.add(issuer);
+    for (const issuer of this.issuers) this.add(issuer);
   }
 
   issuerOf(certId: CertId): Issuer | undefined {
     return this.byIssuerKey.get(issuerKeyOf(certId));
+  }
+
+  has(name: string): boolean {
+    return this.issuers.some(({ authority }) => authority.name === name);
   }
 
   isOcspPath(path: string): boolean {

@@ -25,14 +25,19 @@ export function createOcspFrontEnd(given: FrontEndContext & { database: Database
   const downloads = new Downloads(context);
   const upkeep = repeat(SECOND, () => signers.keepUp());
 
-  /** In an outage the paths last known still lead to the protocol's own temporary failure. */
   async function handleOtherPath(request: DeviceRequest): Promise<DeviceAnswer | undefined> {
-    const directory = await lookups.directory().catch(() => lookups.lastDirectory);
+    const file = fileAt(request.path);
+    const isOwnFile = () => file && lookups.lastDirectory?.has(file.authority);
+    // In an outage the paths last known still lead to the protocol's own temporary failure.
+    if (!isOwnFile()) await lookups.directory().catch(() => undefined);
+    if (isOwnFile()) return downloads.answer(request, file);
+
+    const directory = lookups.lastDirectory;
     const owner = directory?.authorityWithCrlAt(request.path);
     if (owner) return downloads.answer(request, { authority: owner.name, content: 'complete' });
-    if (isDownloadPath(request.path)) return downloads.answer(request, fileAt(request.path));
     const remainder = directory && remainderAfterExtraPath(directory, request);
-    return remainder === undefined ? undefined : responder.answer(request, remainder);
+    if (remainder !== undefined) return responder.answer(request, remainder);
+    return isDownloadPath(request.path) ? downloads.answer(request, file) : undefined;
   }
 
   return {

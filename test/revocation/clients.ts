@@ -3,6 +3,8 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { request as httpRequest, type IncomingHttpHeaders } from 'node:http';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { grpcClient } from '../../lib/client/grpc.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { readObjects } from '../../lib/pkix/files.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
@@ -129,6 +131,13 @@ export async function downloadCrl(url: string, path: string, issuerFile: string)
   );
   const number = Number(/CRL Number: *\n *(\d+)/.exec(text)?.[1]);
   return { status, headers, body, file, text, number };
+}
+
+/** What a front end may do. It is closed when the test ends. */
+export function serviceClient(lab: Lab) {
+  const client = grpcClient({ address: lab.grpcAddress, token: lab.serviceToken });
+  onTestFinished(() => client.close());
+  return client;
 }
 
 export async function lastExchange(lab: Lab) {

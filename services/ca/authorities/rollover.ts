@@ -21,7 +21,7 @@ import { stateOf } from './view.js';
 type SwitchRequest = AuthorityRequest<'switchAuthority'>;
 
 /** These lead to one authority's own CRL or certificate, so a successor does not take them over. */
-const NOT_INHERITED = ['extraIssuerUrls', 'crl.extraUrls'];
+const NOT_INHERITED = ['extraIssuerUrls', 'crl.extraUrls', 'crl.extraPaths'];
 const LONGEST_NAME = 32;
 
 /** The same kind as before, where that is one we would make today. */

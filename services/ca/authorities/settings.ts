@@ -9,6 +9,7 @@ import { setDefaultAuthority, setSettings } from '../../../lib/store/authorities
 import type { Authority } from '../../../lib/store/catalog.js';
 import { audit, type Change } from '../context.js';
 import { locationExtensions } from '../issuance/locations.js';
+import { checkCrlPathsAreFree } from '../status/crl/paths.js';
 import { lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
 
 type Tree = Record<string, unknown>;
@@ -73,6 +74,7 @@ function checkSettings({ catalog, publicUrl }: Change, authority: Authority): vo
       hint: 'Set ocsp.signer to ca or delegated.',
     });
   }
+  checkCrlPathsAreFree(catalog, authority);
   // A URL that no certificate can hold is refused now, rather than at every issuance.
   locationExtensions(publicUrl, authority);
 }

@@ -1,12 +1,10 @@
-import { FAULT_KINDS, CRL_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
-import { altNameLists, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { CRL_FAULTS, FAULT_KINDS, type FaultView } from '../../../lib/contract/faults.js';
 import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
 import type { Exchange } from '../../../lib/runtime/exchange.js';
 import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/runtime/front-end.js';
 import { withTransportFault } from '../../../lib/runtime/transport-faults.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { crlIssuer, type CrlKind } from '../../../lib/store/crls.js';
-import { devicesWithCrlFaults } from '../../../lib/store/statuses.js';
 import { takeFault, type OcspContext } from '../context.js';
 import { checkMethod, entityTag, errorPage, HttpRefusal, unlessHeld } from '../http.js';
 import { StoredCrl } from './crls.js';
@@ -62,9 +60,8 @@ export class Downloads {
     if (kind === 'certificate') return certificateReply(file, authority, exchange);
 
     const issuer = crlIssuer(authority, kind);
-    const fault = await this.faultFor(catalog, issuer, exchange.request);
+    const fault = await this.faultFor(catalog, issuer);
     exchange.fault = fault?.kind;
-    exchange.device = fault?.device;
     return withTransportFault(fault, async () => {
       if (fault && CRL_FAULTS.some((each) => each === fault.kind)) {
         const request = { authority: issuer.name, delta: kind === 'delta', faultId: fault.id };
@@ -89,23 +86,9 @@ export class Downloads {
     return crl;
   }
 
-  /** A download names nobody, so a device is known by its address among its alternative names. */
-  private async faultFor(
-    catalog: Catalog,
-    { name }: Authority,
-    { source }: DeviceRequest,
-  ): Promise<FaultView | undefined> {
-    const { database, clock } = this.context;
-    if (!catalog.mayHaveFault('crl', clock.now())) return undefined;
-    const device = (await devicesWithCrlFaults(database)).find(({ altNames }) =>
-      altNameLists(readAltNames(altNames)).ip.includes(source),
-    );
-    return takeFault(this.context, {
-      protocol: 'crl',
-      kinds: [...FAULT_KINDS.crl],
-      authority: name,
-      reference: device?.name,
-    });
+  private async faultFor(catalog: Catalog, { name }: Authority): Promise<FaultView | undefined> {
+    if (!catalog.mayHaveFault('crl', this.context.clock.now())) return undefined;
+    return takeFault(this.context, { protocol: 'crl', kinds: [...FAULT_KINDS.crl], authority: name });
   }
 }
 
