@@ -2,7 +2,18 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../lib/runtime/duration.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
-import { addAuthority, askOpenssl, downloadCrl, issue, lastExchange, openssl, outputOf, save, send, type Issued } from './clients.js';
+import {
+  addAuthority,
+  askOpenssl,
+  downloadCrl,
+  issue,
+  lastExchange,
+  openssl,
+  outputOf,
+  save,
+  send,
+  type Issued,
+} from './clients.js';
 
 needs('openssl', 'openssl');
 
@@ -33,7 +44,13 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
   test('an empty CRL is DER, v2, and has a key identifier, a number and nextUpdate', async () => {
     const { headers, text } = await downloadCrl(lab.url, '/crl/lab.crl', rootFile);
     expect(headers['content-type']).toBe('application/pkix-crl');
-    for (const part of ['verify OK', 'Version 2', 'Authority Key Identifier', 'CRL Number', 'No Revoked']) {
+    for (const part of [
+      'verify OK',
+      'Version 2',
+      'Authority Key Identifier',
+      'CRL Number',
+      'No Revoked',
+    ]) {
       expect(text).toContain(part);
     }
     expect(text).toMatch(/Next Update: \w{3} /);
@@ -53,7 +70,9 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
     await lab.api.revokeCertificate({ ...issued.id, reason: 'keyCompromise', invalidSince });
     const after = await crlOf(issued);
     expect(after.number).toBeGreaterThan(before.number);
-    expect(after.text).toMatch(new RegExp(`${listed(issued)}[^]*Key Compromise[^]*Feb  3 04:05:06 2020`));
+    expect(after.text).toMatch(
+      new RegExp(`${listed(issued)}[^]*Key Compromise[^]*Feb  3 04:05:06 2020`),
+    );
     expect(await verify(issued, await pemAt('/crl/lab.pem'))).toContain('certificate revoked');
   });
 
@@ -66,14 +85,29 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
 
     const crl = save(await pemAt('/crl/read.crl.pem'));
     const trust = `--load-ca-certificate=${good.issuerFile}`;
-    expect(await outputOf('certtool', ['--verify-crl', trust, `--infile=${crl}`])).toContain('Verified.');
-    expect(await outputOf('certtool', ['--crl-info', `--infile=${crl}`])).toContain(revoked.id.serial);
+    expect(await outputOf('certtool', ['--verify-crl', trust, `--infile=${crl}`])).toContain(
+      'Verified.',
+    );
+    expect(await outputOf('certtool', ['--crl-info', `--infile=${crl}`])).toContain(
+      revoked.id.serial,
+    );
 
     // With OCSP refusing, strongSwan falls back on the CDP.
     await lab.api.createFault({ protocol: 'ocsp', kind: 'try-later', authority: 'read' });
     const pki = ({ file, issuerFile }: Issued) =>
-      outputOf('pki', ['--verify', '--online', '--in', file, '--cacert', issuerFile, '--cacert', rootFile]);
-    expect(await pki(good)).toMatch(/crl correctly signed by[^]*crl is valid.*\ncertificate status is good/);
+      outputOf('pki', [
+        '--verify',
+        '--online',
+        '--in',
+        file,
+        '--cacert',
+        issuerFile,
+        '--cacert',
+        rootFile,
+      ]);
+    expect(await pki(good)).toMatch(
+      /crl correctly signed by[^]*crl is valid.*\ncertificate status is good/,
+    );
     expect(await pki(revoked)).toMatch(/crl correctly signed by[^]*certificate was revoked on/);
   });
 
@@ -85,13 +119,15 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
       { 'If-None-Match': `"other", ${first.headers.etag}` },
       { 'If-Modified-Since': first.headers['last-modified']! },
     ];
-    for (const headers of conditions) expect((await send(lab.url, path, { headers })).status).toBe(304);
+    for (const headers of conditions)
+      expect((await send(lab.url, path, { headers })).status).toBe(304);
     const head = await send(lab.url, path, { method: 'HEAD' });
     expect(head.headers['content-length']).toBe(String(first.body.length));
 
     await lab.api.revokeCertificate(issued.id);
     conditions.push({ 'If-Modified-Since': 'Fri, 01 Jan 2100 00:00:00 GMT' });
-    for (const headers of conditions) expect((await send(lab.url, path, { headers })).status).toBe(200);
+    for (const headers of conditions)
+      expect((await send(lab.url, path, { headers })).status).toBe(200);
   });
 
   test('a delta CRL adds a revocation to an earlier CRL, and lifts a hold', async () => {
@@ -103,22 +139,33 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
 
     await lab.api.revokeCertificate(revoked.id);
     await lab.api.releaseCertificate(held.id);
-    expect((await crlOf(held, 'delta.crl')).text).toMatch(/Delta CRL Indicator: critical[^]*Remove From CRL/);
+    expect((await crlOf(held, 'delta.crl')).text).toMatch(
+      /Delta CRL Indicator: critical[^]*Remove From CRL/,
+    );
     const both = base + (await pemAt('/crl/deltas.delta.pem'));
     expect(await verify(revoked, base)).toContain(': OK');
     expect(await verify(held, base)).toContain('certificate revoked');
-    expect(await verify(revoked, both, '-use_deltas', '-extended_crl')).toContain('certificate revoked');
+    expect(await verify(revoked, both, '-use_deltas', '-extended_crl')).toContain(
+      'certificate revoked',
+    );
     expect(await verify(held, both, '-use_deltas', '-extended_crl')).toContain(': OK');
   });
 
   test('extra URLs go into certificates, and the CRL is served at an extra path', async () => {
     const ldap = 'ldap:///CN=Old%20CA,CN=CDP,DC=example?certificateRevocationList?base';
     const crl = { extraUrls: [ldap], extraPaths: ['/CertEnroll/Old CA(1).crl', '/crl/older.crl'] };
-    const issued = await issueUnderNew('moved', { crl, extraIssuerUrls: ['ldap:///CN=AIA?cACertificate'] });
+    const issued = await issueUnderNew('moved', {
+      crl,
+      extraIssuerUrls: ['ldap:///CN=AIA?cACertificate'],
+    });
     const text = await openssl('x509', '-in', issued.file, '-noout', '-text');
     expect(text).toContain(`URI:${ldap}`);
     expect(text).toContain('CA Issuers - URI:ldap:///CN=AIA?cACertificate');
-    for (const path of ['/CertEnroll/Old%20CA(1).crl', '/certenroll/old%20ca%281%29.CRL', '/crl/older.crl']) {
+    for (const path of [
+      '/CertEnroll/Old%20CA(1).crl',
+      '/certenroll/old%20ca%281%29.CRL',
+      '/crl/older.crl',
+    ]) {
       expect((await downloadCrl(lab.url, path, issued.issuerFile)).text).toContain('verify OK');
     }
   });
@@ -129,8 +176,12 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
     ['/scep/lab.crl', 'another service'],
     ['/ocsp/lab.crl', 'below /ocsp'],
   ])('the extra path %s is refused', async (path, reason) => {
-    await lab.api.getAuthority({ name: 'holder' }).catch(() => addAuthority(lab, 'holder', { crl: { extraPaths: ['/CertEnroll/Taken.crl'] } }));
-    await expect(lab.api.updateAuthority({ name: 'lab', crl: { extraPaths: [path] } })).rejects.toThrow(reason);
+    await lab.api
+      .getAuthority({ name: 'holder' })
+      .catch(() => addAuthority(lab, 'holder', { crl: { extraPaths: ['/CertEnroll/Taken.crl'] } }));
+    await expect(
+      lab.api.updateAuthority({ name: 'lab', crl: { extraPaths: [path] } }),
+    ).rejects.toThrow(reason);
   });
 
   test('after a rollover the old authority goes on serving its CRL and OCSP', async () => {

@@ -7,7 +7,21 @@ import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
-import { addAuthority, ask, askOpenssl, downloadCrl, issue, lastExchange, newRequest, openssl, save, send, serviceClient, statusAt, type Issued } from './clients.js';
+import {
+  addAuthority,
+  ask,
+  askOpenssl,
+  downloadCrl,
+  issue,
+  lastExchange,
+  newRequest,
+  openssl,
+  save,
+  send,
+  serviceClient,
+  statusAt,
+  type Issued,
+} from './clients.js';
 
 needs('openssl', 'openssl');
 
@@ -42,7 +56,10 @@ describe.each(BINDINGS)('status faults over the %s binding', (binding) => {
   async function verifyByCrl() {
     const { body } = await send(lab.url, '/crl/own.pem');
     const trust = ['-CAfile', save(lab.caPem), '-untrusted', issued.issuerFile];
-    return { size: body.length, output: await openssl('verify', '-crl_check', ...trust, '-CRLfile', save(body), issued.file) };
+    return {
+      size: body.length,
+      output: await openssl('verify', '-crl_check', ...trust, '-CRLfile', save(body), issued.file),
+    };
   }
 
   test.each(OCSP_FAULTS)('OpenSSL sees the OCSP fault %s, once', async (kind) => {
@@ -83,7 +100,11 @@ describe.each(BINDINGS)('status faults over the %s binding', (binding) => {
   });
 
   test("a fault keeps to its device's certificates, and the exchange names the device", async () => {
-    const { secret } = await lab.api.createDevice({ name: 'spoke', authority: 'own', subject: 'CN=spoke' });
+    const { secret } = await lab.api.createDevice({
+      name: 'spoke',
+      authority: 'own',
+      subject: 'CN=spoke',
+    });
     const { subject, publicKey } = readCertificateRequestFile((await newRequest('/CN=spoke')).csr);
     const { certificate } = await serviceClient(lab).enroll({
       authority: 'own',
@@ -101,22 +122,29 @@ describe.each(BINDINGS)('status faults over the %s binding', (binding) => {
     expect(await lastExchange(lab)).toMatchObject({ device: 'spoke', outcome: 'failed' });
   });
 
-  test.each(['ocsp', 'crl'] as const)('the faults of the connection strike %s', async (protocol) => {
-    const fetchIt = () =>
-      protocol === 'crl'
-        ? send(lab.url, '/crl/own.crl')
-        : send(lab.url, '/ocsp', { body: encodeOcspRequest([issued.certId]) });
-    for (const kind of ['drop', 'drop-reply'] as const) {
-      await lab.api.createFault({ protocol, kind, times: 1 });
-      await expect(fetchIt()).rejects.toThrow(/socket hang up|ECONNRESET/);
-      expect(await lastExchange(lab)).toMatchObject({ fault: kind, outcome: 'failed', summary: 'dropped the connection' });
-    }
-    await lab.api.createFault({ protocol, kind: 'http-error', status: 502, times: 1 });
-    expect((await fetchIt()).status).toBe(502);
-    await lab.api.createFault({ protocol, kind: 'delay', delay: '20ms', times: 1 });
-    expect((await fetchIt()).status).toBe(200);
-    expect(await lastExchange(lab)).toMatchObject({ fault: 'delay', outcome: 'ok' });
-  });
+  test.each(['ocsp', 'crl'] as const)(
+    'the faults of the connection strike %s',
+    async (protocol) => {
+      const fetchIt = () =>
+        protocol === 'crl'
+          ? send(lab.url, '/crl/own.crl')
+          : send(lab.url, '/ocsp', { body: encodeOcspRequest([issued.certId]) });
+      for (const kind of ['drop', 'drop-reply'] as const) {
+        await lab.api.createFault({ protocol, kind, times: 1 });
+        await expect(fetchIt()).rejects.toThrow(/socket hang up|ECONNRESET/);
+        expect(await lastExchange(lab)).toMatchObject({
+          fault: kind,
+          outcome: 'failed',
+          summary: 'dropped the connection',
+        });
+      }
+      await lab.api.createFault({ protocol, kind: 'http-error', status: 502, times: 1 });
+      expect((await fetchIt()).status).toBe(502);
+      await lab.api.createFault({ protocol, kind: 'delay', delay: '20ms', times: 1 });
+      expect((await fetchIt()).status).toBe(200);
+      expect(await lastExchange(lab)).toMatchObject({ fault: 'delay', outcome: 'ok' });
+    },
+  );
 
   test('a fault of the connection strikes an unreadable request too', async () => {
     await lab.api.createFault({ protocol: 'ocsp', kind: 'http-error', times: 1 });
@@ -126,7 +154,11 @@ describe.each(BINDINGS)('status faults over the %s binding', (binding) => {
   test.each(CRL_FAULTS)('OpenSSL sees the CRL fault %s, and then a true CRL', async (kind) => {
     await lab.api.createFault({ protocol: 'crl', kind, times: 1 });
     const { size, output } = await verifyByCrl();
-    const seen = { stale: 'CRL has expired', 'bad-signature': 'CRL signature failure', oversize: 'pem: OK' };
+    const seen = {
+      stale: 'CRL has expired',
+      'bad-signature': 'CRL signature failure',
+      oversize: 'pem: OK',
+    };
     expect(output).toContain(seen[kind]);
     const exchange = await lastExchange(lab);
     expect(exchange.fault).toBe(kind);

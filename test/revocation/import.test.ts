@@ -5,7 +5,16 @@ import { DAY } from '../../lib/runtime/duration.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { pkilab } from '../support/process.js';
 import { needs, run } from '../support/programs.js';
-import { ask, certificateOf, newRequest, openssl, outputOf, save, send, statusAt } from './clients.js';
+import {
+  ask,
+  certificateOf,
+  newRequest,
+  openssl,
+  outputOf,
+  save,
+  send,
+  statusAt,
+} from './clients.js';
 import { outsideCa, type OutsideCa } from './outside-ca.js';
 
 const hasOpenssl = needs('openssl', 'openssl');
@@ -38,7 +47,10 @@ beforeAll(async () => {
 });
 
 const about = (name: string) => ({
-  certId: certIdFor(certificateOf(theirs.read('ca.pem')), certificateOf(theirs.read(`${name}.pem`)).serial),
+  certId: certIdFor(
+    certificateOf(theirs.read('ca.pem')),
+    certificateOf(theirs.read(`${name}.pem`)).serial,
+  ),
 });
 
 describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
@@ -46,11 +58,13 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
   beforeAll(async () => void (lab = await startLab({ binding })));
   afterEach(async () => {
     const { authorities } = await lab.api.listAuthorities({});
-    if (authorities.some(({ name }) => name === 'theirs')) await lab.api.deleteAuthority({ name: 'theirs' });
+    if (authorities.some(({ name }) => name === 'theirs'))
+      await lab.api.deleteAuthority({ name: 'theirs' });
   });
   afterAll(() => lab?.stop());
 
-  const importTheirs = (request: object) => lab.api.importStatus({ authority: 'theirs', ...request });
+  const importTheirs = (request: object) =>
+    lab.api.importStatus({ authority: 'theirs', ...request });
 
   /** What OpenSSL prints of every certificate, without the times at which it asked. */
   async function report(...source: string[]) {
@@ -62,21 +76,44 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
   const ourReport = () => report('-url', `${lab.url}/ocsp/theirs`);
 
   test('from an index.txt the answers are those of openssl ocsp -index', async () => {
-    expect(await importTheirs({ pem, index })).toMatchObject({ signer: 'ca', good: 2, revoked: 4, warnings: [] });
+    expect(await importTheirs({ pem, index })).toMatchObject({
+      signer: 'ca',
+      good: 2,
+      revoked: 4,
+      warnings: [],
+    });
     const signer = ['-rsigner', theirs.path('ca.pem'), '-rkey', theirs.path('ca.key')];
-    const expected = await report('-index', theirs.path('index.txt'), '-CA', theirs.path('ca.pem'), ...signer);
-    expect(expected).toMatch(/good.pem: good[^]*Reason: keyCompromise[^]*0x999: unknown[^]*verify OK/);
+    const records = ['-index', theirs.path('index.txt'), '-CA', theirs.path('ca.pem')];
+    const response = save('', 'der');
+    await report(...records, ...signer, '-no_nonce', '-respout', response);
+    const expected = await report('-no_nonce', '-respin', response);
+    expect(expected).toMatch(
+      /good.pem: good[^]*Reason: keyCompromise[^]*0x999: unknown[^]*verify OK/,
+    );
     expect(await ourReport()).toBe(expected);
-    expect((await ask(lab.url, about('stolen'))).answers[0]).toMatchObject({ invalidSince: new Date('2020-02-03T04:05:06Z') });
+    expect((await ask(lab.url, about('stolen'))).answers[0]).toMatchObject({
+      invalidSince: new Date('2020-02-03T04:05:06Z'),
+    });
   });
 
   test('from a CRL and with a delegated key, what is not listed is good', async () => {
-    const files = ['responder.key', 'ca.pem', 'responder.pem'].map((name) => Buffer.from(theirs.read(name)));
-    expect(await importTheirs({ files, crl })).toMatchObject({ signer: 'delegated', source: 'crl', revoked: 4 });
-    expect(await ourReport()).toMatch(/good.pem: good[^]*Reason: certificateHold[^]*0x999: good[^]*verify OK/);
+    const files = ['responder.key', 'ca.pem', 'responder.pem'].map((name) =>
+      Buffer.from(theirs.read(name)),
+    );
+    expect(await importTheirs({ files, crl })).toMatchObject({
+      signer: 'delegated',
+      source: 'crl',
+      revoked: 4,
+    });
+    expect(await ourReport()).toMatch(
+      /good.pem: good[^]*Reason: certificateHold[^]*0x999: good[^]*verify OK/,
+    );
 
     needs('ocsptool', 'gnutls-bin');
-    const pair = [`--load-cert=${theirs.path('stolen.pem')}`, `--load-issuer=${theirs.path('ca.pem')}`];
+    const pair = [
+      `--load-cert=${theirs.path('stolen.pem')}`,
+      `--load-issuer=${theirs.path('ca.pem')}`,
+    ];
     const output = await outputOf('ocsptool', [`--ask=${lab.url}/ocsp`, ...pair]);
     expect(output).toMatch(/Certificate Status: revoked[^]*Verifying OCSP Response: Success/);
   });
@@ -87,7 +124,9 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
     await importTheirs({ index });
     expect(await statusAt(lab.url, about('stolen'))).toBe('revoked');
 
-    expect(await importTheirs({ pem: theirs.read('responder.pem', 'responder.key') })).toMatchObject({ signer: 'delegated', revoked: 4 });
+    expect(
+      await importTheirs({ pem: theirs.read('responder.pem', 'responder.key') }),
+    ).toMatchObject({ signer: 'delegated', revoked: 4 });
     const { certificates } = await ask(lab.url, about('stolen'));
     expect(certificates[0].der).toEqual(certificateOf(theirs.read('responder.pem')).der);
     expect(await ourReport()).toContain('Response verify OK');
@@ -124,18 +163,23 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
       [await theirs.crl('-crlexts', 'unknown'), 'unknown critical extension, 1.2.3.4'],
       [theirs.read('ca.pem'), 'Expected one CRL'],
     ];
-    for (const [each, reason] of refused) await expect(importTheirs({ crl: each })).rejects.toThrow(reason);
+    for (const [each, reason] of refused)
+      await expect(importTheirs({ crl: each })).rejects.toThrow(reason);
     expect(await statusAt(lab.url, about('stolen'))).toBe('revoked');
     const { warnings } = await importTheirs({ crl: await theirs.crl('-crlexts', 'named') });
     expect(warnings).toEqual([expect.stringContaining('one distribution point')]);
   });
 
   test('keys and names that cannot work are refused with the reason', async () => {
-    const refuse = (request: object, reason: string) => expect(importTheirs({ index, ...request })).rejects.toThrow(reason);
+    const refuse = (request: object, reason: string) =>
+      expect(importTheirs({ index, ...request })).rejects.toThrow(reason);
     await refuse({ pem: theirs.read('ca.pem') }, 'no private key');
     await refuse({ pem: theirs.read('ca.pem', 'good.key') }, 'No certificate in the files matches');
     await refuse({ pem: theirs.read('ca.pem', 'good.pem', 'good.key') }, 'nor certified for OCSP');
-    await refuse({ pem: theirs.read('responder.pem', 'responder.key') + namesake.read('ca.pem') }, 'lack the certificate of "CN=Theirs"');
+    await refuse(
+      { pem: theirs.read('responder.pem', 'responder.key') + namesake.read('ca.pem') },
+      'lack the certificate of "CN=Theirs"',
+    );
     await refuse({ pem, index: undefined }, 'needs its status');
     await refuse({ pem, crl }, 'not both');
     await refuse({ pem, authority: 'lab' }, 'an authority of this lab');
@@ -149,17 +193,37 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
   test('it issues nothing and has no CRL here, though its own key was imported', async () => {
     await importTheirs({ pem, index });
     const { csr } = await newRequest();
-    await expect(lab.api.issueCertificate({ authority: 'theirs', csr })).rejects.toThrow('OCSP only');
+    await expect(lab.api.issueCertificate({ authority: 'theirs', csr })).rejects.toThrow(
+      'OCSP only',
+    );
     expect((await send(lab.url, '/crl/theirs.crl')).status).toBe(404);
     await expect(lab.runJobs()).resolves.toBeUndefined();
   });
 
   test('the command takes files as people have them', async () => {
     const env = { PKILAB_SERVER: lab.adminUrl, PKILAB_TOKEN: lab.token };
-    const command = (...args: string[]) => pkilab(['ca', 'import-status', 'theirs', ...args], { env });
-    await theirs.openssl('pkcs12', '-export', '-in', 'ca.pem', '-inkey', 'ca.key', '-passout', 'pass:open', '-out', 'ca.p12');
+    const command = (...args: string[]) =>
+      pkilab(['ca', 'import-status', 'theirs', ...args], { env });
+    await theirs.openssl(
+      'pkcs12',
+      '-export',
+      '-in',
+      'ca.pem',
+      '-inkey',
+      'ca.key',
+      '-passout',
+      'pass:open',
+      '-out',
+      'ca.p12',
+    );
     const fromNotepad = save(Buffer.from(`\ufeff${index.replaceAll('\n', '\r\n')}`, 'utf16le'));
-    const first = await command(theirs.path('ca.p12'), '--password', 'open', '--index', fromNotepad);
+    const first = await command(
+      theirs.path('ca.p12'),
+      '--password',
+      'open',
+      '--index',
+      fromNotepad,
+    );
     expect(first.stdout).toMatch(/Status +2 good, 4 revoked\nOCSP +http:.*\/ocsp\/theirs/);
 
     const { bytes } = await run('openssl', ['crl', '-outform', 'DER'], { input: crl });
@@ -171,7 +235,9 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
   test('no answer outlasts the CRL, and past its end only revocations are answered', async () => {
     const { nextUpdate } = await importTheirs({ pem, crl });
     await lab.api.updateAuthority({ name: 'theirs', ocsp: { validity: '20d' } });
-    expect((await ask(lab.url, about('good'))).answers[0].nextUpdate).toEqual(new Date(nextUpdate!));
+    expect((await ask(lab.url, about('good'))).answers[0].nextUpdate).toEqual(
+      new Date(nextUpdate!),
+    );
     lab.clock.advance(8 * DAY);
     expect(await statusAt(lab.url, about('good'))).toBe('tryLater');
     expect(await statusAt(lab.url, about('stolen'))).toBe('revoked');

@@ -36,7 +36,10 @@ test.each([
   ['X\t301231235959Z\t\t02\tunknown\t/CN=x', 'it begins with "X"'],
   ['V\t2030-12-31\t\t02\tunknown\t/CN=x', 'the expiry "2030-12-31"'],
   ['V\t300231000000Z\t\t02\tunknown\t/CN=x', 'the expiry "300231000000Z"'],
-  ['V\t301231235959Z\t250102030405Z\t02\tunknown\t/CN=x', 'its state is V, yet it has a revocation'],
+  [
+    'V\t301231235959Z\t250102030405Z\t02\tunknown\t/CN=x',
+    'its state is V, yet it has a revocation',
+  ],
   ['R\t301231235959Z\t\t02\tunknown\t/CN=x', 'the revocation time "02"'],
   ['R\t301231235959Z\t250102030405Z,keyTime\t02\tunknown\t/CN=x', 'the time of compromise ""'],
   ['V\t301231235959Z\t\t1.2E+11\tunknown\t/CN=x', 'the serial "1.2E+11" is not hex'],

@@ -8,7 +8,15 @@ import { encodeResponderId, encodeResponseData } from '../../lib/pkix/ocsp/respo
 import { verifyBytes } from '../../lib/pkix/signatures.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
-import { addAuthority, certificateOf, issue, newRequest, send, serviceClient, type Issued } from './clients.js';
+import {
+  addAuthority,
+  certificateOf,
+  issue,
+  newRequest,
+  send,
+  serviceClient,
+  type Issued,
+} from './clients.js';
 
 needs('openssl', 'openssl');
 
@@ -25,24 +33,40 @@ function responseData(signer = issued.issuer) {
   const now = new Date();
   const answers = [{ certId: issued.certId, status: 'good' as const }];
   const responderId = encodeResponderId(signer, 'key');
-  return encodeResponseData({ responderId, answers, thisUpdate: now, nextUpdate: now, nonce: undefined });
+  return encodeResponseData({
+    responderId,
+    answers,
+    thisUpdate: now,
+    nextUpdate: now,
+    nonce: undefined,
+  });
 }
 
 function sign(data: Buffer, authority = 'lab', signer = authority) {
-  return serviceClient(lab).signOcspResponse({ authority, signer, responseData: data, catalogVersion: 0 });
+  return serviceClient(lab).signOcspResponse({
+    authority,
+    signer,
+    responseData: data,
+    catalogVersion: 0,
+  });
 }
 
 test('response data is signed', async () => {
   const data = responseData();
   const { signature } = await sign(data);
-  expect(verifyBytes(data, signature, issued.issuer.publicKey, { keyType: 'rsa', digest: 'sha256' })).toBe(true);
+  expect(
+    verifyBytes(data, signature, issued.issuer.publicKey, { keyType: 'rsa', digest: 'sha256' }),
+  ).toBe(true);
 });
 
 test('a certificate, a CRL or a request is not, alone or with response data around it', async () => {
   const certificate = certificateOf(issued.pem).signedBytes;
   const crl = parseCrl((await send(lab.url, '/crl/lab.crl')).body).signedBytes;
   const request = readCertificateRequestFile((await newRequest()).csr).signedBytes;
-  const fieldsOf = (bytes: Buffer) => decode(bytes).children().map((field) => field.bytes);
+  const fieldsOf = (bytes: Buffer) =>
+    decode(bytes)
+      .children()
+      .map((field) => field.bytes);
   const version1 = [certificate, crl].map((body) => der.sequence(...fieldsOf(body).slice(1, -1)));
 
   for (const body of [certificate, crl, request, ...version1]) {
@@ -53,23 +77,32 @@ test('a certificate, a CRL or a request is not, alone or with response data arou
       der.sequence(encodeResponderId(issued.issuer, 'key'), ...fieldsOf(body)),
       der.sequence(...fieldsOf(responseData()), body),
     ];
-    for (const data of disguises) await expect(sign(data)).rejects.toMatchObject({ code: 'malformed' });
+    for (const data of disguises)
+      await expect(sign(data)).rejects.toMatchObject({ code: 'malformed' });
   }
 });
 
 test("nothing is signed in another responder's name, or by an authority that is not above", async () => {
-  await expect(sign(responseData(certificateOf(issued.pem)))).rejects.toMatchObject({ code: 'malformed' });
+  await expect(sign(responseData(certificateOf(issued.pem)))).rejects.toMatchObject({
+    code: 'malformed',
+  });
   await expect(sign(responseData(), 'lab', 'child')).rejects.toMatchObject({ code: 'forbidden' });
 });
 
 test('a responder is certified only where OCSP is delegated, and spoiled things only for a fault', async () => {
   const client = serviceClient(lab);
   const publicKey = certificateOf(issued.pem).publicKey.spki;
-  await expect(client.certifyResponder({ authority: 'lab', publicKey })).rejects.toMatchObject({ code: 'forbidden' });
+  await expect(client.certifyResponder({ authority: 'lab', publicKey })).rejects.toMatchObject({
+    code: 'forbidden',
+  });
 
   const unfired = await lab.api.createFault({ protocol: 'ocsp', kind: 'expired-signer' });
   const forFault = { authority: 'lab', faultId: unfired.id };
-  await expect(client.certifyResponder({ ...forFault, publicKey })).rejects.toMatchObject({ code: 'notFound' });
+  await expect(client.certifyResponder({ ...forFault, publicKey })).rejects.toMatchObject({
+    code: 'notFound',
+  });
   await expect(client.getFaultyCrl(forFault)).rejects.toMatchObject({ code: 'notFound' });
-  await expect(client.importStatus({ authority: 'theirs', index: '' })).rejects.toMatchObject({ code: 'forbidden' });
+  await expect(client.importStatus({ authority: 'theirs', index: '' })).rejects.toMatchObject({
+    code: 'forbidden',
+  });
 });

@@ -54,7 +54,17 @@ export async function outsideCa(subject: string) {
 
   const files = { 'ca.cnf': CONFIGURATION, 'index.txt': '', serial: '7F', crlnumber: '01' };
   for (const [name, content] of Object.entries(files)) writeFileSync(path(name), content);
-  await openssl('req', '-x509', ...NEW_EC_KEY, '-subj', subject, '-keyout', 'ca.key', '-out', 'ca.pem');
+  await openssl(
+    'req',
+    '-x509',
+    ...NEW_EC_KEY,
+    '-subj',
+    subject,
+    '-keyout',
+    'ca.key',
+    '-out',
+    'ca.pem',
+  );
 
   return {
     path,
@@ -62,7 +72,17 @@ export async function outsideCa(subject: string) {
     read: (...names: string[]) => names.map((name) => readFileSync(path(name), 'utf8')).join(''),
     /** Writes NAME.pem and NAME.key. */
     async issue(name: string, extensions = 'leaf') {
-      await openssl('req', '-new', ...NEW_EC_KEY, '-subj', `/CN=${name}`, '-keyout', `${name}.key`, '-out', 'csr');
+      await openssl(
+        'req',
+        '-new',
+        ...NEW_EC_KEY,
+        '-subj',
+        `/CN=${name}`,
+        '-keyout',
+        `${name}.key`,
+        '-out',
+        'csr',
+      );
       await ca('-in', 'csr', '-extensions', extensions, '-notext', '-out', `${name}.pem`);
     },
     revoke: (name: string, ...how: string[]) => ca('-revoke', `${name}.pem`, ...how),

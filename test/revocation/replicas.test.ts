@@ -16,7 +16,8 @@ beforeAll(async () => {
 });
 afterAll(() => lab?.stop());
 
-const crlAt = async (url: string, name = 'shared') => parseCrl((await send(url, `/crl/${name}.crl`)).body);
+const crlAt = async (url: string, name = 'shared') =>
+  parseCrl((await send(url, `/crl/${name}.crl`)).body);
 
 test('under load, each change of status shows in the next answer and CRL of every replica', async () => {
   const certificates = await Promise.all([1, 2, 3].map(() => issue(lab, 'shared')));
@@ -67,9 +68,13 @@ test('a CRL of 100,000 entries is whole, and warns that it nears the limit of an
     from generate_series(1, 100000) as n`;
 
   const crl = await crlAt(replica.url, 'large');
-  expect(new Set([...crlEntries(crl)].map(({ serial }) => serial.toString('hex'))).size).toBe(100_000);
+  expect(new Set([...crlEntries(crl)].map(({ serial }) => serial.toString('hex'))).size).toBe(
+    100_000,
+  );
   const file = save(crl.der);
-  expect(await openssl('crl', '-inform', 'DER', '-in', file, '-CAfile', save(pem!), '-noout')).toBe('verify OK\n');
+  expect(await openssl('crl', '-inform', 'DER', '-in', file, '-CAfile', save(pem!), '-noout')).toBe(
+    'verify OK\n',
+  );
   const warning = 'The CRL is 4.9 MB, near the 5 MB that an SRX accepts.';
   expect(await lab.api.describeCrl({ authority: 'large' })).toMatchObject({
     entries: 100_000,

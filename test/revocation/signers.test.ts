@@ -6,7 +6,20 @@ import { certificatePem } from '../../lib/pkix/pem.js';
 import { DAY } from '../../lib/runtime/duration.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
-import { addAuthority, ask, askOpenssl, issue, lastExchange, openssl, outputOf, post, save, send, statusAt, type Issued } from './clients.js';
+import {
+  addAuthority,
+  ask,
+  askOpenssl,
+  issue,
+  lastExchange,
+  openssl,
+  outputOf,
+  post,
+  save,
+  send,
+  statusAt,
+  type Issued,
+} from './clients.js';
 
 needs('openssl', 'openssl');
 
@@ -35,48 +48,65 @@ describe.each(BINDINGS)('OCSP signers over the %s binding', (binding) => {
   /** RFC 6960 lets the CA above sign only as a responder that the client is told to trust. */
   const trustFor = (signer: string, flag: string) => (signer === 'parent' ? [flag, rootFile] : []);
 
-  describe.each(SIGNERS.flatMap((signer) => (['key', 'name'] as const).map((by) => [signer, by] as const)))(
-    'signed by %s, named by %s',
-    (signer, responderId) => {
-      beforeAll(async () => {
-        await lab.api.updateAuthority({ name: signer, ocsp: { responderId } });
-      });
+  describe.each(
+    SIGNERS.flatMap((signer) => (['key', 'name'] as const).map((by) => [signer, by] as const)),
+  )('signed by %s, named by %s', (signer, responderId) => {
+    beforeAll(async () => {
+      await lab.api.updateAuthority({ name: signer, ocsp: { responderId } });
+    });
 
-      test('OpenSSL verifies the answer', async () => {
-        const output = await askOpenssl(lab, good[signer], '-resp_text', ...trustFor(signer, '-VAfile'));
-        expect(output).toContain('Response verify OK');
-        expect(output).toContain(`${good[signer].file}: good`);
-        expect(output).toMatch(responderId === 'key' ? /Responder Id: [0-9A-F]{40}/ : /Responder Id: .*CN = /);
-      });
+    test('OpenSSL verifies the answer', async () => {
+      const output = await askOpenssl(
+        lab,
+        good[signer],
+        '-resp_text',
+        ...trustFor(signer, '-VAfile'),
+      );
+      expect(output).toContain('Response verify OK');
+      expect(output).toContain(`${good[signer].file}: good`);
+      expect(output).toMatch(
+        responderId === 'key' ? /Responder Id: [0-9A-F]{40}/ : /Responder Id: .*CN = /,
+      );
+    });
 
-      test('GnuTLS verifies the answer', async () => {
-        needs('ocsptool', 'gnutls-bin');
-        const { file, issuerFile } = revoked[signer];
-        const output = await outputOf('ocsptool', [
-          '--ask',
-          '--nonce',
-          `--load-cert=${file}`,
-          `--load-issuer=${issuerFile}`,
-          ...trustFor(signer, '--load-signer'),
+    test('GnuTLS verifies the answer', async () => {
+      needs('ocsptool', 'gnutls-bin');
+      const { file, issuerFile } = revoked[signer];
+      const output = await outputOf('ocsptool', [
+        '--ask',
+        '--nonce',
+        `--load-cert=${file}`,
+        `--load-issuer=${issuerFile}`,
+        ...trustFor(signer, '--load-signer'),
+      ]);
+      expect(output).toContain('Certificate Status: revoked');
+      expect(output).toContain('Verifying OCSP Response: Success');
+    });
+
+    // strongSwan's pki has no way to name a trusted responder.
+    if (signer === 'parent') return;
+    test('strongSwan accepts the good and rejects the revoked', async () => {
+      needs('pki', 'strongswan-pki');
+      const verify = ({ file, issuerFile }: Issued) =>
+        outputOf('pki', [
+          '--verify',
+          '--online',
+          '--in',
+          file,
+          '--cacert',
+          issuerFile,
+          '--cacert',
+          rootFile,
         ]);
-        expect(output).toContain('Certificate Status: revoked');
-        expect(output).toContain('Verifying OCSP Response: Success');
-      });
-
-      // strongSwan's pki has no way to name a trusted responder.
-      if (signer === 'parent') return;
-      test('strongSwan accepts the good and rejects the revoked', async () => {
-        needs('pki', 'strongswan-pki');
-        const verify = ({ file, issuerFile }: Issued) =>
-          outputOf('pki', ['--verify', '--online', '--in', file, '--cacert', issuerFile, '--cacert', rootFile]);
-        const accepted = await verify(good[signer]);
-        expect(accepted).toMatch(/ocsp response correctly signed by "O=Test.*\n.*ocsp response is valid/);
-        expect(accepted).toContain('certificate not revoked');
-        expect(accepted).not.toContain('crl');
-        expect(await verify(revoked[signer])).toMatch(/certificate was revoked on .*superseded/);
-      });
-    },
-  );
+      const accepted = await verify(good[signer]);
+      expect(accepted).toMatch(
+        /ocsp response correctly signed by "O=Test.*\n.*ocsp response is valid/,
+      );
+      expect(accepted).toContain('certificate not revoked');
+      expect(accepted).not.toContain('crl');
+      expect(await verify(revoked[signer])).toMatch(/certificate was revoked on .*superseded/);
+    });
+  });
 
   test('the CA signs with its own key, or the parent with its', async () => {
     expect((await signerOf(good.ca)).der).toEqual(good.ca.issuer.der);
@@ -88,9 +118,14 @@ describe.each(BINDINGS)('OCSP signers over the %s binding', (binding) => {
     const text = await openssl('x509', '-in', save(certificatePem(der)), '-noout', '-text');
     expect(text).toMatch(/Extended Key Usage: *\n *OCSP Signing\n/);
     expect(text).toContain('OCSP No Check');
-    const stored = await lab.api.getCertificate({ authority: 'delegated', serial: serial.toString('hex') });
+    const stored = await lab.api.getCertificate({
+      authority: 'delegated',
+      serial: serial.toString('hex'),
+    });
     expect(stored.kind).toBe('agent');
-    expect(await statusAt(lab.url, { certId: certIdFor(good.delegated.issuer, serial) })).toBe('good');
+    expect(await statusAt(lab.url, { certId: certIdFor(good.delegated.issuer, serial) })).toBe(
+      'good',
+    );
   });
 
   test('a revoked delegated signer is replaced before the next answer', async () => {
@@ -154,7 +189,9 @@ describe.each(BINDINGS)('OCSP signers over the %s binding', (binding) => {
     lab.clock.advance(14 * DAY);
     expect((await signerOf(good.delegated)).der).toEqual(first.der);
     lab.clock.advance(2 * DAY);
-    await expect.poll(async () => (await signerOf(good.delegated)).notAfter > first.notAfter).toBe(true);
+    await expect
+      .poll(async () => (await signerOf(good.delegated)).notAfter > first.notAfter)
+      .toBe(true);
     lab.clock.advance(40 * DAY);
     expect((await signerOf(good.delegated)).notAfter > lab.clock.now()).toBe(true);
   });

@@ -88,7 +88,11 @@ export class Downloads {
 
   private async faultFor(catalog: Catalog, { name }: Authority): Promise<FaultView | undefined> {
     if (!catalog.mayHaveFault('crl', this.context.clock.now())) return undefined;
-    return takeFault(this.context, { protocol: 'crl', kinds: [...FAULT_KINDS.crl], authority: name });
+    return takeFault(this.context, {
+      protocol: 'crl',
+      kinds: [...FAULT_KINDS.crl],
+      authority: name,
+    });
   }
 }
 

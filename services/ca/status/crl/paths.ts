@@ -7,7 +7,9 @@ export function checkCrlPathsAreFree({ authorities }: Catalog, authority: Author
   const others = authorities.filter(({ id }) => id !== authority.id);
   for (const path of authority.settings.crl.extraPaths) {
     const holder = others.find(({ name, settings }) =>
-      [`/crl/${name}.crl`, ...settings.crl.extraPaths].map(canonicalPath).includes(canonicalPath(path)),
+      [`/crl/${name}.crl`, ...settings.crl.extraPaths]
+        .map(canonicalPath)
+        .includes(canonicalPath(path)),
     );
     if (holder) {
       throw new PkilabError('conflict', `The CRL of "${holder.name}" is served at ${path}.`, {
