@@ -2,10 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ANY_POLICY } from '../../lib/pkix/extensions.js';
-import type { Verdict } from '../../lib/pkix/path/verify.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { needs, run } from '../support/programs.js';
 import { scratchDirectory } from '../support/scratch.js';
+import { reasonsOf } from './hierarchy.js';
 import { REASONS } from './pkits-reasons.js';
 import { CASES, needsPkits, PKITS_TIME, testPolicy, verifyCase } from './pkits.js';
 
@@ -14,13 +14,6 @@ needsPkits();
 const valid = CASES.filter((name) => name.startsWith('Valid'));
 const invalid = CASES.filter((name) => name.startsWith('Invalid'));
 const unlabelled = CASES.filter((name) => !valid.includes(name) && !invalid.includes(name));
-
-function reasonsOf({ failures, chain }: Verdict) {
-  const reasons = failures.map(
-    ({ rule, certificate }) => `${rule} at ${chain.indexOf(certificate)}`,
-  );
-  return [...new Set(reasons)].join(', ');
-}
 
 it('has the cases that the manual counts', () => {
   expect([valid.length, invalid.length, unlabelled.length]).toEqual([88, 115, 20]);
@@ -38,7 +31,8 @@ describe('accepts', () => {
 
 describe('rejects, for its own reason alone,', () => {
   it.for(invalid)('%s', async (name) => {
-    expect(reasonsOf(await verifyCase(name))).toBe(REASONS[name]);
+    const reasons = new Set(reasonsOf(await verifyCase(name)));
+    expect([...reasons].join(', ')).toBe(REASONS[name]);
   });
 });
 

@@ -10,7 +10,7 @@ import { readPathCrl, type PathCrl } from './revocation/path-crl.js';
 const WANTED_LABELS = /(CERTIFICATE|CRL|CMS|PKCS ?#?7.*)$/;
 
 export function readCertificatesIn(file: Buffer, source: string): PathCertificate[] {
-  const objects = readObjects(file);
+  const objects = readAllObjects(file);
   const { certificates, crls } = sortObjects(objects);
   if (certificates.length > 0) {
     return withoutRepeats(certificates.map((bytes) => readPathCertificate(bytes, source)));
@@ -19,10 +19,23 @@ export function readCertificatesIn(file: Buffer, source: string): PathCertificat
 }
 
 export function readCrlsIn(file: Buffer, source: string): PathCrl[] {
-  const objects = readObjects(file);
+  const objects = readAllObjects(file);
   const { certificates, crls } = sortObjects(objects);
   if (crls.length > 0) return crls.map((bytes) => readPathCrl(bytes, source));
   throw notFound('a CRL', certificates.length > 0 ? 'a certificate' : describe(objects));
+}
+
+/** `cat` joins DER files too, and a CRL that went unread could hide a revocation. */
+function readAllObjects(file: Buffer): FileObject[] {
+  const objects = readObjects(file);
+  const first = objects[0]?.der;
+  if (!first?.equals(file.subarray(0, first.length))) return objects;
+  for (let rest = file.subarray(first.length); rest[0] === Tag.sequence;) {
+    const { bytes } = decodePrefix(rest);
+    objects.push({ der: bytes });
+    rest = rest.subarray(bytes.length);
+  }
+  return objects;
 }
 
 function sortObjects(objects: readonly FileObject[]): CertificateBundle {

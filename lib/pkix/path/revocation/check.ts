@@ -62,7 +62,6 @@ export async function checkRevocation(
   return outcome;
 }
 
-/** Gives at least one status, unless OCSP is in use for this certificate. */
 async function askCrls(chain: Chain, context: RevocationContext): Promise<Status[]> {
   const { network, only } = context;
   if (only === 'ocsp') return [];
@@ -71,9 +70,7 @@ async function askCrls(chain: Chain, context: RevocationContext): Promise<Status
   const status = await statusByCrls(chain, [...crls, ...context.crls], context);
   if (status.is !== 'missing') return [status, ...setbacks];
   if (crls[0]) return [wrongCrl(crls[0]), ...setbacks];
-  if (setbacks.length > 0) return setbacks;
-  const reliesOnOcsp = network && !only && certificate.ocspUrls.length > 0;
-  return reliesOnOcsp ? [] : [status];
+  return setbacks.length > 0 ? setbacks : [status];
 }
 
 function wrongCrl({ source }: PathCrl): Status {

@@ -4,7 +4,7 @@ import type { CrlEntry } from '../../crl/reader.js';
 import { formatName } from '../../names.js';
 import type { RevocationReason } from '../../revocation-reasons.js';
 import { urlsAmong } from '../extensions.js';
-import type { Fault } from '../findings.js';
+import type { Fault, Rule } from '../findings.js';
 import type { Chain, PathCertificate } from '../path-certificate.js';
 import { attempt } from '../signing.js';
 import { checkCrlSigner, checkCrlSize, checkCrlTime, type CrlContext } from './crl-checks.js';
@@ -21,6 +21,15 @@ interface Reading {
   warnings: string[];
 }
 
+/** These leave unread what the CA may have said, so no other CRL makes up for them. */
+const UNREAD: readonly Rule[] = [
+  'crlExtension',
+  'crlMalformed',
+  'crlDeltaBase',
+  'junosCrlSize',
+  'unsupported',
+];
+
 export async function statusByCrls(
   chain: Chain,
   crls: readonly PathCrl[],
@@ -30,32 +39,44 @@ export async function statusByCrls(
   const relevant = crls.filter((crl) => pointsServedBy(crl, certificate).length > 0);
   relevant.sort(newestFirst);
   const deltas = relevant.filter(({ baseNumber }) => baseNumber !== undefined);
+  const completes = relevant.filter(({ baseNumber }) => baseNumber === undefined);
 
   const readings = new Map<string, Reading>();
   const faults: Fault[] = [];
-  for (const crl of relevant.filter((each) => !deltas.includes(each))) {
+  for (const crl of completes) {
     if (readings.has(crl.series)) continue;
     const result = await readComplete(crl, deltas, chain, context);
     if ('rule' in result) faults.push(result);
     else readings.set(crl.series, result);
   }
-
-  const usable = [...readings.values()];
-  for (const { entry, source } of usable) if (entry) return revokedStatus(entry, source);
-  const uncovered = ALL_REASONS.filter(
-    (reason) => !usable.some(({ reasons }) => reasons.includes(reason)),
-  );
-  if (uncovered.length === 0) {
-    const source = usable.map((reading) => reading.source).join(' and ');
-    return { is: 'good', source, warnings: usable.flatMap(({ warnings }) => warnings) };
+  for (const delta of deltas) {
+    const hasBase = completes.some(({ series }) => series === delta.series);
+    if (!hasBase && Array.isArray(coverageOf(delta, certificate))) faults.push(baseMissing(delta));
   }
+  return weigh([...readings.values()], faults) ?? noCrl(certificate);
+}
 
+function weigh(readings: readonly Reading[], faults: readonly Fault[]): Status | undefined {
+  for (const { entry, source } of readings) if (entry) return revokedStatus(entry, source);
+  const uncovered = ALL_REASONS.filter(
+    (reason) => !readings.some(({ reasons }) => reasons.includes(reason)),
+  );
   // A CRL for other certificates explains less than one that is damaged or covers some reasons.
-  const fault =
-    faults.find(({ rule }) => rule !== 'crlScope') ??
-    (usable.length > 0 ? partialCoverage(uncovered) : faults[0]) ??
-    (deltas[0] && baseMissing(deltas[0]));
-  return fault ? { is: 'unusable', fault } : noCrl(certificate);
+  const flaws = faults.filter(({ rule }) => rule !== 'crlScope');
+  if (uncovered.length > 0) {
+    const fault = flaws[0] ?? (readings.length > 0 ? partialCoverage(uncovered) : faults[0]);
+    return fault && { is: 'unusable', fault };
+  }
+  const unread = flaws.find(({ rule }) => UNREAD.includes(rule));
+  if (unread) return { is: 'unusable', fault: unread };
+  return {
+    is: 'good',
+    source: readings.map(({ source }) => source).join(' and '),
+    warnings: [
+      ...readings.flatMap(({ warnings }) => warnings),
+      ...flaws.map(({ problem }) => problem),
+    ],
+  };
 }
 
 async function readComplete(
