@@ -76,7 +76,7 @@ describe('roots and intermediates', () => {
       'OK',
     ]);
     // strongSwan gives up on longer paths.
-    await issueTrusted('level-7');
+    await issueTrusted('level-8');
     await expectRefusal(
       createCa('level-11', { parent: 'level-10' }),
       'invalidArgument',

@@ -173,6 +173,13 @@ describe('untidy requests', () => {
     await issueTrusted('modern');
   });
 
+  test('a terminal paste is taken as it is', async () => {
+    const paste = `admin@gw1> request ...\nGenerated certificate request\n${await newRequest('/CN=pasted')}Fingerprint:\n`;
+    expect(await issueTrusted('lab', { csr: paste.replaceAll('\n', '\r\n') })).toMatchObject({
+      subject: 'CN=pasted',
+    });
+  });
+
   test('RSA under 1024 bits is refused', async () => {
     await expectRefusal(issue('lab', { key: newKey(1023) }), 'keyNotAllowed', 'under 1024 bits');
   });
