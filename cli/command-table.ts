@@ -115,6 +115,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/audit.js')).command.add,
   },
   {
+    name: 'wait',
+    group: 'Testing',
+    summary: 'wait for renewals, and pass or fail',
+    load: async () => (await import('./wait/command.js')).addWaitCommand,
+  },
+  {
     name: 'fault',
     group: 'Testing',
     summary: 'misbehave on purpose, to test a client',

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
-import { decodeText, findCertificateRequest } from '../lib/pkix/files.js';
-import { toPem } from '../lib/pkix/pem.js';
+import { decodeText, findCertificateRequest, readObjects } from '../lib/pkix/files.js';
+import { certificatePem, toPem } from '../lib/pkix/pem.js';
 import { messageOf, PkilabError } from '../lib/runtime/errors.js';
 import type { Terminal } from './terminal.js';
 
@@ -52,10 +52,30 @@ export async function readSecretFile(path: string, terminal: Terminal): Promise<
 }
 
 /** The request in a file, as PEM. Nothing else of the file, such as a key, goes to the server. */
-export async function readRequestFile(path: string, terminal: Terminal): Promise<string> {
-  const content = await readInput(path, terminal);
+export function readRequestFile(path: string, terminal: Terminal): Promise<string> {
+  return readAs(path, terminal, (file) =>
+    toPem('CERTIFICATE REQUEST', findCertificateRequest(file)),
+  );
+}
+
+/** Likewise the certificates in a file. */
+export function readCertificateFile(path: string, terminal: Terminal): Promise<string> {
+  return readAs(path, terminal, (file) =>
+    readObjects(file)
+      .filter(({ label = 'CERTIFICATE' }) => label.endsWith('CERTIFICATE'))
+      .map(({ der }) => certificatePem(der))
+      .join(''),
+  );
+}
+
+async function readAs(
+  path: string,
+  terminal: Terminal,
+  convert: (file: Buffer) => string,
+): Promise<string> {
+  const file = await readInput(path, terminal);
   try {
-    return toPem('CERTIFICATE REQUEST', findCertificateRequest(content));
+    return convert(file);
   } catch (error) {
     if (!(error instanceof PkilabError)) throw error;
     throw new PkilabError(error.code, `${inputName(path)}: ${error.message}`, { hint: error.hint });

@@ -64,6 +64,7 @@ export async function buildProgram(args: readonly string[], terminal: Terminal):
     .description('A lab certificate authority with SCEP, CMPv2, OCSP and CRL.')
     .version(packageVersion())
     .enablePositionalOptions()
+    .configureHelp({ minWidthToWrap: 30 })
     .exitOverride()
     .showHelpAfterError('Add --help to see how it is used.')
     .configureOutput({

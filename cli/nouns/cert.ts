@@ -69,6 +69,7 @@ const generate = verb<'generatePkcs12', Required<OutFlag>>('generatePkcs12', {
 const list = listVerb('searchCertificates', {
   summary: 'Search certificates, newest first.',
   examples: ['cert list --name gw1', 'cert list --ca lab --status valid --expires-within 30d'],
+  // With --ca this is the same search.
   covers: ['listCertificates'],
   plural: 'certificates',
   columns: {

@@ -26,7 +26,9 @@ export const command: Verb = noun('event', 'See what happened to certificates.',
         context,
         request.after,
         (after, options) => context.api.watchEvents({ ...request, after }, options),
-        ({ id, at, type, message }) => [`${id}  ${when(at)}  ${type.padEnd(8)}  ${message}`],
+        ({ id, at, type, device, serial, authority, message }) => [
+          `${id}  ${when(at)}  ${device ?? serial ?? authority}  ${type}: ${message}`,
+        ],
       ),
   }),
 ]);

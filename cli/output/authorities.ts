@@ -1,5 +1,7 @@
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { authoritySettings } from '../../lib/contract/authority-settings.js';
+import { readTrustAnchors } from '../../lib/pkix/cmp/trust-anchors.js';
+import { formatName } from '../../lib/pkix/names.js';
 import { details, section, when } from './layout.js';
 import { settingLines } from './settings.js';
 
@@ -33,7 +35,12 @@ export function authoritySummary(authority: AuthorityView): string[] {
 }
 
 export function authorityLines(authority: AuthorityView): string[] {
-  const settings = Object.entries(authority).filter(([name]) => name in authoritySettings);
+  const trustAnchors = authority.cmp?.trustAnchors
+    ?.flatMap(readTrustAnchors)
+    .map(({ subject }) => formatName(subject));
+  const settings = Object.entries({ ...authority, cmp: { ...authority.cmp, trustAnchors } }).filter(
+    ([name]) => name in authoritySettings,
+  );
   return [
     ...authoritySummary(authority),
     ...section('Settings', settingLines(Object.fromEntries(settings))),

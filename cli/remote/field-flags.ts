@@ -34,11 +34,12 @@ export function describeField({ path, field }: FieldFlag, help?: string): string
   return text.replace(/\.$/, '').replace(/^[A-Z](?![A-Z0-9])/, (first) => first.toLowerCase());
 }
 
-export function optionsFor(flag: FieldFlag, help?: string): Option[] {
+/** A switch always has its `--no-` form, which is worth a line of help only in an update. */
+export function optionsFor(flag: FieldFlag, help: string | undefined, isUpdate: boolean): Option[] {
   const { name, field } = flag;
   const description = describeField(flag, help);
   if (field.type.kind === 'bool') {
-    return [new Option(`--${name}`, description), new Option(`--no-${name}`).hideHelp()];
+    return [new Option(`--${name}`, description), new Option(`--no-${name}`).hideHelp(!isUpdate)];
   }
   const spelling = name === 'authority' ? '--ca, --authority' : `--${name}`;
   const choices = field.type.kind === 'string' ? field.type.choices : undefined;

@@ -42,6 +42,7 @@ export const FIELD_HELP: Record<string, string> = {
 export const PLACEHOLDERS: Record<string, string> = {
   after: 'id',
   algorithms: 'set',
+  anchors: 'file',
   authority: 'name',
   clear: 'flag',
   credential: 'name',

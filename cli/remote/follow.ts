@@ -14,6 +14,8 @@ export type OpenStream<Item> = (
 
 export interface FollowOptions {
   after?: string;
+  /** The server has answered already, so even a first failure is an outage to wait out. */
+  isResuming?: boolean;
   signal?: AbortSignal;
   /** Called each time that nothing more can be missed. */
   onLive?(isFirst: boolean): void;
@@ -28,7 +30,7 @@ export async function* follow<Item extends { id: string }>(
 ): AsyncGenerator<Item> {
   const { signal } = options;
   let { after } = options;
-  let hasBeenLive = false;
+  let hasBeenLive = options.isResuming ?? false;
   let pause = FIRST_PAUSE;
   const onLive = (lastId?: string) => {
     after ??= lastId;

@@ -46,7 +46,9 @@ export function listVerb<Name extends OperationName>(name: Name, spec: ListSpec<
     ],
     async run(request, context) {
       const { all, limit = all ? Infinity : USUAL_LIMIT, json } = context.flags;
-      const { rows, nextPageToken } = await readPages(context, name, spec.plural, request, limit);
+      const { rows, nextPageToken } = await readPages(context, name, spec.plural, request, {
+        limit,
+      });
       const lines = rows.length > 0 ? table(spec.arrange?.(rows) ?? rows, spec.columns) : [];
       context.answer({ [spec.plural]: rows, nextPageToken }, lines);
       if (json) return;
@@ -61,13 +63,13 @@ export async function readPages<Name extends OperationName>(
   name: Name,
   plural: Plural<Name>,
   request: Request<Name>,
-  limit = Infinity,
+  { limit = Infinity, signal }: { limit?: number; signal?: AbortSignal } = {},
 ): Promise<{ rows: Row<Name>[]; nextPageToken: string }> {
   const rows: Row<Name>[] = [];
   let { pageToken } = request as { pageToken?: string };
   do {
     const pageSize = Math.min(limit - rows.length, LARGEST_PAGE);
-    const page = await call(context, name, { ...request, pageSize, pageToken });
+    const page = await call(context, name, { ...request, pageSize, pageToken }, { signal });
     rows.push(...(page[plural] as Row<Name>[]));
     pageToken = (page as { nextPageToken: string }).nextPageToken;
   } while (pageToken && rows.length < limit);

@@ -1,12 +1,17 @@
 // A verb is one operation of the contract as a command: its fields are the arguments and flags.
 import { Option, type Command } from 'commander';
 import { caApi } from '../../lib/contract/index.js';
-import type { Operation, RequestOf, ResponseOf } from '../../lib/contract/operation.js';
+import type {
+  CallOptions,
+  Operation,
+  RequestOf,
+  ResponseOf,
+} from '../../lib/contract/operation.js';
 import { messageOf } from '../../lib/runtime/errors.js';
 import type { Message } from '../../lib/wire/fields.js';
 import { validateRequest } from '../../lib/wire/validate.js';
 import type { AddCommand } from '../command-table.js';
-import { readSecretFile } from '../files.js';
+import { readCertificateFile, readSecretFile } from '../files.js';
 import { UsageError, type Terminal } from '../terminal.js';
 import { commonOptions } from './connect.js';
 import { createContext, type Context } from './context.js';
@@ -55,6 +60,8 @@ const ALIASES: Record<string, string[]> = {
   show: ['get'],
 };
 const SECRET_FIELDS = ['secret', 'password'];
+/** Lists of PEM text, whose flags name files. */
+const CERTIFICATE_FLAGS = ['cmpTrustAnchors'];
 
 export function verb<Name extends OperationName, Flags = object>(
   name: Name,
@@ -91,8 +98,10 @@ export function call<Name extends OperationName>(
   { api }: Context,
   name: Name,
   request: Request<Name>,
+  options?: CallOptions,
 ): Promise<Response<Name>> {
-  return (api[name] as (request: unknown) => Promise<Response<Name>>)(request);
+  type Method = (request: unknown, options?: CallOptions) => Promise<Response<Name>>;
+  return (api[name] as Method)(request, options);
 }
 
 type Declaration = Pick<VerbSpec<never, never>, 'usage' | 'examples' | 'help' | 'options'>;
@@ -110,7 +119,7 @@ function declare(parent: Command, spec: Declaration, summary: string, flags: Fie
   }
   for (const option of spec.options ?? []) command.addOption(option);
   for (const flag of flags.filter(({ path }) => !argumentNames.includes(path.join()))) {
-    const options = optionsFor(flag, spec.help?.[flag.path.join('.')]);
+    const options = optionsFor(flag, spec.help?.[flag.path.join('.')], name === 'update');
     if (SECRET_FIELDS.includes(flag.name)) options.push(secretFileOption(flag.name));
     for (const option of options) command.addOption(option);
   }
@@ -135,6 +144,11 @@ async function valuesOf(command: Command, terminal: Terminal): Promise<Message> 
   for (const name of SECRET_FIELDS) {
     const file = values[`${name}File`];
     if (typeof file === 'string') values[name] = await readSecretFile(file, terminal);
+  }
+  for (const name of CERTIFICATE_FLAGS) {
+    const files = values[name] as string[] | undefined;
+    if (files)
+      values[name] = await Promise.all(files.map((file) => readCertificateFile(file, terminal)));
   }
   return values;
 }

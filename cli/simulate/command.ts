@@ -4,6 +4,7 @@ import { counted } from '../output/layout.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
 import { createContext, type Context } from '../remote/context.js';
 import { examplesHelp } from '../remote/verb.js';
+import { stoppable } from '../stoppable.js';
 import { CheckFailed, type Terminal } from '../terminal.js';
 import { simulateOptions, type SimulateFlags } from './flags.js';
 import { simulateInLab, type LabRunOptions, type SimulationReport } from './lab-run.js';
@@ -11,8 +12,6 @@ import { LiveProgress } from './live-progress.js';
 import { plainProgress } from './plain-progress.js';
 import { atUrl, planFleet, type Plan } from './plan.js';
 import { summaryLines } from './summary.js';
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 const EXAMPLES = [
   'simulate',
@@ -75,22 +74,4 @@ function headline({ devices }: Plan, { url }: SimulateFlags): string {
     `Simulating ${counted(devices.length, 'device')} against ${where}: ` +
     `${[...protocols].join(' and ')}, ${counted(cycles, 'renewal')} each${when}.`
   );
-}
-
-/** Ctrl-C and the timeout end the run in order, with a summary. A second Ctrl-C ends it at once. */
-async function stoppable<Result>(
-  terminal: Terminal,
-  timeout: number | undefined,
-  run: (signal: AbortSignal) => Promise<Result>,
-): Promise<Result> {
-  const controller = new AbortController();
-  const stop = () => controller.abort();
-  const deadline = timeout === undefined ? undefined : setTimeout(stop, timeout);
-  for (const name of STOP_SIGNALS) process.once(name, stop);
-  try {
-    return await run(AbortSignal.any([controller.signal, terminal.signal ?? controller.signal]));
-  } finally {
-    clearTimeout(deadline);
-    for (const name of STOP_SIGNALS) process.off(name, stop);
-  }
 }

@@ -10,6 +10,7 @@ const QUOTE_IT = 'If it is part of a value, put the value in quotation marks.';
 
 /** In place of the parser's words, where those are unclear or may quote a secret. */
 const PROBLEMS: Partial<Record<YAMLError['code'], string>> = {
+  BAD_SCALAR_START: `YAML reserves the character that this begins with. ${QUOTE_IT}`,
   BLOCK_AS_IMPLICIT_KEY: 'Check the indentation here, and quote a value that has ": " in it.',
   DUPLICATE_KEY: 'This key is given twice.',
   MULTIPLE_DOCS: 'A lab file is one YAML document. Remove this "---".',
@@ -58,7 +59,7 @@ function checkCharacters(text: string, mistakes: Mistakes): void {
     const line = whole.replace(/(^|\s)#[^"']*$|^\s*#.*/, '');
     if (/[\ufffd\0]/.test(line)) {
       mistakes.add(index + 1, 'This line is not UTF-8. Save the file as UTF-8.');
-    } else if (/^[ -]*([\w-]+: *)?[\u00a0\u2000-\u200b\u3000]|[\u00a0\u200b] *$/.test(line)) {
+    } else if (/[\u00a0\u2000-\u200b\u202f\ufeff]|^[ -]*([\w-]+: *)?\u3000/.test(line)) {
       mistakes.add(index + 1, 'This line has a no-break or invisible space. Type it again.');
     } else if (/[-:[,] +[“”„‘’]|\[[“”„‘’]/.test(line.replace(/["'].*/, ''))) {
       mistakes.add(index + 1, 'Use straight quotation marks, not curly ones.');

@@ -1,0 +1,54 @@
+import { printable } from '../../lib/runtime/log.js';
+import { describeRenewal } from './judge.js';
+import type { DeviceResult, WaitReport } from './tally.js';
+
+const SUITE = 'pkilab wait renewal';
+
+/** A test case for each device. What stopped the wait is a case too, so that CI never sees none. */
+export function junitXml({ devices, error, startedAt, endedAt }: WaitReport): string {
+  const count = (outcome: string) => devices.filter((each) => each.outcome === outcome).length;
+  const errors = error === undefined ? [] : [element('error', { message: error })];
+  const totals = {
+    name: SUITE,
+    tests: devices.length + errors.length,
+    failures: count('failed'),
+    errors: errors.length,
+    time: seconds((Date.parse(endedAt) - Date.parse(startedAt)) / 1000),
+  };
+  const cases = [
+    ...devices.map(testCase),
+    ...errors.map((each) => element('testcase', { classname: 'pkilab', name: 'wait' }, each)),
+  ];
+  const suite = { ...totals, skipped: count('skipped'), timestamp: startedAt.slice(0, 19) };
+  const root = element('testsuites', totals, element('testsuite', suite, cases.flat()));
+  return ['<?xml version="1.0" encoding="UTF-8"?>', ...root, ''].join('\n');
+}
+
+function testCase(device: DeviceResult): string[] {
+  const { name, authority, outcome, reason, renewals } = device;
+  const history = renewals.map((each) => escape(`${each.at} ${describeRenewal(each)}`));
+  const attributes = { classname: `pkilab.${authority}`, name, time: seconds(device.seconds) };
+  return element('testcase', attributes, [
+    ...(outcome === 'failed' ? element('failure', { message: reason }, [escape(reason)]) : []),
+    ...(outcome === 'skipped' ? element('skipped', { message: reason }) : []),
+    ...(history.length > 0 ? element('system-out', {}, history) : []),
+  ]);
+}
+
+function element(name: string, attributes: object, content: string[] = []): string[] {
+  const pairs = Object.entries(attributes).map(([key, value]) => ` ${key}="${escape(value)}"`);
+  const opening = `<${name}${pairs.join('')}`;
+  if (content.length === 0) return [`${opening}/>`];
+  return [`${opening}>`, ...content.map((line) => `  ${line}`), `</${name}>`];
+}
+
+/** XML 1.0 cannot hold a control character or U+FFFE and U+FFFF, even as a reference. */
+function escape(value: unknown): string {
+  return printable(String(value))
+    .replace(/[\ufffe\uffff]/g, '\ufffd')
+    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function seconds(count: number): string {
+  return count.toFixed(3);
+}

@@ -1,0 +1,113 @@
+import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
+import { describeStanding, isRevokedForGood, judge, refusals } from './judge.js';
+import type { Expectation, Judgement } from './judge.js';
+
+export interface Watched {
+  device: DeviceView;
+  /** Those that count, oldest first. */
+  renewals: RenewalView[];
+  judgement?: Judgement;
+  /** From the start of the wait until it was judged. */
+  seconds: number;
+}
+
+export interface DeviceResult extends Judgement {
+  name: string;
+  authority: string;
+  seconds: number;
+  renewals: RenewalView[];
+}
+
+export interface WaitReport {
+  passed: boolean;
+  summary: string;
+  /** What kept the wait from judging, such as a server that cannot be reached. */
+  error?: string;
+  startedAt: string;
+  /** By the server's clock. Give it as `--since` to count no renewal twice. */
+  endedAt: string;
+  devices: DeviceResult[];
+}
+
+/** The devices that are waited for, and what each has done so far. Times are the server's. */
+export class Tally {
+  private readonly watched = new Map<string, Watched>();
+
+  constructor(
+    readonly expected: Expectation,
+    private readonly since: number,
+    readonly startedAt: number,
+    readonly now: () => number,
+  ) {}
+
+  get all(): Watched[] {
+    return [...this.watched.values()];
+  }
+
+  get waiting(): Watched[] {
+    return this.all.filter(({ judgement }) => !judgement);
+  }
+
+  /** An authority with no device to judge has shown nothing yet. */
+  get isSettled(): boolean {
+    const judged = this.all.filter(({ judgement }) => judgement?.outcome !== 'skipped');
+    return judged.length > 0 && judged.every(({ judgement }) => judgement);
+  }
+
+  find(name: string): Watched | undefined {
+    return this.watched.get(name);
+  }
+
+  /** Takes a fresh view of a device, and returns the renewals in it that newly count. */
+  see(device: DeviceView): RenewalView[] {
+    const entry = this.watched.get(device.name) ?? { device, renewals: [], seconds: 0 };
+    this.watched.set(device.name, entry);
+    if (entry.judgement) return [];
+    const known = new Set(entry.renewals.map(({ serial }) => serial));
+    const fresh = this.countable(device)
+      .filter(({ serial }) => !known.has(serial))
+      .slice(0, this.expected.count - known.size);
+    entry.device = device;
+    entry.renewals.push(...fresh);
+    this.settle(entry, judge(device, entry.renewals, this.expected));
+    return fresh;
+  }
+
+  /** Of a whole authority, those that have been shut out are not waited for. */
+  seeAmongOthers(device: DeviceView): RenewalView[] {
+    const shutOut = device.disabled ? 'disabled' : isRevokedForGood(device) && 'revoked';
+    if (!shutOut || this.watched.has(device.name)) return this.see(device);
+    const judgement = { outcome: 'skipped', reason: `It is ${shutOut}.` } as const;
+    this.watched.set(device.name, { device, renewals: [], judgement, seconds: 0 });
+    return [];
+  }
+
+  settle(entry: Watched, judgement: Judgement | undefined): void {
+    entry.judgement = judgement;
+    entry.seconds = (this.now() - this.startedAt) / 1000;
+  }
+
+  /** Fails those that are still waited for. `why` is such as "Timed out after 10m". */
+  giveUp(why: string): void {
+    for (const entry of this.waiting) {
+      const { device, renewals } = entry;
+      const progress = `${renewals.length} of ${this.expected.count} renewals`;
+      const standing = describeStanding(device, this.now());
+      const reason = `${why}, with ${progress}. It is ${standing}.${refusals(device)}`;
+      this.settle(entry, { outcome: 'failed', reason });
+    }
+  }
+
+  results(): DeviceResult[] {
+    return this.all.flatMap(({ device: { name, authority }, judgement, seconds, renewals }) =>
+      judgement ? [{ name, authority, ...judgement, seconds, renewals }] : [],
+    );
+  }
+
+  /** Of more renewals before the start than are wanted, the latest are the ones meant. */
+  private countable({ renewals }: DeviceView): RenewalView[] {
+    const recent = renewals.filter(({ at }) => Date.parse(at) > this.since);
+    const before = recent.filter(({ at }) => Date.parse(at) < this.startedAt);
+    return recent.slice(Math.max(0, before.length - this.expected.count));
+  }
+}

@@ -1,0 +1,138 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { DeviceView } from '../../lib/contract/devices.js';
+import type { EventView } from '../../lib/contract/events.js';
+import { SECOND } from '../../lib/runtime/duration.js';
+import { PkilabError } from '../../lib/runtime/errors.js';
+import type { Context } from '../remote/context.js';
+import { follow, isOutage } from '../remote/follow.js';
+import { readPages } from '../remote/list-verb.js';
+import type { Progress } from './progress.js';
+import type { Tally } from './tally.js';
+
+/** After these a device is read again. Its own record is what is judged, never the event. */
+const TURNING_POINTS: readonly EventView['type'][] = [
+  'issued',
+  'renewed',
+  'missed',
+  'revoked',
+  'released',
+];
+const RETRY_PAUSE = 500;
+const LAST_LOOK = 10 * SECOND;
+
+/** Devices by name, or all of an authority's, those that appear meanwhile too. */
+export type Target = { names: readonly string[] } | { authority: string };
+
+export class Watch {
+  /** Whether the server was gone when it was last tried. */
+  isCutOff = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly target: Target,
+    private readonly tally: Tally,
+    private readonly progress: Progress,
+  ) {}
+
+  /** Until every device is judged, or the signal says to stop. */
+  async run(signal: AbortSignal): Promise<void> {
+    // The place in the stream is taken before the devices are read, so no renewal falls between.
+    const [newest] = (await this.context.api.listEvents({ pageSize: 1 })).events;
+    await this.readAll();
+    this.progress.begin();
+    if (this.tally.isSettled) return;
+
+    const events = follow((after, options) => this.context.api.watchEvents({ after }, options), {
+      after: newest?.id ?? '0',
+      isResuming: true,
+      signal,
+      onLive: () => this.setCutOff(false),
+      onLost: () => this.setCutOff(true),
+    });
+    for await (const event of events) {
+      await this.despiteOutages(() => this.consider(event, signal), signal);
+      if (this.tally.isSettled) return;
+    }
+    await this.lookOnceMore();
+  }
+
+  private async consider(event: EventView, signal: AbortSignal): Promise<void> {
+    const { device: name, type } = event;
+    if (name === undefined) return;
+    const entry = this.tally.find(name);
+    if (entry?.judgement) return;
+    if (entry) {
+      if (type !== 'renewed') this.progress.event(event);
+      if (TURNING_POINTS.includes(type)) await this.readAgain(name, signal);
+    } else if ('authority' in this.target && (type === 'issued' || type === 'renewed')) {
+      const { rows } = await this.list({ authority: this.target.authority, name }, signal);
+      for (const device of rows.filter((each) => each.name === name)) this.see(device);
+    }
+  }
+
+  private async readAll(signal?: AbortSignal): Promise<void> {
+    if ('names' in this.target) {
+      for (const name of this.target.names) {
+        if (this.tally.find(name)) await this.readAgain(name, signal);
+        else this.see(await this.context.api.getDevice({ name }, { signal }));
+      }
+      return;
+    }
+    for (const device of (await this.list(this.target, signal)).rows) {
+      // A list has only the last few renewals of each.
+      const isPartial = device.renewalCount > device.renewals.length;
+      const needsMore = isPartial && this.tally.expected.count > device.renewals.length;
+      this.see(needsMore ? await this.context.api.getDevice({ name: device.name }) : device);
+    }
+  }
+
+  private list(search: { authority: string; name?: string }, signal?: AbortSignal) {
+    return readPages(this.context, 'listDevices', 'devices', search, { signal });
+  }
+
+  private async readAgain(name: string, signal?: AbortSignal): Promise<void> {
+    const entry = this.tally.find(name);
+    if (!entry || entry.judgement) return;
+    try {
+      this.see(await this.context.api.getDevice({ name }, { signal }));
+    } catch (error) {
+      if (!(error instanceof PkilabError && error.code === 'notFound')) throw error;
+      this.tally.settle(entry, { outcome: 'failed', reason: 'The device was deleted.' });
+    }
+  }
+
+  private see(device: DeviceView): void {
+    const { tally, target } = this;
+    const fresh = 'names' in target ? tally.see(device) : tally.seeAmongOthers(device);
+    for (const renewal of fresh) this.progress.renewal(device.name, renewal);
+  }
+
+  /** A renewal of the last moment may not have reached the stream. */
+  private async lookOnceMore(): Promise<void> {
+    try {
+      await this.readAll(AbortSignal.timeout(LAST_LOOK));
+      this.isCutOff = false;
+    } catch (error) {
+      if (!isOutage(error)) throw error;
+      this.isCutOff = true;
+    }
+  }
+
+  private async despiteOutages(attempt: () => Promise<void>, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        await attempt();
+        return this.setCutOff(false);
+      } catch (error) {
+        if (!isOutage(error)) throw error;
+        if (!signal.aborted) this.setCutOff(true);
+        await sleep(RETRY_PAUSE);
+      }
+    }
+  }
+
+  private setCutOff(isCutOff: boolean): void {
+    if (isCutOff !== this.isCutOff) this.progress.connection(isCutOff);
+    this.isCutOff = isCutOff;
+  }
+}
