@@ -64,7 +64,7 @@ test("--since counts back from the server's clock", async () => {
   await visit('/ca/lab.crt');
   expect((await cli.json('exchange list --since 30m')).exchanges).toHaveLength(1);
   const tail = cli.start('exchange tail --since 30m');
-  await tail.printed('download');
+  await tail.printed('CA certificate');
   expect((await tail.stop()).stdout).not.toContain('scep');
 });
 
