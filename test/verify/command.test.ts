@@ -157,6 +157,15 @@ describe('files', () => {
     ['a key', () => [path('peer.key')], /found a PRIVATE KEY block/],
     ['a CRL', () => [path('after.der')], /Expected a certificate and found a CRL/],
     ['no CRL', () => [peer, '--crl', root], /root.pem: Expected a CRL and found a certificate/],
+    [
+      'partly unreadable',
+      () => [
+        peer,
+        '--crl',
+        save('odd.crl', read('root.crl') + read('peer.key').replaceAll('PRIVATE KEY', 'X509 CRL')),
+      ],
+      /X509 CRL block holds neither/,
+    ],
     ['cut short', () => [save('cut.pem', read('peer.pem').slice(0, 300))], /has no END line/],
   ])('are refused by name when %s', async ([, args, message]) => {
     const { status, stdout, stderr } = await verifyCommand([...args(), ...trust]);

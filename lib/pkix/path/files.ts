@@ -1,7 +1,7 @@
 // Certificates and CRLs in files as people have them: PEM, DER, base64 or PKCS#7, alone or mixed.
 import { PkilabError } from '../../runtime/errors.js';
 import { readCertificateBundle, type CertificateBundle } from '../cms/bundle.js';
-import { decodePrefix, type Element } from '../der/reader.js';
+import { decodePrefix, malformed } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readObjects, type FileObject } from '../files.js';
 import { readPathCertificate, withoutRepeats, type PathCertificate } from './path-certificate.js';
@@ -41,8 +41,7 @@ function readAllObjects(file: Buffer): FileObject[] {
 function sortObjects(objects: readonly FileObject[]): CertificateBundle {
   const bundles = objects
     .filter(({ label }) => label === undefined || WANTED_LABELS.test(label))
-    // OpenSSL's TRUSTED CERTIFICATE has its trust settings after the certificate.
-    .map(({ der }) => sortObject(decodePrefix(der)));
+    .map(sortObject);
   return {
     certificates: bundles.flatMap(({ certificates = [] }) => certificates),
     crls: bundles.flatMap(({ crls = [] }) => crls),
@@ -50,7 +49,9 @@ function sortObjects(objects: readonly FileObject[]): CertificateBundle {
 }
 
 /** Goes by the fields, since DER has no label. Only a CRL has a time among its own. */
-function sortObject(element: Element): Partial<CertificateBundle> {
+function sortObject({ label, der }: FileObject): Partial<CertificateBundle> {
+  // OpenSSL's TRUSTED CERTIFICATE has its trust settings after the certificate.
+  const element = decodePrefix(der);
   const first = element.fields('a certificate or a CRL').next('a first field');
   if (first.tag === Tag.oid) return readCertificateBundle(element.bytes);
   const tags = first.tag === Tag.sequence ? first.children().map(({ tag }) => tag) : [];
@@ -58,7 +59,9 @@ function sortObject(element: Element): Partial<CertificateBundle> {
     return { crls: [element.bytes] };
   }
   const fieldsOfCertificate = 6;
-  return tags.length >= fieldsOfCertificate ? { certificates: [element.bytes] } : {};
+  if (tags.length >= fieldsOfCertificate) return { certificates: [element.bytes] };
+  if (label) throw malformed(`The ${label} block holds neither a certificate nor a CRL.`);
+  return {};
 }
 
 function describe([first]: readonly FileObject[]): string {
