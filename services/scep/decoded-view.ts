@@ -4,10 +4,11 @@ import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
 import type { CertificateId } from '../../lib/pkix/cms/identifiers.js';
-import { readBasicConstraints } from '../../lib/pkix/extensions.js';
+import { ExtensionOid, readBasicConstraints, type Extension } from '../../lib/pkix/extensions.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatTransactionId } from '../../lib/pkix/scep/header.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
+import { signatureScheme } from '../../lib/pkix/signatures.js';
 import { formatOptionalTime, formatTime } from '../../lib/runtime/clock.js';
 import type { DecodedField } from '../../lib/runtime/exchange.js';
 import { labelsOf } from './algorithms.js';
@@ -48,8 +49,15 @@ function requestLines(request: CertificateRequest): Line[] {
     ['Subject', describeName(request.subject)],
     ['Alternative names', describeAltNames(request.altNames)],
     ['Key', request.publicKey.label],
+    ['Request digest', labelsOf(undefined, signatureScheme(request.signatureAlgorithm).digest)[0]],
+    ['Extensions asked for', request.extensions.map(extensionName).join(', ')],
     ['Challenge password', request.challengePassword ? 'sent (never shown)' : 'none'],
   ];
+}
+
+/** Values are left out: that of an extension unknown here could be anything, even a secret. */
+function extensionName({ oid }: Extension): string {
+  return Object.entries(ExtensionOid).find(([, known]) => known === oid)?.[0] ?? oid;
 }
 
 export function decodeReply(verdict: Verdict | undefined, sent: readonly Buffer[]): DecodedField[] {

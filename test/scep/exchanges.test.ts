@@ -46,6 +46,8 @@ test('an enrollment is recorded with who, what, its bytes and a decoded view', a
     'Signer issued by': 'itself',
     Subject: expect.stringMatching(/^CN=gw1, ?O=Lab$/),
     'Alternative names': 'dns:gw1.example.net',
+    'Request digest': 'SHA-1',
+    'Extensions asked for': 'subjectAltName',
     'Challenge password': 'sent (never shown)',
   });
   expect(linesOf(exchange.reply)).toMatchObject({ Status: 'SUCCESS' });

@@ -9,7 +9,7 @@ import { DAY } from '../../lib/runtime/duration.js';
 import { needs } from '../support/programs.js';
 import { enrolledScepDevice, fetchScepServer, scepDevice } from '../support/scep.js';
 import { addAuthority, get, lastExchange, useLab } from './lab.js';
-import { pemsInBundle, verifiedContent, verifiedNames } from './openssl.js';
+import { openssl, pemsInBundle, verifiedContent, verifiedNames } from './openssl.js';
 
 needs('openssl', 'openssl');
 
@@ -47,6 +47,16 @@ test('scep.useRa puts two RA certificates ahead of the CA, and spares devices se
   await lab.api.updateAuthority({ name: 'lab', scep: { useRa: false } });
   expect((await get(after.options.url, 'operation=GetCACert')).body).toEqual(ca.der);
   expectSignedBy(await after.renew(), signer);
+});
+
+test('an imported CA whose certificate may only sign certificates and CRLs gets an RA', async () => {
+  const usages = ['-addext', 'keyUsage=critical,keyCertSign,cRLSign'];
+  const pem = await openssl('req -x509 -newkey rsa:2048 -nodes -keyout - -subj /CN=Old', usages);
+  const imported = await lab.api.importAuthority({ name: 'imported', pem: pem.toString() });
+  const { secret } = await lab.api.createCredential({ name: 'imported', authority: 'imported' });
+  const device = await enrolledScepDevice(lab, { url: imported.urls.scep, password: secret });
+  expect(readKeyUsage(device.options.server.recipient.extensions)).toEqual(['keyEncipherment']);
+  await verifiedNames(device.pem, imported.pem!);
 });
 
 describe('the RA of an ECDSA authority', () => {

@@ -99,3 +99,21 @@ test('each CA of a chain gives its own certificate, and a revoked one refuses in
   await lab.api.revokeAuthority({ name: 'branch' });
   expect((await device.enroll()).failInfoText).toContain('"branch" is revoked');
 });
+
+test('a root that has rolled over still gives its own certificate while a CA below it works', async () => {
+  const { pem, access } = await addAuthority(lab, 'top');
+  await addAuthority(lab, 'below', { parent: 'top', key: 'ec-p256' });
+  await lab.api.rollOverAuthority({ name: 'top', key: 'ec-p256', switchIn: '0s' });
+  expect(await caPemAt(access.url)).toBe(pem);
+});
+
+test('an authority that awaits its certificate says so', async () => {
+  await lab.api.createAuthority({
+    name: 'sub',
+    subject: 'CN=sub',
+    key: 'ec-p256',
+    outsideParent: true,
+  });
+  const { status, body } = await get(`${lab.url}/scep/sub`, 'operation=GetCACert');
+  expect([status, body.toString()]).toEqual([409, expect.stringContaining('no certificate yet')]);
+});
