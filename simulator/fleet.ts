@@ -9,8 +9,8 @@ import { Tally, type FleetReport } from './report.js';
 import type { DeviceSettings } from './settings.js';
 import { systemTimer, type Timer } from './time.js';
 
-/** 25 enrollments a second. Renewals keep the spacing that the first enrollments had. */
-const USUAL_GAP = 40;
+/** Milliseconds between first enrollments. Renewals keep the spacing, and so the load is even. */
+const USUAL_GAP = 60;
 
 export interface FleetOptions {
   /** Milliseconds over which the first enrollments are spread. */

@@ -86,7 +86,7 @@ function fleetOptions(): Option[] {
     new Option('--domain <domain>', `the SAN is NAME.DOMAIN; ${DEFAULT_DOMAIN} unless given`),
     valued(
       '--spread <time>',
-      'of the first enrollments; 40ms a device unless given',
+      'of the first enrollments; 60ms a device unless given',
       parseDuration,
     ),
     valued('--timeout <time>', 'stop and fail after this long', timerDuration),
