@@ -8,12 +8,6 @@ export interface Summary {
   rows: Record<string, number>;
 }
 
-const COUNTED = [
-  ['authorities', 'authority'],
-  ['certificates', 'certificate'],
-  ['devices', 'device'],
-] as const;
-
 export function summarize(file: string, { createdAt, tables }: Manifest): Summary {
   return {
     file,
@@ -22,9 +16,8 @@ export function summarize(file: string, { createdAt, tables }: Manifest): Summar
   };
 }
 
-/** Such as "1 authority, 12 certificates, 3 devices". */
-export function contentsOf({ rows }: Summary): string {
-  return COUNTED.map(([table, one]) => `${rows[table]} ${rows[table] === 1 ? one : table}`).join(
-    ', ',
-  );
+/** Such as "12 certificates and 1 device". */
+export function contentsOf({ rows: { certificates = 0, devices = 0 } }: Summary): string {
+  const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+  return `${counted(certificates, 'certificate')} and ${counted(devices, 'device')}`;
 }

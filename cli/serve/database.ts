@@ -27,12 +27,7 @@ export async function startEmbeddedPostgres(
   teardown: Teardown,
 ): Promise<string> {
   const postgres = await EmbeddedPostgres.start({ directory: dataDir, log });
-  const interrupt = () => postgres.interrupt();
-  process.once('exit', interrupt);
-  teardown.add(async () => {
-    await postgres.stop();
-    process.off('exit', interrupt);
-  });
+  teardown.add(() => postgres.stop());
   return postgres.url;
 }
 

@@ -1,9 +1,13 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { copyFileSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { restClient } from '../../lib/client/rest.js';
+import { readPostmaster } from '../../lib/store/embedded/cluster.js';
 import { startLab } from '../support/lab.js';
-import { pkilab, serve } from '../support/process.js';
+import { binary, pkilab, serve } from '../support/process.js';
+import { testEnvironment } from '../support/programs.js';
 import { issue } from '../support/requests.js';
 import { enrolledScepDevice } from '../support/scep.js';
 import { scratchDirectory } from '../support/scratch.js';
@@ -42,7 +46,7 @@ async function expectSameLab(url, api) {
 
 test('a running server is backed up into one private file', () => {
   expect(firstBackup).toMatchObject({ status: 0, stderr: '' });
-  expect(firstBackup.stdout).toMatch(/^Backed up 1 authority, \d+ certificates, 1 device to /);
+  expect(firstBackup.stdout).toMatch(/^Backed up \d+ certificates and 1 device to /);
   expect(readdirSync(folder)).toEqual(['lab.backup']);
   expect(statSync(file).mode & 0o777).toBe(0o600);
 });
@@ -68,6 +72,18 @@ test("a restore moves the lab from the embedded Postgres to Debian's", async () 
   expect(lab.password).toBe(server.password);
   await expectSameLab(lab.url, lab.api);
   expect((await lab.api.listAuditEntries({ action: 'lab.restore' })).entries).toHaveLength(1);
+});
+
+test('Ctrl-C during a restore stops its Postgres', async () => {
+  const dataDir = join(scratchDirectory(), 'new');
+  const isRunning = () => existsSync(join(dataDir, 'postgres', 'postmaster.pid'));
+  const args = [binary(), 'restore', '-', '--data-dir', dataDir];
+  const child = spawn(process.execPath, args, { env: testEnvironment() });
+  child.stdin.write(readFileSync(file).subarray(0, -8));
+  await expect.poll(() => readPostmaster(join(dataDir, 'postgres'))?.ready).toBe(true);
+  child.kill('SIGINT');
+  expect(await once(child, 'exit')).toEqual([130, null]);
+  await expect.poll(isRunning).toBe(false);
 });
 
 test('a stopped lab goes through a pipe into a new data directory', async () => {

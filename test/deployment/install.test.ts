@@ -11,7 +11,7 @@ import { scratchDirectory } from '../support/scratch.js';
 const PATIENCE = 300_000;
 
 async function succeed(cwd, program, ...args) {
-  const env = { npm_config_offline: 'true', npm_config_audit: 'false' };
+  const env = { npm_config_offline: 'true', npm_config_audit: 'false', npm_config_update_notifier: 'false' };
   const { status, stdout, stderr } = await run(program, args, { cwd, env, timeout: PATIENCE });
   expect(status, stderr).toBe(0);
   return stdout;

@@ -28,11 +28,7 @@ export default async function setup(project: TestProject) {
   project.provide('postgresUrl', postgres.url);
   project.provide('scratch', scratch);
 
-  // Postgres is detached, so a run that is cut short would leave it behind.
-  const stopAtExit = () => postgres.interrupt();
-  process.once('exit', stopAtExit);
   return async () => {
-    process.off('exit', stopAtExit);
     await postgres.stop();
     rmSync(scratch, { recursive: true, force: true });
   };

@@ -73,12 +73,6 @@ export class EmbeddedPostgres {
     this.run.release();
   }
 
-  /** For a process that is exiting and cannot wait: Postgres finishes stopping by itself. */
-  interrupt(): void {
-    this.stopped = true;
-    this.child?.kill('SIGINT');
-  }
-
   private async launch(): Promise<void> {
     await this.clearLeftovers();
     await ensureCluster(this.cluster, this.programs, this.options.settings?.fsync !== 'off');
@@ -129,6 +123,10 @@ export class EmbeddedPostgres {
     closeSync(log);
     child.on('error', (error) => this.options.log.error(`Postgres: ${error.message}`));
     this.child = child;
+    // A process that is exiting cannot wait: Postgres finishes stopping by itself.
+    const interrupt = () => child.kill('SIGINT');
+    process.once('exit', interrupt);
+    child.once('exit', () => process.off('exit', interrupt));
     while (child.exitCode === null && child.signalCode === null) {
       if (readPostmaster(this.cluster)?.ready) return true;
       await sleep(POLL_INTERVAL);
