@@ -11,7 +11,11 @@ import { scratchDirectory } from '../support/scratch.js';
 const PATIENCE = 300_000;
 
 async function succeed(cwd, program, ...args) {
-  const env = { npm_config_offline: 'true', npm_config_audit: 'false', npm_config_update_notifier: 'false' };
+  const env = {
+    npm_config_offline: 'true',
+    npm_config_audit: 'false',
+    npm_config_update_notifier: 'false',
+  };
   const { status, stdout, stderr } = await run(program, args, { cwd, env, timeout: PATIENCE });
   expect(status, stderr).toBe(0);
   return stdout;
@@ -36,7 +40,9 @@ async function expectWorkingLab(command) {
 
   const grpc = grpcClient({ address: server.grpcAddress, token: server.token });
   onTestFinished(() => grpc.close());
-  expect(await grpc.getCertificate({ authority: 'lab', serial })).toMatchObject({ status: 'valid' });
+  expect(await grpc.getCertificate({ authority: 'lab', serial })).toMatchObject({
+    status: 'valid',
+  });
   expect((await fetch(`${server.adminUrl}/console.js`)).status).toBe(200);
 }
 

@@ -152,7 +152,8 @@ test("an exchange has the device's address, and not one that the device claims",
   needs('curl', 'curl');
   const claim = ['--header', 'X-Forwarded-For: 192.0.2.1', '--interface', '127.0.0.9'];
   await run('curl', [...claim, `${site.url}/scep/elsewhere?operation=GetCACert`]);
-  const failures = () => site.api.listExchanges({ protocol: 'scep', outcome: 'failed', pageSize: 1 });
+  const failures = () =>
+    site.api.listExchanges({ protocol: 'scep', outcome: 'failed', pageSize: 1 });
   await expect.poll(failures).toMatchObject({ exchanges: [{ source: '127.0.0.9' }] });
 });
 

@@ -1,7 +1,13 @@
 import type { FastifyReply } from 'fastify';
 import type { FileView } from '../../../../lib/contract/certificates.js';
 import { PkilabError } from '../../../../lib/runtime/errors.js';
-import { fieldsOf, findField, isMessage, messageName, type Message } from '../../../../lib/wire/fields.js';
+import {
+  fieldsOf,
+  findField,
+  isMessage,
+  messageName,
+  type Message,
+} from '../../../../lib/wire/fields.js';
 import type { WireOperation } from '../../../../lib/wire/operations.js';
 
 /** Whether the response is a File or holds one, which `?download` then sends as it is. */
