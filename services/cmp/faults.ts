@@ -4,6 +4,7 @@ import { REPLY_FAULTS, TRANSPORT_FAULTS, type FaultView } from '../../lib/contra
 import type { CaClient } from '../../lib/contract/index.js';
 import { NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
 import { transactionIdOf } from '../../lib/pkix/cmp/message.js';
+import { withLastBitFlipped } from '../../lib/pkix/spoil.js';
 import type { Incoming } from './incoming.js';
 
 /** The one place where the front end misbehaves: what a fault does to a reply. */
@@ -46,12 +47,4 @@ function unchanged<Value>(value: Value): Value {
 
 function withWrongNonce(header: Header): Header {
   return { ...header, recipientNonce: randomBytes(NONCE_BYTES) };
-}
-
-/** The last, so that a DSA or ECDSA signature is still well-formed, and only wrong. */
-function withLastBitFlipped(protection: Buffer): Buffer {
-  const spoiled = Buffer.from(protection);
-  const last = spoiled.length - 1;
-  spoiled[last] = spoiled.readUInt8(last) ^ 1;
-  return spoiled;
 }

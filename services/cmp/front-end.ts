@@ -37,7 +37,6 @@ async function serve(
   return answer;
 }
 
-/** Junos sends such a GET when asked to fetch a CA certificate from a profile with a CMP URL. */
 function refuseMethod({ exchanges }: FrontEndContext, request: DeviceRequest): DeviceAnswer {
   const error = new PkilabError('unsupportedMessage', `CMP takes POST, not ${request.method}.`, {
     hint:

@@ -20,6 +20,7 @@ import { echoes, wrongNonce } from './transactions.js';
 
 /** Acts on a certConf. The same one again changes nothing, and gets the same answer. */
 export async function confirm(change: Change, checked: Checked): Promise<CmpClosing> {
+  const confirmation = readConfirmation(checked.message.content);
   const found = await lockCmpTransaction(change.tx, checked.transactionId);
   const transaction = ownEnrollment(checked, found);
   if (!echoes(checked, transaction, transaction.step)) throw wrongNonce();
@@ -30,7 +31,6 @@ export async function confirm(change: Change, checked: Checked): Promise<CmpClos
   }
 
   const certificate = await getCertificate(change.tx, transaction.certificateId);
-  const confirmation = readConfirmation(checked.message.content);
   if (confirmation) {
     checkRequestId(transaction, confirmation.requestId);
     const expected = hashCertificate(certificate.der, confirmation.digest);

@@ -71,11 +71,12 @@ async function refuse(ca: Ca, { authorityId, device }: Checked, thrown: unknown)
 
 export async function poll(ca: Ca, checked: Checked): Promise<CmpEnrollment> {
   const { transactionId, authority } = checked;
+  const requestId = readPollRequest(checked.message.content);
   const before = ownEnrollment(checked, await findCmpTransaction(ca.database, transactionId));
   const isLatest = echoes(checked, before, before.step);
   const isRetry = before.step > 0 && echoes(checked, before, before.step - 1);
   if (!isLatest && !isRetry) throw wrongNonce();
-  checkRequestId(before, readPollRequest(checked.message.content));
+  checkRequestId(before, requestId);
   await checkSenderStands(ca.database, checked);
   if (isRetry || before.state !== 'waiting') return repeatLastAnswer(ca, before);
 

@@ -15,9 +15,9 @@ import type { Checked } from './ticket.js';
 import { beginOnce, newTransaction, transactionInUse } from './transactions.js';
 
 export async function revokeByHolder(ca: Ca, checked: Checked): Promise<CmpClosing> {
-  const signer = holdersCertificate(checked);
   const { content } = checked.message;
   const request = readRevocationRequest(content);
+  const signer = holdersCertificate(checked);
   if (request.reason === 'removeFromCRL') {
     throw new PkilabError('forbidden', 'A device cannot lift a hold.', {
       hint: 'The operator can, with: pkilab cert release',
