@@ -54,6 +54,21 @@ export async function updateCmpTransaction(tx: Transaction, row: CmpTransaction)
     where id = ${row.id}`;
 }
 
+export async function confirmIfOpen(tx: Transaction, certificateId: number): Promise<void> {
+  await tx`
+    update certificates set confirmation = 'confirmed'
+    where id = ${certificateId} and confirmation in ('awaiting', 'unconfirmed')`;
+}
+
+/** The name of the device whose certificate the transaction has delivered. */
+export async function deviceInTransaction(sql: Sql, id: Buffer): Promise<string | undefined> {
+  const [row] = await sql<{ name: string }[]>`
+    select d.name from cmp_transactions t
+    join certificates c on c.id = t.certificate_id join devices d on d.id = c.device_id
+    where t.id = ${id}`;
+  return row?.name;
+}
+
 export async function hasOverdueConfirmation(sql: Sql, now: Date): Promise<boolean> {
   const rows = await sql`select from cmp_transactions where confirm_by <= ${now} limit 1`;
   return rows.length > 0;

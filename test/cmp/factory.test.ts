@@ -45,7 +45,7 @@ test('it authorizes nothing else, and nothing at another authority', async () =>
   const rr = await bench.openssl({ ...flags, cmd: 'rr', oldcert: made.cert });
   expectRefusal(rr, 'notAuthorized', /authorizes ir/);
   const takeover = await bench.tryEnroll({ ...flags, subject: `/CN=${made.name}` });
-  expectRefusal(takeover, 'notAuthorized', new RegExp(made.name));
+  expectRefusal(takeover, 'notAuthorized', /only a first enrollment/);
 
   const other = await bench.authority('other');
   const elsewhere = await bench.tryEnroll({ ...flags, ...other.flags });

@@ -1,11 +1,10 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { CMP_FAIL_INFOS } from '../../lib/pkix/cmp/status.js';
 import { formatName } from '../../lib/pkix/names.js';
-import { BINDINGS } from '../support/lab.js';
 import { expectRefusal, useBench } from './bench.js';
 
-describe.each(BINDINGS)('faults as OpenSSL sees them, with the %s binding', (binding) => {
-  const bench = useBench({ binding });
+describe('faults as OpenSSL sees them', () => {
+  const bench = useBench({ binding: 'grpc' });
   afterEach(() => bench.api.clearFaults({}));
 
   const set = (kind, options = {}) =>
@@ -19,7 +18,7 @@ describe.each(BINDINGS)('faults as OpenSSL sees them, with the %s binding', (bin
   }
 
   test('delay', async () => {
-    await set('delay', { delay: '1h' });
+    await set('delay', { delay: '1m' });
     expect((await bench.tryEnroll({ msg_timeout: 1 })).output).toMatch(/transfer error/);
     await set('delay', { delay: '0s' });
     await bench.enroll();

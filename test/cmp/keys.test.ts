@@ -7,6 +7,7 @@ import { run } from '../support/programs.js';
 import { certificatesIn, derOf, expectRefusal, signedBy, useBench } from './bench.js';
 
 const bench = useBench();
+const keys: Record<string, string> = {};
 
 describe.each(['rsa-2048', 'ec-p384'])('under an %s authority', (key) => {
   let authority;
@@ -21,7 +22,8 @@ describe.each(['rsa-2048', 'ec-p384'])('under an %s authority', (key) => {
     ['ec-p384', 'sha384'],
     ['ec-p521', 'sha512'],
   ])('%s with %s enrolls and renews', async (label, digest) => {
-    const flags = { ...authority.flags, newkey: await bench.key(label), digest };
+    keys[label] ??= await bench.key(label);
+    const flags = { ...authority.flags, newkey: keys[label], digest };
     const made = await bench.enroll({ ...flags, ...authority.secret });
     const renewed = await bench.renew(made, { ...flags, out_trusted: flags.trusted });
     expect(renewed.certificate.publicKey.label).toBe(label);

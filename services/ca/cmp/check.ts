@@ -2,6 +2,7 @@ import type { cmpApi, CmpCheck } from '../../../lib/contract/cmp.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
 import { digestOf, DIGESTS } from '../../../lib/pkix/algorithms.js';
 import {
+  isFollowUp,
   parseMessage,
   salvageHeader,
   transactionIdOf,
@@ -9,6 +10,7 @@ import {
 } from '../../../lib/pkix/cmp/message.js';
 import { protectionOf, type Protection } from '../../../lib/pkix/cmp/protection.js';
 import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
+import { deviceInTransaction } from '../../../lib/store/cmp-transactions.js';
 import type { Ca } from '../context.js';
 import { addressOf } from './addressing.js';
 import type { Arrival, Finding } from './arrival.js';
@@ -39,7 +41,12 @@ export async function checkMessage(
   const transactionId = message
     ? transactionIdOf(message)
     : salvageHeader(request.message)?.transactionId;
-  const { sender, device } = verdict;
+  const { sender } = verdict;
+  const mayHaveFault = catalog.mayHaveFault('cmp', now);
+  // Under a shared secret only its transaction tells whose message it is, and faults need to know.
+  const mustAsk = mayHaveFault && sender && transactionId && message && isFollowUp(message.type);
+  const device =
+    verdict.device ?? (mustAsk ? await deviceInTransaction(ca.database, transactionId) : undefined);
   const { id: authorityId, name: authority } = verdict.authority;
   return {
     authority,
@@ -55,7 +62,7 @@ export async function checkMessage(
     reference: verdict.reference,
     device,
     warnings: verdict.warnings ?? [],
-    mayHaveFault: catalog.mayHaveFault('cmp', now),
+    mayHaveFault,
   };
 }
 

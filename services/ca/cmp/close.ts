@@ -8,6 +8,7 @@ import { formatSerial } from '../../../lib/pkix/serials.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import {
+  confirmIfOpen,
   lockCmpTransaction,
   updateCmpTransaction,
   type CmpTransaction,
@@ -92,13 +93,23 @@ async function close(
 ): Promise<CmpClosing> {
   await Promise.all([
     markClosed(change, transaction),
-    isOpen(certificate) && settleConfirmation(change, certificate.id, verdict),
+    isOpen(certificate) && settle(change, certificate, verdict),
   ]);
   return {
     serial: formatSerial(certificate.serial),
     device: certificate.device ?? undefined,
     revoked: verdict === 'rejected',
   };
+}
+
+/** Nothing follows from confirming a first certificate, so the commonest case takes one statement. */
+function settle(
+  change: Change,
+  { id, replacesId }: CertificateRow,
+  verdict: 'confirmed' | 'rejected',
+): Promise<void> {
+  if (verdict === 'confirmed' && replacesId === null) return confirmIfOpen(change.tx, id);
+  return settleConfirmation(change, id, verdict);
 }
 
 function markClosed({ tx, now }: Change, transaction: CmpTransaction): Promise<void> {
