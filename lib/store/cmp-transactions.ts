@@ -54,19 +54,36 @@ export async function updateCmpTransaction(tx: Transaction, row: CmpTransaction)
     where id = ${row.id}`;
 }
 
-export async function confirmIfOpen(tx: Transaction, certificateId: number): Promise<void> {
-  await tx`
-    update certificates set confirmation = 'confirmed'
-    where id = ${certificateId} and confirmation in ('awaiting', 'unconfirmed')`;
+/** A transaction with the certificate that it has delivered, if any, and that one's device. */
+export interface Delivery extends CmpTransaction {
+  der: Buffer | null;
+  serial: Buffer | null;
+  device: string | null;
 }
 
-/** The name of the device whose certificate the transaction has delivered. */
-export async function deviceInTransaction(sql: Sql, id: Buffer): Promise<string | undefined> {
-  const [row] = await sql<{ name: string }[]>`
-    select d.name from cmp_transactions t
-    join certificates c on c.id = t.certificate_id join devices d on d.id = c.device_id
+export async function findDelivery(sql: Sql, id: Buffer): Promise<Delivery | undefined> {
+  const [row] = await sql<Delivery[]>`
+    select t.*, c.der, c.serial, d.name as device from cmp_transactions t
+    left join certificates c on c.id = t.certificate_id left join devices d on d.id = c.device_id
     where t.id = ${id}`;
-  return row?.name;
+  return row;
+}
+
+/**
+ * Confirms the transaction's certificate and closes it, if that certificate renews none and is
+ * still awaiting this. The transaction is locked first, as everywhere.
+ */
+export async function confirmFirstCertificate(sql: Sql, id: Buffer, now: Date): Promise<boolean> {
+  const rows = await sql`
+    with confirmed as (
+      update certificates set confirmation = 'confirmed'
+      where id = (select certificate_id from cmp_transactions where id = ${id} for no key update)
+        and confirmation = 'awaiting' and replaces_id is null and revoked_at is null
+      returning id)
+    update cmp_transactions set state = 'closed', confirm_by = null, updated_at = ${now}
+    where id = ${id} and exists (select from confirmed)
+    returning id`;
+  return rows.length > 0;
 }
 
 export async function hasOverdueConfirmation(sql: Sql, now: Date): Promise<boolean> {

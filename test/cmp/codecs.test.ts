@@ -62,7 +62,12 @@ const header = fc.record({
   recipientNonce: maybe(bytes),
   generalInfo: maybe(infoList),
 });
-const derivation = { salt: bytes, iterations: fc.integer({ min: 1, max: 1500 }), digest, mac: digest };
+const derivation = {
+  salt: bytes,
+  iterations: fc.integer({ min: 1, max: 1500 }),
+  digest,
+  mac: digest,
+};
 const pbm = fc.record({ ...derivation, scheme: fc.constant('PBM' as const) });
 const pbmac1 = fc.record({
   ...derivation,
@@ -87,7 +92,11 @@ describe('round trips', () => {
     ['genm', infoList, information.encodeInfoList, element(information.readInfoList)],
     [
       'root update',
-      fc.record({ newWithNew: structure, newWithOld: maybe(structure), oldWithNew: maybe(structure) }),
+      fc.record({
+        newWithNew: structure,
+        newWithOld: maybe(structure),
+        oldWithNew: maybe(structure),
+      }),
       information.encodeRootUpdate,
       information.readRootUpdate,
     ],
@@ -99,7 +108,12 @@ describe('round trips', () => {
     ],
     [
       'certConf',
-      fc.record({ certificateHash: bytes, requestId, status: maybe(status), digest: maybe(digest) }),
+      fc.record({
+        certificateHash: bytes,
+        requestId,
+        status: maybe(status),
+        digest: maybe(digest),
+      }),
       encodeConfirmation,
       element(readConfirmation),
     ],
@@ -181,7 +195,10 @@ test('PBM agrees with RFC 4211 §4.4, worked the plain way', async () => {
 test('a damaged ir is read or refused, and never breaks the reader', async () => {
   const transaction = new CmpTransaction('', { reference: 'gw', secret: 'secret' });
   const ir = await transaction.buildRequest('ir', { subject: 'CN=gw', dns: ['gw.example.net'] });
-  const changes = fc.array(fc.tuple(fc.nat(ir.length - 1), fc.nat(255)), { minLength: 1, maxLength: 3 });
+  const changes = fc.array(fc.tuple(fc.nat(ir.length - 1), fc.nat(255)), {
+    minLength: 1,
+    maxLength: 3,
+  });
   const property = fc.property(changes, (changes) => {
     const damaged = Buffer.from(ir);
     for (const [offset, byte] of changes) damaged[offset] = byte;

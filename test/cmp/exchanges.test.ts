@@ -46,7 +46,10 @@ test('stored messages have their MAC zeroed, and are otherwise as sent', async (
 
 test("a wrong secret's MAC is zeroed too, and a damaged message is not kept", async () => {
   const { requests } = await bench.tryEnroll({ secret: 'pass:nearly-right' });
-  await postCmp(bench.url, Buffer.concat([Buffer.of(0x30, 0x83, 1, 0, 0), requests[0].subarray(4)]));
+  await postCmp(
+    bench.url,
+    Buffer.concat([Buffer.of(0x30, 0x83, 1, 0, 0), requests[0].subarray(4)]),
+  );
   const [wrong, damaged] = await bench.exchanges(2);
   expect(parseMessage(wrong.request.bytes!).protection).toEqual(Buffer.alloc(20));
   expect(damaged.request.bytes).toBeUndefined();
@@ -75,7 +78,9 @@ test('a failure names its layer, and the fix', async () => {
   await bench.tryEnroll({ secret: 'pass:mistyped' });
   await bench.tryRenew(made, { subject: '/CN=renamed' });
   await bench.tryEnroll({ newkey: await bench.key('rsa-512') });
-  const failures = (await bench.exchanges(6)).map(({ failure }) => `${failure?.layer}: ${failure?.fix}`);
+  const failures = (await bench.exchanges(6)).map(
+    ({ failure }) => `${failure?.layer}: ${failure?.fix}`,
+  );
   expect(failures).toEqual(
     [
       /^http: .*ca-profile enrollment url/,
@@ -93,7 +98,9 @@ test("a device's own reason for rejecting a certificate is shown", async () => {
   await bench.tryEnroll({ out_trusted: other.flags.trusted });
   const [{ outcome, failure }] = await bench.exchanges();
   expect(outcome).toBe('failed');
-  expect(failure?.cause).toMatch(/rejected certificate \w+, which is now revoked. It says: rejection/);
+  expect(failure?.cause).toMatch(
+    /rejected certificate \w+, which is now revoked. It says: rejection/,
+  );
 });
 
 test('a clock that is off is served, with a warning', async () => {

@@ -11,7 +11,18 @@ const DEVICE = ['keyUsage=digitalSignature'];
 async function certify(name: string, extensions: string[], issuer?) {
   const key = await bench.key();
   const { stdout, stderr } = await run('openssl', [
-    ...['req', '-x509', '-config', bench.file(''), '-days', '2', '-key', key, '-subj', `/CN=${name}`],
+    ...[
+      'req',
+      '-x509',
+      '-config',
+      bench.file(''),
+      '-days',
+      '2',
+      '-key',
+      key,
+      '-subj',
+      `/CN=${name}`,
+    ],
     ...(issuer ? ['-CA', issuer.cert, '-CAkey', issuer.key] : []),
     ...extensions.flatMap((extension) => ['-addext', extension]),
   ]);
@@ -71,7 +82,9 @@ test('a path is refused that is too long, or whose CA has only the right name', 
   expectRefusal(tooLong, 'signerNotTrusted', /allows only 0 CAs/);
 
   const namesake = await certify('Maker Root', CA);
-  const result = await bench.tryEnroll(fromFactory(await certify('SN5', DEVICE, namesake), namesake));
+  const result = await bench.tryEnroll(
+    fromFactory(await certify('SN5', DEVICE, namesake), namesake),
+  );
   expectRefusal(result, 'signerNotTrusted', /trust anchors/);
 });
 

@@ -17,12 +17,18 @@ describe('faults as OpenSSL sees them', () => {
     expect((await bench.exchanges(exchanges))[0].fault).toBe(kind);
   }
 
-  test('delay', async () => {
-    await set('delay', { delay: '1m' });
-    expect((await bench.tryEnroll({ msg_timeout: 1 })).output).toMatch(/transfer error/);
+  test('delay holds one request back, and no other', async () => {
+    const { id } = await set('delay', { delay: '10m' });
+    const giveUp = new AbortController();
+    const ir = await bench.transaction().buildRequest('ir', { subject: 'CN=delayed' });
+    const delayed = fetch(bench.url, { method: 'POST', body: ir, signal: giveUp.signal });
+    await expect.poll(async () => (await bench.api.getFault({ id })).fired).toBe(1);
     await set('delay', { delay: '0s' });
     await bench.enroll();
     expect((await bench.exchanges(2))[0].fault).toBe('delay');
+    giveUp.abort();
+    await expect(delayed).rejects.toThrow('aborted');
+    expect(await bench.issuedTo('delayed')).toEqual([]);
   });
 
   test('http-error', async () => {
@@ -75,7 +81,9 @@ describe('faults as OpenSSL sees them', () => {
   test('change-subject and drop-san, which do not become the current certificate', async () => {
     const made = await bench.enroll({ sans: 'gw.example.net' });
     await set('change-subject');
-    expect(formatName((await bench.renew(made)).certificate.subject)).toContain('changed by a fault');
+    expect(formatName((await bench.renew(made)).certificate.subject)).toContain(
+      'changed by a fault',
+    );
     await set('drop-san');
     expect((await bench.renew(made)).certificate.altNames).toBeUndefined();
     expect((await bench.exchanges(2))[0].fault).toBe('drop-san');

@@ -26,7 +26,9 @@ describe('a lab', () => {
     expectRefusal(await bench.tryEnroll(), 'systemUnavail', /127.0.0.1 sent 20 wrong secrets/);
     await cmpRenew(bench.url, held);
     const message = await bench.transaction().buildRequest('ir', wish());
-    expect((await bench.api.checkCmpMessage({ message, source: '192.0.2.7' })).refusal).toBeUndefined();
+    expect(
+      (await bench.api.checkCmpMessage({ message, source: '192.0.2.7' })).refusal,
+    ).toBeUndefined();
     bench.lab.clock.advance(MINUTE);
     await cmpEnroll(bench.url, bench.secret, wish());
   });
@@ -53,7 +55,9 @@ describe('a lab', () => {
 
   test('answers a genm that asks the same thing many times once', async () => {
     const question = der.sequence(der.oid('1.3.6.1.5.5.7.4.6'));
-    const reply = await bench.transaction().send('genm', der.sequence(...Array(1000).fill(question)));
+    const reply = await bench
+      .transaction()
+      .send('genm', der.sequence(...Array(1000).fill(question)));
     expect(reply.content.children()).toHaveLength(1);
   });
 });
@@ -77,7 +81,10 @@ describe('costly MACs', () => {
     const run = (name: string, rounds: number, until?: Promise<void>) =>
       derivations.run(rounds, async () => void (started.push(name), await until));
 
-    const costly = [run('first', MOST_QUEUED_ROUNDS / 2, blocked), run('second', MOST_QUEUED_ROUNDS / 2)];
+    const costly = [
+      run('first', MOST_QUEUED_ROUNDS / 2, blocked),
+      run('second', MOST_QUEUED_ROUNDS / 2),
+    ];
     await expect(run('third', 10_000)).rejects.toMatchObject({ code: 'throttled' });
     await run('cheap', 500);
     expect(started).toEqual(['first', 'cheap']);

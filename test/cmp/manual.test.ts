@@ -17,7 +17,12 @@ test('the shell commands in docs/cmp.md work as pasted', async () => {
     ['-e', '-c', script.replace('http://127.0.0.1:8080', url)],
     {
       cwd: dir,
-      env: { NODE: process.execPath, BINARY: binary(), PKILAB_SERVER: adminUrl, PKILAB_TOKEN: token },
+      env: {
+        NODE: process.execPath,
+        BINARY: binary(),
+        PKILAB_SERVER: adminUrl,
+        PKILAB_TOKEN: token,
+      },
     },
   );
   expect(status, stdout + stderr).toBe(0);

@@ -52,7 +52,12 @@ describe('finding the authority', () => {
 
   test('an authority that awaits its certificate, or is revoked, says so', async () => {
     const { api } = bench;
-    await api.createAuthority({ name: 'new', subject: 'CN=n', key: 'ec-p256', outsideParent: true });
+    await api.createAuthority({
+      name: 'new',
+      subject: 'CN=n',
+      key: 'ec-p256',
+      outsideParent: true,
+    });
     expectRefusal(await bench.tryEnroll(at('/cmp/new')), 'wrongAuthority', /no certificate yet/);
     const gone = await bench.authority('gone', { parent: 'lab' });
     await api.revokeAuthority({ name: 'gone' });
@@ -68,7 +73,10 @@ describe('HTTP', () => {
     socket.write(`POST ${bench.url} HTTP/1.0\r\nContent-Length: ${ir.length}\r\n\r\n`);
     socket.write(ir);
     const chunks: Buffer[] = [];
-    await once(socket.on('data', (chunk) => chunks.push(chunk)), 'end');
+    await once(
+      socket.on('data', (chunk) => chunks.push(chunk)),
+      'end',
+    );
     const answer = Buffer.concat(chunks);
     const body = answer.subarray(answer.indexOf('\r\n\r\n') + 4);
     expect(answer.toString()).toMatch(/content-type: application\/pkixcmp\r\n/i);
@@ -91,7 +99,10 @@ describe('loose but usable messages', () => {
 
   test("the reference as the sender's name, or ending in a NUL", async () => {
     const sender = directoryName(parseNameText('CN=default'));
-    for (const header of [{ sender, senderKeyId: undefined }, { senderKeyId: Buffer.from('default\0') }]) {
+    for (const header of [
+      { sender, senderKeyId: undefined },
+      { senderKeyId: Buffer.from('default\0') },
+    ]) {
       expect((await bench.transaction().request('ir', wish(), header)).serial).toBeDefined();
     }
   });
@@ -112,7 +123,11 @@ describe('loose but usable messages', () => {
       for (const type of ['kur', 'cr'] as const) {
         const transaction = bench.transaction({ ...held, extraCertificates });
         const anonymous = { sender: directoryName(der.sequence()) };
-        const { certificate } = await transaction.request(type, {}, type === 'kur' ? anonymous : {});
+        const { certificate } = await transaction.request(
+          type,
+          {},
+          type === 'kur' ? anonymous : {},
+        );
         expect(certificate?.subject).toEqual(held.certificate.subject);
         expect((await transaction.confirm('rejection', anonymous)).type).toBe('pkiConf');
       }
@@ -155,7 +170,11 @@ describe('errors', () => {
     [{ senderNonce: undefined }, 'badSenderNonce', 2],
     [{ transactionId: Buffer.alloc(129) }, 'badDataFormat', 2],
   ])('a header that will not do: %#', async (header, failInfo, version) => {
-    await expectError(await bench.transaction().buildRequest('ir', wish(), header), failInfo, version);
+    await expectError(
+      await bench.transaction().buildRequest('ir', wish(), header),
+      failInfo,
+      version,
+    );
   });
 
   test('two requests in one ir', async () => {

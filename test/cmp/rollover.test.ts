@@ -1,5 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { encodeInfoList, InfoType, readInfoList, readRootUpdate } from '../../lib/pkix/cmp/information.js';
+import {
+  encodeInfoList,
+  InfoType,
+  readInfoList,
+  readRootUpdate,
+} from '../../lib/pkix/cmp/information.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { run } from '../support/programs.js';
@@ -37,7 +42,9 @@ describe('a root rollover', () => {
   });
 
   test("RFC 4210's older form has the same certificates", async () => {
-    const three = decode((await ask('caKeyUpdateInfo'))!).children().map(({ bytes }) => bytes);
+    const three = decode((await ask('caKeyUpdateInfo'))!)
+      .children()
+      .map(({ bytes }) => bytes);
     expect(three).toEqual([update.oldWithNew, update.newWithOld, update.newWithNew]);
   });
 
@@ -61,7 +68,9 @@ describe('a root rollover', () => {
     );
 
     const second = await bench.renew(first);
-    expect(await bench.api.getDevice({ name: before.name })).toMatchObject({ serial: second.serial });
+    expect(await bench.api.getDevice({ name: before.name })).toMatchObject({
+      serial: second.serial,
+    });
   });
 
   test('the old credential enrolls with the successor, at either URL', async () => {

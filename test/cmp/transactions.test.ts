@@ -158,7 +158,10 @@ describe('within a transaction', () => {
   ] as const)('an empty certConf or an error turns the certificate down: %s', async (...body) => {
     const { transaction, serial } = await delivered(bench);
     expect((await transaction.send(...body)).type).toBe('pkiConf');
-    expect(await bench.stored(serial)).toMatchObject({ status: 'revoked', confirmation: 'rejected' });
+    expect(await bench.stored(serial)).toMatchObject({
+      status: 'revoked',
+      confirmation: 'rejected',
+    });
     expect((await transaction.confirm()).failInfo).toBe('certRevoked');
   });
 

@@ -16,7 +16,10 @@ test('a certificate that is never confirmed is flagged, and the old one stays cu
   await after(4 * MINUTE);
   expect((await bench.stored(serial)).confirmation).toBe('awaiting');
   await after(2 * MINUTE);
-  expect(await bench.stored(serial)).toMatchObject({ confirmation: 'unconfirmed', status: 'valid' });
+  expect(await bench.stored(serial)).toMatchObject({
+    confirmation: 'unconfirmed',
+    status: 'valid',
+  });
   expect(await bench.api.getDevice({ name: made.name })).toMatchObject({
     serial: made.serial,
     renewalCount: 0,

@@ -10,7 +10,7 @@ import {
 } from '../../../lib/pkix/cmp/message.js';
 import { protectionOf, type Protection } from '../../../lib/pkix/cmp/protection.js';
 import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
-import { deviceInTransaction } from '../../../lib/store/cmp-transactions.js';
+import { findDelivery } from '../../../lib/store/cmp-transactions.js';
 import type { Ca } from '../context.js';
 import { addressOf } from './addressing.js';
 import type { Arrival, Finding } from './arrival.js';
@@ -45,8 +45,8 @@ export async function checkMessage(
   const mayHaveFault = catalog.mayHaveFault('cmp', now);
   // Under a shared secret only its transaction tells whose message it is, and faults need to know.
   const mustAsk = mayHaveFault && sender && transactionId && message && isFollowUp(message.type);
-  const device =
-    verdict.device ?? (mustAsk ? await deviceInTransaction(ca.database, transactionId) : undefined);
+  const delivery = mustAsk ? await findDelivery(ca.database, transactionId) : undefined;
+  const device = verdict.device ?? delivery?.device ?? undefined;
   const { id: authorityId, name: authority } = verdict.authority;
   return {
     authority,

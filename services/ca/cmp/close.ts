@@ -8,41 +8,56 @@ import { formatSerial } from '../../../lib/pkix/serials.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import {
-  confirmIfOpen,
+  confirmFirstCertificate,
+  findDelivery,
   lockCmpTransaction,
   updateCmpTransaction,
   type CmpTransaction,
 } from '../../../lib/store/cmp-transactions.js';
-import type { Change } from '../context.js';
+import { change, type Ca, type Change } from '../context.js';
 import { settleConfirmation } from '../enrollment/confirmation.js';
 import { checkRequestId, checkSenderStands, ownEnrollment } from './follow-ups.js';
 import type { Checked } from './ticket.js';
 import { echoes, wrongNonce } from './transactions.js';
 
+type Verdict = 'confirmed' | 'rejected';
+
 /** Acts on a certConf. The same one again changes nothing, and gets the same answer. */
-export async function confirm(change: Change, checked: Checked): Promise<CmpClosing> {
+export async function confirm(ca: Ca, checked: Checked): Promise<CmpClosing> {
   const confirmation = readConfirmation(checked.message.content);
-  const found = await lockCmpTransaction(change.tx, checked.transactionId);
+  // No lock is needed to read it: once a transaction has delivered, only its state changes.
+  const found = await findDelivery(ca.database, checked.transactionId);
   const transaction = ownEnrollment(checked, found);
   if (!echoes(checked, transaction, transaction.step)) throw wrongNonce();
-  if (transaction.certificateId === null) {
+  if (!found?.der || !found.serial || found.certificateId === null) {
     throw new PkilabError('conflict', 'No certificate has been delivered in this transaction.', {
       hint: 'Send pollReq until one is.',
     });
   }
-
-  const certificate = await getCertificate(change.tx, transaction.certificateId);
+  const { der, certificateId, device } = found;
+  const serial = formatSerial(found.serial);
   if (confirmation) {
     checkRequestId(transaction, confirmation.requestId);
-    const expected = hashCertificate(certificate.der, confirmation.digest);
-    if (!confirmation.certificateHash.equals(expected)) throw wrongHash(certificate);
+    const expected = hashCertificate(der, confirmation.digest);
+    if (!confirmation.certificateHash.equals(expected)) throw wrongHash(serial);
   }
+
   const verdict = isAccepted(confirmation) ? 'confirmed' : 'rejected';
-  if (certificate.confirmation !== verdict) {
-    await checkSenderStands(change.tx, checked);
-    checkCanBecome(certificate, verdict);
-  }
-  return close(change, transaction, certificate, verdict);
+  // Nothing follows from confirming a first certificate, so the commonest case takes one statement.
+  const isDone =
+    verdict === 'confirmed' &&
+    (await confirmFirstCertificate(ca.database, transaction.id, ca.clock.now()));
+  if (isDone) return { serial, device: device ?? undefined, revoked: false };
+
+  return change(ca, 'cmp', async (each) => {
+    await markClosed(each, transaction);
+    const certificate = await getCertificate(each.tx, certificateId);
+    if (certificate.confirmation !== verdict) {
+      await checkSenderStands(each.tx, checked);
+      checkCanBecome(certificate, verdict);
+    }
+    return settle(each, certificate, verdict);
+  });
 }
 
 /** Acts on a client's error, which turns down a certificate that it has not confirmed. */
@@ -59,9 +74,8 @@ export async function abandon(change: Change, checked: Checked): Promise<CmpClos
   const { certificateId } = transaction;
   const certificate =
     certificateId === null ? null : await getCertificate(change.tx, certificateId);
-  if (certificate && isOpen(certificate))
-    return close(change, transaction, certificate, 'rejected');
   await markClosed(change, transaction);
+  if (certificate && isOpen(certificate)) return settle(change, certificate, 'rejected');
   return { revoked: false, device: certificate?.device ?? undefined };
 }
 
@@ -69,7 +83,7 @@ function isOpen({ confirmation }: CertificateRow): boolean {
   return confirmation === 'awaiting' || confirmation === 'unconfirmed';
 }
 
-function checkCanBecome(certificate: CertificateRow, verdict: 'confirmed' | 'rejected'): void {
+function checkCanBecome(certificate: CertificateRow, verdict: Verdict): void {
   const { reason, confirmation } = certificate;
   const name = `Certificate ${formatSerial(certificate.serial)}`;
   if (verdict === 'rejected' && !isOpen(certificate)) {
@@ -85,31 +99,17 @@ function checkCanBecome(certificate: CertificateRow, verdict: 'confirmed' | 'rej
   }
 }
 
-async function close(
+async function settle(
   change: Change,
-  transaction: CmpTransaction,
-  certificate: CertificateRow,
-  verdict: 'confirmed' | 'rejected',
+  { id, serial, device }: CertificateRow,
+  verdict: Verdict,
 ): Promise<CmpClosing> {
-  await Promise.all([
-    markClosed(change, transaction),
-    isOpen(certificate) && settle(change, certificate, verdict),
-  ]);
+  await settleConfirmation(change, id, verdict);
   return {
-    serial: formatSerial(certificate.serial),
-    device: certificate.device ?? undefined,
+    serial: formatSerial(serial),
+    device: device ?? undefined,
     revoked: verdict === 'rejected',
   };
-}
-
-/** Nothing follows from confirming a first certificate, so the commonest case takes one statement. */
-function settle(
-  change: Change,
-  { id, replacesId }: CertificateRow,
-  verdict: 'confirmed' | 'rejected',
-): Promise<void> {
-  if (verdict === 'confirmed' && replacesId === null) return confirmIfOpen(change.tx, id);
-  return settleConfirmation(change, id, verdict);
 }
 
 function markClosed({ tx, now }: Change, transaction: CmpTransaction): Promise<void> {
@@ -121,12 +121,8 @@ function markClosed({ tx, now }: Change, transaction: CmpTransaction): Promise<v
   });
 }
 
-function wrongHash({ serial }: CertificateRow): PkilabError {
-  return new PkilabError(
-    'badCertificateId',
-    `The certHash is not that of certificate ${formatSerial(serial)}.`,
-    {
-      hint: 'Hash the certificate with the digest that it is signed with, or name one in hashAlg.',
-    },
-  );
+function wrongHash(serial: string): PkilabError {
+  return new PkilabError('badCertificateId', `The certHash is not that of certificate ${serial}.`, {
+    hint: 'Hash the certificate with the digest that it is signed with, or name one in hashAlg.',
+  });
 }

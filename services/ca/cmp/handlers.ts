@@ -23,8 +23,8 @@ export function cmpHandlers(ca: Ca): Handlers<typeof cmpApi> {
 
     async closeByCmp(request) {
       const checked = openChecked(ca.vault, request, ['certConf', 'error']);
-      const close = checked.message.type === 'certConf' ? confirm : abandon;
-      return change(ca, 'cmp', (each) => close(each, checked));
+      if (checked.message.type === 'certConf') return confirm(ca, checked);
+      return change(ca, 'cmp', (each) => abandon(each, checked));
     },
 
     revokeByCmp: async (request) => revokeByHolder(ca, openChecked(ca.vault, request, ['rr'])),
