@@ -131,8 +131,9 @@ describe.each(BINDINGS)("somebody else's CA over the %s binding", (binding) => {
     expect(certificates[0].der).toEqual(certificateOf(theirs.read('responder.pem')).der);
     expect(await ourReport()).toContain('Response verify OK');
 
-    expect((await importTheirs({ index: '' })).warnings).toEqual([
-      expect.stringContaining('index is empty'),
+    await expect(importTheirs({ index: '' })).rejects.toThrow('The index is empty');
+    expect(await statusAt(lab.url, about('stolen'))).toBe('revoked');
+    expect((await importTheirs({ index: index.split('\n')[0] })).warnings).toEqual([
       '4 of the serials revoked before are no longer revoked.',
     ]);
     expect(await statusAt(lab.url, about('stolen'))).toBe('unknown');

@@ -73,6 +73,7 @@ export async function importStatus(
     ? await replaceImportedStatuses(tx, authorityId, files.statuses)
     : 0;
   const { good, revoked } = await countImportedStatuses(tx, authorityId);
+  if (origin.source === 'index' && good + revoked === 0 && lifted > 0) throw emptyIndex(name);
   await audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
 
   return {
@@ -156,6 +157,13 @@ function originOf({ statuses, crl }: ImportFiles, before: Origin | undefined, no
   }
   const { source, number, thisUpdate, nextUpdate, importedAt } = before;
   return { source, number, thisUpdate, nextUpdate, importedAt };
+}
+
+/** What a failed copy leaves must not wipe out revocations. */
+function emptyIndex(name: string): PkilabError {
+  return new PkilabError('conflict', `The index is empty, and "${name}" has revocations here.`, {
+    hint: 'Take the file afresh from the CA. To start over, delete the authority first.',
+  });
 }
 
 function dateWarnings({ notBefore, notAfter }: Certificate, origin: Origin, now: Date): string[] {
