@@ -155,7 +155,7 @@ export const statusApi = defineApi('Status', 'CRLs, and what the OCSP responder 
     summary: 'Bring the stored CRL up to date, for a caller that reads it from Postgres.',
     access: 'service',
     request: z.strictObject(crlRequest),
-    response: field.Empty,
+    response: z.strictObject({ crl: field.bytes.optional().describe('If one had to be issued.') }),
   },
   getFaultyCrl: {
     summary: 'Get a CRL that is spoiled as a fault says.',

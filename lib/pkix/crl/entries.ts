@@ -16,7 +16,8 @@ const NOTHING = Buffer.alloc(0);
 const UTC_TIME_BYTES = 15;
 /** The longest serial whose entry needs only short-form lengths, with room to spare. */
 const PLAIN_SERIAL_BYTES = 64;
-const PLAIN_ENTRY_OVERHEAD = 40;
+/** Two headers, a sign byte, the time and a reason. */
+const PLAIN_ENTRY_OVERHEAD = 34;
 
 /** The extensions of an entry with no invalidity date. */
 const PLAIN_EXTENSIONS = new Map(
@@ -33,7 +34,8 @@ export function encodeCrlEntries(entries: readonly RevokedCertificate[]): Buffer
   const bytes = Buffer.allocUnsafe(room);
   let end = 0;
   for (const entry of plain) end = writePlainEntry(bytes, end, entry);
-  const others = plain.length < entries.length ? entries.filter((entry) => !isPlain(entry)) : [];
+  if (plain.length === entries.length) return bytes.subarray(0, end);
+  const others = entries.filter((entry) => !isPlain(entry));
   return Buffer.concat([bytes.subarray(0, end), ...others.map(encodeEntry)]);
 }
 

@@ -26,10 +26,9 @@ export function statusHandlers(ca: Ca): Handlers<typeof statusApi> {
       crl: await currentCrl(ca, await named(authority), kindOf(delta)),
     }),
 
-    async refreshCrl({ authority, delta }) {
-      await refreshCrl(ca, await named(authority), kindOf(delta));
-      return {};
-    },
+    refreshCrl: async ({ authority, delta }) => ({
+      crl: await refreshCrl(ca, await named(authority), kindOf(delta)),
+    }),
 
     getFaultyCrl: async ({ authority, delta, faultId }) => ({
       crl: await faultyCrl(ca, await named(authority), kindOf(delta), faultId),

@@ -1,3 +1,4 @@
+import { parseCrl } from '../../../lib/pkix/crl/reader.js';
 import { coalesce } from '../../../lib/runtime/coalesce.js';
 import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
@@ -31,22 +32,27 @@ export class StoredCrl {
   async current(authority: CertifiedAuthority): Promise<NewCrl> {
     let state = await this.readState();
     if (!state || !isCrlCurrent(state, authority, this.context.clock.now())) {
-      await this.reissue(authority, state);
+      const der = await this.reissue(authority, state);
       state = await this.readState();
+      if (der && state && parseCrl(der).number === BigInt(state.number))
+        this.kept = { ...state, der };
     }
     const { kept } = this;
     return kept && state?.digest.equals(kept.digest) ? kept : this.readBytes();
   }
 
   /** While the CA service is away, a CRL that is merely due for reissue is still true. */
-  private async reissue({ name }: CertifiedAuthority, state: CrlState | undefined): Promise<void> {
+  private async reissue(
+    { name }: CertifiedAuthority,
+    state: CrlState | undefined,
+  ): Promise<Buffer | undefined> {
     const { ca, clock } = this.context;
     try {
-      await ca.refreshCrl({ authority: name, delta: this.kind === 'delta' });
+      return (await ca.refreshCrl({ authority: name, delta: this.kind === 'delta' })).crl;
     } catch (thrown) {
       const error = toPkilabError(thrown);
       if (error.kind !== 'unavailable') throw error;
-      if (state && !state.isBehind && clock.now() < state.nextUpdate) return;
+      if (state && !state.isBehind && clock.now() < state.nextUpdate) return undefined;
       const message = `The CRL of "${name}" is out of date and cannot be reissued. ${error.message}`;
       throw new PkilabError('unavailable', message, { hint: error.hint, cause: error });
     }
