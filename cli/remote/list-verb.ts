@@ -53,7 +53,7 @@ export function listVerb<Name extends OperationName>(name: Name, spec: ListSpec<
       context.answer({ [spec.plural]: rows, nextPageToken }, lines);
       if (json) return;
       if (rows.length === 0) context.note(spec.none);
-      if (nextPageToken) context.note(`There are more than these ${limit}: add --all or --limit.`);
+      if (nextPageToken) context.note('There are more: add --all, or raise --limit.');
     },
   });
 }

@@ -51,6 +51,9 @@ export class Watch {
     });
     for await (const event of events) {
       await this.despiteOutages(() => this.consider(event, signal), signal);
+      if (!this.tally.isSettled) continue;
+      // A device may have joined whose first event is still on its way.
+      await this.despiteOutages(() => this.readAll(signal), signal);
       if (this.tally.isSettled) return;
     }
     await this.lookOnceMore();
@@ -79,6 +82,7 @@ export class Watch {
       return;
     }
     for (const device of (await this.list(this.target, signal)).rows) {
+      if (this.tally.find(device.name)?.judgement) continue;
       // A list has only the last few renewals of each.
       const isPartial = device.renewalCount > device.renewals.length;
       const needsMore = isPartial && this.tally.expected.count > device.renewals.length;

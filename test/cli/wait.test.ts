@@ -202,6 +202,23 @@ describe("an authority's devices, and JUnit", () => {
     });
   });
 
+  test('one that joined while the server was away is not left out', async () => {
+    await lab.api.createAuthority({ name: 'pair', subject: 'CN=Pair', key: 'ec-p256' });
+    const first = await enrolled('first', 'pair');
+    const second = await scepDevice(lab, { ...first.options, subject: 'CN=second' });
+    const { secret } = await lab.api.createCredential({ name: 'pair', authority: 'pair' });
+    const replica = await lab.replica();
+    const url = `${replica.url}/scep/pair`;
+    const wait = await waiting('--ca pair');
+    await lab.restart({}, async () => {
+      await first.renew({ url });
+      await second.enroll({ url, password: secret, transactionId: 'second' });
+    });
+    await wait.printed('second  issued: ');
+    await second.renew({ transactionId: 'second again' });
+    expect((await wait.ended).stdout).toContain('2 passed.');
+  });
+
   test("a device's text stays text in the XML", async () => {
     const device = await enrolled('markup');
     await device.renew({ subject: 'CN="</failure>&amp;]]>\uffff"' });
