@@ -28,7 +28,7 @@ test('the screen is short, and has the URLs and the Junos lines', () => {
   expect(server.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
   expect(stdout).toContain(`${server.adminUrl}/#token=${server.token}\n`);
   expect(stdout).toContain('set security pki ca-profile lab enrollment url');
-  expect(stdout).toContain(`challenge-password ${server.password} `);
+  expect(stdout).toContain(`challenge-password "${server.password}" `);
 });
 
 test.each(['sha1', 'md5', 'sha256'])('its %s fingerprint is what OpenSSL finds', async (digest) => {
