@@ -31,6 +31,8 @@ export async function joinRemoteCa(starting: Starting): Promise<Backing> {
   teardown.add(() => admin.close());
   // The OCSP responder asks for the CA itself, and only while it has no delegated signers.
   const needsCa = options.services.some((service) => service !== 'ocsp');
-  const checkReady = async () => (needsCa ? client.checkReady() : undefined);
+  async function checkReady(): Promise<void> {
+    if (needsCa) await client.checkEnrollment({});
+  }
   return { client, database, adminUrl: admin.url, checkReady };
 }

@@ -13,8 +13,6 @@ export interface GrpcClientOptions extends ConnectionOptions {
 }
 
 export type GrpcClient = CaClient & {
-  /** Rejects, with the reason, unless the CA is ready and takes the token. */
-  checkReady(): Promise<void>;
   close(): Promise<void>;
 };
 
@@ -32,12 +30,6 @@ export function grpcClient(options: GrpcClientOptions): GrpcClient {
   });
   return {
     ...client,
-    async checkReady() {
-      // Checking a token takes the CA and its database. A service token is known, and then refused.
-      await client.getCaller({}).catch((error: { code?: string }) => {
-        if (error.code !== 'forbidden') throw error as Error;
-      });
-    },
     async close() {
       (await loading)?.close();
     },

@@ -28,4 +28,10 @@ export const systemApi = defineApi('System', 'The server itself.', {
     request: field.Empty,
     response: SystemView,
   },
+  checkEnrollment: {
+    summary: 'Fail unless the CA could store a certificate now.',
+    access: 'service',
+    request: field.Empty,
+    response: field.Empty,
+  },
 });

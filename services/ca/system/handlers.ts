@@ -2,6 +2,7 @@ import type { Handlers } from '../../../lib/contract/operation.js';
 import type { systemApi } from '../../../lib/contract/system.js';
 import { formatTime } from '../../../lib/runtime/clock.js';
 import { packageVersion } from '../../../lib/runtime/version.js';
+import { checkWritable } from '../../../lib/store/lab.js';
 import type { Ca } from '../context.js';
 import { authorityUrls } from '../issuance/locations.js';
 
@@ -17,6 +18,11 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
         defaultAuthority: authority?.name,
         urls: authority && authorityUrls(ca.publicUrl, authority.name),
       };
+    },
+
+    async checkEnrollment() {
+      await checkWritable(ca.database);
+      return {};
     },
   };
 }
