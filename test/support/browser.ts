@@ -34,7 +34,8 @@ export async function openConsole(browser: Browser, lab: Lab, options: VisitOpti
   const offences: string[] = [];
 
   page.on('console', (message) => {
-    if (message.type() === 'error' && !provoked?.test(message.text())) offences.push(message.text());
+    if (message.type() === 'error' && !provoked?.test(message.text()))
+      offences.push(message.text());
   });
   page.on('pageerror', (error) => offences.push(String(error.stack)));
   page.on('dialog', (dialog) => {
@@ -88,4 +89,5 @@ export async function download(page: Page, button: string) {
   return readFile(await file.path());
 }
 
-export const clipboardOf = (page: Page) => () => page.evaluate(() => navigator.clipboard.readText());
+export const clipboardOf = (page: Page) => () =>
+  page.evaluate(() => navigator.clipboard.readText());

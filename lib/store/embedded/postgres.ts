@@ -85,7 +85,7 @@ export class EmbeddedPostgres {
       }
       await sleep(SECOND / 5);
     }
-    this.child?.once('exit', () => (this.reviving = this.revive()));
+    this.child?.once('exit', () => void (this.reviving = this.revive()));
   }
 
   private async clearLeftovers(): Promise<void> {
