@@ -102,7 +102,7 @@ public class BouncyCastleClient {
       builder.addControl(
           new Control() {
             public ASN1ObjectIdentifier getType() {
-              return CRMFObjectIdentifiers.id_regCtrl_oldCertID;
+              return CRMFObjectIdentifiers.id_regCtrl.branch("5");
             }
 
             public ASN1Encodable getValue() {

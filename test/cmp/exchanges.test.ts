@@ -103,6 +103,12 @@ test("a device's own reason for rejecting a certificate is shown", async () => {
   );
 });
 
+test('weak protection is served, with a warning', async () => {
+  await bench.enroll({ mac: 'hmac-md5', implicit_confirm: true });
+  const [{ warnings }] = await bench.exchanges();
+  expect(warnings).toEqual(['The message is protected with MD5, which is weak.']);
+});
+
 test('a clock that is off is served, with a warning', async () => {
   bench.lab.clock.advance(2.01 * HOUR);
   await bench.enroll({ implicit_confirm: true, trusted: undefined });

@@ -33,6 +33,7 @@ describe('faults as OpenSSL sees them', () => {
 
   test('http-error', async () => {
     await set('http-error', { status: 502 });
+    expect((await fetch(`${bench.lab.url}/readyz`)).status).toBe(200);
     await expectFailure(await bench.tryEnroll(), /code=502/, 'http-error');
   });
 

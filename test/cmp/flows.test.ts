@@ -162,5 +162,11 @@ describe.each(BINDINGS)('openssl cmp, with the %s binding', (binding) => {
   test('a wrong secret is refused under a signature that the client can check', async () => {
     const result = await bench.tryEnroll({ secret: 'pass:not-the-secret' });
     expectRefusal(result, 'badMessageCheck', /reference or the secret is wrong/);
+    const trustingNobody = {
+      secret: 'pass:no',
+      trusted: undefined,
+      unprotected_errors: true,
+    } as const;
+    expectRefusal(await bench.tryEnroll(trustingNobody), 'badMessageCheck', /secret is wrong/);
   });
 });

@@ -11,6 +11,8 @@ import * as der from '../der/writer.js';
 const PASSWORD_BASED_MAC = '1.2.840.113533.7.66.13';
 const PBMAC1 = '1.2.840.113549.1.5.14';
 const PBKDF2 = '1.2.840.113549.1.5.12';
+/** Bouncy Castle 1.72 writes this in PBKDF2's place, with PBKDF2's parameters. */
+const PBES2 = '1.2.840.113549.1.5.13';
 
 export const MAX_ITERATIONS = 100_000;
 /** About a millisecond of work. */
@@ -75,7 +77,7 @@ function readPbmac1(parameters: Element): MacParameters {
   const outer = parameters.fields('PBMAC1 parameters');
   const derivation = readAlgorithm(outer.next('the key derivation'));
   const mac = readHmac(outer.next('the MAC'));
-  if (derivation.oid !== PBKDF2 || !derivation.parameters) {
+  if (![PBKDF2, PBES2].includes(derivation.oid) || !derivation.parameters) {
     throw unsupported(`Key derivation ${derivation.oid} is not supported.`, 'Use PBKDF2.');
   }
   const fields = derivation.parameters.fields('PBKDF2 parameters');

@@ -3,7 +3,7 @@ import { PkilabError } from '../../runtime/errors.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { ExtensionOid, readBasicConstraints, readKeyUsage } from '../extensions.js';
 import { readObjects } from '../files.js';
-import { formatName, isSameName } from '../names.js';
+import { canonicalName, formatName } from '../names.js';
 import { isSignedBy } from '../signatures.js';
 
 const LONGEST_PATH = 10;
@@ -43,6 +43,7 @@ export function pathToAnchor(
   intermediates: readonly Certificate[],
   anchors: readonly Certificate[],
 ): Certificate[] | undefined {
+  if (anchors.length === 0) return undefined;
   const path = [signer];
   for (let last = signer; path.length < LONGEST_PATH;) {
     const anchor = issuerAmong(anchors, last, anchors.length);
@@ -57,8 +58,9 @@ export function pathToAnchor(
 }
 
 function issuerAmong(candidates: readonly Certificate[], child: Certificate, mostTries: number) {
+  const issuer = canonicalName(child.issuer);
   return candidates
-    .filter(({ subject }) => isSameName(subject, child.issuer))
+    .filter(({ subject }) => canonicalName(subject) === issuer)
     .slice(0, mostTries)
     .find(({ publicKey }) => isSignedBy(child, publicKey));
 }

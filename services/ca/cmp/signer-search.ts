@@ -5,7 +5,7 @@ import { isFollowUp, transactionIdOf, type Message } from '../../../lib/pkix/cmp
 import { isSignedWith } from '../../../lib/pkix/cmp/protection.js';
 import { readRevocationRequest } from '../../../lib/pkix/cmp/revocation.js';
 import type { CertificateId } from '../../../lib/pkix/cmp/template.js';
-import { isSameName } from '../../../lib/pkix/names.js';
+import { canonicalName } from '../../../lib/pkix/names.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { findCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
@@ -92,8 +92,9 @@ export async function findByCertificateId(
   { authorities }: Catalog,
   { issuer, serial }: CertificateId,
 ): Promise<CertificateRow | undefined> {
+  const wanted = canonicalName(issuer);
   for (const { id, subject } of authorities) {
-    const row = isSameName(subject, issuer) && (await findCertificate(sql, id, serial));
+    const row = canonicalName(subject) === wanted && (await findCertificate(sql, id, serial));
     if (row) return row;
   }
   return undefined;
