@@ -1,0 +1,58 @@
+// The built binary with its defaults: embedded Postgres, durable commits, exchange log on.
+import { resolve } from 'node:path';
+import { restClient } from '../../lib/client/rest.js';
+import type { CaClient } from '../../lib/contract/index.js';
+import type { Certificate } from '../../lib/pkix/certificate.js';
+import { readLocalServer } from '../../lib/runtime/data-directory.js';
+import { packagePath } from '../../lib/runtime/package-files.js';
+import { fetchOnce } from '../load/http.js';
+import type { Stage } from '../row.js';
+import { readPem } from './file-ca.js';
+import { newPort, startServer, type Server } from './programs.js';
+
+/** The authority that a first start makes, with an RSA-2048 key. */
+export const AUTHORITY = 'lab';
+export const CREDENTIAL = { name: 'bench', secret: 'benchmark-secret' };
+
+export interface Pkilab extends Server {
+  api: CaClient;
+  databaseUrl: string;
+}
+
+export async function startPkilab(
+  stage: Stage,
+  dataDir = stage.newFolder('data'),
+): Promise<Pkilab> {
+  const port = newPort();
+  const { profile } = stage.settings;
+  const profiling = profile ? ['--cpu-prof', `--cpu-prof-dir=${resolve(profile)}`] : [];
+  const flags = `--host 127.0.0.1 --port ${port} --admin-port ${newPort()} --grpc-port ${newPort()}`;
+  const serve = [
+    packagePath('bin', 'pkilab.js'),
+    'serve',
+    '--data-dir',
+    dataDir,
+    ...flags.split(' '),
+  ];
+  const answersReady = () => fetchOnce(port, { path: '/readyz' }).then(Boolean, () => false);
+  const server = await startServer(stage, {
+    name: 'pkilab',
+    port,
+    command: [process.execPath, ...profiling, ...serve],
+    isReady: async () => readLocalServer(dataDir) !== undefined && (await answersReady()),
+  });
+  const { adminUrl, token, databaseUrl } = readLocalServer(dataDir) ?? {};
+  if (!adminUrl || !token || !databaseUrl) throw new Error('pkilab left no description of itself.');
+  return { ...server, api: restClient({ server: adminUrl, token }), databaseUrl };
+}
+
+/** With the credential that devices enroll by. */
+export async function startLab(stage: Stage): Promise<Pkilab> {
+  const lab = await startPkilab(stage);
+  await lab.api.createCredential(CREDENTIAL);
+  return lab;
+}
+
+export async function caCertificateOf({ api }: Pkilab, name = AUTHORITY): Promise<Certificate> {
+  return readPem((await api.getAuthority({ name })).pem ?? '');
+}

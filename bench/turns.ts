@@ -1,0 +1,67 @@
+// Contenders take turns, so that whatever else slows the machine slows each of them alike.
+import { median, perSecond, whole } from './figures.js';
+import type { Stage } from './row.js';
+import type { Server } from './servers/programs.js';
+import { cpuTimeOf } from './servers/usage.js';
+
+/** The timed part of a turn, and the check that follows it. */
+export interface Turn {
+  /** Resolves to how many requests were answered. */
+  run(): Promise<number>;
+  check?(): Promise<void> | void;
+}
+
+export interface Contender {
+  server: Server;
+  /** Makes the requests of one turn, before the clock starts. */
+  prepare(): Promise<Turn> | Turn;
+}
+
+interface Score {
+  rate: number;
+  /** Microseconds of CPU for each request, in the server itself and in what it started. */
+  own: number;
+  children: number;
+}
+
+/** The median rate of each. A first round warms them up, and does not count. */
+export async function ratesInTurn<Name extends string>(
+  stage: Stage,
+  contenders: Record<Name, Contender>,
+): Promise<Record<Name, number>> {
+  const entries = Object.entries<Contender>(contenders).map(([name, contender]) => {
+    return { name, contender, scores: [] as Score[] };
+  });
+  for (let round = 0; round <= stage.size(5, 2); round++) {
+    for (const { contender, scores } of entries) {
+      const score = await takeTurn(contender);
+      if (round > 0) scores.push(score);
+    }
+  }
+  for (const { contender, scores } of entries) console.error(describe(contender.server, scores));
+  const rates = entries.map(({ name, scores }) => [name, median(scores.map(({ rate }) => rate))]);
+  return Object.fromEntries(rates) as Record<Name, number>;
+}
+
+async function takeTurn(contender: Contender): Promise<Score> {
+  const turn = await contender.prepare();
+  const before = cpuTimeOf(contender.server.pid);
+  const startedAt = performance.now();
+  const count = await turn.run();
+  const seconds = (performance.now() - startedAt) / 1000;
+  const after = cpuTimeOf(contender.server.pid);
+  await turn.check?.();
+  return {
+    rate: count / seconds,
+    own: (after.own - before.own) / count,
+    children: (after.children - before.children) / count,
+  };
+}
+
+function describe({ name }: Server, scores: readonly Score[]): string {
+  const rates = scores.map(({ rate }) => perSecond(rate)).join(' ');
+  const own = whole(median(scores.map((score) => score.own)));
+  const children = median(scores.map((score) => score.children));
+  const rest = children > 0 ? ` + ${whole(children)} µs in its child processes` : '';
+  return `  ${name}: ${rates}; CPU for each: ${own} µs${rest}`;
+}
