@@ -1,11 +1,12 @@
 // The verbs of `pkilab ca` that deal with a CA of another hierarchy.
+import { Option } from 'commander';
 import { readInput, readRequestFile } from '../files.js';
 import { authoritySummary } from '../output/authorities.js';
 import type { Context } from '../remote/context.js';
 import { deliver, deliverCertificate, outOption, reportIssued } from '../remote/deliver.js';
 import type { OutFlag } from '../remote/deliver.js';
 import { verb, type Verb } from '../remote/verb.js';
-import { importStatusVerb } from './ca-status.js';
+import { importStatusVerb, indexOption, readCrl, readIndex } from './ca-status.js';
 import { csrOption, type CsrFlags } from './cert.js';
 
 interface FileArguments {
@@ -19,12 +20,31 @@ async function readFiles({
   return { files: await Promise.all(flags.files.map((path) => readInput(path, terminal))) };
 }
 
-const importFiles = verb<'importAuthority', FileArguments>('importAuthority', {
+interface ImportFlags extends FileArguments {
+  lastCrl?: string;
+  index?: string;
+}
+
+const importFiles = verb<'importAuthority', ImportFlags>('importAuthority', {
   usage: 'import <name> <files...>',
-  examples: ['ca import Old ca.pem ca.key', 'ca import Old ca.p12 --password-file password.txt'],
+  examples: [
+    'ca import Old ca.pem ca.key --index index.txt',
+    'ca import Old ca.p12 --password-file password.txt --last-crl ca.crl',
+  ],
   help: { files: 'PEM, DER, PKCS#7 or PKCS#12, in any order' },
-  omit: ['pem', 'files'],
-  prepare: (_, context) => readFiles(context),
+  omit: ['pem', 'files', 'lastCrl', 'index'],
+  options: [
+    new Option('--last-crl <file>', 'its last complete CRL, whose revocations stay in force'),
+    indexOption().conflicts('lastCrl'),
+  ],
+  async prepare(_, context) {
+    const { flags, terminal } = context;
+    return {
+      ...(await readFiles(context)),
+      lastCrl: flags.lastCrl && (await readCrl(flags.lastCrl, terminal)),
+      index: flags.index && (await readIndex(flags.index, terminal)),
+    };
+  },
   show: authoritySummary,
 });
 

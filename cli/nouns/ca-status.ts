@@ -30,19 +30,27 @@ export const importStatusVerb: Verb = verb<'importStatus', StatusFlags>('importS
   },
   omit: ['pem', 'files', 'index', 'crl'],
   options: [
-    new Option('--index <file>', 'the index.txt of openssl ca').conflicts('crl'),
+    indexOption().conflicts('crl'),
     new Option('--crl <file>', 'a complete CRL of that CA, as PEM or DER'),
   ],
   prepare: async (_, { flags, terminal }) => ({
     files: await Promise.all(flags.files.map((path) => readInput(path, terminal))),
-    index: flags.index && decodeText(await readInput(flags.index, terminal, MOST_MEGABYTES)),
+    index: flags.index && (await readIndex(flags.index, terminal)),
     crl: flags.crl && (await readCrl(flags.crl, terminal)),
   }),
   show: importSummary,
 });
 
+export function indexOption(): Option {
+  return new Option('--index <file>', 'the index.txt of openssl ca');
+}
+
+export async function readIndex(path: string, terminal: Terminal): Promise<string> {
+  return decodeText(await readInput(path, terminal, MOST_MEGABYTES));
+}
+
 /** As base64, and with nothing else that the file may hold. */
-async function readCrl(path: string, terminal: Terminal): Promise<string> {
+export async function readCrl(path: string, terminal: Terminal): Promise<string> {
   const content = await readInput(path, terminal, MOST_MEGABYTES);
   try {
     return readCrlFile(content).der.toString('base64');

@@ -5,6 +5,7 @@ import { authoritySettings } from './authority-settings.js';
 import { CertificateView } from './certificates.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
+import { statusFile } from './status.js';
 
 export const AUTHORITY_STATES = [
   'active',
@@ -208,7 +209,8 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     response: AuthorityView,
   },
   importAuthority: {
-    summary: 'Import an existing CA: its certificate, its key and the certificates above it.',
+    summary:
+      'Import an existing CA: its certificate, its key, the CAs above it and what it has revoked.',
     access: 'admin',
     route: 'POST /authorities/{name}/import',
     creates: true,
@@ -217,6 +219,8 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
       ...caFiles,
       password: field.text.optional().describe('Of the PKCS#12 file or the encrypted key.'),
       ...settings,
+      lastCrl: statusFile.optional().describe('Its last complete CRL, as PEM or base64.'),
+      index: statusFile.optional().describe('Or else the text of its OpenSSL index.txt.'),
     }),
     response: AuthorityView,
   },

@@ -48,6 +48,9 @@ export const OCSP_DEFAULTS: Required<z.infer<typeof OcspSettings>> = {
   extraPaths: [],
 };
 
+/** Leaves room to count on in a JavaScript number. */
+export const HIGHEST_MINIMUM_CRL_NUMBER = 2 ** 46;
+
 export const CrlSettings = field.message('CrlSettings', "An authority's CRL settings.", {
   validity: field.lifetime.optional().describe('Until nextUpdate. It is reissued half-way.'),
   delta: z.boolean().optional().describe('Also issue delta CRLs.'),
@@ -55,7 +58,7 @@ export const CrlSettings = field.message('CrlSettings', "An authority's CRL sett
   minimumNumber: z
     .int()
     .min(1)
-    .max(2 ** 46)
+    .max(HIGHEST_MINIMUM_CRL_NUMBER)
     .optional()
     .describe('For an imported CA: above the numbers that it has used elsewhere.'),
   extraUrls: urls.optional().describe('More CDP URLs to put into certificates.'),
@@ -72,7 +75,7 @@ export const CRL_DEFAULTS: Required<z.infer<typeof CrlSettings>> = {
 
 /** Enough for an index.txt of a quarter of a million certificates, and for more without names. */
 export const MAX_STATUS_FILE_BYTES = 32 * 1024 * 1024;
-const statusFile = z.string().max(MAX_STATUS_FILE_BYTES);
+export const statusFile = z.string().max(MAX_STATUS_FILE_BYTES);
 
 const authority = field.authorityName;
 const crlRequest = { authority, delta: z.boolean().optional().describe('The delta CRL.') };

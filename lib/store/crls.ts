@@ -136,11 +136,12 @@ export async function oldestCrlBase(sql: Sql, authorityId: number): Promise<numb
 }
 
 /** Times come as seconds, which cost far less to read than timestamps. */
-type EntryColumns = [Buffer, number, RevocationReason, number | null];
+type EntryColumns = [Buffer, number, RevocationReason | null, number | null];
 
 /**
  * The list of a complete CRL, in pieces. It keeps a certificate that had not expired when the CRL
  * before was issued, or whose status has changed since, so that each is listed once past its end.
+ * What an imported CA revoked elsewhere stays for good, since a CRL does not tell when it ends.
  */
 export async function* revokedCertificates(
   tx: Transaction,
@@ -155,7 +156,10 @@ export async function* revokedCertificates(
     ${revoked} and not_after >= ${since}
     union all
     ${revoked} and not_after < ${since}
-    and id in (${changedAfter(tx, authorityId, previous?.number ?? 0)})`;
+    and id in (${changedAfter(tx, authorityId, previous?.number ?? 0)})
+    union all
+    select serial, date_part('epoch', revoked_at), reason, date_part('epoch', invalid_since)
+    from imported_statuses where authority_id = ${authorityId} and revoked_at is not null`;
   for await (const rows of query.values().cursor(ENTRIES_PER_PIECE)) {
     yield (rows as EntryColumns[]).map(toEntry);
   }

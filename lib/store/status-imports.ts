@@ -1,4 +1,5 @@
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
+import type { Revocation } from './certificates.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 
 const ROWS_PER_INSERT = 5000;
@@ -82,6 +83,18 @@ export async function replaceImportedStatuses(
         as status (serial text, "revokedAt" timestamptz, reason text, "invalidSince" timestamptz)`;
   }
   return lifted.size;
+}
+
+/** For a certificate that gets a record of its own, which then tells its status. */
+export async function takeImportedStatus(
+  tx: Transaction,
+  authorityId: number,
+  serial: Buffer,
+): Promise<Revocation | undefined> {
+  const [status] = await tx<Revocation[]>`
+    delete from imported_statuses where authority_id = ${authorityId} and serial = ${serial}
+    returning revoked_at, coalesce(reason, 'unspecified') as reason, invalid_since`;
+  return status;
 }
 
 export async function countImportedStatuses(

@@ -41,7 +41,7 @@ test('a root from PEM issues under its own name and key identifier', async () =>
     pem: root.pem,
     key: 'rsa-2048',
     outsideParent: false,
-    warnings: [],
+    warnings: [expect.stringContaining('revoked before')],
   });
   // Its certificate allows neither encryption nor signing, so SCEP needs an RA.
   expect(imported.scep).toMatchObject({ useRa: true });
@@ -143,7 +143,7 @@ test('an expired root is taken with a warning, and works once renewed', async ()
   );
   expect(await importPem('lapsed', key + pem)).toMatchObject({
     state: 'expired',
-    warnings: [expect.stringContaining('expired at')],
+    warnings: [expect.stringContaining('expired at'), expect.stringContaining('revoked before')],
   });
   await expectRefusal(issue('lapsed'), 'authorityUnusable', 'expired at');
   await lab.api.renewAuthority({ name: 'lapsed', lifetime: '1y' });

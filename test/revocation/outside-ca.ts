@@ -26,6 +26,8 @@ commonName = supplied
 extendedKeyUsage = OCSPSigning
 [leaf]
 basicConstraints = CA:FALSE
+[intermediate]
+basicConstraints = critical, CA:TRUE
 [delta]
 2.5.29.27 = critical, DER:02:01:01
 [unknown]

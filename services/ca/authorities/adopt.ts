@@ -7,7 +7,12 @@ import { addTime, formatTime } from '../../../lib/runtime/clock.js';
 import { DAY } from '../../../lib/runtime/duration.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import { findCertificate, insertCertificate } from '../../../lib/store/certificates.js';
+import {
+  findCertificate,
+  insertCertificate,
+  setRevocation,
+} from '../../../lib/store/certificates.js';
+import { takeImportedStatus } from '../../../lib/store/status-imports.js';
 import type { Change } from '../context.js';
 import { combineLimits } from '../issuance/policy-chain.js';
 import { checkNameConstraints } from '../issuance/policy-names.js';
@@ -49,12 +54,17 @@ export async function adopt(
   };
 }
 
+/** A version 1 root has no extensions with which to say what it is. */
+export function isCa(certificate: Certificate): boolean {
+  const { extensions } = certificate;
+  return extensions.length === 0
+    ? isSelfSigned(certificate)
+    : readBasicConstraints(extensions).isCa;
+}
+
 function checkIsCa(certificate: Certificate): void {
-  const { subject, extensions } = certificate;
-  // A version 1 root has no extensions with which to say what it is.
-  const isOldRoot = extensions.length === 0 && isSelfSigned(certificate);
-  const isCa = isOldRoot || readBasicConstraints(extensions).isCa;
-  if (isCa && !lacksUsage(certificate, 'keyCertSign') && !isEmptyName(subject)) return;
+  const { subject } = certificate;
+  if (isCa(certificate) && !lacksUsage(certificate, 'keyCertSign') && !isEmptyName(subject)) return;
   throw new PkilabError('invalidArgument', `"${formatName(subject)}" is not a CA certificate.`, {
     hint: 'A CA has a subject, basicConstraints CA:TRUE and the key usage keyCertSign.',
   });
@@ -64,7 +74,7 @@ export function lacksUsage({ extensions }: Certificate, usage: KeyUsage): boolea
   return readKeyUsage(extensions)?.includes(usage) === false;
 }
 
-function isIssuerOf(certificate: Certificate, issuer: Certificate): boolean {
+export function isIssuerOf(certificate: Certificate, issuer: Certificate): boolean {
   return (
     isSameName(issuer.subject, certificate.issuer) && isSignedBy(certificate, issuer.publicKey)
   );
@@ -123,7 +133,7 @@ async function recordUnder(
   if (stored) {
     throw new PkilabError('conflict', `"${parent.name}" has another certificate with this serial.`);
   }
-  return insertCertificate(change.tx, {
+  const id = await insertCertificate(change.tx, {
     authorityId: parent.id,
     serial,
     kind: 'authority',
@@ -143,6 +153,9 @@ async function recordUnder(
     fault: null,
     warnings: [],
   });
+  const earlier = await takeImportedStatus(change.tx, parent.id, serial);
+  if (earlier?.revokedAt) await setRevocation(change.tx, id, earlier);
+  return id;
 }
 
 function usageWarnings(certificate: Certificate): string[] {

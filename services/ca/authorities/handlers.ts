@@ -4,10 +4,12 @@ import { generatePrivateKey } from '../../../lib/pkix/keys.js';
 import { parseId } from '../../../lib/store/pages.js';
 import { certificateView } from '../certificates/view.js';
 import { change, type Ca, type Change } from '../context.js';
+import { readStatusList } from '../status/import/list.js';
 import type { Outcome } from './catalog-changes.js';
 import { createAuthority, DEFAULT_KEY } from './create.js';
 import { deleteAuthority } from './delete.js';
-import { importAuthority, installAuthorityCertificate, readCaFiles } from './import.js';
+import { importAuthority, installAuthorityCertificate } from './import.js';
+import { readCaFiles } from './key-files.js';
 import { renewAuthority, requestOf } from './renew.js';
 import { releaseAuthority, revokeAuthority } from './revoke.js';
 import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
@@ -86,7 +88,8 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
 
     async importAuthority(request, call) {
       const material = await readCaFiles(request);
-      return changeOne(call, (each) => importAuthority(each, request, material));
+      const history = readStatusList(request.index, request.lastCrl);
+      return changeOne(call, (each) => importAuthority(each, request, material, history));
     },
 
     signAuthorityRequest: (request, call) =>

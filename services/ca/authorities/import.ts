@@ -1,4 +1,3 @@
-import type { KeyObject } from 'node:crypto';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
 import {
@@ -6,7 +5,7 @@ import {
   parseCertificate,
   type Certificate,
 } from '../../../lib/pkix/certificate.js';
-import { readKeyFiles, type KeyMaterial } from '../../../lib/pkix/key-files/read.js';
+import type { KeyMaterial } from '../../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -15,27 +14,31 @@ import { PkilabError } from '../../../lib/runtime/errors.js';
 import { setCertification } from '../../../lib/store/authorities.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { audit, reloadCatalog, type Change } from '../context.js';
-import { keyOf } from '../issuance/issuer.js';
+import { certified, keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
+import type { StatusList } from '../status/import/list.js';
 import { adopt, findParent, lacksUsage, latestOf } from './adopt.js';
 import { checkNameIsFree, lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
 import { addAuthority, hashFor } from './create.js';
+import { keepHistory, numberedAfter } from './history.js';
+import { onlyKey } from './key-files.js';
 import { applySettings, settingsOf } from './settings.js';
 import { hasOutsideParent } from './view.js';
 
 type ImportRequest = AuthorityRequest<'importAuthority'>;
 
-/** Done ahead of the change, since a password can take seconds to stretch. */
-export function readCaFiles({ pem, files = [], password }: ImportRequest): Promise<KeyMaterial> {
-  return readKeyFiles(pem === undefined ? files : [pem, ...files], password);
-}
-
 export async function importAuthority(
   change: Change,
   request: ImportRequest,
   { certificates, privateKeys }: KeyMaterial,
+  history: StatusList,
 ): Promise<Outcome> {
   const privateKey = onlyKey(privateKeys);
+  if (!privateKey) {
+    throw new PkilabError('invalidArgument', 'The files hold no private key.', {
+      hint: "Give the CA's key with its certificate, or a PKCS#12 file that has both.",
+    });
+  }
   const publicKey = PublicKey.of(privateKey);
   if (publicKey.type === 'dsa') {
     throw new PkilabError('keyNotAllowed', 'The key is DSA, and an authority is RSA or ECDSA.');
@@ -46,17 +49,20 @@ export async function importAuthority(
   await lockCatalog(change);
   checkNameIsFree(change.catalog, request.name);
   checkKeyIsFree(change.catalog, publicKey);
-  const certified = await adopt(change, certificate, certificates);
+  const settings = numberedAfter(history.crl, { ...hashFor(publicKey), ...settingsOf(request) });
   const { authority, warnings } = await addAuthority(change, 'authority.import', {
     name: request.name,
     purpose: 'issuing',
     subject: certificate.subject,
     privateKey,
-    certified,
-    settings: withRaIfNeeded({ ...hashFor(publicKey), ...settingsOf(request) }, certificate),
+    certified: await adopt(change, certificate, certificates),
+    settings: withRaIfNeeded(settings, certificate),
     makeDefault: request.default,
   });
-  return outcomeFor(change, authority.id, [...warnings, ...(await gatherChildren(change))]);
+  // First, so that a child which it had revoked joins it as revoked.
+  const historyWarnings = await keepHistory(change, certified(authority), history);
+  const notices = await gatherChildren(change);
+  return outcomeFor(change, authority.id, [...warnings, ...historyWarnings, ...notices]);
 }
 
 /** Authorities that came before their parent join it, so the order of imports does not matter. */
@@ -67,8 +73,8 @@ async function gatherChildren(change: Change): Promise<string[]> {
     if (!certificate || purpose !== 'issuing' || !hasOutsideParent(child)) continue;
     const parent = findParent(change, certificate);
     if (!parent) continue;
-    const certified = await adopt(change, certificate, []);
-    await setCertification(change.tx, child.id, child.subject, { ...certified, request });
+    const adopted = await adopt(change, certificate, []);
+    await setCertification(change.tx, child.id, child.subject, { ...adopted, request });
     await audit(change, 'authority.join', child.name, parent.name);
     await reloadCatalog(change);
     notices.push(`"${child.name}" is now below "${parent.name}", which issued its certificate.`);
@@ -107,20 +113,6 @@ export async function installAuthorityCertificate(
   await audit(change, 'authority.install', name, formatSerial(certificate.serial));
   const settings = withRaIfNeeded(authority.storedSettings, certificate);
   return { ...(await applySettings(change, authority.id, settings)), warnings };
-}
-
-function onlyKey([key, ...others]: KeyObject[]): KeyObject {
-  if (!key) {
-    throw new PkilabError('invalidArgument', 'The files hold no private key.', {
-      hint: "Give the CA's key with its certificate, or a PKCS#12 file that has both.",
-    });
-  }
-  if (others.some((other) => !other.equals(key))) {
-    throw new PkilabError('invalidArgument', 'The files hold more than one private key.', {
-      hint: 'Import one CA at a time.',
-    });
-  }
-  return key;
 }
 
 function certificateFor(key: PublicKey, certificates: Certificate[], whose: string): Certificate {

@@ -76,7 +76,7 @@ function checkScope({ extensions }: Crl): string[] {
   if (!fields.some(({ tag }) => tag === POINT_NAME)) return [];
   return [
     'The CRL is for one distribution point. If the CA splits its CRL among several, ' +
-      'what the others revoke is answered as good.',
+      'what the others revoke is taken for good.',
   ];
 }
 

@@ -1,17 +1,13 @@
 // Works out from the files which CA is meant, and which key signs its answers.
 import type { KeyObject } from 'node:crypto';
-import { isSelfSigned, type Certificate } from '../../../../lib/pkix/certificate.js';
-import {
-  EXTENDED_KEY_USAGES,
-  readBasicConstraints,
-  readExtendedKeyUsage,
-} from '../../../../lib/pkix/extensions.js';
+import type { Certificate } from '../../../../lib/pkix/certificate.js';
+import { EXTENDED_KEY_USAGES, readExtendedKeyUsage } from '../../../../lib/pkix/extensions.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../../../lib/pkix/keys.js';
-import { formatName, isSameName } from '../../../../lib/pkix/names.js';
-import { isSignedBy } from '../../../../lib/pkix/signatures.js';
+import { formatName } from '../../../../lib/pkix/names.js';
 import { PkilabError } from '../../../../lib/runtime/errors.js';
-import { latestOf } from '../../authorities/adopt.js';
+import { isCa, isIssuerOf, latestOf } from '../../authorities/adopt.js';
+import { onlyKey } from '../../authorities/key-files.js';
 import { checkKeyAllowed } from '../../issuance/policy-keys.js';
 
 export interface Identity {
@@ -50,25 +46,6 @@ export function identify(given: KeyMaterial, before: Identity | undefined): Iden
   const identity = { certificate, signerCertificate, privateKey };
   if (given.privateKeys.length === 0) checkFilesAreUsed(given.certificates, identity);
   return identity;
-}
-
-function onlyKey([key, ...others]: KeyObject[]): KeyObject | undefined {
-  if (key && others.some((other) => !other.equals(key))) {
-    throw refusal('The files hold more than one private key.');
-  }
-  return key;
-}
-
-/** A version 1 root has no extensions with which to say what it is. */
-function isCa(certificate: Certificate): boolean {
-  const { extensions } = certificate;
-  return extensions.length === 0
-    ? isSelfSigned(certificate)
-    : readBasicConstraints(extensions).isCa;
-}
-
-function isIssuerOf(certificate: Certificate, { subject, publicKey }: Certificate): boolean {
-  return isSameName(subject, certificate.issuer) && isSignedBy(certificate, publicKey);
 }
 
 function checkIsResponder({ subject, extensions }: Certificate): void {

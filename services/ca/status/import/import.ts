@@ -1,9 +1,7 @@
 import type { ImportStatusRequest, StatusImportView } from '../../../../lib/contract/status.js';
 import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
-import { readCrlFile, type Crl } from '../../../../lib/pkix/crl/reader.js';
-import { readKeyFiles, type KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
+import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { formatName } from '../../../../lib/pkix/names.js';
-import { readOpensslIndex } from '../../../../lib/pkix/openssl-index.js';
 import { formatOptionalTime, formatTime } from '../../../../lib/runtime/clock.js';
 import { PkilabError } from '../../../../lib/runtime/errors.js';
 import {
@@ -12,33 +10,23 @@ import {
   putStatusImport,
   putStatusOnlyAuthority,
   replaceImportedStatuses,
-  type ImportedStatus,
   type StatusImport,
 } from '../../../../lib/store/status-imports.js';
 import { lockCatalog } from '../../authorities/catalog-changes.js';
+import { readCaFiles } from '../../authorities/key-files.js';
 import { audit, type Change } from '../../context.js';
 import { certified } from '../../issuance/issuer.js';
 import { authorityUrls } from '../../issuance/locations.js';
-import { statusesIn, verifyCrl } from './crl.js';
+import { verifyCrl } from './crl.js';
 import { identify, type Identity } from './identity.js';
+import { readStatusList, type StatusList } from './list.js';
 
-export interface ImportFiles {
+export interface ImportFiles extends StatusList {
   material: KeyMaterial;
-  /** Undefined where only the keys change. */
-  statuses: ImportedStatus[] | undefined;
-  crl: Crl | undefined;
 }
 
-/** Done ahead of the change, since a password or a long list takes time. */
 export async function readImportFiles(request: ImportStatusRequest): Promise<ImportFiles> {
-  const { pem, files = [], password, index } = request;
-  if (index !== undefined && request.crl !== undefined) {
-    throw new PkilabError('invalidArgument', 'Give an index or a CRL, not both.');
-  }
-  const material = await readKeyFiles(pem === undefined ? files : [pem, ...files], password);
-  const crl = request.crl === undefined ? undefined : readCrlFile(request.crl);
-  const statuses = index === undefined ? crl && statusesIn(crl) : readOpensslIndex(index);
-  return { material, statuses, crl };
+  return { material: await readCaFiles(request), ...readStatusList(request.index, request.crl) };
 }
 
 /** Adds somebody else's CA, or replaces its keys or its status. All of it commits, or none. */
