@@ -5,7 +5,7 @@ import { messageOf } from './errors.js';
 import { logExchange } from './exchange-log/log-line.js';
 import { Outbox } from './exchange-log/outbox.js';
 import { Sampler } from './exchange-log/sampler.js';
-import type { Exchange, ExchangeRecorder } from './exchange.js';
+import type { ExchangeRecorder } from './exchange.js';
 import type { Logger } from './log.js';
 import type { Metrics } from './metrics.js';
 
