@@ -34,11 +34,13 @@ export function readOid(element: Element, tag: number = Tag.oid): string {
   const { content } = element.expect(tag, 'an object identifier');
   const last = content.at(-1);
   if (last === undefined || last >= 0x80 || content.length > MAX_OID_BYTES) {
-    throw malformed(`The object identifier at byte ${element.start} is damaged.`);
+    throw damagedOid(element);
   }
   const arcs: bigint[] = [];
   let arc = 0n;
   for (const byte of content) {
+    // X.690 §8.19.2: padding would give one identifier many spellings.
+    if (arc === 0n && byte === 0x80) throw damagedOid(element);
     arc = (arc << 7n) | BigInt(byte & 0x7f);
     if (byte >= 0x80) continue;
     if (arcs.length > 0) arcs.push(arc);
@@ -47,6 +49,10 @@ export function readOid(element: Element, tag: number = Tag.oid): string {
     arc = 0n;
   }
   return arcs.join('.');
+}
+
+function damagedOid({ start }: Element): Error {
+  return malformed(`The object identifier at byte ${start} is damaged.`);
 }
 
 /** An OCTET STRING, put together again where BER sent it in pieces. */

@@ -1,5 +1,6 @@
 // CA certificates for a key that stays somebody else's: an outside CA's, or another authority's.
 import type { AuthorityLimits, AuthorityRequest } from '../../../lib/contract/authorities.js';
+import { checkKeyCertifiable } from '../../../lib/pkix/certifiable.js';
 import { verifyCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import type { CertificateContent } from '../../../lib/pkix/certificate.js';
 import { readLimits, type Limits } from '../../../lib/pkix/constraints/limits.js';
@@ -37,6 +38,7 @@ export async function signAuthorityRequest(
     throw new PkilabError('nameNotAllowed', 'The request has no subject, and a CA needs one.');
   }
   checkKeyAllowed(csr.publicKey);
+  checkKeyCertifiable(csr.publicKey);
 
   await lockCatalog(change);
   const issuer = signingAuthority(change, change.catalog.authority(request.name));

@@ -1,4 +1,5 @@
 import { readAltNames } from '../../../lib/pkix/alt-names.js';
+import { checkNamesCertifiable } from '../../../lib/pkix/certifiable.js';
 import {
   altNamesOf,
   hostNamesOf,
@@ -90,7 +91,7 @@ function adviceOn({ type, content }: TaggedName): string {
   return '';
 }
 
-/** Refuses a request with no name at all, and lists what is untidy about the others. */
+/** Refuses a request with no name or an unreadable one, and lists what is untidy about the others. */
 export function nameWarnings({ subject, altNames }: Names): string[] {
   const attributes = readName(subject).flat();
   const others = readAltNames(altNames);
@@ -99,6 +100,7 @@ export function nameWarnings({ subject, altNames }: Names): string[] {
       hint: 'Give it a subject, such as CN=gw1.',
     });
   }
+  checkNamesCertifiable(subject, altNames);
   const warnings = attributes.flatMap(attributeWarning);
   if (altNames && others.length === 0)
     warnings.push('The list of alternative names is empty, and is left out.');

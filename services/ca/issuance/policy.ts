@@ -1,4 +1,5 @@
 import type { Digest, KeyType } from '../../../lib/pkix/algorithms.js';
+import { checkKeyCertifiable } from '../../../lib/pkix/certifiable.js';
 import { parseSubtrees, type TaggedName } from '../../../lib/pkix/constraints/subtrees.js';
 import {
   basicConstraintsExtension,
@@ -72,6 +73,7 @@ export function checkPolicy(
     : inheritedPolicies(chain);
 
   checkKeyAllowed(publicKey, profile);
+  checkKeyCertifiable(publicKey);
   const warnings = [
     ...checkStrength(issuer, publicKey, digest),
     ...nameWarnings(applicant),
