@@ -1,0 +1,45 @@
+import type { Cast } from './cast.js';
+import type { HttpReply, HttpRequest } from './connection.js';
+import type { Dice } from './dice.js';
+
+/** What a target has to build one input with. */
+export interface Workbench {
+  cast: Cast;
+  dice: Dice;
+  /** The layer to damage. Undefined asks for a sound input that must be served. */
+  layer: string | undefined;
+  /** Wrap each layer in this before it is signed or encrypted. It damages only the chosen one. */
+  at(layer: string, bytes: Buffer): Buffer;
+  /** For a sound message that must come first. Its reply is judged as well. */
+  send(input: Input): Promise<Reading>;
+}
+
+/** The certificate that an input has earned. */
+export interface Entitlement {
+  /** The SubjectPublicKeyInfo whose private key signed. */
+  key: Buffer;
+  /** Where it is not the sender's to choose: in a renewal, or under an unchanged signature. */
+  subject?: Buffer;
+}
+
+export interface Input extends HttpRequest {
+  port: 'device' | 'admin';
+  /** Without one, any certificate is wrongful. */
+  entitlement?: Entitlement;
+  /** Throws if the reply is unsound, or tells of a failure inside the server. */
+  read(reply: HttpReply): Reading;
+}
+
+export interface Reading {
+  /** `issued`, `answered`, or the refusal in the protocol's words. */
+  outcome: string;
+  certificate?: Buffer;
+  reply?: Buffer;
+}
+
+export interface Target {
+  name: string;
+  /** Each layer's share of 1,000 inputs. The dearer a layer is to reach, the smaller its share. */
+  layers: Record<string, number>;
+  build(bench: Workbench): Promise<Input>;
+}

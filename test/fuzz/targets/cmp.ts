@@ -1,0 +1,170 @@
+import { encodeSignatureAlgorithm } from '../../../lib/pkix/algorithms.js';
+import { encodeConfirmation, hashCertificate } from '../../../lib/pkix/cmp/confirmation.js';
+import { readEnrollmentReply } from '../../../lib/pkix/cmp/enrollment-reply.js';
+import { FIRST_REQUEST_ID, signCrmfRequest } from '../../../lib/pkix/cmp/enrollment-request.js';
+import {
+  directoryName,
+  encodeHeader,
+  IMPLICIT_CONFIRM,
+  type Header,
+} from '../../../lib/pkix/cmp/header.js';
+import { encodeInfoList, InfoType } from '../../../lib/pkix/cmp/information.js';
+import {
+  encodeBody,
+  encodeMessage,
+  parseMessage,
+  type BodyType,
+} from '../../../lib/pkix/cmp/message.js';
+import { encodePollRequest } from '../../../lib/pkix/cmp/polling.js';
+import { macProtector, signatureProtector } from '../../../lib/pkix/cmp/protection.js';
+import { encodeRevocationRequest, readRevocationReply } from '../../../lib/pkix/cmp/revocation.js';
+import { encodeError, readError } from '../../../lib/pkix/cmp/status.js';
+import { decode } from '../../../lib/pkix/der/reader.js';
+import * as der from '../../../lib/pkix/der/writer.js';
+import { EMPTY_NAME } from '../../../lib/pkix/names.js';
+import type { Signer } from '../../../lib/pkix/signatures.js';
+import type { Holder } from '../cast.js';
+import type { HttpReply } from '../connection.js';
+import type { Entitlement, Input, Target, Workbench } from '../target.js';
+import { pkcs10, unsigning, wishOf } from './pkcs10.js';
+
+/** A secret, or a certificate to sign with. */
+type Sender = string | Holder;
+
+interface Order {
+  type: BodyType;
+  content: Buffer;
+  sender: Sender;
+  header?: Partial<Header>;
+  entitlement?: Entitlement;
+}
+
+export const cmp: Target = {
+  name: 'cmp',
+  layers: { message: 150, header: 25, 'signed request': 8, request: 14, query: 10, 'follow-up': 4 },
+  async build(bench) {
+    const { layer } = bench;
+    if (layer === 'query') return inputOf(bench, query(bench));
+    return inputOf(bench, await (layer === 'follow-up' ? followUp(bench) : anyEnrollment(bench)));
+  },
+};
+
+function anyEnrollment(bench: Workbench) {
+  const { cast, dice, layer } = bench;
+  const entitled = [cast.secret, cast.secret, cast.secret, cast.holder];
+  const unentitled = ['not-the-secret', dice.pick([cast.revoked, cast.newcomer, cast.impostor])];
+  const header = dice.oneIn(2) ? { generalInfo: [IMPLICIT_CONFIRM] } : {};
+  return enrollment(bench, dice.pick(layer ? [...entitled, ...unentitled] : entitled), header);
+}
+
+async function enrollment(bench: Workbench, sender: Sender, header: Order['header']) {
+  const { cast, dice, layer } = bench;
+  const renewed = typeof sender === 'string' ? undefined : sender.certificate;
+  const type = dice.pick<BodyType>(renewed ? ['kur', 'cr'] : ['ir', 'ir', 'p10cr']);
+  const signer = dice.pick([cast.holder.signer, cast.ecSigner, cast.ecSigner]);
+  const wish = { ...wishOf(bench, renewed), oldCertificate: renewed };
+  const content = await (type === 'p10cr' ? pkcs10 : crmf)(bench, wish, signer);
+
+  const subject = layer === 'request' && !renewed ? undefined : wish.subject;
+  const isEntitled = sender === cast.secret || sender === cast.holder;
+  const entitlement = isEntitled ? { key: signer.publicKey.spki, subject } : undefined;
+  return { type, content, sender, header, entitlement };
+}
+
+async function crmf({ at }: Workbench, wish: ReturnType<typeof wishOf>, signer: Signer) {
+  const unsigned = await signCrmfRequest(wish, unsigning(signer), 'sha256');
+  const request = at('request', decode(unsigned).inner().children()[0].bytes);
+  const proof = der.tagged(
+    1,
+    encodeSignatureAlgorithm(signer.publicKey.type, 'sha256'),
+    der.bitString(await signer.sign(request, 'sha256')),
+  );
+  return at('signed request', der.sequence(der.sequence(request, proof)));
+}
+
+/** A genm, or an rr for a certificate that is not the sender's. */
+function query({ cast, dice, at }: Workbench): Order {
+  const sender = dice.pick([cast.secret, cast.holder]);
+  if (dice.oneIn(2)) {
+    const { issuer, serial } = cast.bystander.certificate;
+    const certificate = { issuer, serial };
+    const request = { certificate, reason: 'superseded', invalidSince: new Date(0) } as const;
+    return { type: 'rr', content: at('query', encodeRevocationRequest(request)), sender };
+  }
+  const wanted = [
+    { type: dice.pick(Object.values(InfoType)) },
+    { type: InfoType.rootCaCert, value: dice.oneIn(4) ? cast.ca.der : undefined },
+  ];
+  return { type: 'genm', content: at('query', encodeInfoList(wanted)), sender };
+}
+
+/** The second message of a transaction that a sound request has opened. */
+async function followUp(bench: Workbench): Promise<Order> {
+  const { cast, dice, at } = bench;
+  const transactionId = dice.bytes(16);
+  const first = await enrollment(bench, cast.secret, { transactionId });
+  const { certificate, reply, outcome } = await bench.send(await inputOf(bench, first));
+  if (!certificate) throw new Error(`A sound ${first.type} was refused with ${outcome}.`);
+
+  const confirmation = encodeConfirmation({
+    certificateHash: hashCertificate(certificate),
+    requestId: FIRST_REQUEST_ID,
+    status: { status: dice.pick(['accepted', 'rejection'] as const), text: 'why' },
+  });
+  const [type, content] = dice.pick<[BodyType, Buffer]>([
+    ['certConf', confirmation],
+    ['certConf', confirmation],
+    ['pollReq', encodePollRequest(FIRST_REQUEST_ID)],
+    ['error', encodeError({ status: 'rejection', text: 'why', failInfo: ['badRequest'] })],
+  ]);
+  const header = { transactionId, recipientNonce: parseMessage(reply!).header.senderNonce };
+  return { ...first, type, content: at('follow-up', content), header };
+}
+
+async function inputOf({ dice, at }: Workbench, order: Order): Promise<Input> {
+  const { sender, entitlement } = order;
+  const certificate = typeof sender === 'string' ? undefined : sender.certificate;
+  const scheme = dice.pick(['PBM', 'PBM', 'PBMAC1'] as const);
+  const mac = { scheme, iterations: 2, digest: 'sha256', mac: 'sha256', keyBytes: 32 } as const;
+  const protector =
+    typeof sender === 'string'
+      ? await macProtector(sender, { ...mac, salt: dice.bytes(16) })
+      : signatureProtector(sender.signer, 'sha256');
+  const soundHeader = encodeHeader({
+    version: 2,
+    sender: directoryName(certificate?.subject ?? EMPTY_NAME),
+    recipient: directoryName(certificate?.issuer ?? EMPTY_NAME),
+    time: new Date(),
+    protectionAlgorithm: protector.algorithm,
+    senderKeyId: certificate ? undefined : Buffer.from('default'),
+    transactionId: dice.bytes(16),
+    senderNonce: dice.bytes(16),
+    ...order.header,
+  });
+  const header = at('header', soundHeader);
+  const body = encodeBody(order.type, order.content);
+  const protection = await protector.protect(der.sequence(header, body));
+  const extraCertificates = certificate && [certificate.der];
+  const message = at('message', encodeMessage({ header, body, protection, extraCertificates }));
+  return {
+    port: 'device',
+    path: dice.pick(['/cmp/lab', '/cmp']),
+    body: message,
+    entitlement,
+    read,
+  };
+}
+
+function read({ status, body }: HttpReply) {
+  if (status !== 200) return { outcome: `HTTP ${status}` };
+  const { type, content } = parseMessage(body);
+  const enrolled = ['ip', 'cp', 'kup'].includes(type) ? readEnrollmentReply(content) : undefined;
+  const { certificate } = enrolled ?? {};
+  if (certificate) return { outcome: 'issued', certificate, reply: body };
+
+  let verdict = enrolled?.status;
+  if (type === 'error') verdict = readError(content);
+  if (type === 'rp') verdict = readRevocationReply(content);
+  if (verdict?.failInfo?.includes('systemFailure')) throw new Error('CMP answered systemFailure.');
+  return { outcome: verdict?.failInfo?.join() ?? 'answered' };
+}

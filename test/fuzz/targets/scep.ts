@@ -1,0 +1,130 @@
+import { digestOf } from '../../../lib/pkix/algorithms.js';
+import { readCertificateBundle } from '../../../lib/pkix/cms/bundle.js';
+import { CIPHERS } from '../../../lib/pkix/cms/ciphers.js';
+import {
+  decryptEnvelope,
+  encodeEnvelope,
+  readEnvelope,
+} from '../../../lib/pkix/cms/enveloped-data.js';
+import { encodeCertificateId } from '../../../lib/pkix/cms/identifiers.js';
+import { unwrapKey } from '../../../lib/pkix/cms/key-transport.js';
+import { encodeSignedAttributes } from '../../../lib/pkix/cms/signed-attributes.js';
+import { encodeSignedData } from '../../../lib/pkix/cms/signed-data.js';
+import * as der from '../../../lib/pkix/der/writer.js';
+import { encodeHeader, type MessageType } from '../../../lib/pkix/scep/header.js';
+import { readPkiMessage } from '../../../lib/pkix/scep/message.js';
+import type { Cast, Holder } from '../cast.js';
+import type { HttpReply } from '../connection.js';
+import type { Entitlement, Target, Workbench } from '../target.js';
+import { inUrl } from './ocsp.js';
+import { pkcs10, wishOf } from './pkcs10.js';
+
+const PATH = '/scep/lab?operation=PKIOperation';
+
+interface Order {
+  messageType: MessageType;
+  content: Buffer;
+  sender: Holder;
+  entitlement?: Entitlement;
+}
+
+export const scep: Target = {
+  name: 'scep',
+  layers: {
+    message: 60,
+    url: 20,
+    attributes: 10,
+    envelope: 8,
+    'signed request': 5,
+    request: 12,
+    query: 4,
+  },
+  async build(bench) {
+    const { cast, layer, at } = bench;
+    const order = await orderOf(bench);
+    const message = at('message', await pkiMessage(bench, order));
+    const input = {
+      port: 'device',
+      entitlement: order.entitlement,
+      read: (reply: HttpReply) => read(cast, order.sender, reply),
+    } as const;
+    if (layer !== 'url') return { ...input, path: PATH, body: message };
+    const text = at('url', Buffer.from(encodeURIComponent(message.toString('base64'))));
+    return { ...input, path: `${PATH}&message=${inUrl(text)}` };
+  },
+};
+
+function orderOf(bench: Workbench) {
+  const { cast, dice, layer } = bench;
+  if (layer === 'query') return query(bench);
+  const entitled = [
+    () => enrollment(bench, cast.secret),
+    () => enrollment(bench, cast.secret),
+    () => renewal(bench, cast.holder),
+  ];
+  const unentitled = [
+    () => enrollment(bench, dice.pick(['not-the-secret', undefined])),
+    () => renewal(bench, dice.pick([cast.revoked, cast.newcomer, cast.impostor])),
+  ];
+  return dice.pick(layer ? [...entitled, ...unentitled] : entitled)();
+}
+
+async function enrollment(bench: Workbench, challengePassword?: string): Promise<Order> {
+  const { newcomer: sender, secret } = bench.cast;
+  const wish = wishOf(bench);
+  const content = await pkcs10(bench, { ...wish, challengePassword }, sender.signer);
+  const subject = bench.layer === 'request' ? undefined : wish.subject;
+  const key = sender.signer.publicKey.spki;
+  const entitlement = content.includes(secret) ? { key, subject } : undefined;
+  return { messageType: 'PKCSReq', content, sender, entitlement };
+}
+
+async function renewal(bench: Workbench, sender: Holder): Promise<Order> {
+  const { certificate, signer } = sender;
+  const content = await pkcs10(bench, wishOf(bench, certificate), signer);
+  const earned = { key: signer.publicKey.spki, subject: certificate.subject };
+  const entitlement = sender === bench.cast.holder ? earned : undefined;
+  return { messageType: 'RenewalReq', content, sender, entitlement };
+}
+
+function query({ cast, dice, at }: Workbench): Order {
+  const messageType = dice.pick(['GetCert', 'GetCRL', 'CertPoll'] as const);
+  const { issuer, serial, subject } = cast.bystander.certificate;
+  const second = messageType === 'CertPoll' ? subject : der.unsigned(serial);
+  return { messageType, content: at('query', der.sequence(issuer, second)), sender: cast.holder };
+}
+
+async function pkiMessage({ cast, dice, at }: Workbench, { messageType, content, sender }: Order) {
+  const cipher = dice.pick(['des', 'des3', 'aes128', 'aes256'] as const);
+  const digest = dice.pick(['md5', 'sha1', 'sha256'] as const);
+  const envelope = at('envelope', encodeEnvelope(content, cast.scepServer.recipient, cipher));
+  const header = encodeHeader({
+    messageType,
+    transactionId: Buffer.from(dice.bytes(16).toString('hex')),
+    senderNonce: dice.bytes(16),
+    signingTime: new Date(),
+  });
+  const attributes = at('attributes', encodeSignedAttributes(digestOf(digest, envelope), header));
+  return encodeSignedData(envelope, [sender.certificate.der], {
+    signerId: encodeCertificateId(sender.certificate),
+    keyType: 'rsa',
+    digest,
+    signedAttributes: attributes,
+    signature: await sender.signer.sign(attributes, digest),
+  });
+}
+
+function read(cast: Cast, sender: Holder, { status, body }: HttpReply) {
+  if (status !== 200) return { outcome: `HTTP ${status}` };
+  const reply = readPkiMessage(body);
+  if (reply.status !== 'SUCCESS') return { outcome: reply.failInfo ?? String(reply.status) };
+
+  // The recipient's name may be a damaged one, so the key is tried whatever it is called.
+  const envelope = readEnvelope(reply.content);
+  const key = unwrapKey(envelope.recipients[0], sender.key, CIPHERS[envelope.cipher].keySize);
+  const content = decryptEnvelope(envelope, key);
+  if (!content) throw new Error('A SUCCESS went to a key that has no right to one.');
+  const [certificate] = readCertificateBundle(content).certificates;
+  const isFetched = !certificate || certificate.equals(cast.bystander.certificate.der);
+  return isFetched ? { outcome: 'answered' } : { outcome: 'issued', certificate };
+}
