@@ -65,7 +65,7 @@ function encodePair(pair: string, whole: string): Buffer {
 
 function unescapeValue(raw: string): string {
   // Space at the end is dropped, unless a backslash keeps it.
-  const trimmed = raw.trimStart().replace(/(\\.)|\s+$/gs, '$1');
+  const trimmed = raw.trimStart().replace(/(\\.|\s+(?=\S))|\s+$/gs, '$1');
   const unquoted = /^"(.*)"$/s.exec(trimmed)?.[1] ?? trimmed;
   return unquoted.replace(/((?:\\[0-9a-f]{2})+)|\\(.)/gis, (_, hex?: string, literal?: string) =>
     hex ? Buffer.from(hex.replaceAll('\\', ''), 'hex').toString() : (literal ?? ''),

@@ -81,10 +81,18 @@ export function formatName(name: Buffer): string {
 /** Equal for two names that differ only in string types, case or spacing (RFC 5280 §7.1). */
 export function canonicalName(name: Buffer): string {
   const fold = ({ label, value }: NameAttribute) =>
-    `${label}=${escapeValue(value.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim())}`;
+    `${label}=${escapeValue(normalized(value, 'NFKC').toLowerCase().replace(/\s+/g, ' ').trim())}`;
   return readName(name)
     .map((part) => part.map(fold).sort().join('+'))
     .join(',');
+}
+
+/**
+ * Normalizing sorts each run of combining marks in quadratic time, so a joiner ends a run after 30
+ * (Unicode Standard Annex 15, §13). The two half-width letters turn into marks.
+ */
+export function normalized(text: string, form: 'NFKC' | 'NFKD'): string {
+  return text.replace(/[\uff9e\uff9f\p{M}]{30}/gu, '$&\u034f').normalize(form);
 }
 
 export function isSameName(a: Buffer, b: Buffer): boolean {

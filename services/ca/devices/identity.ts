@@ -1,7 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { digestOf } from '../../../lib/pkix/algorithms.js';
 import { canonicalAltNames, formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
-import { canonicalName, formatName, isSameName, nameValues } from '../../../lib/pkix/names.js';
+import {
+  canonicalName,
+  formatName,
+  isSameName,
+  nameValues,
+  normalized,
+} from '../../../lib/pkix/names.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import type { Sql } from '../../../lib/store/database.js';
 import { devicesWithIdentity, type DeviceRow } from '../../../lib/store/devices.js';
@@ -65,8 +71,7 @@ export function usualDeviceName({ subject, altNames }: Names): string {
     ...readAltNames(altNames).map((each) => each.value),
   ];
   const names = [...sources, formatName(subject)].map((text) =>
-    text
-      .normalize('NFKD')
+    normalized(text, 'NFKD')
       .replace(/\p{M}/gu, '')
       .replace(/[^A-Za-z0-9._@-]+/g, '-')
       .slice(0, LONGEST_BASE_NAME)
