@@ -1,0 +1,97 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { parseCertificate, signCertificate } from '../../lib/pkix/certificate.js';
+import {
+  basicConstraintsExtension,
+  extendedKeyUsageExtension,
+  keyUsageExtension,
+} from '../../lib/pkix/extensions.js';
+import type { ServerProcess } from '../support/process.js';
+import { issue } from '../support/requests.js';
+import { scratchDatabase } from '../support/scratch.js';
+import { Campaign, LAYERS, serveForFuzzing } from './campaign.js';
+import { assembleCast, type Cast } from './cast.js';
+import { Connection } from './connection.js';
+import { Dice } from './dice.js';
+import { mutate } from './mutate.js';
+import { Oracle } from './oracle.js';
+
+let server: ServerProcess;
+beforeAll(async () => {
+  server = await serveForFuzzing({ args: ['--database-url', await scratchDatabase()] });
+});
+afterAll(() => server.stop());
+
+test('a short run reaches every layer, gets certificates, and finds nothing', async () => {
+  const layers = LAYERS.map((layer) => ({ ...layer, weight: 1 }));
+  const isOver = (started: number) => started >= 800;
+  const campaign = await Campaign.prepare(server, { seed: 'test', from: 0, layers, isOver });
+  await campaign.run();
+
+  expect(campaign.findings).toEqual([]);
+  const { tally } = campaign;
+  expect(tally.total).toBe(800);
+  expect(tally.layers.size).toBe(LAYERS.length);
+  for (const layer of ['scep request', 'cmp request', 'api request']) {
+    expect(tally.layers.get(layer)!.get('issued'), layer).toBeGreaterThan(0);
+  }
+  expect(tally.format()).not.toMatch(/throttled|systemUnavail/);
+}, 180_000);
+
+describe('the fuzzer', () => {
+  let cast: Cast;
+  beforeAll(async () => void (cast = await assembleCast(server)));
+
+  test('makes the same input from the same seed and number, and another from the next', () => {
+    const made = (number: number) => mutate(cast.ca.der, new Dice('seed', number));
+    expect(made(7)).toEqual(made(7));
+    expect(made(7)).not.toEqual(made(8));
+  });
+
+  test('objects to a certificate that was not earned', () => {
+    const { holder, bystander } = cast;
+    const key = holder.signer.publicKey.spki;
+    const judge = (entitlement) => () =>
+      new Oracle(cast).judge(holder.certificate.der, entitlement);
+    expect(judge({ key, subject: holder.certificate.subject })).not.toThrow();
+    expect(judge(undefined)).toThrow('no valid secret or signer');
+    expect(judge({ key: bystander.signer.publicKey.spki })).toThrow('did not prove');
+    expect(judge({ key, subject: bystander.certificate.subject })).toThrow(
+      'no right to the subject',
+    );
+  });
+
+  test.each([
+    ["a CA's rights", { extensions: [basicConstraintsExtension({ isCa: true })] }],
+    ["a CA's rights", { extensions: [keyUsageExtension(['keyCertSign'])] }],
+    ['sign for OCSP', { extensions: [extendedKeyUsageExtension(['1.3.6.1.5.5.7.3.9'])] }],
+    ['cannot read', { subject: Buffer.from('300b3109300706035504030500', 'hex') }],
+    ['did not sign', {}],
+  ])('objects to a certificate with the flaw: %s', async (flaw, changes) => {
+    const { certificate, signer } = cast.holder;
+    const forged = await signCertificate({ ...certificate, ...changes }, signer, 'sha256');
+    const key = parseCertificate(forged).publicKey.spki;
+    expect(() => new Oracle(cast).judge(forged, { key })).toThrow(flaw);
+  });
+
+  test('finds a certificate that no reply carried, and a wrongful revocation', async () => {
+    const { serial } = await issue(cast.api, 'CN=unseen');
+    await cast.api.revokeCertificate({ authority: 'lab', serial: cast.bystander.serial });
+    const problems = await new Oracle(cast).audit();
+    expect(problems).toContain(`No reply carried certificate ${serial}.`);
+    expect(problems).toContain("The bystander's certificate was revoked.");
+  });
+
+  test.each([
+    ['hangs', (socket) => socket.resume()],
+    ['without a reply', (socket) => socket.resume().end()],
+  ])('notices a server that: %s', async (problem, treat) => {
+    const mock = createServer(treat).listen(0, '127.0.0.1');
+    onTestFinished(() => void mock.close());
+    await once(mock, 'listening');
+    const url = `http://127.0.0.1:${(mock.address() as AddressInfo).port}`;
+    const connection = new Connection(url, problem === 'hangs' ? 50 : undefined);
+    await expect(connection.send({ path: '/' })).rejects.toThrow(problem);
+  });
+});
