@@ -42,7 +42,7 @@ function Branch({ all, parent }: { all: AuthorityView[]; parent?: string }): VNo
               <Foreign>{authority.subject}</Foreign> · {authority.key}
               {authority.notAfter && (
                 <>
-                  {' · expiry '}
+                  {authority.state === 'expired' ? ' · expired ' : ' · expires '}
                   <RelativeTime time={authority.notAfter} />
                 </>
               )}

@@ -6,12 +6,12 @@ import { DeviceLink } from '../ui/links.js';
 import { counted } from '../ui/numbers.js';
 import { RelativeTime } from '../ui/time.js';
 import { describeTrigger, DEVICE_STATES } from './looks.js';
-import { commonWindow, windowOf, type TimeWindow } from './time-window.js';
+import { commonWindow, suits, windowOf, type TimeWindow } from './time-window.js';
 import { Axis, Timeline } from './timeline.js';
 
 export function DeviceList({ devices }: { devices: DeviceView[] }): VNode {
   const now = useNow();
-  const common = commonWindow(devices, now);
+  const common = commonWindow(devices.flatMap((device) => windowOf(device, now) ?? []));
   return (
     <div class="device-list">
       <div class="device-row heading">
@@ -48,10 +48,13 @@ function Run(props: { device: DeviceView; common?: TimeWindow; now: number }): V
   const { device, common, now } = props;
   const own = windowOf(device, now);
   if (!own) return <p class="awaited">Waiting for its first enrollment</p>;
+  if (common && suits(common, own)) {
+    return <Timeline device={device} window={common} now={now} lanes={2} />;
+  }
   return (
     <>
-      <Timeline device={device} window={common ?? own} now={now} lanes={2} />
-      {!common && <Axis window={own} now={now} />}
+      <Timeline device={device} window={own} now={now} lanes={2} />
+      <Axis window={own} now={now} />
     </>
   );
 }

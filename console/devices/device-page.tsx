@@ -17,6 +17,7 @@ import { Renewals } from './renewals.js';
 import { windowOf } from './time-window.js';
 import { Legend } from './timeline-marks.js';
 import { Axis, Timeline } from './timeline.js';
+import { UnknownDevice } from './unknown-device.js';
 
 const MOST_BARS = 12;
 
@@ -42,7 +43,11 @@ export function DevicePage({ name }: { name: string }): VNode {
       badges={device && <DeviceBadges device={device} />}
       actions={actions}
     >
-      <Loaded query={query}>{(device) => <Device device={device} />}</Loaded>
+      {query.error?.status === 404 ? (
+        <UnknownDevice name={name} />
+      ) : (
+        <Loaded query={query}>{(device) => <Device device={device} />}</Loaded>
+      )}
     </Page>
   );
 }

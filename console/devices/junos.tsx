@@ -9,6 +9,7 @@ import { Loaded, Warnings } from '../ui/states.js';
 
 const PROTOCOLS = { scep: 'SCEP', cmpv2: 'CMPv2' };
 const REVOCATION = { crl: 'Check by CRL', ocsp: 'Check by OCSP' };
+const RENEWAL_KEYS = { same: 'Renew with the same key', new: 'Renew with a new key' };
 
 export function DeviceJunos({ name }: { name: string }): VNode {
   const [choices, choose] = useState<JunosChoices>({});
@@ -19,7 +20,7 @@ export function DeviceJunos({ name }: { name: string }): VNode {
 export function CredentialJunos(): VNode {
   const [choices, choose] = useState<JunosChoices>({});
   const query = useQuery('getCredentialJunos', choices, { every: 'once' });
-  return <JunosCard title="Or paste this into any SRX" {...{ query, choices, choose }} />;
+  return <JunosCard title="Junos configuration for any SRX" {...{ query, choices, choose }} />;
 }
 
 interface JunosCardProps {
@@ -43,6 +44,12 @@ function JunosCard({ title, query, choices, choose }: JunosCardProps): VNode {
         choices={REVOCATION}
         value={choices.revocation ?? 'crl'}
         onChange={(value) => choose({ ...choices, revocation: oneOf(REVOCATION, value) })}
+      />
+      <Picker
+        label="Key at renewal"
+        choices={RENEWAL_KEYS}
+        value={choices.newKey ? 'new' : 'same'}
+        onChange={(value) => choose({ ...choices, newKey: value === 'new' })}
       />
       {query.data && <CopyButton text={query.data.text} caption="Copy all" />}
     </>

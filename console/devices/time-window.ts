@@ -17,43 +17,54 @@ const TICK_STEPS = [
   ...[1, 2, 3, 6, 12].map((count) => count * HOUR),
   ...[1, 2, 7, 14, 30, 61, 91, 183, 365, 730, 1826, 3652].map((count) => count * DAY),
 ];
-const MOST_TICKS = 6;
+const MOST_TICKS = 7;
 
 /** On a common axis, no device's run may be squeezed to less than this share of the width. */
 const LEAST_SHARE = 0.2;
+/** A window grows to this many times the length of the run, to take in now or the next trigger. */
+const REACH = 4;
+const SHORTEST_RUN = 3 * SECOND;
 
 const lengthOf = ({ start, end }: TimeWindow) => end - start;
 
 /**
- * From the first certificate's issue to now, or to the next renewal. With `dueIn`, expiry lies
- * months beyond renewals that are minutes apart, so it is shown only where it is near.
+ * A device's run: its renewals, or else its one certificate up to the trigger. Now, the next trigger
+ * and expiry may lie months beyond renewals that are seconds apart, so each shows only if it is near.
  */
 export function windowOf(device: DeviceView, now: number): TimeWindow | undefined {
-  const [first] = device.certificates;
-  const last = device.certificates.at(-1);
+  const held = device.certificates.filter(({ fault }) => !fault);
+  const [first] = held;
+  const last = held.at(-1);
   if (!first || !last) return undefined;
 
   const start = Date.parse(first.issuedAt);
-  const expiry = Date.parse(last.notAfter);
-  const hasRenewed = first !== last;
-  const withoutTrigger = hasRenewed ? Date.parse(last.issuedAt) : expiry;
-  const next = last.dueAt ? Date.parse(last.dueAt) : withoutTrigger;
-  const needed = Math.max(next, now, Date.parse(last.issuedAt) + SECOND);
-  const expiryIsNear = expiry - start < 2 * (needed - start);
-  const end = expiryIsNear ? Math.max(needed, expiry) : needed;
+  const validUntil = Date.parse(last.revokedAt ?? last.notAfter);
+  const dueAt = last.dueAt ? Math.min(Date.parse(last.dueAt), validUntil) : validUntil;
+  const usualGap = (Date.parse(last.issuedAt) - start) / (held.length - 1);
+  const runEnd = first === last ? dueAt : Date.parse(last.issuedAt) + usualGap / 2;
+  const run = Math.max(runEnd - start, SHORTEST_RUN);
+
+  const isInReach = (time: number) => time - start < REACH * run;
+  const needed = Math.max(start + run, ...[now, dueAt].filter(isInReach));
+  const expiryIsNear = validUntil - start < 2 * (needed - start);
+  const end = expiryIsNear ? Math.max(needed, validUntil) : needed;
   return { start: start - (end - start) * 0.02, end: end + (end - start) * 0.05 };
 }
 
-/** One window for all, where their scales are alike enough to be compared. */
-export function commonWindow(devices: DeviceView[], now: number): TimeWindow | undefined {
-  const windows = devices.flatMap((device) => windowOf(device, now) ?? []);
-  if (windows.length === 0) return undefined;
-  const common = {
-    start: Math.min(...windows.map(({ start }) => start)),
-    end: Math.max(...windows.map(({ end }) => end)),
-  };
-  const allFit = windows.every((window) => lengthOf(window) >= lengthOf(common) * LEAST_SHARE);
-  return allFit ? common : undefined;
+/** The one window that suits the most of these, unless it suits no more than half. */
+export function commonWindow(windows: TimeWindow[]): TimeWindow | undefined {
+  const suited = (common: TimeWindow) => windows.filter((own) => suits(common, own)).length;
+  const candidates = windows.flatMap(({ start }) => windows.map(({ end }) => ({ start, end })));
+  const [best] = candidates
+    .map((window) => ({ window, count: suited(window) }))
+    .sort((a, b) => b.count - a.count || lengthOf(a.window) - lengthOf(b.window));
+  return best && best.count > windows.length / 2 ? best.window : undefined;
+}
+
+/** Whether a run lies within a common window, and is large enough there to be read. */
+export function suits(common: TimeWindow, own: TimeWindow): boolean {
+  const isWithin = own.start >= common.start && own.end <= common.end;
+  return isWithin && lengthOf(own) >= lengthOf(common) * LEAST_SHARE;
 }
 
 /** Where a time falls, from 0 to 100. A time outside is held at the edge. */

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
 import { linkTo } from '../state/route.js';
 import { counted } from '../ui/numbers.js';
-import { formatMoment } from '../ui/time.js';
+import { formatMoment, formatSpan } from '../ui/time.js';
 import { describeTiming, VERDICTS } from './looks.js';
 import { DAY, percentOf, ticksOf, type TimeWindow } from './time-window.js';
 import { TriggerMark, VerdictMark } from './timeline-marks.js';
@@ -38,12 +38,12 @@ export function Timeline({ device, window, now, lanes }: TimelineProps): VNode {
             certificate={certificate}
             window={window}
             isCurrent={certificate.serial === device.serial}
-            replacedAt={certificates[index + 1]?.issuedAt}
+            replacedAt={certificates.slice(index + 1).find(({ fault }) => !fault)?.issuedAt}
             laneTakenAt={certificates[index + lanes]?.issuedAt}
           />
         </svg>
       ))}
-      <line class="now" x1={x(now)} x2={x(now)} y2={height} />
+      {now <= window.end && <line class="now" x1={x(now)} x2={x(now)} y2={height} />}
       {renewals.map((renewal) => {
         const index = certificates.findIndex(({ serial }) => serial === renewal.serial);
         if (index < 0) return null;
@@ -68,7 +68,7 @@ interface BarProps {
 
 /** Solid while it is in use, and faint for the rest of its validity. */
 function Bar({ certificate, window, isCurrent, replacedAt, laneTakenAt }: BarProps): VNode {
-  const { authority, serial, status, issuedAt, notAfter, revokedAt, dueAt } = certificate;
+  const { authority, serial, status, issuedAt, notAfter, revokedAt, dueAt, fault } = certificate;
   const earliest = (...times: (string | undefined)[]) =>
     Math.min(...times.map((time) => (time ? percentOf(window, Date.parse(time)) : 100)));
   const start = earliest(issuedAt);
@@ -87,9 +87,9 @@ function Bar({ certificate, window, isCurrent, replacedAt, laneTakenAt }: BarPro
       <a href={linkTo(['certificates', authority, serial])} tabindex={-1}>
         <title>{describeCertificate(certificate)}</title>
         <rect class="bar rest" {...upTo(end)} />
-        <rect class={`bar ${look}`} {...upTo(Math.min(end, earliest(replacedAt)))} />
+        {!fault && <rect class={`bar ${look}`} {...upTo(Math.min(end, earliest(replacedAt)))} />}
       </a>
-      {dueAt && earliest(dueAt) <= end && earliest(dueAt) < 100 && (
+      {dueAt && !fault && earliest(dueAt) <= end && earliest(dueAt) < 100 && (
         <At percent={earliest(dueAt)}>
           <title>Due {formatMoment(dueAt)}</title>
           <TriggerMark />
@@ -106,7 +106,9 @@ function At({ percent, children }: { percent: number; children: ComponentChildre
 export function Axis({ window, now }: { window: TimeWindow; now: number }): VNode {
   const { step, times } = ticksOf(window);
   const nowAt = percentOf(window, now);
-  const clearOfNow = times.filter((time) => Math.abs(percentOf(window, time) - nowAt) > 9);
+  const isPast = now > window.end;
+  const room = isPast ? 20 : 9;
+  const clearOfNow = times.filter((time) => Math.abs(percentOf(window, time) - nowAt) > room);
   return (
     <svg class="timeline axis" height="18" aria-hidden="true">
       {clearOfNow.map((time) => (
@@ -114,8 +116,8 @@ export function Axis({ window, now }: { window: TimeWindow; now: number }): VNod
           {tickLabel(time, step)}
         </text>
       ))}
-      <text class="now-label" x={`${nowAt}%`} y="13">
-        now
+      <text class={isPast ? 'now-label beyond' : 'now-label'} x={`${nowAt}%`} y="13">
+        {isPast ? `${formatSpan(now - window.end)} ago` : 'now'}
       </text>
     </svg>
   );
@@ -127,9 +129,11 @@ function tickLabel(time: number, step: number): string {
   return step >= 60_000 ? clock.slice(0, 5) : clock;
 }
 
-function describeCertificate({ serial, issuedAt, notAfter, revokedAt }: Certificate): string {
+function describeCertificate(certificate: Certificate): string {
+  const { serial, issuedAt, notAfter, revokedAt, fault } = certificate;
+  const spoiled = fault ? `\nSpoiled by the fault ${fault}` : '';
   const end = revokedAt ? `Revoked ${formatMoment(revokedAt)}` : `Until ${formatMoment(notAfter)}`;
-  return `${serial}\nIssued ${formatMoment(issuedAt)}\n${end}`;
+  return `${serial}\nIssued ${formatMoment(issuedAt)}\n${end}${spoiled}`;
 }
 
 function describeRenewal(renewal: RenewalView): string {

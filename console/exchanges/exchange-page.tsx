@@ -73,7 +73,7 @@ function Diagnosis({ layer, code, cause, fix }: NonNullable<ExchangeSummary['fai
 }
 
 function Summary({ exchange }: { exchange: ExchangeSummary }): VNode {
-  const { failure, summary, device, authority, skipped } = exchange;
+  const { protocol, failure, summary, device, authority, skipped } = exchange;
   return (
     <Card title="Summary">
       <Facts
@@ -81,7 +81,7 @@ function Summary({ exchange }: { exchange: ExchangeSummary }): VNode {
           ['Result', !failure && <Foreign>{summary}</Foreign>],
           ['Time', <Moment time={exchange.at} />],
           ['From', exchange.source],
-          ['Device', device && <DeviceLink name={device} />],
+          [protocol === 'ocsp' ? 'About device' : 'Device', device && <DeviceLink name={device} />],
           ['Authority', authority && <AuthorityLink name={authority} />],
           ['Algorithms', exchange.algorithms.join(', ')],
           ['Answered in', `${exchange.milliseconds} ms`],

@@ -16,7 +16,7 @@ import { counted, formatCount } from '../ui/numbers.js';
 import { Loaded, Notice } from '../ui/states.js';
 import { Pager, Table, type Column } from '../ui/table.js';
 import { formatMoment } from '../ui/time.js';
-import { nameOf, OUTCOMES, PROTOCOLS } from './looks.js';
+import { nameOf, OUTCOMES, partyOf, PROTOCOLS } from './looks.js';
 import { Retention } from './retention.js';
 
 const LIVE_INTERVAL = 1000;
@@ -34,20 +34,24 @@ const COLUMNS: Column<ExchangeSummary>[] = [
   { title: 'Outcome', cell: ({ outcome }) => <Badge {...OUTCOMES[outcome]} /> },
   { title: 'Exchange', kind: 'main', cell: (row) => <Headline exchange={row} /> },
   {
-    title: 'From',
+    title: 'Device',
     kind: 'minor',
     cell: ({ device, source }) => (
       <>
-        {device && <a href={linkTo(['exchanges'], { device })}>{device}</a>}
+        {device && (
+          <a class="shortened" href={linkTo(['exchanges'], { device })}>
+            {device}
+          </a>
+        )}
         <small>
           <a class="muted" href={linkTo(['exchanges'], { source })}>
-            {source}
+            from {source}
           </a>
         </small>
       </>
     ),
   },
-  { title: 'Authority', kind: 'minor', cell: ({ authority }) => <Foreign>{authority}</Foreign> },
+  { title: 'Authority', kind: 'minor', cell: ({ authority }) => authority },
 ];
 
 export function ExchangesPage(): VNode {
@@ -109,7 +113,7 @@ export function ExchangesPage(): VNode {
 }
 
 function Headline({ exchange }: { exchange: ExchangeSummary }): VNode {
-  const { id, fault, warnings, skipped, summary } = exchange;
+  const { id, at, fault, warnings, skipped, summary } = exchange;
   return (
     <>
       <span class="badges">
@@ -118,6 +122,9 @@ function Headline({ exchange }: { exchange: ExchangeSummary }): VNode {
         {warnings.length > 0 && <Badge label={counted(warnings.length, 'warning')} tone="warn" />}
         {skipped > 0 && <Badge label={`+${formatCount(skipped)} not recorded`} tone="plain" />}
       </span>
+      <small class="narrow-only">
+        {partyOf(exchange)} at {formatMoment(at)}
+      </small>
       <small class="clamped">
         <Foreign>{summary}</Foreign>
       </small>

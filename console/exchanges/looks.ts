@@ -31,3 +31,9 @@ export const LAYERS: Choices<NonNullable<ExchangeSummary['failure']>['layer']> =
 export function nameOf({ protocol, operation }: ExchangeSummary): string {
   return `${PROTOCOLS[protocol]} ${operation}`;
 }
+
+/** The device of an OCSP exchange holds the certificate asked about. It is not who asked. */
+export function partyOf({ protocol, device, source }: ExchangeSummary): string {
+  if (!device) return `from ${source}`;
+  return protocol === 'ocsp' ? `about ${device}` : `from ${device}`;
+}

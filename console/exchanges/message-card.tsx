@@ -34,9 +34,7 @@ export function MessageCard({ title, message, id }: MessageCardProps): VNode {
         {bytes && (
           <details>
             <summary>Raw message, {counted(size, 'byte')}</summary>
-            <pre class="scrolling" tabIndex={0}>
-              {hexDump(fromBase64(bytes))}
-            </pre>
+            <RawBytes base64={bytes} />
             <Button icon="download" onClick={() => saveFile({ fileName, content: bytes })}>
               Save {title.toLowerCase()}
             </Button>
@@ -44,6 +42,17 @@ export function MessageCard({ title, message, id }: MessageCardProps): VNode {
         )}
       </div>
     </Card>
+  );
+}
+
+/** A message that came in a URL is text already. */
+function RawBytes({ base64 }: { base64: string }): VNode {
+  const text = atob(base64);
+  const isText = /^[ -~\r\n]*$/.test(text);
+  return (
+    <pre class={isText ? 'scrolling wrapped' : 'scrolling'} tabIndex={0}>
+      {isText ? text : hexDump(fromBase64(base64))}
+    </pre>
   );
 }
 

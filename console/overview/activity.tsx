@@ -2,12 +2,13 @@ import type { VNode } from 'preact';
 import type { EventView } from '../../lib/contract/events.js';
 import { VERDICTS } from '../devices/looks.js';
 import { useQuery } from '../state/query.js';
+import { linkTo } from '../state/route.js';
 import { Badge, Foreign, type Look } from '../ui/badge.js';
+import { FeedItem } from '../ui/feed-item.js';
 import { Card } from '../ui/layout.js';
 import { CertificateLink, DeviceLink } from '../ui/links.js';
 import { Empty, Loaded } from '../ui/states.js';
-import { RelativeTime } from '../ui/time.js';
-import { FeedItem } from './feed-item.js';
+import { formatMoment, RelativeTime } from '../ui/time.js';
 
 const EVENTS: Record<EventView['type'], Look> = {
   issued: { label: 'Issued', tone: 'good' },
@@ -19,6 +20,9 @@ const EVENTS: Record<EventView['type'], Look> = {
   refused: { label: 'Refused', tone: 'bad' },
   pending: { label: 'Pending', tone: 'warn' },
 };
+
+/** Messages give times in UTC, and the console gives them in the browser's zone. */
+const UTC_TIME = /(?<= )\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g;
 
 export function Activity(): VNode {
   return (
@@ -36,27 +40,30 @@ export function Activity(): VNode {
   );
 }
 
-function eventItem({
-  id,
-  at,
-  type,
-  authority,
-  device,
-  serial,
-  message,
-  renewal,
-}: EventView): VNode {
+function eventItem(event: EventView): VNode {
+  const { id, at, type, message, renewal } = event;
   const { label, tone } = EVENTS[type];
   const title = (
     <span class="badges">
       <Badge label={label} tone={renewal?.verdict ? VERDICTS[renewal.verdict].tone : tone} />
-      {device && <DeviceLink name={device} />}
-      {!device && serial && <CertificateLink authority={authority} serial={serial} />}
+      <EventLink event={event} />
     </span>
   );
   return (
     <FeedItem key={id} title={title} aside={<RelativeTime time={at} />}>
-      <Foreign>{message}</Foreign>
+      <Foreign>{message.replace(UTC_TIME, (time) => formatMoment(time))}</Foreign>
     </FeedItem>
   );
+}
+
+/** A first enrollment that is refused or waits has neither a device nor a certificate. */
+function EventLink({ event }: { event: EventView }): VNode {
+  const { type, authority, device, serial } = event;
+  if (device) return <DeviceLink name={device} />;
+  if (serial) return <CertificateLink authority={authority} serial={serial} />;
+  const link =
+    type === 'pending'
+      ? linkTo(['requests'], { state: 'all' })
+      : linkTo(['exchanges'], { authority, outcome: 'failed' });
+  return <a href={link}>A request to {authority}</a>;
 }

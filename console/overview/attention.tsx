@@ -2,35 +2,34 @@ import type { VNode } from 'preact';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { titleOf } from '../certificates/looks.js';
 import { DeviceBadges, NextStep } from '../devices/device-list.js';
-import { nameOf } from '../exchanges/looks.js';
+import { ExchangeFeed } from '../exchanges/exchange-feed.js';
 import { useQuery, type Query } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { Badge, Foreign } from '../ui/badge.js';
+import { FeedItem } from '../ui/feed-item.js';
 import { Card } from '../ui/layout.js';
 import { DeviceLink } from '../ui/links.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { RelativeTime } from '../ui/time.js';
-import { FeedItem } from './feed-item.js';
 
 const FEW = { pageSize: 4 };
 
 /** What is due, waiting or failing: a few of each, the worst first. */
-export function Attention(): VNode {
+export function Attention({ onlyIfAny }: { onlyIfAny: boolean }): VNode | null {
+  const query = useNeedy();
+  if (onlyIfAny && !query.data?.length) return null;
   return (
-    <>
-      <Card title="Needs attention">
-        <Loaded query={useNeedy()}>
-          {(items) =>
-            items.length > 0 ? (
-              <ul class="feed">{items}</ul>
-            ) : (
-              <Empty icon="check" title="Nothing is due or waiting" />
-            )
-          }
-        </Loaded>
-      </Card>
-      <Failures />
-    </>
+    <Card title="Needs attention">
+      <Loaded query={query}>
+        {(items) =>
+          items.length > 0 ? (
+            <ul class="feed">{items}</ul>
+          ) : (
+            <Empty icon="check" title="Nothing is due or waiting" />
+          )
+        }
+      </Loaded>
+    </Card>
   );
 }
 
@@ -83,27 +82,13 @@ function deviceItem(device: DeviceView): VNode {
   );
 }
 
-function Failures(): VNode | null {
+export function Failures(): VNode | null {
   const { data } = useQuery('listExchanges', { outcome: 'failed', ...FEW });
   if (!data?.exchanges.length) return null;
   const all = <a href={linkTo(['exchanges'], { outcome: 'failed' })}>See all</a>;
   return (
     <Card title="Latest failures" actions={all}>
-      <ul class="feed">
-        {data.exchanges.map((exchange) => (
-          <FeedItem
-            key={exchange.id}
-            title={
-              <a href={linkTo(['exchanges', exchange.id])}>
-                {nameOf(exchange)} from {exchange.device ?? exchange.source}
-              </a>
-            }
-            aside={<RelativeTime time={exchange.at} />}
-          >
-            <Foreign>{exchange.summary}</Foreign>
-          </FeedItem>
-        ))}
-      </ul>
+      <ExchangeFeed exchanges={data.exchanges} />
     </Card>
   );
 }

@@ -2,21 +2,24 @@ import type { VNode } from 'preact';
 import type { DeviceState } from '../../lib/contract/devices.js';
 import type { Reply } from '../api/routes.js';
 import { Hierarchy } from '../authorities/hierarchy.js';
+import { CredentialJunos } from '../devices/junos.js';
 import { DEVICE_STATES } from '../devices/looks.js';
 import { useQuery } from '../state/query.js';
 import { linkTo } from '../state/route.js';
+import { useIsAdmin } from '../state/session.js';
 import { Card, Page } from '../ui/layout.js';
 import { formatCount } from '../ui/numbers.js';
 import { Loaded } from '../ui/states.js';
 import { Activity } from './activity.js';
-import { Attention } from './attention.js';
+import { Attention, Failures } from './attention.js';
 import { FirstDevice } from './first-device.js';
 
 type Counts = Reply<'countDevices'>['counts'];
 
 export function OverviewPage(): VNode {
+  const isAdmin = useIsAdmin();
   return (
-    <Page title="Overview">
+    <Page title="Overview" lead="Devices by state, what needs you, and what has just happened.">
       <Loaded query={useQuery('countDevices', {})}>
         {({ counts }) => {
           const hasDevices = counts.some(({ count }) => count > 0);
@@ -24,7 +27,11 @@ export function OverviewPage(): VNode {
             <>
               {hasDevices && <Tiles counts={counts} />}
               <div class="columns">
-                <div class="stack">{hasDevices ? <Attention /> : <FirstDevice />}</div>
+                <div class="stack">
+                  <Attention onlyIfAny={!hasDevices} />
+                  <Failures />
+                  {!hasDevices && <FirstDevice />}
+                </div>
                 <div class="stack">
                   <Card title="Authorities">
                     <Hierarchy />
@@ -32,6 +39,7 @@ export function OverviewPage(): VNode {
                   <Activity />
                 </div>
               </div>
+              {!hasDevices && isAdmin && <CredentialJunos />}
             </>
           );
         }}

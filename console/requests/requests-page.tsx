@@ -96,10 +96,10 @@ function AskedFor({ request }: { request: RequestView }): VNode {
         <Foreign>{titleOf(request)}</Foreign>
       </strong>
       <small>
-        <Foreign>{request.altNames.join(', ')}</Foreign>
+        <Foreign>{[...request.altNames, request.key].join(' · ')}</Foreign>
       </small>
-      <small>
-        {request.key} · <code title="SHA-256 of the public key">{request.keyFingerprint}</code>
+      <small class="mono" title="SHA-256 of the public key">
+        {request.keyFingerprint}
       </small>
       {request.reason && <small>Rejected: {request.reason}</small>}
     </>

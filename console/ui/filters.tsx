@@ -64,7 +64,9 @@ export function LinkedFilter({ name, label }: { name: string; label: string }): 
   if (!value) return null;
   return (
     <Button icon="close" label={`Remove the ${name} filter`} onClick={() => setFilter(name, '')}>
-      {label} {value}
+      <span class="shortened">
+        {label} {value}
+      </span>
     </Button>
   );
 }

@@ -1,19 +1,17 @@
 import { X509Certificate } from 'node:crypto';
-import type { Browser } from 'playwright-core';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { CHROMIUM, download, goToSection, launchBrowser, openConsole, press, submitDialog, textOf } from '../support/browser.js';
+import { expect, test } from 'vitest';
+import {
+  consoleForFile,
+  download,
+  goToSection,
+  press,
+  submitDialog,
+  textOf,
+} from '../support/browser.js';
 import { recordsOf, statusCheck } from '../support/exchanges.js';
-import { startLab, type Lab } from '../support/lab.js';
-import { needs, run } from '../support/programs.js';
+import { run } from '../support/programs.js';
 
-const hasChromium = needs(CHROMIUM, 'chromium');
-let lab: Lab;
-let browser: Browser;
-
-beforeAll(async () => {
-  if (hasChromium) [lab, browser] = await Promise.all([startLab(), launchBrowser()]);
-});
-afterAll(() => Promise.all([browser?.close(), lab?.stop()]));
+const { lab, open } = consoleForFile();
 
 async function requestFor(name: string) {
   const args = 'req -new -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem';
@@ -22,7 +20,7 @@ async function requestFor(name: string) {
 }
 
 test('creates an authority, shows its fingerprints, downloads it and changes it', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   await goToSection(page, 'Authorities');
   await press(page, 'Create authority');
   await submitDialog(page, { Name: 'edge', Parent: 'lab', Subject: 'CN=Edge CA', Key: 'ec-p256' });
@@ -47,7 +45,7 @@ test('creates an authority, shows its fingerprints, downloads it and changes it'
 });
 
 test('issues for a pasted request, after refusing a bad one in the dialog', async () => {
-  const page = await openConsole(browser, lab, { provoked: /status of 400/ });
+  const page = await open({ provoked: /status of 400/ });
   await goToSection(page, 'Certificates');
   await press(page, 'Issue certificate');
   await submitDialog(page, { Authority: 'lab', 'Certificate request': 'hello', Lifetime: '3d' });
@@ -78,7 +76,7 @@ test('loads one page of 100,000 certificates at a time, and searches them', asyn
     from certificates, generate_series(20000001, 20100000) as copy
     where serial = ${Buffer.from(filler.serial, 'hex')}`;
 
-  const page = await openConsole(browser, lab);
+  const page = await open();
   const subjects = () => page.locator('tbody td:first-child a').allInnerTexts();
   const firstLink = () => page.locator('tbody a').first().getAttribute('href');
   await goToSection(page, 'Certificates');
@@ -96,7 +94,7 @@ test('loads one page of 100,000 certificates at a time, and searches them', asyn
 });
 
 test('creates a credential, reveals its secret and deletes it', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   await goToSection(page, 'Credentials');
   await press(page, 'Create credential');
   await submitDialog(page, { Name: 'staging', 'Most uses': '3' });
@@ -111,7 +109,7 @@ test('creates a credential, reveals its secret and deletes it', async () => {
 });
 
 test('sets a fault, shows a banner on every page while it is active, and clears it', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   const banner = page.getByRole('complementary', { name: 'Active faults' });
   const crlStatus = async () => (await fetch(`${lab.url}/crl/lab.crl`)).status;
   await goToSection(page, 'Faults');
@@ -128,7 +126,7 @@ test('sets a fault, shows a banner on every page while it is active, and clears 
 });
 
 test('shows that exchanges were sampled, and exports them', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   await goToSection(page, 'Exchanges');
   const exchanges = await recordsOf(...Array(1500).fill(statusCheck()));
   await lab.api.recordExchanges({ exchanges });

@@ -1,22 +1,12 @@
 import { createServer } from 'node:http';
-import type { Browser } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { CHROMIUM, goToSection, launchBrowser, openConsole, press } from '../support/browser.js';
-import { startLab, type Lab } from '../support/lab.js';
-import { needs } from '../support/programs.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { consoleForFile, goToSection, press } from '../support/browser.js';
 import { freePort } from '../support/scratch.js';
 
-const hasChromium = needs(CHROMIUM, 'chromium');
-let lab: Lab;
-let browser: Browser;
-
-beforeAll(async () => {
-  if (hasChromium) [lab, browser] = await Promise.all([startLab(), launchBrowser()]);
-});
-afterAll(() => Promise.all([browser?.close(), lab?.stop()]));
+const { lab, open } = consoleForFile();
 
 test('the link signs in, leaves the address at once and survives a reload', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   await page.getByRole('heading', { name: 'Overview' }).waitFor();
   expect(page.url()).toBe(`${lab.adminUrl}/#/`);
   expect(await page.context().cookies()).toEqual([]);
@@ -29,7 +19,7 @@ test('the link signs in, leaves the address at once and survives a reload', asyn
 });
 
 test('an empty lab shows how to enroll the first device', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   const text = () => page.getByRole('main').innerText();
   await expect.poll(text).toContain('Enroll your first device');
   await expect.poll(text).toContain(`${lab.url}/scep/lab`);
@@ -38,7 +28,7 @@ test('an empty lab shows how to enroll the first device', async () => {
 });
 
 test('the form refuses a wrong token and a service token, and takes a right one', async () => {
-  const page = await openConsole(browser, lab, { token: '', provoked: /status of 40[13]/ });
+  const page = await open({ token: '', provoked: /status of 40[13]/ });
   const signIn = async (token: string) => {
     await page.getByLabel('Token').fill(token);
     await page.keyboard.press('Enter');
@@ -55,9 +45,10 @@ test('a read-only token sees every page and nothing it may not do, until it is r
   await lab.api.createDevice({ name: 'gw1', subject: 'CN=gw1' });
   await lab.api.createFault({ protocol: 'crl', kind: 'stale' });
   const { token } = await lab.api.createToken({ name: 'viewer', role: 'read-only' });
-  const page = await openConsole(browser, lab, { token, provoked: /status of 401/ });
+  const page = await open({ token, provoked: /status of 401/ });
 
-  const pages = 'devices devices/gw1 certificates authorities authorities/lab credentials requests exchanges faults';
+  const pages =
+    'devices devices/gw1 certificates authorities authorities/lab credentials requests exchanges faults';
   const changing = /^(Add|Create|Issue|Edit|Delete|Set|Clear|Change|Show secret)/;
   for (const path of pages.split(' ')) {
     await page.goto(`${lab.adminUrl}/#/${path}`);
@@ -73,7 +64,7 @@ test('a read-only token sees every page and nothing it may not do, until it is r
 });
 
 test('the keyboard reaches the search box and dialogs, and gets its place back', async () => {
-  const page = await openConsole(browser, lab);
+  const page = await open();
   const focused = () => page.locator(':focus').ariaSnapshot();
   await page.getByRole('link', { name: 'Devices', exact: true }).press('Enter');
   await page.getByRole('searchbox').waitFor();
@@ -89,7 +80,7 @@ test('the keyboard reaches the search box and dialogs, and gets its place back',
 });
 
 test('the theme follows the system unless one is chosen', async () => {
-  const page = await openConsole(browser, lab, { colorScheme: 'dark' });
+  const page = await open({ colorScheme: 'dark' });
   const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   expect(await background()).toBe('rgb(14, 17, 22)');
   await page.getByLabel('Theme').selectOption('light');
@@ -98,8 +89,8 @@ test('the theme follows the system unless one is chosen', async () => {
 });
 
 test('it says what is missing, and when the server is away, and recovers', async () => {
-  const page = await openConsole(browser, lab, { provoked: /status of 404|net::ERR_/ });
-  await page.goto(`${lab.adminUrl}/#/devices/nobody`);
+  const page = await open({ provoked: /status of 404|net::ERR_/ });
+  await page.goto(`${lab.adminUrl}/#/authorities/nobody`);
   await page.getByRole('alert').getByText('nobody').waitFor();
 
   await page.context().setOffline(true);
@@ -110,12 +101,32 @@ test('it says what is missing, and when the server is away, and recovers', async
   expect(await page.getByRole('alert').count()).toBe(0);
 });
 
+test('the content security policy stops markup that got into a page', async () => {
+  const page = await open({ provoked: /Content Security Policy|^Violated/ });
+  await page.getByRole('heading', { name: 'Overview' }).waitFor();
+  const violated = new Set<string>();
+  page.on('console', (message) => {
+    if (message.text().startsWith('Violated')) violated.add(message.text().split(' ')[1]);
+  });
+
+  await page.evaluate(async (otherOrigin) => {
+    const markup = `<script>document.title = 'ran'</script>
+      <img src="icon.svg" onload="document.title = 'ran'"><p style="color: red">`;
+    document.body.append(document.createRange().createContextualFragment(markup));
+    await fetch(otherOrigin).catch(() => undefined);
+  }, lab.url);
+  await expect
+    .poll(() => [...violated].sort())
+    .toEqual(['connect-src', 'script-src-attr', 'script-src-elem', 'style-src-attr']);
+  expect(await page.title()).toBe('Overview · pkilab');
+});
+
 test('another site can neither act through a signed-in browser nor frame the console', async () => {
   const port = await freePort();
   const site = createServer((_, response) => response.setHeader('content-type', 'text/html').end());
   await new Promise<void>((listening) => site.listen(port, '127.0.0.1', listening));
   onTestFinished(() => void site.close());
-  const signedIn = await openConsole(browser, lab);
+  const signedIn = await open();
   await signedIn.getByRole('heading', { name: 'Overview' }).waitFor();
 
   const other = await signedIn.context().newPage();

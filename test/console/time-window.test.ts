@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest';
-import { commonWindow, percentOf, ticksOf, windowOf } from '../../console/devices/time-window.js';
+import {
+  commonWindow,
+  percentOf,
+  suits,
+  ticksOf,
+  windowOf,
+} from '../../console/devices/time-window.js';
 import { DAY, MINUTE, YEAR } from '../../lib/runtime/duration.js';
 
 const START = Date.parse('2027-01-01T00:00:00Z');
@@ -26,25 +32,38 @@ test('with dueIn it ends at the next trigger, so that renewals a minute apart ca
   expect(percentOf(windowOf(hurried, now), START + 3 * MINUTE)).toBeCloseTo(95, 0);
 });
 
-test('with no trigger it still tells renewals apart', () => {
-  const window = windowOf(device([0, MINUTE], undefined, YEAR), now);
+test('it reaches to now while that is near', () => {
+  const later = START + 6 * MINUTE;
+  expect(percentOf(windowOf(hurried, later), later)).toBeCloseTo(95, 0);
+});
+
+test.each([
+  ['with no trigger', undefined, now],
+  ['with a trigger months away', 0.8 * YEAR, now],
+  ['a day after they ended', MINUTE, START + DAY],
+])('renewals can still be told apart %s', (_, dueAfter, time) => {
+  const window = windowOf(device([0, MINUTE, 2 * MINUTE], dueAfter, YEAR), time);
   expect(percentOf(window, START + MINUTE)).toBeGreaterThan(30);
 });
 
-test('it reaches to now, however long ago the certificate expired', () => {
-  const window = windowOf(device([0], MINUTE, 2 * MINUTE), START + DAY);
-  expect(percentOf(window, START + DAY)).toBeCloseTo(95, 0);
+test('it ends at a revocation, and a spoiled certificate does not stretch it', () => {
+  const [certificate] = yearly.certificates;
+  const spoiled = { ...device([DAY], undefined, YEAR).certificates[0], fault: 'drop-san' };
+  const certificates = [{ ...certificate, revokedAt: at(3 * MINUTE) }, spoiled];
+  expect(percentOf(windowOf({ certificates }, now), START + 3 * MINUTE)).toBeCloseTo(95, 0);
 });
 
-test('devices share an axis only where their scales are alike', () => {
-  const unenrolled = { certificates: [] };
-  expect(commonWindow([hurried, unenrolled, device([MINUTE], MINUTE, DAY)], now)).toBeDefined();
-  expect(commonWindow([hurried, yearly], now)).toBeUndefined();
-  expect(commonWindow([unenrolled], now)).toBeUndefined();
+test('most devices share an axis, and one of another scale keeps its own', () => {
+  const devices = [hurried, device([MINUTE], MINUTE, DAY), yearly];
+  const windows = devices.map((each) => windowOf(each, now));
+  const common = commonWindow(windows);
+  expect(windows.map((own) => suits(common, own))).toEqual([true, true, false]);
+  expect(commonWindow(windows.slice(1))).toBeUndefined();
+  expect(commonWindow([])).toBeUndefined();
 });
 
 test.each([10_000, 7 * MINUTE, DAY, YEAR, 100 * YEAR])('%d ms get a few ticks', (length) => {
   const { times } = ticksOf({ start: START, end: START + length });
   expect(times.length).toBeGreaterThanOrEqual(2);
-  expect(times.length).toBeLessThanOrEqual(6);
+  expect(times.length).toBeLessThanOrEqual(7);
 });

@@ -1,13 +1,14 @@
 // Debian's Chromium on the console of a lab. Whatever a page should never do fails the test.
 import { readFile } from 'node:fs/promises';
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
-import { expect, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { labForFile } from './enrollment.js';
 import type { Lab } from './lab.js';
-import { testEnvironment } from './programs.js';
+import { needs, testEnvironment } from './programs.js';
 
-export const CHROMIUM = '/usr/bin/chromium';
+const CHROMIUM = '/usr/bin/chromium';
 
-export function launchBrowser() {
+function launchBrowser() {
   return chromium.launch({
     executablePath: CHROMIUM,
     env: testEnvironment(),
@@ -23,7 +24,7 @@ interface VisitOptions extends BrowserContextOptions {
   provoked?: RegExp;
 }
 
-export async function openConsole(browser: Browser, lab: Lab, options: VisitOptions = {}) {
+async function openConsole(browser: Browser, lab: Lab, options: VisitOptions = {}) {
   const { token = lab.token, provoked, ...contextOptions } = options;
   const context = await browser.newContext({
     viewport: { width: 1280, height: 800 },
@@ -91,3 +92,15 @@ export async function download(page: Page, button: string) {
 
 export const clipboardOf = (page: Page) => () =>
   page.evaluate(() => navigator.clipboard.readText());
+
+/** One lab and one browser for a file of tests. */
+export function consoleForFile() {
+  const hasChromium = needs(CHROMIUM, 'chromium');
+  const lab = labForFile();
+  let browser: Browser;
+  beforeAll(async () => {
+    if (hasChromium) browser = await launchBrowser();
+  });
+  afterAll(() => browser?.close());
+  return { lab, open: (options?: VisitOptions) => openConsole(browser, lab, options) };
+}

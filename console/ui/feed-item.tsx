@@ -3,11 +3,9 @@ import type { ComponentChildren, VNode } from 'preact';
 export function FeedItem(props: Record<'title' | 'aside' | 'children', ComponentChildren>): VNode {
   return (
     <li>
-      <div>
-        {props.title}
-        <small class="clamped">{props.children}</small>
-      </div>
+      <div>{props.title}</div>
       <small>{props.aside}</small>
+      <small class="clamped wide">{props.children}</small>
     </li>
   );
 }
