@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import { PkilabError } from '../../lib/runtime/errors.js';
 import { isDuration, parseDuration } from '../../lib/runtime/duration.js';
+import { describeParty } from '../../lib/runtime/exchange-log/party.js';
 import { exchangeLines, exchangeNews, exchangeRemark } from '../output/exchanges.js';
 import { retentionLines } from '../output/exchanges.js';
 import { when } from '../output/layout.js';
@@ -17,7 +18,7 @@ const list = listVerb('listExchanges', {
   columns: {
     id: ({ id }) => id,
     time: ({ at }) => when(at),
-    from: ({ device, source }) => device ?? source,
+    from: describeParty,
     what: ({ protocol, operation }) => `${protocol} ${operation}`,
     outcome: ({ outcome }) => outcome,
     summary: exchangeRemark,

@@ -1,4 +1,5 @@
 import type { ExchangeMessage, ExchangeSummary } from '../../lib/contract/exchanges.js';
+import { describeParty } from '../../lib/runtime/exchange-log/party.js';
 import type { ExchangeView, RetentionView } from '../../lib/contract/exchanges.js';
 import { counted, details, section, table, when } from './layout.js';
 
@@ -9,8 +10,8 @@ export function exchangeRemark({ summary, fault, skipped }: ExchangeSummary): st
 
 /** One line, and for a failure a second one with the fix. */
 export function exchangeNews(exchange: ExchangeSummary): string[] {
-  const { id, at, source, device, protocol, operation, outcome, failure } = exchange;
-  const who = device ? `${device} (${source})` : source;
+  const { id, at, protocol, operation, outcome, failure } = exchange;
+  const who = describeParty(exchange);
   const line = `${id}  ${when(at)}  ${who}  ${protocol} ${operation}  ${outcome}: ${exchangeRemark(exchange)}`;
   return failure?.fix ? [line, `    Fix: ${failure.fix}`] : [line];
 }

@@ -20,7 +20,7 @@ function refusal(
 export function unknownPath(path: string, served: readonly string[]): Refusal {
   const shown = path.length > 100 ? `${path.slice(0, 100)}…` : path;
   const paths = served.length > 0 ? `Use ${served.join(', ')}. ` : '';
-  const hint = `${paths}The console and the API are on the admin port.`;
+  const hint = `${paths}On Junos, correct the ca-profile's url. The console and the API are on the admin port.`;
   return refusal(404, 'notFound', `Nothing is served at ${shown}.`, hint);
 }
 

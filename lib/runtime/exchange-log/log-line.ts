@@ -2,12 +2,13 @@ import { explain } from '../errors.js';
 import type { Exchange } from '../exchange.js';
 import type { Logger, LogLevel } from '../log.js';
 import type { KeptExchange } from './kept.js';
+import { describeParty } from './party.js';
 import { storable } from './storable.js';
 
 /** One line: who, what and the outcome; then the fault, any warnings, and what was sampled out. */
 export function logExchange(log: Logger, { exchange, milliseconds, skipped }: KeptExchange): void {
   const { protocol, operation, request, authority, device, outcome, error, fault } = exchange;
-  const who = device ? `${device} (${request.source})` : request.source;
+  const who = describeParty({ protocol, device, source: request.source });
   const whom = authority ? ` to ${authority}` : '';
   const parts = [`${protocol.toUpperCase()} ${operation} from ${who}${whom}${result(exchange)}`];
   if (fault) parts.push(`[fault: ${fault}]`);

@@ -99,7 +99,9 @@ async function byCertificate(
       `A renewal cannot change names: the certificate has ${describeNames(held)}, and the ` +
         `request asks for ${describeNames(wish)}.`,
       {
-        hint: 'Ask for the same names, or clear the certificate and enroll afresh with a secret.',
+        hint:
+          'Ask for the same names, or enroll afresh with a secret ' +
+          '(Junos: request security pki local-certificate enroll, with a new certificate-id).',
         device: signer.device ?? undefined,
       },
     );

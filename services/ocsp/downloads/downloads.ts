@@ -15,9 +15,11 @@ const METHODS = ['GET', 'HEAD'];
 /** A proxy may keep a copy, but has to ask each time, or it would hide a revocation. */
 const ASK_EACH_TIME = { 'Cache-Control': 'no-cache' };
 
+const URL_HINT = 'Correct the URL (Junos: ca-profile revocation-check crl url).';
+
 const UNKNOWN_FILE = {
   message: 'There is no such file to download.',
-  hint: 'Use /crl/<ca>.crl or /ca/<ca>.crt, or .pem in place of either ending.',
+  hint: `Use /crl/<ca>.crl or /ca/<ca>.crt, or .pem in place of either ending. ${URL_HINT}`,
 };
 
 /** Serves CRLs and CA certificates. */
@@ -54,7 +56,7 @@ export class Downloads {
 
   private async serve(file: File, exchange: Exchange): Promise<DeviceAnswer> {
     const { catalog } = await this.context.lookups.directory();
-    const authority = catalog.authority(file.authority);
+    const authority = authorityOf(file, catalog);
     exchange.authority = authority.name;
     const kind = file.content;
     if (kind === 'certificate') return certificateReply(file, authority, exchange);
@@ -93,6 +95,17 @@ export class Downloads {
       kinds: [...FAULT_KINDS.crl],
       authority: name,
     });
+  }
+}
+
+function authorityOf(file: File, catalog: Catalog): Authority {
+  try {
+    return catalog.authority(file.authority);
+  } catch (thrown) {
+    const error = toPkilabError(thrown);
+    throw file.content === 'certificate'
+      ? error
+      : error.with({ hint: `${error.hint} ${URL_HINT}` });
   }
 }
 

@@ -91,7 +91,9 @@ function checkNamedAuthority(directory: Directory, { namedAuthority }: Question)
     directory.catalog.authority(namedAuthority);
   } catch (error) {
     if (!directory.isOcspPath(`/ocsp/${namedAuthority}`)) {
-      throw new HttpRefusal(404, error as PkilabError);
+      const { message, hint } = error as PkilabError;
+      const fix = `${hint} Correct the URL (Junos: ca-profile revocation-check ocsp url).`;
+      throw new HttpRefusal(404, { message, hint: fix });
     }
   }
 }
