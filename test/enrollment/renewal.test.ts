@@ -86,12 +86,18 @@ describe('a renewal signed by a certificate', () => {
     const { pem, serial } = await lab.api.issueCertificate({ authority: 'lab', csr, profile });
     const der = Buffer.from(pem.replace(/-.*-/g, ''), 'base64');
     const identity = { certificate: parseCertificate(der), privateKey: device.options.key };
+    await lab.api.createFault({ protocol: 'scep', kind: 'change-subject', times: 1 });
+    await device.renew({ identity });
+    expect(await lab.api.getDevice({ name: 'by-hand' })).toMatchObject({
+      state: 'current',
+      serial,
+    });
     await device.renew({ identity });
     expect(device.certificate.subject).toEqual(readCertificateRequestFile(csr).subject);
     expect(await lab.api.getDevice({ name: 'by-hand' })).toMatchObject({
       profile,
       renewals: [{ previousSerial: serial }],
-      certificates: [{ serial }, { serial: device.serial }],
+      certificates: [{ serial }, { fault: 'change-subject' }, { serial: device.serial }],
     });
   });
 });

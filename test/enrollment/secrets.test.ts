@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { HOUR, MINUTE } from '../../lib/runtime/duration.js';
-import { addCredential, addDevice, labForFile, newKey } from '../support/enrollment.js';
+import { addCredential, addDevice, addProfile, labForFile, newKey } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 
 const lab = labForFile();
@@ -88,6 +88,19 @@ describe("a device's own secret", () => {
       expect(await lab.api.getDevice({ name })).toMatchObject({ serial });
     }
   });
+});
+
+test("a device's own profile does not widen the names that a credential is good for", async () => {
+  const profile = await addProfile(lab, { allowedNames: ['dns:branch.example.net'] });
+  const { password } = await addCredential(lab, { profile });
+  const enrollAs = async (host) => {
+    const { subject } = await addDevice(lab, { dns: [host], profile: 'ipsec-gateway' });
+    return (await scepDevice(lab, { subject, dns: [host], password })).enroll();
+  };
+  expect((await enrollAs('hub.example.net')).failInfoText).toContain(
+    `not allowed by profile "${profile}"`,
+  );
+  expect((await enrollAs('one.branch.example.net')).status).toBe('SUCCESS');
 });
 
 test('devices are named after their CN, and told apart by their other names', async () => {

@@ -7,14 +7,15 @@ import { assignCertificate, type CertificateRow } from '../../../lib/store/certi
 import {
   countFailure,
   insertDevice,
+  setCurrentCertificate,
   setDeviceSettings,
   type DeviceRow,
 } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
 import { adopt } from '../devices/adopt.js';
 import { deviceNameChoices, identityOf } from '../devices/identity.js';
-import { overlayTerms } from '../devices/terms.js';
-import { validityUnder } from '../devices/trigger.js';
+import { overlayTerms, termsOf } from '../devices/terms.js';
+import { scheduleOf, validityUnder } from '../devices/trigger.js';
 import {
   announceIssue,
   chooseLifetime,
@@ -22,6 +23,7 @@ import {
   endEntityBlueprint,
 } from '../issuance/issue.js';
 import { mint, type Blueprint } from '../issuance/mint.js';
+import { checkProfileNames } from '../issuance/policy.js';
 import type { Application } from './order.js';
 import { spoil } from './spoil.js';
 import { renewedBy } from './standing.js';
@@ -38,6 +40,10 @@ export function planCertificate(change: Change, application: Application): Plan 
   const inherited = credential?.terms ?? device?.credentialTerms ?? null;
   const terms = overlayTerms(inherited, device?.terms ?? firstTerms(change, application));
   const profile = chooseProfile(catalog, issuer, terms.profile);
+  // A device's own profile shapes its certificate, and must not widen what a credential is good for.
+  if (credential && device?.terms.profile !== undefined) {
+    checkProfileNames(chooseProfile(catalog, issuer, credential.terms.profile), wish);
+  }
   const { warnings = [], ...content } = endEntityBlueprint(catalog, issuer, profile, wish);
   const blueprint = {
     ...content,
@@ -98,12 +104,19 @@ export async function certify(
 async function settleDevice(change: Change, application: Application): Promise<DeviceRow> {
   const { credential, signer } = application;
   const device = application.device ?? (await addDevice(change, application));
-  if (signer?.deviceId === null) await assignCertificate(change.tx, signer.id, device.id);
+  if (signer?.deviceId === null) await takeIn(change, device, signer);
   if (!credential) return device;
   if (device.credentialId !== credential.id) {
     await setDeviceSettings(change.tx, device.id, { credentialId: credential.id });
   }
   return { ...device, credentialId: credential.id, credentialTerms: credential.terms };
+}
+
+/** A certificate from the API is the device's current one until its renewal has succeeded. */
+async function takeIn({ tx }: Change, device: DeviceRow, signer: CertificateRow): Promise<void> {
+  await assignCertificate(tx, signer.id, device.id);
+  if (device.current) return;
+  await setCurrentCertificate(tx, device.id, signer.id, scheduleOf(signer, termsOf(device)));
 }
 
 async function addDevice(change: Change, application: Application): Promise<DeviceRow> {

@@ -20,6 +20,7 @@ import {
   checkNameConstraints,
   nameWarnings,
   serverNameWarnings,
+  type Names,
 } from './policy-names.js';
 
 export interface Applicant {
@@ -67,7 +68,7 @@ export function checkPolicy(
 ): Approval {
   const { publicKey, digest } = applicant;
   const chain = chainLimitsOf(catalog, issuer);
-  const { allowedNames, extendedKeyUsage, isForServers } = prepare(profile);
+  const { extendedKeyUsage, isForServers } = prepare(profile);
   const policies = profile.settings.policies?.length
     ? [...new Set(profile.settings.policies)]
     : inheritedPolicies(chain);
@@ -80,12 +81,16 @@ export function checkPolicy(
     ...(isForServers ? serverNameWarnings(chain, applicant) : []),
     ...checkPolicies(chain, policies),
   ];
-  checkAllowedNames(profile.name, allowedNames, applicant);
+  checkProfileNames(profile, applicant);
   checkNameConstraints(chain, applicant, 'endEntity');
 
   const extensions = [NOT_A_CA, keyUsageFor(profile, publicKey), ...extendedKeyUsage];
   if (policies.length > 0) extensions.push(policiesExtension(policies));
   return { extensions, warnings };
+}
+
+export function checkProfileNames(profile: Profile, names: Names): void {
+  checkAllowedNames(profile.name, prepare(profile).allowedNames, names);
 }
 
 function prepare(profile: Profile): Prepared {
