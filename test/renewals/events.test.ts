@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { HOUR } from '../../lib/runtime/duration.js';
 import { appendEvent } from '../../lib/store/events.js';
-import { addDevice, labForFile } from '../support/enrollment.js';
-import { enrolledScepDevice } from '../support/scep.js';
+import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
+import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 
 const lab = labForFile();
 
@@ -35,6 +35,20 @@ test("a device's life is told in order, once, with two replicas at work", async 
   expect(events[3]).toMatchObject({ renewal: { verdict: 'onTime' }, serial: device.serial });
   expect(await take(7, { device: name, after: '0' })).toEqual(events);
   expect(await take(3, { device: name, after: events[3].id })).toEqual(events.slice(4));
+});
+
+test('what happens before a first certificate is told under the name to come', async () => {
+  const { password } = await addCredential(lab, { approval: 'manual' });
+  const device = await scepDevice(lab, { subject: 'CN=newcomer' });
+  await device.enroll({ password: 'not-the-password' });
+  await lab.api.createFault({ protocol: 'scep', kind: 'reject', times: 1 });
+  await device.enroll();
+  await device.enroll({ password });
+  const [{ id }] = (await lab.api.listRequests({})).requests;
+  await lab.api.rejectRequest({ id });
+  const { events } = await lab.api.listEvents({ device: 'newcomer' });
+  const types = ['refused', 'refused', 'pending', 'refused'];
+  expect(events.reverse().map(({ type }) => type)).toEqual(types);
 });
 
 test('nothing is due or missed of a device that has been revoked', async () => {

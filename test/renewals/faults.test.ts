@@ -1,7 +1,7 @@
 // How faults are scoped and counted. What each looks like to a client is tested with its protocol.
 import { afterEach, expect, test } from 'vitest';
 import { ISSUANCE_FAULTS } from '../../lib/contract/faults.js';
-import { HOUR } from '../../lib/runtime/duration.js';
+import { HOUR, SECOND } from '../../lib/runtime/duration.js';
 import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 
@@ -63,6 +63,29 @@ test('pending holds a renewal for so many polls, and then it counts once', async
   expect(replies.map(({ status }) => status)).toEqual(['PENDING', 'PENDING', 'PENDING']);
   expect((await device.poll({ identity })).status).toBe('SUCCESS');
   expect((await lab.api.getDevice({ name })).renewals).toMatchObject([{ serial: device.serial }]);
+});
+
+test('pending issues under the credential that it held, not one that a repeat brings', async () => {
+  const held = await addCredential(lab);
+  const expired = await addCredential(lab, { expiresIn: '1h' });
+  lab.clock.advance(HOUR);
+  await setFault({ kind: 'pending', polls: 0, times: 1 });
+  const device = await scepDevice(lab, { subject: 'CN=swapper', password: held.password });
+  await device.enroll();
+  await device.enroll({ password: expired.password });
+  expect((await lab.api.getDevice({ name: 'swapper' })).credential).toBe(held.name);
+});
+
+test('a certificate that was pending is renewed when due, inside the retry window too', async () => {
+  const { name, ...own } = await addDevice(lab, { triggerPercent: 10, dueIn: '30s' });
+  await setFault({ kind: 'pending', polls: 0, times: 1 });
+  const device = await scepDevice(lab, own);
+  await device.enroll();
+  await device.poll();
+  const previousSerial = device.serial;
+  lab.clock.advance(30 * SECOND);
+  await device.enroll();
+  expect((await lab.api.getDevice({ name })).renewals).toMatchObject([{ previousSerial }]);
 });
 
 test('a spoiled certificate is no renewal, and authorizes nothing', async () => {

@@ -34,7 +34,7 @@ import {
 export async function enroll(ca: Ca, order: Order, alongside?: Alongside): Promise<Enrollment> {
   let authority: Authority | undefined;
   let device: string | undefined;
-  // What a device that is not known yet would be called, so that the log can say who failed.
+  // What a device that is not known yet would be called, so that logs and events say who failed.
   let newcomer: string | undefined;
 
   async function identifyAndDecide(change: Change): Promise<Answer> {
@@ -49,12 +49,11 @@ export async function enroll(ca: Ca, order: Order, alongside?: Alongside): Promi
   }
 
   try {
-    const enrollment = await conclude(ca, order.protocol, identifyAndDecide, alongside);
-    return { ...enrollment, device: enrollment.device ?? newcomer };
+    return await conclude(ca, order.protocol, identifyAndDecide, alongside);
   } catch (thrown) {
     const error = toPkilabError(thrown);
     device = error.device ?? device;
-    if (authority) await recordRefusal(ca, authority, device, error);
+    if (authority) await recordRefusal(ca, authority, device, error, newcomer);
     throw error.with({ device: device ?? newcomer });
   }
 }
@@ -128,10 +127,18 @@ function takeIssuanceFault(
 /** Not an error, which would roll back the fault's count. */
 async function reject(
   { tx, now }: Change,
-  { issuer, device }: Application,
+  { issuer, device, wish }: Application,
   fault: FaultView,
 ): Promise<Enrollment> {
   const message = `A reject fault answered ${fault.failInfo ?? 'badRequest'}.`;
-  await noteRefusal(tx, { at: now, authority: issuer.name, device: device?.name, message });
-  return { status: 'rejected', authority: issuer, device: device?.name, warnings: [], fault };
+  const newcomer = usualDeviceName(wish);
+  await noteRefusal(tx, {
+    at: now,
+    authority: issuer.name,
+    device: device?.name,
+    newcomer,
+    message,
+  });
+  const name = device?.name ?? newcomer;
+  return { status: 'rejected', authority: issuer, device: name, warnings: [], fault };
 }

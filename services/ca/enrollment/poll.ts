@@ -11,6 +11,7 @@ import {
 } from '../../../lib/store/requests.js';
 import type { Ca, Change } from '../context.js';
 import { enrollingAuthority } from '../credentials/references.js';
+import { usualDeviceName } from '../devices/identity.js';
 import { applicationOf, approve, lockRequest } from '../requests/decide.js';
 import { conclude, type Alongside, type Answer } from './conclude.js';
 import { issued, repeated, type Application, type Enrollment } from './order.js';
@@ -66,10 +67,21 @@ export async function answerRequest(
   });
   const isReleased = request.releaseAfterPolls !== null && polls > request.releaseAfterPolls;
   const certificateId =
-    request.certificateId ?? (isReleased ? await approve(change, request, application) : null);
+    request.certificateId ?? (isReleased ? await release(change, request, application) : null);
   if (certificateId !== null) return collect(change, request, certificateId);
   const requestId = String(request.id);
-  return { status: 'pending', authority: issuer, requestId, device: device?.name, warnings: [] };
+  const name = device?.name ?? usualDeviceName(request);
+  return { status: 'pending', authority: issuer, requestId, device: name, warnings: [] };
+}
+
+/** Ends a pending fault. A repeat's password was never checked for use or expiry, so it grants nothing. */
+async function release(
+  change: Change,
+  request: RequestRow,
+  { protocol, transactionId, awaitsConfirmation, device }: Application,
+): Promise<number> {
+  const latest = { ...request, protocol, transactionId, awaitsConfirmation };
+  return approve(change, request, await applicationOf(change, latest, device));
 }
 
 async function tellRejection({ tx, now }: Change, request: RequestRow): Promise<PkilabError> {

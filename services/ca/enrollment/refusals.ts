@@ -14,9 +14,10 @@ export async function recordRefusal(
   authority: Authority,
   device: string | undefined,
   error: PkilabError,
+  newcomer?: string,
 ): Promise<void> {
   if (UNRECORDED.includes(error.kind)) return;
-  const refusal = { at: ca.clock.now(), authority: authority.name, device };
+  const refusal = { at: ca.clock.now(), authority: authority.name, device, newcomer };
   try {
     await noteRefusal(ca.database, { ...refusal, message: explain(error) });
   } catch (failure) {
@@ -25,8 +26,13 @@ export async function recordRefusal(
   }
 }
 
+interface Refusal extends Omit<NewEvent, 'type'> {
+  /** What an unknown device would be called. Another may have that name, so nothing is counted. */
+  newcomer?: string;
+}
+
 /** Raises the event, and counts a failed attempt towards the device's next renewal. */
-export async function noteRefusal(sql: Sql, refusal: Omit<NewEvent, 'type'>): Promise<void> {
+export async function noteRefusal(sql: Sql, { newcomer, ...refusal }: Refusal): Promise<void> {
   if (refusal.device) await countFailure(sql, refusal.device, refusal.message);
-  await appendEvent(sql, { ...refusal, type: 'refused' });
+  await appendEvent(sql, { ...refusal, device: refusal.device ?? newcomer, type: 'refused' });
 }

@@ -5,14 +5,23 @@ import { MINUTE } from '../../../lib/runtime/duration.js';
 import { certificatesOfDevice, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
 import { hasSameNames } from '../devices/identity.js';
-import { lifetimeOf, type Validity } from '../issuance/validity.js';
+import { lifetimeOf } from '../issuance/validity.js';
 import type { Application } from './order.js';
 
 const LONGEST_RETRY_WINDOW = MINUTE;
 const CERTIFICATES_SEARCHED = 5;
 
-export function retryWindowOf(certificate: Validity): number {
-  return Math.min(LONGEST_RETRY_WINDOW, lifetimeOf(certificate) / 10);
+/** Whether the same request again may still be a retry for a certificate sent at that time. */
+export function isInRetryWindow(
+  { device, signer }: Application,
+  certificate: CertificateRow,
+  sentAt: Date,
+  now: Date,
+): boolean {
+  // With dueIn a certificate can be due within the window, and its renewal is then no retry.
+  const dueAt = device?.current?.id === certificate.id ? device.dueAt : null;
+  if (!signer && dueAt && dueAt <= now) return false;
+  return now < addTime(sentAt, Math.min(LONGEST_RETRY_WINDOW, lifetimeOf(certificate) / 10));
 }
 
 /**
@@ -21,19 +30,17 @@ export function retryWindowOf(certificate: Validity): number {
  */
 export async function findRepeat(
   { tx, now }: Change,
-  { device, signer, wish, transactionId }: Application,
+  application: Application,
 ): Promise<CertificateRow | undefined> {
+  const { device, signer, wish, transactionId } = application;
   if (!device) return undefined;
-  // With dueIn a certificate can be due within the window, and its renewal is then no retry.
-  const dueId = device.dueAt && device.dueAt <= now ? device.current?.id : undefined;
   const latest = await certificatesOfDevice(tx, device.id, CERTIFICATES_SEARCHED);
   return latest.find(
     (row) =>
       row.transactionId === transactionId &&
       row.signerId === (signer?.id ?? null) &&
       row.keyHash.equals(wish.publicKey.hash) &&
-      now < addTime(row.issuedAt, retryWindowOf(row)) &&
-      (signer !== undefined || row.id !== dueId) &&
+      isInRetryWindow(application, row, row.issuedAt, now) &&
       !row.reason &&
       !row.fault &&
       hasSameNames(parseCertificate(row.der), wish),

@@ -12,7 +12,7 @@ import {
   type RequestRow,
 } from '../../../lib/store/requests.js';
 import { audit, type Change } from '../context.js';
-import { describeNames } from '../devices/identity.js';
+import { describeNames, usualDeviceName } from '../devices/identity.js';
 import { certify, planCertificate } from '../enrollment/certify.js';
 import { lockApplicant } from '../enrollment/identify.js';
 import type { Application } from '../enrollment/order.js';
@@ -109,6 +109,7 @@ export async function rejectRequest(change: Change, id: string, reason?: string)
     at: now,
     authority: catalog.authorityById(request.authorityId).name,
     device: device?.name,
+    newcomer: usualDeviceName(request),
     message: `Request ${id}, for ${describeNames(request)}, was rejected.`,
   });
   await refund(change, request);

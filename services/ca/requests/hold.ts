@@ -7,9 +7,9 @@ import type { CredentialRow } from '../../../lib/store/credentials.js';
 import { appendEvent } from '../../../lib/store/events.js';
 import { insertRequest, requestsForKey, type RequestRow } from '../../../lib/store/requests.js';
 import { audit, type Change } from '../context.js';
-import { describeNames, hasSameNames } from '../devices/identity.js';
+import { describeNames, hasSameNames, usualDeviceName } from '../devices/identity.js';
 import type { Application, Enrollment } from '../enrollment/order.js';
-import { retryWindowOf } from '../enrollment/repeats.js';
+import { isInRetryWindow } from '../enrollment/repeats.js';
 import { spend } from '../enrollment/standing.js';
 
 /** So that a device that polls tightly does not turn its rejection into a new request. */
@@ -45,7 +45,8 @@ export async function hold(
     releaseAfterPolls: fault ? (fault.polls ?? 1) : null,
     createdAt: change.now,
   });
-  const about = { at: change.now, authority: issuer.name, device: device?.name };
+  const name = device?.name ?? usualDeviceName(wish);
+  const about = { at: change.now, authority: issuer.name, device: name };
   const cause = fault ? 'is held by a pending fault' : 'waits for approval';
   const message = `Request ${id}, for ${describeNames(wish)}, ${cause}.`;
   await appendEvent(change.tx, { ...about, type: 'pending', message });
@@ -55,7 +56,7 @@ export async function hold(
     status: 'pending',
     authority: issuer,
     requestId: String(id),
-    device: device?.name,
+    device: name,
     warnings: [],
     fault,
   };
@@ -64,8 +65,9 @@ export async function hold(
 /** The request that this application repeats. Clients differ in whether they keep the transaction. */
 export async function findOpenRequest(
   change: Change,
-  { issuer, wish, signer }: Application,
+  application: Application,
 ): Promise<RequestRow | undefined> {
+  const { issuer, wish, signer } = application;
   const ours = change.catalog.lineageIds(issuer);
   const requests = await requestsForKey(change.tx, wish.publicKey.hash);
   const latest = requests.find(
@@ -74,14 +76,18 @@ export async function findOpenRequest(
       request.signerId === (signer?.id ?? null) &&
       hasSameNames(request, wish),
   );
-  return latest && (await isOpen(change, latest)) ? latest : undefined;
+  return latest && (await isOpen(change, latest, application)) ? latest : undefined;
 }
 
 /** Open until the device has heard the decision, and for a while after in case the reply is lost. */
-async function isOpen({ tx, now }: Change, request: RequestRow): Promise<boolean> {
+async function isOpen(
+  { tx, now }: Change,
+  request: RequestRow,
+  application: Application,
+): Promise<boolean> {
   const { certificateId, collectedAt } = request;
   if (certificateId === null) return !collectedAt || now < addTime(collectedAt, REJECTION_MEMORY);
   const certificate = await getCertificate(tx, certificateId);
   if (certificate.reason || certificate.notAfter < now) return false;
-  return !collectedAt || now < addTime(collectedAt, retryWindowOf(certificate));
+  return !collectedAt || isInRetryWindow(application, certificate, collectedAt, now);
 }
