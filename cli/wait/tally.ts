@@ -63,9 +63,9 @@ export class Tally {
     const entry = this.watched.get(device.name) ?? { device, renewals: [], seconds: 0 };
     this.watched.set(device.name, entry);
     if (entry.judgement) return [];
-    const known = new Set(entry.renewals.map(({ serial }) => serial));
+    const known = new Set(entry.renewals.map(({ previousSerial }) => previousSerial));
     const fresh = this.countable(device)
-      .filter(({ serial }) => !known.has(serial))
+      .filter(({ previousSerial }) => !known.has(previousSerial))
       .slice(0, this.expected.count - known.size);
     entry.device = device;
     entry.renewals.push(...fresh);
@@ -93,7 +93,8 @@ export class Tally {
       const { device, renewals } = entry;
       const progress = `${renewals.length} of ${this.expected.count} renewals`;
       const standing = describeStanding(device, this.now());
-      const reason = `${why}, with ${progress}. It is ${standing}.${refusals(device)}`;
+      const trouble = this.repeats(device) + refusals(device);
+      const reason = `${why}, with ${progress}. It is ${standing}.${trouble}`;
       this.settle(entry, { outcome: 'failed', reason });
     }
   }
@@ -105,9 +106,25 @@ export class Tally {
   }
 
   /** Of more renewals before the start than are wanted, the latest are the ones meant. */
-  private countable({ renewals }: DeviceView): RenewalView[] {
-    const recent = renewals.filter(({ at }) => Date.parse(at) > this.since);
+  private countable(device: DeviceView): RenewalView[] {
+    const recent = this.recent(device).filter((each, _, all) => !isRepeat(each, all));
     const before = recent.filter(({ at }) => Date.parse(at) < this.startedAt);
     return recent.slice(Math.max(0, before.length - this.expected.count));
   }
+
+  private recent({ renewals }: DeviceView): RenewalView[] {
+    return renewals.filter(({ at }) => Date.parse(at) > this.since);
+  }
+
+  /** Why a device that has asked often enough has still not passed. */
+  private repeats(device: DeviceView): string {
+    const repeat = this.recent(device).findLast((each, _, all) => isRepeat(each, all));
+    if (!repeat) return '';
+    return ` It renewed ${repeat.previousSerial} again, so it had not taken the new certificate.`;
+  }
+}
+
+/** Renewing the same certificate again shows that the renewal before did not reach its end. */
+function isRepeat(renewal: RenewalView, all: readonly RenewalView[]): boolean {
+  return all.find(({ previousSerial }) => previousSerial === renewal.previousSerial) !== renewal;
 }

@@ -83,9 +83,10 @@ export class Watch {
     }
     for (const device of (await this.list(this.target, signal)).rows) {
       if (this.tally.find(device.name)?.judgement) continue;
-      // A list has only the last few renewals of each.
+      // A list has only the last few renewals of each, and those of one certificate count once.
       const isPartial = device.renewalCount > device.renewals.length;
-      const needsMore = isPartial && this.tally.expected.count > device.renewals.length;
+      const renewed = new Set(device.renewals.map(({ previousSerial }) => previousSerial));
+      const needsMore = isPartial && this.tally.expected.count > renewed.size;
       this.see(needsMore ? await this.context.api.getDevice({ name: device.name }) : device);
     }
   }

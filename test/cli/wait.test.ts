@@ -112,6 +112,20 @@ describe('one device', () => {
     expect((await cli.run('wait renewal tidy --expect onTime')).stdout).toContain('no trigger set');
   });
 
+  test('counts a certificate once, however often a device renews it', async () => {
+    const device = await enrolled('forgetful');
+    const { identity, serial } = device;
+    await device.renew({ identity, transactionId: 'first' });
+    await device.renew({ identity, transactionId: 'second' });
+    const check = () => cli.run('wait renewal forgetful --count 2 --timeout 0s');
+    expect(await check()).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(`with 1 of 2 renewals.*It renewed ${serial} again`),
+    });
+    await device.renew();
+    expect((await check()).status).toBe(0);
+  });
+
   test('a timeout tells how far it got, and why it was refused', async () => {
     const device = await enrolled('stuck');
     await device.renew({ subject: 'CN=another' });
