@@ -106,6 +106,7 @@ const revoke = verb('revokeCertificate', {
   async run(request, context) {
     const certificate = await context.api.revokeCertificate(request);
     context.answer(certificate, [statusLine(certificate)]);
+    context.warn(await stillValid(context, certificate));
   },
 });
 
@@ -164,6 +165,20 @@ async function findIssuer(
   throw new PkilabError('conflict', `Several authorities have issued ${serial}: ${issuers}.`, {
     hint: 'Name one with --ca.',
   });
+}
+
+/** A renewal leaves the old certificate valid, so one revocation may not shut a device out. */
+async function stillValid(
+  { api }: Context,
+  { device, reason }: CertificateView,
+): Promise<string[]> {
+  if (device === undefined || reason === 'superseded') return [];
+  const { certificates } = await api.searchCertificates({ device, status: 'valid', pageSize: 1 });
+  if (certificates.length === 0) return [];
+  return [
+    `Device "${device}" still has a valid certificate, which peers accept and which can renew. ` +
+      `See: pkilab cert list --device ${device} --status valid`,
+  ];
 }
 
 function statusLine({ serial, subject, status, reason }: CertificateView): string {

@@ -6,6 +6,7 @@ import { cliFor, wordsOf, type Cli } from '../support/cli.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { pkilab } from '../support/process.js';
 import { needs, run } from '../support/programs.js';
+import { enrolledScepDevice } from '../support/scep.js';
 
 const hasOpenssl = needs('openssl', 'openssl');
 const NEW_KEY = '-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes';
@@ -110,6 +111,16 @@ test('a serial alone names a certificate, in any spelling', async () => {
   expect(new X509Certificate(bytes).serialNumber.toLowerCase()).toBe(serial);
   expect(await cli.ok(`cert export ${serial} --chain`)).toContain(lab.caPem);
   expect((await cli.run('cert show 0123')).stderr).toContain('No certificate has the serial 0123.');
+});
+
+test('cert revoke warns while the device has another valid certificate', async () => {
+  const device = await enrolledScepDevice(lab, { subject: 'CN=spoke' });
+  const first = device.serial;
+  await device.renew();
+  const { stderr } = await cli.run(`cert revoke ${device.serial}`);
+  const [, suggested] = /still has a valid certificate.* pkilab (.*)/.exec(stderr);
+  expect(await cli.ok(suggested)).toContain(first);
+  expect(await cli.run(`cert revoke ${first}`)).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('cert generate saves a private PKCS#12 that openssl opens, and replaces no key', async () => {
