@@ -41,7 +41,7 @@ interface Order {
 
 export const cmp: Target = {
   name: 'cmp',
-  layers: { message: 150, header: 25, 'signed request': 8, request: 14, query: 10, 'follow-up': 4 },
+  layers: { message: 13, header: 6, 'signed request': 2, request: 6, query: 3, 'follow-up': 1 },
   async build(bench) {
     const { layer } = bench;
     if (layer === 'query') return inputOf(bench, query(bench));

@@ -64,7 +64,7 @@ export async function pkcs10(
 
 export const api: Target = {
   name: 'api',
-  layers: { text: 10, 'signed request': 15, request: 15 },
+  layers: { text: 5, 'signed request': 3, request: 6 },
   async build(bench) {
     const { cast, dice, layer, at } = bench;
     const signer = dice.pick([cast.holder.signer, cast.ecSigner]);

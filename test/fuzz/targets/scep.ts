@@ -31,13 +31,13 @@ interface Order {
 export const scep: Target = {
   name: 'scep',
   layers: {
-    message: 60,
-    url: 20,
-    attributes: 10,
-    envelope: 8,
-    'signed request': 5,
-    request: 12,
-    query: 4,
+    message: 9,
+    url: 7,
+    attributes: 4,
+    envelope: 3,
+    'signed request': 1,
+    request: 5,
+    query: 1,
   },
   async build(bench) {
     const { cast, layer, at } = bench;
