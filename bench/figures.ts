@@ -1,13 +1,9 @@
 import type { Figure } from './row.js';
 
-export function quantile(values: readonly number[], share: number): number {
-  const sorted = values.toSorted((one, other) => one - other);
-  const place = (sorted.length - 1) * share;
-  return ((sorted[Math.floor(place)] ?? NaN) + (sorted[Math.ceil(place)] ?? NaN)) / 2;
-}
-
 export function median(values: readonly number[]): number {
-  return quantile(values, 0.5);
+  const sorted = values.toSorted((one, other) => one - other);
+  const place = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(place)] ?? NaN) + (sorted[Math.ceil(place)] ?? NaN)) / 2;
 }
 
 export function whole(value: number): string {
@@ -19,7 +15,7 @@ export function perSecond(rate: number): string {
 }
 
 export function milliseconds(time: number): string {
-  return `${time < 100 ? time.toPrecision(2) : whole(time)} ms`;
+  return `${time < 10 ? time.toFixed(1) : whole(time)} ms`;
 }
 
 /** Two rates side by side. `least` is the ratio to reach. */
@@ -37,4 +33,13 @@ export function rateBeside(
     ratio,
     target: least === undefined ? undefined : { text: `${least}× or more`, isMet: ratio >= least },
   };
+}
+
+/** How many milliseconds the work took, and what came of it. */
+export async function timed<Result>(
+  work: () => Promise<Result>,
+): Promise<{ time: number; result: Result }> {
+  const startedAt = performance.now();
+  const result = await work();
+  return { time: performance.now() - startedAt, result };
 }

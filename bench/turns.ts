@@ -1,5 +1,6 @@
 // Contenders take turns, so that whatever else slows the machine slows each of them alike.
-import { median, perSecond, whole } from './figures.js';
+import { SECOND } from '../lib/runtime/duration.js';
+import { median, perSecond, timed, whole } from './figures.js';
 import type { Stage } from './row.js';
 import type { Server } from './servers/programs.js';
 import { cpuTimeOf } from './servers/usage.js';
@@ -46,13 +47,11 @@ export async function ratesInTurn<Name extends string>(
 async function takeTurn(contender: Contender): Promise<Score> {
   const turn = await contender.prepare();
   const before = cpuTimeOf(contender.server.pid);
-  const startedAt = performance.now();
-  const count = await turn.run();
-  const seconds = (performance.now() - startedAt) / 1000;
+  const { time, result: count } = await timed(() => turn.run());
   const after = cpuTimeOf(contender.server.pid);
   await turn.check?.();
   return {
-    rate: count / seconds,
+    rate: count / (time / SECOND),
     own: (after.own - before.own) / count,
     children: (after.children - before.children) / count,
   };

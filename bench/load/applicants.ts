@@ -1,8 +1,11 @@
 // Devices that have never enrolled.
 import { ok } from 'node:assert/strict';
 import type { KeyObject } from 'node:crypto';
+import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
+import { toPem } from '../../lib/pkix/pem.js';
+import { softwareSigner } from '../../lib/pkix/signatures.js';
 import type { Order } from '../../simulator/enrollment/order.js';
 import { identityFor } from '../../simulator/identity.js';
 import { isIssuedBy } from '../../simulator/trust.js';
@@ -13,13 +16,23 @@ const KEYS = 16;
 let keys: Promise<KeyObject[]> | undefined;
 let named = 0;
 
-export async function newApplicants(count: number): Promise<(Order & { name: string })[]> {
+export type Applicant = Order & { name: string };
+
+export async function newApplicant(): Promise<Applicant> {
   keys ??= Promise.all(Array.from({ length: KEYS }, () => generatePrivateKey('rsa-2048')));
-  const stock = await keys;
-  return Array.from({ length: Math.ceil(count / KEYS) }, () => stock)
-    .flat()
-    .slice(0, count)
-    .map((privateKey) => ({ ...identityFor(`srx-${++named}`), privateKey }));
+  const number = ++named;
+  const privateKey = (await keys)[number % KEYS];
+  ok(privateKey);
+  return { ...identityFor(`srx-${number}`), privateKey };
+}
+
+export function newApplicants(count: number): Promise<Applicant[]> {
+  return Promise.all(Array.from({ length: count }, newApplicant));
+}
+
+export async function requestPemFor({ subject, privateKey }: Order): Promise<string> {
+  const request = await signCertificateRequest({ subject }, softwareSigner(privateKey), 'sha256');
+  return toPem('CERTIFICATE REQUEST', request);
 }
 
 export function checkIssued(certificate: Certificate, order: Order, ca: Certificate): void {

@@ -1,4 +1,21 @@
 import type { Row } from '../row.js';
+import { crl } from './crl.js';
 import { cmp, scep } from './enrollment.js';
+import { fleet } from './fleet.js';
+import { memory } from './memory.js';
+import { ocspEc, ocspNoNonce, ocspRsa } from './ocsp.js';
+import { start } from './start.js';
+import { store } from './store.js';
 
-export const ROWS: readonly Row[] = [scep, cmp];
+export const ROWS: readonly Row[] = [
+  ocspRsa,
+  ocspEc,
+  ocspNoNonce,
+  scep,
+  cmp,
+  crl,
+  store,
+  start,
+  fleet,
+  memory,
+];

@@ -1,10 +1,6 @@
-import { ok } from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
-import { toPem } from '../../lib/pkix/pem.js';
-import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { newApplicants } from '../load/applicants.js';
+import { newApplicant, requestPemFor } from '../load/applicants.js';
 import type { CmpServer } from '../load/cmp.js';
 import type { Stage } from '../row.js';
 import { makeFileCa } from './file-ca.js';
@@ -26,11 +22,8 @@ export async function startScepserver(stage: Stage): Promise<Server & { emptyInd
 /** It issues and stores nothing: every reply holds the one certificate made here. */
 export async function startCmpMock(stage: Stage): Promise<Server & CmpServer> {
   const { folder: cwd, ca } = await makeFileCa(stage);
-  const [onlyDevice] = await newApplicants(1);
-  ok(onlyDevice);
-  const { subject, privateKey } = onlyDevice;
-  const request = await signCertificateRequest({ subject }, softwareSigner(privateKey), 'sha256');
-  writeFileSync(join(cwd, 'device.csr'), toPem('CERTIFICATE REQUEST', request));
+  const onlyDevice = await newApplicant();
+  writeFileSync(join(cwd, 'device.csr'), await requestPemFor(onlyDevice));
   await run('openssl x509 -req -in device.csr -CA ca.pem -CAkey ca.key -out device.pem', cwd);
 
   const port = newPort();

@@ -5,7 +5,9 @@ import type { CaClient } from '../../lib/contract/index.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { readLocalServer } from '../../lib/runtime/data-directory.js';
 import { packagePath } from '../../lib/runtime/package-files.js';
+import { newApplicant, requestPemFor } from '../load/applicants.js';
 import { fetchOnce } from '../load/http.js';
+import type { Responder } from '../load/ocsp.js';
 import type { Stage } from '../row.js';
 import { readPem } from './file-ca.js';
 import { newPort, startServer, type Server } from './programs.js';
@@ -55,4 +57,13 @@ export async function startLab(stage: Stage): Promise<Pkilab> {
 
 export async function caCertificateOf({ api }: Pkilab, name = AUTHORITY): Promise<Certificate> {
   return readPem((await api.getAuthority({ name })).pem ?? '');
+}
+
+export async function responderOf(lab: Pkilab, authority = AUTHORITY): Promise<Responder> {
+  return { port: lab.port, path: '/ocsp', ca: await caCertificateOf(lab, authority) };
+}
+
+export async function issueOne({ api }: Pkilab, authority = AUTHORITY): Promise<Certificate> {
+  const csr = await requestPemFor(await newApplicant());
+  return readPem((await api.issueCertificate({ authority, csr })).pem);
 }

@@ -1,3 +1,4 @@
+import { ok } from 'node:assert/strict';
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
@@ -56,6 +57,8 @@ export interface ServerPlan {
   port: number;
   command: readonly string[];
   cwd?: string;
+  /** It makes a process group of its own, and ends only when all of that is told to. */
+  leadsGroup?: boolean;
   /** Ready once it listens, unless given. */
   isReady?(): Promise<boolean>;
 }
@@ -79,21 +82,24 @@ export async function startServer(stage: Stage, plan: ServerPlan): Promise<Serve
   });
   closeSync(log);
   await once(child, 'spawn');
+  const { pid } = child;
+  ok(pid);
+  const hasEnded = () => child.exitCode !== null || child.signalCode !== null;
   const exited = once(child, 'exit');
   const stop = () => {
-    child.kill();
+    if (!hasEnded()) process.kill(plan.leadsGroup ? -pid : pid);
     return exited;
   };
   stage.atEnd(stop);
 
   const deadline = Date.now() + MINUTE;
   while (!isListening(plan.port) || (await plan.isReady?.()) === false) {
-    if (child.exitCode !== null || child.signalCode || Date.now() > deadline) {
+    if (hasEnded() || Date.now() > deadline) {
       throw new Error(`${plan.name} did not start: ${readFileSync(logFile, 'utf8')}`);
     }
     await sleep(POLL_INTERVAL);
   }
-  return { name: plan.name, pid: child.pid ?? 0, port: plan.port, stop };
+  return { name: plan.name, pid, port: plan.port, stop };
 }
 
 /** Without connecting, since an empty connection ends or stalls OpenSSL's servers. */

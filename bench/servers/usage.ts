@@ -41,3 +41,11 @@ function timesOf(pid: string): ProcessTimes[] {
     { pid: Number(pid), parent: field(4), ticks, ticksOfEndedChildren: field(16) + field(17) },
   ];
 }
+
+/** In megabytes: what the process holds now, and the most that it has held. */
+export function memoryOf(pid: number): { resident: number; peak: number } {
+  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+  const megabytes = (label: string) =>
+    (Number(new RegExp(`^${label}:\\s+(\\d+) kB`, 'm').exec(status)?.[1]) * 1024) / 1e6;
+  return { resident: megabytes('VmRSS'), peak: megabytes('VmHWM') };
+}
