@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { explain, toPkilabError } from '../lib/runtime/errors.js';
-import { packagePath } from '../lib/runtime/package-files.js';
+import { packageVersion } from '../lib/runtime/version.js';
 import { COMMANDS } from './command-table.js';
 import { jsonLines, show } from './output/print.js';
 import { CheckFailed, printLines, UsageError, type Terminal } from './terminal.js';
@@ -79,11 +78,6 @@ export async function buildProgram(args: readonly string[], terminal: Terminal):
     else program.command(entry.name).summary(entry.summary).helpGroup(`${entry.group}:`);
   }
   return program;
-}
-
-function packageVersion(): string {
-  const manifest = readFileSync(packagePath('package.json'), 'utf8');
-  return (JSON.parse(manifest) as { version: string }).version;
 }
 
 function reportFailure(error: unknown, { stderr, env }: Terminal, asJson: boolean): number {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { CMP_FAIL_INFOS, SCEP_FAIL_INFOS } from '../pkix/fail-infos.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -43,39 +44,8 @@ export type FaultKind = (typeof FAULT_KINDS)[Protocol][number];
 
 export const faultKind = z.enum([...new Set<FaultKind>(Object.values(FAULT_KINDS).flat())]);
 
-/** What `reject` can answer, in the order of their numbers (RFC 8894 §3.2.1.4, RFC 4210 §5.2.3). */
-export const FAIL_INFOS = {
-  scep: ['badAlg', 'badMessageCheck', 'badRequest', 'badTime', 'badCertId'],
-  cmp: [
-    'badAlg',
-    'badMessageCheck',
-    'badRequest',
-    'badTime',
-    'badCertId',
-    'badDataFormat',
-    'wrongAuthority',
-    'incorrectData',
-    'missingTimeStamp',
-    'badPOP',
-    'certRevoked',
-    'certConfirmed',
-    'wrongIntegrity',
-    'badRecipientNonce',
-    'timeNotAvailable',
-    'unacceptedPolicy',
-    'unacceptedExtension',
-    'addInfoNotAvailable',
-    'badSenderNonce',
-    'badCertTemplate',
-    'signerNotTrusted',
-    'transactionIdInUse',
-    'unsupportedVersion',
-    'notAuthorized',
-    'systemUnavail',
-    'systemFailure',
-    'duplicateCertReq',
-  ],
-} as const;
+/** What `reject` can answer. */
+export const FAIL_INFOS = { scep: SCEP_FAIL_INFOS, cmp: CMP_FAIL_INFOS };
 
 const options = {
   delay: field.duration.optional().describe('For delay: how long. 5s unless given.'),

@@ -14,7 +14,7 @@ export interface AltName {
 
 const MAX_ALT_NAMES = 1000;
 
-const TAGS = {
+export const GENERAL_NAME_TAGS = {
   email: primitiveTag(1),
   dns: primitiveTag(2),
   directory: contextTag(4),
@@ -25,12 +25,12 @@ const OTHER_TAGS = new Set([contextTag(0), contextTag(3), contextTag(5), primiti
 
 export function readGeneralName(element: Element): AltName {
   const { tag, content } = element;
-  if (tag === TAGS.email) return { type: 'email', value: content.toString('latin1') };
-  if (tag === TAGS.dns) return { type: 'dns', value: content.toString('latin1') };
-  if (tag === TAGS.uri) return { type: 'uri', value: content.toString('latin1') };
-  if (tag === TAGS.directory)
+  if (tag === GENERAL_NAME_TAGS.email) return { type: 'email', value: content.toString('latin1') };
+  if (tag === GENERAL_NAME_TAGS.dns) return { type: 'dns', value: content.toString('latin1') };
+  if (tag === GENERAL_NAME_TAGS.uri) return { type: 'uri', value: content.toString('latin1') };
+  if (tag === GENERAL_NAME_TAGS.directory)
     return { type: 'directory', value: formatName(element.inner().bytes) };
-  if (tag === TAGS.ip && (content.length === 4 || content.length === 16)) {
+  if (tag === GENERAL_NAME_TAGS.ip && (content.length === 4 || content.length === 16)) {
     return { type: 'ip', value: ipaddr.fromByteArray([...content]).toString() };
   }
   if (OTHER_TAGS.has(tag)) return { type: 'other', value: element.bytes.toString('hex') };
@@ -46,21 +46,21 @@ export function readAltNames(names: Buffer | null | undefined): AltName[] {
 
 export function encodeGeneralName({ type, value }: AltName): Buffer {
   if (type === 'other') return Buffer.from(value, 'hex');
-  if (type === 'directory') return der.element(TAGS.directory, [parseNameText(value)]);
+  if (type === 'directory') return der.element(GENERAL_NAME_TAGS.directory, [parseNameText(value)]);
   if (type === 'ip') {
     // A certificate has no room for a zone, as in fe80::1%eth0.
     const isIpv6 = ipaddr.IPv6.isValid(value) && !value.includes('%');
     if (!isIpv6 && !ipaddr.IPv4.isValidFourPartDecimal(value)) {
       throw new PkilabError('invalidArgument', `"${value}" is not an IP address.`);
     }
-    return der.element(TAGS.ip, [Buffer.from(ipaddr.parse(value).toByteArray())]);
+    return der.element(GENERAL_NAME_TAGS.ip, [Buffer.from(ipaddr.parse(value).toByteArray())]);
   }
   if (!/^[!-~]+$/.test(value)) {
     throw new PkilabError('invalidArgument', `"${value}" cannot be a ${type} name.`, {
       hint: 'Use ASCII with no spaces; write an international domain in its xn-- form.',
     });
   }
-  return der.text(value, TAGS[type]);
+  return der.text(value, GENERAL_NAME_TAGS[type]);
 }
 
 /** The value of a subjectAltName extension, or undefined for no names. */

@@ -21,6 +21,7 @@ import { encodeRevocationRequest, readRevocationRequest } from '../../lib/pkix/c
 import * as statuses from '../../lib/pkix/cmp/status.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { CMP_FAIL_INFOS } from '../../lib/pkix/fail-infos.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
@@ -47,7 +48,7 @@ const infoList = fc.array(fc.record({ type: oid, value: maybe(structure) }), { m
 const status = fc.record({
   status: fc.constantFrom(...statuses.STATUSES),
   text: maybe(text),
-  failInfo: maybe(fc.subarray([...statuses.CMP_FAIL_INFOS])),
+  failInfo: maybe(fc.subarray([...CMP_FAIL_INFOS])),
 });
 const header = fc.record({
   version: fc.nat(5),

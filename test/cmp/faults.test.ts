@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test } from 'vitest';
-import { CMP_FAIL_INFOS } from '../../lib/pkix/cmp/status.js';
+import { CMP_FAIL_INFOS } from '../../lib/pkix/fail-infos.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { expectRefusal, useBench } from './bench.js';
 

@@ -2,6 +2,7 @@ import { malformed, type Element } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readInteger, readNamedBits, readText } from '../der/values.js';
 import * as der from '../der/writer.js';
+import { CMP_FAIL_INFOS } from '../fail-infos.js';
 
 /** In the order of their numbers (RFC 4210 §5.2.3). */
 export const STATUSES = [
@@ -14,36 +15,6 @@ export const STATUSES = [
   'keyUpdateWarning',
 ] as const;
 
-/** In bit order (RFC 4210 §5.2.3). */
-export const CMP_FAIL_INFOS = [
-  'badAlg',
-  'badMessageCheck',
-  'badRequest',
-  'badTime',
-  'badCertId',
-  'badDataFormat',
-  'wrongAuthority',
-  'incorrectData',
-  'missingTimeStamp',
-  'badPOP',
-  'certRevoked',
-  'certConfirmed',
-  'wrongIntegrity',
-  'badRecipientNonce',
-  'timeNotAvailable',
-  'unacceptedPolicy',
-  'unacceptedExtension',
-  'addInfoNotAvailable',
-  'badSenderNonce',
-  'badCertTemplate',
-  'signerNotTrusted',
-  'transactionIdInUse',
-  'unsupportedVersion',
-  'notAuthorized',
-  'systemUnavail',
-  'systemFailure',
-  'duplicateCertReq',
-] as const;
 export type FailInfo = (typeof CMP_FAIL_INFOS)[number];
 
 /** A PKIStatusInfo. */

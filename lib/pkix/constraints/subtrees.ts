@@ -1,9 +1,8 @@
 // Ranges of names, as name constraints state them (RFC 5280 §4.2.1.10).
 import ipaddr from 'ipaddr.js';
 import { PkilabError } from '../../runtime/errors.js';
-import { formatAltName, type AltName } from '../alt-names.js';
+import { formatAltName, GENERAL_NAME_TAGS, type AltName } from '../alt-names.js';
 import type { Element } from '../der/reader.js';
-import { contextTag, primitiveTag } from '../der/tags.js';
 import * as der from '../der/writer.js';
 import { parseNameText } from '../name-text.js';
 import { formatName } from '../names.js';
@@ -16,24 +15,21 @@ export interface TaggedName {
   content: Buffer;
 }
 
-const TAGS = {
-  email: primitiveTag(1),
-  dns: primitiveTag(2),
-  directory: contextTag(4),
-  uri: primitiveTag(6),
-  ip: primitiveTag(7),
-};
-type KnownType = keyof typeof TAGS;
-const KNOWN_TYPES = Object.keys(TAGS) as KnownType[];
+type KnownType = keyof typeof GENERAL_NAME_TAGS;
+const KNOWN_TYPES = Object.keys(GENERAL_NAME_TAGS) as KnownType[];
 
 const DOMAIN = /^\.?[\w-]+(\.[\w-]+)*$/;
 
 export function taggedName(type: KnownType, content: Buffer): TaggedName {
-  return { type, tag: TAGS[type], content };
+  return { type, tag: GENERAL_NAME_TAGS[type], content };
 }
 
 export function readTaggedName({ tag, content }: Element): TaggedName {
-  return { type: KNOWN_TYPES.find((type) => TAGS[type] === tag) ?? 'other', tag, content };
+  return {
+    type: KNOWN_TYPES.find((type) => GENERAL_NAME_TAGS[type] === tag) ?? 'other',
+    tag,
+    content,
+  };
 }
 
 export function encodeTaggedName({ tag, content }: TaggedName): Buffer {

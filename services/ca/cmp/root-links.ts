@@ -10,6 +10,7 @@ import {
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findLink, putLink } from '../../../lib/store/cmp-lookups.js';
 import { lockUntilCommit } from '../../../lib/store/database.js';
+import { hasOutsideParent } from '../authorities/view.js';
 import { change, type Ca, type Change } from '../context.js';
 import { certified } from '../issuance/issuer.js';
 import { mint } from '../issuance/mint.js';
@@ -42,9 +43,8 @@ export async function linksDownTo(ca: Ca, catalog: Catalog, issuer: Authority): 
   return link ? [link, ...(await linksDownTo(ca, catalog, earlier))] : [];
 }
 
-function isRoot({ parentId, outsideChain, certificate }: Authority): boolean {
-  const isSelfIssued = certificate?.issuer.equals(certificate.subject) ?? false;
-  return parentId === null && outsideChain.length === 0 && isSelfIssued;
+function isRoot(authority: Authority): boolean {
+  return authority.parentId === null && !hasOutsideParent(authority);
 }
 
 /** Made on first use. One that the operator has revoked is not made again. */
