@@ -1,7 +1,8 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { extensionsOf, openssl, save, succeed } from '../pkix/openssl.js';
+import { extensionsOf, openssl, succeed } from '../pkix/openssl.js';
 import { needs, run } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import {
   createCa,
   everythingKept,

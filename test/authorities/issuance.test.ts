@@ -15,10 +15,10 @@ import {
   newKey,
   newRequest,
   openssl,
-  save,
   succeed,
   textOf,
 } from '../pkix/openssl.js';
+import { save } from '../support/scratch.js';
 import {
   createCa,
   expectRefusal,

@@ -7,10 +7,10 @@ import {
   newOutsideCa,
   newRequest,
   openssl,
-  save,
   signOutside,
   succeed,
 } from '../pkix/openssl.js';
+import { save } from '../support/scratch.js';
 import {
   chainOf,
   createCa,

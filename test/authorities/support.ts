@@ -1,9 +1,10 @@
 // A lab for each file, and three validators that we did not write.
 import { createPrivateKey } from 'node:crypto';
 import { afterAll, beforeAll, expect } from 'vitest';
-import { newRequest, openssl, save, type RequestOptions } from '../pkix/openssl.js';
+import { newRequest, openssl, type RequestOptions } from '../pkix/openssl.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { needs, run } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 
 export let lab: Lab;
 

@@ -1,5 +1,4 @@
 // A lab for one test file, with `openssl cmp` and the test client pointed at it.
-import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
@@ -153,10 +152,6 @@ function renewalFlags(held: { cert: string; key: string }, flags: Flags) {
 
 export function certificatesIn(file: string) {
   return readObjects(readFileSync(file)).map(({ der }) => parseCertificate(der));
-}
-
-export function derOf(pem: string) {
-  return new X509Certificate(pem).raw;
 }
 
 /** OpenSSL prints a failInfo only from a reply whose protection and nonces it has accepted. */

@@ -3,9 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { readInfoList, InfoType } from '../../lib/pkix/cmp/information.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import { formatName } from '../../lib/pkix/names.js';
+import { derOf } from '../pkix/openssl.js';
 import { BINDINGS } from '../support/lab.js';
 import { run } from '../support/programs.js';
-import { bySecret, derOf, expectRefusal, signedBy, useBench } from './bench.js';
+import { bySecret, expectRefusal, signedBy, useBench } from './bench.js';
 
 const typesOf = ({ replies }) => replies.map(({ type }) => type);
 

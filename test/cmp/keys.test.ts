@@ -3,8 +3,9 @@ import { keyIdentifierOf, parseCertificate } from '../../lib/pkix/certificate.js
 import { nameInside } from '../../lib/pkix/cmp/header.js';
 import { isProtectedBySecret, protectionOf } from '../../lib/pkix/cmp/protection.js';
 import { readKeyUsage } from '../../lib/pkix/extensions.js';
+import { derOf } from '../pkix/openssl.js';
 import { run } from '../support/programs.js';
-import { certificatesIn, derOf, expectRefusal, signedBy, useBench } from './bench.js';
+import { certificatesIn, expectRefusal, signedBy, useBench } from './bench.js';
 
 const bench = useBench();
 const keys: Record<string, string> = {};

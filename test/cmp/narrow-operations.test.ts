@@ -9,8 +9,9 @@ import { encodeError } from '../../lib/pkix/cmp/status.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { readSigned, verifyBytes } from '../../lib/pkix/signatures.js';
+import { derOf } from '../pkix/openssl.js';
 import { cmpEnroll } from '../support/cmp.js';
-import { derOf, useBench } from './bench.js';
+import { useBench } from './bench.js';
 
 const bench = useBench();
 let ca, held;

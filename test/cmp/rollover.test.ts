@@ -7,8 +7,9 @@ import {
 } from '../../lib/pkix/cmp/information.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
+import { derOf } from '../pkix/openssl.js';
 import { run } from '../support/programs.js';
-import { bySecret, certificatesIn, derOf, useBench } from './bench.js';
+import { bySecret, certificatesIn, useBench } from './bench.js';
 
 const bench = useBench();
 

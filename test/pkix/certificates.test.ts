@@ -19,7 +19,8 @@ import { formatSerial, parseSerial } from '../../lib/pkix/serials.js';
 import { isSignedBy, softwareSigner } from '../../lib/pkix/signatures.js';
 import { PkilabError } from '../../lib/runtime/errors.js';
 import { needs } from '../support/programs.js';
-import { derOf, newKey, newOutsideCa, newRequest, openssl, save } from './openssl.js';
+import { save } from '../support/scratch.js';
+import { derOf, newKey, newOutsideCa, newRequest, openssl } from './openssl.js';
 import { altNames, bytes, damaged, oids, SEEDED, thrownBy, times } from './properties.js';
 
 const rsaKey = newKey(1024);

@@ -7,7 +7,8 @@ import { readKeyFiles } from '../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
 import { PkilabError } from '../../lib/runtime/errors.js';
 import { needs } from '../support/programs.js';
-import { derOf, newKey, newOutsideCa, openssl, save, type OutsideCa } from './openssl.js';
+import { save } from '../support/scratch.js';
+import { derOf, newKey, newOutsideCa, openssl, type OutsideCa } from './openssl.js';
 import { damaged, SEEDED } from './properties.js';
 
 const PASSWORD = 'Grüße 1';

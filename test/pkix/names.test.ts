@@ -20,7 +20,8 @@ import {
   readName,
 } from '../../lib/pkix/names.js';
 import { needs } from '../support/programs.js';
-import { derOf, newRequest, save } from './openssl.js';
+import { save } from '../support/scratch.js';
+import { derOf, newRequest } from './openssl.js';
 import { altNames, bytes, SEEDED, thrownBy } from './properties.js';
 
 const awkward = fc.constantFrom(...' ,+"\\=/#;\n\t\0\u00a0\u2003\ufeffaé0', 'CN=', '\\2c');

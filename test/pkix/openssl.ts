@@ -1,18 +1,7 @@
 // OpenSSL as the maker of inputs and the judge of outputs.
-import { generateKeyPairSync, randomUUID } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { generateKeyPairSync } from 'node:crypto';
 import { run } from '../support/programs.js';
-import { scratchDirectory } from '../support/scratch.js';
-
-let folder: string | undefined;
-
-/** The path of a new file with this content. */
-export function save(content: string | Buffer) {
-  const path = join((folder ??= scratchDirectory()), randomUUID());
-  writeFileSync(path, content);
-  return path;
-}
+import { save } from '../support/scratch.js';
 
 /** Runs a program that has to succeed. */
 export async function succeed(program: string, args: string[], input?: string | Buffer) {

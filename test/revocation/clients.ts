@@ -1,8 +1,6 @@
 // Certificates to ask about, and the clients that ask.
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
 import { request as httpRequest, type IncomingHttpHeaders } from 'node:http';
-import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { grpcClient } from '../../lib/client/grpc.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
@@ -12,15 +10,7 @@ import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { parseOcspResponse, type BasicResponse } from '../../lib/pkix/ocsp/response-reader.js';
 import type { Lab } from '../support/lab.js';
 import { run } from '../support/programs.js';
-import { scratchDirectory } from '../support/scratch.js';
-
-let folder: string | undefined;
-
-export function save(content: string | Buffer, ending = 'pem') {
-  const path = join((folder ??= scratchDirectory()), `${randomBytes(6).toString('hex')}.${ending}`);
-  writeFileSync(path, content);
-  return path;
-}
+import { save } from '../support/scratch.js';
 
 export function certificateOf(pem: string) {
   return parseCertificate(readObjects(pem)[0].der);
@@ -140,8 +130,8 @@ export function serviceClient(lab: Lab) {
   return client;
 }
 
-export async function lastExchange(lab: Lab) {
-  await lab.flushExchanges();
-  const { exchanges } = await lab.api.listExchanges({ pageSize: 1 });
-  return lab.api.getExchange({ id: exchanges[0].id });
+/** What strongSwan says once it has asked the responder or fetched the CRL. */
+export function verifyWithStrongswan({ file, issuerFile }: Issued, rootFile: string) {
+  const cas = ['--cacert', issuerFile, '--cacert', rootFile];
+  return outputOf('pki', ['--verify', '--online', '--in', file, ...cas]);
 }

@@ -1,17 +1,18 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../lib/runtime/duration.js';
+import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import {
   addAuthority,
   askOpenssl,
   downloadCrl,
   issue,
-  lastExchange,
   openssl,
   outputOf,
-  save,
   send,
+  verifyWithStrongswan,
   type Issued,
 } from './clients.js';
 
@@ -94,17 +95,7 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
 
     // With OCSP refusing, strongSwan falls back on the CDP.
     await lab.api.createFault({ protocol: 'ocsp', kind: 'try-later', authority: 'read' });
-    const pki = ({ file, issuerFile }: Issued) =>
-      outputOf('pki', [
-        '--verify',
-        '--online',
-        '--in',
-        file,
-        '--cacert',
-        issuerFile,
-        '--cacert',
-        rootFile,
-      ]);
+    const pki = (issued: Issued) => verifyWithStrongswan(issued, rootFile);
     expect(await pki(good)).toMatch(
       /crl correctly signed by[^]*crl is valid.*\ncertificate status is good/,
     );

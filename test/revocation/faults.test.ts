@@ -5,18 +5,18 @@ import { readCertificateRequestFile } from '../../lib/pkix/files.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
+import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import {
   addAuthority,
   ask,
   askOpenssl,
   downloadCrl,
   issue,
-  lastExchange,
   newRequest,
   openssl,
-  save,
   send,
   serviceClient,
   statusAt,

@@ -5,16 +5,8 @@ import { DAY } from '../../lib/runtime/duration.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { pkilab } from '../support/process.js';
 import { needs, run } from '../support/programs.js';
-import {
-  ask,
-  certificateOf,
-  newRequest,
-  openssl,
-  outputOf,
-  save,
-  send,
-  statusAt,
-} from './clients.js';
+import { save } from '../support/scratch.js';
+import { ask, certificateOf, newRequest, openssl, outputOf, send, statusAt } from './clients.js';
 import { outsideCa, type OutsideCa } from './outside-ca.js';
 
 const hasOpenssl = needs('openssl', 'openssl');

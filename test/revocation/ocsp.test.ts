@@ -9,17 +9,17 @@ import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { parseOcspResponse } from '../../lib/pkix/ocsp/response-reader.js';
 import { MINUTE } from '../../lib/runtime/duration.js';
+import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import {
   addAuthority,
   ask,
   askOpenssl,
   issue,
-  lastExchange,
   openssl,
   post,
-  save,
   send,
   statusAt,
   type Issued,

@@ -3,7 +3,8 @@ import { crlEntries, findCrlEntry, parseCrl } from '../../lib/pkix/crl/reader.js
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
-import { addAuthority, issue, openssl, save, send, statusAt } from './clients.js';
+import { save } from '../support/scratch.js';
+import { addAuthority, issue, openssl, send, statusAt } from './clients.js';
 
 needs('openssl', 'openssl');
 

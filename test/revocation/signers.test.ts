@@ -4,20 +4,21 @@ import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { DAY } from '../../lib/runtime/duration.js';
+import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import {
   addAuthority,
   ask,
   askOpenssl,
   issue,
-  lastExchange,
   openssl,
   outputOf,
   post,
-  save,
   send,
   statusAt,
+  verifyWithStrongswan,
   type Issued,
 } from './clients.js';
 
@@ -87,17 +88,7 @@ describe.each(BINDINGS)('OCSP signers over the %s binding', (binding) => {
     if (signer === 'parent') return;
     test('strongSwan accepts the good and rejects the revoked', async () => {
       needs('pki', 'strongswan-pki');
-      const verify = ({ file, issuerFile }: Issued) =>
-        outputOf('pki', [
-          '--verify',
-          '--online',
-          '--in',
-          file,
-          '--cacert',
-          issuerFile,
-          '--cacert',
-          rootFile,
-        ]);
+      const verify = (issued: Issued) => verifyWithStrongswan(issued, rootFile);
       const accepted = await verify(good[signer]);
       expect(accepted).toMatch(
         /ocsp response correctly signed by "O=Test.*\n.*ocsp response is valid/,

@@ -5,8 +5,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createNamespace, needsNamespaces, type Namespace } from '../support/namespace.js';
 import { binary, serve, type ServerProcess } from '../support/process.js';
 import { needs } from '../support/programs.js';
-import { scratchDatabase, scratchDirectory } from '../support/scratch.js';
-import { fileOf, openssl, verifiedNames } from './openssl.js';
+import { save, scratchDatabase, scratchDirectory } from '../support/scratch.js';
+import { openssl, verifiedNames } from './openssl.js';
 
 const SCEP_SUBMIT = '/usr/lib/certmonger/scep-submit';
 const SELDOM = { interval: 300 };
@@ -62,7 +62,7 @@ test.each(['without', 'with'])(
 
     await expect.poll(() => existsSync(socket)).toBe(true);
     // It takes a lone certificate for an RA's, and must then be told whom to trust.
-    const trust = name === 'without' ? ['-N', fileOf(fetched)] : [];
+    const trust = name === 'without' ? ['-N', save(fetched)] : [];
     await inside('getcert', 'add-scep-ca', '-c', name, '-u', url, ...trust);
     const file = join(directory, `${name}.pem`);
     async function getcert(verb: string, ...args: string[]) {

@@ -15,6 +15,7 @@ import { selfSignedIdentity } from '../../lib/pkix/scep/client.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
 import { PkilabError } from '../../lib/runtime/errors.js';
 import { needs } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import { asBer } from './ber.js';
 import * as peer from './openssl.js';
 
@@ -180,7 +181,7 @@ describe('OpenSSL', () => {
   });
 
   async function expectWeVerify(options: string) {
-    const files = ['-signer', peer.fileOf(pem), '-inkey', peer.keyFile(privateKey)];
+    const files = ['-signer', save(pem), '-inkey', peer.keyFile(privateKey)];
     const command = 'cms -sign -binary -nodetach -outform DER';
     const message = await peer.openssl(command, [...files, ...options.split(' ')], content);
     const signed = readSignedData(message);

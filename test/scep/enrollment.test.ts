@@ -11,12 +11,14 @@ import { parseNameText } from '../../lib/pkix/name-text.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
 import { HOUR } from '../../lib/runtime/duration.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS } from '../support/lab.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
-import { addAuthority, addPassword, lastExchange, useLab } from './lab.js';
+import { addAuthority, addPassword } from './lab.js';
 
 describe.each(BINDINGS)('with the %s binding', (binding) => {
-  const lab = useLab({ binding, host: binding === 'grpc' ? '::1' : '127.0.0.1' });
+  const lab = labForFile({ binding, host: binding === 'grpc' ? '::1' : '127.0.0.1' });
 
   test.each(['GET', 'POST'] as const)(
     'a device enrolls, renews and looks up by %s',
@@ -103,7 +105,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
 });
 
 describe('a request', () => {
-  const lab = useLab();
+  const lab = labForFile();
   const digests = Object.keys(DIGESTS) as Digest[];
 
   test.each(CIPHER_NAMES)('in %s is answered in its own cipher and digest', async (cipher) => {
@@ -135,7 +137,7 @@ describe('a request', () => {
       const { failInfo, failInfoText } = await device.enroll(changes);
       expect(failInfo).toBe('badAlg');
       expect(failInfoText).toContain(`refuses ${names}.`);
-      expect((await lastExchange(lab)).summary).toContain(`refuses ${names}.`);
+      expect((await lastExchange(lab, 'scep')).summary).toContain(`refuses ${names}.`);
     }
     expect((await device.enroll()).status).toBe('SUCCESS');
     const offered = await (await fetch(`${access.url}?operation=GetCACaps`)).text();

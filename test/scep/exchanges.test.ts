@@ -4,18 +4,20 @@ import { fingerprint } from '../../lib/pkix/algorithms.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { selfSignedIdentity } from '../../lib/pkix/scep/client.js';
 import { DAY, HOUR } from '../../lib/runtime/duration.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { enrolledScepDevice, fetchScepServer, scepDevice } from '../support/scep.js';
-import { addAuthority, addPassword, get, lastExchange, useLab } from './lab.js';
+import { addAuthority, addPassword, get } from './lab.js';
 import { withEnvelope } from './messages.js';
 
-const lab = useLab();
-const anotherLab = useLab();
+const lab = labForFile();
+const anotherLab = labForFile();
 
 const linesOf = ({ decoded }: { decoded: { label: string; value: string }[] }) =>
   Object.fromEntries(decoded.map(({ label, value }) => [label, value]));
 
 async function expectFailure(layer: string, cause: RegExp, fix: RegExp) {
-  const { outcome, failure } = await lastExchange(lab);
+  const { outcome, failure } = await lastExchange(lab, 'scep');
   expect({ outcome, ...failure }).toMatchObject({
     outcome: 'failed',
     layer,
@@ -29,7 +31,7 @@ test('an enrollment is recorded with who, what, its bytes and a decoded view', a
   const device = await scepDevice(lab, { subject: 'CN=gw1,O=Lab', dns: ['gw1.example.net'] });
   const request = await device.build();
   const { bytes, certificate } = await device.send(request);
-  const exchange = await lastExchange(lab);
+  const exchange = await lastExchange(lab, 'scep');
 
   expect(exchange).toMatchObject({
     operation: 'PKCSReq',
@@ -58,7 +60,7 @@ test('an enrollment is recorded with who, what, its bytes and a decoded view', a
 
 test('GetCACert is recorded with the fingerprints that Junos shows', async () => {
   const { ca } = await fetchScepServer(`${lab.url}/scep/lab`);
-  expect(linesOf((await lastExchange(lab)).reply)).toMatchObject({
+  expect(linesOf((await lastExchange(lab, 'scep')).reply)).toMatchObject({
     'SHA-1 fingerprint': fingerprint('sha1', ca.der),
     'MD5 fingerprint': fingerprint('md5', ca.der),
   });
@@ -114,7 +116,7 @@ describe('the layer, cause and fix are named', () => {
 test('a clock that is off is named, by the signing time or the self-signed certificate', async () => {
   const device = await scepDevice(lab);
   const clockWarning = async () =>
-    (await lastExchange(lab)).warnings.find((warning) => warning.includes('clock'));
+    (await lastExchange(lab, 'scep')).warnings.find((warning) => warning.includes('clock'));
   const ahead = (by: number) => new Date(lab.clock.now().getTime() + by);
 
   await device.enroll({ signingTime: ahead(0) });
@@ -139,7 +141,9 @@ test('no password, right or wrong, reaches a log, a record or any table', async 
     const device = await scepDevice(lab, { password });
     await device.enroll();
     await device.enroll({ cipher: 'des' });
-    expect((await lastExchange(lab)).request).toMatchObject({ withheld: expect.any(String) });
+    expect((await lastExchange(lab, 'scep')).request).toMatchObject({
+      withheld: expect.any(String),
+    });
 
     // Clients that go wrong: no encryption, no CMS at all, and the password in the URL.
     const unencrypted = await device.certificateRequest();

@@ -1,10 +1,12 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { FAIL_INFOS } from '../../lib/contract/faults.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
-import { addAuthority, get, lastExchange, useLab } from './lab.js';
+import { addAuthority, get } from './lab.js';
 import { verifiedContent, verifiedNames } from './openssl.js';
 
 type Fault = Omit<Parameters<Lab['api']['createFault']>[0], 'protocol'>;
@@ -12,7 +14,7 @@ type Fault = Omit<Parameters<Lab['api']['createFault']>[0], 'protocol'>;
 needs('openssl', 'openssl');
 
 describe.each(BINDINGS)('with the %s binding', (binding) => {
-  const lab = useLab({ binding });
+  const lab = labForFile({ binding });
   const setFault = (fault: Fault) => lab.api.createFault({ protocol: 'scep', times: 1, ...fault });
   afterEach(() => lab.api.clearFaults({}));
 
@@ -26,7 +28,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
   }
 
   async function expectNamed(kind: string) {
-    expect((await lastExchange(lab)).fault).toBe(kind);
+    expect((await lastExchange(lab, 'scep')).fault).toBe(kind);
     expect(lab.logs.at(-1)).toContain(`[fault: ${kind}]`);
   }
 
@@ -35,7 +37,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
     expect((await device.enroll()).status).toBe('SUCCESS');
     await expectNamed('delay');
     // A lower bound, which no slow machine can break.
-    expect((await lastExchange(lab)).milliseconds).toBeGreaterThan(900);
+    expect((await lastExchange(lab, 'scep')).milliseconds).toBeGreaterThan(900);
   });
 
   test.each<[Fault, RegExp]>([
@@ -130,7 +132,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
   test('a fault for one device or authority spares the others', async () => {
     const spared = await enrolledScepDevice(lab);
     const chosen = await enrolledScepDevice(lab);
-    const { device } = await lastExchange(lab);
+    const { device } = await lastExchange(lab, 'scep');
     await addAuthority(lab, 'apart', { key: 'ec-p256' });
     await setFault({ kind: 'drop', authority: 'apart' });
     await setFault({ kind: 'http-error', device, times: 3 });
@@ -140,7 +142,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
     await expect(chosen.renew()).rejects.toThrow(/HTTP 503/);
     await expect(chosen.enroll()).rejects.toThrow(/HTTP 503/);
     await expect(chosen.fetch('GetCRL', chosen.certificate)).rejects.toThrow(/HTTP 503/);
-    expect((await lastExchange(lab)).device).toBe(device);
+    expect((await lastExchange(lab, 'scep')).device).toBe(device);
   });
 
   test('no fault lets a wrong password through', async () => {
@@ -148,7 +150,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
     for (const kind of kinds) {
       const { device, issued } = await deviceFacing({ kind });
       await device.enroll({ password: 'not-the-password' }).catch(() => undefined);
-      expect((await lastExchange(lab)).failure?.code).toBe('badSecret');
+      expect((await lastExchange(lab, 'scep')).failure?.code).toBe('badSecret');
       expect(await issued()).toEqual([]);
       await lab.api.clearFaults({});
     }

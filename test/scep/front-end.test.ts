@@ -6,10 +6,12 @@ import { readReply, type ScepRequest } from '../../lib/pkix/scep/client.js';
 import { PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceReply } from '../../lib/runtime/front-end.js';
 import { createScepFrontEnd } from '../../services/scep/front-end.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
-import { addPassword, lastExchange, useLab } from './lab.js';
+import { addPassword } from './lab.js';
 
-const lab = useLab();
+const lab = labForFile();
 
 /** Another front end for the lab's CA, whose calls are listed and can be made to fail. */
 function watchedFrontEnd(failing?: keyof CaClient) {
@@ -77,6 +79,6 @@ test('repeated wrong passwords are throttled, and renewals by certificate go on'
   for (let attempt = 0; attempt < 25; attempt++) {
     expect((await mistyped.send(request)).status).toBe('FAILURE');
   }
-  expect((await lastExchange(lab)).failure?.code).toBe('throttled');
+  expect((await lastExchange(lab, 'scep')).failure?.code).toBe('throttled');
   expect((await enrolled.renew()).status).toBe('SUCCESS');
 });

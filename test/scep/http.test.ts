@@ -3,10 +3,11 @@ import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { certificatePem, toPem } from '../../lib/pkix/pem.js';
 import { readReply } from '../../lib/pkix/scep/client.js';
 import { DEVICE_LIMITS } from '../../lib/runtime/device-server/limits.js';
+import { labForFile } from '../support/enrollment.js';
 import { scepDevice, type ScepDevice } from '../support/scep.js';
-import { addAuthority, get, oldHttp, useLab } from './lab.js';
+import { addAuthority, get, oldHttp } from './lab.js';
 
-const lab = useLab();
+const lab = labForFile();
 const OPERATION = '/scep/lab?operation=PKIOperation';
 let sales: Awaited<ReturnType<typeof addAuthority>>;
 let device: ScepDevice;

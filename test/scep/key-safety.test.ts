@@ -10,12 +10,13 @@ import { Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { readHeader } from '../../lib/pkix/scep/header.js';
 import { verifyBytes } from '../../lib/pkix/signatures.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { fetchScepServer, scepDevice } from '../support/scep.js';
 import { edited, ENVELOPED, flipBit } from './ber.js';
-import { lastExchange, useLab } from './lab.js';
 import { envelopeOf, withEnvelope } from './messages.js';
 
-const lab = useLab();
+const lab = labForFile();
 let ca: Certificate;
 
 beforeAll(async () => {
@@ -62,7 +63,7 @@ test('bad RSA padding is answered as any other envelope that cannot be read', as
     const reply = await device.send({ ...request, der: await withEnvelope(request, each) });
     answers.add([reply.status, reply.failInfo, reply.bytes.length, reply.failInfoText].join());
     if (each === goodPadding[0] || badPadding.includes(each)) {
-      logged.add((await lastExchange(lab)).summary);
+      logged.add((await lastExchange(lab, 'scep')).summary);
     }
   }
   expect([...answers]).toEqual([expect.stringMatching(/^FAILURE,badMessageCheck,/)]);

@@ -1,19 +1,8 @@
 // What the SCEP tests do with a lab, over and over.
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { afterAll, beforeAll } from 'vitest';
 import type { AuthorityRequest } from '../../lib/contract/authorities.js';
-import { startLab, type Lab, type LabOptions } from '../support/lab.js';
-
-/** One lab for the tests of a file or `describe`. It is empty until they run. */
-export function useLab(options?: LabOptions) {
-  const lab = {} as Lab;
-  beforeAll(async () => {
-    Object.defineProperties(lab, Object.getOwnPropertyDescriptors(await startLab(options)));
-  });
-  afterAll(() => lab.stop?.());
-  return lab;
-}
+import { type Lab } from '../support/lab.js';
 
 /** An authority with a credential. `access` is what a device needs to enroll there. */
 export async function addAuthority(
@@ -32,12 +21,6 @@ export async function addPassword(
   terms: Partial<Parameters<Lab['api']['createCredential']>[0]>,
 ) {
   return (await lab.api.createCredential({ name, ...terms })).secret!;
-}
-
-export async function lastExchange(lab: Lab) {
-  await lab.flushExchanges();
-  const { exchanges } = await lab.api.listExchanges({ protocol: 'scep', pageSize: 1 });
-  return lab.api.getExchange({ id: exchanges[0].id });
 }
 
 export async function get(url: string, query: string) {

@@ -13,12 +13,13 @@ import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import type { ScepRequest } from '../../lib/pkix/scep/client.js';
 import { encodeHeader } from '../../lib/pkix/scep/header.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { scepDevice, type ScepDevice } from '../support/scep.js';
 import { asBer, edited, ENVELOPED, flipBit, SIGNED } from './ber.js';
-import { lastExchange, useLab } from './lab.js';
 import { envelopeOf, withEnvelope } from './messages.js';
 
-const lab = useLab();
+const lab = labForFile();
 let device: ScepDevice;
 let request: ScepRequest;
 
@@ -150,7 +151,10 @@ test.each<[string, string, string, () => Buffer | Promise<Buffer>]>([
   ],
 ])('a request with %s gets a signed %s, from the %s layer', async (_, failInfo, layer, make) => {
   expect(await send(await make())).toMatchObject({ status: 'FAILURE', failInfo });
-  expect((await lastExchange(lab)).failure).toMatchObject({ layer, fix: expect.any(String) });
+  expect((await lastExchange(lab, 'scep')).failure).toMatchObject({
+    layer,
+    fix: expect.any(String),
+  });
 });
 
 test('no change to a byte, inside the signature or outside, makes the server fail', () => {

@@ -1,36 +1,22 @@
 // OpenSSL as the other end of CMS.
-import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import type { ScepIdentity } from '../../lib/pkix/scep/client.js';
-import { run } from '../support/programs.js';
-import { scratchDirectory } from '../support/scratch.js';
+import { succeed } from '../pkix/openssl.js';
+import { save } from '../support/scratch.js';
 
 /** Single DES is only in the legacy provider. */
 export const WITH_DES = '-provider legacy -provider default';
 
-let directory: string | undefined;
-
-/** The path of a new file with this content. */
-export function fileOf(content: Buffer | string) {
-  const path = join((directory ??= scratchDirectory()), randomBytes(6).toString('hex'));
-  writeFileSync(path, content);
-  return path;
-}
-
 export const certificateFile = (...certificates: Buffer[]) =>
-  fileOf(certificates.map(certificatePem).join(''));
+  save(certificates.map(certificatePem).join(''));
 
 export const keyFile = (key: ScepIdentity['privateKey']) =>
-  fileOf(key.export({ type: 'pkcs1', format: 'pem' }));
+  save(key.export({ type: 'pkcs1', format: 'pem' }));
 
 /** Returns the output, or throws what OpenSSL said. `words` is split at its spaces. */
 export async function openssl(words: string, more: string[] = [], input?: Buffer | string) {
   const args = [...words.split(' ').filter(Boolean), ...more];
-  const { status, bytes, stderr } = await run('openssl', args, { input });
-  if (status !== 0) throw new Error(`openssl ${words}: ${stderr}`);
-  return bytes;
+  return (await succeed('openssl', args, input)).bytes;
 }
 
 export function encryptTo(certificate: Buffer, content: Buffer, options: string) {
@@ -45,7 +31,7 @@ export function decryptAs({ certificate, privateKey }: ScepIdentity, envelope: B
 
 /** The content of a SignedData whose signer chains to these certificates. */
 export function verifiedContent(signed: Buffer, trustedPem: string, command = 'smime') {
-  const trust = ['-CAfile', fileOf(trustedPem), '-no-CApath', '-no-CAstore'];
+  const trust = ['-CAfile', save(trustedPem), '-no-CApath', '-no-CAstore'];
   return openssl(`${command} -verify -binary -inform DER -purpose any`, trust, signed);
 }
 
@@ -56,7 +42,7 @@ export async function pemsInBundle(bundle: Buffer) {
 
 /** Throws unless the certificate chains to the trusted ones. Returns its names as text. */
 export async function verifiedNames(pem: string, trustedPem: string) {
-  const trust = ['-CAfile', fileOf(trustedPem), '-no-CApath', '-no-CAstore'];
+  const trust = ['-CAfile', save(trustedPem), '-no-CApath', '-no-CAstore'];
   await openssl('verify -x509_strict', trust, pem);
   return (await openssl('x509 -noout -subject -ext subjectAltName', [], pem)).toString();
 }

@@ -2,26 +2,27 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { needs, run } from '../support/programs.js';
-import { scratchDirectory } from '../support/scratch.js';
-import { lastExchange, useLab } from './lab.js';
-import { fileOf, verifiedNames } from './openssl.js';
+import { save, scratchDirectory } from '../support/scratch.js';
+import { verifiedNames } from './openssl.js';
 
 needs('openssl', 'openssl');
-const lab = useLab();
+const lab = labForFile();
 
 test('Bouncy Castle enrolls in BER, and verifies and opens the reply', async () => {
   const jars = ['bcprov', 'bcutil', 'bcpkix'].map((name) => `/usr/share/java/${name}.jar`);
   needs('javac', 'default-jdk-headless');
   needs(jars[2], 'libbcpkix-java');
   const source = fileURLToPath(new URL('BouncyCastleClient.java', import.meta.url));
-  const args = [`${lab.url}/scep/lab`, fileOf(lab.caPem), lab.password];
+  const args = [`${lab.url}/scep/lab`, save(lab.caPem), lab.password];
   const { stdout, stderr } = await run('java', ['-cp', jars.join(':'), source, ...args]);
 
   expect(stdout, stderr).toContain('BEGIN CERTIFICATE');
   expect(await verifiedNames(stdout, lab.caPem)).toContain('CN = bouncy');
   const indefiniteLength = Buffer.of(0x30, 0x80);
-  expect((await lastExchange(lab)).request.bytes!.subarray(0, 2)).toEqual(indefiniteLength);
+  expect((await lastExchange(lab, 'scep')).request.bytes!.subarray(0, 2)).toEqual(indefiniteLength);
 });
 
 describe('scepclient', () => {
@@ -46,7 +47,7 @@ describe('scepclient', () => {
     const second = await scepclient(directory, `go-${useRa}`, lab.password);
     expect(second).not.toBe(first);
     expect(await verifiedNames(second, lab.caPem)).toBe(names);
-    expect((await lastExchange(lab)).summary).toMatch(/^renewed/);
+    expect((await lastExchange(lab, 'scep')).summary).toMatch(/^renewed/);
   });
 
   test('reads the failInfo of a refusal', async () => {

@@ -6,15 +6,17 @@ import { certificatePem } from '../../lib/pkix/pem.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { DAY } from '../../lib/runtime/duration.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { needs } from '../support/programs.js';
 import { enrolledScepDevice, fetchScepServer, scepDevice } from '../support/scep.js';
-import { addAuthority, get, lastExchange, useLab } from './lab.js';
+import { addAuthority, get } from './lab.js';
 import { openssl, pemsInBundle, verifiedContent, verifiedNames } from './openssl.js';
 
 needs('openssl', 'openssl');
 
 // With the RA keys in one process and the front end in another, the harder of the two bindings.
-const lab = useLab({ binding: 'grpc' });
+const lab = labForFile({ binding: 'grpc' });
 
 /** As a client does that looks for the signer among the certificates that it has fetched. */
 function expectSignedBy({ bytes }: { bytes: Buffer }, held: Certificate) {
@@ -85,7 +87,9 @@ describe('the RA of an ECDSA authority', () => {
     const server = await fetchScepServer(url());
     expect(server.recipient.publicKey.equals(recipient.publicKey)).toBe(false);
     expect((await device.enroll()).failInfo).toBe('badMessageCheck');
-    expect((await lastExchange(lab)).failure?.fix).toMatch(/old RA; load the CA certificate again/);
+    expect((await lastExchange(lab, 'scep')).failure?.fix).toMatch(
+      /old RA; load the CA certificate again/,
+    );
     expect((await device.enroll({ server })).status).toBe('SUCCESS');
   });
 

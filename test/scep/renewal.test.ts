@@ -3,16 +3,18 @@ import { parseCertificate, signCertificate } from '../../lib/pkix/certificate.js
 import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
 import { HOUR, SECOND } from '../../lib/runtime/duration.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
-import { addAuthority, addPassword, lastExchange, useLab } from './lab.js';
+import { addAuthority, addPassword } from './lab.js';
 
-const lab = useLab();
+const lab = labForFile();
 const newKey = () => generatePrivateKey('rsa-1024');
 const NO_PASSWORD = { password: undefined };
 
 async function expectRefused(reply: Promise<{ status?: string }>, code: string | RegExp) {
   expect((await reply).status).toBe('FAILURE');
-  expect((await lastExchange(lab)).failure?.code).toMatch(code);
+  expect((await lastExchange(lab, 'scep')).failure?.code).toMatch(code);
 }
 
 describe('a renewal', () => {
@@ -25,7 +27,9 @@ describe('a renewal', () => {
       await device.renew({ messageType, key, ...NO_PASSWORD });
       expect(device.certificate.publicKey.equals(PublicKey.of(key))).toBe(true);
 
-      const { renewals } = await lab.api.getDevice({ name: (await lastExchange(lab)).device! });
+      const { renewals } = await lab.api.getDevice({
+        name: (await lastExchange(lab, 'scep')).device!,
+      });
       expect(renewals.map(({ keyChanged }) => keyChanged)).toEqual([false, true]);
     },
   );
@@ -55,7 +59,7 @@ describe('a renewal', () => {
     const device = await enrolledScepDevice(lab);
     lab.clock.advance(HOUR);
     await device.enroll({ messageType: 'RenewalReq' });
-    expect((await lastExchange(lab)).summary).toMatch(/^renewed/);
+    expect((await lastExchange(lab, 'scep')).summary).toMatch(/^renewed/);
   });
 
   test.each([
@@ -111,7 +115,7 @@ describe('a spoke that is shut out', () => {
 
   test('can neither renew nor enroll while it is disabled', async () => {
     const device = await enrolledScepDevice(lab);
-    await lab.api.updateDevice({ name: (await lastExchange(lab)).device!, disabled: true });
+    await lab.api.updateDevice({ name: (await lastExchange(lab, 'scep')).device!, disabled: true });
     await expectRefused(device.renew(), 'deviceDisabled');
     await expectRefused(device.enroll({ key: await newKey() }), 'deviceDisabled');
   });

@@ -5,13 +5,15 @@ import { certificatePem } from '../../lib/pkix/pem.js';
 import { readServerCertificates } from '../../lib/pkix/scep/client.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { needs } from '../support/programs.js';
 import { enrolledScepDevice, fetchScepServer, scepDevice } from '../support/scep.js';
-import { addAuthority, get, lastExchange, useLab } from './lab.js';
+import { addAuthority, get } from './lab.js';
 import { pemsInBundle, verifiedContent, verifiedNames } from './openssl.js';
 
 needs('openssl', 'openssl');
-const lab = useLab({ binding: 'grpc' });
+const lab = labForFile({ binding: 'grpc' });
 
 async function nextCa(url: string, currentPem: string) {
   const { type, body } = await get(url, 'operation=GetNextCACert');
@@ -45,7 +47,9 @@ test('a successor is offered before the switch, and issues after it', async () =
   const { certificate: fromOld } = late;
   await verifiedContent((await late.renew({ password: undefined })).bytes, pem);
   await verifiedNames(late.pem, successorPem);
-  expect((await lastExchange(lab)).warnings.join()).toContain('needs a ca-profile for "new"');
+  expect((await lastExchange(lab, 'scep')).warnings.join()).toContain(
+    'needs a ca-profile for "new"',
+  );
   expect(await pemsInBundle(await nextCa(access.url, pem))).toEqual([successorPem]);
 
   // Both have the same name, so only the serial number tells whose CRL is meant.

@@ -6,9 +6,12 @@ import { describe, expect, test } from 'vitest';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import type { ScepIdentity } from '../../lib/pkix/scep/client.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { needs } from '../support/programs.js';
 import { scepDevice } from '../support/scep.js';
-import { lastExchange, oldHttp, useLab } from './lab.js';
+import { save } from '../support/scratch.js';
+import { oldHttp } from './lab.js';
 import { withEnvelope } from './messages.js';
 import * as peer from './openssl.js';
 
@@ -41,7 +44,7 @@ describe.each([
   ['direct', '127.0.0.1', 'des3', 'sha1'],
   ['grpc', '::1', 'des', 'md5'],
 ] as const)('with the %s binding on %s, in %s and %s,', (binding, host, cipher, digest) => {
-  const lab = useLab({ binding, host });
+  const lab = labForFile({ binding, host });
 
   test('a device shaped like an SRX enrolls over HTTP/1.0, and renews with the same key', async () => {
     const ca = (await oldHttp(lab, 'GET /scep/lab/?operation=GetCACert&message=lab')).body;
@@ -49,8 +52,8 @@ describe.each([
 
     const keyPem = await peer.openssl('genrsa 1024');
     const privateKey = createPrivateKey(keyPem);
-    const configuration = peer.fileOf(configurationOf('srx1', lab.password));
-    const files = ['-key', peer.fileOf(keyPem), '-config', configuration];
+    const configuration = save(configurationOf('srx1', lab.password));
+    const files = ['-key', save(keyPem), '-config', configuration];
     const csr = await peer.openssl(`req -new -${digest} -outform DER`, files);
     const selfSigned = await certificateOf(await peer.openssl(`req -x509 -new -${digest}`, files));
     const device = await scepDevice(lab, { key: privateKey, digest });
@@ -79,7 +82,7 @@ describe.each([
     const second = await enrollAs({ certificate, privateKey });
     expect(second).not.toBe(first);
     expect(await peer.verifiedNames(second, lab.caPem)).toBe(names);
-    const exchange = await lastExchange(lab);
+    const exchange = await lastExchange(lab, 'scep');
     expect(exchange.source).toBe(host);
     const { renewals } = await lab.api.getDevice({ name: exchange.device! });
     expect(renewals).toMatchObject([{ keyChanged: false, protocol: 'scep' }]);

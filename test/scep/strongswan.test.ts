@@ -2,10 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
+import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { needs, run } from '../support/programs.js';
-import { scratchDirectory } from '../support/scratch.js';
-import { addAuthority, addPassword, lastExchange, useLab } from './lab.js';
-import { fileOf, keyFile, verifiedNames } from './openssl.js';
+import { save, scratchDirectory } from '../support/scratch.js';
+import { addAuthority, addPassword } from './lab.js';
+import { keyFile, verifiedNames } from './openssl.js';
 
 needs('pki', 'strongswan-pki');
 needs('openssl', 'openssl');
@@ -38,7 +40,7 @@ describe.each([
   ['direct', '127.0.0.1', 'aes', 'sha256'],
   ['grpc', '::1', 'des3', 'sha1'],
 ] as const)('with the %s binding on %s, in %s and %s,', (binding, host, cipher, digest) => {
-  const lab = useLab({ binding, host });
+  const lab = labForFile({ binding, host });
 
   test('strongSwan enrolls, and renews with a new key', async () => {
     const { scep, caPem } = await clientOf(`${lab.url}/scep/lab`);
@@ -50,15 +52,15 @@ describe.each([
     expect(names).toContain(`subject=C = US, O = Lab, CN = ${cipher}`);
     expect(names).toContain(`DNS:${cipher}.example.net`);
 
-    const old = ['--cert', fileOf(first.stdout), '--key', key];
+    const old = ['--cert', save(first.stdout), '--key', key];
     const second = await scep(cipher, '--in', nextKey, ...old, ...algorithms);
     expect(await verifiedNames(second.stdout, lab.caPem)).toBe(names);
-    expect((await lastExchange(lab)).summary).toMatch(/^renewed/);
+    expect((await lastExchange(lab, 'scep')).summary).toMatch(/^renewed/);
   });
 });
 
 describe('strongSwan', () => {
-  const lab = useLab();
+  const lab = labForFile();
   const labClient = () => clientOf(`${lab.url}/scep/lab`);
 
   test('polls until its request is approved', async () => {
@@ -71,7 +73,7 @@ describe('strongSwan', () => {
     await lab.api.approveRequest({ id: (await pending())[0].id });
 
     await verifiedNames((await running).stdout, lab.caPem);
-    expect((await lastExchange(lab)).operation).toBe('CertPoll');
+    expect((await lastExchange(lab, 'scep')).operation).toBe('CertPoll');
   });
 
   test('enrolls through the RA of a modern ECDSA authority, with RSA-PSS', async () => {

@@ -1,13 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { addServeCommand } from '../../cli/serve/command.js';
 import { serveFlags, variableOf } from '../../cli/serve/flags.js';
 import { readFlags, serverOptions } from '../../cli/serve/settings.js';
 import { UsageError } from '../../cli/terminal.js';
-import { scratchDirectory } from '../support/scratch.js';
+import { save } from '../support/scratch.js';
 
 /** The options that `serve` would start with. */
 function optionsOf(line, env = {}, stderr = { write: () => undefined }) {
@@ -17,12 +16,6 @@ function optionsOf(line, env = {}, stderr = { write: () => undefined }) {
   const [command] = program.commands;
   command.parseOptions(line.split(' ').filter(Boolean));
   return serverOptions(readFlags(command, env), terminal);
-}
-
-function fileOf(content) {
-  const file = join(scratchDirectory(), 'file');
-  writeFileSync(file, content);
-  return file;
 }
 
 test('the defaults', () => {
@@ -110,7 +103,7 @@ test.each([
   ['UTF-16', Buffer.from(`\ufeff${key.toString('base64')}\r\n`, 'utf16le')],
   ['UTF-16, big end first', Buffer.from(`\ufeff${key.toString('hex')}`, 'utf16le').swap16()],
 ])('a master key file in %s', (_, content) => {
-  expect(optionsOf(`--master-key-file ${fileOf(content)}`).masterKey).toEqual(key);
+  expect(optionsOf(`--master-key-file ${save(content)}`).masterKey).toEqual(key);
 });
 
 test('a master key that is none is refused without being shown', () => {
@@ -120,8 +113,8 @@ test('a master key that is none is refused without being shown', () => {
 });
 
 test('tokens come from files too, but not from empty or missing ones', () => {
-  expect(optionsOf('', { PKILAB_ADMIN_TOKEN_FILE: fileOf('abc\n') }).adminToken).toBe('abc');
-  expect(() => optionsOf(`--service-token-file ${fileOf('\n')}`)).toThrow('does not hold a token');
+  expect(optionsOf('', { PKILAB_ADMIN_TOKEN_FILE: save('abc\n') }).adminToken).toBe('abc');
+  expect(() => optionsOf(`--service-token-file ${save('\n')}`)).toThrow('does not hold a token');
   expect(() => optionsOf('--service-token-file /no/such')).toThrow('Cannot read /no/such');
 });
 

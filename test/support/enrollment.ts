@@ -4,11 +4,13 @@ import { afterAll, beforeAll } from 'vitest';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { startLab, type Lab, type LabOptions } from './lab.js';
 
-/** The lab is there once the first test runs. */
-export function labForFile(options: LabOptions = {}): Lab {
+/** One lab for the tests of a file or `describe`. It is empty until they run. */
+export function labForFile(options?: LabOptions): Lab {
   const lab = {} as Lab;
-  beforeAll(async () => void Object.setPrototypeOf(lab, await startLab(options)));
-  afterAll(() => lab.stop());
+  beforeAll(async () => {
+    Object.defineProperties(lab, Object.getOwnPropertyDescriptors(await startLab(options)));
+  });
+  afterAll(() => lab.stop?.());
   return lab;
 }
 

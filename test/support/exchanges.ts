@@ -7,6 +7,7 @@ import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
 import type { Exchange } from '../../lib/runtime/exchange.js';
 import type { DeviceRequest } from '../../lib/runtime/front-end.js';
 import { createLogger } from '../../lib/runtime/log.js';
+import type { Lab } from './lab.js';
 
 /** SEQUENCE { SEQUENCE { NULL } }: it opens as a CMP or OCSP message does. */
 export const MESSAGE = Buffer.from('300430020500', 'hex');
@@ -70,4 +71,10 @@ export async function recordsOf(...exchanges: Exchange[]) {
   exchanges.forEach(recorder.record);
   await recorder.flush();
   return recorder.stored;
+}
+
+export async function lastExchange(lab: Lab, protocol?: Exchange['protocol']) {
+  await lab.flushExchanges();
+  const { exchanges } = await lab.api.listExchanges({ protocol, pageSize: 1 });
+  return lab.api.getExchange({ id: exchanges[0].id });
 }

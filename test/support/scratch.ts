@@ -1,5 +1,5 @@
 import { randomBytes, randomInt } from 'node:crypto';
-import { mkdtempSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { inject } from 'vitest';
@@ -8,6 +8,16 @@ import { connect } from '../../lib/store/database.js';
 /** An empty folder, removed when the run ends. */
 export function scratchDirectory() {
   return mkdtempSync(join(inject('scratch'), 'dir-'));
+}
+
+let savedFiles: string | undefined;
+
+/** The path of a new file with this content. */
+export function save(content: string | Buffer, ending = 'pem') {
+  const name = `${randomBytes(6).toString('hex')}.${ending}`;
+  const path = join((savedFiles ??= scratchDirectory()), name);
+  writeFileSync(path, content);
+  return path;
 }
 
 /** The URL of an empty database in the run's Postgres. */
