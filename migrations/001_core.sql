@@ -129,6 +129,17 @@ create index certificates_compromised on certificates (key_hash)
 create trigger catalog after update on certificates
   for each row when (new.kind <> 'endEntity') execute function bump_catalog_version();
 
+-- Finds part of a name without reading every row. Where the extension cannot be had, searches
+-- work all the same. Each search reads the pending list whole, so that is kept short.
+do $$
+begin
+  create extension if not exists pg_trgm;
+  create index certificates_by_name on certificates using gin (names gin_trgm_ops)
+    with (gin_pending_list_limit = 256);
+exception when insufficient_privilege or feature_not_supported or undefined_object then
+  null;
+end $$;
+
 alter table authorities add foreign key (certificate_id) references certificates;
 alter table devices add foreign key (certificate_id) references certificates;
 

@@ -26,6 +26,7 @@ export async function fillStore(
   const revocation = status === 'revoked' ? 'superseded' : null;
   const sql = connect(lab.databaseUrl, { max: 1 });
   try {
+    await sql`set work_mem = '256MB'`;
     await sql`
       insert into devices (name, authority_id, subject, identity, terms, created_at)
       select 'gw' || n || '.example.net', authority_id, ${model.subject}, sha256(n::text::bytea),

@@ -1,6 +1,6 @@
 import type { CertificateView } from '../contract/certificates.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
-import { onlyRow, type Sql, type Transaction } from './database.js';
+import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
 import { containing, pageById, type Page, type PageRequest } from './pages.js';
 
 export type Confirmation = NonNullable<CertificateView['confirmation']>;
@@ -146,6 +146,18 @@ export interface CertificateSearch extends PageRequest {
 }
 
 export function searchCertificates(
+  database: Database,
+  search: CertificateSearch,
+  now: Date,
+): Promise<Page<CertificateRow>> {
+  return database.begin(async (tx) => {
+    // A rare name wants its index, and a common one the newest rows: no one plan suits all values.
+    await tx`set local plan_cache_mode = force_custom_plan`;
+    return pageOfSearch(tx, search, now);
+  });
+}
+
+function pageOfSearch(
   sql: Sql,
   search: CertificateSearch,
   now: Date,
