@@ -16,9 +16,7 @@ export function AddDevice(): VNode {
       name,
       authority: form.text('authority'),
       subject: form.text('subject') ?? `CN=${name}`,
-      dns: form.list('dns'),
-      email: form.list('email'),
-      ip: form.list('ip'),
+      ...readAltNames(form),
       secret: form.exact('secret'),
       ...readRenewalTerms(form),
     });
@@ -42,23 +40,32 @@ export function AddDevice(): VNode {
         hint="In the order that the device sends it. CN=name unless given."
         wide
       />
-      <TextField name="dns" label="DNS name" placeholder="srx-branch-1.example.net" />
-      <TextField name="ip" label="IP address" />
-      <TextField name="email" label="Email" />
+      <AltNameFields />
       <TextField name="secret" label="Secret" placeholder="Generated" />
       <RenewalTermsFields />
     </DialogButton>
   );
 }
 
-const EDITED_TERMS = ['profile', 'lifetime', 'triggerPercent', 'dueIn'] as const;
+const CLEARABLE = ['dns', 'email', 'ip', 'profile', 'lifetime', 'triggerPercent', 'dueIn'] as const;
 
 export function EditDevice({ device }: { device: DeviceView }): VNode {
+  /** Sends only what was changed, so that what the device has from its credential stays so. */
   async function save(form: FormValues): Promise<void> {
-    const terms = readRenewalTerms(form);
-    const clear = EDITED_TERMS.filter((term) => terms[term] === undefined);
-    const disabled = form.flag('disabled');
-    await call('updateDevice', { name: device.name, ...terms, disabled, clear });
+    const given = {
+      subject: form.text('subject'),
+      ...readAltNames(form),
+      ...readRenewalTerms(form),
+    };
+    const isChanged = (field: keyof typeof given) =>
+      String(given[field] ?? '') !== String(device[field] ?? '');
+    const changed = (['subject', ...CLEARABLE] as const).filter(isChanged);
+    await call('updateDevice', {
+      name: device.name,
+      ...Object.fromEntries(changed.map((field) => [field, given[field]])),
+      disabled: form.flag('disabled'),
+      clear: CLEARABLE.filter((field) => isChanged(field) && given[field] === undefined),
+    });
     showToast(`Saved ${device.name}.`);
   }
 
@@ -69,6 +76,14 @@ export function EditDevice({ device }: { device: DeviceView }): VNode {
       submit="Save"
       onSubmit={save}
     >
+      <TextField
+        name="subject"
+        label="Subject"
+        hint="In the order that the device sends it."
+        initial={device.subject}
+        wide
+      />
+      <AltNameFields device={device} />
       <RenewalTermsFields terms={device} />
       <CheckField name="disabled" label="Disabled: refuse its requests" initial={device.disabled} />
     </DialogButton>
@@ -92,4 +107,23 @@ export function DeleteDevice({ name }: { name: string }): VNode {
       onSubmit={remove}
     />
   );
+}
+
+function AltNameFields({ device }: { device?: DeviceView }): VNode {
+  return (
+    <>
+      <TextField
+        name="dns"
+        label="DNS name"
+        placeholder={device ? undefined : 'srx-branch-1.example.net'}
+        initial={device?.dns.join(', ')}
+      />
+      <TextField name="ip" label="IP address" initial={device?.ip.join(', ')} />
+      <TextField name="email" label="Email" initial={device?.email.join(', ')} />
+    </>
+  );
+}
+
+function readAltNames(form: FormValues): Partial<Pick<DeviceView, 'dns' | 'email' | 'ip'>> {
+  return { dns: form.list('dns'), email: form.list('email'), ip: form.list('ip') };
 }

@@ -54,7 +54,8 @@ export function DevicePage({ name }: { name: string }): VNode {
 
 function Device({ device }: { device: DeviceView }): VNode {
   const { name, failedAttempts, lastFailure, certificates } = device;
-  const terms = [device.triggerPercent, device.renewBefore, device.lifetime, device.profile];
+  const { subject, dns, email, ip, triggerPercent, renewBefore, lifetime, profile } = device;
+  const inJunos = [subject, dns, email, ip, triggerPercent, renewBefore, lifetime, profile];
   return (
     <>
       {failedAttempts > 0 && (
@@ -72,7 +73,7 @@ function Device({ device }: { device: DeviceView }): VNode {
       <Details device={device} />
       {certificates.length > 0 && <Renewals device={device} />}
       {useIsAdmin() ? (
-        <DeviceJunos key={terms.join()} name={name} />
+        <DeviceJunos key={JSON.stringify(inJunos)} name={name} />
       ) : (
         <p class="muted">The Junos configuration holds a secret, so it needs an admin token.</p>
       )}

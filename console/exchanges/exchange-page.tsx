@@ -39,7 +39,7 @@ export function ExchangePage({ id }: { id: string }): VNode {
             )}
             <Warnings warnings={exchange.warnings} />
             <Summary exchange={exchange} />
-            <div class="columns">
+            <div class="columns decoded">
               <MessageCard title="Request" message={exchange.request} id={id} />
               <MessageCard title="Reply" message={exchange.reply} id={id} />
             </div>

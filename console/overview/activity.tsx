@@ -24,10 +24,12 @@ const EVENTS: Record<EventView['type'], Look> = {
 /** Messages give times in UTC, and the console gives them in the browser's zone. */
 const UTC_TIME = /(?<= )\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g;
 
-export function Activity(): VNode {
+export function Activity({ onlyIfAny }: { onlyIfAny: boolean }): VNode | null {
+  const query = useQuery('listEvents', { pageSize: 8 });
+  if (onlyIfAny && !query.data?.events.length) return null;
   return (
     <Card title="Recent activity">
-      <Loaded query={useQuery('listEvents', { pageSize: 8 })}>
+      <Loaded query={query}>
         {({ events }) =>
           events.length > 0 ? (
             <ul class="feed">{events.map(eventItem)}</ul>

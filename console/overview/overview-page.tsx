@@ -36,7 +36,7 @@ export function OverviewPage(): VNode {
                   <Card title="Authorities">
                     <Hierarchy />
                   </Card>
-                  <Activity />
+                  <Activity onlyIfAny={!hasDevices} />
                 </div>
               </div>
               {!hasDevices && isAdmin && <CredentialJunos />}

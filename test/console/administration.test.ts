@@ -108,6 +108,26 @@ test('creates a credential, reveals its secret and deletes it', async () => {
   await row.waitFor({ state: 'detached' });
 });
 
+test("corrects a device's names and terms, and deletes it", async () => {
+  const names = { subject: 'O=Lab,CN=typo', dns: ['old.example.net'] };
+  await lab.api.createDevice({ name: 'gw2', ...names, lifetime: '30d', triggerPercent: 10 });
+  const page = await open({ provoked: /status of 404/ });
+  await page.goto(`${lab.adminUrl}/#/devices/gw2`);
+  await press(page, 'Edit');
+  await submitDialog(page, { Subject: 'CN=gw2', 'DNS name': '', 'IP address': '192.0.2.2' });
+  await expect.poll(textOf(page, 'Junos configuration')).toContain('subject "CN=gw2"');
+  expect(await lab.api.getDevice({ name: 'gw2' })).toMatchObject({
+    dns: [],
+    ip: ['192.0.2.2'],
+    lifetime: '30d',
+    triggerPercent: 10,
+  });
+
+  await press(page, 'Delete');
+  await submitDialog(page);
+  await page.getByText('No devices yet').waitFor();
+});
+
 test('sets a fault, shows a banner on every page while it is active, and clears it', async () => {
   const page = await open();
   const banner = page.getByRole('complementary', { name: 'Active faults' });
