@@ -1,4 +1,5 @@
-import type { FAIL_INFOS, FAULT_KINDS, FaultView, Protocol } from '../../lib/contract/faults.js';
+import type { FAULT_KINDS, FaultView, Protocol } from '../../lib/contract/faults.js';
+import { CMP_FAIL_INFOS, SCEP_FAIL_INFOS } from '../../lib/pkix/fail-infos.js';
 import { verbatim, type Choices } from '../ui/choices.js';
 
 const TRANSPORT = {
@@ -46,43 +47,7 @@ export const EFFECTS: { [P in Protocol]: Choices<(typeof FAULT_KINDS)[P][number]
   },
 };
 
-const SCEP_FAIL_INFOS = [
-  'badRequest',
-  'badAlg',
-  'badMessageCheck',
-  'badTime',
-  'badCertId',
-] as const;
-
-export const FAIL_INFO_CHOICES: { [P in 'scep' | 'cmp']: Choices<(typeof FAIL_INFOS)[P][number]> } =
-  {
-    scep: verbatim(SCEP_FAIL_INFOS),
-    cmp: verbatim([
-      ...SCEP_FAIL_INFOS,
-      'badDataFormat',
-      'wrongAuthority',
-      'incorrectData',
-      'missingTimeStamp',
-      'badPOP',
-      'certRevoked',
-      'certConfirmed',
-      'wrongIntegrity',
-      'badRecipientNonce',
-      'timeNotAvailable',
-      'unacceptedPolicy',
-      'unacceptedExtension',
-      'addInfoNotAvailable',
-      'badSenderNonce',
-      'badCertTemplate',
-      'signerNotTrusted',
-      'transactionIdInUse',
-      'unsupportedVersion',
-      'notAuthorized',
-      'systemUnavail',
-      'systemFailure',
-      'duplicateCertReq',
-    ]),
-  };
+export const FAIL_INFO_CHOICES = { scep: verbatim(SCEP_FAIL_INFOS), cmp: verbatim(CMP_FAIL_INFOS) };
 
 export function effectOf(protocol: Protocol, kind: string): string | undefined {
   const effects: Choices = EFFECTS[protocol];

@@ -32,6 +32,7 @@ test('creates an authority, shows its fingerprints, downloads it and changes it'
   await press(page, 'Edit OCSP settings');
   const changes = { Signer: 'delegated', 'Require a nonce': true, 'Extra paths': '/a\n/b' };
   await submitDialog(page, changes);
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
   await expect.poll(textOf(page, 'OCSP settings')).toContain('A delegated responder');
   expect((await lab.api.getAuthority({ name: 'edge' })).ocsp).toMatchObject({
     signer: 'delegated',

@@ -4,16 +4,11 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cmpEnroll, cmpRenew } from '../support/cmp.js';
 import { labForFile } from '../support/enrollment.js';
+import { lastExchange } from '../support/exchanges.js';
 import { run } from '../support/programs.js';
 import { enrolledScepDevice } from '../support/scep.js';
 
 const lab = labForFile();
-
-async function lastExchange() {
-  await lab.flushExchanges();
-  const [{ id }] = (await lab.api.listExchanges({ pageSize: 1 })).exchanges;
-  return lab.api.getExchange({ id });
-}
 
 async function askOcsp(pem: string, path: string) {
   writeFileSync(join(lab.dir, 'ca.pem'), lab.caPem);
@@ -25,11 +20,15 @@ async function askOcsp(pem: string, path: string) {
 test('an OCSP check is from whoever asked, and about the device', async () => {
   const { pem } = await enrolledScepDevice(lab, { subject: 'CN=spoke' });
   await askOcsp(pem, '/ocsp/lab');
-  expect(await lastExchange()).toMatchObject({ protocol: 'ocsp', device: 'spoke', outcome: 'ok' });
+  expect(await lastExchange(lab)).toMatchObject({
+    protocol: 'ocsp',
+    device: 'spoke',
+    outcome: 'ok',
+  });
   expect(lab.logs.at(-1)).toContain('OCSP status from 127.0.0.1 (about spoke) to lab');
 
   await askOcsp(pem, '/ocsp/Root');
-  expect((await lastExchange()).failure).toMatchObject({
+  expect((await lastExchange(lab)).failure).toMatchObject({
     layer: 'http',
     fix: expect.stringMatching(/authorities are: lab.*revocation-check ocsp url/),
   });
@@ -43,14 +42,14 @@ test.each([
   ['/nowhere', "ca-profile's url"],
 ])('the wrong path %s is told with its Junos statement', async (path, statement) => {
   await (await fetch(lab.url + path)).blob();
-  const { failure } = await lastExchange();
+  const { failure } = await lastExchange(lab);
   expect(failure).toMatchObject({ layer: 'http', fix: expect.stringContaining(statement) });
 });
 
 test('a changed subject has the same fix over SCEP and CMP', async () => {
   const device = await enrolledScepDevice(lab);
   await device.renew({ subject: 'CN=renamed' });
-  const { failure } = await lastExchange();
+  const { failure } = await lastExchange(lab);
   expect(failure).toMatchObject({
     layer: 'authorization',
     fix: expect.stringContaining('local-certificate enroll'),
@@ -60,7 +59,7 @@ test('a changed subject has the same fix over SCEP and CMP', async () => {
   const secret = { reference: 'default', secret: lab.password };
   const held = await cmpEnroll(url, secret, { subject: 'CN=hub' });
   await cmpRenew(url, held, { subject: 'CN=renamed' }).catch(() => undefined);
-  expect(await lastExchange()).toMatchObject({ device: 'hub', failure: { fix: failure!.fix } });
+  expect(await lastExchange(lab)).toMatchObject({ device: 'hub', failure: { fix: failure!.fix } });
 });
 
 test('no CMP secret, right or wrong, is in an export or the log', async () => {
