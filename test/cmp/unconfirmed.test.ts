@@ -27,6 +27,16 @@ test('a certificate that is never confirmed is flagged, and the old one stays cu
   });
 });
 
+test('one that was never confirmed is current again if the next is rejected', async () => {
+  const name = bench.name();
+  const { serial } = await bench.transaction().request('ir', { subject: `CN=${name}` });
+  const next = bench.transaction();
+  await next.request('ir', { subject: `CN=${name}` });
+  await next.confirm('rejection');
+  const device = await bench.api.getDevice({ name });
+  expect(device).toMatchObject({ state: 'current', serial, failedAttempts: 1 });
+});
+
 test('a late certConf still counts', async () => {
   const transaction = bench.transaction();
   const { serial } = await transaction.request('ir', { subject: 'CN=late' });

@@ -1,16 +1,26 @@
 // What follows from CMP's certConf, or from its absence.
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import {
+  certificatesOfDevice,
   getCertificate,
   lockCertificate,
   setConfirmation,
   type CertificateRow,
   type Confirmation,
 } from '../../../lib/store/certificates.js';
-import { countFailure, lockDevice, type DeviceRow } from '../../../lib/store/devices.js';
+import {
+  countFailure,
+  lockDevice,
+  setCurrentCertificate,
+  type DeviceRow,
+} from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
 import { adopt } from '../devices/adopt.js';
+import { termsOf } from '../devices/terms.js';
+import { scheduleOf } from '../devices/trigger.js';
 import { revoke } from '../revocation/revoke.js';
+
+const CERTIFICATES_SEARCHED = 20;
 
 /** A late confirmation still counts. Once confirmed or rejected, a certificate stays so. */
 export async function settleConfirmation(
@@ -34,12 +44,22 @@ export async function settleConfirmation(
   if (outcome === 'rejected' && !isRevoked) {
     await revoke(change, certificate, 'cessationOfOperation');
   }
+  if (outcome === 'rejected' && device?.current?.id === certificateId)
+    await fallBack(change, device);
   // The fault that spoiled a certificate has counted the attempt already.
   if (device && !certificate.fault) {
     const verb = outcome === 'rejected' ? 'rejected' : 'never confirmed';
     const failure = `The device ${verb} certificate ${formatSerial(certificate.serial)}.`;
     await countFailure(tx, device.name, failure);
   }
+}
+
+/** One that started afresh was made current at once, and the device still holds what it had. */
+async function fallBack({ tx }: Change, device: DeviceRow): Promise<void> {
+  const latest = await certificatesOfDevice(tx, device.id, CERTIFICATES_SEARCHED);
+  const before = latest.find((row) => !row.fault && row.confirmation !== 'rejected');
+  if (!before || before.reason) return;
+  await setCurrentCertificate(tx, device.id, before.id, scheduleOf(before, termsOf(device)));
 }
 
 /** A first certificate was adopted when it was issued; a renewal had to wait until now. */
