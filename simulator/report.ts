@@ -40,7 +40,7 @@ export interface FleetReport {
   slowestRenewalMs: number;
 }
 
-export function problemOf({ code, message, hint }: PkilabError): Problem {
+function problemOf({ code, message, hint }: PkilabError): Problem {
   return { code, message, hint };
 }
 

@@ -72,7 +72,7 @@ function listOf(text: string, before: string[] = []): string[] {
   return [...before, ...entries.map((entry) => entry.trim()).filter(Boolean)];
 }
 
-export function wholeNumber(text: string): number {
+function wholeNumber(text: string): number {
   if (/^-?\d{1,15}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number.');
 }

@@ -19,7 +19,7 @@ export const AUTHORITY_STATES = [
 
 const subtrees = z.array(field.text).max(100).optional();
 
-export const NameConstraints = field.message(
+const NameConstraints = field.message(
   'NameConstraints',
   'Such as dns:example.net, email:example.net, ip:10.0.0.0/8, uri:.example.net or directory:O=Example.',
   {
@@ -29,7 +29,7 @@ export const NameConstraints = field.message(
 );
 
 /** What a CA certificate allows below it. These are fixed when it is signed. */
-export const authorityLimits = {
+const authorityLimits = {
   pathLength: z.int32().min(0).optional().describe('How many CAs may follow below it.'),
   policies: z.array(field.oid).max(100).optional().describe("The parent's unless given."),
   requireExplicitPolicy: z

@@ -4,8 +4,8 @@ import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 export const CERTIFICATE_STATUSES = ['valid', 'revoked', 'onHold', 'expired'] as const;
-export const CERTIFICATE_KINDS = ['endEntity', 'authority', 'agent'] as const;
-export const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as const;
+const CERTIFICATE_KINDS = ['endEntity', 'authority', 'agent'] as const;
+const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as const;
 export const ISSUANCE_PROTOCOLS = ['scep', 'cmp', 'api'] as const;
 
 export const CertificateView = field.message('Certificate', 'An issued certificate.', {

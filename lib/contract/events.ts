@@ -3,7 +3,7 @@ import { RenewalView } from './devices.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const EVENT_TYPES = [
+const EVENT_TYPES = [
   'issued',
   'renewed',
   'due',

@@ -6,7 +6,7 @@ import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 /** `http` is for a request that no protocol claimed. */
-export const EXCHANGE_PROTOCOLS = [...PROTOCOLS, 'http'] as const;
+const EXCHANGE_PROTOCOLS = [...PROTOCOLS, 'http'] as const;
 export const OUTCOMES = ['ok', 'pending', 'failed'] as const;
 
 /** Each has its own share of the space, so that a flood of one cannot push out another. */

@@ -4,7 +4,7 @@ import { CertificateView, FileView } from './certificates.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const EXPORT_FORMATS = ['pem', 'der', 'pkcs7'] as const;
+const EXPORT_FORMATS = ['pem', 'der', 'pkcs7'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 const form = {

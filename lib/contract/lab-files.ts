@@ -2,7 +2,7 @@ import { z } from 'zod';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const LAB_ITEM_KINDS = ['authority', 'profile', 'credential', 'device'] as const;
+const LAB_ITEM_KINDS = ['authority', 'profile', 'credential', 'device'] as const;
 
 export const LabItem = field.message('LabItem', 'What came of one entry of a lab file.', {
   kind: z.enum(LAB_ITEM_KINDS),

@@ -4,7 +4,7 @@ import { EXTENDED_KEY_USAGES } from '../pkix/extensions.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const END_ENTITY_KEY_USAGES = [
+const END_ENTITY_KEY_USAGES = [
   'digitalSignature',
   'nonRepudiation',
   'keyEncipherment',
@@ -26,13 +26,15 @@ const keyRule = z
     'must be rsa, dsa or ec, a size such as rsa-2048 or ec-p256, or a least size such as rsa-2048+',
   );
 
-export const profileSettings = {
+const profileSettings = {
   description: field.text.optional(),
   lifetime: field.lifetime.optional().describe('1y unless given.'),
   keyUsages: z
     .array(z.enum(END_ENTITY_KEY_USAGES))
     .optional()
-    .describe('Those that fit the key are used. digitalSignature and keyEncipherment unless given.'),
+    .describe(
+      'Those that fit the key are used. digitalSignature and keyEncipherment unless given.',
+    ),
   extendedKeyUsages: z
     .array(extendedKeyUsage)
     .max(100)
@@ -43,7 +45,9 @@ export const profileSettings = {
     .array(keyRule)
     .max(100)
     .optional()
-    .describe('Such as ec, rsa-4096 or rsa-2048+. Any but RSA or DSA under 1024 bits unless given.'),
+    .describe(
+      'Such as ec, rsa-4096 or rsa-2048+. Any but RSA or DSA under 1024 bits unless given.',
+    ),
   allowedNames: z
     .array(field.text)
     .max(100)

@@ -3,7 +3,7 @@ import { ISSUANCE_PROTOCOLS } from './certificates.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const REQUEST_STATES = ['pending', 'approved', 'rejected'] as const;
+const REQUEST_STATES = ['pending', 'approved', 'rejected'] as const;
 
 export const RequestView = field.message('EnrollmentRequest', 'An enrollment held for approval.', {
   id: z.string(),

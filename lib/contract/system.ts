@@ -2,7 +2,7 @@ import { z } from 'zod';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const SystemView = field.message('SystemInfo', 'The server that answered.', {
+const SystemView = field.message('SystemInfo', 'The server that answered.', {
   version: z.string(),
   time: field.time.describe("The server's clock, to compare a device's with."),
   publicUrl: z.string().describe('Where devices reach this lab.'),

@@ -27,7 +27,7 @@ export const AccessMethod = {
 export const ANY_POLICY = '2.5.29.32.0';
 
 /** In bit order (RFC 5280 §4.2.1.3). */
-export const KEY_USAGES = [
+const KEY_USAGES = [
   'digitalSignature',
   'nonRepudiation',
   'keyEncipherment',

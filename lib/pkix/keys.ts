@@ -11,7 +11,7 @@ const EC_PUBLIC_KEY = '1.2.840.10045.2.1';
 const DSA = '1.2.840.10040.4.1';
 
 /** Checking a signature costs more than linearly in these, so they are bounded. */
-export const MAX_KEY_BITS = 8192;
+const MAX_KEY_BITS = 8192;
 const MAX_RSA_EXPONENT_BYTES = 8;
 
 const CURVE_BITS = new Map([

@@ -14,8 +14,8 @@ import { applyLab } from './lab-files/apply.js';
 import { EMPTY_LAB, withUsualEntry, type LabFile } from './lab-files/entries.js';
 import { installShippedProfiles } from './profiles/shipped.js';
 
-export const FIRST_AUTHORITY = 'lab';
-export const FIRST_CREDENTIAL = 'default';
+const FIRST_AUTHORITY = 'lab';
+const FIRST_CREDENTIAL = 'default';
 export const STARTUP_ACTOR = 'startup';
 
 export interface CaOptions {

@@ -66,7 +66,7 @@ export async function gnutlsVerdict(path: string[], flags: string[] = []) {
 }
 
 /** strongSwan follows a path to a self-signed certificate, and fetches nothing unless told to. */
-export async function strongswanVerdict([leaf, ...above]: string[]) {
+async function strongswanVerdict([leaf, ...above]: string[]) {
   const cas = above.flatMap((pem) => ['--cacert', save(pem)]);
   const { stdout, stderr } = await run('pki', ['--verify', '--in', save(leaf), ...cas]);
   return stdout.includes('certificate trusted, lifetimes valid') ? 'OK' : stdout + stderr;

@@ -5,7 +5,7 @@ import { succeed } from '../pkix/openssl.js';
 import { save } from '../support/scratch.js';
 
 /** Single DES is only in the legacy provider. */
-export const WITH_DES = '-provider legacy -provider default';
+const WITH_DES = '-provider legacy -provider default';
 
 export const certificateFile = (...certificates: Buffer[]) =>
   save(certificates.map(certificatePem).join(''));

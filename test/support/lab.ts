@@ -20,7 +20,7 @@ export interface LabOptions extends Partial<ServerOptions> {
 export type Lab = Awaited<ReturnType<typeof assemble>>;
 
 /** Real time, plus however far a test has moved it. */
-export function testClock() {
+function testClock() {
   let offset = 0;
   return {
     now: () => new Date(Date.now() + offset),

@@ -14,7 +14,7 @@ export interface RunOptions {
   timeout?: number;
 }
 
-export interface RunResult {
+interface RunResult {
   /** Null if a signal ended it. */
   status: number | null;
   stdout: string;

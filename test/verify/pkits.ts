@@ -5,8 +5,8 @@ import { readCertificatesIn, readCrlsIn } from '../../lib/pkix/path/files.js';
 import { verifyCertificate, type VerifyRequest } from '../../lib/pkix/path/verify.js';
 import { isInstalled, needs } from '../support/programs.js';
 
-export const PKITS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/PKITS_data';
-export const TRUST_ANCHOR = 'TrustAnchorRootCertificate.crt';
+const PKITS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/PKITS_data';
+const TRUST_ANCHOR = 'TrustAnchorRootCertificate.crt';
 /** The suite is valid from 2010 to 2030. */
 export const PKITS_TIME = new Date('2020-01-01T00:00:00Z');
 

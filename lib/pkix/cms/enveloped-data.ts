@@ -17,7 +17,7 @@ import {
 } from './identifiers.js';
 import { unwrapKey, wrapKey, type WrappedKey } from './key-transport.js';
 
-export const MAX_RECIPIENTS = 16;
+const MAX_RECIPIENTS = 16;
 
 const RSA_OAEP = '1.2.840.113549.1.1.7';
 const RSA_KEY_TRANSPORT = der.sequence(der.oid(RSA_ENCRYPTION), der.NULL);

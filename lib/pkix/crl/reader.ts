@@ -8,7 +8,7 @@ import type { RevocationReason } from '../revocation-reasons.js';
 import { readSigned, type Signed } from '../signatures.js';
 import { CrlExtensionOid, readCrlNumber, readInvalidityDate, readReason } from './extensions.js';
 
-export const MAX_CRL_ENTRIES = 2_000_000;
+const MAX_CRL_ENTRIES = 2_000_000;
 
 export interface CrlEntry {
   /** The magnitude, without leading zeros. */

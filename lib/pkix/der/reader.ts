@@ -2,7 +2,7 @@ import { PkilabError } from '../../runtime/errors.js';
 import { CONSTRUCTED, Tag } from './tags.js';
 
 export const MAX_DEPTH = 32;
-export const MAX_CHILDREN = 1000;
+const MAX_CHILDREN = 1000;
 
 export function malformed(message: string): PkilabError {
   return new PkilabError('malformed', message);

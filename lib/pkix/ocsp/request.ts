@@ -8,7 +8,7 @@ import type { Signed } from '../signatures.js';
 import { readCertId, type CertId } from './cert-id.js';
 import { encodeNonceExtensions, MAX_NONCE_BYTES, NONCE_OID_DER, unwrapNonce } from './nonce.js';
 
-export const MAX_CERTIFICATES_PER_REQUEST = 100;
+const MAX_CERTIFICATES_PER_REQUEST = 100;
 
 /** RFC 6960 §4.4.3. Every client must accept the basic response, so there is nothing to choose. */
 const ACCEPTABLE_RESPONSES = '1.3.6.1.5.5.7.48.1.4';

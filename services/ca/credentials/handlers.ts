@@ -49,7 +49,7 @@ export function credentialsHandlers(ca: Ca): Handlers<typeof credentialsApi> {
   };
 }
 
-export function credentialView(row: CredentialRow, catalog: Catalog, now: Date): CredentialView {
+function credentialView(row: CredentialRow, catalog: Catalog, now: Date): CredentialView {
   return {
     name: row.name,
     authority: catalog.authorityById(row.authorityId).name,

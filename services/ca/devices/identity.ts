@@ -26,7 +26,7 @@ export function identityOf({ subject, altNames }: Names): Buffer {
   return digestOf('sha256', canonicalName(subject) || canonicalAltNames(altNames).join('\n'));
 }
 
-export function hasSameAltNames(a: Names, b: Names): boolean {
+function hasSameAltNames(a: Names, b: Names): boolean {
   return canonicalAltNames(a.altNames).join('\n') === canonicalAltNames(b.altNames).join('\n');
 }
 

@@ -4,7 +4,7 @@ import { announce } from './announce.js';
 
 const DEVICES_PER_RUN = 500;
 
-export async function announceDueDevices(ca: Ca): Promise<void> {
+async function announceDueDevices(ca: Ca): Promise<void> {
   // A change for each, so that no renewal waits behind a long run.
   for (const device of await devicesToAnnounce(ca.database, ca.clock.now(), DEVICES_PER_RUN)) {
     await change(ca, 'system', (each) => announce(each, device, each.now));

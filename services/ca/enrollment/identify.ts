@@ -57,7 +57,7 @@ function wasSupersededByRenewal(change: Change, signer: CertificateRow): boolean
 }
 
 /** Locks the device that has these names, or the place where it is going to be. */
-export async function lockNamesakes(
+async function lockNamesakes(
   { tx, catalog }: Change,
   authority: Authority,
   names: Names,

@@ -10,7 +10,7 @@ import type { StreamSink } from '../gateway.js';
 import { SECURITY_HEADERS } from './shell.js';
 
 /** Well inside the minute after which proxies close a silent connection. */
-export const HEARTBEAT_EVERY = 15 * SECOND;
+const HEARTBEAT_EVERY = 15 * SECOND;
 
 /** A stream as server-sent events. Until it begins, a failure can still be an HTTP problem. */
 export class EventStream implements StreamSink {
