@@ -1,19 +1,14 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import * as der from '../../lib/pkix/der/writer.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import { HOUR } from '../../lib/runtime/duration.js';
-import { cliFor, type Cli } from '../support/cli.js';
-import { startLab, type Lab } from '../support/lab.js';
+import { cliFor } from '../support/cli.js';
+import { labForFile } from '../support/enrollment.js';
 import { scepDevice } from '../support/scep.js';
 import { freePort } from '../support/scratch.js';
 
-let lab: Lab;
-let cli: Cli;
-beforeAll(async () => {
-  lab = await startLab();
-  cli = cliFor(lab);
-});
-afterAll(() => lab.stop());
+const lab = labForFile();
+const cli = cliFor(lab);
 
 async function visit(path: string) {
   await fetch(`${lab.url}${path}`, { headers: { connection: 'close' } });

@@ -1,15 +1,10 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { cliFor, type Cli } from '../support/cli.js';
-import { startLab, type Lab } from '../support/lab.js';
+import { expect, test } from 'vitest';
+import { cliFor } from '../support/cli.js';
+import { labForFile } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 
-let lab: Lab;
-let cli: Cli;
-beforeAll(async () => {
-  lab = await startLab();
-  cli = cliFor(lab);
-});
-afterAll(() => lab.stop());
+const lab = labForFile();
+const cli = cliFor(lab);
 
 test('ca: a hierarchy is made, set, rolled over and taken down', async () => {
   await cli.ok('ca create Root --key ec-p256 --policies 2.999.1,2.999.2');

@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { HOUR, MINUTE } from '../../lib/runtime/duration.js';
-import { cliFor, startCli, type Cli } from '../support/cli.js';
-import { startLab, type Lab } from '../support/lab.js';
+import { cliFor, startCli } from '../support/cli.js';
+import { labForFile } from '../support/enrollment.js';
 import { needs, run } from '../support/programs.js';
 import { scepDevice } from '../support/scep.js';
 
@@ -12,13 +12,8 @@ import { scepDevice } from '../support/scep.js';
 const TERMS = { lifetime: '10h', triggerPercent: 20 };
 const DUE = 8 * HOUR;
 
-let lab: Lab;
-let cli: Cli;
-beforeAll(async () => {
-  lab = await startLab();
-  cli = cliFor(lab);
-});
-afterAll(() => lab.stop());
+const lab = labForFile();
+const cli = cliFor(lab);
 
 async function added(name: string, authority = 'lab', terms: object = TERMS) {
   const subject = `CN=${name}`;

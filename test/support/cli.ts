@@ -53,9 +53,10 @@ export function startCli(line: CommandLine, { input = '', env, isTTY }: CliOptio
 
 /** Commands that find a lab as a user's do, through its data directory. */
 export function cliFor(lab: { dataDir: string; token: string }) {
-  const found = { PKILAB_DATA_DIR: lab.dataDir, PKILAB_TOKEN: lab.token };
+  // Read at each command, since the lab may not have started yet.
+  const found = () => ({ PKILAB_DATA_DIR: lab.dataDir, PKILAB_TOKEN: lab.token });
   const start = (line: CommandLine, options: CliOptions = {}) =>
-    startCli(line, { ...options, env: { ...found, ...options.env } });
+    startCli(line, { ...options, env: { ...found(), ...options.env } });
   const run = (line: CommandLine, options?: CliOptions) => start(line, options).ended;
 
   /** The standard output of a command that must succeed. */
