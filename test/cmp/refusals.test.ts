@@ -198,4 +198,15 @@ describe('what authorizes nothing', () => {
     bench.lab.clock.advance(2 * HOUR);
     await expectAllRefused(made, 'signerNotTrusted', /expired at/);
   });
+
+  test('an expired certificate in its grace period, except for its renewal', async () => {
+    await bench.lab.api.createProfile({ name: 'graceful', lifetime: '1h', renewalGrace: '1d' });
+    const made = await bench.enroll(bySecret(await bench.credential({ profile: 'graceful' })));
+    bench.lab.clock.advance(2 * HOUR);
+    for (const message of [revocation(made), { cmd: 'genm', ...signedBy(made) }]) {
+      expectRefusal(await bench.openssl(message), 'signerNotTrusted', /expired at/);
+    }
+    await bench.tryRenew(made);
+    expect(await bench.issuedTo(made.name)).toHaveLength(2);
+  });
 });

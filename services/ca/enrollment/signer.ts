@@ -31,6 +31,8 @@ export async function authenticateSigner(
   if (signer.row) refuseRevoked(change.catalog, signer.row);
   const verdict = weighSigner(change, authority, signer);
   if (verdict instanceof PkilabError) throw verdict;
+  // A grace period is for renewing, and nothing else.
+  if (verdict.notAfter < change.now) throw expired(verdict, 'Renew it, or enroll again.');
   return verdict;
 }
 
@@ -74,14 +76,12 @@ export function weighSigner(
   if (row.kind !== 'endEntity') return untrusted(`${signedBy(row)}, which is not a device's.`, row);
   if (row.fault) return untrusted(`${signedBy(row)}, which a ${row.fault} fault spoiled.`, row);
   if (now <= addTime(row.notAfter, graceOf(catalog, row))) return row;
-  return new PkilabError(
-    'signerExpired',
-    `${signedBy(row)}, which expired at ${formatTime(row.notAfter)}.`,
-    {
-      hint: 'Enroll again with a secret, or give the profile a renewalGrace.',
-      device: row.device ?? undefined,
-    },
-  );
+  return expired(row, 'Enroll again with a secret, or give the profile a renewalGrace.');
+}
+
+function expired(row: CertificateRow, hint: string): PkilabError {
+  const message = `${signedBy(row)}, which expired at ${formatTime(row.notAfter)}.`;
+  return new PkilabError('signerExpired', message, { hint, device: row.device ?? undefined });
 }
 
 function graceOf({ profiles }: Catalog, { profile }: CertificateRow): number {
