@@ -37,11 +37,14 @@ export async function asSuperuser(statement: string) {
   }
 }
 
+// Each worker draws from ports of its own, since a port stays unbound until its server starts.
+const PORTS_PER_WORKER = 500;
+const FIRST_PORT = 12_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 40) * PORTS_PER_WORKER;
 const handedOut = new Set<number>();
 
 /** Below the range that the system hands out, so that it stays free while a server restarts. */
 export async function freePort(host = '127.0.0.1'): Promise<number> {
-  const port = randomInt(12_000, 32_000);
+  const port = FIRST_PORT + randomInt(PORTS_PER_WORKER);
   const server = createServer();
   const isFree = await new Promise((resolve, reject) => {
     server.once('error', (error: NodeJS.ErrnoException) =>
