@@ -14,7 +14,9 @@ export async function runRows(rows: readonly Row[], settings: Settings): Promise
   for (const row of rows) {
     console.error(`\n${row.name}`);
     try {
-      figures.push(...(await runRow(row, settings)));
+      const measured = await runRow(row, settings);
+      figures.push(...measured);
+      if (row !== rows.at(-1)) for (const line of tabulate(measured)) console.error(`  ${line}`);
     } catch (error) {
       console.error(`  ${messageOf(error)}`);
       failures.push(`${row.name} was not measured: ${messageOf(error)}`);

@@ -1,4 +1,4 @@
-// A bare HTTP/1.0 client. It shares the cores with the server, and node:http would take twice as much.
+// A bare HTTP/1.0 client. It shares the cores with the server, so it does as little as it can.
 import { connect, type Socket } from 'node:net';
 import { SECOND } from '../../lib/runtime/duration.js';
 

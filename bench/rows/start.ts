@@ -14,6 +14,8 @@ export const start: Row = {
       first.push(await timeToReady(stage, dataDir));
       later.push(await timeToReady(stage, dataDir));
     }
+    console.error(`  First: ${first.map(milliseconds).join(', ')}`);
+    console.error(`  Later: ${later.map(milliseconds).join(', ')}`);
     return [figure('The first start', first, 5), figure('A later start', later, 2)];
   },
 };

@@ -1,4 +1,4 @@
-// Fills a store by SQL, since a million enrollments would take an hour.
+// Fills a store by SQL, since a million enrollments take too long.
 import { createHash } from 'node:crypto';
 import { connect } from '../../lib/store/database.js';
 import { issueOne, type Pkilab } from './pkilab.js';

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { printLines, type Terminal } from '../terminal.js';
 import { serveFlags, variableOf } from './flags.js';
@@ -33,6 +34,8 @@ export function addServeCommand(program: Command, terminal: Terminal): void {
 async function serve(options: ServerOptions, terminal: Terminal): Promise<void> {
   // Listening begins now: a signal during the start is honoured after it, and so strands nothing.
   const stop = terminal.signal ?? stopSignal();
+  // Where memory is plentiful, V8 would let garbage grow to three times what is in use.
+  setFlagsFromString('--heap-growing-percent=50');
   const { startServer } = await import('./server.js');
   const { startupScreen } = await import('./screen.js');
   const server = await startServer(options);
