@@ -40,11 +40,11 @@ export async function asSuperuser(statement: string) {
 // Each worker draws from ports of its own, since a port stays unbound until its server starts.
 const PORTS_PER_WORKER = 500;
 const FIRST_PORT = 12_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 40) * PORTS_PER_WORKER;
-const handedOut = new Set<number>();
+let portsDrawn = randomInt(PORTS_PER_WORKER);
 
 /** Below the range that the system hands out, so that it stays free while a server restarts. */
 export async function freePort(host = '127.0.0.1'): Promise<number> {
-  const port = FIRST_PORT + randomInt(PORTS_PER_WORKER);
+  const port = FIRST_PORT + (portsDrawn++ % PORTS_PER_WORKER);
   const server = createServer();
   const isFree = await new Promise((resolve, reject) => {
     server.once('error', (error: NodeJS.ErrnoException) =>
@@ -52,7 +52,5 @@ export async function freePort(host = '127.0.0.1'): Promise<number> {
     );
     server.listen(port, host, () => server.close(() => resolve(true)));
   });
-  if (!isFree || handedOut.has(port)) return freePort(host);
-  handedOut.add(port);
-  return port;
+  return isFree ? port : freePort(host);
 }
