@@ -127,6 +127,11 @@ export function certificatesOfDevice(
     ${selectRows(sql)} where device_id = ${deviceId} order by id desc limit ${limit}`;
 }
 
+/** Its certConf has not come, and would still count. */
+export function isUnsettled({ confirmation }: Pick<CertificateRow, 'confirmation'>): boolean {
+  return confirmation === 'awaiting' || confirmation === 'unconfirmed';
+}
+
 export function certificateStatus(
   row: Pick<CertificateRow, 'reason' | 'notAfter'>,
   now: Date,

@@ -6,7 +6,11 @@ import {
 } from '../../../lib/pkix/cmp/confirmation.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
-import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
+import {
+  getCertificate,
+  isUnsettled,
+  type CertificateRow,
+} from '../../../lib/store/certificates.js';
 import {
   confirmFirstCertificate,
   findDelivery,
@@ -75,18 +79,14 @@ export async function abandon(change: Change, checked: Checked): Promise<CmpClos
   const certificate =
     certificateId === null ? null : await getCertificate(change.tx, certificateId);
   await markClosed(change, transaction);
-  if (certificate && isOpen(certificate)) return settle(change, certificate, 'rejected');
+  if (certificate && isUnsettled(certificate)) return settle(change, certificate, 'rejected');
   return { revoked: false, device: certificate?.device ?? undefined };
-}
-
-function isOpen({ confirmation }: CertificateRow): boolean {
-  return confirmation === 'awaiting' || confirmation === 'unconfirmed';
 }
 
 function checkCanBecome(certificate: CertificateRow, verdict: Verdict): void {
   const { reason, confirmation } = certificate;
   const name = `Certificate ${formatSerial(certificate.serial)}`;
-  if (verdict === 'rejected' && !isOpen(certificate)) {
+  if (verdict === 'rejected' && !isUnsettled(certificate)) {
     throw new PkilabError('alreadyConfirmed', `${name} has already been confirmed.`, {
       hint: 'To give it up, send an rr.',
     });

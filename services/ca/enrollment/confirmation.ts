@@ -3,6 +3,7 @@ import { formatSerial } from '../../../lib/pkix/serials.js';
 import {
   certificatesOfDevice,
   getCertificate,
+  isUnsettled,
   lockCertificate,
   setConfirmation,
   type CertificateRow,
@@ -34,8 +35,7 @@ export async function settleConfirmation(
     deviceId === null ? undefined : lockDevice(tx, deviceId),
     lockCertificate(tx, certificateId),
   ]);
-  const isOpen = ['awaiting', 'unconfirmed'].includes(certificate.confirmation ?? '');
-  if (!isOpen || certificate.confirmation === outcome) return;
+  if (!isUnsettled(certificate) || certificate.confirmation === outcome) return;
 
   await setConfirmation(tx, certificateId, outcome);
   if (outcome === 'confirmed') return device && completeRenewal(change, device, certificate);

@@ -4,7 +4,7 @@ import { ISSUANCE_FAULTS, type FaultView } from '../../../lib/contract/faults.js
 import { isEmptyName } from '../../../lib/pkix/names.js';
 import { toPkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import { lockCertificate } from '../../../lib/store/certificates.js';
+import { isUnsettled, lockCertificate } from '../../../lib/store/certificates.js';
 import { lockDevice } from '../../../lib/store/devices.js';
 import { takeFault } from '../../../lib/store/faults.js';
 import type { Ca, Change } from '../context.js';
@@ -86,9 +86,7 @@ async function holdSigner(change: Change, application: Application): Promise<App
   if (!application.signer) return application;
   const signer = await lockCertificate(change.tx, application.signer.id);
   refuseRevoked(change.catalog, signer);
-  if (signer.confirmation !== 'awaiting' && signer.confirmation !== 'unconfirmed') {
-    return { ...application, signer };
-  }
+  if (!isUnsettled(signer)) return { ...application, signer };
   // A device that signs with a certificate has accepted it, even if its certConf was lost.
   await settleConfirmation(change, signer.id, 'confirmed');
   const device = application.device && (await lockDevice(change.tx, application.device.id));

@@ -2,6 +2,7 @@
 import { addTime, formatTime } from '../../../lib/runtime/clock.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Profile } from '../../../lib/store/catalog.js';
+import { isUnsettled } from '../../../lib/store/certificates.js';
 import { credentialState, spendUse, type CredentialRow } from '../../../lib/store/credentials.js';
 import type { DeviceRow, HeldCertificate } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
@@ -25,8 +26,7 @@ export function renewedBy({ signer, device }: Application): HeldCertificate | un
   if (signer) return signer;
   const current = device?.current;
   if (!current || current.reason) return undefined;
-  const isInDoubt = current.confirmation === 'awaiting' || current.confirmation === 'unconfirmed';
-  return isInDoubt ? undefined : current;
+  return isUnsettled(current) ? undefined : current;
 }
 
 /**
