@@ -39,21 +39,26 @@ export async function startDebianPostgres() {
     exited.then(() => reject(new Error(`Postgres ended: ${log}`)));
   });
 
+  async function stop() {
+    process.off('exit', interrupt);
+    interrupt();
+    await exited;
+  }
+
   const [caPassword, ocspPassword] = [1, 2].map(() => randomBytes(16).toString('hex'));
   const connection = ['-h', folder, '-p', port, '-U', 'postgres'];
   const setup = await run(program('psql'), [...connection, '-f', 'deploy/postgres/setup.sql'], {
     env: { CA_DATABASE_PASSWORD: caPassword, OCSP_DATABASE_PASSWORD: ocspPassword },
   });
-  if (setup.status !== 0) throw new Error(`setup.sql failed: ${setup.stderr}`);
+  if (setup.status !== 0) {
+    await stop();
+    throw new Error(`setup.sql failed: ${setup.stderr}`);
+  }
 
   return {
     /** Neither user is a superuser. */
     caUrl: `postgres://pkilab:${caPassword}@127.0.0.1:${port}/pkilab`,
     ocspUrl: `postgres://pkilab_ocsp:${ocspPassword}@127.0.0.1:${port}/pkilab`,
-    async stop() {
-      process.off('exit', interrupt);
-      interrupt();
-      await exited;
-    },
+    stop,
   };
 }

@@ -16,7 +16,7 @@ const REPLICAS = { scep: ['8101', '8102'], cmp: ['8201', '8202'], ocsp: ['8301',
 const PORTS = ['8079', '8080', '8081', '8082', ...Object.values(REPLICAS).flat()];
 
 /** `stops` gets a step for each thing started, so that a start that fails leaves nothing. */
-export async function startSite(stops: (() => Promise<unknown>)[]) {
+export async function startSite(stops: (() => Promise<unknown>)[], startServer = serve) {
   const ports = {};
   for (const port of PORTS) ports[port] = await freePort();
   const withFreePorts = (text: string) => text.replace(/\b8\d{3}\b/g, (port) => ports[port]);
@@ -36,12 +36,14 @@ export async function startSite(stops: (() => Promise<unknown>)[]) {
     const filled = withFreePorts(line.replace('1%i', '0').replace('%i', instance));
     const args = filled.split(/ +/).map((word) => word.replace('%S', state));
     const files = [...unit.matchAll(/^EnvironmentFile=\/etc\/pkilab\/(.*)$/gm)];
-    const server = await serve({
+    const starting = startServer({
       command: [process.execPath, binary(), ...args],
       dataDir: join(state, 'pkilab'),
       env: Object.assign({}, ...files.map(([, name]) => environmentFiles[name])),
     });
-    stops.push(() => server.stop('SIGKILL'));
+    // Before it is ready: a sibling may fail first, and the steps are then run at once.
+    stops.push(async () => (await starting.catch(() => undefined))?.stop('SIGKILL'));
+    const server = await starting;
     return { ...server, again: () => startUnit(file, instance, state) };
   }
 
