@@ -1,9 +1,13 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../lib/store/database.js';
 import { migrate, tableExists } from '../../lib/store/migrate.js';
-import { scratchDatabase, scratchDirectory } from '../support/scratch.js';
+import { startLab } from '../support/lab.js';
+import { issue } from '../support/requests.js';
+import { enrolledScepDevice } from '../support/scep.js';
+import { asSuperuser, scratchDatabase, scratchDirectory } from '../support/scratch.js';
 
 async function emptyDatabase(options = {}) {
   const database = connect(await scratchDatabase(), options);
@@ -53,5 +57,57 @@ test('a Postgres that reports version 14 is refused', async () => {
   await expect(migrate(database)).rejects.toMatchObject({
     message: 'The database runs Postgres 14.',
     hint: 'pkilab needs Postgres 15 or later.',
+  });
+});
+
+describe('a lab starts, issues and searches by name', () => {
+  async function runIn(url: string, statement: string) {
+    const database = connect(url, { max: 1 });
+    await database.unsafe(statement).finally(() => database.end());
+  }
+
+  /** Each prepares a database, and returns the URL for the lab to use. */
+  async function asRoleWithoutExtensions(url: string) {
+    const role = `plain_${randomBytes(6).toString('hex')}`;
+    await asSuperuser(`create role ${role} login`);
+    await runIn(url, `grant create on schema public to ${role}`);
+    return url.replace(/\w+@/, `${role}@`);
+  }
+
+  async function withExtensionElsewhere(url: string) {
+    await runIn(url, 'create schema elsewhere; create extension pg_trgm schema elsewhere');
+    return url;
+  }
+
+  /** Under another name, the extension is as absent as on a server without contrib. */
+  async function withExtensionNotInstalled(url: string) {
+    const core = readFileSync('migrations/001_core.sql', 'utf8').replace('pg_trgm', 'pg_absent');
+    const database = connect(url, { max: 1 });
+    await migrate(database, folderOf({ '001_core.sql': core })).finally(() => database.end());
+    return url;
+  }
+
+  test.each([
+    ['with pg_trgm', true, (url: string) => url],
+    ['as a role that may not create pg_trgm', false, asRoleWithoutExtensions],
+    ['with pg_trgm off the search path', false, withExtensionElsewhere],
+    ['with pg_trgm not installed', false, withExtensionNotInstalled],
+  ])('%s', async (_, hasIndex, prepare) => {
+    const lab = await startLab({ databaseUrl: await prepare(await scratchDatabase()) });
+    onTestFinished(() => lab.stop());
+    const indexes = await lab.database`select from pg_indexes where indexdef like '%trgm%'`;
+    expect(indexes.length > 0).toBe(hasIndex);
+
+    const device = await enrolledScepDevice(lab, {
+      subject: 'CN=Branch-7,O=Lab',
+      dns: ['vpn.example.net'],
+    });
+    await issue(lab.api, 'CN=Branch-8,O=Lab');
+    const found = async (name: string) =>
+      (await lab.api.searchCertificates({ name })).certificates.map(({ serial }) => serial);
+    expect(await found('ANCH-7')).toEqual([device.serial]);
+    expect(await found('vpn.example')).toEqual([device.serial]);
+    expect(await found('branch')).toHaveLength(2);
+    expect(await found('branch-9')).toEqual([]);
   });
 });
