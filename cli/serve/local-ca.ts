@@ -47,6 +47,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     metricsToken: options.metricsToken,
     trustedProxies: options.trustedProxies,
     tls: { ...options.tls, caFile: join(dataDir, DATA_FILES.serverCa) },
+    limits: options.adminLimits,
     metrics,
     checkReady: () => starting.checkReady(),
   });

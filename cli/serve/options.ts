@@ -1,6 +1,7 @@
 import type { Clock } from '../../lib/runtime/clock.js';
 import type { DeviceLimits } from '../../lib/runtime/device-server/limits.js';
 import type { Logger } from '../../lib/runtime/log.js';
+import type { AdminLimits } from '../../services/ca/api/limits.js';
 
 export const SERVICES = ['ca', 'scep', 'cmp', 'ocsp'] as const;
 export type Service = (typeof SERVICES)[number];
@@ -33,6 +34,7 @@ export interface ServerOptions {
   serverCaFile?: string;
   allowPlaintext?: boolean;
   limits?: Partial<DeviceLimits>;
+  adminLimits?: Partial<AdminLimits>;
   clock: Clock;
   log: Logger;
 }

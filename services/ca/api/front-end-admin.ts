@@ -4,6 +4,7 @@ import type { Logger } from '../../../lib/runtime/log.js';
 import type { Metrics } from '../../../lib/runtime/metrics.js';
 import { Throttle } from '../../../lib/runtime/throttle.js';
 import { frontEndScraperCheck } from '../tokens/scrapers.js';
+import { ADMIN_LIMITS } from './limits.js';
 import { localHost, openPort, type PortAddress } from './port.js';
 import { createShell } from './rest/shell.js';
 import { ServerIdentity } from './tls/identity.js';
@@ -26,12 +27,13 @@ export async function startFrontEndAdmin(
   options: FrontEndAdminOptions,
 ): Promise<{ url: string; close(): Promise<void> }> {
   const { metrics, checkReady } = options;
+  const limits = ADMIN_LIMITS;
   const sourceOf = sourceReader(options.trustedProxies ?? []);
   const admitScraper = frontEndScraperCheck(options.tokens, new Throttle('tokens', options.clock));
   const identity = await identityOf(options);
-  const app = createShell({ identity, sourceOf, metrics, admitScraper, checkReady });
+  const app = createShell({ identity, sourceOf, metrics, admitScraper, checkReady, limits });
   await app.ready();
-  const { port, close } = await openPort(app.server, options, '--admin-port');
+  const { port, close } = await openPort(app.server, options, '--admin-port', limits);
   return {
     url: `${identity ? 'https' : 'http'}://${hostAndPort(localHost(options.host), port)}`,
     close() {

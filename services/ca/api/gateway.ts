@@ -10,7 +10,6 @@ import type { Message } from '../../../lib/wire/fields.js';
 import type { WireOperation } from '../../../lib/wire/operations.js';
 import type { Authenticator } from '../tokens/authenticator.js';
 import type { Presented } from '../tokens/bearer.js';
-import { MOST_STREAMS } from './limits.js';
 
 /** A call whose token and role have been checked. */
 export interface Admitted {
@@ -43,6 +42,7 @@ export class Gateway {
     private readonly authenticator: Authenticator,
     private readonly metrics: Metrics,
     private readonly log: Logger,
+    private readonly mostStreams: number,
   ) {}
 
   async admit(
@@ -76,7 +76,7 @@ export class Gateway {
     const ending = new AbortController();
     try {
       if (this.stopping) throw serverStopping();
-      if (this.streams.size >= MOST_STREAMS) throw tooManyStreams();
+      if (this.streams.size >= this.mostStreams) throw tooManyStreams(this.mostStreams);
       const relaying = this.relay(admitted, readRequest(), sink, ending);
       this.streams.set(ending, relaying);
       await relaying;
@@ -150,8 +150,8 @@ function serverStopping(): PkilabError {
   });
 }
 
-function tooManyStreams(): PkilabError {
-  return new PkilabError('throttled', `The server already has ${MOST_STREAMS} open streams.`, {
+function tooManyStreams(limit: number): PkilabError {
+  return new PkilabError('throttled', `The server already has ${limit} open streams.`, {
     hint: 'Close some, or watch a whole authority with one.',
   });
 }

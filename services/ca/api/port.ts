@@ -1,6 +1,6 @@
 import type { Server, Socket } from 'node:net';
 import { isEveryAddress, listen } from '../../../lib/runtime/addresses.js';
-import { MOST_CONNECTIONS, STOP_GRACE } from './limits.js';
+import { STOP_GRACE, type AdminLimits } from './limits.js';
 
 export interface PortAddress {
   host: string;
@@ -17,9 +17,10 @@ export async function openPort(
   server: Server,
   { host, port }: PortAddress,
   portFlag: string,
+  limits: AdminLimits,
 ): Promise<OpenPort> {
   const sockets = new Set<Socket>();
-  server.maxConnections = MOST_CONNECTIONS;
+  server.maxConnections = limits.connections;
   server.on('connection', (socket) => {
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));

@@ -10,6 +10,7 @@ import { scraperCheck } from '../tokens/scrapers.js';
 import { Gateway } from './gateway.js';
 import { openGrpcPort } from './grpc/port.js';
 import { addLabMetrics } from './lab-metrics.js';
+import { ADMIN_LIMITS, type AdminLimits } from './limits.js';
 import { localHost, openPort, type OpenPort, type PortAddress } from './port.js';
 import { addConsole } from './rest/console.js';
 import { addApiRoutes } from './rest/routes.js';
@@ -29,6 +30,7 @@ export interface AdminApiOptions extends PortAddress {
   /** Addresses or networks whose X-Forwarded-For is believed. */
   trustedProxies?: readonly string[];
   tls?: TlsOptions;
+  limits?: Partial<AdminLimits>;
   metrics: Metrics;
   /** Rejects, with the reason, while the server cannot serve. */
   checkReady: () => Promise<void>;
@@ -52,16 +54,17 @@ export async function startAdminApi(
   options: AdminApiOptions,
 ): Promise<AdminApi> {
   const { host, metrics, checkReady } = options;
+  const limits = { ...ADMIN_LIMITS, ...options.limits };
   const sourceOf = sourceReader(options.trustedProxies ?? []);
   const authenticator = new Authenticator(ca);
   await authenticator.configure('admin', options.adminToken);
   if (options.serviceToken) await authenticator.configure('service', options.serviceToken);
   const admitScraper = scraperCheck(authenticator, options.metricsToken);
-  const gateway = new Gateway(handlers, authenticator, metrics, ca.log);
+  const gateway = new Gateway(handlers, authenticator, metrics, ca.log, limits.streams);
   addLabMetrics(metrics, ca, handlers);
 
   const { identity, serverCaFile } = await setUpTls(ca, options);
-  const app = createShell({ identity, sourceOf, metrics, admitScraper, checkReady });
+  const app = createShell({ identity, sourceOf, metrics, admitScraper, checkReady, limits });
   addApiRoutes(app, gateway, sourceOf);
   addConsole(app, options.consoleFolder ?? packagePath('dist', 'console'));
   await app.ready();
@@ -74,9 +77,9 @@ export async function startAdminApi(
   }
 
   try {
-    const rest = await openPort(app.server, options, '--admin-port');
+    const rest = await openPort(app.server, options, '--admin-port', limits);
     ports.push(rest);
-    const grpcOptions = { gateway, identity, sourceOf, checkReady, log: ca.log };
+    const grpcOptions = { gateway, identity, sourceOf, checkReady, limits, log: ca.log };
     const grpc = await openGrpcPort({ ...grpcOptions, host, port: options.grpcPort });
     ports.push(grpc);
 

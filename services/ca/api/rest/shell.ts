@@ -8,7 +8,7 @@ import { messageOf, PkilabError, toPkilabError } from '../../../../lib/runtime/e
 import { renderMetrics, type Metrics } from '../../../../lib/runtime/metrics.js';
 import { PROBLEM_TYPE, toProblem } from '../../../../lib/wire/problem.js';
 import type { Presented } from '../../tokens/bearer.js';
-import { CONNECTION_LIMITS, LARGEST_REQUEST } from '../limits.js';
+import { LARGEST_REQUEST, type AdminLimits } from '../limits.js';
 import type { ServerIdentity } from '../tls/identity.js';
 
 export const SECURITY_HEADERS = {
@@ -32,11 +32,12 @@ export interface ShellOptions {
   /** Throws unless the caller may read the metrics. */
   admitScraper(presented: Presented): Promise<void> | void;
   checkReady: () => Promise<void>;
+  limits: AdminLimits;
 }
 
 export function createShell(options: ShellOptions): FastifyInstance {
   const app = fastify({
-    serverFactory: (listener) => httpServer(listener, options.identity),
+    serverFactory: (listener) => httpServer(listener, options),
     bodyLimit: LARGEST_REQUEST,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 8192 },
     exposeHeadRoutes: false,
@@ -73,10 +74,17 @@ export function presentedBy(
   return { authorization: headers.authorization, source };
 }
 
-function httpServer(listener: RequestListener, identity: ServerIdentity | undefined): Server {
+function httpServer(listener: RequestListener, { identity, limits }: ShellOptions): Server {
+  const timeouts = {
+    handshakeTimeout: limits.handshakeTime,
+    headersTimeout: limits.headerTime,
+    requestTimeout: limits.requestTime,
+    keepAliveTimeout: limits.restIdleTime,
+    connectionsCheckingInterval: Math.ceil(limits.headerTime / 5),
+  };
   return identity
-    ? identity.protect(createSecureServer(CONNECTION_LIMITS, listener))
-    : createServer(CONNECTION_LIMITS, listener);
+    ? identity.protect(createSecureServer(timeouts, listener))
+    : createServer(timeouts, listener);
 }
 
 async function readiness(options: ShellOptions): Promise<string> {
