@@ -134,8 +134,17 @@ describe('choices left open are ones that the lab accepts, and others get a warn
     await cli.ok('device disable stopped');
     await cli.ok('ca revoke Held');
     const { warnings } = await cli.json('junos stopped');
-    expect(warnings.join('\n')).toMatch(/disabled.*\n.*revoked.*\n.*--public-url.*\n.*one each of/);
+    expect(warnings.join('\n')).toMatch(
+      /disabled.*\n.*revoked.*\n.*--host and --public-url.*\n.*one each of/,
+    );
   });
+});
+
+test('adding a device again says how to print its lines', async () => {
+  await cli.ok('device add twice');
+  const { status, stderr } = await cli.run('device add twice');
+  expect(stderr).toContain('pkilab junos twice');
+  expect(status).toBe(1);
 });
 
 test('a device that Junos cannot spell is added all the same, with a warning', async () => {

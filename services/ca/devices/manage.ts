@@ -54,7 +54,11 @@ export async function createDevice(
     disabled: false,
     createdAt: change.now,
   });
-  if (!device) throw new PkilabError('alreadyExists', `There is already a device named "${name}".`);
+  if (!device) {
+    throw new PkilabError('alreadyExists', `There is already a device named "${name}".`, {
+      hint: `Choose another name, or update that device. For its Junos lines: pkilab junos ${name}`,
+    });
+  }
   await audit(change, 'device.create', name, describeNames(names));
   return { ...device, secret };
 }

@@ -38,7 +38,9 @@ export async function inputFor(
     );
   }
   if (isLoopback(new URL(ca.publicUrl).hostname)) {
-    warnings.push('No other machine can reach these URLs. Start the server with --public-url.');
+    warnings.push(
+      'No other machine can reach these URLs. Start the server with a --host and --public-url that devices can reach.',
+    );
   }
 
   const lifetime = terms.lifetime ?? profile.settings.lifetime ?? DEFAULT_PROFILE_LIFETIME;
