@@ -1,7 +1,7 @@
 // One run of the fuzzer against one server.
 import { messageOf } from '../../lib/runtime/errors.js';
 import { serve, type ServeOptions, type ServerProcess } from '../support/process.js';
-import { assembleCast, type Cast } from './cast.js';
+import { assembleCasts, type Cast } from './cast.js';
 import { Connection } from './connection.js';
 import { Dice } from './dice.js';
 import { mutate } from './mutate.js';
@@ -14,7 +14,6 @@ import { api } from './targets/pkcs10.js';
 import { scep } from './targets/scep.js';
 
 const TARGETS = [scep, cmp, ocsp, api];
-const SENDERS = 32;
 
 export const LAYERS = TARGETS.flatMap((target) =>
   Object.entries(target.layers).map(([layer, weight]) => {
@@ -37,6 +36,8 @@ export interface Plan {
   /** The number of the first input. */
   from: number;
   layers: typeof LAYERS;
+  /** How many inputs are under way at once. */
+  senders: number;
   isOver(started: number): boolean;
   onFinding?(finding: Finding): void;
 }
@@ -50,31 +51,37 @@ export function serveForFuzzing({ args = [], ...options }: ServeOptions) {
 
 export class Campaign {
   readonly tally = new Tally();
+  /** The same inputs, by target and authority. */
+  readonly byTarget = new Tally();
   readonly findings: Finding[] = [];
-  private readonly oracle: Oracle;
+  private readonly oracles: Map<Cast, Oracle>;
   private started = 0;
 
   private constructor(
     private readonly server: ServerProcess,
-    private readonly cast: Cast,
+    private readonly casts: Cast[],
     private readonly plan: Plan,
   ) {
-    this.oracle = new Oracle(cast);
+    this.oracles = new Map(casts.map((cast) => [cast, new Oracle(cast)]));
   }
 
   static async prepare(server: ServerProcess, plan: Plan) {
-    return new Campaign(server, await assembleCast(server), plan);
+    return new Campaign(server, await assembleCasts(server), plan);
   }
 
   async run() {
     await this.checkSoundInputs('before');
-    await Promise.all(Array.from({ length: SENDERS }, () => this.connected(this.sendInputs)));
+    await Promise.all(
+      Array.from({ length: this.plan.senders }, () => this.connected(this.sendInputs)),
+    );
     if (this.hasCrashed) {
       this.report({ problem: `The server crashed. ${this.server.output.stderr}` });
       return;
     }
     await this.checkSoundInputs('after');
-    for (const problem of await this.oracle.audit()) this.report({ problem });
+    for (const oracle of this.oracles.values()) {
+      for (const problem of await oracle.audit()) this.report({ problem });
+    }
     this.readLog();
   }
 
@@ -94,11 +101,13 @@ export class Campaign {
   private checkSoundInputs(when: 'before' | 'after') {
     return this.connected(async (connections) => {
       for (const target of TARGETS) {
-        for (let number = 0; number < 10; number++) {
+        for (let number = 0; number < 20; number++) {
+          const cast = this.casts[number % this.casts.length];
           const dice = new Dice(`${when} ${target.name}`, number);
-          const outcome = await this.attempt(connections, dice, { target });
+          const outcome = await this.attempt(connections, dice, cast, { target });
           if (outcome === 'issued' || outcome === 'answered') continue;
-          this.report({ problem: `A sound ${target.name} input ${when} the run: ${outcome}.` });
+          const input = `A sound ${target.name} input for ${cast.authority}`;
+          this.report({ problem: `${input} ${when} the run: ${outcome}.` });
         }
       }
     });
@@ -110,7 +119,10 @@ export class Campaign {
       const number = from + this.started++;
       const dice = new Dice(seed, number);
       const choice = dice.weighted(layers);
-      this.tally.count(choice.name, await this.attempt(connections, dice, choice, number));
+      const cast = dice.pick(this.casts);
+      const outcome = await this.attempt(connections, dice, cast, choice, number);
+      this.tally.count(choice.name, outcome);
+      this.byTarget.count(`${choice.target.name} at ${cast.authority}`, outcome);
       this.readLog();
     }
   }
@@ -118,9 +130,11 @@ export class Campaign {
   private async attempt(
     connections: Connections,
     dice: Dice,
+    cast: Cast,
     { target, layer, name }: { target: Target; layer?: string; name?: string },
     number?: number,
   ) {
+    const oracle = this.oracles.get(cast)!;
     let last: Input | undefined;
     const send = async (input: Input) => {
       last = input;
@@ -129,12 +143,12 @@ export class Campaign {
       const reply = await connections[input.port].send({ ...input, headers });
       if (reply.status >= 500) throw new Error(`HTTP ${reply.status}: ${reply.body.toString()}`);
       const reading = input.read(reply);
-      if (reading.certificate) this.oracle.judge(reading.certificate, input.entitlement);
+      if (reading.certificate) oracle.judge(reading.certificate, input.entitlement);
       return reading;
     };
     const at: Workbench['at'] = (each, bytes) => (each === layer ? mutate(bytes, dice) : bytes);
     try {
-      return (await send(await target.build({ cast: this.cast, dice, layer, at, send }))).outcome;
+      return (await send(await target.build({ cast, dice, layer, at, send }))).outcome;
     } catch (error) {
       const sent = { path: last?.path, body: last?.body?.toString('base64') };
       this.report({ problem: messageOf(error), number, layer: name, ...sent });

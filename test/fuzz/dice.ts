@@ -32,6 +32,8 @@ export class Dice {
   }
 
   bytes(length: number) {
-    return Buffer.from(Array.from({ length }, () => this.below(256)));
+    const bytes = Buffer.allocUnsafe(length);
+    for (let index = 0; index < length; index++) bytes[index] = this.below(256);
+    return bytes;
   }
 }

@@ -11,37 +11,62 @@ import type { ServerProcess } from '../support/process.js';
 import { issue } from '../support/requests.js';
 import { scratchDatabase } from '../support/scratch.js';
 import { Campaign, LAYERS, serveForFuzzing } from './campaign.js';
-import { assembleCast, type Cast } from './cast.js';
+import { assembleCasts, type Cast } from './cast.js';
 import { Connection } from './connection.js';
 import { Dice } from './dice.js';
 import { mutate } from './mutate.js';
 import { Oracle } from './oracle.js';
 
-let server: ServerProcess;
-beforeAll(async () => {
-  server = await serveForFuzzing({ args: ['--database-url', await scratchDatabase()] });
-});
-afterAll(() => server.stop());
+const startServer = async () =>
+  serveForFuzzing({ args: ['--database-url', await scratchDatabase()] });
 
-test('a short run reaches every layer, gets certificates, and finds nothing', async () => {
+test('a short run reaches every layer and authority, gets certificates, and finds nothing', async () => {
+  const server = await startServer();
+  onTestFinished(async () => void (await server.stop()));
   const layers = LAYERS.map((layer) => ({ ...layer, weight: 1 }));
   const isOver = (started: number) => started >= 800;
-  const campaign = await Campaign.prepare(server, { seed: 'test', from: 0, layers, isOver });
+  const plan = { seed: 'test', from: 0, layers, senders: 32, isOver };
+  const campaign = await Campaign.prepare(server, plan);
   await campaign.run();
 
   expect(campaign.findings).toEqual([]);
-  const { tally } = campaign;
+  const { tally, byTarget } = campaign;
   expect(tally.total).toBe(800);
   expect(tally.layers.size).toBe(LAYERS.length);
   for (const layer of ['scep request', 'cmp request', 'api request']) {
     expect(tally.layers.get(layer)!.get('issued'), layer).toBeGreaterThan(0);
   }
+  for (const authority of ['lab', 'ec']) {
+    const outcomes = (target: string) => [
+      ...byTarget.layers.get(`${target} at ${authority}`)!.keys(),
+    ];
+    for (const target of ['scep', 'cmp', 'api']) expect(outcomes(target)).toContain('issued');
+    expect(outcomes('ocsp')).toContain('answered');
+  }
   expect(tally.format()).not.toMatch(/throttled|systemUnavail/);
 }, 180_000);
 
 describe('the fuzzer', () => {
+  let server: ServerProcess;
   let cast: Cast;
-  beforeAll(async () => void (cast = await assembleCast(server)));
+  let ecCast: Cast;
+  beforeAll(async () => {
+    server = await startServer();
+    [cast, ecCast] = await assembleCasts(server);
+  });
+  afterAll(() => server.stop());
+
+  test('encrypts to an RSA authority itself, and to the RA of an ECDSA one', () => {
+    expect(cast.scepServer.recipient.der).toEqual(cast.ca.der);
+    expect(ecCast.ca.publicKey.type).toBe('ec');
+    expect(ecCast.scepServer.recipient.publicKey.type).toBe('rsa');
+  });
+
+  test('objects to a certificate from the other authority', () => {
+    const { certificate } = cast.foreigner.holder;
+    const judge = () => new Oracle(cast).judge(certificate.der, { key: certificate.publicKey });
+    expect(judge).toThrow('its issuer');
+  });
 
   test('makes the same input from the same seed and number, and another from the next', () => {
     const made = (number: number) => mutate(cast.ca.der, new Dice('seed', number));
@@ -51,12 +76,12 @@ describe('the fuzzer', () => {
 
   test('objects to a certificate that was not earned', () => {
     const { holder, bystander } = cast;
-    const key = holder.signer.publicKey.spki;
+    const key = holder.signer.publicKey;
     const judge = (entitlement) => () =>
       new Oracle(cast).judge(holder.certificate.der, entitlement);
     expect(judge({ key, subject: holder.certificate.subject })).not.toThrow();
     expect(judge(undefined)).toThrow('no valid secret or signer');
-    expect(judge({ key: bystander.signer.publicKey.spki })).toThrow('did not prove');
+    expect(judge({ key: bystander.signer.publicKey })).toThrow('did not prove');
     expect(judge({ key, subject: bystander.certificate.subject })).toThrow(
       'no right to the subject',
     );
@@ -71,7 +96,7 @@ describe('the fuzzer', () => {
   ])('objects to a certificate with the flaw: %s', async (flaw, changes) => {
     const { certificate, signer } = cast.holder;
     const forged = await signCertificate({ ...certificate, ...changes }, signer, 'sha256');
-    const key = parseCertificate(forged).publicKey.spki;
+    const key = parseCertificate(forged).publicKey;
     expect(() => new Oracle(cast).judge(forged, { key })).toThrow(flaw);
   });
 

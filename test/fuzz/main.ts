@@ -9,6 +9,8 @@ import { Campaign, LAYERS, serveForFuzzing, type Finding } from './campaign.js';
 
 const FINDINGS = 'fuzz-findings';
 const MOST_SAVED = 200;
+/** With many at once, the server shares its queries and commits among more of them. */
+const SENDERS = 128;
 
 function count(text: string) {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError('Give a whole number.');
@@ -61,6 +63,7 @@ const campaign = await Campaign.prepare(server, {
   seed: flags.seed,
   from: flags.from,
   layers: LAYERS.filter(({ name }) => name.startsWith(flags.only ?? '')),
+  senders: SENDERS,
   isOver: (started) =>
     isInterrupted || (flags.for === undefined ? started >= flags.inputs : elapsed() >= flags.for),
   onFinding: save,
@@ -74,7 +77,7 @@ setInterval(() => console.log(progress()), MINUTE).unref();
 try {
   await campaign.run();
 } finally {
-  console.log(`\n${campaign.tally.format()}\n\n${progress()}`);
+  console.log(`\n${campaign.tally.format()}\n\n${campaign.byTarget.format()}\n\n${progress()}`);
   await server.stop();
   rmSync(directory, { recursive: true, force: true });
 }

@@ -1,5 +1,5 @@
 // What counts as wrongful issuance. OpenSSL, through node:crypto, reads each certificate.
-import { createPublicKey, X509Certificate } from 'node:crypto';
+import { X509Certificate } from 'node:crypto';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { readBasicConstraints, readKeyUsage } from '../../lib/pkix/extensions.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
@@ -37,18 +37,18 @@ export class Oracle {
     demand(certificate.checkIssued(this.ca), 'OpenSSL finds its issuer or an extension invalid');
     demand(certificate.verify(this.ca.publicKey), 'the CA did not sign it');
 
-    const proved = createPublicKey({ key: entitlement.key, format: 'der', type: 'spki' });
+    const proved = entitlement.key.keyObject;
     demand(certificate.publicKey.equals(proved), 'the sender did not prove that it holds the key');
     demand(entitlement.subject?.equals(subject) ?? true, 'the sender had no right to the subject');
   }
 
   /** What is wrong in the store: a certificate that no reply carried, or a changed status. */
   async audit() {
-    const { api, bystander, revoked } = this.cast;
+    const { api, authority, bystander, revoked } = this.cast;
     const problems: string[] = [];
     let pageToken: string | undefined;
     do {
-      const page = await api.searchCertificates({ pageToken, pageSize: 500 });
+      const page = await api.searchCertificates({ authority, pageToken, pageSize: 500 });
       for (const { kind, serial, status } of page.certificates) {
         if (kind !== 'endEntity') continue;
         if (!this.seen.has(serial)) problems.push(`No reply carried certificate ${serial}.`);

@@ -1,3 +1,4 @@
+import type { PublicKey } from '../../lib/pkix/keys.js';
 import type { Cast } from './cast.js';
 import type { HttpReply, HttpRequest } from './connection.js';
 import type { Dice } from './dice.js';
@@ -16,8 +17,8 @@ export interface Workbench {
 
 /** The certificate that an input has earned. */
 export interface Entitlement {
-  /** The SubjectPublicKeyInfo whose private key signed. */
-  key: Buffer;
+  /** The key whose private half signed. */
+  key: PublicKey;
   /** Where it is not the sender's to choose: in a renewal, or under an unchanged signature. */
   subject?: Buffer;
 }
@@ -39,7 +40,7 @@ export interface Reading {
 
 export interface Target {
   name: string;
-  /** Each layer's share of 1,000 inputs. The dearer a layer is to reach, the smaller its share. */
+  /** Each layer's share of 1,000 inputs. Together they keep a million to about 20 minutes. */
   layers: Record<string, number>;
   build(bench: Workbench): Promise<Input>;
 }

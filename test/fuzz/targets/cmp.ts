@@ -23,13 +23,13 @@ import { decode } from '../../../lib/pkix/der/reader.js';
 import * as der from '../../../lib/pkix/der/writer.js';
 import { EMPTY_NAME } from '../../../lib/pkix/names.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
-import type { Holder } from '../cast.js';
+import type { Holder, Secret } from '../cast.js';
 import type { HttpReply } from '../connection.js';
 import type { Entitlement, Input, Target, Workbench } from '../target.js';
 import { pkcs10, unsigning, wishOf } from './pkcs10.js';
 
 /** A secret, or a certificate to sign with. */
-type Sender = string | Holder;
+type Sender = Secret | Holder;
 
 interface Order {
   type: BodyType;
@@ -41,7 +41,14 @@ interface Order {
 
 export const cmp: Target = {
   name: 'cmp',
-  layers: { message: 13, header: 6, 'signed request': 2, request: 6, query: 3, 'follow-up': 1 },
+  layers: {
+    message: 45,
+    header: 45,
+    'signed request': 15,
+    request: 60,
+    query: 25,
+    'follow-up': 10,
+  },
   async build(bench) {
     const { layer } = bench;
     if (layer === 'query') return inputOf(bench, query(bench));
@@ -49,17 +56,22 @@ export const cmp: Target = {
   },
 };
 
+const certificateOf = (sender: Sender) => ('reference' in sender ? undefined : sender.certificate);
+
 function anyEnrollment(bench: Workbench) {
   const { cast, dice, layer } = bench;
   const entitled = [cast.secret, cast.secret, cast.secret, cast.holder];
-  const unentitled = ['not-the-secret', dice.pick([cast.revoked, cast.newcomer, cast.impostor])];
+  const unentitled = [
+    dice.pick([{ ...cast.secret, value: 'not-the-secret' }, cast.foreigner.secret]),
+    dice.pick([cast.revoked, cast.newcomer, cast.impostor, cast.foreigner.holder]),
+  ];
   const header = dice.oneIn(2) ? { generalInfo: [IMPLICIT_CONFIRM] } : {};
   return enrollment(bench, dice.pick(layer ? [...entitled, ...unentitled] : entitled), header);
 }
 
 async function enrollment(bench: Workbench, sender: Sender, header: Order['header']) {
   const { cast, dice, layer } = bench;
-  const renewed = typeof sender === 'string' ? undefined : sender.certificate;
+  const renewed = certificateOf(sender);
   const type = dice.pick<BodyType>(renewed ? ['kur', 'cr'] : ['ir', 'ir', 'p10cr']);
   const signer = dice.pick([cast.holder.signer, cast.ecSigner, cast.ecSigner]);
   const wish = { ...wishOf(bench, renewed), oldCertificate: renewed };
@@ -67,7 +79,7 @@ async function enrollment(bench: Workbench, sender: Sender, header: Order['heade
 
   const subject = layer === 'request' && !renewed ? undefined : wish.subject;
   const isEntitled = sender === cast.secret || sender === cast.holder;
-  const entitlement = isEntitled ? { key: signer.publicKey.spki, subject } : undefined;
+  const entitlement = isEntitled ? { key: signer.publicKey, subject } : undefined;
   return { type, content, sender, header, entitlement };
 }
 
@@ -121,14 +133,14 @@ async function followUp(bench: Workbench): Promise<Order> {
   return { ...first, type, content: at('follow-up', content), header };
 }
 
-async function inputOf({ dice, at }: Workbench, order: Order): Promise<Input> {
+async function inputOf({ cast, dice, at }: Workbench, order: Order): Promise<Input> {
   const { sender, entitlement } = order;
-  const certificate = typeof sender === 'string' ? undefined : sender.certificate;
+  const certificate = certificateOf(sender);
   const scheme = dice.pick(['PBM', 'PBM', 'PBMAC1'] as const);
   const mac = { scheme, iterations: 2, digest: 'sha256', mac: 'sha256', keyBytes: 32 } as const;
   const protector =
-    typeof sender === 'string'
-      ? await macProtector(sender, { ...mac, salt: dice.bytes(16) })
+    'reference' in sender
+      ? await macProtector(sender.value, { ...mac, salt: dice.bytes(16) })
       : signatureProtector(sender.signer, 'sha256');
   const soundHeader = encodeHeader({
     version: 2,
@@ -136,7 +148,7 @@ async function inputOf({ dice, at }: Workbench, order: Order): Promise<Input> {
     recipient: directoryName(certificate?.issuer ?? EMPTY_NAME),
     time: new Date(),
     protectionAlgorithm: protector.algorithm,
-    senderKeyId: certificate ? undefined : Buffer.from('default'),
+    senderKeyId: 'reference' in sender ? Buffer.from(sender.reference) : undefined,
     transactionId: dice.bytes(16),
     senderNonce: dice.bytes(16),
     ...order.header,
@@ -146,9 +158,11 @@ async function inputOf({ dice, at }: Workbench, order: Order): Promise<Input> {
   const protection = await protector.protect(der.sequence(header, body));
   const extraCertificates = certificate && [certificate.der];
   const message = at('message', encodeMessage({ header, body, protection, extraCertificates }));
+  // Where no authority is named, a foreigner would rightly be served by its own.
+  const mustName = sender === cast.foreigner.secret || sender === cast.foreigner.holder;
   return {
     port: 'device',
-    path: dice.pick(['/cmp/lab', '/cmp']),
+    path: mustName || dice.oneIn(2) ? `/cmp/${cast.authority}` : '/cmp',
     body: message,
     entitlement,
     read,

@@ -10,7 +10,7 @@ import type { Target, Workbench } from '../target.js';
 
 export const ocsp: Target = {
   name: 'ocsp',
-  layers: { message: 700, url: 215, 'signed part': 10 },
+  layers: { message: 290, url: 60, 'signed part': 30 },
   async build(bench) {
     const { cast, dice, layer, at } = bench;
     const { certificate } = dice.pick([cast.holder, cast.revoked]);

@@ -64,7 +64,7 @@ export async function pkcs10(
 
 export const api: Target = {
   name: 'api',
-  layers: { text: 5, 'signed request': 3, request: 6 },
+  layers: { text: 30, 'signed request': 30, request: 130 },
   async build(bench) {
     const { cast, dice, layer, at } = bench;
     const signer = dice.pick([cast.holder.signer, cast.ecSigner]);
@@ -74,10 +74,10 @@ export const api: Target = {
     const subject = layer === 'request' ? undefined : wish.subject;
     return {
       port: 'admin',
-      path: '/api/v1/authorities/lab/certificates',
+      path: `/api/v1/authorities/${cast.authority}/certificates`,
       headers: { authorization: `Bearer ${cast.token}` },
       body: Buffer.from(JSON.stringify({ csr })),
-      entitlement: { key: signer.publicKey.spki, subject },
+      entitlement: { key: signer.publicKey, subject },
       read,
     };
   },

@@ -19,8 +19,6 @@ import type { Entitlement, Target, Workbench } from '../target.js';
 import { inUrl } from './ocsp.js';
 import { pkcs10, wishOf } from './pkcs10.js';
 
-const PATH = '/scep/lab?operation=PKIOperation';
-
 interface Order {
   messageType: MessageType;
   content: Buffer;
@@ -31,26 +29,28 @@ interface Order {
 export const scep: Target = {
   name: 'scep',
   layers: {
-    message: 9,
-    url: 7,
-    attributes: 4,
-    envelope: 3,
-    'signed request': 1,
-    request: 5,
-    query: 1,
+    message: 55,
+    url: 10,
+    attributes: 40,
+    envelope: 35,
+    'signed request': 15,
+    request: 60,
+    query: 15,
   },
   async build(bench) {
-    const { cast, layer, at } = bench;
+    const { cast, dice, layer, at } = bench;
     const order = await orderOf(bench);
     const message = at('message', await pkiMessage(bench, order));
+    const base = dice.oneIn(4) ? '/scep' : `/scep/${cast.authority}`;
+    const path = `${base}?operation=PKIOperation`;
     const input = {
       port: 'device',
       entitlement: order.entitlement,
       read: (reply: HttpReply) => read(cast, order.sender, reply),
     } as const;
-    if (layer !== 'url') return { ...input, path: PATH, body: message };
+    if (layer !== 'url') return { ...input, path, body: message };
     const text = at('url', Buffer.from(encodeURIComponent(message.toString('base64'))));
-    return { ...input, path: `${PATH}&message=${inUrl(text)}` };
+    return { ...input, path: `${path}&message=${inUrl(text)}` };
   },
 };
 
@@ -58,13 +58,17 @@ function orderOf(bench: Workbench) {
   const { cast, dice, layer } = bench;
   if (layer === 'query') return query(bench);
   const entitled = [
-    () => enrollment(bench, cast.secret),
-    () => enrollment(bench, cast.secret),
+    () => enrollment(bench, cast.secret.value),
+    () => enrollment(bench, cast.secret.value),
     () => renewal(bench, cast.holder),
   ];
   const unentitled = [
-    () => enrollment(bench, dice.pick(['not-the-secret', undefined])),
-    () => renewal(bench, dice.pick([cast.revoked, cast.newcomer, cast.impostor])),
+    () => enrollment(bench, dice.pick(['not-the-secret', cast.foreigner.secret.value, undefined])),
+    () =>
+      renewal(
+        bench,
+        dice.pick([cast.revoked, cast.newcomer, cast.impostor, cast.foreigner.holder]),
+      ),
   ];
   return dice.pick(layer ? [...entitled, ...unentitled] : entitled)();
 }
@@ -74,15 +78,15 @@ async function enrollment(bench: Workbench, challengePassword?: string): Promise
   const wish = wishOf(bench);
   const content = await pkcs10(bench, { ...wish, challengePassword }, sender.signer);
   const subject = bench.layer === 'request' ? undefined : wish.subject;
-  const key = sender.signer.publicKey.spki;
-  const entitlement = content.includes(secret) ? { key, subject } : undefined;
+  const key = sender.signer.publicKey;
+  const entitlement = content.includes(secret.value) ? { key, subject } : undefined;
   return { messageType: 'PKCSReq', content, sender, entitlement };
 }
 
 async function renewal(bench: Workbench, sender: Holder): Promise<Order> {
   const { certificate, signer } = sender;
   const content = await pkcs10(bench, wishOf(bench, certificate), signer);
-  const earned = { key: signer.publicKey.spki, subject: certificate.subject };
+  const earned = { key: signer.publicKey, subject: certificate.subject };
   const entitlement = sender === bench.cast.holder ? earned : undefined;
   return { messageType: 'RenewalReq', content, sender, entitlement };
 }
