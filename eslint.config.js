@@ -27,6 +27,11 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-non-null-assertion': 'error',
+      'no-restricted-properties': [
+        'error',
+        { object: 'URL', property: 'canParse', message: 'Use parseHttpUrl.' },
+        { object: 'z', property: 'url', message: 'Use field.url.' },
+      ],
     },
   },
   forbidImports('lib', above('cli', 'services', 'simulator'), 'lib imports only lib.'),

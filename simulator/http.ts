@@ -4,6 +4,7 @@ import { CMP_CONTENT_TYPE } from '../lib/pkix/cmp/message.js';
 import { Tag } from '../lib/pkix/der/tags.js';
 import { formatDuration } from '../lib/runtime/duration.js';
 import { messageOf, PkilabError } from '../lib/runtime/errors.js';
+import { parseHttpUrl } from '../lib/runtime/urls.js';
 
 const LARGEST_REPLY = 1024 * 1024;
 const LONGEST_QUOTE = 200;
@@ -25,7 +26,7 @@ export interface HttpLimits {
 }
 
 export function isHttpUrl(text: string): boolean {
-  return URL.canParse(text) && /^https?:$/.test(new URL(text).protocol);
+  return parseHttpUrl(text) !== undefined;
 }
 
 /** Whether trying again might help: no answer came, or the server says that it is busy. */

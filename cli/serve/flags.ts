@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { isDuration, parseDuration, SECOND } from '../../lib/runtime/duration.js';
+import { parseHttpUrl } from '../../lib/runtime/urls.js';
 import { SERVICES, type Service } from './options.js';
 
 /** The flags of `serve`, as commander hands them over. */
@@ -109,7 +110,7 @@ function address(text: string): string {
 
 /** In ASCII and without a trailing slash, as it goes into certificates. */
 function url(text: string): string {
-  const parsed = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  const parsed = /^https?:\/\//i.test(text) ? parseHttpUrl(text) : undefined;
   if (parsed && !(parsed.search || parsed.hash || parsed.username || parsed.password)) {
     return `${parsed.origin}${parsed.pathname.replace(/\/+$/, '')}`;
   }

@@ -3,6 +3,7 @@ import { request as httpsRequest } from 'node:https';
 import type { CaClient } from '../contract/index.js';
 import { MINUTE } from '../runtime/duration.js';
 import { messageOf, PkilabError } from '../runtime/errors.js';
+import { parseHttpUrl } from '../runtime/urls.js';
 import { clientOver } from './binding.js';
 import {
   bearer,
@@ -28,8 +29,8 @@ export function restClient(options: RestClientOptions): CaClient {
 }
 
 function parseServer(text: string): URL {
-  const server = URL.canParse(text) ? new URL(text) : undefined;
-  if (server && /^https?:$/.test(server.protocol)) return server;
+  const server = parseHttpUrl(text);
+  if (server) return server;
   throw new PkilabError('invalidArgument', `"${text}" is not the URL of a server.`, {
     hint: 'Write it as http://127.0.0.1:8081 or https://ca.example.net:8081.',
   });

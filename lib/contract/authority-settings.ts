@@ -12,7 +12,7 @@ export const authoritySettings = {
     .describe('modern refuses DES, 3DES, MD5, SHA-1 and keys under 2048 bits.'),
   signatureHash: z.enum(['sha256', 'sha384', 'sha512']).optional(),
   defaultProfile: field.name.optional(),
-  extraIssuerUrls: z.array(z.url()).optional().describe('More caIssuers URLs for certificates.'),
+  extraIssuerUrls: z.array(field.url).optional().describe('More caIssuers URLs for certificates.'),
   scep: ScepSettings.optional(),
   cmp: CmpSettings.optional(),
   ocsp: OcspSettings.optional(),

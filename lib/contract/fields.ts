@@ -36,6 +36,10 @@ export const lifetime = duration.refine(
   'must be at least 1s',
 );
 
+/** With any `normalize`, zod does without `URL.canParse`. See `parseHttpUrl`. */
+// eslint-disable-next-line no-restricted-properties
+export const url = z.url({ normalize: false });
+
 export const oid = z.string().refine(isOid, 'must be an object identifier such as 2.5.29.32.0');
 
 export const authorityName = z

@@ -8,7 +8,7 @@ const OTHER_SERVICES_PATHS =
 
 /** Certificates hold URLs as ASCII. */
 const urls = z.array(
-  z.url().regex(/^[!-~]+$/, 'must be ASCII with no spaces: write a space as %20'),
+  field.url.regex(/^[!-~]+$/, 'must be ASCII with no spaces: write a space as %20'),
 );
 
 const paths = z.array(
