@@ -6,6 +6,11 @@ import { defineApi } from './operation.js';
 
 const protocol = z.enum(['scep', 'cmp']);
 
+export const versionRead = z
+  .int()
+  .optional()
+  .describe('That was read since the device sent this. The CA uses it or a later one.');
+
 const Proof = field.message('Proof', 'Who a request comes from.', {
   secret: z.string().optional().describe('A SCEP challenge password, which the CA checks.'),
   source: field.text.optional().describe("The device's address, for throttling wrong secrets."),
@@ -24,6 +29,7 @@ export const EnrollmentRequest = z.strictObject({
     .optional()
     .describe('What the proof of possession was signed with.'),
   proof: Proof,
+  catalogVersion: versionRead,
 });
 export type EnrollmentRequest = z.infer<typeof EnrollmentRequest>;
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { DIGESTS, type Digest } from '../pkix/algorithms.js';
+import { versionRead } from './enrollment.js';
 import { FAIL_INFOS } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
@@ -63,6 +64,7 @@ const ScepAddressee = z.strictObject({
   assumedId: field.bytes
     .optional()
     .describe('A recipient unknown here, taken for an earlier certificate of the same CA key.'),
+  catalogVersion: z.int().optional().describe('To name in the calls that follow.'),
 });
 export type ScepAddressee = z.infer<typeof ScepAddressee>;
 
@@ -76,6 +78,7 @@ const ReplyToSign = z.strictObject({
   status: z.enum(['SUCCESS', 'FAILURE', 'PENDING']),
   failInfo: z.enum(FAIL_INFOS.scep).optional(),
   failInfoText: z.string().max(1000).optional(),
+  catalogVersion: versionRead,
 });
 export type ReplyToSign = z.infer<typeof ReplyToSign>;
 

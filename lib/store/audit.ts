@@ -1,5 +1,6 @@
 import type { Sql, Transaction } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
 
 export interface AuditEntry {
   at: Date;
@@ -11,10 +12,11 @@ export interface AuditEntry {
 }
 
 /** Takes a transaction, so that a change and its entry commit together. */
-export async function appendAudit(tx: Transaction, entry: AuditEntry): Promise<void> {
-  await tx`
+export function appendAudit(tx: Transaction, entry: AuditEntry): void {
+  const insert = tx`
     insert into audit (at, actor, action, target, detail)
     values (${entry.at}, ${entry.actor}, ${entry.action}, ${entry.target}, ${entry.detail})`;
+  writeBehind(tx, insert);
 }
 
 export function listAudit(

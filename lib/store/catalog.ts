@@ -181,11 +181,18 @@ async function readVersion(sql: Sql): Promise<number> {
   return onlyRow(rows).catalogVersion;
 }
 
-/** Returns a reader that is never stale, at the cost of one tiny query shared among callers. */
-export function catalogReader(database: Database): () => Promise<Catalog> {
+/**
+ * Never stale, at the cost of one tiny query shared among callers. A later step of the same device
+ * request can spare that query, by naming the version that its first step read.
+ */
+export type CatalogReader = (versionRead?: number) => Promise<Catalog>;
+
+export function catalogReader(database: Database): CatalogReader {
   let cached: Catalog | undefined;
-  return coalesce(async () => {
+  const read = coalesce(async () => {
     if (cached?.version !== (await readVersion(database))) cached = await loadCatalog(database);
     return cached;
   });
+  return (versionRead) =>
+    cached && cached.version === versionRead ? Promise.resolve(cached) : read();
 }

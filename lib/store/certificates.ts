@@ -2,6 +2,7 @@ import type { CertificateView } from '../contract/certificates.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
 import { containing, pageById, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
 
 export type Confirmation = NonNullable<CertificateView['confirmation']>;
 
@@ -41,8 +42,22 @@ export interface CertificateRow extends NewCertificate, Revocation {
 const selectRows = (sql: Sql) => sql`
   select c.*, (select name from devices where id = c.device_id) as device from certificates c`;
 
-export async function insertCertificate(tx: Transaction, row: NewCertificate): Promise<number> {
-  return onlyRow(await tx<{ id: number }[]>`insert into certificates ${tx(row)} returning id`).id;
+/** Drawn ahead, so that nothing has to wait for the insert. */
+export async function nextCertificateId(tx: Transaction): Promise<number> {
+  return onlyRow(await tx<{ id: number }[]>`select nextval('certificates_id_seq') as id`).id;
+}
+
+export function insertCertificate(tx: Transaction, row: NewCertificate & { id: number }): void {
+  const insert = tx`
+    insert into certificates (id, authority_id, serial, kind, der, names, key_hash, not_before,
+      not_after, issued_at, protocol, profile, device_id, replaces_id, transaction_id, signer_id,
+      confirmation, fault, warnings)
+    overriding system value
+    values (${row.id}, ${row.authorityId}, ${row.serial}, ${row.kind}, ${row.der}, ${row.names},
+      ${row.keyHash}, ${row.notBefore}, ${row.notAfter}, ${row.issuedAt}, ${row.protocol},
+      ${row.profile}, ${row.deviceId}, ${row.replacesId}, ${row.transactionId}, ${row.signerId},
+      ${row.confirmation}, ${row.fault}, ${row.warnings})`;
+  writeBehind(tx, insert);
 }
 
 export async function getCertificate(sql: Sql, id: number): Promise<CertificateRow> {
@@ -107,14 +122,6 @@ export async function deviceHolding(sql: Sql, serials: Buffer[]): Promise<string
     select d.name from certificates c join devices d on d.id = c.device_id
     where c.serial in ${sql(serials)} limit 1`;
   return row?.name;
-}
-
-/** The serial of a certificate for this key that was revoked as compromised. */
-export async function findCompromise(sql: Sql, keyHash: Buffer): Promise<Buffer | undefined> {
-  const [row] = await sql<{ serial: Buffer }[]>`
-    select serial from certificates
-    where key_hash = ${keyHash} and reason in ('keyCompromise', 'cACompromise') limit 1`;
-  return row?.serial;
 }
 
 /** A device's latest certificates, newest first. */

@@ -1,5 +1,6 @@
 import type { EnrollmentType } from '../pkix/cmp/message.js';
 import type { Sql, Transaction } from './database.js';
+import { writeBehind } from './write-behind.js';
 
 export interface CmpTransaction {
   id: Buffer;
@@ -41,9 +42,9 @@ export async function lockCmpTransaction(
   return row;
 }
 
-/** Fails with a unique violation where the transactionID is taken. */
-export async function insertCmpTransaction(tx: Transaction, row: CmpTransaction): Promise<void> {
-  await tx`insert into cmp_transactions ${tx(row)}`;
+/** Where the transactionID is taken, the whole of `tx` fails with a unique violation. */
+export function insertCmpTransaction(tx: Transaction, row: CmpTransaction): void {
+  writeBehind(tx, tx`insert into cmp_transactions ${tx(row)}`);
 }
 
 export async function updateCmpTransaction(tx: Transaction, row: CmpTransaction): Promise<void> {

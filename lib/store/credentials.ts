@@ -2,6 +2,7 @@ import type { CredentialView, RenewalTerms } from '../contract/credentials.js';
 import { PkilabError } from '../runtime/errors.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageByName, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
 
 export interface CredentialSettings {
   sealedSecret: Buffer;
@@ -23,6 +24,18 @@ export interface CredentialRow extends NewCredential {
   uses: number;
 }
 
+const LANES = 64;
+
+const usesInLanes = (sql: Sql) => sql`
+  (select coalesce(sum(lanes.uses), 0) from credential_uses lanes
+   where credential_id = credentials.id)`;
+
+const columns = (sql: Sql) => sql`
+  id, name, authority_id, sealed_secret, secret_digest, approval, max_uses, expires_at, terms,
+  created_at, uses + ${usesInLanes(sql)} as uses`;
+
+const selectRows = (sql: Sql) => sql`select ${columns(sql)} from credentials`;
+
 /** Undefined where the name is taken. */
 export async function insertCredential(
   tx: Transaction,
@@ -34,11 +47,11 @@ export async function insertCredential(
 }
 
 export async function getCredential(sql: Sql, id: number): Promise<CredentialRow> {
-  return onlyRow(await sql<CredentialRow[]>`select * from credentials where id = ${id}`);
+  return onlyRow(await sql<CredentialRow[]>`${selectRows(sql)} where id = ${id}`);
 }
 
 export async function findCredential(sql: Sql, name: string): Promise<CredentialRow | undefined> {
-  const [row] = await sql<CredentialRow[]>`select * from credentials where name = ${name}`;
+  const [row] = await sql<CredentialRow[]>`${selectRows(sql)} where name = ${name}`;
   return row;
 }
 
@@ -53,7 +66,7 @@ export async function credentialNamed(sql: Sql, name: string): Promise<Credentia
 /** Of every authority, newest first. */
 export async function credentialsWithSecret(sql: Sql, digest: Buffer): Promise<CredentialRow[]> {
   return sql<CredentialRow[]>`
-    select * from credentials where secret_digest = ${digest} order by id desc`;
+    ${selectRows(sql)} where secret_digest = ${digest} order by id desc`;
 }
 
 export function listCredentials(
@@ -63,7 +76,7 @@ export function listCredentials(
   return pageByName(
     page,
     (afterName, limit) => sql<CredentialRow[]>`
-      select * from credentials where name > ${afterName}
+      ${selectRows(sql)} where name > ${afterName}
       ${authorityIds ? sql`and authority_id in ${sql(authorityIds)}` : sql``}
       order by name limit ${limit}`,
   );
@@ -75,7 +88,8 @@ export async function setCredentialSettings(
   settings: CredentialSettings,
 ): Promise<CredentialRow> {
   return onlyRow(
-    await tx<CredentialRow[]>`update credentials set ${tx(settings)} where id = ${id} returning *`,
+    await tx<CredentialRow[]>`
+      update credentials set ${tx(settings)} where id = ${id} returning ${columns(tx)}`,
   );
 }
 
@@ -83,8 +97,17 @@ export async function setCredentialSettings(
 export async function spendUse(tx: Transaction, id: number): Promise<boolean> {
   const { count } = await tx`
     update credentials set uses = uses + 1
-    where id = ${id} and (max_uses is null or uses < max_uses)`;
+    where id = ${id} and (max_uses is null or uses + ${usesInLanes(tx)} < max_uses)`;
   return count === 1;
+}
+
+/** For a credential that has no limit. Nobody waits for anybody else's commit. */
+export function countUse(tx: Transaction, id: number): void {
+  const upsert = tx`
+    insert into credential_uses (credential_id, lane, uses)
+    values (${id}, pg_backend_pid() % ${LANES}, 1)
+    on conflict (credential_id, lane) do update set uses = credential_uses.uses + 1`;
+  writeBehind(tx, upsert);
 }
 
 export async function refundUse(tx: Transaction, id: number): Promise<void> {

@@ -1,4 +1,5 @@
 import postgres from 'postgres';
+import { withWriteBehind } from './write-behind.js';
 
 /** The pool. Never use it inside a transaction: when all connections are taken, that deadlocks. */
 export type Database = postgres.Sql;
@@ -12,16 +13,23 @@ const BIGINT_OID = 20;
 
 /** Columns come back in camelCase, and bigint as a number: no id or count nears 2^53. */
 export function connect(url: string, options: ConnectionOptions = {}): Database {
-  return postgres(url, {
+  const database = postgres(url, {
     transform: { ...postgres.camel, json: false, undefined: null },
     types: { bigint: { to: BIGINT_OID, from: [BIGINT_OID], serialize: String, parse: Number } },
     onnotice: () => undefined,
     ...options,
   });
+  return withWriteBehind(database);
 }
 
 export function isUniqueViolation(error: unknown): boolean {
   return error instanceof postgres.PostgresError && error.code === '23505';
+}
+
+/** Whether a row that `column` was to refer to has gone. */
+export function isMissingReference(error: unknown, column: string): boolean {
+  if (!(error instanceof postgres.PostgresError) || error.code !== '23503') return false;
+  return error.constraint_name?.endsWith(`_${column}_fkey`) ?? false;
 }
 
 /** The row of a statement that always returns exactly one. */

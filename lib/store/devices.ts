@@ -4,6 +4,7 @@ import { PkilabError } from '../runtime/errors.js';
 import type { CertificateRow } from './certificates.js';
 import { lockUntilCommit, type Sql, type Transaction } from './database.js';
 import { containing, pageByName, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
 
 export interface DeviceSettings {
   subject: Buffer;
@@ -50,6 +51,17 @@ type JoinedRow = Omit<DeviceRow, 'current'> &
   Omit<HeldCertificate, 'id'> & { certificateId: number | null };
 type Fragment = ReturnType<typeof stateAt>;
 
+const UNENROLLED = {
+  current: undefined,
+  dueAt: null,
+  overdueAt: null,
+  announceAt: null,
+  failedAttempts: 0,
+  lastFailure: null,
+  credential: null,
+  credentialTerms: null,
+};
+
 async function selectDevices(sql: Sql, condition: Fragment): Promise<DeviceRow[]> {
   const rows = await sql<JoinedRow[]>`
     select d.*, k.name as credential, k.terms as credential_terms,
@@ -71,9 +83,15 @@ export async function insertDevice(
   tx: Transaction,
   device: NewDevice,
 ): Promise<DeviceRow | undefined> {
-  const [row] = await tx<DeviceRow[]>`
-    insert into devices ${tx(device)} on conflict (name) do nothing returning *`;
-  return row && { ...row, credential: null, credentialTerms: null, current: undefined };
+  const [row] = await tx<{ id: number }[]>`
+    insert into devices (name, authority_id, subject, alt_names, identity, sealed_secret,
+                         secret_digest, credential_id, terms, disabled, created_at)
+    values (${device.name}, ${device.authorityId}, ${device.subject}, ${device.altNames},
+            ${device.identity}, ${device.sealedSecret}, ${device.secretDigest},
+            ${device.credentialId}, ${tx.json(device.terms)}, ${device.disabled},
+            ${device.createdAt})
+    on conflict (name) do nothing returning id`;
+  return row && { id: row.id, ...UNENROLLED, ...device };
 }
 
 export async function findDevice(sql: Sql, name: string): Promise<DeviceRow | undefined> {
@@ -135,17 +153,18 @@ export async function setDeviceSettings(
   await tx`update devices set ${tx(settings)} where id = ${id}`;
 }
 
-export async function setCurrentCertificate(
+export function setCurrentCertificate(
   tx: Transaction,
   id: number,
   certificateId: number,
   { dueAt, overdueAt, announceAt }: Schedule,
-): Promise<void> {
-  await tx`
+): void {
+  const update = tx`
     update devices
     set certificate_id = ${certificateId}, failed_attempts = 0, last_failure = null,
         due_at = ${dueAt}, overdue_at = ${overdueAt}, announce_at = ${announceAt}
     where id = ${id}`;
+  writeBehind(tx, update);
 }
 
 /** Does nothing if the device has renewed since it was read. */

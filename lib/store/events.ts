@@ -1,7 +1,8 @@
 import type { RenewalView } from '../contract/devices.js';
 import type { EventView } from '../contract/events.js';
-import { lockUntilCommit, onlyRow, type Database, type Sql } from './database.js';
+import { lockUntilCommit, onlyRow, type Database, type Sql, type Transaction } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
 
 export interface NewEvent {
   at: Date;
@@ -18,12 +19,13 @@ export type EventRow = NewEvent & { id: number };
 
 export type EventFilter = Partial<Pick<EventView, 'authority' | 'device' | 'type'>>;
 
-export async function appendEvent(sql: Sql, event: NewEvent): Promise<void> {
+export function appendEvent(tx: Transaction, event: NewEvent): void {
   const { at, type, authority, device = null, serial = null, message, renewal } = event;
-  await sql`
+  const insert = tx`
     insert into events (at, type, authority, device, serial, message, renewal)
     values (${at}, ${type}, ${authority}, ${device}, ${serial}, ${message},
-            ${renewal ? sql.json(renewal) : null})`;
+            ${renewal ? tx.json(renewal) : null})`;
+  writeBehind(tx, insert);
 }
 
 /** Gives committed events their positions, and returns the last position. */

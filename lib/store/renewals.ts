@@ -1,13 +1,12 @@
 import type { RenewalView } from '../contract/devices.js';
 import type { CertificateRow } from './certificates.js';
 import type { Sql, Transaction } from './database.js';
+import { writeBehind } from './write-behind.js';
 
-export async function appendRenewal(
-  tx: Transaction,
-  deviceId: number,
-  renewal: RenewalView,
-): Promise<void> {
-  await tx`insert into renewals (device_id, renewal) values (${deviceId}, ${tx.json(renewal)})`;
+export function appendRenewal(tx: Transaction, deviceId: number, renewal: RenewalView): void {
+  const insert = tx`
+    insert into renewals (device_id, renewal) values (${deviceId}, ${tx.json(renewal)})`;
+  writeBehind(tx, insert);
 }
 
 export type PastCertificate = Pick<

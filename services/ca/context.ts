@@ -2,15 +2,15 @@ import type { Clock } from '../../lib/runtime/clock.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import type { Throttle } from '../../lib/runtime/throttle.js';
 import { appendAudit } from '../../lib/store/audit.js';
-import { loadCatalog, type Catalog } from '../../lib/store/catalog.js';
+import { loadCatalog, type Catalog, type CatalogReader } from '../../lib/store/catalog.js';
 import type { Database, Transaction } from '../../lib/store/database.js';
 import type { Vault } from './keys/vault.js';
 
 /** What every part of the CA service works with. */
 export interface Ca {
   database: Database;
-  /** Never stale. It uses the pool, so inside a change read `change.catalog`. */
-  catalog(): Promise<Catalog>;
+  /** It uses the pool, so inside a change read `change.catalog`. */
+  catalog: CatalogReader;
   vault: Vault;
   clock: Clock;
   log: Logger;
@@ -31,10 +31,11 @@ export interface Change extends Pick<Ca, 'vault' | 'publicUrl'> {
 export async function change<Result>(
   ca: Ca,
   actor: string,
-  work: (change: Change) => Promise<Result>,
+  work: (change: Change) => Promise<Result> | Result,
+  catalogVersion?: number,
 ): Promise<Result> {
   const { vault, publicUrl } = ca;
-  const catalog = await ca.catalog();
+  const catalog = await ca.catalog(catalogVersion);
   const { result } = await ca.database.begin(async (tx) => ({
     result: await work({ tx, catalog, actor, now: ca.clock.now(), vault, publicUrl }),
   }));
@@ -46,8 +47,8 @@ export async function reloadCatalog(change: Change): Promise<void> {
   change.catalog = await loadCatalog(change.tx);
 }
 
-export function audit(change: Change, action: string, target: string, detail = ''): Promise<void> {
-  return appendAudit(change.tx, { at: change.now, actor: change.actor, action, target, detail });
+export function audit(change: Change, action: string, target: string, detail = ''): void {
+  appendAudit(change.tx, { at: change.now, actor: change.actor, action, target, detail });
 }
 
 /** The fields of a request for the audit trail, without its target's name or any secret. */

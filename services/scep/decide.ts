@@ -36,7 +36,7 @@ export async function decide(
 
 function enroll(
   { ca, request: { source } }: Visit,
-  { authority }: ScepAddressee,
+  { authority, catalogVersion }: ScepAddressee,
   { request, digest, signer, transactionId }: EnrollOrder,
 ): Promise<EnrollmentOutcome> {
   return ca.enroll({
@@ -53,6 +53,7 @@ function enroll(
       source,
       signerCertificate: signer.der,
     },
+    catalogVersion,
   });
 }
 

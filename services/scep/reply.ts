@@ -36,6 +36,7 @@ export async function encodeReply(
   const signed = await sign({
     authority: addressee.authority,
     signer: addressee.signer,
+    catalogVersion: addressee.catalogVersion,
     digest,
     contentDigest: digestOf(digest, content),
     transactionId: message.transactionId,

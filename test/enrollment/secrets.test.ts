@@ -22,6 +22,38 @@ describe('credentials', () => {
     expect(await lastRefusal()).toMatch(/has no use left.*--max-uses/);
   });
 
+  test('uses without a limit are all counted, and count against one set later', async () => {
+    const { name, password } = await addCredential(lab);
+    const enrollSome = async (length) => {
+      const devices = await Promise.all(
+        Array.from({ length }, () => scepDevice(lab, { password })),
+      );
+      const replies = await Promise.all(devices.map((device) => device.enroll()));
+      return replies.filter((reply) => reply.status === 'SUCCESS').length;
+    };
+    expect(await enrollSome(12)).toBe(12);
+    expect(await lab.api.updateCredential({ name, maxUses: 14 })).toMatchObject({ uses: 12 });
+    expect(await enrollSome(6)).toBe(2);
+    const { credentials } = await lab.api.listCredentials({});
+    expect(credentials).toContainEqual(expect.objectContaining({ name, uses: 14, state: 'spent' }));
+  });
+
+  test('one that is deleted in mid-enrollment issues nothing, and the log says why', async () => {
+    const { name, password } = await addCredential(lab);
+    const device = await scepDevice(lab, { password, subject: 'CN=overtaken' });
+    const { reply } = await lab.database.begin(async (tx) => {
+      await tx`delete from credentials where name = ${name}`;
+      const reply = device.enroll();
+      const waiting = () => lab.database`
+        select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
+      await expect.poll(waiting, { timeout: 20_000 }).not.toHaveLength(0);
+      return { reply };
+    });
+    expect((await reply).status).toBe('FAILURE');
+    expect(await lastRefusal()).toContain('The credential was deleted');
+    expect((await lab.api.searchCertificates({ name: 'overtaken' })).certificates).toEqual([]);
+  });
+
   test('asking again with the same key spends no use, and a new key needs one', async () => {
     const { name, password } = await addCredential(lab, { maxUses: 1 });
     const device = await enrolledScepDevice(lab, { password });

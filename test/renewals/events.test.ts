@@ -65,8 +65,11 @@ test('an event whose transaction commits late is not skipped', async () => {
   const about = { at: lab.clock.now(), type: 'refused', authority: 'lab', device: 'slow' };
   let seen;
   await lab.database.begin(async (tx) => {
-    await appendEvent(tx, { ...about, message: 'begun first' });
-    await appendEvent(lab.database, { ...about, message: 'committed first' });
+    appendEvent(tx, { ...about, message: 'begun first' });
+    await tx`select`;
+    await lab.database.begin((other) =>
+      appendEvent(other, { ...about, message: 'committed first' }),
+    );
     [seen] = await take(1, { device: 'slow', after: '0' });
   });
   const [late] = await take(1, { device: 'slow', after: seen.id });

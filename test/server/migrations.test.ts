@@ -60,6 +60,18 @@ test('a Postgres that reports version 14 is refused', async () => {
   });
 });
 
+test("a credential's uses from before there were lanes still count", async () => {
+  const lab = await startLab();
+  onTestFinished(() => lab.stop());
+  await lab.restart({}, async () => {
+    await lab.database`drop table credential_uses`;
+    await lab.database`delete from migrations where name like '007%'`;
+    await lab.database`update credentials set uses = 5`;
+  });
+  await enrolledScepDevice(lab);
+  expect((await lab.api.getCredential({ name: 'default' })).uses).toBe(6);
+});
+
 describe('a lab starts, issues and searches by name', () => {
   async function runIn(url: string, statement: string) {
     const database = connect(url, { max: 1 });

@@ -1,3 +1,4 @@
+import { memoize } from '../../runtime/memoize.js';
 import { malformed, type Element } from './reader.js';
 import { CONSTRUCTED, Tag } from './tags.js';
 
@@ -32,15 +33,19 @@ export function withoutLeadingZeros(bytes: Buffer): Buffer {
 
 export function readOid(element: Element, tag: number = Tag.oid): string {
   const { content } = element.expect(tag, 'an object identifier');
-  const last = content.at(-1);
-  if (last === undefined || last >= 0x80 || content.length > MAX_OID_BYTES) {
-    throw damagedOid(element);
-  }
+  const dotted = content.length <= MAX_OID_BYTES && decodeOid(content.toString('latin1'));
+  if (!dotted) throw damagedOid(element);
+  return dotted;
+}
+
+const decodeOid = memoize((latin1): string | undefined => {
+  const content = Buffer.from(latin1, 'latin1');
+  if ((content.at(-1) ?? 0x80) >= 0x80) return undefined;
   const arcs: bigint[] = [];
   let arc = 0n;
   for (const byte of content) {
     // X.690 §8.19.2: padding would give one identifier many spellings.
-    if (arc === 0n && byte === 0x80) throw damagedOid(element);
+    if (arc === 0n && byte === 0x80) return undefined;
     arc = (arc << 7n) | BigInt(byte & 0x7f);
     if (byte >= 0x80) continue;
     if (arcs.length > 0) arcs.push(arc);
@@ -49,7 +54,7 @@ export function readOid(element: Element, tag: number = Tag.oid): string {
     arc = 0n;
   }
   return arcs.join('.');
-}
+});
 
 function damagedOid({ start }: Element): Error {
   return malformed(`The object identifier at byte ${start} is damaged.`);

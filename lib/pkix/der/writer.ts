@@ -1,4 +1,5 @@
 import { PkilabError } from '../../runtime/errors.js';
+import { memoize } from '../../runtime/memoize.js';
 import { contextTag, Tag } from './tags.js';
 import { withoutLeadingZeros } from './values.js';
 
@@ -68,7 +69,10 @@ export function isOid(text: string): boolean {
   return text.length <= 128 && /^([01]\.[1-3]?\d|2\.(0|[1-9]\d*))(\.(0|[1-9]\d*))*$/.test(text);
 }
 
-export function oid(dotted: string): Buffer {
+/** Callers share the result, and must not change it. */
+export const oid: (dotted: string) => Buffer = memoize(encodeOid);
+
+function encodeOid(dotted: string): Buffer {
   if (!isOid(dotted)) {
     throw new PkilabError('invalidArgument', `"${dotted}" is not an object identifier.`);
   }

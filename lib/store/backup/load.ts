@@ -28,7 +28,7 @@ export function loadLab(database: Database, backup: BackupReader, now: Date): Pr
     await setSequences(tx, manifest);
     await applyMigrations(tx, knownMigrations());
     const detail = `from a backup of ${manifest.createdAt}`;
-    await appendAudit(tx, {
+    appendAudit(tx, {
       at: now,
       actor: 'system',
       action: 'lab.restore',

@@ -10,6 +10,7 @@ import type { Authority } from '../../../lib/store/catalog.js';
 import {
   findCertificate,
   insertCertificate,
+  nextCertificateId,
   setRevocation,
 } from '../../../lib/store/certificates.js';
 import { takeImportedStatus } from '../../../lib/store/status-imports.js';
@@ -133,7 +134,9 @@ async function recordUnder(
   if (stored) {
     throw new PkilabError('conflict', `"${parent.name}" has another certificate with this serial.`);
   }
-  const id = await insertCertificate(change.tx, {
+  const id = await nextCertificateId(change.tx);
+  insertCertificate(change.tx, {
+    id,
     authorityId: parent.id,
     serial,
     kind: 'authority',

@@ -19,14 +19,14 @@ import type { Signer } from '../../../lib/pkix/signatures.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Certification } from '../../../lib/store/authorities.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import { findCompromise, type CertificateRow } from '../../../lib/store/certificates.js';
+import type { CertificateRow } from '../../../lib/store/certificates.js';
+import { lockKeyHistory } from '../../../lib/store/keys.js';
 import type { Change } from '../context.js';
 import { usableIssuer } from '../issuance/issuer.js';
 import { mint } from '../issuance/mint.js';
 import { chainLimitsOf } from '../issuance/policy-chain.js';
 import { checkNameConstraints } from '../issuance/policy-names.js';
 import { validityFrom } from '../issuance/validity.js';
-import { lockKey } from '../revocation/revoke.js';
 import { checkLimits } from './limits.js';
 
 /** What a CA certificate says of its subject, whoever signs it. */
@@ -124,8 +124,7 @@ export async function issueCaCertificate(
 }
 
 export async function checkNotCompromised(change: Change, publicKey: PublicKey): Promise<void> {
-  await lockKey(change, publicKey.hash);
-  const serial = await findCompromise(change.tx, publicKey.hash);
+  const { compromised: serial } = await lockKeyHistory(change.tx, publicKey.hash);
   if (!serial) return;
   throw new PkilabError(
     'keyCompromised',

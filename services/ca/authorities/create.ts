@@ -132,7 +132,7 @@ export async function addAuthority(
     createdAt: change.now,
     ...certification,
   });
-  await audit(change, action, name, formatName(subject));
+  audit(change, action, name, formatName(subject));
   const { authority } = await applySettings(change, id, settings, makeDefault || isFirst);
   return { authority, warnings };
 }

@@ -22,7 +22,7 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
     await setSuccession(change.tx, predecessor.id, none);
   }
   await removeAuthority(change.tx, authority.id);
-  await audit(change, 'authority.delete', name);
+  audit(change, 'authority.delete', name);
   await reloadCatalog(change);
 }
 

@@ -32,7 +32,7 @@ export async function keepHistory(
   const kept = statuses.filter(({ reason }) => reason !== 'removeFromCRL');
   await replaceImportedStatuses(change.tx, id, kept);
   const revoked = kept.filter(({ revokedAt }) => revokedAt).length;
-  await audit(change, 'status.import', name, `${crl ? 'crl' : 'index'}: ${revoked} revoked`);
+  audit(change, 'status.import', name, `${crl ? 'crl' : 'index'}: ${revoked} revoked`);
   return warnings;
 }
 

@@ -75,7 +75,7 @@ async function gatherChildren(change: Change): Promise<string[]> {
     if (!parent) continue;
     const adopted = await adopt(change, certificate, []);
     await setCertification(change.tx, child.id, child.subject, { ...adopted, request });
-    await audit(change, 'authority.join', child.name, parent.name);
+    audit(change, 'authority.join', child.name, parent.name);
     await reloadCatalog(change);
     notices.push(`"${child.name}" is now below "${parent.name}", which issued its certificate.`);
   }
@@ -110,7 +110,7 @@ export async function installAuthorityCertificate(
     ...certification,
     request,
   });
-  await audit(change, 'authority.install', name, formatSerial(certificate.serial));
+  audit(change, 'authority.install', name, formatSerial(certificate.serial));
   const settings = withRaIfNeeded(authority.storedSettings, certificate);
   return { ...(await applySettings(change, authority.id, settings)), warnings };
 }

@@ -50,7 +50,7 @@ export async function renewAuthority(
   };
   const { signer } = keyOf(change.vault, authority);
   const renewed = await certifyAsBefore(change, authority, content, signer);
-  await audit(change, 'authority.renew', name);
+  audit(change, 'authority.renew', name);
 
   if (renewed.request) {
     // It goes on working with the certificate it has until the answer is installed.

@@ -21,7 +21,7 @@ export async function revokeAuthority(
     const isFinal = each.reason !== null && each.reason !== 'certificateHold';
     if (each.id === authority.certificateId || !isFinal) await revoke(change, each, reason);
   }
-  await audit(change, 'authority.revoke', name, reason);
+  audit(change, 'authority.revoke', name, reason);
   return outcomeFor(change, authority.id);
 }
 
@@ -32,7 +32,7 @@ export async function releaseAuthority(change: Change, name: string): Promise<Ou
     const isHeld = each.reason === 'certificateHold';
     if (each.id === authority.certificateId || isHeld) await release(change, each);
   }
-  await audit(change, 'authority.release', name);
+  audit(change, 'authority.release', name);
   return outcomeFor(change, authority.id);
 }
 

@@ -60,7 +60,7 @@ export async function rollOverAuthority(
   });
   const succession = { successorId: successor.id, switchAt: null, retiredAt: null };
   await setSuccession(change.tx, old.id, succession);
-  await audit(change, 'authority.rollover', old.name, name);
+  audit(change, 'authority.rollover', old.name, name);
 
   if (request.switchAt || request.switchIn) await switchAuthority(change, request);
   return outcomeFor(change, successor.id, warnings);
@@ -115,7 +115,7 @@ export async function switchAuthority(change: Change, request: SwitchRequest): P
     });
   }
   await setSuccession(change.tx, id, { successorId, switchAt: at, retiredAt: null });
-  await audit(change, 'authority.scheduleSwitch', name, formatTime(at));
+  audit(change, 'authority.scheduleSwitch', name, formatTime(at));
   return outcomeFor(change, id);
 }
 
@@ -131,7 +131,7 @@ async function handOver(change: Change, old: Authority, successor: Authority): P
   const succession = { successorId: successor.id, switchAt: null, retiredAt: change.now };
   await setSuccession(change.tx, old.id, succession);
   if (old.isDefault) await setDefaultAuthority(change.tx, issuer.id);
-  await audit(change, 'authority.switch', old.name, successor.name);
+  audit(change, 'authority.switch', old.name, successor.name);
   return outcomeFor(change, old.id);
 }
 

@@ -37,7 +37,7 @@ export async function updateAuthority(
   }
   const settings = merge(without(authority.storedSettings, clear), settingsOf(request));
   const changed = [...pathsOf(request), ...clear.map((path) => `${path} cleared`)];
-  await audit(change, 'authority.update', name, changed.join(', '));
+  audit(change, 'authority.update', name, changed.join(', '));
 
   const successor = change.catalog.issuerFor(authority);
   const notice = `"${successor.name}" now issues for "${name}", and has settings of its own.`;

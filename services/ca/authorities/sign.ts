@@ -78,7 +78,7 @@ async function crossCertifyOneWay(
   if (state === 'revoked' || state === 'onHold' || certificate.notAfter <= change.now) {
     throw new PkilabError('authorityUnusable', `"${other.name}" is revoked or has expired.`);
   }
-  await audit(change, 'authority.crossCertify', issuer.name, other.name);
+  audit(change, 'authority.crossCertify', issuer.name, other.name);
   const remaining = certificate.notAfter.getTime() - change.now.getTime();
   return issueCaCertificate(change, issuer, {
     subject: certificate.subject,

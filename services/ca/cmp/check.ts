@@ -48,12 +48,13 @@ export async function checkMessage(
   const delivery = mustAsk ? await findDelivery(ca.database, transactionId) : undefined;
   const device = verdict.device ?? delivery?.device ?? undefined;
   const { id: authorityId, name: authority } = verdict.authority;
+  const found = { authorityId, authority, device, catalogVersion: catalog.version };
   return {
     authority,
     ticket: sealTicket(ca.vault, {
       messageDigest: digestOf('sha256', request.message),
       transactionId,
-      origin: sender && !refusal ? { sender, authorityId, authority, device } : undefined,
+      origin: sender && !refusal ? { sender, ...found } : undefined,
       algorithm: responder.algorithm,
       reply,
     }),

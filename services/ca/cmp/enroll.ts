@@ -54,7 +54,7 @@ export function beginEnrollment(ca: Ca, checked: Checked): Promise<CmpEnrollment
       return resultOf((keep) =>
         enroll(ca, order, async (change, enrollment) => {
           const transaction = await advance(change, fresh, enrollment);
-          await insertCmpTransaction(change.tx, transaction);
+          insertCmpTransaction(change.tx, transaction);
           keep(describe(change.catalog, transaction, enrollment));
         }),
       );

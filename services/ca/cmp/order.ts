@@ -24,7 +24,7 @@ export async function orderOf(
   checked: Checked,
   request: EnrollmentRequest,
 ): Promise<Order> {
-  const { message, transactionId, authority } = checked;
+  const { message, transactionId, authority, catalogVersion } = checked;
   if (message.type === 'kur') await checkUpdatesOwn(ca, checked, request.oldCertificate);
   const proof = proofOf(checked);
   return {
@@ -36,6 +36,7 @@ export async function orderOf(
     digest: verifyPossession(request),
     proof,
     awaitsConfirmation: !hasImplicitConfirm(message.header),
+    catalogVersion,
   };
 }
 

@@ -46,7 +46,7 @@ async function revokeOwn(
   { certificate, reason, invalidSince }: RevocationRequest,
 ): Promise<CertificateRow> {
   // First, so that a copy of the message waits here for the outcome.
-  await insertCmpTransaction(change.tx, { ...transaction, state: 'closed' });
+  insertCmpTransaction(change.tx, { ...transaction, state: 'closed' });
   const authority = change.catalog.authorityById(transaction.authorityId);
   const signer = await authenticateSigner(change, authority, signerCertificate);
   const target = await findByCertificateId(change.tx, change.catalog, certificate);

@@ -43,7 +43,7 @@ export async function createCredential(
     throw new PkilabError('alreadyExists', `There is already a credential named "${name}".`);
   }
   const detail = describeChanges({ ...request, authority: authority.name });
-  await audit(change, 'credential.create', name, detail);
+  audit(change, 'credential.create', name, detail);
   return { ...credential, secret };
 }
 
@@ -65,7 +65,7 @@ export async function updateCredential(
   const { sealedSecret, secretDigest } = secret ? change.vault.sealSecret(secret) : stored;
   const keptMaxUses = clear.includes('maxUses') ? null : stored.maxUses;
   const keptExpiry = clear.includes('expiresIn') ? null : stored.expiresAt;
-  await audit(change, 'credential.update', name, describeChanges(request));
+  audit(change, 'credential.update', name, describeChanges(request));
   return setCredentialSettings(change.tx, stored.id, {
     sealedSecret,
     secretDigest,
@@ -83,7 +83,7 @@ export async function deleteCredential(change: Change, name: string): Promise<vo
     await setDeviceSettings(change.tx, device.id, { terms: termsOf(device) });
   }
   await removeCredential(change.tx, id);
-  await audit(change, 'credential.delete', name);
+  audit(change, 'credential.delete', name);
 }
 
 function expiryOf({ now }: Change, expiresIn: string | undefined): Date | undefined {

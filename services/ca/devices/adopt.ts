@@ -24,13 +24,14 @@ export async function adopt(
   previous: HeldCertificate | undefined,
 ): Promise<void> {
   await announce(change, device, certificate.issuedAt);
-  const schedule = scheduleOf(certificate, termsOf(device));
-  await Promise.all([
-    setCurrentCertificate(change.tx, device.id, certificate.id, schedule),
-    previous
-      ? recordRenewal(change, device, certificate, previous)
-      : announceIssue(change, certificate),
-  ]);
+  setCurrentCertificate(
+    change.tx,
+    device.id,
+    certificate.id,
+    scheduleOf(certificate, termsOf(device)),
+  );
+  if (previous) recordRenewal(change, device, certificate, previous);
+  else announceIssue(change, certificate);
   if (previous && revokesReplaced(change, certificate)) await supersede(change, previous);
 }
 
@@ -43,12 +44,12 @@ async function supersede(change: Change, previous: HeldCertificate): Promise<voi
   if (!reason) await revoke(change, previous, 'superseded');
 }
 
-async function recordRenewal(
+function recordRenewal(
   change: Change,
   device: DeviceRow,
   certificate: CertificateRow,
   previous: HeldCertificate,
-): Promise<void> {
+): void {
   const renewal: RenewalView = {
     ...judge(previous, termsOf(device), certificate.issuedAt),
     keyChanged: !certificate.keyHash.equals(previous.keyHash),
@@ -57,18 +58,16 @@ async function recordRenewal(
     serial: formatSerial(certificate.serial),
     previousSerial: formatSerial(previous.serial),
   };
-  await Promise.all([
-    appendRenewal(change.tx, device.id, renewal),
-    appendEvent(change.tx, {
-      at: certificate.issuedAt,
-      type: 'renewed',
-      authority: change.catalog.authorityById(certificate.authorityId).name,
-      device: device.name,
-      serial: renewal.serial,
-      message: describeRenewal(renewal),
-      renewal,
-    }),
-  ]);
+  appendRenewal(change.tx, device.id, renewal);
+  appendEvent(change.tx, {
+    at: certificate.issuedAt,
+    type: 'renewed',
+    authority: change.catalog.authorityById(certificate.authorityId).name,
+    device: device.name,
+    serial: renewal.serial,
+    message: describeRenewal(renewal),
+    renewal,
+  });
 }
 
 function describeRenewal(renewal: RenewalView): string {

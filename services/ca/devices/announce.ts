@@ -22,10 +22,10 @@ export async function announce(change: Change, device: DeviceRow, now: Date): Pr
   };
   if (announceAt <= current.notAfter) {
     const message = `Renewal is due. The certificate expires at ${formatTime(current.notAfter)}.`;
-    await appendEvent(change.tx, { ...about, at: announceAt, type: 'due', message });
+    appendEvent(change.tx, { ...about, at: announceAt, type: 'due', message });
   }
   if (isExpired) {
     const message = 'The certificate expired before it was renewed.';
-    await appendEvent(change.tx, { ...about, at: current.notAfter, type: 'missed', message });
+    appendEvent(change.tx, { ...about, at: current.notAfter, type: 'missed', message });
   }
 }

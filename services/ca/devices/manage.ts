@@ -59,7 +59,7 @@ export async function createDevice(
       hint: `Choose another name, or update that device. For its Junos lines: pkilab junos ${name}`,
     });
   }
-  await audit(change, 'device.create', name, describeNames(names));
+  audit(change, 'device.create', name, describeNames(names));
   return { ...device, secret };
 }
 
@@ -83,14 +83,14 @@ export async function updateDevice(change: Change, request: DeviceChanges): Prom
     ...(request.secret === undefined ? {} : change.vault.sealSecret(request.secret)),
   });
   await reschedule(change, { ...device, terms });
-  await audit(change, 'device.update', device.name, describeChanges(request));
+  audit(change, 'device.update', device.name, describeChanges(request));
   return deviceNamed(change.tx, device.name);
 }
 
 export async function deleteDevice(change: Change, name: string): Promise<void> {
   const device = await lockNamed(change, name);
   await removeDevice(change.tx, device.id);
-  await audit(change, 'device.delete', name, describeNames(device));
+  audit(change, 'device.delete', name, describeNames(device));
 }
 
 /** Applies changed terms to the certificate that the device holds now. */

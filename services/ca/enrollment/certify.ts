@@ -3,7 +3,11 @@ import type { RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { FaultView } from '../../../lib/contract/faults.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Profile } from '../../../lib/store/catalog.js';
-import { assignCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
+import {
+  assignCertificate,
+  nextCertificateId,
+  type CertificateRow,
+} from '../../../lib/store/certificates.js';
 import {
   countFailure,
   insertDevice,
@@ -22,7 +26,7 @@ import {
   chooseProfile,
   endEntityBlueprint,
 } from '../issuance/issue.js';
-import { mint, type Blueprint } from '../issuance/mint.js';
+import { mint, type Blueprint, type Provenance } from '../issuance/mint.js';
 import { checkProfileNames } from '../issuance/policy.js';
 import type { Application } from './order.js';
 import { spoil } from './spoil.js';
@@ -75,25 +79,27 @@ export async function certify(
 ): Promise<CertificateRow> {
   const { issuer, protocol, transactionId, signer, awaitsConfirmation } = application;
   const previous = renewedBy(application);
-  const device = await settleDevice(change, application);
-  const certificate = await mint(change, issuer, {
-    ...(fault ? spoil(blueprint, fault.kind, change.now) : blueprint),
-    provenance: {
-      protocol,
-      transactionId,
-      profile: profile.name,
-      deviceId: device.id,
-      device: device.name,
-      replacesId: previous?.id,
-      signerId: signer?.id,
-      confirmation: awaitsConfirmation ? 'awaiting' : null,
-      fault: fault?.kind,
-    },
-  });
+  const [device, id] = await Promise.all([
+    settleDevice(change, application),
+    nextCertificateId(change.tx),
+  ]);
+  const provenance: Provenance = {
+    protocol,
+    transactionId,
+    profile: profile.name,
+    deviceId: device.id,
+    device: device.name,
+    replacesId: previous?.id,
+    signerId: signer?.id,
+    confirmation: awaitsConfirmation ? 'awaiting' : null,
+    fault: fault?.kind,
+  };
+  const content = fault ? spoil(blueprint, fault.kind, change.now) : blueprint;
+  const certificate = await mint(change, issuer, { provenance, ...content }, id);
 
   if (fault) {
     await countFailure(change.tx, device.name, `A ${fault.kind} fault spoiled the certificate.`);
-    await announceIssue(change, certificate);
+    announceIssue(change, certificate);
   } else if (!(previous && awaitsConfirmation)) {
     await adopt(change, device, certificate, previous);
   }
@@ -116,7 +122,7 @@ async function settleDevice(change: Change, application: Application): Promise<D
 async function takeIn({ tx }: Change, device: DeviceRow, signer: CertificateRow): Promise<void> {
   await assignCertificate(tx, signer.id, device.id);
   if (device.current) return;
-  await setCurrentCertificate(tx, device.id, signer.id, scheduleOf(signer, termsOf(device)));
+  setCurrentCertificate(tx, device.id, signer.id, scheduleOf(signer, termsOf(device)));
 }
 
 async function addDevice(change: Change, application: Application): Promise<DeviceRow> {

@@ -1,6 +1,6 @@
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import { change, type Ca, type Change } from '../context.js';
-import type { Enrollment } from './order.js';
+import type { Enrollment, Order } from './order.js';
 
 /** Work that must commit with an enrollment, or not at all. */
 export type Alongside = (change: Change, enrollment: Enrollment) => Promise<void>;
@@ -10,15 +10,16 @@ export type Answer = Enrollment | PkilabError;
 
 export async function conclude(
   ca: Ca,
-  actor: string,
+  { protocol, catalogVersion }: Pick<Order, 'protocol' | 'catalogVersion'>,
   decide: (change: Change) => Promise<Answer>,
   alongside: Alongside | undefined,
 ): Promise<Enrollment> {
-  const answer = await change(ca, actor, async (each) => {
+  async function decideAndKeep(each: Change): Promise<Answer> {
     const decided = await decide(each);
     if (!(decided instanceof PkilabError)) await alongside?.(each, decided);
     return decided;
-  });
+  }
+  const answer = await change(ca, protocol, decideAndKeep, catalogVersion);
   if (answer instanceof PkilabError) throw answer;
   return answer;
 }

@@ -59,7 +59,7 @@ async function fallBack({ tx }: Change, device: DeviceRow): Promise<void> {
   const latest = await certificatesOfDevice(tx, device.id, CERTIFICATES_SEARCHED);
   const before = latest.find((row) => !row.fault && row.confirmation !== 'rejected');
   if (!before || before.reason) return;
-  await setCurrentCertificate(tx, device.id, before.id, scheduleOf(before, termsOf(device)));
+  setCurrentCertificate(tx, device.id, before.id, scheduleOf(before, termsOf(device)));
 }
 
 /** A first certificate was adopted when it was issued; a renewal had to wait until now. */

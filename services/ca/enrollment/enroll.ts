@@ -5,18 +5,19 @@ import { isEmptyName } from '../../../lib/pkix/names.js';
 import { toPkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import { isUnsettled, lockCertificate } from '../../../lib/store/certificates.js';
+import { isMissingReference } from '../../../lib/store/database.js';
 import { lockDevice } from '../../../lib/store/devices.js';
 import { takeFault } from '../../../lib/store/faults.js';
 import type { Ca, Change } from '../context.js';
 import { enrollingAuthority } from '../credentials/references.js';
 import { usualDeviceName } from '../devices/identity.js';
-import { claimKey } from '../issuance/issue.js';
+import { refuseCompromised } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
 import { findOpenRequest, hold } from '../requests/hold.js';
 import { certify, planCertificate } from './certify.js';
 import { conclude, type Alongside, type Answer } from './conclude.js';
 import { settleConfirmation } from './confirmation.js';
-import { identify } from './identify.js';
+import { identify, type Identified } from './identify.js';
 import { issued, repeated, type Application, type Enrollment, type Order } from './order.js';
 import { answerRequest } from './poll.js';
 import { noteRefusal, recordRefusal } from './refusals.js';
@@ -24,6 +25,7 @@ import { findRepeat } from './repeats.js';
 import { refuseRevoked } from './signer.js';
 import {
   credentialAtStake,
+  credentialDeleted,
   refuseDisabled,
   refuseEarlyRenewal,
   refuseTakeover,
@@ -49,9 +51,10 @@ export async function enroll(ca: Ca, order: Order, alongside?: Alongside): Promi
   }
 
   try {
-    return await conclude(ca, order.protocol, identifyAndDecide, alongside);
+    return await conclude(ca, order, identifyAndDecide, alongside);
   } catch (thrown) {
-    const error = toPkilabError(thrown);
+    const isDeleted = isMissingReference(thrown, 'credential_id');
+    const error = isDeleted ? credentialDeleted() : toPkilabError(thrown);
     device = error.device ?? device;
     if (authority) await recordRefusal(ca, authority, device, error, newcomer);
     throw error.with({ device: device ?? newcomer });
@@ -63,12 +66,12 @@ function actorOf({ protocol, credential, device, wish }: Application, { proof }:
   return `${protocol}:${who}`;
 }
 
-async function decide(change: Change, identified: Application, order: Order): Promise<Answer> {
+async function decide(change: Change, identified: Identified, order: Order): Promise<Answer> {
   refuseDisabled(identified.device);
-  const [, repeat, request] = await Promise.all([
-    claimKey(change, identified.wish.publicKey.hash),
+  refuseCompromised(identified.keyHistory);
+  const [repeat, request] = await Promise.all([
     findRepeat(change, identified),
-    findOpenRequest(change, identified),
+    identified.keyHistory.hasRequests ? findOpenRequest(change, identified) : undefined,
   ]);
   if (request?.state === 'approved') return answerRequest(change, request, identified);
   if (repeat) return repeated(change, repeat);

@@ -7,6 +7,7 @@ import type { Throttle } from '../../../lib/runtime/throttle.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
 import { lockDevice, lockIdentity, type DeviceRow } from '../../../lib/store/devices.js';
+import { lockKeyHistory, readKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
 import type { Change } from '../context.js';
 import { revokesReplaced } from '../devices/adopt.js';
 import {
@@ -20,15 +21,20 @@ import {
 } from '../devices/identity.js';
 import { refuseCompromised } from '../issuance/issue.js';
 import type { Application, Holder, Order } from './order.js';
-import { holderOfPassword } from './secrets.js';
+import { holderOfPassword, matchPassword } from './secrets.js';
 import { findSigner, refuseRevoked, weighSigner, type Signer } from './signer.js';
+
+/** The key is locked along with the device, since that saves a round trip. */
+export interface Identified extends Application {
+  keyHistory: KeyHistory;
+}
 
 export async function identify(
   change: Change,
   throttle: Throttle,
   issuer: CertifiedAuthority,
   order: Order,
-): Promise<Application> {
+): Promise<Identified> {
   const { protocol, transactionId, subject, altNames, digest, proof } = order;
   const application: Application = {
     issuer,
@@ -44,7 +50,8 @@ export async function identify(
   const mayBeRetry = verdict === signer.row && wasSupersededByRenewal(change, verdict);
   if (signer.row && !mayBeRetry) refuseRevoked(change.catalog, signer.row);
   const { hash } = signer.certificate.publicKey;
-  if (!hash.equals(application.wish.publicKey.hash)) await refuseCompromised(change, hash);
+  const isRekey = !hash.equals(application.wish.publicKey.hash);
+  if (isRekey) refuseCompromised(await readKeyHistory(change.tx, hash));
 
   return verdict instanceof PkilabError
     ? bySecretInstead(change, throttle, application, order, { signer, objection: verdict })
@@ -86,7 +93,7 @@ async function byCertificate(
   application: Application,
   signer: CertificateRow,
   { subject, altNames }: Certificate,
-): Promise<Application> {
+): Promise<Identified> {
   const { wish, issuer } = application;
   const held = { subject, altNames };
   const asked = {
@@ -107,7 +114,8 @@ async function byCertificate(
     );
   }
   const device = await lockApplicant(change, issuer, held, signer.deviceId);
-  return { ...application, wish: { ...wish, ...held }, signer, device };
+  const keyHistory = await lockKeyHistory(change.tx, wish.publicKey.hash);
+  return { ...application, wish: { ...wish, ...held }, signer, device, keyHistory };
 }
 
 /** Where the signer will not do. If the secret does not either, the refusal tells of both. */
@@ -117,7 +125,7 @@ async function bySecretInstead(
   application: Application,
   order: Order,
   { signer, objection }: { signer: Signer; objection: PkilabError },
-): Promise<Application> {
+): Promise<Identified> {
   try {
     return await bySecret(change, throttle, application, order);
   } catch (thrown) {
@@ -135,28 +143,30 @@ async function bySecret(
   throttle: Throttle,
   application: Application,
   { proof }: Order,
-): Promise<Application> {
+): Promise<Identified> {
   const { issuer, wish } = application;
-  const namesakes = await lockNamesakes(change, issuer, wish);
+  const [namesakes, keyHistory, matches] = await Promise.all([
+    lockNamesakes(change, issuer, wish),
+    lockKeyHistory(change.tx, wish.publicKey.hash),
+    proof.secret ? matchPassword(change, proof.secret) : undefined,
+  ]);
   const device = matchDevice(namesakes, wish);
-  if (proof.outsideSigner !== undefined) return { ...application, device };
+  const identified = { ...application, device, keyHistory };
+  if (proof.outsideSigner !== undefined) return identified;
 
   let holder: Holder;
   try {
-    const claim = { source: proof.source, names: wish, namesakes };
-    holder =
-      proof.holder ??
-      (await holderOfPassword(change, throttle, issuer, { ...claim, password: passwordOf(proof) }));
+    const claim = matches && { ...matches, source: proof.source, names: wish, namesakes };
+    holder = proof.holder ?? holderOfPassword(change, throttle, issuer, claim ?? noPassword());
   } catch (thrown) {
     throw toPkilabError(thrown).with({ device: device?.name });
   }
   return holder.kind === 'credential'
-    ? { ...application, device, credential: holder.credential }
-    : { ...application, device: withOwnNames(holder.device, namesakes, wish) };
+    ? { ...identified, credential: holder.credential }
+    : { ...identified, device: withOwnNames(holder.device, namesakes, wish) };
 }
 
-function passwordOf({ secret }: Order['proof']): string {
-  if (secret) return secret;
+function noPassword(): never {
   throw new PkilabError('badSecret', 'The request carries no challenge password.', {
     hint: 'Add challenge-password. To see a secret: pkilab credential secret NAME',
   });

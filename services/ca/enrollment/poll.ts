@@ -26,7 +26,7 @@ export function pollEnrollment(
     const { request, device } = await lockRequest(change, await findPolled(change, poll));
     return answerRequest(change, request, await applicationOf(change, request, device));
   }
-  return conclude(ca, poll.protocol, answerPoll, alongside);
+  return conclude(ca, poll, answerPoll, alongside);
 }
 
 async function findPolled(change: Change, poll: PollRequest): Promise<RequestRow> {

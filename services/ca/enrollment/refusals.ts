@@ -1,6 +1,6 @@
 import { explain, messageOf, type PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import type { Sql } from '../../../lib/store/database.js';
+import type { Transaction } from '../../../lib/store/database.js';
 import { countFailure } from '../../../lib/store/devices.js';
 import { appendEvent, type NewEvent } from '../../../lib/store/events.js';
 import type { Ca } from '../context.js';
@@ -19,7 +19,7 @@ export async function recordRefusal(
   if (UNRECORDED.includes(error.kind)) return;
   const refusal = { at: ca.clock.now(), authority: authority.name, device, newcomer };
   try {
-    await noteRefusal(ca.database, { ...refusal, message: explain(error) });
+    await ca.database.begin((tx) => noteRefusal(tx, { ...refusal, message: explain(error) }));
   } catch (failure) {
     // The device is still owed the real reason.
     ca.log.warn(`A refusal could not be recorded: ${messageOf(failure)}`);
@@ -32,7 +32,10 @@ interface Refusal extends Omit<NewEvent, 'type'> {
 }
 
 /** Raises the event, and counts a failed attempt towards the device's next renewal. */
-export async function noteRefusal(sql: Sql, { newcomer, ...refusal }: Refusal): Promise<void> {
-  if (refusal.device) await countFailure(sql, refusal.device, refusal.message);
-  await appendEvent(sql, { ...refusal, device: refusal.device ?? newcomer, type: 'refused' });
+export async function noteRefusal(
+  tx: Transaction,
+  { newcomer, ...refusal }: Refusal,
+): Promise<void> {
+  if (refusal.device) await countFailure(tx, refusal.device, refusal.message);
+  appendEvent(tx, { ...refusal, device: refusal.device ?? newcomer, type: 'refused' });
 }

@@ -6,6 +6,7 @@ import {
   credentialState,
   credentialsWithSecret,
   findCredential,
+  type CredentialRow,
 } from '../../../lib/store/credentials.js';
 import { findDevice, findDeviceWithSecret, type DeviceRow } from '../../../lib/store/devices.js';
 import type { Ca, Change } from '../context.js';
@@ -19,40 +20,50 @@ export async function findHolder(
   authority: Authority,
   reference: string,
 ): Promise<{ holder: Holder; secret: string } | undefined> {
-  const [credential, device] = await Promise.all([
-    findCredential(database, reference),
-    findDevice(database, reference),
-  ]);
+  const credential = await findCredential(database, reference);
   const ours = catalog.lineageIds(authority);
   if (credential && ours.includes(credential.authorityId)) {
     const secret = vault.openSecret(credential.sealedSecret);
     return { holder: { kind: 'credential', credential }, secret };
   }
+  const device = await findDevice(database, reference);
   if (device?.sealedSecret && ours.includes(device.authorityId)) {
     return { holder: { kind: 'device', device }, secret: vault.openSecret(device.sealedSecret) };
   }
   return undefined;
 }
 
-export interface PasswordClaim extends Pick<Proof, 'source'> {
-  password: string;
-  names: Names;
-  /** The authority's devices with the subject asked for. Several may share a secret. */
-  namesakes: readonly DeviceRow[];
+/** Those, of any authority, who have a SCEP challenge password. It comes with no name. */
+export interface PasswordMatches {
+  digest: Buffer;
+  credentials: CredentialRow[];
+  someDevice: DeviceRow | undefined;
 }
 
-/** The holder of a SCEP challenge password, which comes with no name. */
-export async function holderOfPassword(
-  { tx, catalog, vault, now }: Change,
-  throttle: Throttle,
-  authority: Authority,
-  { password, source, names, namesakes }: PasswordClaim,
-): Promise<Holder> {
+export async function matchPassword(
+  { tx, vault }: Change,
+  password: string,
+): Promise<PasswordMatches> {
   const digest = vault.digestSecret(password);
   const [credentials, someDevice] = await Promise.all([
     credentialsWithSecret(tx, digest),
     findDeviceWithSecret(tx, digest),
   ]);
+  return { digest, credentials, someDevice };
+}
+
+export interface PasswordClaim extends PasswordMatches, Pick<Proof, 'source'> {
+  names: Names;
+  /** The authority's devices with the subject asked for. Several may share a secret. */
+  namesakes: readonly DeviceRow[];
+}
+
+export function holderOfPassword(
+  { catalog, now }: Change,
+  throttle: Throttle,
+  authority: Authority,
+  { digest, credentials, someDevice, source, names, namesakes }: PasswordClaim,
+): Holder {
   // After the look-up and with no wait before the count, so that guesses sent at once all count.
   throttle.check(source);
 

@@ -3,7 +3,12 @@ import { addTime, formatTime } from '../../../lib/runtime/clock.js';
 import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Profile } from '../../../lib/store/catalog.js';
 import { isUnsettled } from '../../../lib/store/certificates.js';
-import { credentialState, spendUse, type CredentialRow } from '../../../lib/store/credentials.js';
+import {
+  countUse,
+  credentialState,
+  spendUse,
+  type CredentialRow,
+} from '../../../lib/store/credentials.js';
 import type { DeviceRow, HeldCertificate } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
 import { percentLeft } from '../devices/trigger.js';
@@ -48,9 +53,11 @@ export function credentialAtStake(
   return credential;
 }
 
-/** Do it last: others who use the credential wait from here until the commit. */
+/** Do it last: where uses are limited, others wait from here until the commit. */
 export async function spend({ tx }: Change, credential: CredentialRow | undefined): Promise<void> {
-  if (credential && !(await spendUse(tx, credential.id))) throw spent(credential);
+  if (!credential) return;
+  if (credential.maxUses === null) return countUse(tx, credential.id);
+  if (!(await spendUse(tx, credential.id))) throw spent(credential);
 }
 
 export function refuseEarlyRenewal(
@@ -92,5 +99,11 @@ function expired({ name, expiresAt }: CredentialRow): PkilabError {
 function spent({ name }: CredentialRow): PkilabError {
   return new PkilabError('credentialSpent', `Credential "${name}" has no use left.`, {
     hint: `Allow more with: pkilab credential update ${name} --max-uses N`,
+  });
+}
+
+export function credentialDeleted(): PkilabError {
+  return new PkilabError('badSecret', 'The credential was deleted while this request was served.', {
+    hint: 'Enroll with the secret of another. See: pkilab credential list',
   });
 }

@@ -36,7 +36,7 @@ export async function pruneExchanges({ database, clock }: Ca): Promise<void> {
 export async function updateRetention(change: Change, request: Partial<Retention>): Promise<void> {
   await writeRetention(change.tx, request);
   const { maxAge, maxMegabytes } = await readRetention(change.tx);
-  await audit(change, 'retention.update', 'exchanges', `${maxAge}, ${maxMegabytes} MB`);
+  audit(change, 'retention.update', 'exchanges', `${maxAge}, ${maxMegabytes} MB`);
 }
 
 export async function describeRetention({ database }: Ca): Promise<RetentionView> {

@@ -31,7 +31,7 @@ export async function generatePkcs12(
     const { catalog, now } = each;
     const row = await issueEndEntity(each, catalog.authority(request.authority), wish);
     const view = certificateView(row, catalog, now);
-    await audit(each, 'certificate.generateKey', `${view.authority}/${view.serial}`, view.key);
+    audit(each, 'certificate.generateKey', `${view.authority}/${view.serial}`, view.key);
 
     const certificate = parseCertificate(row.der);
     const identity = {

@@ -38,7 +38,7 @@ export async function createFault(change: Change, request: NewFaultRequest): Pro
     expiresAt: duration === undefined ? null : addTime(change.now, parseDuration(duration)),
     createdAt: change.now,
   });
-  await audit(change, 'fault.create', String(fault.id), describeChanges(request));
+  audit(change, 'fault.create', String(fault.id), describeChanges(request));
   return fault;
 }
 

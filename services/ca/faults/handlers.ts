@@ -29,14 +29,14 @@ export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
     deleteFault: ({ id }, call) =>
       change(ca, call.actor, async (each) => {
         if ((await removeFaults(each.tx, parseId(id))) === 0) throw noSuchFault(id);
-        await audit(each, 'fault.delete', id);
+        audit(each, 'fault.delete', id);
         return {};
       }),
 
     clearFaults: (_, call) =>
       change(ca, call.actor, async (each) => {
         const cleared = await removeFaults(each.tx);
-        if (cleared > 0) await audit(each, 'fault.delete', 'all', `${cleared} cleared`);
+        if (cleared > 0) audit(each, 'fault.delete', 'all', `${cleared} cleared`);
         return { cleared };
       }),
   };

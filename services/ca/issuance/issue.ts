@@ -11,10 +11,10 @@ import type {
   CertifiedAuthority,
   Profile,
 } from '../../../lib/store/catalog.js';
-import { findCompromise, type CertificateRow } from '../../../lib/store/certificates.js';
+import type { CertificateRow } from '../../../lib/store/certificates.js';
 import { appendEvent } from '../../../lib/store/events.js';
+import { lockKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
 import type { Change } from '../context.js';
-import { lockKey } from '../revocation/revoke.js';
 import { usableIssuer } from './issuer.js';
 import { mint, type Blueprint } from './mint.js';
 import { checkPolicy } from './policy.js';
@@ -51,7 +51,7 @@ export async function issueEndEntity(
     validity: validityFrom(now, chooseLifetime(profile, wish.lifetime)),
     provenance: { profile: profile.name },
   });
-  await announceIssue(change, certificate);
+  announceIssue(change, certificate);
   return certificate;
 }
 
@@ -69,11 +69,10 @@ export function endEntityBlueprint(
 
 /** Refuses a compromised key, and keeps it from being reported so until this change commits. */
 export async function claimKey(change: Change, keyHash: Buffer): Promise<void> {
-  await Promise.all([lockKey(change, keyHash), refuseCompromised(change, keyHash)]);
+  refuseCompromised(await lockKeyHistory(change.tx, keyHash));
 }
 
-export async function refuseCompromised({ tx }: Change, keyHash: Buffer): Promise<void> {
-  const serial = await findCompromise(tx, keyHash);
+export function refuseCompromised({ compromised: serial }: KeyHistory): void {
   if (!serial) return;
   throw new PkilabError(
     'keyCompromised',
@@ -82,8 +81,8 @@ export async function refuseCompromised({ tx }: Change, keyHash: Buffer): Promis
   );
 }
 
-export function announceIssue(change: Change, certificate: CertificateRow): Promise<void> {
-  return appendEvent(change.tx, {
+export function announceIssue(change: Change, certificate: CertificateRow): void {
+  appendEvent(change.tx, {
     at: certificate.issuedAt,
     type: 'issued',
     authority: change.catalog.authorityById(certificate.authorityId).name,

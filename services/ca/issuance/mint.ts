@@ -14,6 +14,7 @@ import { SECOND } from '../../../lib/runtime/duration.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import {
   insertCertificate,
+  nextCertificateId,
   type CertificateRow,
   type NewCertificate,
 } from '../../../lib/store/certificates.js';
@@ -55,7 +56,9 @@ export async function mint(
   change: Change,
   issuer: CertifiedAuthority,
   blueprint: Blueprint,
+  drawnId?: number,
 ): Promise<CertificateRow> {
+  const id = drawnId ?? (await nextCertificateId(change.tx));
   const { subject, publicKey } = blueprint;
   const { validity, warnings } = withinIssuer(blueprint, issuer);
   const serial = randomSerial();
@@ -67,31 +70,35 @@ export async function mint(
   );
 
   const names = [formatName(subject), ...readAltNames(blueprint.altNames).map(formatAltName)];
-  const { device = null, ...provenance } = blueprint.provenance ?? {};
-  const row: NewCertificate = {
+  const { provenance = {} } = blueprint;
+  const row: CertificateRow = {
+    id,
     authorityId: issuer.id,
     serial,
     kind: blueprint.kind,
     der,
     names: names.join('\n').toLowerCase(),
     keyHash: publicKey.hash,
-    ...validity,
+    notBefore: validity.notBefore,
+    notAfter: validity.notAfter,
     issuedAt: change.now,
     protocol: provenance.protocol ?? 'api',
     profile: provenance.profile ?? null,
     deviceId: provenance.deviceId ?? null,
+    device: provenance.device ?? null,
     replacesId: provenance.replacesId ?? null,
     transactionId: provenance.transactionId ?? null,
     signerId: provenance.signerId ?? null,
     confirmation: provenance.confirmation ?? null,
     fault: provenance.fault ?? null,
     warnings,
+    revokedAt: null,
+    reason: null,
+    invalidSince: null,
   };
-  const [id] = await Promise.all([
-    insertCertificate(change.tx, row),
-    audit(change, 'certificate.issue', `${issuer.name}/${formatSerial(serial)}`, names.join(' ')),
-  ]);
-  return { ...row, id, device, revokedAt: null, reason: null, invalidSince: null };
+  insertCertificate(change.tx, row);
+  audit(change, 'certificate.issue', `${issuer.name}/${formatSerial(serial)}`, names.join(' '));
+  return row;
 }
 
 function withinIssuer(

@@ -47,7 +47,7 @@ export async function deleteProfile(change: Change, name: string): Promise<void>
     });
   }
   await removeProfile(change.tx, name);
-  await audit(change, 'profile.delete', name);
+  audit(change, 'profile.delete', name);
   await reloadCatalog(change);
 }
 
@@ -55,7 +55,7 @@ async function save(change: Change, action: string, profile: Profile): Promise<P
   // A range that cannot be read is refused now, rather than at every issuance.
   parseSubtrees(profile.settings.allowedNames ?? []);
   await putProfile(change.tx, profile);
-  await audit(change, action, profile.name, JSON.stringify(profile.settings));
+  audit(change, action, profile.name, JSON.stringify(profile.settings));
   await reloadCatalog(change);
   return change.catalog.profile(profile.name);
 }

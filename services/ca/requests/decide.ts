@@ -74,7 +74,7 @@ export async function approve(
   );
   const decision = { state: 'approved', decidedAt: now, certificateId: id, deviceId } as const;
   await updateRequest(tx, request.id, decision);
-  await audit(change, 'request.approve', String(request.id), formatSerial(serial));
+  audit(change, 'request.approve', String(request.id), formatSerial(serial));
   return id;
 }
 
@@ -104,7 +104,7 @@ export async function rejectRequest(change: Change, id: string, reason?: string)
     decidedAt: now,
     reason: reason || null,
   });
-  await audit(change, 'request.reject', id, reason);
+  audit(change, 'request.reject', id, reason);
   await noteRefusal(tx, {
     at: now,
     authority: catalog.authorityById(request.authorityId).name,
@@ -118,7 +118,7 @@ export async function rejectRequest(change: Change, id: string, reason?: string)
 export async function deleteRequest(change: Change, id: string): Promise<void> {
   const { request } = await lockRequest(change, await getRequest(change.tx, id));
   await removeRequest(change.tx, request.id);
-  await audit(change, 'request.delete', id, describeNames(request));
+  audit(change, 'request.delete', id, describeNames(request));
   if (request.state === 'pending') await refund(change, request);
 }
 

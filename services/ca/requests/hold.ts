@@ -49,8 +49,8 @@ export async function hold(
   const about = { at: change.now, authority: issuer.name, device: name };
   const cause = fault ? 'is held by a pending fault' : 'waits for approval';
   const message = `Request ${id}, for ${describeNames(wish)}, ${cause}.`;
-  await appendEvent(change.tx, { ...about, type: 'pending', message });
-  await audit(change, 'request.create', String(id), describeNames(wish));
+  appendEvent(change.tx, { ...about, type: 'pending', message });
+  audit(change, 'request.create', String(id), describeNames(wish));
   await spend(change, credential);
   return {
     status: 'pending',

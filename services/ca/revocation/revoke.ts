@@ -8,16 +8,11 @@ import {
   type CertificateRow,
   type Revocation,
 } from '../../../lib/store/certificates.js';
-import { lockUntilCommit } from '../../../lib/store/database.js';
 import { appendEvent } from '../../../lib/store/events.js';
+import { lockKey } from '../../../lib/store/keys.js';
 import { audit, type Change } from '../context.js';
 
 const COMPROMISES: readonly RevocationReason[] = ['keyCompromise', 'cACompromise'];
-
-/** Orders a report of compromise and a request for the same key, so that neither misses the other. */
-export function lockKey(change: Change, keyHash: Buffer): Promise<void> {
-  return lockUntilCommit(change.tx, `key ${keyHash.toString('hex')}`);
-}
 
 /**
  * Revoking again for the same reason changes nothing. A hold can become any other reason, and any
@@ -33,7 +28,7 @@ export async function revoke(
   if (invalidSince && invalidSince > change.now) {
     throw new PkilabError('invalidArgument', 'invalidSince lies in the future.');
   }
-  if (COMPROMISES.includes(reason)) await lockKey(change, certificate.keyHash);
+  if (COMPROMISES.includes(reason)) await lockKey(change.tx, certificate.keyHash);
   const row = await lockCertificate(change.tx, certificate.id);
   if (row.reason === reason) return row;
 
@@ -74,22 +69,16 @@ async function changeStatus(
   const { reason } = revocation;
   const authority = change.catalog.authorityById(row.authorityId).name;
   const serial = formatSerial(row.serial);
-  await Promise.all([
-    setRevocation(change.tx, row.id, revocation),
-    audit(
-      change,
-      `certificate.${reason ? 'revoke' : 'release'}`,
-      `${authority}/${serial}`,
-      reason ?? '',
-    ),
-    appendEvent(change.tx, {
-      at: change.now,
-      type: reason ? 'revoked' : 'released',
-      authority,
-      device: row.device,
-      serial,
-      message: reason ? `Revoked: ${reason}.` : 'The hold was lifted.',
-    }),
-  ]);
+  const action = reason ? 'certificate.revoke' : 'certificate.release';
+  audit(change, action, `${authority}/${serial}`, reason ?? '');
+  appendEvent(change.tx, {
+    at: change.now,
+    type: reason ? 'revoked' : 'released',
+    authority,
+    device: row.device,
+    serial,
+    message: reason ? `Revoked: ${reason}.` : 'The hold was lifted.',
+  });
+  await setRevocation(change.tx, row.id, revocation);
   return { ...row, ...revocation };
 }

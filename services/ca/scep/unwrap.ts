@@ -73,6 +73,7 @@ async function describe(
     signer,
     signerCertificate: certificate.der,
     signerId: encodeCertificateId(certificate),
+    catalogVersion: catalog.version,
   };
 }
 

@@ -31,7 +31,7 @@ export async function createToken(
       hint: 'Choose another name.',
     });
   }
-  await audit(change, 'token.create', name, role);
+  audit(change, 'token.create', name, role);
   return { ...tokenView(row, change.now), token };
 }
 
@@ -48,7 +48,7 @@ export async function registerToken(change: Change, role: Role, token: string): 
   for (let number = 2; !(await insertToken(change.tx, row)); number++) {
     row.name = `${role}-${number}`;
   }
-  await audit(change, 'token.create', row.name, `${role}, from the server's configuration`);
+  audit(change, 'token.create', row.name, `${role}, from the server's configuration`);
   return row;
 }
 
@@ -56,7 +56,7 @@ export async function revokeToken(change: Change, name: string): Promise<TokenVi
   const row = await requireToken(change.tx, name);
   if (!row.revokedAt) {
     await markTokenRevoked(change.tx, name, change.now);
-    await audit(change, 'token.revoke', name, row.role);
+    audit(change, 'token.revoke', name, row.role);
   }
   return tokenView(await requireToken(change.tx, name), change.now);
 }
@@ -68,7 +68,7 @@ export async function deleteToken(change: Change, name: string): Promise<void> {
     throw new PkilabError('conflict', message, { hint: 'Revoke it instead.' });
   }
   await removeToken(change.tx, name);
-  await audit(change, 'token.delete', name, row.role);
+  audit(change, 'token.delete', name, row.role);
 }
 
 export async function requireToken(sql: Sql, name: string): Promise<TokenRow> {

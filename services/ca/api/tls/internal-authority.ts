@@ -22,7 +22,7 @@ export function internalSource(ca: Ca, names: readonly string[]): KeyPairSource 
     change(ca, 'system', async (each) => {
       const authority = await internalAuthority(each);
       const { signer } = keyOf(each.vault, authority);
-      await audit(each, 'tls.issue', 'admin API', names.join(' '));
+      audit(each, 'tls.issue', 'admin API', names.join(' '));
       return makeKeyPair(names, each.now, { certificate: authority.certificate, signer });
     }),
   );

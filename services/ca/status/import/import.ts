@@ -62,7 +62,7 @@ export async function importStatus(
     : 0;
   const { good, revoked } = await countImportedStatuses(tx, authorityId);
   if (origin.source === 'index' && good + revoked === 0 && lifted > 0) throw emptyIndex(name);
-  await audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
+  audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
 
   return {
     authority: name,

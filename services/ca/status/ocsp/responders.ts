@@ -9,13 +9,12 @@ import { addTime } from '../../../../lib/runtime/clock.js';
 import { DAY, parseDuration } from '../../../../lib/runtime/duration.js';
 import { PkilabError } from '../../../../lib/runtime/errors.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
-import { findCompromise } from '../../../../lib/store/certificates.js';
+import { lockKeyHistory } from '../../../../lib/store/keys.js';
 import { firedFaultKind } from '../../../../lib/store/statuses.js';
 import type { Change } from '../../context.js';
 import { usableIssuer } from '../../issuance/issuer.js';
 import { mint } from '../../issuance/mint.js';
 import { validityFrom, type Validity } from '../../issuance/validity.js';
-import { lockKey } from '../../revocation/revoke.js';
 
 /** The responder gives only a key: the name, usages and dates are the CA's to choose. */
 export async function certifyResponder(
@@ -26,8 +25,7 @@ export async function certifyResponder(
   const issuer = usableIssuer(change.catalog, authority, change.now);
   const validity = await allowedValidity(change, authority, request.faultId);
   const publicKey = new PublicKey(request.publicKey);
-  await lockKey(change, publicKey.hash);
-  if (await findCompromise(change.tx, publicKey.hash)) {
+  if ((await lockKeyHistory(change.tx, publicKey.hash)).compromised) {
     throw new PkilabError('keyCompromised', "The responder's key was revoked as compromised.");
   }
   const { der } = await mint(change, issuer, {
