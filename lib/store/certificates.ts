@@ -1,7 +1,6 @@
 import type { CertificateView } from '../contract/certificates.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
-import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
-import { containing, pageById, type Page, type PageRequest } from './pages.js';
+import { onlyRow, type Fragment, type Sql, type Transaction } from './database.js';
 import { writeBehind } from './write-behind.js';
 
 export type Confirmation = NonNullable<CertificateView['confirmation']>;
@@ -39,7 +38,7 @@ export interface CertificateRow extends NewCertificate, Revocation {
   device: string | null;
 }
 
-const selectRows = (sql: Sql) => sql`
+export const selectRows = (sql: Sql): Fragment => sql`
   select c.*, (select name from devices where id = c.device_id) as device from certificates c`;
 
 /** Drawn ahead, so that nothing has to wait for the insert. */
@@ -145,52 +144,4 @@ export function certificateStatus(
 ): CertificateView['status'] {
   if (row.reason) return row.reason === 'certificateHold' ? 'onHold' : 'revoked';
   return row.notAfter < now ? 'expired' : 'valid';
-}
-
-export interface CertificateSearch extends PageRequest {
-  authorityIds: number[];
-  name?: string;
-  serial?: Buffer;
-  status?: CertificateView['status'];
-  device?: string;
-  expiresBefore?: Date;
-  expiresAfter?: Date;
-}
-
-export function searchCertificates(
-  database: Database,
-  search: CertificateSearch,
-  now: Date,
-): Promise<Page<CertificateRow>> {
-  return database.begin(async (tx) => {
-    // A rare name wants its index, and a common one the newest rows: no one plan suits all values.
-    await tx`set local plan_cache_mode = force_custom_plan`;
-    return pageOfSearch(tx, search, now);
-  });
-}
-
-function pageOfSearch(
-  sql: Sql,
-  search: CertificateSearch,
-  now: Date,
-): Promise<Page<CertificateRow>> {
-  const { authorityIds, name, serial, status, device, expiresBefore, expiresAfter } = search;
-  const withStatus = {
-    valid: sql`and revoked_at is null and not_after >= ${now}`,
-    expired: sql`and revoked_at is null and not_after < ${now}`,
-    revoked: sql`and revoked_at is not null and reason <> 'certificateHold'`,
-    onHold: sql`and revoked_at is not null and reason = 'certificateHold'`,
-  };
-  return pageById(
-    search,
-    (beforeId, limit) => sql<CertificateRow[]>`
-      ${selectRows(sql)} where id < ${beforeId} and authority_id in ${sql(authorityIds)}
-      ${name ? sql`and names like ${containing(name.toLowerCase())}` : sql``}
-      ${serial ? sql`and serial = ${serial}` : sql``}
-      ${status ? withStatus[status] : sql``}
-      ${device ? sql`and device_id = (select id from devices where name = ${device})` : sql``}
-      ${expiresBefore ? sql`and not_after <= ${expiresBefore}` : sql``}
-      ${expiresAfter ? sql`and not_after >= ${expiresAfter}` : sql``}
-      order by id desc limit ${limit}`,
-  );
 }

@@ -7,6 +7,9 @@ export type Transaction = postgres.TransactionSql;
 /** Either of the two. */
 export type Sql = postgres.ISql;
 
+/** Part of a statement. */
+export type Fragment = postgres.PendingQuery<postgres.Row[]>;
+
 export type ConnectionOptions = postgres.Options<Record<string, postgres.PostgresType>>;
 
 const BIGINT_OID = 20;
@@ -51,5 +54,9 @@ export async function inSnapshot<Result>(
 
 /** Makes transactions about the same thing take turns, on whichever replica they run. */
 export async function lockUntilCommit(tx: Transaction, subject: string): Promise<void> {
-  await tx`select pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;
+  await lockStatement(tx, subject);
+}
+
+export function lockStatement(tx: Transaction, subject: string): Fragment {
+  return tx`select pg_advisory_xact_lock(hashtextextended(${subject}, 0))`;
 }

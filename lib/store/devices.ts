@@ -2,7 +2,7 @@ import type { RenewalTerms } from '../contract/credentials.js';
 import type { DeviceState } from '../contract/devices.js';
 import { PkilabError } from '../runtime/errors.js';
 import type { CertificateRow } from './certificates.js';
-import { lockUntilCommit, type Sql, type Transaction } from './database.js';
+import { lockUntilCommit, type Fragment, type Sql, type Transaction } from './database.js';
 import { containing, pageByName, type Page, type PageRequest } from './pages.js';
 import { writeBehind } from './write-behind.js';
 
@@ -49,7 +49,6 @@ export interface DeviceRow extends NewDevice, Schedule {
 
 type JoinedRow = Omit<DeviceRow, 'current'> &
   Omit<HeldCertificate, 'id'> & { certificateId: number | null };
-type Fragment = ReturnType<typeof stateAt>;
 
 const UNENROLLED = {
   current: undefined,

@@ -5,7 +5,7 @@ import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
 import { parseSerial } from '../../../lib/pkix/serials.js';
 import { addTime } from '../../../lib/runtime/clock.js';
 import { parseDuration } from '../../../lib/runtime/duration.js';
-import { searchCertificates } from '../../../lib/store/certificates.js';
+import { searchCertificates } from '../../../lib/store/certificate-search.js';
 import { change, type Ca } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';
 import { release, revoke } from '../revocation/revoke.js';

@@ -1,0 +1,90 @@
+import type { CertificateView } from '../contract/certificates.js';
+import { selectRows, type CertificateRow } from './certificates.js';
+import type { Database, Fragment, Sql } from './database.js';
+import { containing, pageById, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
+
+/** As pg_trgm divides text. */
+const WORD = /[\p{L}\p{N}]+/gu;
+const TRIGRAM = 3;
+const SAMPLE_SIZE = 24;
+const COMMON_SHARE = 1 / 4;
+
+export interface CertificateSearch extends PageRequest {
+  authorityIds: number[];
+  name?: string;
+  serial?: Buffer;
+  status?: CertificateView['status'];
+  device?: string;
+  expiresBefore?: Date;
+  expiresAfter?: Date;
+}
+
+export function searchCertificates(
+  database: Database,
+  search: CertificateSearch,
+  now: Date,
+): Promise<Page<CertificateRow>> {
+  return database.begin(async (tx) => {
+    // A rare name wants its index, and a common one the newest rows: no one plan suits all values.
+    writeBehind(tx, tx`set local plan_cache_mode = force_custom_plan`);
+    const text = search.name?.toLowerCase() ?? '';
+    const common = wordsOf(text).length > 1 ? await commonWords(tx, text) : [];
+    return pageOfSearch(tx, search, text ? namesContain(tx, text, common) : tx``, now);
+  });
+}
+
+function wordsOf(text: string): string[] {
+  return text.match(WORD) ?? [];
+}
+
+/** Those in the names of many certificates, such as the lab's domain, as a sample tells it. */
+async function commonWords(sql: Sql, text: string): Promise<string[]> {
+  const sample = await sql<{ names: string }[]>`
+    select names from certificates where id = any (array(
+      select (select max(id) from certificates) * step / ${SAMPLE_SIZE}
+      from generate_series(1, ${SAMPLE_SIZE}::integer) as step))`;
+  return wordsOf(text).filter((word) => {
+    const holders = sample.filter(({ names }) => names.includes(word));
+    return holders.length > sample.length * COMMON_SHARE;
+  });
+}
+
+/**
+ * The index would walk a list as long as the table for each trigram of a common word. So it is
+ * asked for the other words only, and the whole text is looked for in the rows that it finds.
+ */
+function namesContain(sql: Sql, text: string, common: string[]): Fragment {
+  const pattern = containing(text);
+  const isTelling = (word: string) => word.length >= TRIGRAM && !common.includes(word);
+  if (!wordsOf(text).some(isTelling)) return sql`and names like ${pattern}`;
+  const looser = pattern.replace(WORD, (word) => (common.includes(word) ? '%' : word));
+  return sql`and names like ${looser} and strpos(names, ${text}) > 0`;
+}
+
+function pageOfSearch(
+  sql: Sql,
+  search: CertificateSearch,
+  withName: Fragment,
+  now: Date,
+): Promise<Page<CertificateRow>> {
+  const { authorityIds, serial, status, device, expiresBefore, expiresAfter } = search;
+  const withStatus = {
+    valid: sql`and revoked_at is null and not_after >= ${now}`,
+    expired: sql`and revoked_at is null and not_after < ${now}`,
+    revoked: sql`and revoked_at is not null and reason <> 'certificateHold'`,
+    onHold: sql`and revoked_at is not null and reason = 'certificateHold'`,
+  };
+  return pageById(
+    search,
+    (beforeId, limit) => sql<CertificateRow[]>`
+      ${selectRows(sql)} where id < ${beforeId} and authority_id in ${sql(authorityIds)}
+      ${withName}
+      ${serial ? sql`and serial = ${serial}` : sql``}
+      ${status ? withStatus[status] : sql``}
+      ${device ? sql`and device_id = (select id from devices where name = ${device})` : sql``}
+      ${expiresBefore ? sql`and not_after <= ${expiresBefore}` : sql``}
+      ${expiresAfter ? sql`and not_after >= ${expiresAfter}` : sql``}
+      order by id desc limit ${limit}`,
+  );
+}
