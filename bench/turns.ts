@@ -25,7 +25,7 @@ interface Score {
   children: number;
 }
 
-/** The median rate of each. A first round warms them up, and does not count. */
+/** The median rate of each. The first rounds, in which V8 is still compiling, do not count. */
 export async function ratesInTurn<Name extends string>(
   stage: Stage,
   contenders: Record<Name, Contender>,
@@ -33,7 +33,7 @@ export async function ratesInTurn<Name extends string>(
   const entries = Object.entries<Contender>(contenders).map(([name, contender]) => {
     return { name, contender, scores: [] as Score[] };
   });
-  for (let round = 0; round <= stage.size(5, 2); round++) {
+  for (let round = 1 - stage.size(3, 1); round <= stage.size(5, 2); round++) {
     for (const { contender, scores } of entries) {
       const score = await takeTurn(contender);
       if (round > 0) scores.push(score);

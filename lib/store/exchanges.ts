@@ -6,8 +6,9 @@ import type {
   ExchangeView,
   NewExchange,
 } from '../contract/exchanges.js';
-import { lockUntilCommit, onlyRow, type Database, type Sql } from './database.js';
+import { lockStatement, onlyRow, type Database, type Sql } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
+import { writeBehind } from './write-behind.js';
 
 interface SummaryRow {
   id: number;
@@ -39,10 +40,10 @@ export async function appendExchanges(
 ): Promise<void> {
   if (exchanges.length === 0) return;
   const rows = JSON.stringify(exchanges.map(toRow));
-  await database.begin(async (tx) => {
-    await lockUntilCommit(tx, 'exchange ids');
+  await database.begin((tx) => {
+    writeBehind(tx, lockStatement(tx, 'exchange ids'));
     // One parameter for any number of rows, so that there is one statement to prepare.
-    await tx`
+    const insert = tx`
       insert into exchanges (budget, size, at, protocol, outcome, source, authority, device,
                              facts, request, reply, request_bytes, reply_bytes)
       select budget, size, (facts->>'at')::timestamptz, facts->>'protocol', facts->>'outcome',
@@ -51,6 +52,7 @@ export async function appendExchanges(
       from jsonb_to_recordset(${rows}::text::jsonb) as batch (
         budget text, size integer, facts jsonb, request jsonb, reply jsonb, sent text, answered text
       )`;
+    writeBehind(tx, insert);
   });
 }
 
