@@ -49,5 +49,6 @@ export function addRestoreCommand(program: Command, terminal: Terminal): void {
 function withPlace(command: Command): Command {
   return command
     .option('--data-dir <dir>', 'as for serve (default: ~/.local/share/pkilab) [PKILAB_DATA_DIR]')
+    .option('--postgres-dir <dir>', 'as for serve [PKILAB_POSTGRES_DIR]')
     .option('--database-url <url>', 'in place of the embedded Postgres [PKILAB_DATABASE_URL]');
 }

@@ -16,12 +16,14 @@ import type { Terminal } from '../terminal.js';
 export interface PlaceFlags {
   dataDir?: string;
   databaseUrl?: string;
+  postgresDir?: string;
 }
 
 export interface Place {
   dataDir: string;
   /** The data directory's embedded Postgres unless given. */
   databaseUrl: string | undefined;
+  postgresDir: string | undefined;
   log: Logger;
 }
 
@@ -33,6 +35,7 @@ export function placeOf(flags: PlaceFlags, { env, stderr }: Terminal): Place {
   return {
     dataDir: dataDirectory(flags.dataDir, env),
     databaseUrl: flags.databaseUrl || env.PKILAB_DATABASE_URL || undefined,
+    postgresDir: flags.postgresDir || env.PKILAB_POSTGRES_DIR || undefined,
     log: createLogger({ format: 'text', clock: systemClock, write: (line) => stderr.write(line) }),
   };
 }

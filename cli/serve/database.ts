@@ -23,10 +23,10 @@ export function openPool(url: string, options: ServerOptions, teardown: Teardown
 
 /** Resolves to its URL. The caller holds the data directory's lock. */
 export async function startEmbeddedPostgres(
-  { dataDir, log }: Pick<ServerOptions, 'dataDir' | 'log'>,
+  { dataDir, postgresDir, log }: Pick<ServerOptions, 'dataDir' | 'postgresDir' | 'log'>,
   teardown: Teardown,
 ): Promise<string> {
-  const postgres = await EmbeddedPostgres.start({ directory: dataDir, log });
+  const postgres = await EmbeddedPostgres.start({ directory: dataDir, postgresDir, log });
   teardown.add(() => postgres.stop());
   return postgres.url;
 }

@@ -20,6 +20,7 @@ export interface ServeFlags {
   tlsKey?: string;
   tlsName?: string[];
   databaseUrl?: string;
+  postgresDir?: string;
   databaseTimeout: number;
   databaseConnections: number;
   masterKeyFile?: string;
@@ -59,6 +60,7 @@ export function serveFlags(): Record<string, Option[]> {
     ],
     'Database:': [
       option('--database-url <url>', 'Postgres 15 or later (default: an embedded one)'),
+      option('--postgres-dir <dir>', 'an installed Postgres 17, to run as the embedded one'),
       option('--database-timeout <duration>', 'a slower query counts as an outage')
         .argParser(duration)
         .default(5 * SECOND, '5s'),

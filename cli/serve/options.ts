@@ -20,6 +20,8 @@ export interface ServerOptions {
   trustedProxies?: string[];
   /** An embedded Postgres unless given. */
   databaseUrl?: string;
+  /** The embedded one's programs, if not the packaged ones. */
+  postgresDir?: string;
   /** Milliseconds after which a query counts as an outage. */
   databaseTimeout: number;
   databaseConnections: number;

@@ -59,6 +59,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     },
     // Replicas often share one set of variables. Each service takes only what it needs of them.
     databaseUrl: hasCa || flags.services.includes('ocsp') ? flags.databaseUrl : undefined,
+    postgresDir: flags.postgresDir,
     databaseTimeout: flags.databaseTimeout,
     databaseConnections: flags.databaseConnections,
     labFile: hasCa && flags.lab ? { fileName: flags.lab, content: readFile(flags.lab) } : undefined,

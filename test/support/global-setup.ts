@@ -22,6 +22,7 @@ export default async function setup(project: TestProject) {
   mkdirSync(directory, { mode: 0o700 });
   const postgres = await EmbeddedPostgres.start({
     directory,
+    postgresDir: process.env.PKILAB_POSTGRES_DIR,
     log: createLogger({ format: 'text', clock: systemClock, write: console.error }),
     settings: { fsync: 'off', full_page_writes: 'off', max_connections: '300' },
   });

@@ -24,6 +24,8 @@ const LINGER_RETRIES = 50;
 export interface EmbeddedOptions {
   /** Gets `postgres/`, `postgres.log` and `run/`. The caller sees to it that it has no rival. */
   directory: string;
+  /** Of an installed Postgres, to run in place of the packaged one. */
+  postgresDir?: string;
   log: Logger;
   /** Postgres settings, over ours. */
   settings?: Record<string, string>;
@@ -57,7 +59,8 @@ export class EmbeddedPostgres {
     mkdirSync(runDirectory, { recursive: true, mode: 0o700 });
     const run = shortPath(runDirectory);
     try {
-      const postgres = new EmbeddedPostgres(options, run, await findPrograms(run.path));
+      const programs = await findPrograms(run.path, options.postgresDir);
+      const postgres = new EmbeddedPostgres(options, run, programs);
       await postgres.launch();
       return postgres;
     } catch (error) {
