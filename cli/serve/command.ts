@@ -14,11 +14,18 @@ Secrets come from variables, or from the file that the variable with _FILE added
   PKILAB_SERVICE_TOKEN   shared by the ca service and front ends that run apart
   PKILAB_METRICS_TOKEN   reads /metrics and nothing else`;
 
+const EXAMPLES = `
+Examples:
+  pkilab serve --host 127.0.0.1
+  pkilab serve --public-url http://192.0.2.10:8080 --lab lab.yaml
+  pkilab serve --database-url postgres://pkilab@db.example.net/pkilab`;
+
 export function addServeCommand(program: Command, terminal: Terminal): void {
   const command = program
     .command('serve')
     .description('Run the lab. The first start makes a root CA and a challenge password.')
     .addHelpText('after', SECRETS_HELP)
+    .addHelpText('after', EXAMPLES)
     .action(async () => {
       const { readFlags, serverOptions } = await import('./settings.js');
       await serve(serverOptions(readFlags(command, terminal.env), terminal), terminal);

@@ -60,7 +60,7 @@ function parameter(query: string, name: string): string | undefined {
 }
 
 /** The operation to carry out, if the request is one that SCEP serves. */
-export function checkRoute(route: Route, { method }: DeviceRequest): Operation {
+export function checkRoute(route: Route, { method, query }: DeviceRequest): Operation {
   if (!route.isScepPath) throw wrongPath('SCEP is not served at this path.');
   if (route.authority !== undefined && !authorityName.safeParse(route.authority).success) {
     throw wrongPath('What follows /scep/ in the path is not the name of an authority.');
@@ -72,7 +72,9 @@ export function checkRoute(route: Route, { method }: DeviceRequest): Operation {
     });
   }
   if (route.operation) return route.operation;
-  throw new PkilabError('unsupportedMessage', 'This is a SCEP URL, but no operation is named.', {
+  // It is not quoted: a misdirected client may have put a secret there.
+  const flaw = parameter(query, 'operation') ? 'the operation is unknown' : 'no operation is named';
+  throw new PkilabError('unsupportedMessage', `This is a SCEP URL, but ${flaw}.`, {
     layer: 'http',
     hint:
       `A SCEP client adds ?operation= and one of ${OPERATIONS.join(', ')}. ` +

@@ -161,7 +161,7 @@ test.each([
   ['GET /scep/a.b?operation=GetCACert', 404, /not the name of an authority/],
   ['GET /pki/lab?operation=GetCACert', 404, /not served at this path.*enrollment url/],
   ['GET /scep/lab', 400, /no operation is named/],
-  ['GET /scep/lab?operation=Enroll', 400, /no operation is named/],
+  ['GET /scep/lab?operation=Enroll', 400, /the operation is unknown/],
   ['PUT /scep/lab?operation=GetCACert', 400, /not served by PUT/],
   [`GET ${OPERATION}`, 400, /came with no message/],
   [`GET ${OPERATION}&message=MII*`, 400, /not base64/],
