@@ -2,7 +2,6 @@ import type { CredentialView, RenewalTerms } from '../contract/credentials.js';
 import { PkilabError } from '../runtime/errors.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageByName, type Page, type PageRequest } from './pages.js';
-import { writeBehind } from './write-behind.js';
 
 export interface CredentialSettings {
   sealedSecret: Buffer;
@@ -101,13 +100,13 @@ export async function spendUse(tx: Transaction, id: number): Promise<boolean> {
   return count === 1;
 }
 
-/** For a credential that has no limit. Nobody waits for anybody else's commit. */
-export function countUse(tx: Transaction, id: number): void {
-  const upsert = tx`
+/** False unless the credential has no limit. Nobody waits for anybody else's commit. */
+export async function countUnlimitedUse(tx: Transaction, id: number): Promise<boolean> {
+  const { count } = await tx`
     insert into credential_uses (credential_id, lane, uses)
-    values (${id}, pg_backend_pid() % ${LANES}, 1)
+    select id, pg_backend_pid() % ${LANES}, 1 from credentials where id = ${id} and max_uses is null
     on conflict (credential_id, lane) do update set uses = credential_uses.uses + 1`;
-  writeBehind(tx, upsert);
+  return count === 1;
 }
 
 export async function refundUse(tx: Transaction, id: number): Promise<void> {

@@ -48,7 +48,9 @@ export async function checkMessage(
   const delivery = mustAsk ? await findDelivery(ca.database, transactionId) : undefined;
   const device = verdict.device ?? delivery?.device ?? undefined;
   const { id: authorityId, name: authority } = verdict.authority;
-  const found = { authorityId, authority, device, catalogVersion: catalog.version };
+  // A fault may delay the next call, which must then read the version for itself.
+  const catalogVersion = mayHaveFault ? undefined : catalog.version;
+  const found = { authorityId, authority, device, catalogVersion };
   return {
     authority,
     ticket: sealTicket(ca.vault, {

@@ -4,7 +4,7 @@ import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Profile } from '../../../lib/store/catalog.js';
 import { isUnsettled } from '../../../lib/store/certificates.js';
 import {
-  countUse,
+  countUnlimitedUse,
   credentialState,
   spendUse,
   type CredentialRow,
@@ -56,7 +56,8 @@ export function credentialAtStake(
 /** Do it last: where uses are limited, others wait from here until the commit. */
 export async function spend({ tx }: Change, credential: CredentialRow | undefined): Promise<void> {
   if (!credential) return;
-  if (credential.maxUses === null) return countUse(tx, credential.id);
+  // A limit may have been set since the credential was read.
+  if (credential.maxUses === null && (await countUnlimitedUse(tx, credential.id))) return;
   if (!(await spendUse(tx, credential.id))) throw spent(credential);
 }
 
