@@ -3,7 +3,7 @@ import { Command, Option } from 'commander';
 import { isIsolated, runIsolated } from './namespace.js';
 import { ROWS } from './rows/index.js';
 import { runRows } from './run.js';
-import type { Settings } from './row.js';
+import type { Settings } from './stage.js';
 
 const names = ROWS.map(({ name }) => name);
 const program = new Command('npm run bench --')

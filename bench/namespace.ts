@@ -2,7 +2,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { networkInterfaces } from 'node:os';
-import { ENVIRONMENT } from './servers/programs.js';
+import { ENVIRONMENT } from './programs.js';
 
 const MARK = 'BENCH_IN_NAMESPACE';
 const UNSHARE = process.getuid?.() === 0 ? ['--net'] : ['--user', '--map-root-user', '--net'];

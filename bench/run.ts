@@ -1,8 +1,9 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { table } from '../cli/output/layout.js';
-import { messageOf } from '../lib/runtime/errors.js';
-import { Stage, type Figure, type Row, type Settings } from './row.js';
-import { checkInstalled } from './servers/programs.js';
+import { messageOf } from '../lib/base/errors.js';
+import { checkInstalled } from './programs.js';
+import type { Figure, Row } from './row.js';
+import { Stage, type Settings } from './stage.js';
 
 const INTERRUPTED = 130;
 

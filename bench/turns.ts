@@ -1,9 +1,9 @@
 // Contenders take turns, so that whatever else slows the machine slows each of them alike.
-import { SECOND } from '../lib/runtime/duration.js';
+import { SECOND } from '../lib/base/duration.js';
 import { median, perSecond, timed, whole } from './figures.js';
-import type { Stage } from './row.js';
-import type { Server } from './servers/programs.js';
-import { cpuTimeOf } from './servers/usage.js';
+import type { Server } from './programs.js';
+import type { Stage } from './stage.js';
+import { cpuTimeOf } from './usage.js';
 
 /** The timed part of a turn, and the check that follows it. */
 export interface Turn {

@@ -1,7 +1,4 @@
-import type { Command } from 'commander';
-import type { Terminal } from './terminal.js';
-
-export type AddCommand = (program: Command, terminal: Terminal) => void;
+import type { AddCommand } from './terminal.js';
 
 export interface CommandEntry {
   name: string;

@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
+import { messageOf, PkilabError } from '../lib/base/errors.js';
 import { decodeText, findCertificateRequest, readObjects } from '../lib/pkix/files.js';
 import { certificatePem, toPem } from '../lib/pkix/pem.js';
-import { messageOf, PkilabError } from '../lib/runtime/errors.js';
 import type { Terminal } from './terminal.js';
 
 const MEGABYTE = 1024 * 1024;

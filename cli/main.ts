@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { explain, toPkilabError } from '../lib/runtime/errors.js';
+import { explain, toPkilabError } from '../lib/base/errors.js';
 import { packageVersion } from '../lib/runtime/version.js';
 import { COMMANDS } from './command-table.js';
 import { jsonLines, show } from './output/print.js';

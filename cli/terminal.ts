@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 /** What a command may touch of the process that it runs in. Tests supply their own. */
 export interface Terminal {
   stdin: AsyncIterable<Buffer | string>;
@@ -23,3 +24,6 @@ export class CheckFailed extends Error {}
 
 /** Ends a command with status 2. */
 export class UsageError extends Error {}
+
+/** Each command is added to the program by one of these. */
+export type AddCommand = (program: Command, terminal: Terminal) => void;

@@ -1,5 +1,5 @@
-import { addTime } from '../lib/runtime/clock.js';
-import { PkilabError } from '../lib/runtime/errors.js';
+import { addTime } from '../lib/base/clock.js';
+import { PkilabError } from '../lib/base/errors.js';
 import type { DeviceEvent, DeviceNews } from './events.js';
 import { fetchBytes, isTransportFailure, type HttpRequest } from './http.js';
 import type { DeviceSettings } from './settings.js';

@@ -1,6 +1,6 @@
+import { addTime } from '../lib/base/clock.js';
+import { PkilabError } from '../lib/base/errors.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
-import { addTime } from '../lib/runtime/clock.js';
-import { PkilabError } from '../lib/runtime/errors.js';
 import { DeviceContext, type Surroundings } from './context.js';
 import { CmpClient } from './enrollment/cmp.js';
 import type { EnrollmentClient, Holding, Order } from './enrollment/order.js';

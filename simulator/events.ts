@@ -1,5 +1,5 @@
+import type { PkilabError } from '../lib/base/errors.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
-import type { PkilabError } from '../lib/runtime/errors.js';
 
 export type RevocationSource = 'ocsp' | 'crl';
 

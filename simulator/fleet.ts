@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { addTime } from '../lib/runtime/clock.js';
-import { toPkilabError } from '../lib/runtime/errors.js';
+import { addTime } from '../lib/base/clock.js';
+import { toPkilabError } from '../lib/base/errors.js';
 import type { Surroundings } from './context.js';
 import { Device } from './device.js';
 import type { DeviceEvent, DeviceNews, FleetEvent } from './events.js';

@@ -1,10 +1,10 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { formatDuration } from '../lib/base/duration.js';
+import { messageOf, PkilabError } from '../lib/base/errors.js';
+import { parseHttpUrl } from '../lib/base/urls.js';
 import { CMP_CONTENT_TYPE } from '../lib/pkix/cmp/message.js';
 import { Tag } from '../lib/pkix/der/tags.js';
-import { formatDuration } from '../lib/runtime/duration.js';
-import { messageOf, PkilabError } from '../lib/runtime/errors.js';
-import { parseHttpUrl } from '../lib/runtime/urls.js';
 
 const LARGEST_REPLY = 1024 * 1024;
 const LONGEST_QUOTE = 200;

@@ -1,6 +1,6 @@
+import type { ErrorCode, PkilabError } from '../lib/base/errors.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
 import { formatSerial } from '../lib/pkix/serials.js';
-import type { ErrorCode, PkilabError } from '../lib/runtime/errors.js';
 import type { DeviceEvent } from './events.js';
 import type { DeviceSettings, Protocol } from './settings.js';
 

@@ -1,8 +1,8 @@
 import type { KeyObject } from 'node:crypto';
-import type { Digest } from '../lib/pkix/algorithms.js';
+import { SECOND } from '../lib/base/duration.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
 import type { Cipher } from '../lib/pkix/cms/ciphers.js';
-import { SECOND } from '../lib/runtime/duration.js';
+import type { Digest } from '../lib/pkix/digests.js';
 
 export type Protocol = 'scep' | 'cmp';
 

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { formatTime, systemClock, type Clock } from '../lib/runtime/clock.js';
-import { DAY, MINUTE } from '../lib/runtime/duration.js';
-import { PkilabError } from '../lib/runtime/errors.js';
+import { formatTime, systemClock, type Clock } from '../lib/base/clock.js';
+import { DAY, MINUTE } from '../lib/base/duration.js';
+import { PkilabError } from '../lib/base/errors.js';
 
 /** A clock that can also be waited on. */
 export interface Timer extends Clock {

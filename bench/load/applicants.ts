@@ -43,3 +43,5 @@ export function checkIssued(certificate: Certificate, order: Order, ca: Certific
     'A certificate has another key.',
   );
 }
+
+export const CREDENTIAL = { name: 'bench', secret: 'benchmark-secret' };

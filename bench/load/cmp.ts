@@ -19,9 +19,8 @@ import {
 import { formatStatus, readError } from '../../lib/pkix/cmp/status.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
 import { requestedExtensions, type Order } from '../../simulator/enrollment/order.js';
-import { CREDENTIAL } from '../servers/pkilab.js';
 import type { Turn } from '../turns.js';
-import { checkIssued, newApplicants } from './applicants.js';
+import { checkIssued, CREDENTIAL, newApplicants } from './applicants.js';
 import { inCrowd } from './crowd.js';
 import { withConnection, type Connection } from './http.js';
 

@@ -1,6 +1,6 @@
 // A bare HTTP/1.0 client. It shares the cores with the server, so it does as little as it can.
 import { connect, type Socket } from 'node:net';
-import { SECOND } from '../../lib/runtime/duration.js';
+import { SECOND } from '../../lib/base/duration.js';
 
 const END_OF_HEAD = '\r\n\r\n';
 const LONGEST_SILENCE = 30 * SECOND;

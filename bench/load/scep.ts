@@ -1,5 +1,7 @@
 import { ok } from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
+import { addTime } from '../../lib/base/clock.js';
+import { DAY } from '../../lib/base/duration.js';
 import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import {
@@ -11,12 +13,9 @@ import {
   type ScepServer,
 } from '../../lib/pkix/scep/client.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { addTime } from '../../lib/runtime/clock.js';
-import { DAY } from '../../lib/runtime/duration.js';
 import { requestedExtensions, type Order } from '../../simulator/enrollment/order.js';
-import { CREDENTIAL } from '../servers/pkilab.js';
 import type { Turn } from '../turns.js';
-import { checkIssued, newApplicants } from './applicants.js';
+import { checkIssued, CREDENTIAL, newApplicants } from './applicants.js';
 import { CLIENTS, inCrowd } from './crowd.js';
 import { fetchOnce } from './http.js';
 

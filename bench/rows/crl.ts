@@ -8,11 +8,11 @@ import { isSignedBy } from '../../lib/pkix/signatures.js';
 import { median, milliseconds, timed, whole } from '../figures.js';
 import { fetchOnce, withConnection } from '../load/http.js';
 import { ocspRequest, statusIn, type Responder } from '../load/ocsp.js';
+import { run } from '../programs.js';
 import type { Row } from '../row.js';
 import { makeFileCa } from '../servers/file-ca.js';
 import { filledSerial, fillStore } from '../servers/filling.js';
 import { AUTHORITY, issueOne, responderOf, startPkilab } from '../servers/pkilab.js';
-import { run } from '../servers/programs.js';
 import { writeIndex } from '../servers/status-peers.js';
 
 /** In milliseconds. An OCSP answer that takes longer counts as stalled. */

@@ -1,15 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { formatDuration, MINUTE, SECOND } from '../../lib/base/duration.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { formatDuration, MINUTE, SECOND } from '../../lib/runtime/duration.js';
 import { median, whole } from '../figures.js';
 import { cmpEnrollments } from '../load/cmp.js';
 import { fetchOnce } from '../load/http.js';
 import { manyQuestions, sameQuestion } from '../load/ocsp.js';
 import { scepEnrollments } from '../load/scep.js';
-import type { Figure, Row, Stage } from '../row.js';
+import type { Figure, Row } from '../row.js';
 import { filledSerial, fillStore } from '../servers/filling.js';
 import { AUTHORITY, issueOne, responderOf, startLab, type Pkilab } from '../servers/pkilab.js';
-import { memoryOf } from '../servers/usage.js';
+import type { Stage } from '../stage.js';
+import { memoryOf } from '../usage.js';
 
 /** More than the responder keeps signed answers for. */
 const CERTIFICATES = 20_000;

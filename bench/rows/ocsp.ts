@@ -3,16 +3,17 @@ import { formatSerial } from '../../lib/pkix/serials.js';
 import { rateBeside } from '../figures.js';
 import { fetchOnce } from '../load/http.js';
 import { ocspRequest, sameQuestion, statusIn } from '../load/ocsp.js';
-import type { Row, Stage } from '../row.js';
+import { run } from '../programs.js';
+import type { Row } from '../row.js';
 import { makeFileCa, type CaKey } from '../servers/file-ca.js';
 import { issueOne, responderOf, startPkilab } from '../servers/pkilab.js';
-import { run } from '../servers/programs.js';
 import {
   startCfssl,
   startOpensslOcsp,
   writeIndex,
   type OcspServer,
 } from '../servers/status-peers.js';
+import type { Stage } from '../stage.js';
 import { ratesInTurn, type Contender } from '../turns.js';
 
 const SPEED_NAMES = { 'rsa-2048': 'rsa2048', 'ec-p256': 'ecdsap256' };

@@ -1,7 +1,8 @@
-import { SECOND } from '../../lib/runtime/duration.js';
+import { SECOND } from '../../lib/base/duration.js';
 import { median, milliseconds, timed } from '../figures.js';
-import type { Figure, Row, Stage } from '../row.js';
+import type { Figure, Row } from '../row.js';
 import { startPkilab } from '../servers/pkilab.js';
+import type { Stage } from '../stage.js';
 
 export const start: Row = {
   name: 'start',

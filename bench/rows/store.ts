@@ -4,7 +4,7 @@ import type { CaClient } from '../../lib/contract/index.js';
 import { perSecond, whole } from '../figures.js';
 import { manyQuestions } from '../load/ocsp.js';
 import { scepEnrollments } from '../load/scep.js';
-import type { Figure, Row, Stage } from '../row.js';
+import type { Figure, Row } from '../row.js';
 import {
   CERTIFICATES_PER_DEVICE,
   filledName,
@@ -12,6 +12,7 @@ import {
   fillStore,
 } from '../servers/filling.js';
 import { responderOf, startLab, type Pkilab } from '../servers/pkilab.js';
+import type { Stage } from '../stage.js';
 import { ratesInTurn, type Turn } from '../turns.js';
 
 const SMALL = 10_000;

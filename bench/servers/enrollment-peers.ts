@@ -1,11 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { newApplicant, requestPemFor } from '../load/applicants.js';
+import { CREDENTIAL, newApplicant, requestPemFor } from '../load/applicants.js';
 import type { CmpServer } from '../load/cmp.js';
-import type { Stage } from '../row.js';
+import { newPort, run, startServer, type Server } from '../programs.js';
+import type { Stage } from '../stage.js';
 import { makeFileCa } from './file-ca.js';
-import { CREDENTIAL } from './pkilab.js';
-import { newPort, run, startServer, type Server } from './programs.js';
 
 export async function startScepserver(stage: Stage): Promise<Server & { emptyIndex(): void }> {
   const cwd = stage.newFolder('depot');

@@ -3,8 +3,8 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
-import type { Stage } from '../row.js';
-import { run } from './programs.js';
+import { run } from '../programs.js';
+import type { Stage } from '../stage.js';
 
 const NEW_KEY = { 'rsa-2048': 'rsa:2048', 'ec-p256': 'ec -pkeyopt ec_paramgen_curve:P-256' };
 export type CaKey = keyof typeof NEW_KEY;

@@ -5,17 +5,15 @@ import type { CaClient } from '../../lib/contract/index.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { readLocalServer } from '../../lib/runtime/data-directory.js';
 import { packagePath } from '../../lib/runtime/package-files.js';
-import { newApplicant, requestPemFor } from '../load/applicants.js';
+import { CREDENTIAL, newApplicant, requestPemFor } from '../load/applicants.js';
 import { fetchOnce } from '../load/http.js';
 import type { Responder } from '../load/ocsp.js';
-import type { Stage } from '../row.js';
+import { newPort, startServer, type Server } from '../programs.js';
+import type { Stage } from '../stage.js';
 import { readPem } from './file-ca.js';
-import { newPort, startServer, type Server } from './programs.js';
 
 /** The authority that a first start makes, with an RSA-2048 key. */
 export const AUTHORITY = 'lab';
-export const CREDENTIAL = { name: 'bench', secret: 'benchmark-secret' };
-
 export interface Pkilab extends Server {
   api: CaClient;
   databaseUrl: string;

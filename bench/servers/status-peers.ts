@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { ocspRequest, type Responder } from '../load/ocsp.js';
-import type { Stage } from '../row.js';
+import { newPort, run, startServer, type Server } from '../programs.js';
+import type { Stage } from '../stage.js';
 import type { FileCa } from './file-ca.js';
-import { newPort, run, startServer, type Server } from './programs.js';
 
 const FROM_INDEX = '-index index.txt -CA ca.pem -rsigner ca.pem -rkey ca.key -nmin 60';
 const CA_SETTINGS = `[ca]

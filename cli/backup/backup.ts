@@ -1,4 +1,4 @@
-import { systemClock } from '../../lib/runtime/clock.js';
+import { systemClock } from '../../lib/base/clock.js';
 import { printable } from '../../lib/runtime/log.js';
 import { dumpLab, type BackupSink } from '../../lib/store/backup/dump.js';
 import { printLines, UsageError, type Output, type Terminal } from '../terminal.js';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream, lstatSync, rmSync } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { PkilabError } from '../../lib/runtime/errors.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { syncDirectory } from '../../lib/runtime/private-files.js';
 import type { BackupSink } from '../../lib/store/backup/dump.js';
 import { fileError } from '../files.js';

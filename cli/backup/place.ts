@@ -1,15 +1,15 @@
 // The database that a backup is taken from or put into.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { systemClock } from '../../lib/runtime/clock.js';
+import { systemClock } from '../../lib/base/clock.js';
+import { SECOND } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { dataDirectory, readLocalServer } from '../../lib/runtime/data-directory.js';
 import { isLocked, lockDirectory } from '../../lib/runtime/directory-lock.js';
-import { SECOND } from '../../lib/runtime/duration.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { createLogger, type Logger } from '../../lib/runtime/log.js';
 import type { Database } from '../../lib/store/database.js';
-import { requireReachable, startEmbeddedPostgres, withSetupDatabase } from '../serve/database.js';
 import { explainFileError } from '../serve/data-errors.js';
+import { requireReachable, startEmbeddedPostgres, withSetupDatabase } from '../serve/database.js';
 import { Teardown } from '../serve/teardown.js';
 import type { Terminal } from '../terminal.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { systemClock } from '../../lib/runtime/clock.js';
+import { systemClock } from '../../lib/base/clock.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { DATA_FILES } from '../../lib/runtime/data-directory.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { printable } from '../../lib/runtime/log.js';
 import type { Manifest } from '../../lib/store/backup/format.js';
 import { loadLab } from '../../lib/store/backup/load.js';

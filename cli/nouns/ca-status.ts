@@ -1,9 +1,9 @@
 // `pkilab ca import-status`: answer OCSP for somebody else's CA.
 import { Option } from 'commander';
+import { PkilabError } from '../../lib/base/errors.js';
 import { MAX_STATUS_FILE_BYTES, type StatusImportView } from '../../lib/contract/status.js';
 import { readCrlFile } from '../../lib/pkix/crl/reader.js';
 import { decodeText } from '../../lib/pkix/files.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { inputName, readInput } from '../files.js';
 import { details } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';

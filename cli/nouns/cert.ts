@@ -1,11 +1,16 @@
 import { Option } from 'commander';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { CertificateView, DecodedCertificate } from '../../lib/contract/certificates.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { readRequestFile, saveOutput } from '../files.js';
 import { details, section, when } from '../output/layout.js';
 import type { Context } from '../remote/context.js';
-import { deliverCertificate, deliverFile, outOption, reportIssued } from '../remote/deliver.js';
-import type { OutFlag } from '../remote/deliver.js';
+import {
+  deliverCertificate,
+  deliverFile,
+  outOption,
+  reportIssued,
+  type OutFlag,
+} from '../remote/deliver.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 

@@ -1,8 +1,8 @@
 import { Option } from 'commander';
+import { explain, toPkilabError } from '../../lib/base/errors.js';
 import { devicesApi } from '../../lib/contract/devices.js';
 import { JUNOS_KEYS, type JunosChoices } from '../../lib/contract/junos.js';
 import { impliedNames } from '../../lib/pkix/implied-names.js';
-import { explain, toPkilabError } from '../../lib/runtime/errors.js';
 import { deviceLines, deviceState, deviceSummary, deviceTrigger } from '../output/devices.js';
 import { table, when } from '../output/layout.js';
 import { linesOf } from '../output/print.js';

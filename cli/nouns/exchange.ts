@@ -1,9 +1,13 @@
 import { Option } from 'commander';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import { isDuration, parseDuration } from '../../lib/runtime/duration.js';
-import { describeParty } from '../../lib/runtime/exchange-log/party.js';
-import { exchangeLines, exchangeNews, exchangeRemark } from '../output/exchanges.js';
-import { retentionLines } from '../output/exchanges.js';
+import { isDuration, parseDuration } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
+import { describeParty } from '../../lib/exchange-log/party.js';
+import {
+  exchangeLines,
+  exchangeNews,
+  exchangeRemark,
+  retentionLines,
+} from '../output/exchanges.js';
 import { when } from '../output/layout.js';
 import { createContext, type Context } from '../remote/context.js';
 import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';

@@ -1,6 +1,10 @@
-import type { ExchangeMessage, ExchangeSummary } from '../../lib/contract/exchanges.js';
-import { describeParty } from '../../lib/runtime/exchange-log/party.js';
-import type { ExchangeView, RetentionView } from '../../lib/contract/exchanges.js';
+import type {
+  ExchangeMessage,
+  ExchangeSummary,
+  ExchangeView,
+  RetentionView,
+} from '../../lib/contract/exchanges.js';
+import { describeParty } from '../../lib/exchange-log/party.js';
 import { counted, details, section, table, when } from './layout.js';
 
 export function exchangeRemark({ summary, fault, skipped }: ExchangeSummary): string {

@@ -52,3 +52,8 @@ export function when(time: string | undefined): string | undefined {
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${count} ${count === 1 ? noun : plural}`;
 }
+
+/** `triggerPercent` as a flag spells it: `trigger-percent`. */
+export function kebab(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}

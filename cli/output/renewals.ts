@@ -1,6 +1,6 @@
+import { formatDuration, SECOND } from '../../lib/base/duration.js';
 import type { RenewalTerms } from '../../lib/contract/credentials.js';
 import type { RenewalView } from '../../lib/contract/devices.js';
-import { formatDuration, SECOND } from '../../lib/runtime/duration.js';
 import type { Cell } from './layout.js';
 
 export function triggerOf({ triggerPercent, renewBefore }: RenewalTerms): string | undefined {

@@ -1,6 +1,5 @@
 import { isMessage } from '../../lib/wire/fields.js';
-import { kebab } from '../remote/field-flags.js';
-import { details, type Cell } from './layout.js';
+import { details, kebab, type Cell } from './layout.js';
 
 /** Settings under the names of the flags that change them. */
 export function settingLines(settings: object): string[] {

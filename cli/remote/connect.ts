@@ -1,8 +1,8 @@
 import { Option } from 'commander';
+import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { restClient } from '../../lib/client/rest.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { dataDirectory, readLocalServer } from '../../lib/runtime/data-directory.js';
-import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
 import { UsageError, type Terminal } from '../terminal.js';
 
 /** The flags of every command that talks to a server. */

@@ -2,6 +2,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { z } from 'zod';
 import { fieldsOf, type Field, type Message } from '../../lib/wire/fields.js';
+import { kebab } from '../output/layout.js';
 import { FIELD_HELP, PLACEHOLDERS } from './field-help.js';
 
 export interface FieldFlag {
@@ -18,10 +19,6 @@ export function fieldFlags(schema: z.ZodObject, above: string[] = []): FieldFlag
     if (field.type.kind === 'message') return fieldFlags(field.type.schema, path);
     return [{ path, name: path.map(kebab).join('-'), field }];
   });
-}
-
-export function kebab(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
 function camel(name: string): string {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { CallOptions } from '../../lib/contract/operation.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { jsonLines, show } from '../output/print.js';
 import type { Context } from './context.js';
 

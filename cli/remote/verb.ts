@@ -1,5 +1,6 @@
 // A verb is one operation of the contract as a command: its fields are the arguments and flags.
 import { Option, type Command } from 'commander';
+import { messageOf } from '../../lib/base/errors.js';
 import { caApi } from '../../lib/contract/index.js';
 import type {
   CallOptions,
@@ -7,16 +8,19 @@ import type {
   RequestOf,
   ResponseOf,
 } from '../../lib/contract/operation.js';
-import { messageOf } from '../../lib/runtime/errors.js';
 import type { Message } from '../../lib/wire/fields.js';
 import { validateRequest } from '../../lib/wire/validate.js';
-import type { AddCommand } from '../command-table.js';
 import { readCertificateFile, readSecretFile } from '../files.js';
-import { UsageError, type Terminal } from '../terminal.js';
+import { UsageError, type AddCommand, type Terminal } from '../terminal.js';
 import { commonOptions } from './connect.js';
 import { createContext, type Context } from './context.js';
-import { describeField, fieldFlags, optionsFor, requestFrom } from './field-flags.js';
-import type { FieldFlag } from './field-flags.js';
+import {
+  describeField,
+  fieldFlags,
+  optionsFor,
+  requestFrom,
+  type FieldFlag,
+} from './field-flags.js';
 
 type Operations = typeof caApi.operations;
 export type OperationName = keyof Operations;

@@ -1,5 +1,5 @@
 import type { CaClient } from '../../lib/contract/index.js';
-import type { Metrics } from '../../lib/runtime/metrics.js';
+import type { Metrics } from '../../lib/front-end/metrics.js';
 import type { Database } from '../../lib/store/database.js';
 import type { Ca } from '../../services/ca/context.js';
 import type { ServerOptions } from './options.js';

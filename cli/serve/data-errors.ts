@@ -1,4 +1,4 @@
-import { PkilabError } from '../../lib/runtime/errors.js';
+import { PkilabError } from '../../lib/base/errors.js';
 
 /** Files that the user names are reported where they are read, so this is the data directory's. */
 export function explainFileError(error: unknown): unknown {

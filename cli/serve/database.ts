@@ -1,5 +1,5 @@
-import { SECOND } from '../../lib/runtime/duration.js';
-import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
+import { SECOND } from '../../lib/base/duration.js';
+import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { connect, type Database } from '../../lib/store/database.js';
 import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
 import { Pool, SESSION } from '../../lib/store/pool.js';

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { isDuration, parseDuration, SECOND } from '../../lib/runtime/duration.js';
-import { parseHttpUrl } from '../../lib/runtime/urls.js';
+import { isDuration, parseDuration, SECOND } from '../../lib/base/duration.js';
+import { parseHttpUrl } from '../../lib/base/urls.js';
 import { SERVICES, type Service } from './options.js';
 
 /** The flags of `serve`, as commander hands them over. */

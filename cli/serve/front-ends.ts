@@ -1,5 +1,5 @@
-import { PkilabError } from '../../lib/runtime/errors.js';
-import type { FrontEnd, FrontEndContext } from '../../lib/runtime/front-end.js';
+import { PkilabError } from '../../lib/base/errors.js';
+import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
 import type { Database } from '../../lib/store/database.js';
 import type { Service } from './options.js';
 

@@ -1,7 +1,7 @@
-import type { Clock } from '../../lib/runtime/clock.js';
-import type { DeviceLimits } from '../../lib/runtime/device-server/limits.js';
+import type { Clock } from '../../lib/base/clock.js';
+import type { DeviceLimits } from '../../lib/front-end/limits.js';
 import type { Logger } from '../../lib/runtime/log.js';
-import type { AdminLimits } from '../../services/ca/api/limits.js';
+import type { AdminLimits } from '../../services/ca/admin/api/limits.js';
 
 export const SERVICES = ['ca', 'scep', 'cmp', 'ocsp'] as const;
 export type Service = (typeof SERVICES)[number];

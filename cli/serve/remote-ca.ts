@@ -1,5 +1,5 @@
 import { grpcClient } from '../../lib/client/grpc.js';
-import { startFrontEndAdmin } from '../../services/ca/api/front-end-admin.js';
+import { startFrontEndAdmin } from '../../services/ca/admin/api/front-end-admin.js';
 import type { Backing, Starting } from './backing.js';
 import { openPool } from './database.js';
 

@@ -1,8 +1,8 @@
 // The start-up screen: all that one needs to enroll a first device.
+import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import type { JunosStep } from '../../lib/contract/junos.js';
-import { explain, toPkilabError } from '../../lib/runtime/errors.js';
 import { printable } from '../../lib/runtime/log.js';
 import { packageVersion } from '../../lib/runtime/version.js';
 import type { LocalCa } from './backing.js';

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { PkilabError } from '../../lib/base/errors.js';
 import { DATA_FILES } from '../../lib/runtime/data-directory.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { readTextIfThere, writePrivateFile } from '../../lib/runtime/private-files.js';
+import { generateToken } from '../../services/ca/admin/tokens/secret.js';
 import { MASTER_KEY_BYTES } from '../../services/ca/keys/vault.js';
-import { generateToken } from '../../services/ca/tokens/secret.js';
 import type { ServerOptions } from './options.js';
 
 /** `origin` names the variable or file, for the error. */

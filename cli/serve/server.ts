@@ -1,4 +1,9 @@
 import { createServer } from 'node:net';
+import { coalesce } from '../../lib/base/coalesce.js';
+import { createExchangeRecorder } from '../../lib/exchange-log/recorder.js';
+import { DeviceServer } from '../../lib/front-end/device-server.js';
+import type { FrontEnd } from '../../lib/front-end/front-end.js';
+import { createMetrics } from '../../lib/front-end/metrics.js';
 import {
   hostAndPort,
   isEveryAddress,
@@ -7,12 +12,7 @@ import {
   sourceReader,
   type Endpoint,
 } from '../../lib/runtime/addresses.js';
-import { coalesce } from '../../lib/runtime/coalesce.js';
-import { DeviceServer } from '../../lib/runtime/device-server/server.js';
 import { refuseIfLocked } from '../../lib/runtime/directory-lock.js';
-import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
-import type { FrontEnd } from '../../lib/runtime/front-end.js';
-import { createMetrics } from '../../lib/runtime/metrics.js';
 import type { Backing, LocalCa, Starting } from './backing.js';
 import { explainFileError } from './data-errors.js';
 import { requireReachable } from './database.js';

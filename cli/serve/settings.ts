@@ -1,8 +1,8 @@
 // From flags and variables to the options of a server.
 import type { Command } from 'commander';
-import { systemClock } from '../../lib/runtime/clock.js';
+import { systemClock } from '../../lib/base/clock.js';
+import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { dataDirectory } from '../../lib/runtime/data-directory.js';
-import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { readText } from '../../lib/runtime/private-files.js';
 import { UsageError, type Terminal } from '../terminal.js';

@@ -1,4 +1,4 @@
-import { messageOf } from '../../lib/runtime/errors.js';
+import { messageOf } from '../../lib/base/errors.js';
 import type { Logger } from '../../lib/runtime/log.js';
 
 /** Undoes what a start has done, last thing first, whether the start got to its end or not. */

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { DAY, parseDuration } from '../../lib/runtime/duration.js';
-import { explain, toPkilabError } from '../../lib/runtime/errors.js';
+import { DAY, parseDuration } from '../../lib/base/duration.js';
+import { explain, toPkilabError } from '../../lib/base/errors.js';
 import { isHttpUrl } from '../../simulator/http.js';
 
 export type Parser<Value> = (text: string, before: Value) => Value;

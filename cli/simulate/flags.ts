@@ -1,9 +1,9 @@
 import { Option } from 'commander';
-import { DIGESTS } from '../../lib/pkix/algorithms.js';
+import { formatDuration, parseDuration } from '../../lib/base/duration.js';
 import { MAX_ITERATIONS } from '../../lib/pkix/cmp/mac.js';
 import { CIPHER_NAMES } from '../../lib/pkix/cms/ciphers.js';
+import { DIGESTS } from '../../lib/pkix/digests.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
-import { formatDuration, parseDuration } from '../../lib/runtime/duration.js';
 import { DEFAULT_DOMAIN, DEFAULT_SUBJECT, type Naming } from '../../simulator/identity.js';
 import {
   CHOICES,
@@ -11,7 +11,7 @@ import {
   type Account,
   type Behaviour,
 } from '../../simulator/settings.js';
-import { kebab } from '../remote/field-flags.js';
+import { kebab } from '../output/layout.js';
 import {
   asUsage,
   between,

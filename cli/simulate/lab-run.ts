@@ -1,9 +1,9 @@
 // A run against a pkilab. The admin API sets the stage and judges; the devices never see it.
 import { randomBytes } from 'node:crypto';
+import { SECOND } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { RenewalTerms } from '../../lib/contract/credentials.js';
 import type { CaClient } from '../../lib/contract/index.js';
-import { SECOND } from '../../lib/runtime/duration.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { runFleet, usualSpread, type FleetOptions } from '../../simulator/fleet.js';
 import type { FleetReport } from '../../simulator/report.js';

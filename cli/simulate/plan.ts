@@ -1,10 +1,10 @@
 // From flags to the devices that are to run.
 import { randomBytes, type KeyObject } from 'node:crypto';
+import { SECOND } from '../../lib/base/duration.js';
+import { explain, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { readKeyFiles, type KeyMaterial } from '../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
-import { SECOND } from '../../lib/runtime/duration.js';
-import { explain, PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
 import { identityFor, NAME_PLACEHOLDER } from '../../simulator/identity.js';
 import {
   DEFAULT_BEHAVIOUR,

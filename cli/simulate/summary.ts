@@ -1,5 +1,5 @@
+import { formatDuration } from '../../lib/base/duration.js';
 import { VERDICTS } from '../../lib/contract/devices.js';
-import { formatDuration } from '../../lib/runtime/duration.js';
 import type { DeviceReport, Problem } from '../../simulator/report.js';
 import { counted, details, section } from '../output/layout.js';
 import { distanceFromDue } from '../output/renewals.js';

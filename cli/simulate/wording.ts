@@ -1,8 +1,8 @@
+import { formatDuration, HOUR, SECOND } from '../../lib/base/duration.js';
+import { explain } from '../../lib/base/errors.js';
 import type { RenewalView, Verdict } from '../../lib/contract/devices.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { formatDuration, HOUR, SECOND } from '../../lib/runtime/duration.js';
-import { explain } from '../../lib/runtime/errors.js';
 import type { DeviceEvent } from '../../simulator/events.js';
 import type { FleetReport } from '../../simulator/report.js';
 import { distanceFromDue, percentLeft } from '../output/renewals.js';

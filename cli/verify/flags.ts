@@ -1,11 +1,11 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { z } from 'zod';
+import { explain, toPkilabError } from '../../lib/base/errors.js';
 import { isOid } from '../../lib/pkix/der/writer.js';
 import { ANY_POLICY } from '../../lib/pkix/extensions.js';
 import { parseIkeIdentity, type IkeIdentity } from '../../lib/pkix/path/junos/ike-identity.js';
 import { MAX_JUNOS_POLICIES } from '../../lib/pkix/path/junos/policies.js';
 import { REVOCATION_METHODS, type RevocationMethod } from '../../lib/pkix/path/revocation/check.js';
-import { explain, toPkilabError } from '../../lib/runtime/errors.js';
 import { UsageError } from '../terminal.js';
 
 export interface VerifyFlags {

@@ -1,8 +1,8 @@
 // What --online uses. It is not built on fetch, which refuses ports that a lab may well be on.
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import type { Network } from '../../lib/pkix/path/settings.js';
-import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
 
 export const MAX_MEGABYTES = 64;
 const TIMEOUT_SECONDS = 15;

@@ -1,6 +1,8 @@
 // The verdict as --json prints it. The text for people is made from the same.
-import { fingerprint } from '../../lib/pkix/algorithms.js';
+import { formatTime } from '../../lib/base/clock.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
+import { fingerprint } from '../../lib/pkix/digests.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { RULES, type Rule } from '../../lib/pkix/path/findings.js';
 import {
@@ -10,10 +12,8 @@ import {
 } from '../../lib/pkix/path/path-certificate.js';
 import type { Standing } from '../../lib/pkix/path/revocation/check.js';
 import { attempt, workingKey } from '../../lib/pkix/path/signing.js';
-import type { Verdict, VerifyRequest } from '../../lib/pkix/path/verify.js';
+import type { Verification, VerifyRequest } from '../../lib/pkix/path/verify.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { formatTime } from '../../lib/runtime/clock.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 
 export interface Report {
   valid: boolean;
@@ -22,7 +22,7 @@ export interface Report {
   revocationChecked: boolean;
   chain: Link[];
   policies: string[];
-  ikeIds: Verdict['identities'];
+  ikeIds: Verification['identities'];
   failures: (About & { rule: Rule; reference: string; problem: string; fix: string })[];
   warnings: (About & { message: string })[];
 }
@@ -47,7 +47,7 @@ export interface About {
   certificate: string;
 }
 
-export function reportOf(verdict: Verdict, { junos, at }: VerifyRequest): Report {
+export function reportOf(verdict: Verification, { junos, at }: VerifyRequest): Report {
   const { chain } = verdict;
   const about = (certificate: PathCertificate): About => ({
     depth: chain.indexOf(certificate),
@@ -75,7 +75,7 @@ export function reportOf(verdict: Verdict, { junos, at }: VerifyRequest): Report
   };
 }
 
-function linkOf(chain: Chain, { reachesTrust, standings }: Verdict): Link {
+function linkOf(chain: Chain, { reachesTrust, standings }: Verification): Link {
   const [certificate] = chain;
   const key = attempt(() => workingKey(chain));
   return {

@@ -1,7 +1,7 @@
+import { systemClock, wholeSeconds } from '../../lib/base/clock.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { findSubject, readCertificatesIn, readCrlsIn } from '../../lib/pkix/path/files.js';
 import type { VerifyRequest } from '../../lib/pkix/path/verify.js';
-import { systemClock, wholeSeconds } from '../../lib/runtime/clock.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { inputName, readInput } from '../files.js';
 import type { Terminal } from '../terminal.js';
 import { checkFlags, type VerifyFlags } from './flags.js';

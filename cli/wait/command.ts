@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { DAY, isDuration, MINUTE, parseDuration } from '../../lib/base/duration.js';
+import { explain, toPkilabError } from '../../lib/base/errors.js';
 import { VERDICTS, type Verdict } from '../../lib/contract/devices.js';
 import { time } from '../../lib/contract/fields.js';
-import { DAY, isDuration, MINUTE, parseDuration } from '../../lib/runtime/duration.js';
-import { explain, toPkilabError } from '../../lib/runtime/errors.js';
 import { saveOutput } from '../files.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
 import { createContext, type Context } from '../remote/context.js';

@@ -1,5 +1,5 @@
+import { formatDuration, SECOND } from '../../lib/base/duration.js';
 import type { DeviceView, RenewalView, Verdict } from '../../lib/contract/devices.js';
-import { formatDuration, SECOND } from '../../lib/runtime/duration.js';
 import { counted, when } from '../output/layout.js';
 import { distanceFromDue, percentLeft, triggerOf } from '../output/renewals.js';
 

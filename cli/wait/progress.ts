@@ -1,6 +1,6 @@
+import { formatDuration, SECOND } from '../../lib/base/duration.js';
 import type { RenewalView } from '../../lib/contract/devices.js';
 import type { EventView } from '../../lib/contract/events.js';
-import { formatDuration, SECOND } from '../../lib/runtime/duration.js';
 import { counted } from '../output/layout.js';
 import { show } from '../output/print.js';
 import type { Terminal } from '../terminal.js';

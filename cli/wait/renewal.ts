@@ -1,5 +1,5 @@
-import { formatTime, systemClock } from '../../lib/runtime/clock.js';
-import { formatDuration, isDuration, parseDuration } from '../../lib/runtime/duration.js';
+import { formatTime, systemClock } from '../../lib/base/clock.js';
+import { formatDuration, isDuration, parseDuration } from '../../lib/base/duration.js';
 import type { Context } from '../remote/context.js';
 import type { Expectation } from './judge.js';
 import { Progress } from './progress.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SECOND } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { EventView } from '../../lib/contract/events.js';
-import { SECOND } from '../../lib/runtime/duration.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import type { Context } from '../remote/context.js';
 import { follow, isOutage } from '../remote/follow.js';
 import { readPages } from '../remote/list-verb.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { KeySpec } from '../../lib/pkix/keys.js';
+import type { KeySpec } from '../../lib/pkix/key-kinds.js';
 import { call } from '../api/client.js';
 import { goTo } from '../state/route.js';
 import type { Choices } from '../ui/choices.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { verbatim, type Choices } from '../ui/choices.js';
 import { ChoiceField } from '../ui/fields.js';
 import { ChoiceFilter } from '../ui/filters.js';

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { call } from '../api/client.js';
-import { Downloads, FingerprintsCard } from '../certificates/files.js';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { linkTo } from '../state/route.js';
 import { Foreign } from '../ui/badge.js';
 import { CodeBlock, Copyable } from '../ui/copy.js';
@@ -12,6 +11,7 @@ import { Card, Facts, Page } from '../ui/layout.js';
 import { AuthorityLink } from '../ui/links.js';
 import { Loaded } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
+import { Downloads, FingerprintsCard } from './certificate-files.js';
 import { AuthorityBadges } from './hierarchy.js';
 import { SettingsCards } from './settings-card.js';
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { Badge, Foreign } from '../ui/badge.js';
 import { AuthorityLink } from '../ui/links.js';
 import { Empty, Loaded } from '../ui/states.js';

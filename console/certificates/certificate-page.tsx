@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import { call } from '../api/client.js';
+import { useQuery } from '../api/query.js';
 import type { Reply } from '../api/routes.js';
-import { useQuery } from '../state/query.js';
+import { Downloads, FingerprintsCard } from '../authorities/certificate-files.js';
 import { useIsAdmin } from '../state/session.js';
 import { Badge, Foreign } from '../ui/badge.js';
 import { Button } from '../ui/button.js';
@@ -11,7 +12,6 @@ import { AuthorityLink, DeviceLink } from '../ui/links.js';
 import { Loaded, Notice, Warnings } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
 import { RevokeCertificate } from './certificate-forms.js';
-import { Downloads, FingerprintsCard } from './files.js';
 import { CERTIFICATE_STATUSES, titleOf } from './looks.js';
 
 type Certificate = Reply<'getCertificate'>;

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { CertificateView } from '../../lib/contract/certificates.js';
+import { useQuery } from '../api/query.js';
 import { AuthorityFilter } from '../authorities/authority-choice.js';
 import { usePaging } from '../state/paging.js';
-import { useQuery } from '../state/query.js';
 import { linkTo, useFilters } from '../state/route.js';
 import { Badge, Foreign, labelsOf } from '../ui/badge.js';
 import { oneOf } from '../ui/choices.js';

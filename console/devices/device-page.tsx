@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../lib/contract/devices.js';
+import { useQuery } from '../api/query.js';
 import { useNow } from '../state/clock.js';
-import { useQuery } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { useIsAdmin } from '../state/session.js';
 import { Foreign } from '../ui/badge.js';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
+import { useQuery } from '../api/query.js';
 import { AuthorityFilter } from '../authorities/authority-choice.js';
 import { usePaging } from '../state/paging.js';
-import { useQuery } from '../state/query.js';
 import { useFilters } from '../state/route.js';
 import { labelsOf } from '../ui/badge.js';
 import { oneOf } from '../ui/choices.js';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { JunosChoices, JunosSetup } from '../../lib/contract/junos.js';
-import { useQuery, type Query } from '../state/query.js';
+import { useQuery, type Query } from '../api/query.js';
 import { oneOf, Picker } from '../ui/choices.js';
 import { CodeBlock, CopyButton } from '../ui/copy.js';
 import { Card } from '../ui/layout.js';

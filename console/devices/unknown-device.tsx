@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
+import { useQuery } from '../api/query.js';
 import { ExchangeFeed } from '../exchanges/exchange-feed.js';
-import { useQuery } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { Card } from '../ui/layout.js';
 import { Empty } from '../ui/states.js';

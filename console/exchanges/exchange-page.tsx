@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
 import { call } from '../api/client.js';
 import { saveFile } from '../api/download.js';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { Badge, Foreign } from '../ui/badge.js';
 import { Button } from '../ui/button.js';
 import { Card, Facts, Page } from '../ui/layout.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { call } from '../api/client.js';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { DialogButton } from '../ui/dialog.js';
 import { NumberField, TextField } from '../ui/fields.js';
 import type { FormValues } from '../ui/form-values.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { call } from '../api/client.js';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { linkTo } from '../state/route.js';
 import { useIsAdmin } from '../state/session.js';
 import { Button } from '../ui/button.js';

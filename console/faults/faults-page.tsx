@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { FaultView } from '../../lib/contract/faults.js';
 import { call } from '../api/client.js';
+import { useQuery } from '../api/query.js';
 import { usePaging } from '../state/paging.js';
-import { useQuery } from '../state/query.js';
 import { useIsAdmin } from '../state/session.js';
 import { Badge } from '../ui/badge.js';
 import { Button } from '../ui/button.js';

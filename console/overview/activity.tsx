@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { EventView } from '../../lib/contract/events.js';
+import { useQuery } from '../api/query.js';
 import { VERDICTS } from '../devices/looks.js';
-import { useQuery } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { Badge, Foreign, type Look } from '../ui/badge.js';
 import { FeedItem } from '../ui/feed-item.js';

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../lib/contract/devices.js';
+import { useQuery, type Query } from '../api/query.js';
 import { titleOf } from '../certificates/looks.js';
 import { DeviceBadges, NextStep } from '../devices/device-list.js';
 import { ExchangeFeed } from '../exchanges/exchange-feed.js';
-import { useQuery, type Query } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { Badge, Foreign } from '../ui/badge.js';
 import { FeedItem } from '../ui/feed-item.js';

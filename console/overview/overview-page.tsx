@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import type { DeviceState } from '../../lib/contract/devices.js';
+import { useQuery } from '../api/query.js';
 import type { Reply } from '../api/routes.js';
 import { Hierarchy } from '../authorities/hierarchy.js';
 import { CredentialJunos } from '../devices/junos.js';
 import { DEVICE_STATES } from '../devices/looks.js';
-import { useQuery } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { useIsAdmin } from '../state/session.js';
 import { Card, Page } from '../ui/layout.js';

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { RequestView } from '../../lib/contract/requests.js';
 import { call } from '../api/client.js';
+import { useQuery } from '../api/query.js';
 import { titleOf } from '../certificates/looks.js';
 import { usePaging } from '../state/paging.js';
-import { useQuery } from '../state/query.js';
 import { useFilters } from '../state/route.js';
 import { useIsAdmin } from '../state/session.js';
 import { Badge, Foreign, type Look } from '../ui/badge.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { useQuery } from '../state/query.js';
+import { useQuery } from '../api/query.js';
 import { CallerRole, signOut, token } from '../state/session.js';
 import { useStore } from '../state/store.js';
 import { Loaded } from '../ui/states.js';

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { followEvents } from '../api/live.js';
+import { useQuery } from '../api/query.js';
 import type { Reply } from '../api/routes.js';
 import { FaultBanner } from '../faults/fault-banner.js';
 import { setServerTime } from '../state/clock.js';
-import { useQuery } from '../state/query.js';
 import { route } from '../state/route.js';
 import { useStore } from '../state/store.js';
 import { Toast } from '../ui/toast.js';

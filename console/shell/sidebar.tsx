@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { connected } from '../api/live.js';
+import { useQuery } from '../api/query.js';
 import type { Reply } from '../api/routes.js';
-import { useQuery } from '../state/query.js';
 import { linkTo } from '../state/route.js';
 import { signOut } from '../state/session.js';
 import { useStore } from '../state/store.js';

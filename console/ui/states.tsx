@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { ApiError } from '../api/client.js';
-import type { Query } from '../state/query.js';
+import type { Query } from '../api/query.js';
 import type { Tone } from './badge.js';
 import { Button } from './button.js';
 import { Icon, type IconName } from './icon.js';

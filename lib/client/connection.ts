@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { messageOf, PkilabError } from '../runtime/errors.js';
+import { messageOf, PkilabError } from '../base/errors.js';
 import { isLoopback } from '../runtime/loopback.js';
 
 /** What the REST and gRPC clients both take. */
@@ -44,4 +44,13 @@ export function readServerCa({ serverCaFile }: ConnectionOptions): Buffer | unde
   }
   if (!pem.includes('-----BEGIN CERTIFICATE-----')) throw unusable('it holds no PEM certificate');
   return pem;
+}
+
+export interface GrpcClientOptions extends ConnectionOptions {
+  /** `host:port` */
+  address: string;
+  /** Unless given: TLS with a `serverCaFile`, and off loopback unless plaintext is allowed. */
+  tls?: boolean;
+  /** Milliseconds after which a call fails as unavailable. */
+  deadline?: number;
 }

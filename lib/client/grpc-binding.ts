@@ -7,9 +7,9 @@ import {
   type ChannelCredentials,
   type ServiceError,
 } from '@grpc/grpc-js';
+import { MINUTE, SECOND } from '../base/duration.js';
+import { PkilabError } from '../base/errors.js';
 import type { CallOptions } from '../contract/operation.js';
-import { MINUTE, SECOND } from '../runtime/duration.js';
-import { PkilabError } from '../runtime/errors.js';
 import { isLoopback } from '../runtime/loopback.js';
 import type { Message } from '../wire/fields.js';
 import { LAST_ID_KEY, reportedError } from '../wire/grpc-status.js';
@@ -23,8 +23,8 @@ import {
   readServerCa,
   UNTRUSTED_SERVER_HINT,
   WRONG_NAME_HINT,
+  type GrpcClientOptions,
 } from './connection.js';
-import type { GrpcClientOptions } from './grpc.js';
 
 /** A device is waiting on a front end's call; an operator's may be a large import. */
 const DEADLINES = { service: 10 * SECOND, read: 2 * MINUTE, admin: 2 * MINUTE };

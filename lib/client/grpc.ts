@@ -1,16 +1,7 @@
 import type { CaClient } from '../contract/index.js';
 import { clientOver } from './binding.js';
-import type { ConnectionOptions } from './connection.js';
+import type { GrpcClientOptions } from './connection.js';
 import type { GrpcBinding } from './grpc-binding.js';
-
-export interface GrpcClientOptions extends ConnectionOptions {
-  /** `host:port` */
-  address: string;
-  /** Unless given: TLS with a `serverCaFile`, and off loopback unless plaintext is allowed. */
-  tls?: boolean;
-  /** Milliseconds after which a call fails as unavailable. */
-  deadline?: number;
-}
 
 export type GrpcClient = CaClient & {
   close(): Promise<void>;

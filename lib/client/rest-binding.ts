@@ -1,6 +1,6 @@
 // The REST client without its transport, and so without any of Node's modules.
+import { PkilabError } from '../base/errors.js';
 import type { CallOptions } from '../contract/operation.js';
-import { PkilabError } from '../runtime/errors.js';
 import { isMessage, type Message } from '../wire/fields.js';
 import { fromJson, toJson } from '../wire/json.js';
 import { API_PREFIX, PATH_FIELD, type WireOperation } from '../wire/operations.js';

@@ -1,9 +1,9 @@
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
+import { MINUTE } from '../base/duration.js';
+import { messageOf, PkilabError } from '../base/errors.js';
+import { parseHttpUrl } from '../base/urls.js';
 import type { CaClient } from '../contract/index.js';
-import { MINUTE } from '../runtime/duration.js';
-import { messageOf, PkilabError } from '../runtime/errors.js';
-import { parseHttpUrl } from '../runtime/urls.js';
 import { clientOver } from './binding.js';
 import {
   bearer,

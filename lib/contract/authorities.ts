@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { KEY_SPECS } from '../pkix/keys.js';
+import { KEY_SPECS } from '../pkix/key-kinds.js';
 import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
 import { authoritySettings } from './authority-settings.js';
 import { CertificateView } from './certificates.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { LAYERS } from '../base/errors.js';
 import { ENROLLMENT_REPLIES, type EnrollmentType } from '../pkix/cmp/message.js';
 import { isTrustAnchorText } from '../pkix/cmp/trust-anchors.js';
-import { LAYERS } from '../runtime/errors.js';
 import { EnrollmentOutcome } from './enrollment.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DIGESTS, type Digest } from '../pkix/algorithms.js';
+import { DIGESTS, type Digest } from '../pkix/digests.js';
 import { faultKind, FaultView, PROTOCOLS } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';

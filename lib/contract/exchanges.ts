@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { LAYERS } from '../runtime/errors.js';
+import { LAYERS } from '../base/errors.js';
 import { FileView } from './certificates.js';
 import { PROTOCOLS } from './faults.js';
 import * as field from './fields.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { KEY_SPECS } from '../pkix/keys.js';
+import { KEY_SPECS } from '../pkix/key-kinds.js';
 import { CertificateView, FileView } from './certificates.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';

@@ -1,8 +1,8 @@
 // The field types that messages are made of. A schema has no defaults, transforms, unions or
 // nulls, so that it maps onto protobuf one to one.
 import { z } from 'zod';
+import { isDuration, parseDuration } from '../base/duration.js';
 import { isOid } from '../pkix/der/writer.js';
-import { isDuration, parseDuration } from '../runtime/duration.js';
 
 /** A message with a name of its own in the proto files and OpenAPI. */
 export function message<Shape extends z.ZodRawShape>(

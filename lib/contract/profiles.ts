@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isOid } from '../pkix/der/writer.js';
 import { EXTENDED_KEY_USAGES } from '../pkix/extensions.js';
+import { KEY_KINDS, KEY_TYPES } from '../pkix/key-kinds.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -19,10 +20,13 @@ const extendedKeyUsage = z
     `must be an object identifier or one of ${Object.keys(EXTENDED_KEY_USAGES).join(', ')}`,
   );
 
+const keyLabels = Object.values(KEY_KINDS).map(
+  (kind) => `${kind.labelPrefix}(${kind.sizePattern})`,
+);
 const keyRule = z
   .string()
   .regex(
-    /^(rsa|dsa|ec|((rsa|dsa)-[1-9]\d{2,3}|ec-p(256|384|521))\+?)$/,
+    new RegExp(`^(${KEY_TYPES.join('|')}|(${keyLabels.join('|')})\\+?)$`),
     'must be rsa, dsa or ec, a size such as rsa-2048 or ec-p256, or a least size such as rsa-2048+',
   );
 

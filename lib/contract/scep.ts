@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { DIGESTS, type Digest } from '../pkix/algorithms.js';
+import { DIGESTS, type Digest } from '../pkix/digests.js';
+import { KEY_TYPES } from '../pkix/key-kinds.js';
 import { versionRead } from './enrollment.js';
 import { FAIL_INFOS } from './faults.js';
 import * as field from './fields.js';
@@ -83,7 +84,7 @@ const ReplyToSign = z.strictObject({
 export type ReplyToSign = z.infer<typeof ReplyToSign>;
 
 const SignedReply = z.strictObject({
-  keyType: z.enum(['rsa', 'ec', 'dsa']),
+  keyType: z.enum(KEY_TYPES),
   signedAttributes: field.bytes,
   signature: field.bytes,
 });

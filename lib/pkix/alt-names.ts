@@ -1,10 +1,10 @@
 import ipaddr from 'ipaddr.js';
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { decode, malformed, type Element } from './der/reader.js';
 import { contextTag, primitiveTag, Tag } from './der/tags.js';
 import * as der from './der/writer.js';
-import { formatName } from './names.js';
 import { parseNameText } from './name-text.js';
+import { formatName } from './names.js';
 
 /** A GeneralName (RFC 5280 §4.2.1.6). The kinds we do not interpret are `other`, in hex. */
 export interface AltName {

@@ -2,12 +2,13 @@
 // more than a peer's does, so what would make the whole certificate unreadable is refused here.
 import { isUtf8 } from 'node:buffer';
 import { createPublicKey } from 'node:crypto';
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { decode, malformed, type Element } from './der/reader.js';
 import { contextTag, primitiveTag, Tag } from './der/tags.js';
 import { readOid, textOf } from './der/values.js';
 import * as der from './der/writer.js';
-import { RSA_ENCRYPTION, type PublicKey } from './keys.js';
+import { KEY_KINDS } from './key-kinds.js';
+import type { PublicKey } from './keys.js';
 
 const OTHER_NAME = contextTag(0);
 const DIRECTORY_NAME = contextTag(4);
@@ -32,7 +33,7 @@ const NAME_VALUES = [
 ];
 const OTHER_NAME_VALUES = [...NAME_VALUES, Tag.visibleString, Tag.octetString];
 
-const USUAL_RSA = der.sequence(der.oid(RSA_ENCRYPTION), der.NULL);
+const USUAL_RSA = der.sequence(der.oid(KEY_KINDS.rsa.oid), der.NULL);
 
 /** Takes names that `readName` and `readAltNames` have read. */
 export function checkNamesCertifiable(subject: Buffer, altNames: Buffer | undefined): void {

@@ -1,9 +1,9 @@
-import { PkilabError } from '../runtime/errors.js';
-import type { Digest } from './algorithms.js';
+import { PkilabError } from '../base/errors.js';
 import { decodePrefix, type Element } from './der/reader.js';
 import { contextTag, Tag } from './der/tags.js';
 import { readOid, textOf } from './der/values.js';
 import * as der from './der/writer.js';
+import type { Digest } from './digests.js';
 import {
   encodeExtensions,
   ExtensionOid,

@@ -1,8 +1,9 @@
-import { encodeSignatureAlgorithm, type Digest } from './algorithms.js';
+import { encodeSignatureAlgorithm } from './algorithms.js';
 import { decode } from './der/reader.js';
 import { contextTag, primitiveTag, Tag } from './der/tags.js';
 import { readTime, readUnsigned } from './der/values.js';
 import * as der from './der/writer.js';
+import type { Digest } from './digests.js';
 import {
   encodeExtensions,
   ExtensionOid,

@@ -1,4 +1,4 @@
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { parseCertificateRequest, type CertificateRequest } from './certificate-request.js';
 import { decodePrefix } from './der/reader.js';
 import { Tag } from './der/tags.js';

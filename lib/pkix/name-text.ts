@@ -1,4 +1,4 @@
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { Tag } from './der/tags.js';
 import * as der from './der/writer.js';
 import { NAME_ATTRIBUTES } from './names.js';

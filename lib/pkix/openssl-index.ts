@@ -1,6 +1,6 @@
 // The index.txt of `openssl ca`. A line has six fields: the state, the expiry, the revocation
 // (empty unless revoked), the serial, a file name and the subject.
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { REVOCATION_REASONS, type RevocationReason } from './revocation-reasons.js';
 import { parseSerial } from './serials.js';
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { withoutLeadingZeros } from './der/values.js';
 
 /** 126 random bits, always positive and always 16 bytes long (RFC 5280 §4.1.2.2). */

@@ -1,23 +1,22 @@
 import { constants, sign, verify, type KeyObject } from 'node:crypto';
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import {
   encodeSignatureAlgorithm,
-  findDigest,
   findSignatureAlgorithm,
   readAlgorithm,
   type AlgorithmIdentifier,
-  type Digest,
-  type KeyType,
 } from './algorithms.js';
 import type { Element } from './der/reader.js';
 import { contextTag, Tag } from './der/tags.js';
 import { readBitString } from './der/values.js';
 import * as der from './der/writer.js';
+import { findDigest, type Digest } from './digests.js';
+import type { KeyType } from './key-kinds.js';
 import { PublicKey } from './keys.js';
 
 const RSA_PSS = '1.2.840.113549.1.1.10';
 
-/** All that is asked of a private key, so that an HSM could stand in for it. */
+/** Signs with a private key that it does not reveal. */
 export interface Signer {
   readonly publicKey: PublicKey;
   sign(data: Buffer, digest: Digest): Promise<Buffer>;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { BlockList, isIP, isIPv6, type AddressInfo, type Server } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import { messageOf, PkilabError } from './errors.js';
+import { messageOf, PkilabError } from '../base/errors.js';
 
 const IPV4_MAPPED = '::ffff:';
 const VIRTUAL_INTERFACE = /^(docker|br-|veth|virbr|vmnet|vboxnet|lxc|lxd|cni|podman|tun|utun|wg)/;

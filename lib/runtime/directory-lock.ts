@@ -6,8 +6,8 @@ import { chmodSync, existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { PkilabError } from '../base/errors.js';
 import { readLocalServer } from './data-directory.js';
-import { PkilabError } from './errors.js';
 import { isListening, shortPath } from './unix-sockets.js';
 
 const LOCK_NAME = /^server-\w+\.lock$/;

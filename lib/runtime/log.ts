@@ -1,4 +1,4 @@
-import { formatTime, type Clock } from './clock.js';
+import { formatTime, type Clock } from '../base/clock.js';
 
 export type LogLevel = 'info' | 'warn' | 'error';
 export type LogFields = Record<string, string | number | boolean | undefined>;

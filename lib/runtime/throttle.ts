@@ -1,6 +1,6 @@
-import type { Clock } from './clock.js';
-import { formatDuration, MINUTE, SECOND } from './duration.js';
-import { PkilabError } from './errors.js';
+import type { Clock } from '../base/clock.js';
+import { formatDuration, MINUTE, SECOND } from '../base/duration.js';
+import { PkilabError } from '../base/errors.js';
 
 export const FAILURES_PER_MINUTE = 20;
 const MOST_ADDRESSES = 10_000;

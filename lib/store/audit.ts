@@ -1,6 +1,6 @@
 import type { Sql, Transaction } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
-import { writeBehind } from './write-behind.js';
+import { writeBehind } from './transaction.js';
 
 export interface AuditEntry {
   at: Date;

@@ -1,3 +1,5 @@
+import { coalesce } from '../base/coalesce.js';
+import { PkilabError } from '../base/errors.js';
 import {
   withDefaults,
   type AuthoritySettings,
@@ -7,8 +9,6 @@ import type { Protocol } from '../contract/faults.js';
 import type { ProfileSettings } from '../contract/profiles.js';
 import { parseCertificate, type Certificate } from '../pkix/certificate.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
-import { coalesce } from '../runtime/coalesce.js';
-import { PkilabError } from '../runtime/errors.js';
 import { onlyRow, type Database, type Sql } from './database.js';
 
 export interface AuthorityRow {

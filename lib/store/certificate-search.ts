@@ -2,7 +2,7 @@ import type { CertificateView } from '../contract/certificates.js';
 import { selectRows, type CertificateRow } from './certificates.js';
 import type { Database, Fragment, Sql } from './database.js';
 import { containing, pageById, type Page, type PageRequest } from './pages.js';
-import { writeBehind } from './write-behind.js';
+import { inTransaction, writeBehind } from './transaction.js';
 
 /** As pg_trgm divides text. */
 const WORD = /[\p{L}\p{N}]+/gu;
@@ -25,7 +25,7 @@ export function searchCertificates(
   search: CertificateSearch,
   now: Date,
 ): Promise<Page<CertificateRow>> {
-  return database.begin(async (tx) => {
+  return inTransaction(database, async (tx) => {
     // A rare name wants its index, and a common one the newest rows: no one plan suits all values.
     writeBehind(tx, tx`set local plan_cache_mode = force_custom_plan`);
     const text = search.name?.toLowerCase() ?? '';

@@ -1,7 +1,7 @@
 import type { CertificateView } from '../contract/certificates.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import { onlyRow, type Fragment, type Sql, type Transaction } from './database.js';
-import { writeBehind } from './write-behind.js';
+import { writeBehind } from './transaction.js';
 
 export type Confirmation = NonNullable<CertificateView['confirmation']>;
 

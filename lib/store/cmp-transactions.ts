@@ -1,6 +1,6 @@
 import type { EnrollmentType } from '../pkix/cmp/message.js';
 import type { Sql, Transaction } from './database.js';
-import { writeBehind } from './write-behind.js';
+import { writeBehind } from './transaction.js';
 
 export interface CmpTransaction {
   id: Buffer;

@@ -1,5 +1,5 @@
+import { PkilabError } from '../base/errors.js';
 import type { CredentialView, RenewalTerms } from '../contract/credentials.js';
-import { PkilabError } from '../runtime/errors.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageByName, type Page, type PageRequest } from './pages.js';
 

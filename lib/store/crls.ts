@@ -1,6 +1,6 @@
+import { PkilabError } from '../base/errors.js';
 import type { RevokedCertificate } from '../pkix/crl/entries.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
-import { PkilabError } from '../runtime/errors.js';
 import type { Authority, CertifiedAuthority } from './catalog.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 

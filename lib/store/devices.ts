@@ -1,10 +1,10 @@
+import { PkilabError } from '../base/errors.js';
 import type { RenewalTerms } from '../contract/credentials.js';
 import type { DeviceState } from '../contract/devices.js';
-import { PkilabError } from '../runtime/errors.js';
 import type { CertificateRow } from './certificates.js';
-import { lockUntilCommit, type Fragment, type Sql, type Transaction } from './database.js';
+import type { Fragment, Sql, Transaction } from './database.js';
 import { containing, pageByName, type Page, type PageRequest } from './pages.js';
-import { writeBehind } from './write-behind.js';
+import { writeBehind } from './transaction.js';
 
 export interface DeviceSettings {
   subject: Buffer;
@@ -128,20 +128,23 @@ export function devicesToAnnounce(sql: Sql, now: Date, limit: number): Promise<D
   return selectDevices(sql, sql`d.announce_at <= ${now} order by d.announce_at limit ${limit}`);
 }
 
-/** Makes changes to a device take turns. It goes by identity, which a new device already has. */
-export function lockIdentity(tx: Transaction, identity: Buffer): Promise<void> {
-  return lockUntilCommit(tx, identity.toString('hex'));
+/** Takes the lock of `lockIdentity` for a device that is known by its id. */
+export function lockIdentityOf(tx: Transaction, deviceId: number): void {
+  const lock = tx`
+    select pg_advisory_xact_lock(hashtextextended(encode(identity, 'hex'), 0))
+    from devices where id = ${deviceId}`;
+  writeBehind(tx, lock);
 }
 
-/** Takes the lock of `lockIdentity`, and then reads the device. */
-export async function lockDevice(tx: Transaction, id: number): Promise<DeviceRow | undefined> {
-  const [, [row]] = await Promise.all([
-    tx`
-      select pg_advisory_xact_lock(hashtextextended(encode(identity, 'hex'), 0))
-      from devices where id = ${id}`.execute(),
-    selectDevices(tx, tx`d.id = ${id}`),
-  ]);
+export async function findDeviceById(sql: Sql, id: number): Promise<DeviceRow | undefined> {
+  const [row] = await selectDevices(sql, sql`d.id = ${id}`);
   return row;
+}
+
+/** Locks the device and reads it. Undefined if it has been deleted. */
+export function lockDevice(tx: Transaction, id: number): Promise<DeviceRow | undefined> {
+  lockIdentityOf(tx, id);
+  return findDeviceById(tx, id);
 }
 
 export async function setDeviceSettings(

@@ -1,8 +1,9 @@
 import type { RenewalView } from '../contract/devices.js';
 import type { EventView } from '../contract/events.js';
-import { lockUntilCommit, onlyRow, type Database, type Sql, type Transaction } from './database.js';
+import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
+import { lockUntilCommit } from './locks.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
-import { writeBehind } from './write-behind.js';
+import { inTransaction, writeBehind } from './transaction.js';
 
 export interface NewEvent {
   at: Date;
@@ -32,8 +33,8 @@ export function appendEvent(tx: Transaction, event: NewEvent): void {
 export async function placeEvents(database: Database): Promise<number> {
   const [unplaced] = await database`select from events where position is null limit 1`;
   if (unplaced) {
-    await database.begin(async (tx) => {
-      await lockUntilCommit(tx, 'event positions');
+    await inTransaction(database, async (tx) => {
+      lockUntilCommit(tx, 'event positions');
       await tx`
         with placed as (
           select id, nextval('event_positions') as position

@@ -6,9 +6,10 @@ import type {
   ExchangeView,
   NewExchange,
 } from '../contract/exchanges.js';
-import { lockStatement, onlyRow, type Database, type Sql } from './database.js';
+import { onlyRow, type Database, type Sql } from './database.js';
+import { lockUntilCommit } from './locks.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
-import { writeBehind } from './write-behind.js';
+import { inTransaction, writeBehind } from './transaction.js';
 
 interface SummaryRow {
   id: number;
@@ -40,8 +41,8 @@ export async function appendExchanges(
 ): Promise<void> {
   if (exchanges.length === 0) return;
   const rows = JSON.stringify(exchanges.map(toRow));
-  await database.begin((tx) => {
-    writeBehind(tx, lockStatement(tx, 'exchange ids'));
+  await inTransaction(database, (tx) => {
+    lockUntilCommit(tx, 'exchange ids');
     // One parameter for any number of rows, so that there is one statement to prepare.
     const insert = tx`
       insert into exchanges (budget, size, at, protocol, outcome, source, authority, device,

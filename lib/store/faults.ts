@@ -1,6 +1,6 @@
+import { formatOptionalTime, formatTime } from '../base/clock.js';
 import type { FaultQuery } from '../contract/enrollment.js';
 import type { FaultKind, FaultOptions, FaultView, Protocol } from '../contract/faults.js';
-import { formatOptionalTime, formatTime } from '../runtime/clock.js';
 import type { Catalog } from './catalog.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';

@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { packagePath } from '../runtime/package-files.js';
-import { lockUntilCommit, onlyRow, type Database, type Sql, type Transaction } from './database.js';
+import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
+import { lockUntilCommit } from './locks.js';
+import { inTransaction } from './transaction.js';
 
 const OLDEST_POSTGRES = 15;
 
@@ -11,8 +13,8 @@ const OLDEST_POSTGRES = 15;
  * their names. Replicas that start together take turns.
  */
 export function migrate(database: Database, folder = packagePath('migrations')): Promise<string[]> {
-  return database.begin(async (tx) => {
-    await lockMigrations(tx);
+  return inTransaction(database, async (tx) => {
+    lockMigrations(tx);
     return applyMigrations(tx, knownMigrations(folder), folder);
   });
 }
@@ -23,8 +25,8 @@ export function knownMigrations(folder = packagePath('migrations')): string[] {
     .sort();
 }
 
-export function lockMigrations(tx: Transaction): Promise<void> {
-  return lockUntilCommit(tx, 'migrations');
+export function lockMigrations(tx: Transaction): void {
+  lockUntilCommit(tx, 'migrations');
 }
 
 /** Applies those of `known` that the database lacks, and returns their names. */

@@ -1,4 +1,4 @@
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 
 const DEFAULT_PAGE_SIZE = 100;
 

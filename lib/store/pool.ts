@@ -1,11 +1,12 @@
-import { SECOND } from '../runtime/duration.js';
-import { toPkilabError } from '../runtime/errors.js';
+import type { Clock } from '../base/clock.js';
+import { SECOND } from '../base/duration.js';
+import { toPkilabError } from '../base/errors.js';
+import { DISK_FULL_STATE, READ_ONLY_STATE } from '../base/outage.js';
 import type { Logger } from '../runtime/log.js';
-import { DISK_FULL_STATE, READ_ONLY_STATE } from '../runtime/outage.js';
 import { repeat, type Repeater } from '../runtime/repeat.js';
-import type { Clock } from '../runtime/clock.js';
 import { connect, type Database } from './database.js';
 import { checkWritable } from './lab.js';
+import { onFailedTransaction } from './transaction.js';
 
 export const SESSION = { application_name: 'pkilab' };
 
@@ -27,7 +28,7 @@ export class Pool {
 
   constructor(private readonly options: PoolOptions) {
     const seconds = options.timeout / SECOND;
-    const database = connect(options.url, {
+    this.database = connect(options.url, {
       max: options.connections,
       connect_timeout: seconds,
       queue_timeout: seconds,
@@ -37,10 +38,7 @@ export class Pool {
       backoff: () => 0.1,
       connection: SESSION,
     });
-    const begin = database.begin.bind(database) as (...args: unknown[]) => Promise<unknown>;
-    this.database = Object.assign(database, {
-      begin: (...args: unknown[]) => begin(...args).catch((error) => this.noteFailure(error)),
-    });
+    onFailedTransaction(this.database, (error) => this.noteDiskFull(error));
   }
 
   /** Rejects while the database is away or refuses writes. */
@@ -72,16 +70,8 @@ export class Pool {
     return this.database.end({ timeout: 2 });
   }
 
-  private noteFailure(error: unknown): never {
-    if (!(error instanceof Error && 'code' in error)) throw error;
-    // An outage is known by the query on its error, and the driver puts none on a failed `begin`.
-    // The driver hands out copies of a failure with the query deleted, so it must be deletable.
-    if (!('query' in error)) {
-      Object.defineProperty(error, 'query', { value: 'begin', configurable: true });
-    }
-    if (error.code === DISK_FULL_STATE) {
-      this.diskFull = { error, until: this.options.clock.now().getTime() + DISK_FULL_MEMORY };
-    }
-    throw error;
+  private noteDiskFull(error: unknown): void {
+    if (!(error instanceof Error && 'code' in error) || error.code !== DISK_FULL_STATE) return;
+    this.diskFull = { error, until: this.options.clock.now().getTime() + DISK_FULL_MEMORY };
   }
 }

@@ -1,7 +1,7 @@
 import type { RenewalView } from '../contract/devices.js';
 import type { CertificateRow } from './certificates.js';
 import type { Sql, Transaction } from './database.js';
-import { writeBehind } from './write-behind.js';
+import { writeBehind } from './transaction.js';
 
 export function appendRenewal(tx: Transaction, deviceId: number, renewal: RenewalView): void {
   const insert = tx`

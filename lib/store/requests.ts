@@ -1,6 +1,6 @@
+import { PkilabError } from '../base/errors.js';
 import type { RequestView } from '../contract/requests.js';
-import type { Digest } from '../pkix/algorithms.js';
-import { PkilabError } from '../runtime/errors.js';
+import type { Digest } from '../pkix/digests.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageById, parseId, type Page, type PageRequest } from './pages.js';
 

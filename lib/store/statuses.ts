@@ -3,6 +3,7 @@ import { loadCatalog, type Catalog } from './catalog.js';
 import type { Revocation } from './certificates.js';
 import type { Database, Sql } from './database.js';
 import { listStatusSources, type StatusSource } from './status-imports.js';
+import { inSnapshot } from './transaction.js';
 
 export interface StatusRow extends Revocation {
   authorityId: number;
@@ -46,7 +47,7 @@ export interface StatusCatalog {
 }
 
 export function loadStatusCatalog(database: Database): Promise<StatusCatalog> {
-  return database.begin('isolation level repeatable read read only', async (tx) => {
+  return inSnapshot(database, async (tx) => {
     const catalog = await loadCatalog(tx);
     const sources = await listStatusSources(tx);
     const agents = await tx<{ serial: string }[]>`

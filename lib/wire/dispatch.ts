@@ -1,7 +1,7 @@
 // The one way into a handler. REST, gRPC and direct calls all pass here, so they behave alike.
+import { PkilabError, toPkilabError } from '../base/errors.js';
 import type { CaHandlers } from '../contract/index.js';
 import type { Call } from '../contract/operation.js';
-import { PkilabError, toPkilabError } from '../runtime/errors.js';
 import type { Message } from './fields.js';
 import { ROLES_WITH_ACCESS, type WireOperation } from './operations.js';
 import { validateRequest } from './validate.js';

@@ -1,5 +1,5 @@
 import { Metadata, status, type StatusObject } from '@grpc/grpc-js';
-import { explain, type ErrorKind, type PkilabError } from '../runtime/errors.js';
+import { explain, type ErrorKind, type PkilabError } from '../base/errors.js';
 import { parseProblem, toProblem } from './problem.js';
 
 /** In a stream's first metadata: the id after which it begins. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isErrorCode, LAYERS, PkilabError, type ErrorKind } from '../runtime/errors.js';
+import { isErrorCode, LAYERS, PkilabError, type ErrorKind } from '../base/errors.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { PkilabError } from '../runtime/errors.js';
+import { PkilabError } from '../base/errors.js';
 import { fieldsOf, findField, isMessage, type Message } from './fields.js';
 
 const MOST_FAULTS_TOLD = 5;

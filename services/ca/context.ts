@@ -1,9 +1,12 @@
-import type { Clock } from '../../lib/runtime/clock.js';
+import type { Clock } from '../../lib/base/clock.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import type { Throttle } from '../../lib/runtime/throttle.js';
 import { appendAudit } from '../../lib/store/audit.js';
 import { loadCatalog, type Catalog, type CatalogReader } from '../../lib/store/catalog.js';
 import type { Database, Transaction } from '../../lib/store/database.js';
+import { lockUntilCommit } from '../../lib/store/locks.js';
+import { inTransaction } from '../../lib/store/transaction.js';
+import type { KeyStore } from './keys/key-store.js';
 import type { Vault } from './keys/vault.js';
 
 /** What every part of the CA service works with. */
@@ -12,6 +15,7 @@ export interface Ca {
   /** It uses the pool, so inside a change read `change.catalog`. */
   catalog: CatalogReader;
   vault: Vault;
+  keys: KeyStore;
   clock: Clock;
   log: Logger;
   /** Counts wrong enrollment secrets, over SCEP and CMP together. */
@@ -21,25 +25,25 @@ export interface Ca {
 }
 
 /** One transaction on somebody's behalf. It has no pool, so all it does commits together. */
-export interface Change extends Pick<Ca, 'vault' | 'publicUrl'> {
+export interface Change extends Pick<Ca, 'vault' | 'keys' | 'publicUrl'> {
   tx: Transaction;
   catalog: Catalog;
   actor: string;
   now: Date;
 }
 
+/** Runs `work` in one transaction, and returns its result once that has committed. */
 export async function change<Result>(
   ca: Ca,
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
   catalogVersion?: number,
 ): Promise<Result> {
-  const { vault, publicUrl } = ca;
+  const { vault, keys, publicUrl } = ca;
   const catalog = await ca.catalog(catalogVersion);
-  const { result } = await ca.database.begin(async (tx) => ({
-    result: await work({ tx, catalog, actor, now: ca.clock.now(), vault, publicUrl }),
-  }));
-  return result;
+  return inTransaction(ca.database, (tx) =>
+    work({ tx, catalog, actor, now: ca.clock.now(), vault, keys, publicUrl }),
+  );
 }
 
 /** Lets the rest of a change see the authorities and profiles that it has written. */
@@ -65,4 +69,10 @@ export interface Job {
   /** Milliseconds from the end of one run to the start of the next. */
   every: number;
   run(ca: Ca): Promise<void>;
+}
+
+/** Makes changes to authorities and profiles take turns, each seeing what the last one left. */
+export async function lockCatalog(change: Change): Promise<void> {
+  lockUntilCommit(change.tx, 'authorities and profiles');
+  await reloadCatalog(change);
 }

@@ -1,23 +1,24 @@
 import type { CaHandlers } from '../../lib/contract/index.js';
-import type { Ca } from './context.js';
+import { labFilesHandlers } from './admin/lab-files/handlers.js';
+import { systemHandlers } from './admin/system.js';
+import { tokensHandlers } from './admin/tokens/handlers.js';
 import { authoritiesHandlers } from './authorities/handlers.js';
+import { statusImportHandlers } from './authorities/status-import/handlers.js';
+import { exportsHandlers } from './certificates/export-handlers.js';
 import { certificatesHandlers } from './certificates/handlers.js';
-import { cmpHandlers } from './cmp/handlers.js';
-import { credentialsHandlers } from './credentials/handlers.js';
-import { devicesHandlers } from './devices/handlers.js';
+import type { Ca } from './context.js';
+import { junosHandlers } from './device-config/junos/handlers.js';
+import { credentialsHandlers } from './devices/credential-handlers.js';
+import { devicesHandlers } from './devices/device-handlers.js';
 import { enrollmentHandlers } from './enrollment/handlers.js';
-import { eventsHandlers } from './events/handlers.js';
-import { exchangesHandlers } from './exchanges/handlers.js';
-import { exportsHandlers } from './exports/handlers.js';
+import { requestsHandlers } from './enrollment/request-handlers.js';
 import { faultsHandlers } from './faults/handlers.js';
-import { junosHandlers } from './junos/handlers.js';
-import { labFilesHandlers } from './lab-files/handlers.js';
-import { profilesHandlers } from './profiles/handlers.js';
-import { requestsHandlers } from './requests/handlers.js';
-import { scepHandlers } from './scep/handlers.js';
-import { statusHandlers } from './status/handlers.js';
-import { systemHandlers } from './system/handlers.js';
-import { tokensHandlers } from './tokens/handlers.js';
+import { profilesHandlers } from './issuance/profiles/handlers.js';
+import { cmpHandlers } from './protocols/cmp/handlers.js';
+import { scepHandlers } from './protocols/scep/handlers.js';
+import { eventsHandlers } from './records/events/handlers.js';
+import { exchangesHandlers } from './records/exchanges/handlers.js';
+import { revocationHandlers } from './revocation/handlers.js';
 
 /** Every operation of the contract, implemented once for REST, gRPC and direct calls. */
 export function caHandlers(ca: Ca): CaHandlers {
@@ -39,6 +40,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...enrollmentHandlers(ca),
     ...scepHandlers(ca),
     ...cmpHandlers(ca),
-    ...statusHandlers(ca),
+    ...revocationHandlers(ca),
+    ...statusImportHandlers(ca),
   };
 }

@@ -1,10 +1,10 @@
-import type { Job } from './context.js';
 import { authoritiesJobs } from './authorities/jobs.js';
-import { cmpJobs } from './cmp/jobs.js';
+import type { Job } from './context.js';
 import { devicesJobs } from './devices/jobs.js';
-import { eventsJobs } from './events/jobs.js';
-import { exchangesJobs } from './exchanges/jobs.js';
-import { statusJobs } from './status/jobs.js';
+import { cmpJobs } from './protocols/cmp/jobs.js';
+import { eventsJobs } from './records/events/jobs.js';
+import { exchangesJobs } from './records/exchanges/jobs.js';
+import { revocationJobs } from './revocation/jobs.js';
 
 export const CA_JOBS: readonly Job[] = [
   ...authoritiesJobs,
@@ -12,5 +12,5 @@ export const CA_JOBS: readonly Job[] = [
   ...devicesJobs,
   ...eventsJobs,
   ...exchangesJobs,
-  ...statusJobs,
+  ...revocationJobs,
 ];

@@ -1,18 +1,21 @@
-import type { Clock } from '../../lib/runtime/clock.js';
-import { explain, toPkilabError } from '../../lib/runtime/errors.js';
+import type { Clock } from '../../lib/base/clock.js';
+import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import { repeat, type Repeater } from '../../lib/runtime/repeat.js';
 import { Throttle } from '../../lib/runtime/throttle.js';
 import { catalogReader, loadCatalog } from '../../lib/store/catalog.js';
-import { lockUntilCommit, type Database } from '../../lib/store/database.js';
+import type { Database } from '../../lib/store/database.js';
 import { readMasterKeyCheck, writeMasterKeyCheck } from '../../lib/store/lab.js';
+import { lockUntilCommit } from '../../lib/store/locks.js';
 import { migrate } from '../../lib/store/migrate.js';
+import { inTransaction } from '../../lib/store/transaction.js';
+import { applyLab } from './admin/lab-files/apply.js';
+import { EMPTY_LAB, withUsualEntry, type LabFile } from './admin/lab-files/entries.js';
 import type { Ca, Change, Job } from './context.js';
+import { installShippedProfiles } from './issuance/profiles/shipped.js';
 import { CA_JOBS } from './jobs.js';
+import { SoftwareKeyStore } from './keys/software-key-store.js';
 import { Vault } from './keys/vault.js';
-import { applyLab } from './lab-files/apply.js';
-import { EMPTY_LAB, withUsualEntry, type LabFile } from './lab-files/entries.js';
-import { installShippedProfiles } from './profiles/shipped.js';
 
 const FIRST_AUTHORITY = 'lab';
 const FIRST_CREDENTIAL = 'default';
@@ -46,7 +49,9 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
     : await foundLab(options);
   const secretThrottle = new Throttle('secrets', clock);
   const catalog = catalogReader(database);
-  return { ca: { database, catalog, vault, clock, log, secretThrottle, publicUrl }, firstStart };
+  const keys = new SoftwareKeyStore(vault);
+  const ca = { database, catalog, vault, keys, clock, log, secretThrottle, publicUrl };
+  return { ca, firstStart };
 }
 
 function openVault(options: CaOptions, check: Buffer): Vault {
@@ -57,8 +62,8 @@ function openVault(options: CaOptions, check: Buffer): Vault {
 
 /** Of replicas that start together on an empty database, one makes the lab and the rest join it. */
 function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boolean }> {
-  return options.setupDatabase.begin(async (tx) => {
-    await lockUntilCommit(tx, 'first start');
+  return inTransaction(options.setupDatabase, async (tx) => {
+    lockUntilCommit(tx, 'first start');
     const check = await readMasterKeyCheck(tx);
     if (check) return { vault: openVault(options, check), firstStart: false };
 
@@ -66,13 +71,14 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
     await writeMasterKeyCheck(tx, vault.seal('check', Buffer.from('pkilab')));
     const { publicUrl, clock } = options;
     const catalog = await loadCatalog(tx);
-    const change = { tx, catalog, vault, publicUrl, actor: STARTUP_ACTOR, now: clock.now() };
-    await furnish(change, options.labFile);
+    const keys = new SoftwareKeyStore(vault);
+    const change = { tx, catalog, vault, keys, publicUrl, actor: STARTUP_ACTOR, now: clock.now() };
+    await createFirstEntries(change, options.labFile);
     return { vault, firstStart: true };
   });
 }
 
-async function furnish(change: Change, labFile = EMPTY_LAB): Promise<void> {
+async function createFirstEntries(change: Change, labFile = EMPTY_LAB): Promise<void> {
   const authority = { name: FIRST_AUTHORITY, subject: 'CN=Lab Root CA,O=pkilab' };
   const credential = { name: FIRST_CREDENTIAL, authority: FIRST_AUTHORITY };
   await installShippedProfiles(change);

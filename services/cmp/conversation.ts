@@ -1,16 +1,12 @@
+import { isErrorCode, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { CmpCheck } from '../../lib/contract/cmp.js';
 import type { FaultView } from '../../lib/contract/faults.js';
+import type { FrontEndContext } from '../../lib/front-end/front-end.js';
+import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
+import { withTransportFault } from '../../lib/front-end/transport-faults.js';
 import { encodeHeader } from '../../lib/pkix/cmp/header.js';
 import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { isErrorCode, PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
-import type {
-  DeviceAnswer,
-  DeviceReply,
-  DeviceRequest,
-  FrontEndContext,
-} from '../../lib/runtime/front-end.js';
-import { withTransportFault } from '../../lib/runtime/transport-faults.js';
 import { errorResponse, refusalResponse } from './failures.js';
 import { takeFault, tamperingOf } from './faults.js';
 import { readIncoming, type Incoming } from './incoming.js';

@@ -1,4 +1,6 @@
-import { DIGESTS } from '../../lib/pkix/algorithms.js';
+import { formatOptionalTime, formatTime } from '../../lib/base/clock.js';
+import { messageOf } from '../../lib/base/errors.js';
+import type { DecodedField } from '../../lib/front-end/exchange.js';
 import { formatAltName, readAltNames, readGeneralName } from '../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { readConfirmation } from '../../lib/pkix/cmp/confirmation.js';
@@ -13,12 +15,10 @@ import { readRevocationReply, readRevocationRequest } from '../../lib/pkix/cmp/r
 import { formatStatus, readError } from '../../lib/pkix/cmp/status.js';
 import type { CertificateId } from '../../lib/pkix/cmp/template.js';
 import { decode } from '../../lib/pkix/der/reader.js';
+import { DIGESTS } from '../../lib/pkix/digests.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { signatureScheme } from '../../lib/pkix/signatures.js';
-import { formatOptionalTime, formatTime } from '../../lib/runtime/clock.js';
-import { messageOf } from '../../lib/runtime/errors.js';
-import type { DecodedField } from '../../lib/runtime/exchange.js';
 
 /** A line with no value is left out. */
 type Line = readonly [label: string, value: string | undefined];

@@ -1,3 +1,4 @@
+import { PkilabError } from '../../lib/base/errors.js';
 import type { CmpEnrollment } from '../../lib/contract/cmp.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { encodeEnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
@@ -9,7 +10,6 @@ import type { StatusInfo } from '../../lib/pkix/cmp/status.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { rejection } from './failures.js';
 import type { Response } from './response.js';
 

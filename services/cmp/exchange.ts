@@ -1,8 +1,8 @@
+import type { Exchange } from '../../lib/front-end/exchange.js';
+import type { DeviceAnswer } from '../../lib/front-end/http.js';
 import { isMacAlgorithm } from '../../lib/pkix/cmp/mac.js';
 import { parseMessage, type Message } from '../../lib/pkix/cmp/message.js';
 import { protectionLabels, protectionOf } from '../../lib/pkix/cmp/protection.js';
-import type { Exchange } from '../../lib/runtime/exchange.js';
-import type { DeviceAnswer } from '../../lib/runtime/front-end.js';
 import type { Conversation } from './conversation.js';
 import { decodedView } from './decoded-view.js';
 import { headerWarnings } from './header-checks.js';

@@ -1,8 +1,8 @@
+import { explain, type ErrorCode, type PkilabError } from '../../lib/base/errors.js';
 import { encodeEnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
 import { ENROLLMENT_REPLIES, isEnrollment } from '../../lib/pkix/cmp/message.js';
 import { encodeRevocationReply } from '../../lib/pkix/cmp/revocation.js';
 import { encodeError, type FailInfo, type StatusInfo } from '../../lib/pkix/cmp/status.js';
-import { explain, type ErrorCode, type PkilabError } from '../../lib/runtime/errors.js';
 import type { Incoming } from './incoming.js';
 import type { Response } from './response.js';
 

@@ -1,11 +1,6 @@
-import { PkilabError, explain } from '../../lib/runtime/errors.js';
-import {
-  textReply,
-  type DeviceAnswer,
-  type DeviceRequest,
-  type FrontEnd,
-  type FrontEndContext,
-} from '../../lib/runtime/front-end.js';
+import { explain, PkilabError } from '../../lib/base/errors.js';
+import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
+import { textReply, type DeviceAnswer, type DeviceRequest } from '../../lib/front-end/http.js';
 import { Conversation } from './conversation.js';
 import { exchangeOf } from './exchange.js';
 import { readPath } from './paths.js';

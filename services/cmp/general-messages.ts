@@ -10,13 +10,14 @@ import {
 } from '../../lib/pkix/cmp/information.js';
 import type { Message } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { CURVE_BITS, KEY_KINDS } from '../../lib/pkix/key-kinds.js';
 import type { Response } from './response.js';
 
-const RSA = der.sequence(der.oid('1.2.840.113549.1.1.1'), der.NULL);
-const DSA = der.sequence(der.oid('1.2.840.10040.4.1'));
-/** RFC 9480 §2.11: one entry for each curve, here P-256, P-384 and P-521. */
-const CURVES = ['1.2.840.10045.3.1.7', '1.3.132.0.34', '1.3.132.0.35'].map((curve) =>
-  der.sequence(der.oid('1.2.840.10045.2.1'), der.oid(curve)),
+const RSA = der.sequence(der.oid(KEY_KINDS.rsa.oid), der.NULL);
+const DSA = der.sequence(der.oid(KEY_KINDS.dsa.oid));
+/** RFC 9480 §2.11: one entry for each curve. */
+const CURVES = [...CURVE_BITS.keys()].map((curve) =>
+  der.sequence(der.oid(KEY_KINDS.ec.oid), der.oid(curve)),
 );
 
 export function generalResponse({ content }: Message, known: CmpInformation): Response {

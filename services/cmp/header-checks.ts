@@ -1,6 +1,6 @@
+import { formatDuration, MINUTE } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
-import { formatDuration, MINUTE } from '../../lib/runtime/duration.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 
 const OLDEST_VERSION = 2;
 const NEWEST_VERSION = 3;

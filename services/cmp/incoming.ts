@@ -1,3 +1,4 @@
+import { toPkilabError, type PkilabError } from '../../lib/base/errors.js';
 import {
   readEnrollmentRequest,
   type EnrollmentRequest,
@@ -9,7 +10,6 @@ import {
   salvageHeader,
   type Message,
 } from '../../lib/pkix/cmp/message.js';
-import { toPkilabError, type PkilabError } from '../../lib/runtime/errors.js';
 import { checkHeader } from './header-checks.js';
 
 /** A request, read as far as it can be. */

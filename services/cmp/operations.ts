@@ -1,3 +1,4 @@
+import { PkilabError } from '../../lib/base/errors.js';
 import type { CheckedCmpMessage, CmpClosing } from '../../lib/contract/cmp.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { isAccepted, readConfirmation } from '../../lib/pkix/cmp/confirmation.js';
@@ -5,7 +6,6 @@ import type { Message } from '../../lib/pkix/cmp/message.js';
 import { encodeRevocationReply, readRevocationRequest } from '../../lib/pkix/cmp/revocation.js';
 import { formatStatus, readError, type StatusInfo } from '../../lib/pkix/cmp/status.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { enrollmentResponse, pollResponse } from './enrollment.js';
 import { generalResponse } from './general-messages.js';
 import type { Incoming } from './incoming.js';

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import type { PkilabError } from '../../lib/base/errors.js';
 import type { CmpCheck } from '../../lib/contract/cmp.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import { directoryName, NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
 import type { Info } from '../../lib/pkix/cmp/information.js';
 import { transactionIdOf, type BodyType } from '../../lib/pkix/cmp/message.js';
 import { EMPTY_NAME } from '../../lib/pkix/names.js';
-import type { PkilabError } from '../../lib/runtime/errors.js';
 import { replyVersion } from './header-checks.js';
 import type { Incoming } from './incoming.js';
 

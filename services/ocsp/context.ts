@@ -1,7 +1,7 @@
+import { toPkilabError } from '../../lib/base/errors.js';
 import type { FaultQuery } from '../../lib/contract/enrollment.js';
 import type { FaultView } from '../../lib/contract/faults.js';
-import { toPkilabError } from '../../lib/runtime/errors.js';
-import type { FrontEndContext } from '../../lib/runtime/front-end.js';
+import type { FrontEndContext } from '../../lib/front-end/front-end.js';
 import type { Database } from '../../lib/store/database.js';
 import type { Lookups } from './lookups.js';
 

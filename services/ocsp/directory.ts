@@ -1,6 +1,6 @@
-import { DIGESTS, type Digest } from '../../lib/pkix/algorithms.js';
+import { parseDuration } from '../../lib/base/duration.js';
+import { DIGESTS, type Digest } from '../../lib/pkix/digests.js';
 import { certIdFor, issuerKeyOf, type CertId } from '../../lib/pkix/ocsp/cert-id.js';
-import { parseDuration } from '../../lib/runtime/duration.js';
 import { canonicalPath } from '../../lib/runtime/url-paths.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../lib/store/catalog.js';
 import type { StatusSource } from '../../lib/store/status-imports.js';

@@ -1,10 +1,6 @@
-import { SECOND } from '../../lib/runtime/duration.js';
-import type {
-  DeviceAnswer,
-  DeviceRequest,
-  FrontEnd,
-  FrontEndContext,
-} from '../../lib/runtime/front-end.js';
+import { SECOND } from '../../lib/base/duration.js';
+import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
+import type { DeviceAnswer, DeviceRequest } from '../../lib/front-end/http.js';
 import { repeat } from '../../lib/runtime/repeat.js';
 import type { Database } from '../../lib/store/database.js';
 import { Downloads } from './downloads/downloads.js';

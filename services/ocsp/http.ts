@@ -1,7 +1,7 @@
 // What OCSP answers and downloads share on the HTTP layer.
-import { digestOf } from '../../lib/pkix/algorithms.js';
-import { explain, PkilabError } from '../../lib/runtime/errors.js';
-import { textReply, type DeviceReply, type DeviceRequest } from '../../lib/runtime/front-end.js';
+import { explain, PkilabError } from '../../lib/base/errors.js';
+import { textReply, type DeviceReply, type DeviceRequest } from '../../lib/front-end/http.js';
+import { digestOf } from '../../lib/pkix/digests.js';
 
 const NO_BODY = Buffer.alloc(0);
 

@@ -1,8 +1,8 @@
 // Which ciphers and digests an authority offers, warns of and refuses.
+import { PkilabError } from '../../lib/base/errors.js';
 import type { ScepAuthority } from '../../lib/contract/scep.js';
-import { DIGESTS, type Digest } from '../../lib/pkix/algorithms.js';
 import { CIPHERS, type Cipher } from '../../lib/pkix/cms/ciphers.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
+import { DIGESTS, type Digest } from '../../lib/pkix/digests.js';
 
 type Setting = ScepAuthority['algorithms'];
 

@@ -1,10 +1,10 @@
 // Puts an order to the CA, and turns what comes of it into a verdict.
+import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { EnrollmentOutcome } from '../../lib/contract/enrollment.js';
 import { FAIL_INFOS } from '../../lib/contract/faults.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
 import { describeHolder } from './decoded-view.js';
 import type { EnrollOrder, FetchOrder, Order, PollOrder } from './open.js';
 import { failure, isServerTrouble } from './refusal.js';

@@ -1,16 +1,16 @@
 // The lines that show a person what a request and its reply held. None may hold a secret.
-import { fingerprint } from '../../lib/pkix/algorithms.js';
+import { formatOptionalTime, formatTime } from '../../lib/base/clock.js';
+import type { DecodedField } from '../../lib/front-end/exchange.js';
 import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
-import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
+import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import type { CertificateId } from '../../lib/pkix/cms/identifiers.js';
+import { fingerprint } from '../../lib/pkix/digests.js';
 import { ExtensionOid, readBasicConstraints, type Extension } from '../../lib/pkix/extensions.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatTransactionId } from '../../lib/pkix/scep/header.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { signatureScheme } from '../../lib/pkix/signatures.js';
-import { formatOptionalTime, formatTime } from '../../lib/runtime/clock.js';
-import type { DecodedField } from '../../lib/runtime/exchange.js';
 import { labelsOf } from './algorithms.js';
 import type { Seen } from './notes.js';
 import type { Verdict } from './reply.js';

@@ -1,8 +1,8 @@
 // Anybody can sign somebody else's envelope anew, altered at will. So that the answers teach
 // nothing of what is inside, only content that is right to the last byte gets past this file, and
 // refusal.ts answers every error from here alike.
+import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
-import type { Digest } from '../../lib/pkix/algorithms.js';
 import {
   parseCertificateRequest,
   verifyCertificateRequest,
@@ -11,7 +11,7 @@ import {
 import { decryptEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { readIssuerAndSerial, type IssuerAndSerial } from '../../lib/pkix/cms/identifiers.js';
 import { decode, type Element } from '../../lib/pkix/der/reader.js';
-import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
+import type { Digest } from '../../lib/pkix/digests.js';
 import { describeId } from './decoded-view.js';
 
 const FETCH_CA_AGAIN =

@@ -1,5 +1,5 @@
+import { formatDuration, MINUTE } from '../../lib/base/duration.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
-import { formatDuration, MINUTE } from '../../lib/runtime/duration.js';
 
 /** As much as a certificate's notBefore is set back. */
 const TOLERATED_SKEW = 5 * MINUTE;

@@ -1,8 +1,8 @@
 // The operations by which a device learns of the CA. They carry no pkiMessage.
 import type { ScepAddress, ScepAuthority } from '../../lib/contract/scep.js';
+import type { DeviceAnswer, DeviceReply } from '../../lib/front-end/http.js';
 import { encodeCertificateBundle } from '../../lib/pkix/cms/bundle.js';
 import { percentDecode } from '../../lib/pkix/scep/base64.js';
-import type { DeviceAnswer, DeviceReply } from '../../lib/runtime/front-end.js';
 import { capabilities } from './algorithms.js';
 import { withDiscoveryFault } from './faults.js';
 import type { Operation } from './route.js';

@@ -1,5 +1,6 @@
 // The one seam at which faults enter SCEP. Those that change what is issued fire in the CA.
 import { randomBytes } from 'node:crypto';
+import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { FaultQuery } from '../../lib/contract/enrollment.js';
 import {
   REPLY_FAULTS,
@@ -8,10 +9,9 @@ import {
   type FaultView,
 } from '../../lib/contract/faults.js';
 import type { ScepAddressee, ScepAuthority } from '../../lib/contract/scep.js';
+import type { DeviceAnswer } from '../../lib/front-end/http.js';
+import { withTransportFault } from '../../lib/front-end/transport-faults.js';
 import { NONCE_SIZE } from '../../lib/pkix/scep/header.js';
-import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
-import type { DeviceAnswer } from '../../lib/runtime/front-end.js';
-import { withTransportFault } from '../../lib/runtime/transport-faults.js';
 import type { Order } from './open.js';
 import { isServerTrouble } from './refusal.js';
 import type { SignReply } from './reply.js';

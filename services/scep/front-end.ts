@@ -1,17 +1,11 @@
-import {
-  explain,
-  toPkilabError,
-  type ErrorKind,
-  type PkilabError,
-} from '../../lib/runtime/errors.js';
+import { explain, toPkilabError, type ErrorKind, type PkilabError } from '../../lib/base/errors.js';
+import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
 import {
   textReply,
   type DeviceAnswer,
   type DeviceReply,
   type DeviceRequest,
-  type FrontEnd,
-  type FrontEndContext,
-} from '../../lib/runtime/front-end.js';
+} from '../../lib/front-end/http.js';
 import { discover } from './discovery.js';
 import { Notes } from './notes.js';
 import { pkiOperation } from './pki-operation.js';

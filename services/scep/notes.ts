@@ -1,11 +1,11 @@
+import type { PkilabError } from '../../lib/base/errors.js';
 import type { FaultView } from '../../lib/contract/faults.js';
-import type { Certificate } from '../../lib/pkix/certificate.js';
+import type { Exchange } from '../../lib/front-end/exchange.js';
+import type { DeviceAnswer, DeviceRequest } from '../../lib/front-end/http.js';
 import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
+import type { Certificate } from '../../lib/pkix/certificate.js';
 import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import type { PkiMessage } from '../../lib/pkix/scep/message.js';
-import type { PkilabError } from '../../lib/runtime/errors.js';
-import type { Exchange } from '../../lib/runtime/exchange.js';
-import type { DeviceAnswer, DeviceRequest } from '../../lib/runtime/front-end.js';
 import { labelsOf } from './algorithms.js';
 import { decodeReply, decodeRequest } from './decoded-view.js';
 import type { Verdict } from './reply.js';

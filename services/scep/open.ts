@@ -1,16 +1,16 @@
 // Checks a pkiMessage layer by layer, down to what it asks for.
+import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
-import type { Digest } from '../../lib/pkix/algorithms.js';
-import type { Certificate } from '../../lib/pkix/certificate.js';
 import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
+import type { Certificate } from '../../lib/pkix/certificate.js';
 import type { Cipher } from '../../lib/pkix/cms/ciphers.js';
 import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import type { IssuerAndSerial } from '../../lib/pkix/cms/identifiers.js';
 import { verifySignedData } from '../../lib/pkix/cms/signed-data.js';
+import type { Digest } from '../../lib/pkix/digests.js';
 import type { PublicKey } from '../../lib/pkix/keys.js';
 import { formatTransactionId } from '../../lib/pkix/scep/header.js';
 import { findSigner, type PkiMessage } from '../../lib/pkix/scep/message.js';
-import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
 import { judgeAlgorithms, labelsOf } from './algorithms.js';
 import { decryptCertificateId, decryptRequest } from './decrypt.js';
 import { clockWarning } from './device-clock.js';

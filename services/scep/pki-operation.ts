@@ -1,11 +1,11 @@
+import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
+import type { DeviceAnswer } from '../../lib/front-end/http.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
 import { readEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import { decodeBase64Message } from '../../lib/pkix/scep/base64.js';
 import { readPkiMessage, type PkiMessage } from '../../lib/pkix/scep/message.js';
-import { PkilabError, toPkilabError } from '../../lib/runtime/errors.js';
-import type { DeviceAnswer } from '../../lib/runtime/front-end.js';
 import { decide } from './decide.js';
 import { withMessageFault } from './faults.js';
 import { openMessage, type Order } from './open.js';

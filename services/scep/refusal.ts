@@ -1,7 +1,7 @@
 // The one place where an error becomes a SCEP failInfo.
+import { explain, type ErrorCode, type PkilabError } from '../../lib/base/errors.js';
 import type { FailInfo } from '../../lib/pkix/scep/header.js';
 import type { PkiMessage } from '../../lib/pkix/scep/message.js';
-import { explain, type ErrorCode, type PkilabError } from '../../lib/runtime/errors.js';
 import type { Notes } from './notes.js';
 import type { Failure } from './reply.js';
 

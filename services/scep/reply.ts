@@ -1,8 +1,8 @@
 import type { ReplyToSign, ScepAddressee, SignedReply } from '../../lib/contract/scep.js';
-import { digestOf } from '../../lib/pkix/algorithms.js';
 import { encodeCertificateBundle, type CertificateBundle } from '../../lib/pkix/cms/bundle.js';
 import { encodeEnvelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { encodeSignedData } from '../../lib/pkix/cms/signed-data.js';
+import { digestOf } from '../../lib/pkix/digests.js';
 import type { FailInfo } from '../../lib/pkix/scep/header.js';
 import type { PkiMessage } from '../../lib/pkix/scep/message.js';
 import type { Order } from './open.js';

@@ -1,8 +1,8 @@
 // What a request on the device port asks of SCEP, read from its raw path and query.
+import { PkilabError } from '../../lib/base/errors.js';
 import { authorityName } from '../../lib/contract/fields.js';
+import type { DeviceRequest } from '../../lib/front-end/http.js';
 import { percentDecode } from '../../lib/pkix/scep/base64.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import type { DeviceRequest } from '../../lib/runtime/front-end.js';
 
 const OPERATIONS = [
   'GetCACaps',

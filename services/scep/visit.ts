@@ -1,7 +1,7 @@
+import type { Clock } from '../../lib/base/clock.js';
+import { toPkilabError } from '../../lib/base/errors.js';
 import type { CaClient } from '../../lib/contract/index.js';
-import type { Clock } from '../../lib/runtime/clock.js';
-import { toPkilabError } from '../../lib/runtime/errors.js';
-import type { DeviceRequest } from '../../lib/runtime/front-end.js';
+import type { DeviceRequest } from '../../lib/front-end/http.js';
 import type { Notes } from './notes.js';
 import { URL_HINT, type Route } from './route.js';
 

@@ -1,9 +1,9 @@
 // What a device demands of a certificate before it installs it.
+import { PkilabError } from '../../lib/base/errors.js';
 import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
 import { formatName } from '../../lib/pkix/names.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceContext } from '../context.js';
 import type { Names } from '../settings.js';
 import { checkPeriod } from '../time.js';

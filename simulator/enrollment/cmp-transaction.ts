@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { PkilabError } from '../../lib/base/errors.js';
 import { keyIdentifierOf, parseCertificate } from '../../lib/pkix/certificate.js';
 import { directoryName, nameInside, NONCE_BYTES } from '../../lib/pkix/cmp/header.js';
 import {
@@ -20,7 +21,6 @@ import {
 import { formatStatus, readError, type StatusInfo } from '../../lib/pkix/cmp/status.js';
 import { EMPTY_NAME, formatName, isSameName } from '../../lib/pkix/names.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceContext } from '../context.js';
 import { digestFor } from '../settings.js';
 import { checkPeriod } from '../time.js';

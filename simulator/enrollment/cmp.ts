@@ -1,3 +1,5 @@
+import { SECOND } from '../../lib/base/duration.js';
+import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import { encodeConfirmation, hashCertificate } from '../../lib/pkix/cmp/confirmation.js';
 import { readEnrollmentReply, type EnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
@@ -6,8 +8,6 @@ import { ENROLLMENT_REPLIES, type BodyType, type Message } from '../../lib/pkix/
 import { encodePollRequest, readPollReply } from '../../lib/pkix/cmp/polling.js';
 import { isGranted, type StatusInfo } from '../../lib/pkix/cmp/status.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { SECOND } from '../../lib/runtime/duration.js';
-import { messageOf, PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceContext } from '../context.js';
 import { digestFor } from '../settings.js';
 import { checkCertificate, ownCertificate } from './acceptance.js';

@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { digestOf, fingerprint } from '../../lib/pkix/algorithms.js';
+import { addTime } from '../../lib/base/clock.js';
+import { DAY } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { digestOf, fingerprint } from '../../lib/pkix/digests.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
 import { formatName } from '../../lib/pkix/names.js';
 import {
@@ -16,9 +19,6 @@ import {
   type ScepServer,
 } from '../../lib/pkix/scep/client.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { addTime } from '../../lib/runtime/clock.js';
-import { DAY } from '../../lib/runtime/duration.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceContext } from '../context.js';
 import { digestFor } from '../settings.js';
 import { isIssuedBy } from '../trust.js';

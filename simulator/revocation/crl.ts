@@ -1,9 +1,9 @@
+import { PkilabError } from '../../lib/base/errors.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { findCrlEntry, parseCrl, type Crl } from '../../lib/pkix/crl/reader.js';
 import { SRX_CRL_LIMIT } from '../../lib/pkix/crl/size.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceContext } from '../context.js';
 import { checkPeriod } from '../time.js';
 import { allows } from '../trust.js';

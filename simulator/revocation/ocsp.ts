@@ -1,3 +1,4 @@
+import { PkilabError } from '../../lib/base/errors.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { EXTENDED_KEY_USAGES, readExtendedKeyUsage } from '../../lib/pkix/extensions.js';
 import { certIdFor, isSameCertId } from '../../lib/pkix/ocsp/cert-id.js';
@@ -9,7 +10,6 @@ import {
   type BasicResponse,
 } from '../../lib/pkix/ocsp/response-reader.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import type { DeviceContext } from '../context.js';
 import { checkPeriod } from '../time.js';
 import { isIssuedBy } from '../trust.js';

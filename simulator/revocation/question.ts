@@ -1,8 +1,8 @@
+import { formatTime } from '../../lib/base/clock.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { formatTime } from '../../lib/runtime/clock.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { isTransportFailure } from '../http.js';
 
 /** A certificate whose status is wanted. */

@@ -1,13 +1,13 @@
 // REST and gRPC cannot drift apart: each operation is sent over both, to the same handler.
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import { grpcClient } from '../../lib/client/grpc.js';
 import { restClient } from '../../lib/client/rest.js';
 import type { CaHandlers } from '../../lib/contract/index.js';
 import { ROLES } from '../../lib/contract/operation.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import { createMetrics } from '../../lib/runtime/metrics.js';
+import { createMetrics } from '../../lib/front-end/metrics.js';
 import { OPERATIONS } from '../../lib/wire/operations.js';
-import { startAdminApi } from '../../services/ca/api/server.js';
+import { startAdminApi } from '../../services/ca/admin/api/server.js';
 import { caHandlers } from '../../services/ca/handlers.js';
 import { startLab } from '../support/lab.js';
 import { FILLINGS, sampleOf } from './samples.js';

@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { HOUR, MINUTE } from '../../lib/base/duration.js';
 import { grpcClient } from '../../lib/client/grpc.js';
 import { restClient } from '../../lib/client/rest.js';
-import { HOUR, MINUTE } from '../../lib/runtime/duration.js';
 import { FAILURES_PER_MINUTE } from '../../lib/runtime/throttle.js';
 import { startLab } from '../support/lab.js';
 

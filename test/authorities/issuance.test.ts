@@ -1,6 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import * as pkijs from 'pkijs';
 import { describe, expect, test } from 'vitest';
+import { DAY, MINUTE, SECOND, YEAR } from '../../lib/base/duration.js';
 import { encodeAltNames } from '../../lib/pkix/alt-names.js';
 import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
@@ -8,7 +9,6 @@ import * as der from '../../lib/pkix/der/writer.js';
 import { ExtensionOid } from '../../lib/pkix/extensions.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { DAY, MINUTE, SECOND, YEAR } from '../../lib/runtime/duration.js';
 import {
   derOf,
   extensionsOf,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DAY } from '../../lib/runtime/duration.js';
+import { DAY } from '../../lib/base/duration.js';
 import { extensionsOf, newKey } from '../pkix/openssl.js';
 import {
   createCa,

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { DAY, HOUR, MINUTE } from '../../lib/runtime/duration.js';
+import { DAY, HOUR, MINUTE } from '../../lib/base/duration.js';
 import { extensionsOf } from '../pkix/openssl.js';
 import { enrolledScepDevice, fetchScepServer } from '../support/scep.js';
 import {

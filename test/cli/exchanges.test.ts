@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import * as der from '../../lib/pkix/der/writer.js';
+import { HOUR } from '../../lib/base/duration.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
-import { HOUR } from '../../lib/runtime/duration.js';
+import * as der from '../../lib/pkix/der/writer.js';
 import { cliFor } from '../support/cli.js';
 import { labForFile } from '../support/enrollment.js';
 import { scepDevice } from '../support/scep.js';

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { AltName } from '../../lib/pkix/alt-names.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { selfSignedIdentity } from '../../lib/pkix/scep/client.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import { junosSetup, type JunosInput } from '../../services/ca/junos/setup.js';
-import { junosName } from '../../services/ca/junos/words.js';
+import { junosSetup, type JunosInput } from '../../services/ca/device-config/junos/setup.js';
+import { junosName } from '../../services/ca/device-config/junos/words.js';
 import { strangeLines, valueAfter } from '../support/junos.js';
 
 const DNS: AltName = { type: 'dns', value: 'gw.example.net' };

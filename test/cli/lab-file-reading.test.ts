@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { readLabFile } from '../../services/ca/lab-files/read.js';
+import { readLabFile } from '../../services/ca/admin/lab-files/read.js';
 
 const device = (fields: string) => `devices:\n  - name: gw\n${fields.replace(/^/gm, '    ')}\n`;
 const devicesOf = (content: string) => readLabFile(content).devices.map(({ fields }) => fields);

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { HOUR } from '../../lib/runtime/duration.js';
+import { HOUR } from '../../lib/base/duration.js';
 import { packagePath } from '../../lib/runtime/package-files.js';
 import { cliFor, wordsOf, type Cli } from '../support/cli.js';
 import { startLab, type Lab } from '../support/lab.js';

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { HOUR, MINUTE } from '../../lib/base/duration.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
-import { HOUR, MINUTE } from '../../lib/runtime/duration.js';
 import { cliFor, startCli } from '../support/cli.js';
 import { labForFile } from '../support/enrollment.js';
 import { needs, run } from '../support/programs.js';

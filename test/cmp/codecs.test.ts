@@ -2,7 +2,7 @@ import { createHash, createHmac, generateKeyPairSync } from 'node:crypto';
 import * as asn1js from 'asn1js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { DIGESTS, type Digest } from '../../lib/pkix/algorithms.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { encodeAltNames } from '../../lib/pkix/alt-names.js';
 import { encodeConfirmation, readConfirmation } from '../../lib/pkix/cmp/confirmation.js';
 import { encodeEnrollmentReply, readEnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
@@ -21,11 +21,11 @@ import { encodeRevocationRequest, readRevocationRequest } from '../../lib/pkix/c
 import * as statuses from '../../lib/pkix/cmp/status.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { DIGESTS, type Digest } from '../../lib/pkix/digests.js';
 import { CMP_FAIL_INFOS } from '../../lib/pkix/fail-infos.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { CmpTransaction } from '../support/cmp.js';
 
 const SEEDED = { seed: 4210, numRuns: 100 };

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { HOUR } from '../../lib/base/duration.js';
 import { parseMessage } from '../../lib/pkix/cmp/message.js';
 import { isProtectedBySecret } from '../../lib/pkix/cmp/protection.js';
-import { HOUR } from '../../lib/runtime/duration.js';
 import { postCmp } from '../support/cmp.js';
 import { run } from '../support/programs.js';
 import { useBench } from './bench.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { DAY } from '../../lib/runtime/duration.js';
+import { DAY } from '../../lib/base/duration.js';
 import { run } from '../support/programs.js';
 import { expectRefusal, signedBy, useBench } from './bench.js';
 

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { MINUTE } from '../../lib/base/duration.js';
 import { deriveMacKey } from '../../lib/pkix/cmp/mac.js';
 import { MAX_EXTRA_CERTIFICATES } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { MINUTE } from '../../lib/runtime/duration.js';
 import { FAILURES_PER_MINUTE } from '../../lib/runtime/throttle.js';
-import { Derivations, MOST_QUEUED_ROUNDS } from '../../services/ca/cmp/derivations.js';
+import { Derivations, MOST_QUEUED_ROUNDS } from '../../services/ca/protocols/cmp/derivations.js';
 import { cmpEnroll, cmpRenew, postCmp } from '../support/cmp.js';
 import { expectRefusal, useBench } from './bench.js';
 

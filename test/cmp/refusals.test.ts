@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { HOUR } from '../../lib/runtime/duration.js';
+import { HOUR } from '../../lib/base/duration.js';
 import { run } from '../support/programs.js';
 import { bySecret, expectRefusal, signedBy, useBench } from './bench.js';
 

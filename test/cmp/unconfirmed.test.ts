@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DAY, MINUTE } from '../../lib/runtime/duration.js';
+import { DAY, MINUTE } from '../../lib/base/duration.js';
 import { postCmp } from '../support/cmp.js';
 import { useBench } from './bench.js';
 

@@ -1,7 +1,7 @@
 // The console beside real devices. No page is reloaded: what shows has come live.
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
-import { MINUTE } from '../../lib/runtime/duration.js';
+import { MINUTE } from '../../lib/base/duration.js';
 import {
   clipboardOf,
   consoleForFile,

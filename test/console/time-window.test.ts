@@ -6,7 +6,7 @@ import {
   ticksOf,
   windowOf,
 } from '../../console/devices/time-window.js';
-import { DAY, MINUTE, YEAR } from '../../lib/runtime/duration.js';
+import { DAY, MINUTE, YEAR } from '../../lib/base/duration.js';
 
 const START = Date.parse('2027-01-01T00:00:00Z');
 const at = (offset: number) => new Date(START + offset).toISOString();

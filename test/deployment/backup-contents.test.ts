@@ -8,6 +8,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { main } from '../../cli/main.js';
 import { connect } from '../../lib/store/database.js';
 import { applyMigrations, knownMigrations } from '../../lib/store/migrate.js';
+import { inTransaction } from '../../lib/store/transaction.js';
 import { addCredential, labForFile } from '../support/enrollment.js';
 import { issue } from '../support/requests.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
@@ -110,7 +111,7 @@ test('it holds no master key, secret or token', () => {
 
 test("an older lab's backup is upgraded, and a table that is not ours is named", async () => {
   const old = await emptyDatabase();
-  await old.database.begin((tx) => applyMigrations(tx, knownMigrations().slice(0, 1)));
+  await inTransaction(old.database, (tx) => applyMigrations(tx, knownMigrations().slice(0, 1)));
   await old.database`update lab set master_key_check = 'sealed'`;
   await old.database`create table "my ""notes""" as select 'mine' as note`;
 

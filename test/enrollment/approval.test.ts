@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HOUR } from '../../lib/runtime/duration.js';
+import { HOUR } from '../../lib/base/duration.js';
 import {
   addCredential,
   addProfile,

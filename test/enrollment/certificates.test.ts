@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
+import { DAY } from '../../lib/base/duration.js';
 import { toPem } from '../../lib/pkix/pem.js';
-import { DAY } from '../../lib/runtime/duration.js';
+import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
 import { labForFile } from '../support/enrollment.js';
 import { needs, run } from '../support/programs.js';
 import { scepDevice } from '../support/scep.js';

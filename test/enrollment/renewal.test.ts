@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { readCertificateRequestFile } from '../../lib/pkix/files.js';
+import { DAY, HOUR, SECOND } from '../../lib/base/duration.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
+import { readCertificateRequestFile } from '../../lib/pkix/files.js';
 import { toPem } from '../../lib/pkix/pem.js';
-import { DAY, HOUR, SECOND } from '../../lib/runtime/duration.js';
 import { addCredential, addDevice, addProfile, labForFile, newKey } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 

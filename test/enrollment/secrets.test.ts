@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { HOUR, MINUTE } from '../../lib/runtime/duration.js';
+import { HOUR, MINUTE } from '../../lib/base/duration.js';
 import { addCredential, addDevice, addProfile, labForFile, newKey } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { DAY } from '../../lib/base/duration.js';
 import { restClient } from '../../lib/client/rest.js';
-import { DAY } from '../../lib/runtime/duration.js';
 import { enrollment, MESSAGE, recordsOf, refusal, statusCheck } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 

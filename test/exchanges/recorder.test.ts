@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import { MOST_WAITING } from '../../lib/runtime/exchange-log/outbox.js';
-import { BURST, PER_SECOND } from '../../lib/runtime/exchange-log/sampler.js';
+import { PkilabError } from '../../lib/base/errors.js';
+import { MOST_WAITING } from '../../lib/exchange-log/outbox.js';
+import { BURST, PER_SECOND } from '../../lib/exchange-log/sampler.js';
 import {
   enrollment,
   recordsOf,

@@ -1,5 +1,5 @@
 // One run of the fuzzer against one server.
-import { messageOf } from '../../lib/runtime/errors.js';
+import { messageOf } from '../../lib/base/errors.js';
 import { serve, type ServeOptions, type ServerProcess } from '../support/process.js';
 import { assembleCasts, type Cast } from './cast.js';
 import { Connection } from './connection.js';

@@ -1,6 +1,6 @@
 // HTTP on a bare socket: `fetch` costs more than the server spends on refusing most inputs.
 import { connect, type Socket } from 'node:net';
-import { SECOND } from '../../lib/runtime/duration.js';
+import { SECOND } from '../../lib/base/duration.js';
 
 export const PATIENCE = 30 * SECOND;
 

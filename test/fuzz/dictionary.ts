@@ -1,9 +1,9 @@
 // Values that are likelier than random bytes to reach a branch or to upset one.
-import { DIGESTS } from '../../lib/pkix/algorithms.js';
 import { InfoType } from '../../lib/pkix/cmp/information.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { DIGESTS } from '../../lib/pkix/digests.js';
 import { ExtensionOid } from '../../lib/pkix/extensions.js';
 import { NAME_ATTRIBUTES } from '../../lib/pkix/names.js';
 

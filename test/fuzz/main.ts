@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { formatDuration, isDuration, MINUTE, parseDuration } from '../../lib/runtime/duration.js';
+import { formatDuration, isDuration, MINUTE, parseDuration } from '../../lib/base/duration.js';
 import { Campaign, LAYERS, serveForFuzzing, type Finding } from './campaign.js';
 
 const FINDINGS = 'fuzz-findings';

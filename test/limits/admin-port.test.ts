@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { LARGEST_REQUEST } from '../../services/ca/api/limits.js';
+import { LARGEST_REQUEST } from '../../services/ca/admin/api/limits.js';
 import { labForFile } from '../support/enrollment.js';
 import { issue } from '../support/requests.js';
 import { BRIEF, labWith } from './limited-lab.js';

@@ -2,9 +2,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { z } from 'zod';
+import { PkilabError } from '../../lib/base/errors.js';
 import { readOpensslIndex } from '../../lib/pkix/openssl-index.js';
 import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { fieldsOf, type Field } from '../../lib/wire/fields.js';
 import { OPERATIONS } from '../../lib/wire/operations.js';
 import { codecFor } from '../../lib/wire/proto/codec.js';

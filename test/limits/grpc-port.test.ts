@@ -5,7 +5,7 @@ import protobuf from 'protobufjs';
 import { describe, expect, test } from 'vitest';
 import { OPERATIONS } from '../../lib/wire/operations.js';
 import { codecFor } from '../../lib/wire/proto/codec.js';
-import { LARGEST_REQUEST } from '../../services/ca/api/limits.js';
+import { LARGEST_REQUEST } from '../../services/ca/admin/api/limits.js';
 import { labForFile } from '../support/enrollment.js';
 import type { Lab } from '../support/lab.js';
 import { issue } from '../support/requests.js';

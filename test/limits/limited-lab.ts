@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { HOUR } from '../../lib/runtime/duration.js';
-import type { AdminLimits } from '../../services/ca/api/limits.js';
+import { HOUR } from '../../lib/base/duration.js';
+import type { AdminLimits } from '../../services/ca/admin/api/limits.js';
 import { startLab } from '../support/lab.js';
 
 /** Soon over, and yet long enough for a sound client on a busy machine. */

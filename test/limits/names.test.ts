@@ -1,18 +1,19 @@
 import { X509Certificate } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import { readAltNames } from '../../lib/pkix/alt-names.js';
 import { checkKeyCertifiable, checkNamesCertifiable } from '../../lib/pkix/certifiable.js';
-import { signCertificate } from '../../lib/pkix/certificate.js';
 import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
+import { signCertificate } from '../../lib/pkix/certificate.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { ExtensionOid } from '../../lib/pkix/extensions.js';
-import { generatePrivateKey, PublicKey, RSA_ENCRYPTION } from '../../lib/pkix/keys.js';
+import { KEY_KINDS } from '../../lib/pkix/key-kinds.js';
+import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { canonicalName, readName } from '../../lib/pkix/names.js';
 import { toPem } from '../../lib/pkix/pem.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { Dice } from '../fuzz/dice.js';
 import { mutate } from '../fuzz/mutate.js';
 import { thrownBy } from '../pkix/properties.js';
@@ -29,7 +30,7 @@ const otherName = (...parts: Buffer[]) => der.tagged(0, der.oid('2.999.1'), ...p
 const asExtensions = (altNames?: Buffer) =>
   altNames ? [{ oid: ExtensionOid.subjectAltName, critical: false, value: altNames }] : [];
 const rsaKeyWith = (...parameters: Buffer[]) => {
-  const algorithm = der.sequence(der.oid(RSA_ENCRYPTION), ...parameters);
+  const algorithm = der.sequence(der.oid(KEY_KINDS.rsa.oid), ...parameters);
   return new PublicKey(der.sequence(algorithm, der.bitString(signer.publicKey.keyBytes)));
 };
 

@@ -2,6 +2,7 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import fc from 'fast-check';
 import * as pkijs from 'pkijs';
 import { describe, expect, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import { encodeAltNames, readAltNames } from '../../lib/pkix/alt-names.js';
 import {
   parseCertificateRequest,
@@ -17,7 +18,6 @@ import { parseNameText } from '../../lib/pkix/name-text.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial, parseSerial } from '../../lib/pkix/serials.js';
 import { isSignedBy, softwareSigner } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import { needs } from '../support/programs.js';
 import { save } from '../support/scratch.js';
 import { derOf, newKey, newOutsideCa, newRequest, openssl } from './openssl.js';

@@ -1,9 +1,10 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { generatePrivateKey, PublicKey, RSA_ENCRYPTION } from '../../lib/pkix/keys.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
+import { KEY_KINDS } from '../../lib/pkix/key-kinds.js';
+import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { needs } from '../support/programs.js';
 import { extensionsOf, newKey, newOutsideCa, openssl } from './openssl.js';
 import { damaged, SEEDED, thrownBy } from './properties.js';
@@ -13,7 +14,7 @@ function rsaSpki(bits: number, exponent = 65537n) {
   const unsigned = (value: bigint) =>
     der.unsigned(Buffer.from(value.toString(16).padStart(2200, '0'), 'hex'));
   const key = der.sequence(unsigned(2n ** BigInt(bits - 1) + 1n), unsigned(exponent));
-  return der.sequence(der.sequence(der.oid(RSA_ENCRYPTION), der.NULL), der.bitString(key));
+  return der.sequence(der.sequence(der.oid(KEY_KINDS.rsa.oid), der.NULL), der.bitString(key));
 }
 
 test('the size of an RSA key is what OpenSSL says', () => {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { HOUR } from '../../lib/runtime/duration.js';
+import { HOUR } from '../../lib/base/duration.js';
 import { appendEvent } from '../../lib/store/events.js';
+import { inTransaction } from '../../lib/store/transaction.js';
 import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 
@@ -64,10 +65,10 @@ test('nothing is due or missed of a device that has been revoked', async () => {
 test('an event whose transaction commits late is not skipped', async () => {
   const about = { at: lab.clock.now(), type: 'refused', authority: 'lab', device: 'slow' };
   let seen;
-  await lab.database.begin(async (tx) => {
+  await inTransaction(lab.database, async (tx) => {
     appendEvent(tx, { ...about, message: 'begun first' });
     await tx`select`;
-    await lab.database.begin((other) =>
+    await inTransaction(lab.database, (other) =>
       appendEvent(other, { ...about, message: 'committed first' }),
     );
     [seen] = await take(1, { device: 'slow', after: '0' });

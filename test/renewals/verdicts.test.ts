@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { DAY, HOUR, MINUTE, SECOND } from '../../lib/runtime/duration.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../lib/base/duration.js';
 import { judge } from '../../services/ca/devices/trigger.js';
 import { addCredential, addDevice, labForFile, newKey } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';

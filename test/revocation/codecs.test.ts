@@ -3,13 +3,14 @@ import * as asn1js from 'asn1js';
 import fc from 'fast-check';
 import * as pkijs from 'pkijs';
 import { beforeAll, expect, test } from 'vitest';
-import { DIGESTS } from '../../lib/pkix/algorithms.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate, signCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import { encodeCrlEntries } from '../../lib/pkix/crl/entries.js';
 import { crlEntries, parseCrl } from '../../lib/pkix/crl/reader.js';
 import { signCrl } from '../../lib/pkix/crl/writer.js';
 import { withoutLeadingZeros } from '../../lib/pkix/der/values.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { DIGESTS } from '../../lib/pkix/digests.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
@@ -24,7 +25,6 @@ import {
 } from '../../lib/pkix/ocsp/response.js';
 import { REASON_CODES, REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
 import { softwareSigner, type Signer } from '../../lib/pkix/signatures.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 
 const SEEDED = { seed: 6960, numRuns: 100 };
 const FAKE_SIGNATURE = {

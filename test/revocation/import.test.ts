@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { DAY } from '../../lib/base/duration.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { withLastBitFlipped } from '../../lib/pkix/spoil.js';
-import { DAY } from '../../lib/runtime/duration.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { pkilab } from '../support/process.js';
 import { needs, run } from '../support/programs.js';

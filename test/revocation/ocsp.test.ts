@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { MINUTE } from '../../lib/base/duration.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { encodeExtensions } from '../../lib/pkix/extensions.js';
@@ -8,7 +9,6 @@ import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { parseOcspResponse } from '../../lib/pkix/ocsp/response-reader.js';
-import { MINUTE } from '../../lib/runtime/duration.js';
 import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startServer, type RunningServer } from '../../cli/serve/server.js';
+import { HOUR } from '../../lib/base/duration.js';
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
-import { HOUR } from '../../lib/runtime/duration.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { relayDatabase } from '../support/database-relay.js';
 import { startLab, type Lab } from '../support/lab.js';

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { DAY } from '../../lib/base/duration.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
-import { DAY } from '../../lib/runtime/duration.js';
 import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';

@@ -1,16 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { DIGESTS, type Digest } from '../../lib/pkix/algorithms.js';
+import { HOUR } from '../../lib/base/duration.js';
 import { CIPHER_NAMES } from '../../lib/pkix/cms/ciphers.js';
 import { readEnvelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { findCrlEntry, parseCrl } from '../../lib/pkix/crl/reader.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { DIGESTS, type Digest } from '../../lib/pkix/digests.js';
 import * as extensions from '../../lib/pkix/extensions.js';
-import { generatePrivateKey, RSA_ENCRYPTION } from '../../lib/pkix/keys.js';
+import { KEY_KINDS } from '../../lib/pkix/key-kinds.js';
+import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
-import { HOUR } from '../../lib/runtime/duration.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS } from '../support/lab.js';
@@ -115,7 +116,7 @@ describe('a request', () => {
       const reply = readPkiMessage(bytes);
       expect(status).toBe('SUCCESS');
       expect([readEnvelope(reply.content).cipher, reply.digest]).toEqual([cipher, digest]);
-      expect(reply.signatureAlgorithm.oid).toBe(RSA_ENCRYPTION);
+      expect(reply.signatureAlgorithm.oid).toBe(KEY_KINDS.rsa.oid);
     }
   });
 

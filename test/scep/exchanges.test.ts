@@ -1,9 +1,9 @@
 // What an engineer reads when an enrollment fails, and what nobody may read.
 import { describe, expect, test } from 'vitest';
-import { fingerprint } from '../../lib/pkix/algorithms.js';
+import { DAY, HOUR } from '../../lib/base/duration.js';
+import { fingerprint } from '../../lib/pkix/digests.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { selfSignedIdentity } from '../../lib/pkix/scep/client.js';
-import { DAY, HOUR } from '../../lib/runtime/duration.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
 import { enrolledScepDevice, fetchScepServer, scepDevice } from '../support/scep.js';

@@ -1,10 +1,10 @@
 // What the front end asks of the CA, and what it does when the CA cannot answer.
 import { expect, onTestFinished, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import { grpcClient } from '../../lib/client/grpc.js';
 import type { CaClient } from '../../lib/contract/index.js';
+import type { DeviceReply } from '../../lib/front-end/http.js';
 import { readReply, type ScepRequest } from '../../lib/pkix/scep/client.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import type { DeviceReply } from '../../lib/runtime/front-end.js';
 import { createScepFrontEnd } from '../../services/scep/front-end.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { DEVICE_LIMITS } from '../../lib/front-end/limits.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { certificatePem, toPem } from '../../lib/pkix/pem.js';
 import { readReply } from '../../lib/pkix/scep/client.js';
-import { DEVICE_LIMITS } from '../../lib/runtime/device-server/limits.js';
 import { labForFile } from '../support/enrollment.js';
 import { scepDevice, type ScepDevice } from '../support/scep.js';
 import { addAuthority, get, oldHttp } from './lab.js';

@@ -2,12 +2,12 @@
 import { constants, publicEncrypt, randomBytes } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { grpcClient } from '../../lib/client/grpc.js';
-import { digestOf } from '../../lib/pkix/algorithms.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { readAttributes } from '../../lib/pkix/cms/signed-attributes.js';
 import { decode, type Element } from '../../lib/pkix/der/reader.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { digestOf } from '../../lib/pkix/digests.js';
 import { readHeader } from '../../lib/pkix/scep/header.js';
 import { verifyBytes } from '../../lib/pkix/signatures.js';
 import { labForFile } from '../support/enrollment.js';

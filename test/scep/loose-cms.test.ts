@@ -2,13 +2,14 @@
 import { sign } from 'node:crypto';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { digestOf, encodeSignatureAlgorithm } from '../../lib/pkix/algorithms.js';
+import { encodeSignatureAlgorithm } from '../../lib/pkix/algorithms.js';
 import { readContentInfo } from '../../lib/pkix/cms/content-info.js';
 import { readEnvelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { encodeSignedAttributes } from '../../lib/pkix/cms/signed-attributes.js';
 import { decode, type Element } from '../../lib/pkix/der/reader.js';
 import { contextTag, primitiveTag, Tag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import { digestOf } from '../../lib/pkix/digests.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import type { ScepRequest } from '../../lib/pkix/scep/client.js';
 import { encodeHeader } from '../../lib/pkix/scep/header.js';

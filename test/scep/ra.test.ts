@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { DAY } from '../../lib/base/duration.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { identifies } from '../../lib/pkix/cms/identifiers.js';
 import { readKeyUsage } from '../../lib/pkix/extensions.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { DAY } from '../../lib/runtime/duration.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
 import { needs } from '../support/programs.js';

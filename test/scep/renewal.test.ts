@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { HOUR, SECOND } from '../../lib/base/duration.js';
 import { parseCertificate, signCertificate } from '../../lib/pkix/certificate.js';
 import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { HOUR, SECOND } from '../../lib/runtime/duration.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
+import { DeviceServer } from '../../lib/front-end/device-server.js';
+import { textReply } from '../../lib/front-end/http.js';
 import { sourceReader } from '../../lib/runtime/addresses.js';
-import { DeviceServer } from '../../lib/runtime/device-server/server.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import { textReply } from '../../lib/runtime/front-end.js';
 
 const flags = { host: '--host', port: '--port' };
 

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { toPkilabError } from '../../lib/runtime/errors.js';
+import { toPkilabError } from '../../lib/base/errors.js';
 import { Pool } from '../../lib/store/pool.js';
+import { inTransaction } from '../../lib/store/transaction.js';
 import { relayDatabase } from '../support/database-relay.js';
 import { startLab } from '../support/lab.js';
 import { asSuperuser, freePort, scratchDatabase } from '../support/scratch.js';
@@ -81,7 +82,7 @@ test('hung', async () => {
 test('a transaction that cannot begin is an outage, and a wrong query is not', async () => {
   const url = `postgres://me@127.0.0.1:${await freePort()}/pki`;
   const pool = new Pool({ url, connections: 2, timeout: 30_000, clock: lab.clock });
-  const away = await pool.database.begin(async () => undefined).catch(toPkilabError);
+  const away = await inTransaction(pool.database, async () => undefined).catch(toPkilabError);
   await pool.close();
   expect(away.code).toBe('unavailable');
   expect((await lab.database`select nonsense`.catch(toPkilabError)).code).toBe('internal');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { parseHttpUrl } from '../../lib/base/urls.js';
 import * as field from '../../lib/contract/fields.js';
-import { parseHttpUrl } from '../../lib/runtime/urls.js';
 
 /** Enough for V8 to optimize the call, after which Node 20's URL.canParse gives another answer. */
 const OFTEN = 50_000;

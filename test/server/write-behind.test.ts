@@ -1,6 +1,6 @@
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { connect, isUniqueViolation, type Database } from '../../lib/store/database.js';
-import { writeBehind } from '../../lib/store/write-behind.js';
+import { inTransaction, writeBehind } from '../../lib/store/transaction.js';
 import { scratchDatabase } from '../support/scratch.js';
 
 let database: Database;
@@ -15,7 +15,7 @@ const note = (tx, id) => writeBehind(tx, tx`insert into notes values (${id})`);
 const notes = async (sql = database) => (await sql`select id from notes`).map(({ id }) => id);
 
 test('a later statement sees the writes, and they commit', async () => {
-  const seen = await database.begin((tx) => {
+  const seen = await inTransaction(database, (tx) => {
     for (const id of [1, 2]) note(tx, id);
     return notes(tx);
   });
@@ -32,7 +32,7 @@ test.each([
 ])('a failed write that %s follows fails the transaction with its own error', async (_, next) => {
   // The second time its statements are prepared, and so travel together.
   for (let round = 0; round < 2; round++) {
-    const transaction = database.begin((tx) => {
+    const transaction = inTransaction(database, (tx) => {
       for (const id of [1, 2, 2]) note(tx, id);
       return next(tx);
     });
@@ -42,7 +42,7 @@ test.each([
 });
 
 test('a refusal after a write takes the write back', async () => {
-  const transaction = database.begin((tx) => {
+  const transaction = inTransaction(database, (tx) => {
     note(tx, 1);
     throw new Error('refused');
   });
@@ -51,7 +51,7 @@ test('a refusal after a write takes the write back', async () => {
 });
 
 test('a connection that breaks before the commit is no success', async () => {
-  const transaction = database.begin((tx) => {
+  const transaction = inTransaction(database, (tx) => {
     note(tx, 1);
     writeBehind(tx, tx`select pg_terminate_backend(pg_backend_pid())`);
   });

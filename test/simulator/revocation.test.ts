@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { MINUTE } from '../../lib/runtime/duration.js';
+import { MINUTE } from '../../lib/base/duration.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { benchDevice } from './bench.js';
 

@@ -1,11 +1,11 @@
 // Exchanges as a front end would report them, and a recorder with no server behind it.
 import { onTestFinished } from 'vitest';
+import { systemClock } from '../../lib/base/clock.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { NewExchange } from '../../lib/contract/exchanges.js';
-import { systemClock } from '../../lib/runtime/clock.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
-import { createExchangeRecorder } from '../../lib/runtime/exchange-recorder.js';
-import type { Exchange } from '../../lib/runtime/exchange.js';
-import type { DeviceRequest } from '../../lib/runtime/front-end.js';
+import { createExchangeRecorder } from '../../lib/exchange-log/recorder.js';
+import type { Exchange } from '../../lib/front-end/exchange.js';
+import type { DeviceRequest } from '../../lib/front-end/http.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import type { Lab } from './lab.js';
 

@@ -3,7 +3,7 @@ import { chmodSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
-import { systemClock } from '../../lib/runtime/clock.js';
+import { systemClock } from '../../lib/base/clock.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
 

@@ -1,12 +1,14 @@
 // A SCEP client that a test steers message by message. Unless told otherwise it is shaped like an
 // SRX: RSA-1024, 3DES, SHA-1, by GET, with the hash of its key as the transactionID.
 import { randomBytes, type KeyObject } from 'node:crypto';
-import type { Digest } from '../../lib/pkix/algorithms.js';
+import { systemClock, type Clock } from '../../lib/base/clock.js';
+import { DAY } from '../../lib/base/duration.js';
 import { altNamesFromLists, encodeAltNames, type AltNameLists } from '../../lib/pkix/alt-names.js';
-import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
+import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import type { Cipher } from '../../lib/pkix/cms/ciphers.js';
 import * as der from '../../lib/pkix/der/writer.js';
+import type { Digest } from '../../lib/pkix/digests.js';
 import { ExtensionOid, type Extension } from '../../lib/pkix/extensions.js';
 import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
@@ -23,8 +25,6 @@ import {
 import type { MessageType } from '../../lib/pkix/scep/header.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { systemClock, type Clock } from '../../lib/runtime/clock.js';
-import { DAY } from '../../lib/runtime/duration.js';
 
 /** Each can be given for a device, and again for one message. */
 export interface ScepOptions extends AltNameLists {

@@ -1,5 +1,6 @@
 // Certificates and CRLs that no sound CA would issue.
 import { generateKeyPairSync } from 'node:crypto';
+import { DAY } from '../../lib/base/duration.js';
 import { altNamesFromLists, encodeAltNames, type AltNameLists } from '../../lib/pkix/alt-names.js';
 import { parseCertificate, signCertificate } from '../../lib/pkix/certificate.js';
 import { limitExtensions, type Limits } from '../../lib/pkix/constraints/limits.js';
@@ -16,11 +17,14 @@ import {
 } from '../../lib/pkix/extensions.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { readPathCertificate, type PathCertificate } from '../../lib/pkix/path/path-certificate.js';
-import { readPathCrl } from '../../lib/pkix/path/revocation/path-crl.js';
-import { verifyCertificate, type Verdict, type VerifyRequest } from '../../lib/pkix/path/verify.js';
+import { readPathCrl } from '../../lib/pkix/path/path-crl.js';
+import {
+  verifyCertificate,
+  type Verification,
+  type VerifyRequest,
+} from '../../lib/pkix/path/verify.js';
 import { randomSerial } from '../../lib/pkix/serials.js';
 import { softwareSigner, type Signer } from '../../lib/pkix/signatures.js';
-import { DAY } from '../../lib/runtime/duration.js';
 
 export const NOW = new Date('2025-06-01T00:00:00Z');
 export const inDays = (days: number) => new Date(NOW.getTime() + days * DAY);
@@ -131,7 +135,7 @@ export function verify(holder: Holder, changes: Partial<VerifyRequest> = {}) {
 }
 
 /** Such as `expired at 1`, with the end entity at 0. */
-export function reasonsOf({ failures, chain }: Verdict) {
+export function reasonsOf({ failures, chain }: Verification) {
   return failures.map(({ rule, certificate }) => `${rule} at ${chain.indexOf(certificate)}`);
 }
 

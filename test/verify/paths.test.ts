@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { PkilabError } from '../../lib/base/errors.js';
 import { parseSubtrees, taggedName } from '../../lib/pkix/constraints/subtrees.js';
 import { primitiveTag } from '../../lib/pkix/der/tags.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { ExtensionOid } from '../../lib/pkix/extensions.js';
 import { readPathCertificate } from '../../lib/pkix/path/path-certificate.js';
 import { attempt } from '../../lib/pkix/path/signing.js';
-import { PkilabError } from '../../lib/runtime/errors.js';
 import {
   chainOf,
   crlOf,

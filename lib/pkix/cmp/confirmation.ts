@@ -1,9 +1,10 @@
-import { PkilabError } from '../../runtime/errors.js';
-import { digestOf, DIGESTS, findDigest, readAlgorithm, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
+import { readAlgorithm } from '../algorithms.js';
 import { decode, type Element } from '../der/reader.js';
 import { contextTag, Tag } from '../der/tags.js';
 import { readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
+import { digestOf, DIGESTS, findDigest, type Digest } from '../digests.js';
 import { readSigned, signatureScheme } from '../signatures.js';
 import { onlyEntry } from './message.js';
 import { encodeStatusInfo, isGranted, readStatusInfo, type StatusInfo } from './status.js';

@@ -1,10 +1,11 @@
-import { PkilabError } from '../../runtime/errors.js';
-import { encodeSignatureAlgorithm, readAlgorithm, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
+import { encodeSignatureAlgorithm, readAlgorithm } from '../algorithms.js';
 import { parseCertificateRequest } from '../certificate-request.js';
 import type { Element } from '../der/reader.js';
 import { contextTag, primitiveTag, Tag } from '../der/tags.js';
 import { readBitString, readOid } from '../der/values.js';
 import * as der from '../der/writer.js';
+import type { Digest } from '../digests.js';
 import { ExtensionOid, findExtension } from '../extensions.js';
 import { PublicKey } from '../keys.js';
 import { isSignedBy, signatureScheme, type Signed, type Signer } from '../signatures.js';

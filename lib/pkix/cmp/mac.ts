@@ -1,12 +1,13 @@
 import { createHmac, hash, pbkdf2, timingSafeEqual } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { PkilabError } from '../../runtime/errors.js';
-import { digestOf, DIGESTS, findDigest, readAlgorithm, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
+import { readAlgorithm } from '../algorithms.js';
 import { decode, malformed, type Element } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readInteger, readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
+import { digestOf, DIGESTS, findDigest, type Digest } from '../digests.js';
 
 const PASSWORD_BASED_MAC = '1.2.840.113533.7.66.13';
 const PBMAC1 = '1.2.840.113549.1.5.14';

@@ -1,9 +1,9 @@
-import { PkilabError } from '../../runtime/errors.js';
-import { digestOf } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
 import { decode, decodePrefix, malformed, type Element } from '../der/reader.js';
 import { contextTag, Tag } from '../der/tags.js';
 import { readBitString } from '../der/values.js';
 import * as der from '../der/writer.js';
+import { digestOf } from '../digests.js';
 import { NONCE_BYTES, readHeader, type Header } from './header.js';
 
 export const CMP_CONTENT_TYPE = 'application/pkixcmp';

@@ -1,7 +1,9 @@
-import { PkilabError } from '../../runtime/errors.js';
-import { DIGESTS, encodeSignatureAlgorithm, readAlgorithm, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
+import { encodeSignatureAlgorithm, readAlgorithm } from '../algorithms.js';
 import { decode } from '../der/reader.js';
 import * as der from '../der/writer.js';
+import { DIGESTS, type Digest } from '../digests.js';
+import { KEY_KINDS } from '../key-kinds.js';
 import type { PublicKey } from '../keys.js';
 import { signatureScheme, verifyBytes, type SignatureScheme, type Signer } from '../signatures.js';
 import { encodeHeader, type Header } from './header.js';
@@ -38,7 +40,7 @@ export function protectionOf({ header, protection: value }: Message): Protection
 export function protectionLabels(protection: Protection): string[] {
   if (protection.kind === 'mac') return macLabels(protection.parameters);
   const { keyType, digest } = protection.scheme;
-  return [`${keyType === 'ec' ? 'ECDSA' : keyType.toUpperCase()} with ${DIGESTS[digest].label}`];
+  return [`${KEY_KINDS[keyType].name} with ${DIGESTS[digest].label}`];
 }
 
 export function isSignedWith(message: Message, publicKey: PublicKey): boolean {

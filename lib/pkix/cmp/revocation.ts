@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { decode, type Element } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readInteger, readTime } from '../der/values.js';

@@ -1,5 +1,5 @@
-import { formatTime } from '../../runtime/clock.js';
-import { PkilabError } from '../../runtime/errors.js';
+import { formatTime } from '../../base/clock.js';
+import { PkilabError } from '../../base/errors.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { ExtensionOid, readBasicConstraints, readKeyUsage } from '../extensions.js';
 import { readObjects } from '../files.js';

@@ -1,12 +1,13 @@
 import { randomBytes, type KeyObject } from 'node:crypto';
-import { PkilabError } from '../../runtime/errors.js';
-import { findDigest, readAlgorithm, type AlgorithmIdentifier, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
+import { readAlgorithm, type AlgorithmIdentifier } from '../algorithms.js';
 import type { Certificate } from '../certificate.js';
 import { decodePrefix, malformed, type Element } from '../der/reader.js';
 import { contextTag, primitiveTag, Tag } from '../der/tags.js';
 import { readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
-import { RSA_ENCRYPTION } from '../keys.js';
+import { findDigest, type Digest } from '../digests.js';
+import { KEY_KINDS } from '../key-kinds.js';
 import { CIPHERS, decrypt, encrypt, findCipher, type Cipher } from './ciphers.js';
 import { CONTENT_TYPES, encodeContentInfo, readContentInfo } from './content-info.js';
 import {
@@ -20,7 +21,7 @@ import { unwrapKey, wrapKey, type WrappedKey } from './key-transport.js';
 const MAX_RECIPIENTS = 16;
 
 const RSA_OAEP = '1.2.840.113549.1.1.7';
-const RSA_KEY_TRANSPORT = der.sequence(der.oid(RSA_ENCRYPTION), der.NULL);
+const RSA_KEY_TRANSPORT = der.sequence(der.oid(KEY_KINDS.rsa.oid), der.NULL);
 const VERSION_0 = der.integer(0);
 
 export interface Recipient extends WrappedKey {
@@ -69,7 +70,7 @@ function readRecipients(set: Element): Recipient[] {
 
 /** RFC 4055 §4.1: the digest is the first parameter, and SHA-1 where it is left out. */
 function readOaepDigest({ oid, parameters }: AlgorithmIdentifier): Digest | undefined {
-  if (oid === RSA_ENCRYPTION) return undefined;
+  if (oid === KEY_KINDS.rsa.oid) return undefined;
   if (oid !== RSA_OAEP) throw notRsa(`an RSA key, but with algorithm ${oid}`);
   const named = parameters?.isConstructed && parameters.fields('OAEP').optional(contextTag(0));
   const digest = named ? findDigest(readAlgorithm(named.inner()).oid) : 'sha1';

@@ -1,5 +1,12 @@
-import { constants, createHmac, privateDecrypt, publicEncrypt, type KeyObject } from 'node:crypto';
-import { digestOf, type Digest } from '../algorithms.js';
+import {
+  constants,
+  createHmac,
+  privateDecrypt,
+  publicEncrypt,
+  randomBytes,
+  type KeyObject,
+} from 'node:crypto';
+import type { Digest } from '../digests.js';
 import type { PublicKey } from '../keys.js';
 
 /** A content key as it travels, encrypted with RSA. */
@@ -9,7 +16,8 @@ export interface WrappedKey {
   oaepDigest?: Digest;
 }
 
-const substituteSecrets = new WeakMap<KeyObject, Buffer>();
+/** Will do for a client, whose key no other process answers for. */
+const SECRET_OF_PROCESS = randomBytes(32);
 
 export function wrapKey(contentKey: Buffer, recipient: PublicKey): Buffer {
   const padding = constants.RSA_PKCS1_PADDING;
@@ -21,13 +29,18 @@ export function wrapKey(contentKey: Buffer, recipient: PublicKey): Buffer {
  * looks as good as any other, so that nobody can use the outcome to break the padding
  * (RFC 3218 §2.3.2). Node refuses to do this for PKCS#1 v1.5, so the padding is removed here.
  */
-export function unwrapKey(wrapped: WrappedKey, privateKey: KeyObject, size: number): Buffer {
+export function unwrapKey(
+  wrapped: WrappedKey,
+  privateKey: KeyObject,
+  size: number,
+  substituteSecret: Buffer = SECRET_OF_PROCESS,
+): Buffer {
   const modulusSize = Math.ceil((privateKey.asymmetricKeyDetails?.modulusLength ?? 0) / 8);
   // Some clients drop the leading zeros of the ciphertext.
   const missing = Math.max(0, modulusSize - wrapped.encryptedKey.length);
   const ciphertext = Buffer.concat([Buffer.alloc(missing), wrapped.encryptedKey]);
   const { oaepDigest } = wrapped;
-  const substitute = substituteKey(privateKey, ciphertext, size, oaepDigest);
+  const substitute = substituteKey(substituteSecret, ciphertext, size, oaepDigest);
 
   try {
     if (oaepDigest) {
@@ -43,13 +56,8 @@ export function unwrapKey(wrapped: WrappedKey, privateKey: KeyObject, size: numb
   }
 }
 
-/** The same for the same question, on every replica, and unrelated for any other. */
-function substituteKey(key: KeyObject, ciphertext: Buffer, size: number, scheme = ''): Buffer {
-  let secret = substituteSecrets.get(key);
-  if (!secret) {
-    secret = digestOf('sha256', key.export({ type: 'pkcs8', format: 'der' }));
-    substituteSecrets.set(key, secret);
-  }
+/** The same ciphertext always gets the same substitute, as it would a real key. */
+function substituteKey(secret: Buffer, ciphertext: Buffer, size: number, scheme = ''): Buffer {
   const mac = createHmac('sha256', secret).update(`${size} ${scheme} `).update(ciphertext);
   return mac.digest().subarray(0, size);
 }

@@ -1,21 +1,18 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import {
-  digestOf,
-  DIGESTS,
   encodeSignatureAlgorithm,
-  findDigest,
   findSignatureAlgorithm,
   readAlgorithm,
   type AlgorithmIdentifier,
-  type Digest,
-  type KeyType,
 } from '../algorithms.js';
 import type { Certificate } from '../certificate.js';
 import { decode, malformed, type Element } from '../der/reader.js';
 import { CONSTRUCTED, contextTag, Tag } from '../der/tags.js';
 import { readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
-import { RSA_ENCRYPTION, type PublicKey } from '../keys.js';
+import { digestOf, DIGESTS, findDigest, type Digest } from '../digests.js';
+import { KEY_KINDS, type KeyType } from '../key-kinds.js';
+import type { PublicKey } from '../keys.js';
 import { signatureScheme, verifyBytes, type SignatureScheme, type Signer } from '../signatures.js';
 import { readX509Members } from './bundle.js';
 import { encodeContentInfo, readContentInfo } from './content-info.js';
@@ -28,7 +25,7 @@ import {
 } from './signed-attributes.js';
 
 /** Old SCEP clients know no other name for an RSA signature, such as sha256WithRSAEncryption. */
-const PLAIN_RSA = der.sequence(der.oid(RSA_ENCRYPTION), der.NULL);
+const PLAIN_RSA = der.sequence(der.oid(KEY_KINDS.rsa.oid), der.NULL);
 const VERSION_1 = der.integer(1);
 
 /** A SignedData (RFC 5652 §5) with signed attributes, and what its first signer says. */
@@ -114,7 +111,7 @@ function coversContent({ attributes, content }: SignedData, digest: Digest): boo
 }
 
 function schemeOf(algorithm: AlgorithmIdentifier, digest: Digest): SignatureScheme {
-  if (algorithm.oid === RSA_ENCRYPTION) return { keyType: 'rsa', digest };
+  if (algorithm.oid === KEY_KINDS.rsa.oid) return { keyType: 'rsa', digest };
   return { ...signatureScheme(algorithm), digest };
 }
 

@@ -1,6 +1,6 @@
 // Ranges of names, as name constraints state them (RFC 5280 §4.2.1.10).
 import ipaddr from 'ipaddr.js';
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { formatAltName, GENERAL_NAME_TAGS, type AltName } from '../alt-names.js';
 import type { Element } from '../der/reader.js';
 import * as der from '../der/writer.js';

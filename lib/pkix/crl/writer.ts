@@ -1,7 +1,8 @@
-import { encodeSignatureAlgorithm, type Digest } from '../algorithms.js';
+import { encodeSignatureAlgorithm } from '../algorithms.js';
 import { keyIdentifierOf, type Certificate } from '../certificate.js';
 import { Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
+import type { Digest } from '../digests.js';
 import {
   authorityKeyIdentifierExtension,
   crlDistributionPointsExtension,

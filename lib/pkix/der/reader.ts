@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { CONSTRUCTED, Tag } from './tags.js';
 
 export const MAX_DEPTH = 32;

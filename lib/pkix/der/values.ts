@@ -1,4 +1,4 @@
-import { memoize } from '../../runtime/memoize.js';
+import { memoize } from '../../base/memoize.js';
 import { malformed, type Element } from './reader.js';
 import { CONSTRUCTED, Tag } from './tags.js';
 

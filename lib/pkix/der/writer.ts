@@ -1,5 +1,5 @@
-import { PkilabError } from '../../runtime/errors.js';
-import { memoize } from '../../runtime/memoize.js';
+import { PkilabError } from '../../base/errors.js';
+import { memoize } from '../../base/memoize.js';
 import { contextTag, Tag } from './tags.js';
 import { withoutLeadingZeros } from './values.js';
 

@@ -1,12 +1,13 @@
 // The password-based schemes of PKCS#5 (RFC 8018) and PKCS#12 (RFC 7292).
 import { createCipheriv, createDecipheriv, pbkdf2, randomBytes } from 'node:crypto';
 import { promisify } from 'node:util';
-import { PkilabError } from '../../runtime/errors.js';
-import { readAlgorithm, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
+import { readAlgorithm } from '../algorithms.js';
 import { decode, malformed, type Element } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readOctets, readOid } from '../der/values.js';
 import * as der from '../der/writer.js';
+import type { Digest } from '../digests.js';
 import {
   derivePkcs12,
   freshStretching,

@@ -1,8 +1,8 @@
 // PKCS#12 (RFC 7292) laid out as OpenSSL does it, which is what VPN clients are tested against.
 import type { KeyObject } from 'node:crypto';
-import { digestOf, DIGESTS } from '../algorithms.js';
 import { primitiveTag, Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
+import { digestOf, DIGESTS } from '../digests.js';
 import { encrypt, type Protection } from './password-encryption.js';
 import { Pkcs12Oid } from './pkcs12-reader.js';
 import { freshStretching, pkcs12Mac } from './stretching.js';

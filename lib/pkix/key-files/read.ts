@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { readCertificateBundle } from '../cms/bundle.js';
 import { decodePrefix } from '../der/reader.js';

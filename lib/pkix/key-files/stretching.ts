@@ -1,10 +1,10 @@
 // How a password is salted and hashed into a key.
 import { createHmac, randomBytes } from 'node:crypto';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { PkilabError } from '../../runtime/errors.js';
-import { digestOf, type Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
 import type { Element } from '../der/reader.js';
 import { readInteger, readOctets } from '../der/values.js';
+import { digestOf, type Digest } from '../digests.js';
 
 /** What OpenSSL writes. Old Windows refuses files with many more. */
 const ITERATIONS = 2048;

@@ -1,9 +1,9 @@
-import { digestOf, DIGESTS, type Digest } from '../algorithms.js';
 import type { Certificate } from '../certificate.js';
 import { decode, malformed, type Element } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readUnsigned } from '../der/values.js';
 import * as der from '../der/writer.js';
+import { digestOf, DIGESTS, type Digest } from '../digests.js';
 
 /** RFC 5280 allows 20, and some CAs write more. */
 const MAX_SERIAL_BYTES = 64;

@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { readAlgorithm } from '../algorithms.js';
 import { decodePrefix, malformed, type Element } from '../der/reader.js';
 import { contextTag, Tag } from '../der/tags.js';

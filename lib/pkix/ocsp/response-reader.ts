@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { readAlgorithm } from '../algorithms.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { readInvalidityDate, readReason } from '../crl/extensions.js';

@@ -1,11 +1,11 @@
 // Certificates and CRLs in files as people have them: PEM, DER, base64 or PKCS#7, alone or mixed.
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { readCertificateBundle, type CertificateBundle } from '../cms/bundle.js';
 import { decodePrefix, malformed } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readObjects, type FileObject } from '../files.js';
 import { readPathCertificate, withoutRepeats, type PathCertificate } from './path-certificate.js';
-import { readPathCrl, type PathCrl } from './revocation/path-crl.js';
+import { readPathCrl, type PathCrl } from './path-crl.js';
 
 const WANTED_LABELS = /(CERTIFICATE|CRL|CMS|PKCS ?#?7.*)$/;
 

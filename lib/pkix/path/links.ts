@@ -1,6 +1,6 @@
 // What is asked of each certificate by itself, and of it as an issuer (RFC 5280 §6.1.3, §6.1.4).
-import { formatTime } from '../../runtime/clock.js';
-import { DIGESTS } from '../algorithms.js';
+import { formatTime } from '../../base/clock.js';
+import { DIGESTS } from '../digests.js';
 import { ExtensionOid } from '../extensions.js';
 import { signatureScheme } from '../signatures.js';
 import { INHIBIT_ANY_POLICY, POLICY_MAPPINGS, unknownCritical } from './extensions.js';

@@ -13,6 +13,7 @@ import {
   type KeyUsage,
 } from '../extensions.js';
 import { canonicalName, formatName } from '../names.js';
+import { readDistributionPoints, type DistributionPoint } from './distribution-points.js';
 import {
   readAccessUrls,
   readAuthorityKeyId,
@@ -21,7 +22,6 @@ import {
   readPolicyMappings,
   type PolicyMapping,
 } from './extensions.js';
-import { readDistributionPoints, type DistributionPoint } from './revocation/points.js';
 
 /** A certificate with all that validation needs already decoded, so that damage shows at once. */
 export interface PathCertificate extends CertificateFields, Limits {

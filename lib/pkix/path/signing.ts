@@ -1,5 +1,5 @@
 // Who signed what, where a key or an algorithm may be one that we cannot use.
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { readAlgorithm } from '../algorithms.js';
 import { decode } from '../der/reader.js';
 import { Tag } from '../der/tags.js';

@@ -1,17 +1,17 @@
-import { explain, PkilabError } from '../../runtime/errors.js';
+import { explain, PkilabError } from '../../base/errors.js';
 import { CertificatePool, explainDeadEnd, type Candidates } from './build.js';
 import { readCertificatesIn } from './files.js';
 import { blame, type Failure, type Warning } from './findings.js';
 import { checkIkeIdentity, type IkeIdentity } from './junos/ike-identity.js';
 import { checkLink } from './links.js';
 import { topOf, type PathCertificate } from './path-certificate.js';
+import type { PathCrl } from './path-crl.js';
 import {
   checkRevocation,
   type RevocationContext,
   type RevocationMethod,
   type Standing,
 } from './revocation/check.js';
-import type { PathCrl } from './revocation/path-crl.js';
 import type { Network, Settings } from './settings.js';
 import { validateChain, type Validation } from './validate.js';
 
@@ -28,18 +28,18 @@ export interface VerifyRequest extends Settings {
   ikeIdentities: readonly IkeIdentity[];
 }
 
-interface PathVerdict extends Validation {
+interface PathResult extends Validation {
   reachesTrust: boolean;
   /** Empty where revocation was not checked. */
   standings: Map<PathCertificate, Standing>;
 }
 
 /** The certificate is valid if there are no failures. */
-export interface Verdict extends PathVerdict {
+export interface Verification extends PathResult {
   identities: (IkeIdentity & { matches: boolean })[];
 }
 
-export async function verifyCertificate(request: VerifyRequest): Promise<Verdict> {
+export async function verifyCertificate(request: VerifyRequest): Promise<Verification> {
   const { certificate, network, junos } = request;
   const pool = new CertificatePool(request.trusted, request.intermediates);
   // An SRX has only what the peer sends and what it has loaded.
@@ -72,11 +72,11 @@ class Verifier implements RevocationContext {
   }
 
   /** The first chain that passes, or else the one that came nearest. */
-  async judge(candidates: Candidates, settings: Settings): Promise<PathVerdict> {
+  async judge(candidates: Candidates, settings: Settings): Promise<PathResult> {
     const validations = candidates.chains.map((chain) => validateChain(chain, settings));
     validations.sort((a, b) => a.failures.length - b.failures.length);
 
-    let nearest: PathVerdict | undefined;
+    let nearest: PathResult | undefined;
     for (const validation of validations) {
       const verdict = await this.withRevocation(validation);
       if (verdict.failures.length === 0) return verdict;
@@ -96,7 +96,7 @@ class Verifier implements RevocationContext {
   }
 
   /** Only for a sound chain, so that no status URL is followed that a trusted CA did not sign. */
-  private async withRevocation(validation: Validation): Promise<PathVerdict> {
+  private async withRevocation(validation: Validation): Promise<PathResult> {
     const isWanted = this.crls.length > 0 || this.network !== undefined;
     if (!isWanted || validation.failures.length > 0) {
       return { ...validation, reachesTrust: true, standings: new Map() };

@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 
 const MOST_ESCAPINGS = 3;
 

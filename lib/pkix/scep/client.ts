@@ -1,7 +1,6 @@
 // The device's half of SCEP: building requests and checking replies.
 import { randomBytes, type KeyObject } from 'node:crypto';
-import { PkilabError } from '../../runtime/errors.js';
-import type { Digest } from '../algorithms.js';
+import { PkilabError } from '../../base/errors.js';
 import { parseCertificate, signCertificate, type Certificate } from '../certificate.js';
 import { readCertificateBundle, type CertificateBundle } from '../cms/bundle.js';
 import type { Cipher } from '../cms/ciphers.js';
@@ -9,6 +8,7 @@ import { encodeEnvelope, openEnvelope, readEnvelope } from '../cms/enveloped-dat
 import { signContent, verifySignedData } from '../cms/signed-data.js';
 import { decodePrefix, malformed } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
+import type { Digest } from '../digests.js';
 import { keyUsageExtension, readBasicConstraints, readKeyUsage } from '../extensions.js';
 import { randomSerial } from '../serials.js';
 import { softwareSigner } from '../signatures.js';

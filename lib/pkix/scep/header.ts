@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { attributeEncoder, CmsAttribute, type Attributes } from '../cms/signed-attributes.js';
 import { malformed, type Element } from '../der/reader.js';
 import { Tag } from '../der/tags.js';

@@ -1,4 +1,4 @@
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { identifies } from '../cms/identifiers.js';
 import { readSignedData, type SignedData } from '../cms/signed-data.js';

@@ -1,11 +1,12 @@
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { formatTime } from '../../runtime/clock.js';
-import { PkilabError } from '../../runtime/errors.js';
+import { formatTime } from '../../base/clock.js';
+import { PkilabError } from '../../base/errors.js';
 import { packageVersion } from '../../runtime/version.js';
 import type { Database, Transaction } from '../database.js';
 import { readMasterKeyCheck } from '../lab.js';
 import { appliedMigrations } from '../migrate.js';
+import { inSnapshot } from '../transaction.js';
 import { inBatches } from './batches.js';
 import { END_OF_TABLE, FORMAT, FORMAT_VERSION, type Manifest } from './format.js';
 import { listSequences, listTables, tableWithColumns } from './schema.js';
@@ -15,7 +16,7 @@ export type BackupSink = (bytes: AsyncIterable<Buffer>) => Promise<void>;
 
 /** Copies the lab as it stood at one moment. Servers go on working, and never wait for it. */
 export function dumpLab(database: Database, now: Date, sink: BackupSink): Promise<Manifest> {
-  return database.begin('isolation level repeatable read, read only', async (tx) => {
+  return inSnapshot(database, async (tx) => {
     // The text of a value must not depend on how this database happens to be set up.
     await tx.unsafe(`
       set local datestyle = 'ISO, YMD';

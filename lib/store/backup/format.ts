@@ -1,7 +1,7 @@
 // A backup is gzip of: a manifest on one line of JSON, then each table's rows in the text form of
 // Postgres's COPY, closed by a line of "\.". Gzip's checksum covers all of it.
 import { z } from 'zod';
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 
 export const FORMAT = 'pkilab-backup';
 export const FORMAT_VERSION = 1;

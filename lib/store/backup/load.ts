@@ -1,9 +1,10 @@
 import { pipeline } from 'node:stream/promises';
 import postgres from 'postgres';
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { appendAudit } from '../audit.js';
 import type { Database, Transaction } from '../database.js';
 import { applyMigrations, knownMigrations, lockMigrations } from '../migrate.js';
+import { inTransaction } from '../transaction.js';
 import { inBatches } from './batches.js';
 import { damaged, type Manifest, type Table } from './format.js';
 import type { BackupReader } from './reader.js';
@@ -19,9 +20,9 @@ const BAD_DATA = /^2[23]/;
 export function loadLab(database: Database, backup: BackupReader, now: Date): Promise<string[]> {
   const { manifest } = backup;
   requireKnownMigrations(manifest);
-  return database.begin(async (tx) => {
+  return inTransaction(database, async (tx) => {
     await tx`set local statement_timeout = 0`;
-    await lockMigrations(tx);
+    lockMigrations(tx);
     await requireEmpty(tx);
     await applyMigrations(tx, manifest.migrations);
     const leftOut = await withoutRules(tx, (ours) => fill(tx, backup, ours)).catch(explainBadData);

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from 'node:f
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 
 export const USE_EXTERNAL = 'Or give --database-url, to use a Postgres of your own.';
 

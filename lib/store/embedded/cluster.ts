@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, PkilabError } from '../../runtime/errors.js';
+import { messageOf, PkilabError } from '../../base/errors.js';
 import { syncDirectory } from '../../runtime/private-files.js';
 import { NOBODY, runToEnd, type PostgresPrograms } from './programs.js';
 

@@ -2,8 +2,8 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, mkdirSync, openSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SECOND } from '../../runtime/duration.js';
-import { messageOf, PkilabError } from '../../runtime/errors.js';
+import { SECOND } from '../../base/duration.js';
+import { messageOf, PkilabError } from '../../base/errors.js';
 import type { Logger } from '../../runtime/log.js';
 import { isListening, shortPath, type ShortPath } from '../../runtime/unix-sockets.js';
 import {

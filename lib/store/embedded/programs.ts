@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { PkilabError } from '../../runtime/errors.js';
+import { PkilabError } from '../../base/errors.js';
 import { installedBuild, packagedBuild, USE_EXTERNAL } from './builds.js';
 
 const execute = promisify(execFile);

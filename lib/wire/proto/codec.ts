@@ -1,7 +1,7 @@
 import type protobuf from 'protobufjs';
 import type { z } from 'zod';
+import { PkilabError } from '../../base/errors.js';
 import { APIS } from '../../contract/index.js';
-import { PkilabError } from '../../runtime/errors.js';
 import { packagePath } from '../../runtime/package-files.js';
 import { fieldsOf, mapValues, type Field, type Message } from '../fields.js';
 import { PROTO_PACKAGE, type WireOperation } from '../operations.js';

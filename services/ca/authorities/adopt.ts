@@ -1,11 +1,11 @@
 // Checks a CA certificate that was signed elsewhere, and finds its place in a hierarchy.
+import { addTime, formatTime } from '../../../lib/base/clock.js';
+import { DAY } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { isSelfSigned, parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { readBasicConstraints, readKeyUsage, type KeyUsage } from '../../../lib/pkix/extensions.js';
 import { formatName, isEmptyName, isSameName } from '../../../lib/pkix/names.js';
 import { isSignedBy } from '../../../lib/pkix/signatures.js';
-import { addTime, formatTime } from '../../../lib/runtime/clock.js';
-import { DAY } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import {
   findCertificate,

@@ -1,8 +1,9 @@
 // The three ways to a CA certificate: from the CA itself, from a parent here, or by a request.
-import type { Digest } from '../../../lib/pkix/algorithms.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { signCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import { signCertificate } from '../../../lib/pkix/certificate.js';
 import { limitExtensions, readLimits, type Limits } from '../../../lib/pkix/constraints/limits.js';
+import type { Digest } from '../../../lib/pkix/digests.js';
 import {
   authorityKeyIdentifierExtension,
   ExtensionOid,
@@ -16,7 +17,7 @@ import {
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial, randomSerial } from '../../../lib/pkix/serials.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { validityFrom } from '../../../lib/pkix/validity.js';
 import type { Certification } from '../../../lib/store/authorities.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
@@ -26,7 +27,6 @@ import { usableIssuer } from '../issuance/issuer.js';
 import { mint } from '../issuance/mint.js';
 import { chainLimitsOf } from '../issuance/policy-chain.js';
 import { checkNameConstraints } from '../issuance/policy-names.js';
-import { validityFrom } from '../issuance/validity.js';
 import { checkLimits } from './limits.js';
 
 /** What a CA certificate says of its subject, whoever signs it. */
@@ -53,7 +53,7 @@ const NOTHING_YET: Certified = {
 export function caExtensions(publicKey: PublicKey, limits: Limits): Extension[] {
   // SCEP and CMP replies are signed with the CA's key, and SCEP requests are encrypted to it.
   const usages: KeyUsage[] = ['digitalSignature', 'keyCertSign', 'cRLSign'];
-  if (publicKey.type === 'rsa') usages.push('keyEncipherment');
+  if (publicKey.canEncrypt) usages.push('keyEncipherment');
   return [
     ...limitExtensions(limits),
     keyUsageExtension(usages),

@@ -1,18 +1,18 @@
-import type { KeyObject } from 'node:crypto';
+import { parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import { withDefaults, type StoredSettings } from '../../../lib/contract/authority-settings.js';
-import { generatePrivateKey, type PublicKey } from '../../../lib/pkix/keys.js';
+import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
+import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { formatName, isSameName } from '../../../lib/pkix/names.js';
-import { softwareSigner, type Signer } from '../../../lib/pkix/signatures.js';
-import { parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import type { Signer } from '../../../lib/pkix/signatures.js';
 import { insertAuthority } from '../../../lib/store/authorities.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
-import { audit, type Change } from '../context.js';
+import { audit, lockCatalog, type Change } from '../context.js';
 import { chainLimitsOf } from '../issuance/policy-chain.js';
 import { nameWarnings } from '../issuance/policy-names.js';
-import { checkNameIsFree, lockCatalog, type Outcome } from './catalog-changes.js';
+import type { StoredKey } from '../keys/key-store.js';
 import {
   caExtensions,
   certifySelf,
@@ -22,9 +22,9 @@ import {
   type Certified,
 } from './certify.js';
 import { inheritLimits, parseLimits } from './limits.js';
+import { checkNameIsFree, type Outcome } from './outcome.js';
 import { applySettings, settingsOf } from './settings.js';
 
-export const DEFAULT_KEY = 'rsa-2048';
 export const INTERMEDIATE_LIFETIME = '5y';
 const ROOT_LIFETIME = '10y';
 
@@ -32,7 +32,7 @@ type CreateRequest = AuthorityRequest<'createAuthority'>;
 
 export interface CreateOptions {
   /** Generated ahead, so that no transaction is held open meanwhile. */
-  privateKey?: KeyObject;
+  key?: StoredKey;
   purpose?: 'issuing' | 'internal';
 }
 
@@ -42,19 +42,18 @@ export async function createAuthority(
   options: CreateOptions = {},
 ): Promise<Outcome> {
   const subject = parseNameText(request.subject);
-  const privateKey = options.privateKey ?? (await generatePrivateKey(request.key ?? DEFAULT_KEY));
-  const signer = softwareSigner(privateKey);
-  const settings = { ...hashFor(signer.publicKey), ...settingsOf(request) };
+  const key = options.key ?? (await change.keys.generate(request.key ?? DEFAULT_KEY));
+  const settings = { ...hashFor(key.publicKey), ...settingsOf(request) };
 
   await lockCatalog(change);
   checkNameIsFree(change.catalog, request.name);
-  const certified = await certify(change, request, subject, signer, settings);
+  const certified = await certify(change, request, subject, key, settings);
   const warnings = [...nameWarnings({ subject }), ...namesakeWarnings(change.catalog, subject)];
   return addAuthority(change, 'authority.create', {
     name: request.name,
     purpose: options.purpose ?? 'issuing',
     subject,
-    privateKey,
+    key,
     certified: { ...certified, warnings: [...warnings, ...certified.warnings] },
     settings,
     makeDefault: request.default,
@@ -94,10 +93,10 @@ function certify(
   return certifyUnder(change, parent, content(limits, INTERMEDIATE_LIFETIME));
 }
 
-/** RFC 5480 §4: the hash that is as strong as the curve. */
-export function hashFor({ label }: PublicKey): StoredSettings {
-  if (label === 'ec-p384') return { signatureHash: 'sha384' };
-  return label === 'ec-p521' ? { signatureHash: 'sha512' } : {};
+/** The setting for a digest that is as strong as the key, where the usual one is not. */
+export function hashFor({ kind, label }: PublicKey): StoredSettings {
+  const signatureHash = kind.authorityKeys[label] ?? 'sha256';
+  return signatureHash === 'sha256' ? {} : { signatureHash };
 }
 
 function namesakeWarnings(catalog: Catalog, subject: Buffer): string[] {
@@ -110,7 +109,7 @@ export interface Addition {
   name: string;
   purpose: 'issuing' | 'internal';
   subject: Buffer;
-  privateKey: KeyObject;
+  key: StoredKey;
   certified: Certified;
   settings: StoredSettings;
   makeDefault?: boolean;
@@ -120,7 +119,7 @@ export interface Addition {
 export async function addAuthority(
   change: Change,
   action: string,
-  { name, purpose, subject, privateKey, certified, settings, makeDefault }: Addition,
+  { name, purpose, subject, key, certified, settings, makeDefault }: Addition,
 ): Promise<Outcome> {
   const { warnings, ...certification } = certified;
   const isFirst = purpose === 'issuing' && !change.catalog.authorities.some((a) => a.isDefault);
@@ -128,7 +127,7 @@ export async function addAuthority(
     name,
     purpose,
     subject,
-    sealedKey: change.vault.sealKey(privateKey),
+    sealedKey: key.handle,
     createdAt: change.now,
     ...certification,
   });

@@ -1,8 +1,7 @@
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { lockHoldings, removeAuthority, setSuccession } from '../../../lib/store/authorities.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import { audit, reloadCatalog, type Change } from '../context.js';
-import { lockCatalog } from './catalog-changes.js';
+import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { revokeAuthority } from './revoke.js';
 
 /** Deleting a successor before the switch calls the rollover off. */

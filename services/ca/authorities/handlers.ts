@@ -1,20 +1,20 @@
 import type { authoritiesApi, AuthorityView } from '../../../lib/contract/authorities.js';
 import type { Call, Handlers } from '../../../lib/contract/operation.js';
-import { generatePrivateKey } from '../../../lib/pkix/keys.js';
+import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
 import { parseId } from '../../../lib/store/pages.js';
 import { certificateView } from '../certificates/view.js';
 import { change, type Ca, type Change } from '../context.js';
-import { readStatusList } from '../status/import/list.js';
-import type { Outcome } from './catalog-changes.js';
-import { createAuthority, DEFAULT_KEY } from './create.js';
+import { createAuthority } from './create.js';
 import { deleteAuthority } from './delete.js';
 import { importAuthority, installAuthorityCertificate } from './import.js';
 import { readCaFiles } from './key-files.js';
+import type { Outcome } from './outcome.js';
 import { renewAuthority, requestOf } from './renew.js';
 import { releaseAuthority, revokeAuthority } from './revoke.js';
 import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
 import { updateAuthority } from './settings.js';
 import { crossCertify, signAuthorityRequest } from './sign.js';
+import { readStatusList } from './status-import/list.js';
 import { authorityView, requestPem } from './view.js';
 
 const DEFAULT_PAGE_SIZE = 100;
@@ -33,8 +33,8 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
 
   return {
     async createAuthority(request, call) {
-      const privateKey = await generatePrivateKey(request.key ?? DEFAULT_KEY);
-      return changeOne(call, (each) => createAuthority(each, request, { privateKey }));
+      const key = await ca.keys.generate(request.key ?? DEFAULT_KEY);
+      return changeOne(call, (each) => createAuthority(each, request, { key }));
     },
 
     async getAuthority({ name }) {
@@ -70,15 +70,15 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
 
     async rollOverAuthority(request, call) {
       const old = (await ca.catalog()).authority(request.name);
-      const privateKey = await generatePrivateKey(request.key ?? successorKeyOf(old));
-      return changeOne(call, (each) => rollOverAuthority(each, request, privateKey));
+      const key = await ca.keys.generate(request.key ?? successorKeyOf(old));
+      return changeOne(call, (each) => rollOverAuthority(each, request, key));
     },
 
     switchAuthority: (request, call) => changeOne(call, (each) => switchAuthority(each, request)),
 
     async getAuthorityRequest({ name }) {
       const authority = (await ca.catalog()).authority(name);
-      return { csr: requestPem(await requestOf(ca.vault, authority)) };
+      return { csr: requestPem(await requestOf(ca.keys, authority)) };
     },
 
     async installAuthorityCertificate(request, call) {

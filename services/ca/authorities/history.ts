@@ -1,14 +1,14 @@
 // What an imported CA revoked before it came here. A CRL without it would make all that good again.
+import { formatTime } from '../../../lib/base/clock.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
 import { HIGHEST_MINIMUM_CRL_NUMBER } from '../../../lib/contract/status.js';
 import type { Crl } from '../../../lib/pkix/crl/reader.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { replaceImportedStatuses } from '../../../lib/store/status-imports.js';
 import { audit, type Change } from '../context.js';
-import { verifyCrl } from '../status/import/crl.js';
-import type { StatusList } from '../status/import/list.js';
+import { verifyCrl } from './status-import/crl.js';
+import type { StatusList } from './status-import/list.js';
 
 const NO_HISTORY =
   'What this CA revoked before is missing from its CRL here, so devices will accept those ' +

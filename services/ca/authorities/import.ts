@@ -1,3 +1,5 @@
+import { formatTime } from '../../../lib/base/clock.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
 import {
@@ -9,20 +11,18 @@ import type { KeyMaterial } from '../../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { setCertification } from '../../../lib/store/authorities.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
-import { audit, reloadCatalog, type Change } from '../context.js';
+import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
-import type { StatusList } from '../status/import/list.js';
 import { adopt, findParent, lacksUsage, latestOf } from './adopt.js';
-import { checkNameIsFree, lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
 import { addAuthority, hashFor } from './create.js';
 import { keepHistory, numberedAfter } from './history.js';
 import { onlyKey } from './key-files.js';
+import { checkNameIsFree, outcomeFor, type Outcome } from './outcome.js';
 import { applySettings, settingsOf } from './settings.js';
+import type { StatusList } from './status-import/list.js';
 import { hasOutsideParent } from './view.js';
 
 type ImportRequest = AuthorityRequest<'importAuthority'>;
@@ -40,8 +40,9 @@ export async function importAuthority(
     });
   }
   const publicKey = PublicKey.of(privateKey);
-  if (publicKey.type === 'dsa') {
-    throw new PkilabError('keyNotAllowed', 'The key is DSA, and an authority is RSA or ECDSA.');
+  if (Object.keys(publicKey.kind.authorityKeys).length === 0) {
+    const message = `The key is ${publicKey.kind.name}, and an authority is RSA or ECDSA.`;
+    throw new PkilabError('keyNotAllowed', message);
   }
   checkKeyAllowed(publicKey);
   const certificate = certificateFor(publicKey, certificates, 'the private key');
@@ -54,7 +55,7 @@ export async function importAuthority(
     name: request.name,
     purpose: 'issuing',
     subject: certificate.subject,
-    privateKey,
+    key: await change.keys.import(privateKey),
     certified: await adopt(change, certificate, certificates),
     settings: withRaIfNeeded(settings, certificate),
     makeDefault: request.default,
@@ -95,7 +96,7 @@ export async function installAuthorityCertificate(
       hint: `To give it a new certificate: pkilab ca renew ${name}`,
     });
   }
-  const { publicKey } = keyOf(change.vault, authority).signer;
+  const { publicKey } = await keyOf(change.keys, authority);
   const old = authority.certificate;
   const isChainOnly = !certificates.some((each) => each.publicKey.equals(publicKey));
   const certificate =

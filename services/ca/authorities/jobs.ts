@@ -1,6 +1,5 @@
-import { SECOND } from '../../../lib/runtime/duration.js';
-import { change, type Ca, type Job } from '../context.js';
-import { lockCatalog } from './catalog-changes.js';
+import { SECOND } from '../../../lib/base/duration.js';
+import { change, lockCatalog, type Ca, type Job } from '../context.js';
 import { switchAuthority, switchesDue } from './rollover.js';
 
 async function makeDueSwitches(ca: Ca): Promise<void> {

@@ -1,6 +1,6 @@
 import type { KeyObject } from 'node:crypto';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { readKeyFiles, type KeyMaterial } from '../../../lib/pkix/key-files/read.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 
 interface CaFiles {
   pem?: string;

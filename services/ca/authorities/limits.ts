@@ -1,9 +1,9 @@
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityLimits } from '../../../lib/contract/authorities.js';
 import type { Limits } from '../../../lib/pkix/constraints/limits.js';
 import { overlap } from '../../../lib/pkix/constraints/matching.js';
 import { formatTaggedName, parseSubtrees } from '../../../lib/pkix/constraints/subtrees.js';
 import { ANY_POLICY } from '../../../lib/pkix/extensions.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { checkPolicies, type ChainLimits } from '../issuance/policy-chain.js';
 
 const MAX_DEPTH = 10;

@@ -1,17 +1,17 @@
+import { addTime, formatTime } from '../../../lib/base/clock.js';
+import { DAY, HOUR, parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
 import { ExtensionOid, type Extension } from '../../../lib/pkix/extensions.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
-import { addTime, formatTime } from '../../../lib/runtime/clock.js';
-import { DAY, HOUR, parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import { setCertification } from '../../../lib/store/authorities.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import { audit, type Change } from '../context.js';
+import { audit, lockCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
-import { lifetimeOf } from '../issuance/validity.js';
-import { lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
+import type { KeyStore } from '../keys/key-store.js';
 import {
   caExtensions,
   certifySelf,
@@ -21,6 +21,7 @@ import {
   type CaContent,
   type Certified,
 } from './certify.js';
+import { outcomeFor, type Outcome } from './outcome.js';
 import { hasOutsideParent } from './view.js';
 
 /** These describe whoever signed a certificate, rather than its subject. */
@@ -48,7 +49,7 @@ export async function renewAuthority(
     extensions: ownExtensions(old),
     lifetime: lifetime ? parseDuration(lifetime) : grantedLifetime(old),
   };
-  const { signer } = keyOf(change.vault, authority);
+  const signer = await keyOf(change.keys, authority);
   const renewed = await certifyAsBefore(change, authority, content, signer);
   audit(change, 'authority.renew', name);
 
@@ -88,11 +89,11 @@ export async function certifyAsBefore(
 }
 
 /** The request that is waiting, or else one for the same name, key and limits as it has now. */
-export async function requestOf(vault: Change['vault'], authority: Authority): Promise<Buffer> {
+export async function requestOf(keys: KeyStore, authority: Authority): Promise<Buffer> {
   if (authority.request) return authority.request;
   const { certificate, subject, settings } = certified(authority);
   const content = { subject, extensions: ownExtensions(certificate) };
-  const { signer } = keyOf(vault, authority);
+  const signer = await keyOf(keys, authority);
   return (await requestOutside(content, signer, settings.signatureHash)).request;
 }
 

@@ -1,11 +1,11 @@
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { authorityCertificatesOf } from '../../../lib/store/authorities.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import { audit, type Change } from '../context.js';
+import { audit, lockCatalog, type Change } from '../context.js';
 import { certified } from '../issuance/issuer.js';
 import { release, revoke } from '../revocation/revoke.js';
-import { lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
+import { outcomeFor, type Outcome } from './outcome.js';
 import { hasOutsideParent } from './view.js';
 
 /** Its earlier certificates and cross-certificates go too, or a path would remain through them. */

@@ -1,19 +1,18 @@
-import type { KeyObject } from 'node:crypto';
+import { addTime, formatTime } from '../../../lib/base/clock.js';
+import { parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
-import { KEY_SPECS } from '../../../lib/pkix/keys.js';
+import { DEFAULT_KEY, KEY_SPECS } from '../../../lib/pkix/key-kinds.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
-import { softwareSigner } from '../../../lib/pkix/signatures.js';
-import { addTime, formatTime } from '../../../lib/runtime/clock.js';
-import { parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { setDefaultAuthority, setSuccession } from '../../../lib/store/authorities.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
-import { audit, type Change } from '../context.js';
+import { audit, lockCatalog, type Change } from '../context.js';
 import { certified, usableIssuer } from '../issuance/issuer.js';
-import { checkNameIsFree, lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
+import type { StoredKey } from '../keys/key-store.js';
 import { caExtensions } from './certify.js';
-import { addAuthority, DEFAULT_KEY, hashFor } from './create.js';
+import { addAuthority, hashFor } from './create.js';
+import { checkNameIsFree, outcomeFor, type Outcome } from './outcome.js';
 import { certifyAsBefore, grantedLifetime } from './renew.js';
 import { without } from './settings.js';
 import { stateOf } from './view.js';
@@ -34,7 +33,7 @@ export function successorKeyOf(authority: Authority): string {
 export async function rollOverAuthority(
   change: Change,
   request: AuthorityRequest<'rollOverAuthority'>,
-  privateKey: KeyObject,
+  key: StoredKey,
 ): Promise<Outcome> {
   await lockCatalog(change);
   const old = certified(change.catalog.authority(request.name));
@@ -42,8 +41,7 @@ export async function rollOverAuthority(
   const name = request.successor ?? nextName(change.catalog, old);
   checkNameIsFree(change.catalog, name);
 
-  const signer = softwareSigner(privateKey);
-  const { publicKey } = signer;
+  const { publicKey } = key;
   const content = {
     subject: request.subject ? parseNameText(request.subject) : old.subject,
     publicKey,
@@ -54,8 +52,8 @@ export async function rollOverAuthority(
     name,
     purpose: 'issuing',
     subject: content.subject,
-    privateKey,
-    certified: await certifyAsBefore(change, old, content, signer),
+    key,
+    certified: await certifyAsBefore(change, old, content, key),
     settings: { ...hashFor(publicKey), ...without(old.storedSettings, NOT_INHERITED) },
   });
   const succession = { successorId: successor.id, switchAt: null, retiredAt: null };

@@ -1,16 +1,16 @@
 import { z } from 'zod';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import {
   authoritySettings,
   type StoredSettings,
 } from '../../../lib/contract/authority-settings.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { setDefaultAuthority, setSettings } from '../../../lib/store/authorities.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import { audit, type Change } from '../context.js';
+import { audit, lockCatalog, type Change } from '../context.js';
 import { locationExtensions } from '../issuance/locations.js';
-import { checkCrlPathsAreFree } from '../status/crl/paths.js';
-import { lockCatalog, outcomeFor, type Outcome } from './catalog-changes.js';
+import { checkCrlPathsAreFree } from './crl-paths.js';
+import { outcomeFor, type Outcome } from './outcome.js';
 
 type Tree = Record<string, unknown>;
 

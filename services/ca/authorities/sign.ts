@@ -1,4 +1,6 @@
 // CA certificates for a key that stays somebody else's: an outside CA's, or another authority's.
+import { parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityLimits, AuthorityRequest } from '../../../lib/contract/authorities.js';
 import { checkKeyCertifiable } from '../../../lib/pkix/certifiable.js';
 import { verifyCertificateRequest } from '../../../lib/pkix/certificate-request.js';
@@ -7,16 +9,13 @@ import { readLimits, type Limits } from '../../../lib/pkix/constraints/limits.js
 import { ExtensionOid, type Extension } from '../../../lib/pkix/extensions.js';
 import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
-import { parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
-import { audit, type Change } from '../context.js';
+import { audit, lockCatalog, type Change } from '../context.js';
 import { certified } from '../issuance/issuer.js';
 import { chainLimitsOf, type ChainLimits } from '../issuance/policy-chain.js';
 import { checkKeyAllowed, checkStrength } from '../issuance/policy-keys.js';
 import { nameWarnings } from '../issuance/policy-names.js';
-import { lockCatalog } from './catalog-changes.js';
 import { caExtensions, issueCaCertificate, signingAuthority } from './certify.js';
 import { INTERMEDIATE_LIFETIME } from './create.js';
 import { inheritLimits, parseLimits } from './limits.js';

@@ -1,12 +1,12 @@
+import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
 import type { AuthorityView } from '../../../lib/contract/authorities.js';
-import { fingerprintsOf } from '../../../lib/pkix/algorithms.js';
 import { parseCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
+import { fingerprintsOf } from '../../../lib/pkix/digests.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem, toPem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import type { Change } from '../context.js';
 import { authorityUrls } from '../issuance/locations.js';

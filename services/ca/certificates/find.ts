@@ -1,5 +1,5 @@
+import { PkilabError } from '../../../lib/base/errors.js';
 import { formatSerial, parseSerial } from '../../../lib/pkix/serials.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { findCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Sql } from '../../../lib/store/database.js';

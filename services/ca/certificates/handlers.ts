@@ -1,10 +1,10 @@
+import { addTime } from '../../../lib/base/clock.js';
+import { parseDuration } from '../../../lib/base/duration.js';
 import type { certificatesApi } from '../../../lib/contract/certificates.js';
 import type { Handlers, RequestOf } from '../../../lib/contract/operation.js';
 import { verifyCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
 import { parseSerial } from '../../../lib/pkix/serials.js';
-import { addTime } from '../../../lib/runtime/clock.js';
-import { parseDuration } from '../../../lib/runtime/duration.js';
 import { searchCertificates } from '../../../lib/store/certificate-search.js';
 import { change, type Ca } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';

@@ -1,12 +1,13 @@
+import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
 import type { CertificateView, DecodedCertificate } from '../../../lib/contract/certificates.js';
-import { findSignatureAlgorithm, fingerprintsOf } from '../../../lib/pkix/algorithms.js';
+import { findSignatureAlgorithm } from '../../../lib/pkix/algorithms.js';
 import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
+import { fingerprintsOf } from '../../../lib/pkix/digests.js';
 import { describeExtension } from '../../../lib/pkix/extension-text.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus, type CertificateRow } from '../../../lib/store/certificates.js';
 

@@ -1,6 +1,6 @@
+import { formatDuration, SECOND } from '../../../lib/base/duration.js';
 import type { RenewalView } from '../../../lib/contract/devices.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatDuration, SECOND } from '../../../lib/runtime/duration.js';
 import { lockCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import {
   setCurrentCertificate,

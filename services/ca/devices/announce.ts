@@ -1,5 +1,5 @@
+import { formatTime } from '../../../lib/base/clock.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
 import { claimAnnouncement, type DeviceRow } from '../../../lib/store/devices.js';
 import { appendEvent } from '../../../lib/store/events.js';
 import type { Change } from '../context.js';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { digestOf } from '../../../lib/pkix/algorithms.js';
 import { canonicalAltNames, formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
+import { digestOf } from '../../../lib/pkix/digests.js';
 import {
   canonicalName,
   formatName,

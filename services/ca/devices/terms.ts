@@ -1,6 +1,6 @@
+import { formatDuration, parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { RENEWAL_TERM_NAMES, type RenewalTerms } from '../../../lib/contract/credentials.js';
-import { formatDuration, parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import type { DeviceRow } from '../../../lib/store/devices.js';
 import { chooseLifetime, chooseProfile } from '../issuance/issue.js';

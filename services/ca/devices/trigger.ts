@@ -1,9 +1,9 @@
+import { addTime, formatTime, wholeSeconds } from '../../../lib/base/clock.js';
+import { parseDuration, SECOND } from '../../../lib/base/duration.js';
 import type { RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { RenewalView, Verdict } from '../../../lib/contract/devices.js';
-import { addTime, formatTime, wholeSeconds } from '../../../lib/runtime/clock.js';
-import { parseDuration, SECOND } from '../../../lib/runtime/duration.js';
+import { lifetimeOf, validityFrom, type Validity } from '../../../lib/pkix/validity.js';
 import type { HeldCertificate, Schedule } from '../../../lib/store/devices.js';
-import { lifetimeOf, validityFrom, type Validity } from '../issuance/validity.js';
 import { timeLeftAtTrigger } from './terms.js';
 
 const TOLERANCE_SHARE = 0.05;

@@ -1,8 +1,8 @@
+import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
 import type { DeviceView } from '../../../lib/contract/devices.js';
 import { altNameLists, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus } from '../../../lib/store/certificates.js';
 import { deviceState, type DeviceRow } from '../../../lib/store/devices.js';

@@ -1,4 +1,4 @@
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { change, type Ca, type Change } from '../context.js';
 import type { Enrollment, Order } from './order.js';
 

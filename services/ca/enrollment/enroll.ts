@@ -1,22 +1,22 @@
 // The one issuance path for devices. Locks are taken in this order: device, key, certificate,
 // fault, credential.
+import { toPkilabError } from '../../../lib/base/errors.js';
 import { ISSUANCE_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
-import { toPkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import { isUnsettled, lockCertificate } from '../../../lib/store/certificates.js';
 import { isMissingReference } from '../../../lib/store/database.js';
 import { lockDevice } from '../../../lib/store/devices.js';
 import { takeFault } from '../../../lib/store/faults.js';
 import type { Ca, Change } from '../context.js';
-import { enrollingAuthority } from '../credentials/references.js';
 import { usualDeviceName } from '../devices/identity.js';
+import { enrollingAuthority } from '../devices/references.js';
 import { refuseCompromised } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
-import { findOpenRequest, hold } from '../requests/hold.js';
 import { certify, planCertificate } from './certify.js';
 import { conclude, type Alongside, type Answer } from './conclude.js';
 import { settleConfirmation } from './confirmation.js';
+import { findOpenRequest, hold } from './hold.js';
 import { identify, type Identified } from './identify.js';
 import { issued, repeated, type Application, type Enrollment, type Order } from './order.js';
 import { answerRequest } from './poll.js';

@@ -1,13 +1,14 @@
 // Who an order comes from: the holder of a certificate, or of a secret.
+import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
 import { isSelfSigned, type Certificate } from '../../../lib/pkix/certificate.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
-import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
 import type { Throttle } from '../../../lib/runtime/throttle.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
-import { lockDevice, lockIdentity, type DeviceRow } from '../../../lib/store/devices.js';
+import { lockDevice, type DeviceRow } from '../../../lib/store/devices.js';
 import { lockKeyHistory, readKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
+import { lockIdentity } from '../../../lib/store/locks.js';
 import type { Change } from '../context.js';
 import { revokesReplaced } from '../devices/adopt.js';
 import {
@@ -69,11 +70,8 @@ async function lockNamesakes(
   authority: Authority,
   names: Names,
 ): Promise<DeviceRow[]> {
-  const [, namesakes] = await Promise.all([
-    lockIdentity(tx, identityOf(names)),
-    findNamesakes(tx, catalog, authority, names),
-  ]);
-  return namesakes;
+  lockIdentity(tx, identityOf(names));
+  return findNamesakes(tx, catalog, authority, names);
 }
 
 /** Locks a device that is known by its id, or failing that by its names. */

@@ -1,8 +1,8 @@
 // What a device hears when it asks after a request that was held.
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { PollRequest } from '../../../lib/contract/enrollment.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { getCertificate } from '../../../lib/store/certificates.js';
 import {
   requestsInTransaction,
@@ -10,10 +10,10 @@ import {
   type RequestRow,
 } from '../../../lib/store/requests.js';
 import type { Ca, Change } from '../context.js';
-import { enrollingAuthority } from '../credentials/references.js';
 import { usualDeviceName } from '../devices/identity.js';
-import { applicationOf, approve, lockRequest } from '../requests/decide.js';
+import { enrollingAuthority } from '../devices/references.js';
 import { conclude, type Alongside, type Answer } from './conclude.js';
+import { applicationOf, approve, lockRequest } from './decide.js';
 import { issued, repeated, type Application, type Enrollment } from './order.js';
 import { refuseDisabled } from './standing.js';
 

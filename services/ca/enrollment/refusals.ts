@@ -1,8 +1,9 @@
-import { explain, messageOf, type PkilabError } from '../../../lib/runtime/errors.js';
+import { explain, messageOf, type PkilabError } from '../../../lib/base/errors.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import type { Transaction } from '../../../lib/store/database.js';
 import { countFailure } from '../../../lib/store/devices.js';
 import { appendEvent, type NewEvent } from '../../../lib/store/events.js';
+import { inTransaction } from '../../../lib/store/transaction.js';
 import type { Ca } from '../context.js';
 
 /** Trouble of ours is not the device's failure, and a throttled flood must not cost writes. */
@@ -19,7 +20,9 @@ export async function recordRefusal(
   if (UNRECORDED.includes(error.kind)) return;
   const refusal = { at: ca.clock.now(), authority: authority.name, device, newcomer };
   try {
-    await ca.database.begin((tx) => noteRefusal(tx, { ...refusal, message: explain(error) }));
+    await inTransaction(ca.database, (tx) =>
+      noteRefusal(tx, { ...refusal, message: explain(error) }),
+    );
   } catch (failure) {
     // The device is still owed the real reason.
     ca.log.warn(`A refusal could not be recorded: ${messageOf(failure)}`);

@@ -1,11 +1,11 @@
 // Tells a retry, whose reply was lost, from a renewal.
+import { addTime } from '../../../lib/base/clock.js';
+import { MINUTE } from '../../../lib/base/duration.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
-import { addTime } from '../../../lib/runtime/clock.js';
-import { MINUTE } from '../../../lib/runtime/duration.js';
+import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import { certificatesOfDevice, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
 import { hasSameNames } from '../devices/identity.js';
-import { lifetimeOf } from '../issuance/validity.js';
 import type { Application } from './order.js';
 
 const LONGEST_RETRY_WINDOW = MINUTE;

@@ -1,5 +1,5 @@
 // Whose secret a request carries.
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { Throttle } from '../../../lib/runtime/throttle.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import {

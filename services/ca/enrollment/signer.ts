@@ -1,10 +1,10 @@
 // What the certificate that signed a request is good for.
+import { addTime, formatTime } from '../../../lib/base/clock.js';
+import { parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { addTime, formatTime } from '../../../lib/runtime/clock.js';
-import { parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findIssued, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';

@@ -1,6 +1,7 @@
 // Whether a known applicant may have another certificate now.
-import { addTime, formatTime } from '../../../lib/runtime/clock.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { addTime, formatTime } from '../../../lib/base/clock.js';
+import { PkilabError } from '../../../lib/base/errors.js';
+import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import type { Profile } from '../../../lib/store/catalog.js';
 import { isUnsettled } from '../../../lib/store/certificates.js';
 import {
@@ -12,7 +13,6 @@ import {
 import type { DeviceRow, HeldCertificate } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
 import { percentLeft } from '../devices/trigger.js';
-import { lifetimeOf } from '../issuance/validity.js';
 import type { Application } from './order.js';
 
 export function refuseDisabled(device: DeviceRow | undefined): void {

@@ -1,3 +1,6 @@
+import { addTime } from '../../../lib/base/clock.js';
+import { formatDuration, MINUTE, parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import {
   FAIL_INFOS,
   FAULT_KINDS,
@@ -6,9 +9,6 @@ import {
   type faultsApi,
 } from '../../../lib/contract/faults.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
-import { addTime } from '../../../lib/runtime/clock.js';
-import { formatDuration, MINUTE, parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { insertFault, type FaultRow } from '../../../lib/store/faults.js';
 import { audit, describeChanges, type Change } from '../context.js';
 

@@ -1,6 +1,6 @@
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { faultsApi } from '../../../lib/contract/faults.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import { faultView, findFault, listFaults, removeFaults } from '../../../lib/store/faults.js';
 import { parseId } from '../../../lib/store/pages.js';
 import { audit, change, type Ca } from '../context.js';

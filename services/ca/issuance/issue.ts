@@ -1,10 +1,11 @@
+import { formatTime } from '../../../lib/base/clock.js';
+import { parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { DEFAULT_PROFILE_LIFETIME } from '../../../lib/contract/profiles.js';
-import type { Digest } from '../../../lib/pkix/algorithms.js';
+import type { Digest } from '../../../lib/pkix/digests.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
-import { parseDuration } from '../../../lib/runtime/duration.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { validityFrom } from '../../../lib/pkix/validity.js';
 import type {
   Authority,
   Catalog,
@@ -18,7 +19,6 @@ import type { Change } from '../context.js';
 import { usableIssuer } from './issuer.js';
 import { mint, type Blueprint } from './mint.js';
 import { checkPolicy } from './policy.js';
-import { validityFrom } from './validity.js';
 
 /** What is asked for, by whichever protocol. Possession of the key has been proved. */
 export interface Wish {

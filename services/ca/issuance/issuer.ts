@@ -1,7 +1,7 @@
-import { formatTime } from '../../../lib/runtime/clock.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { formatTime } from '../../../lib/base/clock.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import type { OpenKey, Vault } from '../keys/vault.js';
+import type { KeyStore, StoredKey } from '../keys/key-store.js';
 
 export function certified(authority: Authority): CertifiedAuthority {
   if (authority.certificate) return authority as CertifiedAuthority;
@@ -11,8 +11,8 @@ export function certified(authority: Authority): CertifiedAuthority {
   );
 }
 
-export function keyOf(vault: Vault, authority: Authority): OpenKey {
-  if (authority.sealedKey) return vault.openKey(authority.sealedKey);
+export function keyOf(keys: KeyStore, authority: Authority): Promise<StoredKey> {
+  if (authority.sealedKey) return keys.open(authority.sealedKey);
   throw unusable(`The key of authority "${authority.name}" is not held here.`);
 }
 

@@ -1,3 +1,5 @@
+import { addTime, formatTime } from '../../../lib/base/clock.js';
+import { SECOND } from '../../../lib/base/duration.js';
 import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { keyIdentifierOf, signCertificate } from '../../../lib/pkix/certificate.js';
 import {
@@ -9,8 +11,7 @@ import {
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName, isEmptyName } from '../../../lib/pkix/names.js';
 import { formatSerial, randomSerial } from '../../../lib/pkix/serials.js';
-import { addTime, formatTime } from '../../../lib/runtime/clock.js';
-import { SECOND } from '../../../lib/runtime/duration.js';
+import type { Validity } from '../../../lib/pkix/validity.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import {
   insertCertificate,
@@ -21,7 +22,6 @@ import {
 import { audit, type Change } from '../context.js';
 import { keyOf } from './issuer.js';
 import { locationExtensions } from './locations.js';
-import type { Validity } from './validity.js';
 
 /** How the certificate came to be, kept beside it. */
 export type Provenance = Partial<
@@ -65,7 +65,7 @@ export async function mint(
   const extensions = allExtensions(change.publicUrl, issuer, blueprint);
   const der = await signCertificate(
     { serial, issuer: issuer.certificate.subject, subject, publicKey, ...validity, extensions },
-    keyOf(change.vault, issuer).signer,
+    await keyOf(change.keys, issuer),
     issuer.settings.signatureHash,
   );
 

@@ -1,9 +1,9 @@
 // What the CAs of a chain, outside ones included, together allow below them.
+import { PkilabError } from '../../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { readLimits, type Limits } from '../../../lib/pkix/constraints/limits.js';
 import { ANY_POLICY, findExtension } from '../../../lib/pkix/extensions.js';
 import { formatName } from '../../../lib/pkix/names.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 
 const POLICY_MAPPINGS = '2.5.29.33';

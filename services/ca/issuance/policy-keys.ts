@@ -1,16 +1,17 @@
-import { DIGESTS, type Digest } from '../../../lib/pkix/algorithms.js';
+import { PkilabError } from '../../../lib/base/errors.js';
+import { DIGESTS, type Digest } from '../../../lib/pkix/digests.js';
+import { KEY_KINDS } from '../../../lib/pkix/key-kinds.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Profile } from '../../../lib/store/catalog.js';
 
-type KeyKind = Pick<PublicKey, 'type' | 'size' | 'label'>;
+type KeyShape = Pick<PublicKey, 'type' | 'size' | 'label'>;
 
 const LEAST_BITS = 1024;
 const MODERN_BITS = 2048;
 const OLD_DIGESTS: readonly Digest[] = ['md5', 'sha1'];
 
 /** Without a profile, as for a CA's key, the usual floor applies. */
-export function checkKeyAllowed(key: KeyKind, profile?: Profile): void {
+export function checkKeyAllowed(key: KeyShape, profile?: Profile): void {
   const rules = profile?.settings.allowedKeys ?? [];
   if (profile && rules.length > 0) {
     if (rules.some((rule) => keyRuleAllows(rule, key))) return;
@@ -28,14 +29,14 @@ export function checkKeyAllowed(key: KeyKind, profile?: Profile): void {
 }
 
 /** A rule is a type (`rsa`), a size (`rsa-2048`) or a least size (`rsa-2048+`). */
-function keyRuleAllows(rule: string, key: KeyKind): boolean {
+function keyRuleAllows(rule: string, key: KeyShape): boolean {
   if (rule === key.type) return !isSmallerThan(key, LEAST_BITS);
   const [, type, size] = /^(\w+)-p?(\d+)\+$/.exec(rule) ?? [];
   return rule === key.label || (type === key.type && key.size >= Number(size));
 }
 
 /** Warns of a small key or an old digest, which an authority set to `modern` refuses instead. */
-export function checkStrength(issuer: Authority, key: KeyKind, digest?: Digest): string[] {
+export function checkStrength(issuer: Authority, key: KeyShape, digest?: Digest): string[] {
   const isModern = issuer.settings.algorithms === 'modern';
   const refuses = `Authority "${issuer.name}" takes modern algorithms only, and refuses`;
   const orRelax = "or set the authority's algorithms to compatible";
@@ -61,10 +62,10 @@ export function checkStrength(issuer: Authority, key: KeyKind, digest?: Digest):
   return warnings;
 }
 
-function isSmallerThan(key: KeyKind, bits: number): boolean {
-  return key.type !== 'ec' && key.size < bits;
+function isSmallerThan(key: KeyShape, bits: number): boolean {
+  return KEY_KINDS[key.type].hasModulus && key.size < bits;
 }
 
-function nameOf(key: KeyKind): string {
+function nameOf(key: KeyShape): string {
   return key.label.toUpperCase();
 }

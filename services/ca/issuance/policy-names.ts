@@ -1,3 +1,4 @@
+import { PkilabError } from '../../../lib/base/errors.js';
 import { readAltNames } from '../../../lib/pkix/alt-names.js';
 import { checkNamesCertifiable } from '../../../lib/pkix/certifiable.js';
 import {
@@ -10,7 +11,6 @@ import {
 } from '../../../lib/pkix/constraints/matching.js';
 import { formatTaggedName, type TaggedName } from '../../../lib/pkix/constraints/subtrees.js';
 import { nameValues, readName, type NameAttribute } from '../../../lib/pkix/names.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { ChainLimits } from './policy-chain.js';
 
 export interface Names {

@@ -1,6 +1,7 @@
-import type { Digest, KeyType } from '../../../lib/pkix/algorithms.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { checkKeyCertifiable } from '../../../lib/pkix/certifiable.js';
 import { parseSubtrees, type TaggedName } from '../../../lib/pkix/constraints/subtrees.js';
+import type { Digest } from '../../../lib/pkix/digests.js';
 import {
   basicConstraintsExtension,
   EXTENDED_KEY_USAGES,
@@ -11,7 +12,6 @@ import {
   type KeyUsage,
 } from '../../../lib/pkix/extensions.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { Authority, Catalog, Profile } from '../../../lib/store/catalog.js';
 import { chainLimitsOf, checkPolicies, inheritedPolicies } from './policy-chain.js';
 import { checkKeyAllowed, checkStrength } from './policy-keys.js';
@@ -37,13 +37,6 @@ export interface Approval {
 }
 
 const DEFAULT_KEY_USAGES: readonly KeyUsage[] = ['digitalSignature', 'keyEncipherment'];
-
-/** RFC 3279 §2.3 and RFC 8813 §3. */
-const USAGES_OF_KEY: Record<KeyType, readonly KeyUsage[]> = {
-  rsa: ['digitalSignature', 'nonRepudiation', 'keyEncipherment', 'dataEncipherment'],
-  ec: ['digitalSignature', 'nonRepudiation', 'keyAgreement'],
-  dsa: ['digitalSignature', 'nonRepudiation'],
-};
 
 const OID_OF_USAGE = new Map<string, string>(Object.entries(EXTENDED_KEY_USAGES));
 const NOT_A_CA = basicConstraintsExtension({ isCa: false });
@@ -109,7 +102,7 @@ function prepare(profile: Profile): Prepared {
 
 function keyUsageFor({ name, settings }: Profile, key: PublicKey): Extension {
   const wanted = settings.keyUsages?.length ? settings.keyUsages : DEFAULT_KEY_USAGES;
-  const fitting = wanted.filter((usage) => USAGES_OF_KEY[key.type].includes(usage));
+  const fitting = wanted.filter((usage) => key.kind.usages.includes(usage));
   if (fitting.length > 0) return keyUsageExtension(fitting);
   throw new PkilabError(
     'keyNotAllowed',

@@ -1,14 +1,5 @@
-import {
-  createCipheriv,
-  createDecipheriv,
-  createHmac,
-  createPrivateKey,
-  hkdfSync,
-  randomBytes,
-  type KeyObject,
-} from 'node:crypto';
-import { softwareSigner, type Signer } from '../../../lib/pkix/signatures.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
+import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto';
+import { PkilabError } from '../../../lib/base/errors.js';
 
 export const MASTER_KEY_BYTES = 32;
 
@@ -20,24 +11,20 @@ const TAG_END = NONCE_END + 16;
 /** Bound into the ciphertext, so that a key can never be opened, and shown, as a secret. */
 export type SealedKind = 'key' | 'secret' | 'check' | 'ticket';
 
-export interface OpenKey {
-  privateKey: KeyObject;
-  signer: Signer;
-}
-
 /** Keeps keys and secrets under the master key, with AES-256-GCM. */
 export class Vault {
   private readonly sealingKey: Buffer;
   /** Apart, since GCM with random nonces wears a key out, and every CMP message gets a ticket. */
   private readonly ticketKey: Buffer;
   private readonly digestKey: Buffer;
-  private readonly openKeys = new Map<string, OpenKey>();
+  private readonly substituteKey: Buffer;
 
   constructor(masterKey: Buffer) {
     const derive = (use: string) => Buffer.from(hkdfSync('sha256', masterKey, '', use, 32));
     this.sealingKey = derive('pkilab sealing');
     this.ticketKey = derive('pkilab tickets');
     this.digestKey = derive('pkilab secret digests');
+    this.substituteKey = derive('pkilab substitute content keys');
   }
 
   seal(kind: SealedKind, plain: Buffer): Buffer {
@@ -66,23 +53,6 @@ export class Vault {
     }
   }
 
-  sealKey(privateKey: KeyObject): Buffer {
-    return this.seal('key', privateKey.export({ type: 'pkcs8', format: 'der' }));
-  }
-
-  /** Cached, since importing a key costs more than signing with it. */
-  openKey(sealed: Buffer): OpenKey {
-    const id = sealed.toString('latin1', 0, TAG_END);
-    let key = this.openKeys.get(id);
-    if (!key) {
-      const pkcs8 = this.open('key', sealed);
-      const privateKey = createPrivateKey({ key: pkcs8, type: 'pkcs8', format: 'der' });
-      key = { privateKey, signer: softwareSigner(privateKey) };
-      this.openKeys.set(id, key);
-    }
-    return key;
-  }
-
   sealSecret(secret: string): { sealedSecret: Buffer; secretDigest: Buffer } {
     return {
       sealedSecret: this.seal('secret', Buffer.from(secret)),
@@ -97,6 +67,11 @@ export class Vault {
   /** Finds a secret in the store, and is of no use for guessing without the master key. */
   digestSecret(secret: string): Buffer {
     return createHmac('sha256', this.digestKey).update(secret).digest();
+  }
+
+  /** From which a key's answers to wrong padding are derived. It is the same on every replica. */
+  substituteSecretFor(keyHash: Buffer): Buffer {
+    return createHmac('sha256', this.substituteKey).update(keyHash).digest();
   }
 
   private keyFor(kind: SealedKind): Buffer {

@@ -1,7 +1,7 @@
+import { formatTime, wholeSeconds } from '../../../lib/base/clock.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { formatTime, wholeSeconds } from '../../../lib/runtime/clock.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import {
   lockCertificate,
   setRevocation,
@@ -9,7 +9,7 @@ import {
   type Revocation,
 } from '../../../lib/store/certificates.js';
 import { appendEvent } from '../../../lib/store/events.js';
-import { lockKey } from '../../../lib/store/keys.js';
+import { lockKey } from '../../../lib/store/locks.js';
 import { audit, type Change } from '../context.js';
 
 const COMPROMISES: readonly RevocationReason[] = ['keyCompromise', 'cACompromise'];
@@ -28,7 +28,7 @@ export async function revoke(
   if (invalidSince && invalidSince > change.now) {
     throw new PkilabError('invalidArgument', 'invalidSince lies in the future.');
   }
-  if (COMPROMISES.includes(reason)) await lockKey(change.tx, certificate.keyHash);
+  if (COMPROMISES.includes(reason)) lockKey(change.tx, certificate.keyHash);
   const row = await lockCertificate(change.tx, certificate.id);
   if (row.reason === reason) return row;
 

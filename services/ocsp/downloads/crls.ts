@@ -1,6 +1,6 @@
+import { coalesce } from '../../../lib/base/coalesce.js';
+import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
 import { parseCrl } from '../../../lib/pkix/crl/reader.js';
-import { coalesce } from '../../../lib/runtime/coalesce.js';
-import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import {
   findCrlState,

@@ -1,12 +1,12 @@
 // Downloads in words, for the exchange log.
-import { DIGESTS, fingerprint } from '../../../lib/pkix/algorithms.js';
+import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
+import type { DecodedField, Exchange } from '../../../lib/front-end/exchange.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { parseCrl } from '../../../lib/pkix/crl/reader.js';
 import { crlSizeWarnings } from '../../../lib/pkix/crl/size.js';
+import { DIGESTS, fingerprint } from '../../../lib/pkix/digests.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { signatureScheme } from '../../../lib/pkix/signatures.js';
-import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
-import type { DecodedField, Exchange } from '../../../lib/runtime/exchange.js';
 
 export type Description = Pick<Exchange, 'summary' | 'algorithms' | 'warnings' | 'decode'>;
 

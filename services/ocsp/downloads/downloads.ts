@@ -1,8 +1,8 @@
+import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
 import { CRL_FAULTS, FAULT_KINDS, type FaultView } from '../../../lib/contract/faults.js';
-import { PkilabError, toPkilabError } from '../../../lib/runtime/errors.js';
-import type { Exchange } from '../../../lib/runtime/exchange.js';
-import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/runtime/front-end.js';
-import { withTransportFault } from '../../../lib/runtime/transport-faults.js';
+import type { Exchange } from '../../../lib/front-end/exchange.js';
+import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/front-end/http.js';
+import { withTransportFault } from '../../../lib/front-end/transport-faults.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { crlIssuer, type CrlKind } from '../../../lib/store/crls.js';
 import { takeFault, type OcspContext } from '../context.js';

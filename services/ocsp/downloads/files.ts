@@ -1,5 +1,5 @@
+import type { DeviceReply } from '../../../lib/front-end/http.js';
 import { toPem } from '../../../lib/pkix/pem.js';
-import type { DeviceReply } from '../../../lib/runtime/front-end.js';
 import type { CrlKind } from '../../../lib/store/crls.js';
 
 const FOLDERS = /^\/+(crl|ca)(\/|$)/i;

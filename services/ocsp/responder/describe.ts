@@ -1,6 +1,9 @@
 // OCSP messages in words, for the log and the decoded view.
-import { DIGESTS } from '../../../lib/pkix/algorithms.js';
+import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
+import { messageOf } from '../../../lib/base/errors.js';
+import type { DecodedField } from '../../../lib/front-end/exchange.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
+import { DIGESTS } from '../../../lib/pkix/digests.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import type { CertId } from '../../../lib/pkix/ocsp/cert-id.js';
 import { unwrapNonce } from '../../../lib/pkix/ocsp/nonce.js';
@@ -9,9 +12,6 @@ import type { OcspResponse, ResponderId } from '../../../lib/pkix/ocsp/response-
 import type { Answer } from '../../../lib/pkix/ocsp/response.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { isSignedBy, signatureScheme } from '../../../lib/pkix/signatures.js';
-import { formatOptionalTime, formatTime } from '../../../lib/runtime/clock.js';
-import { messageOf } from '../../../lib/runtime/errors.js';
-import type { DecodedField } from '../../../lib/runtime/exchange.js';
 import type { Directory } from '../directory.js';
 
 const MOST_IN_SUMMARY = 3;

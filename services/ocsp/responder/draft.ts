@@ -1,9 +1,9 @@
+import { addTime, wholeSeconds } from '../../../lib/base/clock.js';
 import {
   encodeOcspResponse,
   encodeResponseData,
   type ResponseContent,
 } from '../../../lib/pkix/ocsp/response.js';
-import { addTime, wholeSeconds } from '../../../lib/runtime/clock.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import type { Findings } from './findings.js';
 

@@ -1,8 +1,8 @@
-import { DIGESTS } from '../../../lib/pkix/algorithms.js';
+import type { PkilabError } from '../../../lib/base/errors.js';
+import type { DecodedField, Exchange } from '../../../lib/front-end/exchange.js';
+import type { DeviceAnswer, DeviceRequest } from '../../../lib/front-end/http.js';
+import { DIGESTS } from '../../../lib/pkix/digests.js';
 import { parseOcspResponse } from '../../../lib/pkix/ocsp/response-reader.js';
-import type { PkilabError } from '../../../lib/runtime/errors.js';
-import type { DecodedField, Exchange } from '../../../lib/runtime/exchange.js';
-import type { DeviceAnswer, DeviceRequest } from '../../../lib/runtime/front-end.js';
 import type { Snapshot } from '../lookups.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import { describeQuestion, describeResponse, summarize } from './describe.js';

@@ -1,8 +1,8 @@
 // What is true of the certificates in a request, before anything is signed.
+import { formatTime } from '../../../lib/base/clock.js';
+import { PkilabError } from '../../../lib/base/errors.js';
 import { certIdFor, type CertId } from '../../../lib/pkix/ocsp/cert-id.js';
 import type { Answer } from '../../../lib/pkix/ocsp/response.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
 import type { StatusRow } from '../../../lib/store/statuses.js';
 import type { Directory, Issuer } from '../directory.js';
 import { HttpRefusal } from '../http.js';

@@ -1,9 +1,9 @@
 // Finds the OCSP request in an HTTP request (RFC 6960 appendix A).
+import { PkilabError } from '../../../lib/base/errors.js';
+import type { DeviceRequest } from '../../../lib/front-end/http.js';
 import { Tag } from '../../../lib/pkix/der/tags.js';
 import { parseOcspRequest, type OcspRequest } from '../../../lib/pkix/ocsp/request.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { PkilabError } from '../../../lib/runtime/errors.js';
-import type { DeviceRequest } from '../../../lib/runtime/front-end.js';
 import { unescapePath } from '../../../lib/runtime/url-paths.js';
 import type { Directory } from '../directory.js';
 

@@ -1,6 +1,6 @@
+import type { PkilabError } from '../../../lib/base/errors.js';
+import type { DeviceReply } from '../../../lib/front-end/http.js';
 import { encodeOcspError, type ErrorStatus } from '../../../lib/pkix/ocsp/response.js';
-import type { PkilabError } from '../../../lib/runtime/errors.js';
-import type { DeviceReply } from '../../../lib/runtime/front-end.js';
 import { errorPage, HttpRefusal } from '../http.js';
 
 export const OCSP_RESPONSE = 'application/ocsp-response';

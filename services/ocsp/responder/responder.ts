@@ -1,7 +1,7 @@
+import { toPkilabError, type PkilabError } from '../../../lib/base/errors.js';
 import { TRANSPORT_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
-import { toPkilabError, type PkilabError } from '../../../lib/runtime/errors.js';
-import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/runtime/front-end.js';
-import { withTransportFault } from '../../../lib/runtime/transport-faults.js';
+import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/front-end/http.js';
+import { withTransportFault } from '../../../lib/front-end/transport-faults.js';
 import { takeFault, type OcspContext } from '../context.js';
 import type { Directory } from '../directory.js';
 import { checkMethod, unlessHeld } from '../http.js';

@@ -1,6 +1,6 @@
+import { SECOND } from '../../../lib/base/duration.js';
+import type { DeviceReply } from '../../../lib/front-end/http.js';
 import type { Answer } from '../../../lib/pkix/ocsp/response.js';
-import { SECOND } from '../../../lib/runtime/duration.js';
-import type { DeviceReply } from '../../../lib/runtime/front-end.js';
 import { entityTag } from '../http.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import type { Draft } from './draft.js';

@@ -1,11 +1,11 @@
+import { addTime } from '../../../lib/base/clock.js';
+import { DAY } from '../../../lib/base/duration.js';
 import type { FaultView } from '../../../lib/contract/faults.js';
 import { parseCertificate, signCertificate } from '../../../lib/pkix/certificate.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { responderExtensions } from '../../../lib/pkix/ocsp/responder-certificate.js';
 import { randomSerial } from '../../../lib/pkix/serials.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
-import { addTime } from '../../../lib/runtime/clock.js';
-import { DAY } from '../../../lib/runtime/duration.js';
 import type { OcspContext } from '../context.js';
 import type { Issuer } from '../directory.js';
 import { localSigner, newResponderKey, type ResponseSigner } from './response-signer.js';

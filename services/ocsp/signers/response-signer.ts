@@ -1,7 +1,8 @@
 import type { CaClient } from '../../../lib/contract/index.js';
-import { encodeSignatureAlgorithm, type Digest } from '../../../lib/pkix/algorithms.js';
+import { encodeSignatureAlgorithm } from '../../../lib/pkix/algorithms.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
-import { generatePrivateKey } from '../../../lib/pkix/keys.js';
+import type { Digest } from '../../../lib/pkix/digests.js';
+import { agentKeyFor, generatePrivateKey } from '../../../lib/pkix/keys.js';
 import { encodeResponderId, type ResponseSignature } from '../../../lib/pkix/ocsp/response.js';
 import { softwareSigner, type Signer } from '../../../lib/pkix/signatures.js';
 import type { Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
@@ -23,8 +24,7 @@ export interface CertifiedKey {
 
 /** Of the authority's own kind, which every client of that authority can verify. */
 export async function newResponderKey({ certificate }: CertifiedAuthority): Promise<Signer> {
-  const { type, label } = certificate.publicKey;
-  return softwareSigner(await generatePrivateKey(type === 'ec' ? label : 'rsa-2048'));
+  return softwareSigner(await generatePrivateKey(agentKeyFor(certificate.publicKey)));
 }
 
 export function localSigner(

@@ -1,4 +1,4 @@
-import { explain, toPkilabError } from '../../../lib/runtime/errors.js';
+import { explain, toPkilabError } from '../../../lib/base/errors.js';
 import type { OcspContext } from '../context.js';
 import type { Directory, Issuer } from '../directory.js';
 import { Delegate } from './delegate.js';

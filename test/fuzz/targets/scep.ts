@@ -1,4 +1,3 @@
-import { digestOf } from '../../../lib/pkix/algorithms.js';
 import { readCertificateBundle } from '../../../lib/pkix/cms/bundle.js';
 import { CIPHERS } from '../../../lib/pkix/cms/ciphers.js';
 import {
@@ -11,6 +10,7 @@ import { unwrapKey } from '../../../lib/pkix/cms/key-transport.js';
 import { encodeSignedAttributes } from '../../../lib/pkix/cms/signed-attributes.js';
 import { encodeSignedData } from '../../../lib/pkix/cms/signed-data.js';
 import * as der from '../../../lib/pkix/der/writer.js';
+import { digestOf } from '../../../lib/pkix/digests.js';
 import { encodeHeader, type MessageType } from '../../../lib/pkix/scep/header.js';
 import { readPkiMessage } from '../../../lib/pkix/scep/message.js';
 import type { Cast, Holder } from '../cast.js';

@@ -1,5 +1,5 @@
 // What Juniper documents that an SRX asks of a chain, beyond RFC 5280.
-import { PkilabError } from '../../../runtime/errors.js';
+import { PkilabError } from '../../../base/errors.js';
 import { blame, type Fault, type Findings, type Warning } from '../findings.js';
 import type { Chain, PathCertificate } from '../path-certificate.js';
 import { attempt, workingKey } from '../signing.js';

@@ -1,6 +1,6 @@
 // Whether a certificate fits the identity that an SRX expects of its peer.
 import ipaddr from 'ipaddr.js';
-import { PkilabError } from '../../../runtime/errors.js';
+import { PkilabError } from '../../../base/errors.js';
 import { readAltNames } from '../../alt-names.js';
 import { parseNameText } from '../../name-text.js';
 import { formatName, readName, type NameAttribute } from '../../names.js';

@@ -2,12 +2,12 @@
 import { ExtensionOid, findExtension } from '../../extensions.js';
 import type { Findings } from '../findings.js';
 import { chainsAbove, type Chain, type PathCertificate } from '../path-certificate.js';
+import type { PathCrl } from '../path-crl.js';
 import type { Network } from '../settings.js';
 import type { CrlContext } from './crl-checks.js';
 import { downloadCrls } from './crl-downloads.js';
 import { statusByCrls } from './crl-status.js';
 import { askResponder } from './ocsp-status.js';
-import type { PathCrl } from './path-crl.js';
 import { missingStatus, type Status } from './status.js';
 
 export const REVOCATION_METHODS = ['crl', 'ocsp'] as const;

@@ -1,14 +1,14 @@
 // Whether one CRL can be relied on (RFC 5280 §6.3.3 (a), (f) and (g)).
-import { formatTime } from '../../../runtime/clock.js';
+import { formatTime } from '../../../base/clock.js';
 import { SRX_CRL_LIMIT } from '../../crl/size.js';
 import { formatName } from '../../names.js';
 import type { CertificatePool } from '../build.js';
 import type { Failure, Fault } from '../findings.js';
 import { chainsAbove, topOf, type Chain, type PathCertificate } from '../path-certificate.js';
+import type { PathCrl } from '../path-crl.js';
 import { isInFuture, type Settings } from '../settings.js';
 import { checkSignature, hasSigned, hasSoundWrapping, isOtherKey } from '../signing.js';
 import { pointsServedBy } from './crl-scope.js';
-import type { PathCrl } from './path-crl.js';
 
 export interface CrlContext {
   settings: Settings;

@@ -1,13 +1,13 @@
-import { explain, PkilabError } from '../../../runtime/errors.js';
+import { explain, PkilabError } from '../../../base/errors.js';
 import { CrlExtensionOid } from '../../crl/extensions.js';
+import { readDistributionPoints, type DistributionPoint } from '../distribution-points.js';
 import { urlsAmong } from '../extensions.js';
 import { readCrlsIn } from '../files.js';
 import type { PathCertificate } from '../path-certificate.js';
+import type { PathCrl } from '../path-crl.js';
 import type { Network } from '../settings.js';
 import { attempt } from '../signing.js';
 import { malformedCrl } from './crl-status.js';
-import type { PathCrl } from './path-crl.js';
-import { readDistributionPoints, type DistributionPoint } from './points.js';
 import { missingStatus, type Status } from './status.js';
 
 export interface Downloads {

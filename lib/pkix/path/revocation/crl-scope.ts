@@ -1,10 +1,10 @@
 // Whether a CRL speaks for a certificate (RFC 5280 §6.3.3 (b) and (d)).
 import { formatTaggedName, taggedName } from '../../constraints/subtrees.js';
 import type { RevocationReason } from '../../revocation-reasons.js';
+import { ALL_REASONS, nameKey, type DistributionPoint } from '../distribution-points.js';
 import type { Fault } from '../findings.js';
 import type { PathCertificate } from '../path-certificate.js';
-import type { PathCrl } from './path-crl.js';
-import { ALL_REASONS, nameKey, type DistributionPoint } from './points.js';
+import type { PathCrl } from '../path-crl.js';
 
 /** The certificate's points at which this CRL's issuer is the right one. */
 export function pointsServedBy(crl: PathCrl, certificate: PathCertificate): DistributionPoint[] {

@@ -1,16 +1,16 @@
 // A certificate's status by a set of CRLs: complete, delta, partitioned, indirect (RFC 5280 §6.3).
-import { PkilabError } from '../../../runtime/errors.js';
+import { PkilabError } from '../../../base/errors.js';
 import type { CrlEntry } from '../../crl/reader.js';
 import { formatName } from '../../names.js';
 import type { RevocationReason } from '../../revocation-reasons.js';
+import { ALL_REASONS } from '../distribution-points.js';
 import { urlsAmong } from '../extensions.js';
 import type { Fault, Rule } from '../findings.js';
 import type { Chain, PathCertificate } from '../path-certificate.js';
+import { lookUp, newestFirst, type PathCrl } from '../path-crl.js';
 import { attempt } from '../signing.js';
 import { checkCrlSigner, checkCrlSize, checkCrlTime, type CrlContext } from './crl-checks.js';
 import { coverageOf, pointsServedBy } from './crl-scope.js';
-import { lookUp, newestFirst, type PathCrl } from './path-crl.js';
-import { ALL_REASONS } from './points.js';
 import { missingStatus, revokedStatus, type Status } from './status.js';
 
 /** What a complete CRL says, once brought up to date by its delta. */

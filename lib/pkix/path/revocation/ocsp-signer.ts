@@ -1,5 +1,5 @@
 // Who may sign an OCSP response (RFC 6960 §4.2.2.2), and whom Junos accepts besides.
-import { PkilabError } from '../../../runtime/errors.js';
+import { PkilabError } from '../../../base/errors.js';
 import { EXTENDED_KEY_USAGES } from '../../extensions.js';
 import { formatName, isSameName } from '../../names.js';
 import type { BasicResponse, ResponderId } from '../../ocsp/response-reader.js';

@@ -1,6 +1,6 @@
 // Asks a responder, and judges its answer (RFC 6960 §3.2).
-import { formatTime } from '../../../runtime/clock.js';
-import { explain, PkilabError } from '../../../runtime/errors.js';
+import { formatTime } from '../../../base/clock.js';
+import { explain, PkilabError } from '../../../base/errors.js';
 import { CrlExtensionOid } from '../../crl/extensions.js';
 import { certIdFor, isSameCertId, type CertId } from '../../ocsp/cert-id.js';
 import { NONCE_OID, randomNonce } from '../../ocsp/nonce.js';

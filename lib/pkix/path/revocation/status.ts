@@ -1,4 +1,4 @@
-import { formatTime } from '../../../runtime/clock.js';
+import { formatTime } from '../../../base/clock.js';
 import type { RevocationReason } from '../../revocation-reasons.js';
 import type { Fault } from '../findings.js';
 

@@ -1,0 +1,48 @@
+import { explain } from '../base/errors.js';
+import type { Exchange } from '../front-end/exchange.js';
+import type { Logger, LogLevel } from '../runtime/log.js';
+import type { KeptExchange } from './kept.js';
+import { describeParty } from './party.js';
+import { storable } from './storable.js';
+
+/** One line: who, what and the outcome; then the fault, any warnings, and what was sampled out. */
+export function logExchange(log: Logger, { exchange, milliseconds, skipped }: KeptExchange): void {
+  const { protocol, operation, request, authority, device, outcome, error, fault } = exchange;
+  const who = describeParty({ protocol, device, source: request.source });
+  const whom = authority ? ` to ${authority}` : '';
+  const parts = [`${protocol.toUpperCase()} ${operation} from ${who}${whom}${result(exchange)}`];
+  if (fault) parts.push(`[fault: ${fault}]`);
+  for (const warning of exchange.warnings ?? []) parts.push(`[warning: ${warning}]`);
+  if (skipped > 0) parts.push(`[sampled: stands for ${skipped} more]`);
+
+  log[levelOf(exchange)](storable(parts.join(' ')), {
+    protocol,
+    operation,
+    source: request.source,
+    authority,
+    device,
+    outcome,
+    layer: error?.layer,
+    code: error?.code,
+    fault,
+    milliseconds: Math.round(milliseconds),
+    skipped: skipped || undefined,
+  });
+}
+
+function result(exchange: Exchange): string {
+  const { error } = exchange;
+  if (error) return ` failed at the ${error.layer} layer: ${explain(error)}`;
+  return `: ${summaryOf(exchange)}`;
+}
+
+export function summaryOf({ error, summary, answer, outcome }: Exchange): string {
+  if (error) return error.message;
+  if (summary) return summary;
+  return answer === 'drop' ? 'dropped the connection' : `${outcome}, HTTP ${answer.status}`;
+}
+
+function levelOf({ error, outcome, fault, warnings }: Exchange): LogLevel {
+  if (error?.kind === 'internal') return 'error';
+  return outcome === 'failed' || fault || warnings?.length ? 'warn' : 'info';
+}

@@ -1,0 +1,102 @@
+import { STATUS_CODES } from 'node:http';
+import { formatTime } from '../base/clock.js';
+import { messageOf, type PkilabError } from '../base/errors.js';
+import type { ExchangeMessage, NewExchange } from '../contract/exchanges.js';
+import type { DecodedField, Exchange } from '../front-end/exchange.js';
+import { budgetOf, type KeptExchange } from './kept.js';
+import { summaryOf } from './log-line.js';
+import {
+  harmlessHeaders,
+  harmlessTarget,
+  messageOfRequest,
+  reasonToWithhold,
+  SECRET_INSIDE,
+} from './redaction.js';
+import { storable } from './storable.js';
+
+export const MOST_RAW_BYTES = 64 * 1024;
+const MOST_LINES = 100;
+const LONGEST_NAME = 200;
+const LONGEST_VALUE = 1000;
+
+/** An exchange as it is stored: decoded, bounded, and with nothing secret. */
+export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange): NewExchange {
+  const { protocol, outcome, answer, error, authority, device, fault } = exchange;
+  const decoded = decode(exchange);
+  return {
+    budget: budgetOf(exchange),
+    at: formatTime(at),
+    protocol,
+    operation: name(exchange.operation),
+    source: name(exchange.request.source),
+    authority: authority && name(authority),
+    device: device && name(device),
+    outcome,
+    summary: storable(summaryOf(exchange)),
+    failure: error && describeFailure(error),
+    algorithms: (exchange.algorithms ?? []).slice(0, MOST_LINES).map(name),
+    warnings: (exchange.warnings ?? []).slice(0, MOST_LINES).map(value),
+    fault: fault && name(fault),
+    httpStatus: answer === 'drop' ? undefined : answer.status,
+    milliseconds: Math.round(milliseconds * 10) / 10,
+    skipped,
+    request: describeRequest(exchange, decoded.request),
+    reply: describeReply(exchange, decoded.reply),
+  };
+}
+
+const name = (text: string) => storable(text, LONGEST_NAME);
+const value = (text: string) => storable(text, LONGEST_VALUE);
+
+function describeFailure({ layer, code, message, hint }: PkilabError): NewExchange['failure'] {
+  return { layer, code, cause: storable(message), fix: hint && storable(hint) };
+}
+
+function decode(exchange: Exchange): { request: DecodedField[]; reply: DecodedField[] } {
+  try {
+    return exchange.decode?.() ?? { request: [], reply: [] };
+  } catch (error) {
+    return { request: [['Not decoded', messageOf(error)]], reply: [] };
+  }
+}
+
+function describeRequest(exchange: Exchange, decoded: DecodedField[]): ExchangeMessage {
+  const { request } = exchange;
+  const message = messageOfRequest(exchange);
+  return {
+    startLine: storable(`${request.method} ${harmlessTarget(request)}`),
+    headers: lines(harmlessHeaders(request)),
+    decoded: lines(decoded),
+    ...raw(message, reasonToWithhold(exchange, message)),
+  };
+}
+
+function describeReply(exchange: Exchange, decoded: DecodedField[]): ExchangeMessage {
+  const { answer, withholdBytes } = exchange;
+  if (answer === 'drop') {
+    return { startLine: 'Closed with no reply', headers: [], decoded: lines(decoded), size: 0 };
+  }
+  const { status, contentType, headers, body } = answer;
+  return {
+    startLine: `${status} ${STATUS_CODES[status] ?? ''}`.trim(),
+    headers: lines(Object.entries({ 'content-type': contentType, ...headers })),
+    decoded: lines(decoded),
+    ...raw(body, withholdBytes ? SECRET_INSIDE : undefined),
+  };
+}
+
+function raw(bytes: Buffer, withheld: string | undefined) {
+  const size = bytes.length;
+  if (size === 0) return { size };
+  if (withheld) return { size, withheld };
+  if (size > MOST_RAW_BYTES) return { size, withheld: 'Messages over 64 KiB are not kept.' };
+  return { size, bytes };
+}
+
+function lines(fields: readonly DecodedField[]): ExchangeMessage['decoded'] {
+  const kept = fields
+    .slice(0, MOST_LINES)
+    .map(([label, text]) => ({ label: name(label), value: value(text) }));
+  const rest = fields.length - kept.length;
+  return rest > 0 ? [...kept, { label: '…', value: `and ${rest} more lines` }] : kept;
+}

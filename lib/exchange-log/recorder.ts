@@ -1,0 +1,66 @@
+import type { Clock } from '../base/clock.js';
+import { SECOND } from '../base/duration.js';
+import { messageOf } from '../base/errors.js';
+import type { CaClient } from '../contract/index.js';
+import type { ExchangeRecorder } from '../front-end/exchange.js';
+import type { Metrics } from '../front-end/metrics.js';
+import type { Logger } from '../runtime/log.js';
+import { logExchange } from './log-line.js';
+import { Outbox } from './outbox.js';
+import { Sampler } from './sampler.js';
+
+export interface ExchangeRecorderOptions {
+  /** With the service role. */
+  ca: Pick<CaClient, 'recordExchanges'>;
+  log: Logger;
+  clock: Clock;
+  metrics?: Pick<Metrics, 'countExchange' | 'countUnrecorded'>;
+}
+
+export interface RunningExchangeRecorder extends ExchangeRecorder {
+  /** Resolves once all that was recorded has been offered to the CA. */
+  flush(): Promise<void>;
+  /** Flushes and stops. Call it after the front ends have stopped, and before the CA does. */
+  close(): Promise<void>;
+}
+
+export function createExchangeRecorder(options: ExchangeRecorderOptions): RunningExchangeRecorder {
+  const { ca, log, clock, metrics } = options;
+  const outbox = new Outbox(ca, log);
+
+  const complain = (error: unknown) =>
+    log.error(`An exchange could not be recorded: ${messageOf(error)}`);
+
+  const sampler = new Sampler((exchange, milliseconds, skipped) => {
+    try {
+      const kept = { exchange, at: clock.now(), milliseconds, skipped };
+      logExchange(log, kept);
+      if (!outbox.add(kept)) metrics?.countUnrecorded();
+    } catch (error) {
+      complain(error);
+    }
+  });
+  const ticker = setInterval(() => sampler.nextSecond(), SECOND).unref();
+
+  function flush(): Promise<void> {
+    sampler.keepSamples();
+    return outbox.flush();
+  }
+
+  return {
+    record(exchange) {
+      try {
+        if (sampler.offer(exchange) === 'oneLeftOut') metrics?.countUnrecorded();
+        metrics?.countExchange(exchange);
+      } catch (error) {
+        complain(error);
+      }
+    },
+    flush,
+    async close() {
+      clearInterval(ticker);
+      await flush();
+      outbox.stop();
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { messageOf, PkilabError } from '../base/errors.js';
+import { decodeText, readObjects } from '../pkix/files.js';
+import type { KeyPairSource } from './identity.js';
+
+/** Reads the files each time, so that a renewed certificate needs no restart. */
+export function operatorFiles(certificateFile: string, keyFile: string): KeyPairSource {
+  return async () => {
+    const certificates = await readCertificates(certificateFile);
+    const key = await readKey(keyFile);
+    const own = certificates.find((certificate) => certificate.checkPrivateKey(key));
+    if (!own) {
+      throw unusable(
+        `The key in ${keyFile} is not that of a certificate in ${certificateFile}.`,
+        'Give --tls-cert and --tls-key of the same pair.',
+      );
+    }
+    const chain = [own, ...certificates.filter((certificate) => certificate !== own)];
+    return { cert: chain.join(''), key: key.export({ type: 'pkcs8', format: 'pem' }).toString() };
+  };
+}
+
+async function readCertificates(path: string): Promise<X509Certificate[]> {
+  const file = await read(path);
+  try {
+    const objects = readObjects(file).filter(({ label }) => label?.endsWith('CERTIFICATE') ?? true);
+    if (objects.length > 0) return objects.map(({ der }) => new X509Certificate(der));
+  } catch {
+    // Told below, in the same words as a file of some other kind.
+  }
+  throw unusable(`${path} holds no certificate.`, 'Give --tls-cert a PEM or DER file.');
+}
+
+async function readKey(path: string): Promise<KeyObject> {
+  const file = await read(path);
+  const text = decodeText(file);
+  // An empty passphrase makes an encrypted key fail, where OpenSSL would ask on the terminal.
+  const forms = text.includes('-----BEGIN')
+    ? [{ key: text, passphrase: '' }]
+    : (['pkcs8', 'pkcs1', 'sec1'] as const).map((type) => ({
+        key: file,
+        format: 'der' as const,
+        type,
+      }));
+  for (const form of forms) {
+    try {
+      return createPrivateKey(form);
+    } catch {
+      continue;
+    }
+  }
+  throw unusable(
+    `${path} holds no private key that can be read without a password.`,
+    'Give --tls-key an unencrypted key, as from: openssl pkey -in KEY -out plain.key',
+  );
+}
+
+function read(path: string): Promise<Buffer> {
+  return readFile(path).catch((error) => {
+    throw unusable(`Cannot read ${path}: ${messageOf(error)}.`, 'Check --tls-cert and --tls-key.');
+  });
+}
+
+function unusable(message: string, hint: string): PkilabError {
+  return new PkilabError('configuration', message, { hint });
+}

@@ -1,0 +1,26 @@
+import { PkilabError } from '../../../lib/base/errors.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import { reloadCatalog, type Change } from '../context.js';
+
+/** An authority as a change left it. */
+export interface Outcome {
+  authority: Authority;
+  warnings: string[];
+}
+
+export async function outcomeFor(
+  change: Change,
+  id: number,
+  warnings: string[] = [],
+): Promise<Outcome> {
+  await reloadCatalog(change);
+  return { authority: change.catalog.authorityById(id), warnings };
+}
+
+export function checkNameIsFree(catalog: Catalog, name: string): void {
+  if (catalog.authorities.some((each) => each.name === name)) {
+    throw new PkilabError('alreadyExists', `There is already an authority named "${name}".`, {
+      hint: 'Choose another name.',
+    });
+  }
+}

@@ -1,0 +1,105 @@
+// A CRL can stand for a CA's status only if it is the CA's own and lists all that is revoked.
+import { formatTime } from '../../../../lib/base/clock.js';
+import { PkilabError } from '../../../../lib/base/errors.js';
+import type { Certificate } from '../../../../lib/pkix/certificate.js';
+import { CrlExtensionOid } from '../../../../lib/pkix/crl/extensions.js';
+import { crlEntries, type Crl } from '../../../../lib/pkix/crl/reader.js';
+import { decode } from '../../../../lib/pkix/der/reader.js';
+import { contextTag, primitiveTag } from '../../../../lib/pkix/der/tags.js';
+import { ExtensionOid, findExtension, type Extension } from '../../../../lib/pkix/extensions.js';
+import { formatName, isSameName } from '../../../../lib/pkix/names.js';
+import { formatSerial } from '../../../../lib/pkix/serials.js';
+import { isSignedBy } from '../../../../lib/pkix/signatures.js';
+import type { ImportedStatus, StatusSource } from '../../../../lib/store/status-imports.js';
+import { lacksUsage } from '../adopt.js';
+
+const UNDERSTOOD: readonly string[] = [
+  ExtensionOid.authorityKeyIdentifier,
+  CrlExtensionOid.number,
+  CrlExtensionOid.issuingDistributionPoint,
+  CrlExtensionOid.reasonCode,
+  CrlExtensionOid.invalidityDate,
+];
+
+/** The fields of an issuing distribution point (RFC 5280 §5.2.5). */
+const POINT_NAME = contextTag(0);
+const NARROWER_SCOPES = new Map([
+  [primitiveTag(1), 'covers only end entities'],
+  [primitiveTag(2), 'covers only CAs'],
+  [primitiveTag(3), 'covers only some reasons'],
+  [primitiveTag(4), 'is indirect'],
+  [primitiveTag(5), 'covers only attribute certificates'],
+]);
+
+/** Returns warnings. */
+export function verifyCrl(crl: Crl, ca: Certificate, before: StatusSource | undefined): string[] {
+  const name = formatName(ca.subject);
+  if (!isSameName(crl.issuer, ca.subject)) {
+    throw refusal(`The CRL is from "${formatName(crl.issuer)}", not from "${name}".`);
+  }
+  if (!isSignedBy(crl, ca.publicKey)) {
+    throw new PkilabError('badSignature', `The CRL is not signed by the key of "${name}".`, {
+      hint: 'Fetch it again. If the CA has a new key, import that CA under a name of its own.',
+    });
+  }
+  if (lacksUsage(ca, 'cRLSign')) throw refusal(`"${name}" lacks the key usage cRLSign.`);
+  if (crl.baseNumber !== undefined) throw refusal('The CRL is a delta CRL.');
+  checkCritical(crl.extensions);
+  if (before) checkIsNotOlder(crl, before);
+  return checkScope(crl);
+}
+
+export function statusesIn(crl: Crl): ImportedStatus[] {
+  const bySerial = new Map<string, ImportedStatus>();
+  for (const { serial, revokedAt, reason, invalidSince, extensions } of crlEntries(crl)) {
+    checkCritical(extensions);
+    // Some CAs list a certificate twice. Its first revocation stands.
+    const earlier = bySerial.get(formatSerial(serial))?.revokedAt;
+    if (earlier && earlier <= revokedAt) continue;
+    bySerial.set(formatSerial(serial), { serial, revokedAt, reason, invalidSince });
+  }
+  return [...bySerial.values()];
+}
+
+function checkCritical(extensions: readonly Extension[]): void {
+  const unknown = extensions.find(({ oid, critical }) => critical && !UNDERSTOOD.includes(oid));
+  if (unknown) throw refusal(`The CRL has an unknown critical extension, ${unknown.oid}.`);
+}
+
+function checkScope({ extensions }: Crl): string[] {
+  const point = findExtension(extensions, CrlExtensionOid.issuingDistributionPoint);
+  const fields = point ? decode(point).children() : [];
+  for (const { tag, content } of fields) {
+    const scope = NARROWER_SCOPES.get(tag);
+    if (scope && content.some((byte) => byte !== 0)) throw refusal(`The CRL ${scope}.`);
+  }
+  if (!fields.some(({ tag }) => tag === POINT_NAME)) return [];
+  return [
+    'The CRL is for one distribution point. If the CA splits its CRL among several, ' +
+      'what the others revoke is taken for good.',
+  ];
+}
+
+/** An older CRL would make revoked certificates good again. */
+function checkIsNotOlder({ number, thisUpdate }: Crl, before: StatusSource): void {
+  if (!before.thisUpdate) return;
+  const isOlder =
+    number !== undefined && before.number !== null
+      ? number < BigInt(before.number)
+      : thisUpdate < before.thisUpdate;
+  if (!isOlder) return;
+  const describe = (time: Date, its?: bigint | string | null) =>
+    `${its ? `number ${its}, ` : ''}of ${formatTime(time)}`;
+  throw new PkilabError(
+    'conflict',
+    `The CRL (${describe(thisUpdate, number)}) is older than the one imported ` +
+      `(${describe(before.thisUpdate, before.number)}).`,
+    { hint: 'Fetch the current CRL. To go back on purpose, delete the authority first.' },
+  );
+}
+
+function refusal(message: string): PkilabError {
+  return new PkilabError('invalidArgument', message, {
+    hint: "Import the CA's own complete CRL, or its index.txt.",
+  });
+}

@@ -1,0 +1,82 @@
+import { PkilabError } from '../../../lib/base/errors.js';
+import type { devicesApi, DeviceView } from '../../../lib/contract/devices.js';
+import type { Handlers } from '../../../lib/contract/operation.js';
+import type { Catalog } from '../../../lib/store/catalog.js';
+import type { Sql } from '../../../lib/store/database.js';
+import {
+  countDevices,
+  deviceNamed,
+  searchDevices,
+  type DeviceRow,
+} from '../../../lib/store/devices.js';
+import { loadHistories } from '../../../lib/store/renewals.js';
+import { inSnapshot } from '../../../lib/store/transaction.js';
+import { change, type Ca } from '../context.js';
+import { createDevice, deleteDevice, updateDevice } from './devices.js';
+import { deviceView } from './view.js';
+
+const RENEWALS_SHOWN = { alone: 200, inList: 10 };
+
+export function devicesHandlers(ca: Ca): Handlers<typeof devicesApi> {
+  async function viewOne(sql: Sql, catalog: Catalog, device: DeviceRow): Promise<DeviceView> {
+    const historyOf = await loadHistories(sql, [device.id], RENEWALS_SHOWN.alone);
+    return deviceView(device, historyOf(device.id), catalog, ca.clock.now());
+  }
+
+  return {
+    createDevice: (request, call) =>
+      change(ca, call.actor, async (each) => {
+        const device = await createDevice(each, request);
+        return { ...(await viewOne(each.tx, each.catalog, device)), secret: device.secret };
+      }),
+
+    async getDevice({ name }) {
+      const catalog = await ca.catalog();
+      return inSnapshot(ca.database, async (tx) =>
+        viewOne(tx, catalog, await deviceNamed(tx, name)),
+      );
+    },
+
+    async getDeviceSecret({ name }) {
+      const { sealedSecret } = await deviceNamed(ca.database, name);
+      if (sealedSecret) return { secret: ca.vault.openSecret(sealedSecret) };
+      throw new PkilabError('notFound', `Device "${name}" has no secret of its own.`, {
+        hint: `Give it one with: pkilab device update ${name} --secret SECRET`,
+      });
+    },
+
+    async listDevices({ authority, ...search }) {
+      const catalog = await ca.catalog();
+      const authorityIds = catalog.lineageFilter(authority);
+      const now = ca.clock.now();
+      return inSnapshot(ca.database, async (tx) => {
+        const { rows, nextPageToken } = await searchDevices(tx, { ...search, authorityIds }, now);
+        const ids = rows.map((device) => device.id);
+        const historyOf = await loadHistories(tx, ids, RENEWALS_SHOWN.inList);
+        const devices = rows.map((row) => deviceView(row, historyOf(row.id), catalog, now));
+        return { devices, nextPageToken };
+      });
+    },
+
+    async countDevices() {
+      const rows = await countDevices(ca.database, ca.clock.now());
+      const catalog = await ca.catalog();
+      const counts = rows.map(({ authorityId, state, count }) => ({
+        authority: catalog.authorityById(authorityId).name,
+        state,
+        count,
+      }));
+      return { counts };
+    },
+
+    updateDevice: (request, call) =>
+      change(ca, call.actor, async (each) =>
+        viewOne(each.tx, each.catalog, await updateDevice(each, request)),
+      ),
+
+    async deleteDevice({ name }, call) {
+      await change(ca, call.actor, (each) => deleteDevice(each, name));
+      return {};
+    },
+  };
+}

@@ -1,7 +1,0 @@
-import { SECOND } from '../../../lib/runtime/duration.js';
-import type { Job } from '../context.js';
-import { pruneExchanges } from './retention.js';
-
-export const exchangesJobs: Job[] = [
-  { name: 'prune exchanges', every: 15 * SECOND, run: pruneExchanges },
-];

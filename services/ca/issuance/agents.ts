@@ -1,0 +1,93 @@
+import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { basicConstraintsExtension, type Extension } from '../../../lib/pkix/extensions.js';
+import { lifetimeOf, validityFrom } from '../../../lib/pkix/validity.js';
+import { putAgent } from '../../../lib/store/agents.js';
+import type { AgentRow, Authority, Catalog } from '../../../lib/store/catalog.js';
+import { lockUntilCommit } from '../../../lib/store/locks.js';
+import { change, reloadCatalog, type Ca, type Change } from '../context.js';
+import type { StoredKey } from '../keys/key-store.js';
+import { usableIssuer } from './issuer.js';
+import { mint } from './mint.js';
+
+/** A key that acts for an authority: a SCEP RA, a CMP signer or an OCSP responder. */
+export interface Agent {
+  signer: StoredKey;
+  certificate: Certificate;
+  certificateId: number;
+}
+
+export interface AgentRole {
+  /** An authority has one agent for each purpose. */
+  purpose: string;
+  subject: Buffer;
+  /** Such as rsa-2048. */
+  key: string;
+  lifetime: number;
+  extensions: Extension[];
+  /** Devices hold the two as a pair, so this one gets a new certificate whenever that one has. */
+  follows?: Agent;
+}
+
+const RENEW_WITH_SHARE_LEFT = 1 / 3;
+const parsedCertificates = new WeakMap<AgentRow, Certificate>();
+
+/**
+ * Makes the agent on first use, and renews it as it ages. A renewal keeps the key, since devices
+ * go on encrypting to the RA certificate that they fetched once. Not for use inside a change.
+ */
+export async function agentFor(
+  ca: Ca,
+  catalog: Catalog,
+  authority: Authority,
+  role: AgentRole,
+): Promise<Agent> {
+  const stored = findAgent(catalog, authority, role);
+  const row =
+    stored && isFresh(stored, role, authority, ca.clock.now())
+      ? stored
+      : await change(ca, 'system', (each) => renewAgent(each, authority.id, role));
+  const { sealedKey, certificateId } = row;
+  return { signer: await ca.keys.open(sealedKey), certificate: certificateOf(row), certificateId };
+}
+
+function findAgent(catalog: Catalog, { id }: Authority, role: AgentRole): AgentRow | undefined {
+  return catalog.agents.find((each) => each.authorityId === id && each.purpose === role.purpose);
+}
+
+function certificateOf(row: AgentRow): Certificate {
+  const certificate = parsedCertificates.get(row) ?? parseCertificate(row.certificate);
+  parsedCertificates.set(row, certificate);
+  return certificate;
+}
+
+function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, now: Date): boolean {
+  if (row.revokedAt || (follows && row.certificateId < follows.certificateId)) return false;
+  const certificate = certificateOf(row);
+  const left = certificate.notAfter.getTime() - now.getTime();
+  const endsWithIssuer = certificate.notAfter >= (authority.certificate?.notAfter ?? now);
+  return left > (endsWithIssuer ? 0 : lifetimeOf(certificate) * RENEW_WITH_SHARE_LEFT);
+}
+
+async function renewAgent(change: Change, authorityId: number, role: AgentRole): Promise<AgentRow> {
+  const { purpose, subject, lifetime, extensions } = role;
+  lockUntilCommit(change.tx, `agent ${authorityId} ${purpose}`);
+  await reloadCatalog(change);
+  const authority = change.catalog.authorityById(authorityId);
+  const stored = findAgent(change.catalog, authority, role);
+  if (stored && isFresh(stored, role, authority, change.now)) return stored;
+
+  const issuer = usableIssuer(change.catalog, authority, change.now);
+  const { handle: sealedKey, publicKey } =
+    stored && !stored.revokedAt
+      ? await change.keys.open(stored.sealedKey)
+      : await change.keys.generate(role.key);
+  const { id, der } = await mint(change, issuer, {
+    kind: 'agent',
+    subject,
+    publicKey,
+    validity: validityFrom(change.now, lifetime),
+    extensions: [basicConstraintsExtension({ isCa: false }), ...extensions],
+  });
+  await putAgent(change.tx, { authorityId, purpose, sealedKey, certificateId: id });
+  return { authorityId, purpose, sealedKey, certificateId: id, certificate: der, revokedAt: null };
+}

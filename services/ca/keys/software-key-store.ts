@@ -1,0 +1,44 @@
+import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { unwrapKey } from '../../../lib/pkix/cms/key-transport.js';
+import { generatePrivateKey } from '../../../lib/pkix/keys.js';
+import { softwareSigner } from '../../../lib/pkix/signatures.js';
+import type { KeyStore, StoredKey } from './key-store.js';
+import type { Vault } from './vault.js';
+
+/** Keeps keys in the database: a handle is the key itself, sealed under the master key. */
+export class SoftwareKeyStore implements KeyStore {
+  /** Keys stay open, because reading one costs more than signing with it. */
+  private readonly opened = new Map<string, StoredKey>();
+
+  constructor(private readonly vault: Vault) {}
+
+  async generate(label: string): Promise<StoredKey> {
+    return this.import(await generatePrivateKey(label));
+  }
+
+  import(privateKey: KeyObject): Promise<StoredKey> {
+    const handle = this.vault.seal('key', privateKey.export({ type: 'pkcs8', format: 'der' }));
+    return Promise.resolve(this.enclose(handle, privateKey));
+  }
+
+  open(handle: Buffer): Promise<StoredKey> {
+    const id = handle.toString('latin1');
+    let key = this.opened.get(id);
+    if (!key) {
+      const pkcs8 = this.vault.open('key', handle);
+      key = this.enclose(handle, createPrivateKey({ key: pkcs8, type: 'pkcs8', format: 'der' }));
+      this.opened.set(id, key);
+    }
+    return Promise.resolve(key);
+  }
+
+  private enclose(handle: Buffer, privateKey: KeyObject): StoredKey {
+    const key = { handle, ...softwareSigner(privateKey) };
+    if (!key.publicKey.canEncrypt) return key;
+    const secret = this.vault.substituteSecretFor(key.publicKey.hash);
+    return {
+      ...key,
+      unwrap: (wrapped, size) => Promise.resolve(unwrapKey(wrapped, privateKey, size, secret)),
+    };
+  }
+}

@@ -1,7 +1,0 @@
-import type { ProfileView } from '../../../lib/contract/profiles.js';
-import { formatTime } from '../../../lib/runtime/clock.js';
-import type { Profile } from '../../../lib/store/catalog.js';
-
-export function profileView({ name, settings, createdAt }: Profile): ProfileView {
-  return { name, ...settings, createdAt: formatTime(createdAt) };
-}

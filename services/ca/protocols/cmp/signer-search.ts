@@ -1,0 +1,101 @@
+import { PkilabError } from '../../../../lib/base/errors.js';
+import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
+import { readEnrollmentRequest } from '../../../../lib/pkix/cmp/enrollment-request.js';
+import { nameInside } from '../../../../lib/pkix/cmp/header.js';
+import { isFollowUp, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
+import { isSignedWith } from '../../../../lib/pkix/cmp/protection.js';
+import { readRevocationRequest } from '../../../../lib/pkix/cmp/revocation.js';
+import type { CertificateId } from '../../../../lib/pkix/cmp/template.js';
+import { canonicalName } from '../../../../lib/pkix/names.js';
+import type { Catalog } from '../../../../lib/store/catalog.js';
+import { findCertificate, type CertificateRow } from '../../../../lib/store/certificates.js';
+import { certificatesOfIdentity } from '../../../../lib/store/cmp-lookups.js';
+import { findCmpTransaction } from '../../../../lib/store/cmp-transactions.js';
+import type { Sql } from '../../../../lib/store/database.js';
+import { identityOf } from '../../devices/identity.js';
+import type { Arrival } from './arrival.js';
+
+/** From each place, since each try costs a signature check. */
+const MOST_TRIES = 4;
+
+/**
+ * The certificate whose key signed a message. RFC 4210 lets a client leave its certificate out, and
+ * Junos does not document whether it does, so the store is searched too.
+ */
+export async function searchSigner(arrival: Arrival): Promise<Certificate> {
+  const { message } = arrival;
+  let hasTried = false;
+  for (const place of [inExtraCerts, inTransaction, namedInBody, ofNamedSender]) {
+    const candidates = (await place(arrival)).slice(0, MOST_TRIES);
+    const signer = candidates.find(({ publicKey }) => isSignedWith(message, publicKey));
+    if (signer) return signer;
+    hasTried ||= candidates.length > 0;
+  }
+  if (hasTried) {
+    throw new PkilabError('badSignature', "The signature is not by the sender's certificate.", {
+      hint: 'Sign with the key of that certificate, or enroll again with a reference and secret.',
+    });
+  }
+  throw new PkilabError(
+    'signerUntrusted',
+    "The signer's certificate was not sent, nor is it known.",
+    {
+      hint: 'Put it first in extraCerts, or enroll with a reference and secret.',
+    },
+  );
+}
+
+/** Those that can be read: the rest may be of a kind that only the client has a use for. */
+export function extraCertificatesOf({ extraCertificates }: Message): Certificate[] {
+  return extraCertificates.flatMap((bytes) => {
+    try {
+      return [parseCertificate(bytes)];
+    } catch {
+      return [];
+    }
+  });
+}
+
+function inExtraCerts({ message }: Arrival): Promise<Certificate[]> {
+  const name = nameInside(message.header.sender);
+  const all = extraCertificatesOf(message);
+  const named = all.filter(({ subject }) => name?.equals(subject));
+  return Promise.resolve([...new Set([...named, ...all])]);
+}
+
+async function inTransaction({ ca, message }: Arrival): Promise<Certificate[]> {
+  if (!isFollowUp(message.type)) return [];
+  const found = await findCmpTransaction(ca.database, transactionIdOf(message));
+  return found !== 'spent' && found?.signer ? [parseCertificate(found.signer)] : [];
+}
+
+async function namedInBody({ ca, catalog, message }: Arrival): Promise<Certificate[]> {
+  const id = certificateIdIn(message);
+  const row = id && (await findByCertificateId(ca.database, catalog, id));
+  return row ? [parseCertificate(row.der)] : [];
+}
+
+function certificateIdIn(message: Message): CertificateId | undefined {
+  if (message.type === 'rr') return readRevocationRequest(message.content).certificate;
+  return message.type === 'kur' ? readEnrollmentRequest(message).oldCertificate : undefined;
+}
+
+async function ofNamedSender({ ca, message }: Arrival): Promise<Certificate[]> {
+  const subject = nameInside(message.header.sender);
+  if (!subject) return [];
+  const found = await certificatesOfIdentity(ca.database, identityOf({ subject }), MOST_TRIES);
+  return found.map(parseCertificate);
+}
+
+export async function findByCertificateId(
+  sql: Sql,
+  { authorities }: Catalog,
+  { issuer, serial }: CertificateId,
+): Promise<CertificateRow | undefined> {
+  const wanted = canonicalName(issuer);
+  for (const { id, subject } of authorities) {
+    const row = canonicalName(subject) === wanted && (await findCertificate(sql, id, serial));
+    if (row) return row;
+  }
+  return undefined;
+}

@@ -1,0 +1,72 @@
+import { deserialize, serialize } from 'node:v8';
+import { PkilabError } from '../../../../lib/base/errors.js';
+import type { CheckedCmpMessage } from '../../../../lib/contract/cmp.js';
+import { parseMessage, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
+import { digestOf, type Digest } from '../../../../lib/pkix/digests.js';
+import type { Holder } from '../../enrollment/order.js';
+import type { Vault } from '../../keys/vault.js';
+
+/** Whose protection a message has. */
+export type Sender =
+  | { kind: 'secret'; reference: string; holder: Holder }
+  | { kind: 'own'; certificate: Buffer; certificateId: number }
+  | { kind: 'outside'; certificate: Buffer };
+
+/**
+ * What checking a message found. It travels sealed through the front end, so that any replica of
+ * the CA can act on the message and protect the reply without checking it again.
+ */
+export interface Ticket {
+  messageDigest: Buffer;
+  transactionId?: Buffer;
+  /** Left out where the message is refused. */
+  origin?: Origin;
+  /** The reply's protectionAlg. */
+  algorithm: Buffer;
+  reply: { mac: Digest; key: Buffer } | { signerId: number };
+}
+
+interface Origin {
+  sender: Sender;
+  authorityId: number;
+  /** The authority's name. */
+  authority: string;
+  /** The sender's device, where its protection tells that. */
+  device?: string;
+  /** That it was checked against. */
+  catalogVersion?: number;
+}
+
+/** A message whose protection is good. */
+export interface Checked extends Origin {
+  message: Message;
+  transactionId: Buffer;
+}
+
+export function sealTicket(vault: Vault, ticket: Ticket): Buffer {
+  return vault.seal('ticket', serialize(ticket));
+}
+
+export function openTicket(vault: Vault, sealed: Buffer): Ticket {
+  try {
+    return deserialize(vault.open('ticket', sealed)) as Ticket;
+  } catch {
+    throw new PkilabError('forbidden', 'The ticket was not made by this CA.');
+  }
+}
+
+export function openChecked(
+  vault: Vault,
+  request: CheckedCmpMessage,
+  types: readonly string[],
+): Checked {
+  const { origin, messageDigest } = openTicket(vault, request.ticket);
+  if (!origin || !messageDigest.equals(digestOf('sha256', request.message))) {
+    throw new PkilabError('forbidden', 'The ticket does not vouch for this message.');
+  }
+  const message = parseMessage(request.message);
+  if (!types.includes(message.type)) {
+    throw new PkilabError('forbidden', `This call does not act on ${message.type}.`);
+  }
+  return { ...origin, message, transactionId: transactionIdOf(message) };
+}

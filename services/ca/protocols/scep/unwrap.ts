@@ -1,0 +1,102 @@
+import { PkilabError } from '../../../../lib/base/errors.js';
+import type { ScepAddressee, UnwrapRequest } from '../../../../lib/contract/scep.js';
+import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
+import { CIPHERS } from '../../../../lib/pkix/cms/ciphers.js';
+import {
+  encodeCertificateId,
+  encodeIssuerAndSerial,
+} from '../../../../lib/pkix/cms/identifiers.js';
+import type { Catalog, CertifiedAuthority } from '../../../../lib/store/catalog.js';
+import { findNextForKey } from '../../../../lib/store/scep.js';
+import type { Ca } from '../../context.js';
+import { addressed, servesScep } from './authority.js';
+import { raFor, usesRa } from './ra.js';
+import { matchRecipient, type Match } from './recipients.js';
+
+const KEY_SIZES = new Set<number | undefined>(Object.values(CIPHERS).map(({ keySize }) => keySize));
+
+/** Also tells the front end all else that it needs for the reply, to spare it a second call. */
+export async function unwrapContentKey(ca: Ca, request: UnwrapRequest): Promise<ScepAddressee> {
+  const catalog = await ca.catalog();
+  const served = servedAt(catalog, request.authority);
+  const match = await matchRecipient(ca.database, catalog, served, request.recipients);
+
+  if (!match || !served.includes(match.key.authority)) {
+    const authority = addressed(catalog, request);
+    const signer = usesRa(authority) ? 'ra' : 'ca';
+    const addressee = await describe(ca, catalog, authority, signer);
+    return { ...addressee, encryptedTo: match?.key.authority.name };
+  }
+
+  const { key, wrapped, earlier, isAssumed } = match;
+  const { issuer, serial } = wrapped;
+  const recipient = await ca.keys.open(key.sealedKey);
+  return {
+    ...(await describe(ca, catalog, key.authority, key.owner, earlier)),
+    contentKey: await recipient.unwrap?.(wrapped, keySizeOf(request)),
+    assumedId: isAssumed && issuer && serial && encodeIssuerAndSerial({ issuer, serial }),
+  };
+}
+
+/** A named URL serves its authority's whole line of rollovers; the others serve every authority. */
+function servedAt(catalog: Catalog, name: string | undefined): CertifiedAuthority[] {
+  if (name === undefined) {
+    const all = catalog.authorities.filter(servesScep);
+    return all.toSorted((a, b) => Number(b.isDefault) - Number(a.isDefault));
+  }
+  const named = addressed(catalog, { authority: name });
+  const others = catalog.lineage(named).filter((each) => each !== named);
+  return [named, ...others.filter(servesScep)];
+}
+
+function keySizeOf({ keySize }: UnwrapRequest): number {
+  if (keySize !== undefined && KEY_SIZES.has(keySize)) return keySize;
+  throw new PkilabError('invalidArgument', 'keySize is not that of a SCEP cipher.');
+}
+
+async function describe(
+  ca: Ca,
+  catalog: Catalog,
+  authority: CertifiedAuthority,
+  signer: ScepAddressee['signer'],
+  earlier?: Match['earlier'],
+): Promise<ScepAddressee> {
+  const issuer = catalog.issuerFor(authority);
+  // Clients find a reply's signer by serial number, so it is the certificate that this one holds.
+  const certificate =
+    signer === 'ca'
+      ? caCertificateHeld(authority, earlier)
+      : await raCertificateHeld(ca, catalog, authority, earlier);
+  const mayHaveFault = catalog.mayHaveFault('scep', ca.clock.now());
+  return {
+    authority: authority.name,
+    issuer: issuer.name,
+    algorithms: issuer.settings.algorithms,
+    mayHaveFault,
+    includedCertificates: issuer.settings.scep.includeCa ? catalog.chain(issuer) : [],
+    signer,
+    signerCertificate: certificate.der,
+    signerId: encodeCertificateId(certificate),
+    // A fault may delay the next call, which must then read the version for itself.
+    catalogVersion: mayHaveFault ? undefined : catalog.version,
+  };
+}
+
+function caCertificateHeld(authority: CertifiedAuthority, earlier: Match['earlier']): Certificate {
+  return earlier ? parseCertificate(earlier.der) : authority.certificate;
+}
+
+async function raCertificateHeld(
+  ca: Ca,
+  catalog: Catalog,
+  authority: CertifiedAuthority,
+  earlier: Match['earlier'],
+): Promise<Certificate> {
+  const current = (await raFor(ca, catalog, authority)).signing.certificate;
+  if (!earlier || earlier.notAfter <= ca.clock.now()) return current;
+  const { hash } = current.publicKey;
+  const held = earlier.keyHash.equals(hash)
+    ? earlier.der
+    : await findNextForKey(ca.database, earlier, hash);
+  return held ? parseCertificate(held) : current;
+}

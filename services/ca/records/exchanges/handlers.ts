@@ -1,0 +1,76 @@
+import { PkilabError } from '../../../../lib/base/errors.js';
+import type {
+  ExchangeMessage,
+  exchangesApi,
+  ExchangeView,
+} from '../../../../lib/contract/exchanges.js';
+import type { Handlers, Role } from '../../../../lib/contract/operation.js';
+import {
+  appendExchanges,
+  findExchange,
+  listExchanges,
+  newestWholeExchanges,
+} from '../../../../lib/store/exchanges.js';
+import { parseId } from '../../../../lib/store/pages.js';
+import { change, type Ca } from '../../context.js';
+import { bugReport, MOST_REPORT_BYTES } from './report.js';
+import { describeRetention, pruneExchanges, updateRetention } from './retention.js';
+import { watchExchanges } from './watch.js';
+
+export function exchangesHandlers(ca: Ca): Handlers<typeof exchangesApi> {
+  return {
+    async listExchanges(request) {
+      const { rows, nextPageToken } = await listExchanges(ca.database, request);
+      return { exchanges: rows, nextPageToken };
+    },
+
+    watchExchanges: (request, call) => watchExchanges(ca, request, call),
+
+    getExchange: async ({ id }, call) => visibleTo(call.role, await requireExchange(ca, id)),
+
+    async exportExchanges({ id, limit = 100, ...filter }, call) {
+      const limits = { count: limit, bytes: MOST_REPORT_BYTES };
+      const found = id
+        ? [await requireExchange(ca, id)]
+        : await newestWholeExchanges(ca.database, filter, limits);
+      const visible = found.map((exchange) => visibleTo(call.role, exchange));
+      return bugReport(ca, visible);
+    },
+
+    getExchangeRetention: () => describeRetention(ca),
+
+    async updateExchangeRetention(request, call) {
+      await change(ca, call.actor, (change) => updateRetention(change, request));
+      await pruneExchanges(ca);
+      return describeRetention(ca);
+    },
+
+    async recordExchanges({ exchanges }) {
+      await appendExchanges(ca.database, exchanges);
+      return {};
+    },
+  };
+}
+
+async function requireExchange(ca: Ca, id: string): Promise<ExchangeView> {
+  const exchange = await findExchange(ca.database, parseId(id));
+  if (exchange) return exchange;
+  throw new PkilabError('notFound', `There is no exchange ${id}.`, {
+    hint: 'Old exchanges are deleted. `pkilab exchange list` shows those that are kept.',
+  });
+}
+
+/** A CMP MAC or a DES envelope can be attacked offline, so these bytes are as good as a secret. */
+function visibleTo(role: Role, exchange: ExchangeView): ExchangeView {
+  const isEnrollment = exchange.protocol === 'scep' || exchange.protocol === 'cmp';
+  if (role === 'admin' || !isEnrollment) return exchange;
+  return {
+    ...exchange,
+    request: withoutBytes(exchange.request),
+    reply: withoutBytes(exchange.reply),
+  };
+}
+
+function withoutBytes({ bytes, ...message }: ExchangeMessage): ExchangeMessage {
+  return bytes ? { ...message, withheld: 'Only an admin token may read these bytes.' } : message;
+}

@@ -1,0 +1,82 @@
+import { formatTime } from '../../../../lib/base/clock.js';
+import { coalesce } from '../../../../lib/base/coalesce.js';
+import type { CrlView } from '../../../../lib/contract/status.js';
+import { crlSizeWarnings } from '../../../../lib/pkix/crl/size.js';
+import type { Authority } from '../../../../lib/store/catalog.js';
+import {
+  crlIssuer,
+  findCrlState,
+  isCrlCurrent,
+  readCrl,
+  type CrlKind,
+  type NewCrl,
+} from '../../../../lib/store/crls.js';
+import type { Ca } from '../../context.js';
+import { crlUrl, issueCrl, takeCrlTurn, type CrlTurn } from './issue.js';
+
+type Reissuer = () => Promise<Buffer | undefined>;
+
+/** Callers wait here for their turn, and not each on a connection of the pool. */
+const reissuers = new WeakMap<Ca, Map<string, Reissuer>>();
+
+/** The DER of a CRL that shows every revocation committed before the call. Not inside a change. */
+export async function currentCrl(
+  ca: Ca,
+  authority: Authority,
+  kind: CrlKind = 'complete',
+): Promise<Buffer> {
+  const issued = await refreshCrl(ca, authority, kind);
+  return issued ?? (await readCrl(ca.database, authority.id, kind)).der;
+}
+
+export async function describeCrl(ca: Ca, authority: Authority, kind: CrlKind): Promise<CrlView> {
+  await refreshCrl(ca, authority, kind);
+  const crl = await readCrl(ca.database, authority.id, kind);
+  return {
+    authority: authority.name,
+    number: crl.number,
+    thisUpdate: formatTime(crl.thisUpdate),
+    nextUpdate: formatTime(crl.nextUpdate),
+    entries: crl.entries,
+    size: crl.der.length,
+    url: crlUrl(ca.publicUrl, authority.name, kind),
+    warnings: crlSizeWarnings(crl.der.length),
+  };
+}
+
+/**
+ * Afterwards, the stored CRL shows every revocation committed before the call. One that had to be
+ * issued is returned, which saves reading megabytes back.
+ */
+export async function refreshCrl(
+  ca: Ca,
+  authority: Authority,
+  kind: CrlKind,
+): Promise<Buffer | undefined> {
+  const issuer = crlIssuer(authority, kind);
+  const state = await findCrlState(ca.database, issuer.id, kind);
+  if (state && isCrlCurrent(state, issuer, ca.clock.now())) return undefined;
+
+  const ofThisCa = reissuers.get(ca) ?? new Map<string, Reissuer>();
+  const key = `${issuer.id} ${kind}`;
+  const reissuer = ofThisCa.get(key) ?? coalesce(() => reissue(ca, issuer.id, kind));
+  reissuers.set(ca, ofThisCa.set(key, reissuer));
+  return reissuer();
+}
+
+async function reissue(ca: Ca, authorityId: number, kind: CrlKind): Promise<Buffer | undefined> {
+  const authority = crlIssuer((await ca.catalog()).authorityById(authorityId), kind);
+  const issued = await takeCrlTurn(ca, authority, (turn) => bringUpToDate(turn, kind));
+  for (const warning of issued.flatMap(({ der }) => crlSizeWarnings(der.length))) {
+    ca.log.warn(`Authority ${authority.name}: ${warning}`, { authority: authority.name });
+  }
+  return issued.find((crl) => crl.kind === kind)?.der;
+}
+
+/** Issues what another replica has not issued meanwhile, and returns that. */
+export async function bringUpToDate(turn: CrlTurn, kind: CrlKind): Promise<NewCrl[]> {
+  const issued = kind === 'delta' ? await bringUpToDate(turn, 'complete') : [];
+  const state = await findCrlState(turn.tx, turn.authority.id, kind);
+  if (state && isCrlCurrent(state, turn.authority, turn.now)) return issued;
+  return [...issued, await issueCrl(turn, kind)];
+}
