@@ -1,9 +1,12 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { noImportCycles } from './scripts/import-cycles.js';
 
-const SERVICES = ['ca', 'scep', 'cmp', 'ocsp'];
+const SERVICES = readdirSync(new URL('services', import.meta.url));
+const PROTOCOL_NAME = '/^(scep|cmp|ocsp|crl|acme|est)$/';
 
 /** Keeps imports pointing one way: cli → services → lib. */
 function forbidImports(folder, regex, message) {
@@ -16,7 +19,7 @@ function forbidImports(folder, regex, message) {
 const above = (...folders) => `^(\\.\\./)+(${folders.join('|')})/`;
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', 'coverage'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
@@ -24,7 +27,9 @@ export default defineConfig(
     files: ['{cli,services,lib,simulator,console,scripts,bench}/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { pkilab: { rules: { 'no-import-cycles': noImportCycles } } },
     rules: {
+      'pkilab/no-import-cycles': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-non-null-assertion': 'error',
       'no-restricted-properties': [
@@ -34,7 +39,24 @@ export default defineConfig(
       ],
     },
   },
+  {
+    files: ['{cli,services,lib,console}/**/*.{ts,tsx}'],
+    // These speak for a device: there "protocol" is its own choice, in its own words.
+    ignores: ['services/ca/device-config/**', 'cli/simulate/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            `BinaryExpression[right.value=${PROTOCOL_NAME}]` +
+            ':matches([left.name="protocol"], [left.property.name="protocol"])',
+          message: "Do not compare a protocol's name. Ask its descriptor in lib/protocols.",
+        },
+      ],
+    },
+  },
   forbidImports('lib', above('cli', 'services', 'simulator'), 'lib imports only lib.'),
+  forbidImports('lib/base', '^\\.\\./', 'lib/base imports nothing else of ours.'),
   forbidImports(
     'lib/pkix',
     `${above('cli', 'services', 'simulator', 'store', 'contract')}|^node:(fs|net|http)`,

@@ -1,9 +1,13 @@
-import { FAIL_INFOS, FAULT_KINDS, PROTOCOLS, type FaultView } from '../../lib/contract/faults.js';
+import type { FaultView } from '../../lib/contract/faults.js';
+import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
+import { SCEP } from '../../lib/protocols/scep.js';
 import { counted, details, when } from '../output/layout.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 
-const KINDS_HELP = PROTOCOLS.map((protocol) => `${protocol}: ${FAULT_KINDS[protocol].join(', ')}`);
+const KINDS_HELP = PROTOCOL_NAMES.map(
+  (protocol) => `${protocol}: ${PROTOCOLS[protocol].faultKinds.join(', ')}`,
+);
 
 export const command: Verb = noun('fault', 'Misbehave on purpose, to test a client.', [
   verb('createFault', {
@@ -14,9 +18,9 @@ export const command: Verb = noun('fault', 'Misbehave on purpose, to test a clie
       'fault set ocsp omit-nonce --ca lab --for 5m',
     ],
     help: {
-      protocol: PROTOCOLS.join(', '),
+      protocol: PROTOCOL_NAMES.join(', '),
       kind: KINDS_HELP.join('\n'),
-      failInfo: `for reject: badRequest unless given; SCEP has the first ${FAIL_INFOS.scep.length}`,
+      failInfo: `for reject: badRequest unless given; SCEP has the first ${SCEP.failInfos.length}`,
     },
     show: faultLines,
   }),

@@ -1,3 +1,4 @@
+import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
 import { details, when } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';
 
@@ -11,10 +12,7 @@ export const command: Verb = verb('getSystem', {
       ['Time', when(time)],
       ['Public URL', publicUrl],
       ['Default authority', defaultAuthority],
-      ['SCEP', urls?.scep],
-      ['CMP', urls?.cmp],
-      ['OCSP', urls?.ocsp],
-      ['CRL', urls?.crl],
+      ...PROTOCOL_NAMES.map((name) => [PROTOCOLS[name].label, urls?.[name]] as const),
       ['CA certificate', urls?.certificate],
     ]),
 });

@@ -2,6 +2,7 @@ import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { authoritySettings } from '../../lib/contract/authority-settings.js';
 import { readTrustAnchors } from '../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../lib/pkix/names.js';
+import { PROTOCOL_NAMES, PROTOCOLS, type Protocol } from '../../lib/protocols/index.js';
 import { details, section, when } from './layout.js';
 import { settingLines } from './settings.js';
 
@@ -28,10 +29,10 @@ export function authoritySummary(authority: AuthorityView): string[] {
     'SHA-256': fingerprints?.sha256,
     'SHA-1': fingerprints?.sha1,
     MD5: fingerprints?.md5,
-    ...(state !== 'statusOnly' && { SCEP: urls.scep, CMP: urls.cmp, CRL: urls.crl }),
-    OCSP: urls.ocsp,
   };
-  return details(Object.entries(facts));
+  const served: Protocol[] = state === 'statusOnly' ? ['ocsp'] : PROTOCOL_NAMES;
+  const addresses = served.map((name) => [PROTOCOLS[name].label, urls[name]] as const);
+  return details([...Object.entries(facts), ...addresses]);
 }
 
 export function authorityLines(authority: AuthorityView): string[] {

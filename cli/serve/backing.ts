@@ -1,5 +1,6 @@
 import type { CaClient } from '../../lib/contract/index.js';
 import type { Metrics } from '../../lib/front-end/metrics.js';
+import type { FrontEndName } from '../../lib/protocols/index.js';
 import type { Database } from '../../lib/store/database.js';
 import type { Ca } from '../../services/ca/context.js';
 import type { ServerOptions } from './options.js';
@@ -18,8 +19,8 @@ export interface Starting {
 
 /** What front ends stand on: a CA, in this process or in another. */
 export interface Backing {
-  /** With the service role. */
-  client: CaClient;
+  /** Front ends that share a token get the same client. */
+  clientFor(frontEnd: FrontEndName): CaClient;
   database?: Database;
   adminUrl: string;
   checkReady(): Promise<void>;

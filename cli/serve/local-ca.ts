@@ -44,6 +44,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     grpcPort: options.grpcPort,
     adminToken,
     serviceToken: options.serviceToken,
+    frontEndTokens: options.frontEndTokens,
     metricsToken: options.metricsToken,
     trustedProxies: options.trustedProxies,
     tls: { ...options.tls, caFile: join(dataDir, DATA_FILES.serverCa) },
@@ -60,8 +61,9 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
   const { grpcAddress, serverCaFile } = api;
   const embeddedUrl = options.databaseUrl ? undefined : databaseUrl;
   announce(starting, { adminUrl: api.url, grpcAddress, serverCaFile, databaseUrl: embeddedUrl });
+  const client = directClient(handlers, { actor: 'front-end', role: 'service' });
   return {
-    client: directClient(handlers, { actor: 'front-end', role: 'service' }),
+    clientFor: () => client,
     database,
     adminUrl: api.url,
     checkReady: () => pool.checkWritable(),

@@ -1,9 +1,10 @@
 import type { Clock } from '../../lib/base/clock.js';
 import type { DeviceLimits } from '../../lib/front-end/limits.js';
+import { FRONT_END_NAMES, type FrontEndName } from '../../lib/protocols/index.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import type { AdminLimits } from '../../services/ca/admin/api/limits.js';
 
-export const SERVICES = ['ca', 'scep', 'cmp', 'ocsp'] as const;
+export const SERVICES = ['ca', ...FRONT_END_NAMES] as const;
 export type Service = (typeof SERVICES)[number];
 
 /** All that shapes one server process. docs/server.md has the flag for each. */
@@ -28,7 +29,9 @@ export interface ServerOptions {
   labFile?: { fileName: string; content: string };
   masterKey?: Buffer;
   adminToken?: string;
+  /** The token of every front end that has none in `frontEndTokens`. */
   serviceToken?: string;
+  frontEndTokens?: Partial<Record<FrontEndName, string>>;
   metricsToken?: string;
   tls?: { force?: boolean; certificateFile?: string; keyFile?: string; names?: string[] };
   /** How front ends reach a CA in another process. */

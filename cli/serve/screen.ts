@@ -3,6 +3,7 @@ import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import type { JunosStep } from '../../lib/contract/junos.js';
+import { labelledUrls } from '../../lib/protocols/index.js';
 import { printable } from '../../lib/runtime/log.js';
 import { packageVersion } from '../../lib/runtime/version.js';
 import type { LocalCa } from './backing.js';
@@ -63,12 +64,7 @@ async function labLines(
 }
 
 function urlRows({ urls }: AuthorityView): string[] {
-  return [
-    row('SCEP', urls.scep),
-    row('CMPv2', urls.cmp),
-    row('OCSP', urls.ocsp),
-    row('CRL', urls.crl),
-  ];
+  return labelledUrls(urls).map(([label, url]) => row(label, url));
 }
 
 function authorityRows({ name, subject, fingerprints }: AuthorityView): string[] {

@@ -1,6 +1,5 @@
 import { createServer } from 'node:net';
 import { coalesce } from '../../lib/base/coalesce.js';
-import { createExchangeRecorder } from '../../lib/exchange-log/recorder.js';
 import { DeviceServer } from '../../lib/front-end/device-server.js';
 import type { FrontEnd } from '../../lib/front-end/front-end.js';
 import { createMetrics } from '../../lib/front-end/metrics.js';
@@ -16,7 +15,7 @@ import { refuseIfLocked } from '../../lib/runtime/directory-lock.js';
 import type { Backing, LocalCa, Starting } from './backing.js';
 import { explainFileError } from './data-errors.js';
 import { requireReachable } from './database.js';
-import { frontEndsAmong } from './front-ends.js';
+import { startFrontEnds } from './front-ends.js';
 import type { ServerOptions } from './options.js';
 import { Teardown } from './teardown.js';
 
@@ -43,8 +42,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 }
 
 async function start(options: ServerOptions, teardown: Teardown): Promise<RunningServer> {
-  const { clock, log, services } = options;
-  const hasCa = services.includes('ca');
+  const hasCa = options.services.includes('ca');
 
   // What is most likely to be wrong is found out before anything is written.
   if (hasCa) await refuseIfLocked(options.dataDir);
@@ -61,17 +59,12 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
   const checkReady = coalesce(async () => {
     await Promise.all(parts.map((part) => part.checkReady()));
   });
-  const backing = await startBacking({ options, url, metrics, teardown, checkReady });
+  const starting = { options, url, metrics, teardown, checkReady };
+  const backing = await startBacking(starting);
+  const running = await startFrontEnds(starting, backing);
+  parts.push(backing, ...running.frontEnds);
 
-  const exchanges = createExchangeRecorder({ ca: backing.client, log, clock, metrics });
-  teardown.add(() => exchanges.close());
-  const context = { ca: backing.client, clock, log, exchanges };
-  const kinds = frontEndsAmong(services);
-  const frontEnds = await Promise.all(kinds.map((kind) => kind.create(context, backing.database)));
-  for (const frontEnd of frontEnds) teardown.add(() => frontEnd.close?.());
-  parts.push(backing, ...frontEnds);
-
-  devices.serve({ frontEnds, paths: kinds.map(({ paths }) => paths), exchanges, checkReady });
+  devices.serve({ ...running, checkReady });
   // Added again, so that requests in hand are answered before anything they need is stopped.
   teardown.add(() => devices.close());
   return {
@@ -79,7 +72,7 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
     port,
     adminUrl: backing.adminUrl,
     local: backing.local,
-    flushExchanges: () => exchanges.flush(),
+    flushExchanges: () => running.flushExchanges(),
     stop: () => teardown.run(),
   };
 }

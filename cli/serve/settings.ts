@@ -2,12 +2,13 @@
 import type { Command } from 'commander';
 import { systemClock } from '../../lib/base/clock.js';
 import { messageOf, PkilabError } from '../../lib/base/errors.js';
+import { FRONT_END_NAMES, type FrontEndName } from '../../lib/protocols/index.js';
 import { dataDirectory } from '../../lib/runtime/data-directory.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { readText } from '../../lib/runtime/private-files.js';
 import { UsageError, type Terminal } from '../terminal.js';
 import { variableOf, type ServeFlags } from './flags.js';
-import type { ServerOptions } from './options.js';
+import type { ServerOptions, Service } from './options.js';
 import { parseMasterKey } from './secrets.js';
 
 type Environment = Terminal['env'];
@@ -39,7 +40,8 @@ function yesOrNo(text: string): boolean {
 export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): ServerOptions {
   const hasCa = flags.services.includes('ca');
   const serviceToken = token(env, 'PKILAB_SERVICE_TOKEN', flags.serviceTokenFile);
-  checkCombination(flags, serviceToken);
+  const frontEndTokens = frontEndTokensIn(env, flags.services);
+  checkCombination(flags, (name) => frontEndTokens[name] ?? serviceToken);
   const format = flags.logFormat ?? (stderr.isTTY ? 'text' : 'json');
   return {
     services: flags.services,
@@ -66,6 +68,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     masterKey: hasCa ? givenMasterKey(env, flags.masterKeyFile) : undefined,
     adminToken: hasCa ? token(env, 'PKILAB_ADMIN_TOKEN') : undefined,
     serviceToken,
+    frontEndTokens,
     metricsToken: token(env, 'PKILAB_METRICS_TOKEN'),
     caAddress: flags.caAddress,
     serverCaFile: flags.serverCa,
@@ -75,7 +78,25 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
   };
 }
 
-function checkCombination(flags: ServeFlags, serviceToken: string | undefined): void {
+/** The CA takes the token of every front end, and a front end only its own. */
+function frontEndTokensIn(
+  env: Environment,
+  services: readonly Service[],
+): Partial<Record<FrontEndName, string>> {
+  const needed = FRONT_END_NAMES.filter(
+    (name) => services.includes('ca') || services.includes(name),
+  );
+  return Object.fromEntries(needed.map((name) => [name, token(env, tokenVariableOf(name))]));
+}
+
+function tokenVariableOf(frontEnd: FrontEndName): string {
+  return `PKILAB_${frontEnd.toUpperCase()}_TOKEN`;
+}
+
+function checkCombination(
+  flags: ServeFlags,
+  tokenOf: (name: FrontEndName) => string | undefined,
+): void {
   if (!flags.tlsCert !== !flags.tlsKey)
     throw new UsageError('--tls-cert and --tls-key go together.');
   if (flags.services.includes('ca')) {
@@ -83,9 +104,11 @@ function checkCombination(flags: ServeFlags, serviceToken: string | undefined): 
     throw new UsageError('--ca-address is for a process without ca. Leave ca out of --services.');
   }
   if (!flags.caAddress) throw new UsageError('Without the ca service, --ca-address is needed.');
-  if (!serviceToken) {
+  const tokenless = FRONT_END_NAMES.find((name) => flags.services.includes(name) && !tokenOf(name));
+  if (tokenless) {
     throw new UsageError(
-      'Without the ca service, PKILAB_SERVICE_TOKEN or --service-token-file is needed.',
+      `Without the ca service, ${tokenVariableOf(tokenless)}, PKILAB_SERVICE_TOKEN or ` +
+        '--service-token-file is needed.',
     );
   }
   if (flags.services.includes('ocsp') && !flags.databaseUrl) {

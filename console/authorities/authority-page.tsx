@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
+import { labelledUrls } from '../../lib/protocols/index.js';
 import { call } from '../api/client.js';
 import { useQuery } from '../api/query.js';
 import { linkTo } from '../state/route.js';
@@ -76,13 +77,7 @@ function Details({ authority }: { authority: AuthorityView }): VNode {
 }
 
 function Addresses({ urls }: Pick<AuthorityView, 'urls'>): VNode {
-  const labelled = [
-    ['SCEP', urls.scep],
-    ['CMPv2', urls.cmp],
-    ['OCSP', urls.ocsp],
-    ['CRL', urls.crl],
-    ['CA certificate', urls.certificate],
-  ] as const;
+  const labelled = [...labelledUrls(urls), ['CA certificate', urls.certificate] as const];
   return (
     <Card title="URLs for devices">
       <Facts

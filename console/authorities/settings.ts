@@ -1,4 +1,5 @@
 import type { StoredSettings } from '../../lib/contract/authority-settings.js';
+import type { Protocol } from '../../lib/protocols/index.js';
 import { verbatim, type Choices } from '../ui/choices.js';
 
 export type SettingValue = boolean | string | string[];
@@ -9,12 +10,10 @@ export interface Setting {
   input: 'flag' | 'text' | 'lines' | 'profile' | Choices;
 }
 
-type Section = 'scep' | 'cmp' | 'ocsp' | 'crl';
-
 export interface SettingGroup {
   title: string;
   /** Where its settings nest in an authority. */
-  section?: Section;
+  section?: Protocol;
   settings: Record<string, Setting>;
 }
 

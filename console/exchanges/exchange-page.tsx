@@ -10,7 +10,7 @@ import { AuthorityLink, DeviceLink } from '../ui/links.js';
 import { counted } from '../ui/numbers.js';
 import { Loaded, Notice, Warnings } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
-import { LAYERS, nameOf, OUTCOMES } from './looks.js';
+import { isAboutDevice, LAYERS, nameOf, OUTCOMES } from './looks.js';
 import { MessageCard } from './message-card.js';
 
 export function ExchangePage({ id }: { id: string }): VNode {
@@ -81,7 +81,10 @@ function Summary({ exchange }: { exchange: ExchangeSummary }): VNode {
           ['Result', !failure && <Foreign>{summary}</Foreign>],
           ['Time', <Moment time={exchange.at} />],
           ['From', exchange.source],
-          [protocol === 'ocsp' ? 'About device' : 'Device', device && <DeviceLink name={device} />],
+          [
+            isAboutDevice(protocol) ? 'About device' : 'Device',
+            device && <DeviceLink name={device} />,
+          ],
           ['Authority', authority && <AuthorityLink name={authority} />],
           ['Algorithms', exchange.algorithms.join(', ')],
           ['Answered in', `${exchange.milliseconds} ms`],

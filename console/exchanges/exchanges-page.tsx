@@ -16,7 +16,7 @@ import { counted, formatCount } from '../ui/numbers.js';
 import { Loaded, Notice } from '../ui/states.js';
 import { Pager, Table, type Column } from '../ui/table.js';
 import { formatMoment } from '../ui/time.js';
-import { nameOf, OUTCOMES, partyOf, PROTOCOLS } from './looks.js';
+import { nameOf, OUTCOMES, partyOf, PROTOCOL_CHOICES } from './looks.js';
 import { Retention } from './retention.js';
 
 const LIVE_INTERVAL = 1000;
@@ -57,7 +57,7 @@ const COLUMNS: Column<ExchangeSummary>[] = [
 export function ExchangesPage(): VNode {
   const { protocol, outcome, authority, device, source } = useFilters();
   const filter = {
-    protocol: oneOf(PROTOCOLS, protocol),
+    protocol: oneOf(PROTOCOL_CHOICES, protocol),
     outcome: oneOf(OUTCOMES, outcome),
     authority,
     device,
@@ -81,7 +81,12 @@ export function ExchangesPage(): VNode {
   return (
     <Page title="Exchanges" lead="What devices sent and were answered, live." actions={actions}>
       <FilterBar>
-        <ChoiceFilter name="protocol" label="Protocol" unset="Any protocol" choices={PROTOCOLS} />
+        <ChoiceFilter
+          name="protocol"
+          label="Protocol"
+          unset="Any protocol"
+          choices={PROTOCOL_CHOICES}
+        />
         <ChoiceFilter name="outcome" label="Outcome" unset="Any outcome" choices={outcomes} />
         <AuthorityFilter />
         <LinkedFilter name="device" label="Device" />

@@ -1,4 +1,9 @@
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
+import {
+  EXCHANGE_PROTOCOL_NAMES,
+  EXCHANGE_PROTOCOLS,
+  type ExchangeProtocol,
+} from '../../lib/protocols/index.js';
 import type { Look } from '../ui/badge.js';
 import type { Choices } from '../ui/choices.js';
 
@@ -8,13 +13,9 @@ export const OUTCOMES: Record<ExchangeSummary['outcome'], Look> = {
   failed: { label: 'Failed', tone: 'bad' },
 };
 
-export const PROTOCOLS: Choices<ExchangeSummary['protocol']> = {
-  scep: 'SCEP',
-  cmp: 'CMP',
-  ocsp: 'OCSP',
-  crl: 'CRL',
-  http: 'HTTP',
-};
+export const PROTOCOL_CHOICES = Object.fromEntries(
+  EXCHANGE_PROTOCOL_NAMES.map((name) => [name, EXCHANGE_PROTOCOLS[name].label]),
+) as Choices<ExchangeProtocol>;
 
 export const LAYERS: Choices<NonNullable<ExchangeSummary['failure']>['layer']> = {
   http: 'HTTP',
@@ -29,11 +30,15 @@ export const LAYERS: Choices<NonNullable<ExchangeSummary['failure']>['layer']> =
 };
 
 export function nameOf({ protocol, operation }: ExchangeSummary): string {
-  return `${PROTOCOLS[protocol]} ${operation}`;
+  return `${PROTOCOL_CHOICES[protocol]} ${operation}`;
 }
 
 /** The device of an OCSP exchange holds the certificate asked about. It is not who asked. */
+export function isAboutDevice(protocol: ExchangeProtocol): boolean {
+  return EXCHANGE_PROTOCOLS[protocol].device === 'subject';
+}
+
 export function partyOf({ protocol, device, source }: ExchangeSummary): string {
   if (!device) return `from ${source}`;
-  return protocol === 'ocsp' ? `about ${device}` : `from ${device}`;
+  return isAboutDevice(protocol) ? `about ${device}` : `from ${device}`;
 }

@@ -1,7 +1,17 @@
-import type { FAULT_KINDS, FaultView, Protocol } from '../../lib/contract/faults.js';
-import { CMP_FAIL_INFOS, SCEP_FAIL_INFOS } from '../../lib/pkix/fail-infos.js';
-import { verbatim, type Choices } from '../ui/choices.js';
+import type { FaultView } from '../../lib/contract/faults.js';
+import {
+  isEnrollmentProtocol,
+  PROTOCOLS,
+  type EnrollmentProtocol,
+  type Protocol,
+  type ProtocolTable,
+} from '../../lib/protocols/index.js';
+import type { Choices } from '../ui/choices.js';
 
+type StatusProtocol = Exclude<Protocol, EnrollmentProtocol>;
+type KindsOf<P extends Protocol> = ProtocolTable[P]['faultKinds'][number];
+
+// What each kind of fault does. The compiler holds the kinds to those of the protocols.
 const TRANSPORT = {
   delay: 'Answer late.',
   'http-error': 'Answer with an HTTP error.',
@@ -9,7 +19,7 @@ const TRANSPORT = {
   'drop-reply': 'Handle the request, then close the connection with no reply.',
 };
 
-const ENROLLMENT = {
+const ENROLLMENT_EFFECTS: Choices<KindsOf<EnrollmentProtocol>> = {
   ...TRANSPORT,
   pending: 'Keep an authorized request waiting for some polls.',
   reject: 'Refuse an authorized request.',
@@ -21,10 +31,7 @@ const ENROLLMENT = {
   'not-yet-valid': 'Issue a certificate that is not valid yet.',
 };
 
-/** What each kind of fault does. The compiler holds the kinds to the contract's. */
-export const EFFECTS: { [P in Protocol]: Choices<(typeof FAULT_KINDS)[P][number]> } = {
-  scep: ENROLLMENT,
-  cmp: ENROLLMENT,
+const STATUS_EFFECTS: { [P in StatusProtocol]: Choices<KindsOf<P>> } = {
   ocsp: {
     ...TRANSPORT,
     'omit-nonce': 'Leave the nonce out.',
@@ -47,13 +54,13 @@ export const EFFECTS: { [P in Protocol]: Choices<(typeof FAULT_KINDS)[P][number]
   },
 };
 
-export const FAIL_INFO_CHOICES = { scep: verbatim(SCEP_FAIL_INFOS), cmp: verbatim(CMP_FAIL_INFOS) };
-
 export function effectOf(protocol: Protocol, kind: string): string | undefined {
-  const effects: Choices = EFFECTS[protocol];
-  return effects[kind];
+  const effects: Choices = isEnrollmentProtocol(protocol)
+    ? ENROLLMENT_EFFECTS
+    : STATUS_EFFECTS[protocol];
+  return PROTOCOLS[protocol].faultKinds.includes(kind) ? effects[kind] : undefined;
 }
 
 export function nameOf({ protocol, kind }: FaultView): string {
-  return `${protocol.toUpperCase()} ${kind}`;
+  return `${PROTOCOLS[protocol].label} ${kind}`;
 }

@@ -1,22 +1,28 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Protocol } from '../../lib/contract/faults.js';
+import {
+  byProtocol,
+  FAIL_INFOS,
+  FAULT_KINDS,
+  PROTOCOLS,
+  type Protocol,
+} from '../../lib/protocols/index.js';
 import { call } from '../api/client.js';
 import { useAuthorityChoices } from '../authorities/authority-choice.js';
-import { oneOf, verbatim, type Choices } from '../ui/choices.js';
+import { oneOf, verbatim } from '../ui/choices.js';
 import { DialogButton } from '../ui/dialog.js';
 import { ChoiceField, FieldGroup, NumberField, TextField } from '../ui/fields.js';
 import type { FormValues } from '../ui/form-values.js';
-import { effectOf, EFFECTS, FAIL_INFO_CHOICES } from './kinds.js';
+import { effectOf } from './kinds.js';
 
-const PROTOCOLS: Choices<Protocol> = { scep: 'SCEP', cmp: 'CMP', ocsp: 'OCSP', crl: 'CRL' };
-const EVERY_KIND = { ...EFFECTS.scep, ...EFFECTS.ocsp, ...EFFECTS.crl };
+const PROTOCOL_LABELS = byProtocol(({ label }) => label);
+const FIRST_PROTOCOL: Protocol = 'scep';
 
 export function SetFault(): VNode {
   const create = (form: FormValues) =>
     call('createFault', {
-      protocol: form.choice('protocol', PROTOCOLS) ?? 'scep',
-      kind: form.choice('kind', EVERY_KIND) ?? 'delay',
+      protocol: form.choice('protocol', PROTOCOL_LABELS) ?? FIRST_PROTOCOL,
+      kind: form.choice('kind', verbatim(FAULT_KINDS)) ?? 'delay',
       authority: form.text('authority'),
       device: form.text('device'),
       times: form.number('times'),
@@ -24,7 +30,7 @@ export function SetFault(): VNode {
       delay: form.text('delay'),
       status: form.number('status'),
       polls: form.number('polls'),
-      failInfo: form.choice('failInfo', FAIL_INFO_CHOICES.cmp),
+      failInfo: form.choice('failInfo', verbatim(FAIL_INFOS)),
     });
 
   return (
@@ -42,7 +48,7 @@ export function SetFault(): VNode {
 }
 
 function KindFields(): VNode {
-  const [protocol, setProtocol] = useState<Protocol>('scep');
+  const [protocol, setProtocol] = useState(FIRST_PROTOCOL);
   const [chosen, setChosen] = useState('');
   const kind = effectOf(protocol, chosen) ? chosen : 'delay';
   return (
@@ -50,14 +56,14 @@ function KindFields(): VNode {
       <ChoiceField
         name="protocol"
         label="Protocol"
-        choices={PROTOCOLS}
-        onChange={(value) => setProtocol(oneOf(PROTOCOLS, value) ?? protocol)}
+        choices={PROTOCOL_LABELS}
+        onChange={(value) => setProtocol(oneOf(PROTOCOL_LABELS, value) ?? protocol)}
       />
       <ChoiceField
         name="kind"
         label="Kind"
         hint={effectOf(protocol, kind)}
-        choices={verbatim(Object.keys(EFFECTS[protocol]))}
+        choices={verbatim(PROTOCOLS[protocol].faultKinds)}
         onChange={setChosen}
       />
       {kind === 'delay' && <TextField name="delay" label="Delay" placeholder="5s" />}
@@ -69,7 +75,7 @@ function KindFields(): VNode {
         <ChoiceField
           name="failInfo"
           label="failInfo"
-          choices={protocol === 'cmp' ? FAIL_INFO_CHOICES.cmp : FAIL_INFO_CHOICES.scep}
+          choices={verbatim(PROTOCOLS[protocol].failInfos)}
         />
       )}
     </>

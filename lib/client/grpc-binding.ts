@@ -27,7 +27,7 @@ import {
 } from './connection.js';
 
 /** A device is waiting on a front end's call; an operator's may be a large import. */
-const DEADLINES = { service: 10 * SECOND, read: 2 * MINUTE, admin: 2 * MINUTE };
+const DEADLINES = { frontEnd: 10 * SECOND, operator: 2 * MINUTE };
 
 const CHANNEL_OPTIONS = {
   'grpc.max_receive_message_length': -1,
@@ -53,7 +53,8 @@ export class GrpcBinding implements Binding {
     { signal }: CallOptions,
   ): Promise<Message> {
     const { codec, bytes, metadata } = this.prepare(operation, request);
-    const deadline = Date.now() + (this.options.deadline ?? DEADLINES[operation.access]);
+    const caller = Array.isArray(operation.access) ? 'frontEnd' : 'operator';
+    const deadline = Date.now() + (this.options.deadline ?? DEADLINES[caller]);
     const reply = await new Promise<Buffer>((resolve, reject) => {
       const cancel = () => call.cancel();
       const settle = (error: ServiceError | null, value?: Buffer) => {

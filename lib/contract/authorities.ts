@@ -41,14 +41,6 @@ const authorityLimits = {
 };
 export type AuthorityLimits = z.infer<z.ZodObject<typeof authorityLimits>>;
 
-const AuthorityUrls = field.message('AuthorityUrls', 'Where devices reach an authority.', {
-  scep: z.string(),
-  cmp: z.string(),
-  ocsp: z.string(),
-  crl: z.string(),
-  certificate: z.string(),
-});
-
 export const AuthorityView = field.message('Authority', 'A CA, with every setting filled in.', {
   name: z.string(),
   subject: z.string(),
@@ -65,7 +57,7 @@ export const AuthorityView = field.message('Authority', 'A CA, with every settin
   chain: z.array(z.string()).describe('Its certificate and those above it as PEM, the root last.'),
   csr: z.string().optional().describe('The request for its outside parent, until it is answered.'),
   fingerprints: field.Fingerprints.optional(),
-  urls: AuthorityUrls,
+  urls: field.message('AuthorityUrls', 'Where devices reach an authority.', field.authorityUrls),
   ...authorityLimits,
   predecessor: z.string().optional(),
   successor: z.string().optional(),

@@ -1,8 +1,19 @@
 import { z } from 'zod';
-import { CMP_DEFAULTS, CmpSettings } from './cmp.js';
+import { byProtocol, type Protocol, type ProtocolTable } from '../protocols/index.js';
+import { CmpSettings } from './cmp.js';
 import * as field from './fields.js';
-import { SCEP_DEFAULTS, ScepSettings } from './scep.js';
-import { CRL_DEFAULTS, CrlSettings, OCSP_DEFAULTS, OcspSettings } from './status.js';
+import { ScepSettings } from './scep.js';
+import { CrlSettings, OcspSettings } from './status.js';
+
+/** The compiler asks for a schema for each protocol's settings. The defaults are in its descriptor. */
+const protocolSettings = {
+  scep: ScepSettings.optional(),
+  cmp: CmpSettings.optional(),
+  ocsp: OcspSettings.optional(),
+  crl: CrlSettings.optional(),
+} satisfies { [Name in Protocol]: z.ZodOptional<z.ZodObject<FieldsFor<Name>>> };
+
+type FieldsFor<Name extends Protocol> = Record<keyof ProtocolTable[Name]['settings'], z.ZodType>;
 
 /** What can change after an authority is made. Only what was set is stored. */
 export const authoritySettings = {
@@ -13,10 +24,7 @@ export const authoritySettings = {
   signatureHash: z.enum(['sha256', 'sha384', 'sha512']).optional(),
   defaultProfile: field.name.optional(),
   extraIssuerUrls: z.array(field.url).optional().describe('More caIssuers URLs for certificates.'),
-  scep: ScepSettings.optional(),
-  cmp: CmpSettings.optional(),
-  ocsp: OcspSettings.optional(),
-  crl: CrlSettings.optional(),
+  ...protocolSettings,
 };
 export type StoredSettings = z.infer<z.ZodObject<typeof authoritySettings>>;
 
@@ -31,9 +39,6 @@ export function withDefaults(stored: StoredSettings): AuthoritySettings {
     defaultProfile: 'ipsec-gateway',
     extraIssuerUrls: [],
     ...stored,
-    scep: { ...SCEP_DEFAULTS, ...stored.scep },
-    cmp: { ...CMP_DEFAULTS, ...stored.cmp },
-    ocsp: { ...OCSP_DEFAULTS, ...stored.ocsp },
-    crl: { ...CRL_DEFAULTS, ...stored.crl },
-  };
+    ...byProtocol(({ settings }, name) => ({ ...settings, ...stored[name] })),
+  } as AuthoritySettings;
 }

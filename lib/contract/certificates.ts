@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
+import { ENROLLMENT_PROTOCOLS } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 export const CERTIFICATE_STATUSES = ['valid', 'revoked', 'onHold', 'expired'] as const;
 const CERTIFICATE_KINDS = ['endEntity', 'authority', 'agent'] as const;
 const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as const;
-export const ISSUANCE_PROTOCOLS = ['scep', 'cmp', 'api'] as const;
+/** `api` is for a certificate that no device asked for, such as one that an administrator issued. */
+export const ISSUANCE_PROTOCOLS = [...ENROLLMENT_PROTOCOLS, 'api'] as const;
 
 export const CertificateView = field.message('Certificate', 'An issued certificate.', {
   authority: z.string(),

@@ -18,13 +18,6 @@ export const CmpSettings = field.message('CmpSettings', "An authority's CMP sett
     .optional()
     .describe("Outside CAs, such as a manufacturer's, whose certificates authorize a first ir."),
 });
-export const CMP_DEFAULTS: Required<z.infer<typeof CmpSettings>> = {
-  revokeUnconfirmed: false,
-  confirmWithin: '5m',
-  pollInterval: '5s',
-  trustAnchors: [],
-};
-
 const certificates = z.array(field.bytes);
 const ticket = field.bytes.describe('What the check found, sealed. Good for that message only.');
 const nonce = field.bytes.describe("The reply's senderNonce.");
@@ -95,7 +88,7 @@ export type CmpInformation = z.infer<typeof CmpInformation>;
 export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.', {
   checkCmpMessage: {
     summary: "Find a message's authority and check its protection.",
-    access: 'service',
+    access: ['cmp'],
     request: z.strictObject({
       authority: field.text.optional().describe('The name in the path.'),
       message: field.bytes,
@@ -105,37 +98,37 @@ export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.'
   },
   enrollByCmp: {
     summary: 'Begin a transaction with an ir, cr, p10cr or kur.',
-    access: 'service',
+    access: ['cmp'],
     request: CheckedCmpMessage,
     response: CmpEnrollment,
   },
   pollByCmp: {
     summary: 'Act on a pollReq.',
-    access: 'service',
+    access: ['cmp'],
     request: CheckedCmpMessage,
     response: CmpEnrollment,
   },
   closeByCmp: {
     summary: "End a transaction on a certConf or a client's error.",
-    access: 'service',
+    access: ['cmp'],
     request: CheckedCmpMessage,
     response: CmpClosing,
   },
   revokeByCmp: {
     summary: 'Act on an rr.',
-    access: 'service',
+    access: ['cmp'],
     request: CheckedCmpMessage,
     response: CmpClosing,
   },
   informByCmp: {
     summary: 'Gather what a genm asks for.',
-    access: 'service',
+    access: ['cmp'],
     request: CheckedCmpMessage,
     response: CmpInformation,
   },
   protectCmpReply: {
     summary: 'MAC or sign the reply to a checked message, and nothing else.',
-    access: 'service',
+    access: ['cmp'],
     request: z.strictObject({ ticket, protectedPart: field.bytes }),
     response: z.strictObject({ protection: field.bytes }),
   },

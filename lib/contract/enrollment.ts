@@ -1,15 +1,13 @@
 import { z } from 'zod';
 import { DIGESTS, type Digest } from '../pkix/digests.js';
-import { faultKind, FaultView, PROTOCOLS } from './faults.js';
+import { ENROLLMENT_PROTOCOLS, FRONT_END_NAMES, PROTOCOL_NAMES } from '../protocols/index.js';
+import { faultKind, FaultView } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-const protocol = z.enum(['scep', 'cmp']);
+const protocol = z.enum(ENROLLMENT_PROTOCOLS);
 
-export const versionRead = z
-  .int()
-  .optional()
-  .describe('That was read since the device sent this. The CA uses it or a later one.');
+export const unusedVersion = z.int().optional().describe('Ignored. Older front ends send it.');
 
 const Proof = field.message('Proof', 'Who a request comes from.', {
   secret: z.string().optional().describe('A SCEP challenge password, which the CA checks.'),
@@ -29,7 +27,7 @@ export const EnrollmentRequest = z.strictObject({
     .optional()
     .describe('What the proof of possession was signed with.'),
   proof: Proof,
-  catalogVersion: versionRead,
+  catalogVersion: unusedVersion,
 });
 export type EnrollmentRequest = z.infer<typeof EnrollmentRequest>;
 
@@ -55,7 +53,7 @@ export const PollRequest = z.strictObject({
 export type PollRequest = z.infer<typeof PollRequest>;
 
 export const FaultQuery = z.strictObject({
-  protocol: z.enum(PROTOCOLS),
+  protocol: z.enum(PROTOCOL_NAMES),
   kinds: z.array(faultKind).describe('Those that the caller can act out on this message.'),
   authority: field.authorityName.optional(),
   subject: field.bytes.optional().describe("Tells the device by its request's subject."),
@@ -69,19 +67,19 @@ export type FaultQuery = z.infer<typeof FaultQuery>;
 export const enrollmentApi = defineApi('Enrollment', 'The one issuance path, for front ends.', {
   enroll: {
     summary: 'Authorize a request and issue, hold or refuse it.',
-    access: 'service',
+    access: ['scep'],
     request: EnrollmentRequest,
     response: EnrollmentOutcome,
   },
   pollEnrollment: {
     summary: 'Ask after an enrollment that was pending.',
-    access: 'service',
+    access: ['scep'],
     request: PollRequest,
     response: EnrollmentOutcome,
   },
   takeFault: {
     summary: 'Fire the oldest fault that applies to a message, if any does.',
-    access: 'service',
+    access: FRONT_END_NAMES,
     request: FaultQuery,
     response: z.strictObject({ fault: FaultView.optional() }),
   },

@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import { LAYERS } from '../base/errors.js';
+import { EXCHANGE_PROTOCOL_NAMES, FRONT_END_NAMES } from '../protocols/index.js';
 import { FileView } from './certificates.js';
-import { PROTOCOLS } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-/** `http` is for a request that no protocol claimed. */
-const EXCHANGE_PROTOCOLS = [...PROTOCOLS, 'http'] as const;
 export const OUTCOMES = ['ok', 'pending', 'failed'] as const;
 
 /** Each has its own share of the space, so that a flood of one cannot push out another. */
@@ -22,7 +20,7 @@ const Failure = field.message('ExchangeFailure', 'Where and why an exchange fail
 
 const facts = {
   at: field.time,
-  protocol: z.enum(EXCHANGE_PROTOCOLS),
+  protocol: z.enum(EXCHANGE_PROTOCOL_NAMES),
   operation: field.text.describe('Such as PKCSReq, kur, status or download.'),
   source: field.text.describe("The device's address."),
   authority: field.text.optional(),
@@ -74,7 +72,7 @@ export const NewExchange = field.message('NewExchange', 'An exchange, from a fro
 export type NewExchange = z.infer<typeof NewExchange>;
 
 const filter = {
-  protocol: z.enum(EXCHANGE_PROTOCOLS).optional(),
+  protocol: z.enum(EXCHANGE_PROTOCOL_NAMES).optional(),
   outcome: z.enum(OUTCOMES).optional(),
   authority: field.authorityName.optional(),
   device: field.name.optional(),
@@ -163,7 +161,7 @@ export const exchangesApi = defineApi(
     },
     recordExchanges: {
       summary: "Store a batch of a front end's exchanges.",
-      access: 'service',
+      access: FRONT_END_NAMES,
       request: z.strictObject({ exchanges: z.array(NewExchange).max(1000) }),
       response: field.Empty,
     },

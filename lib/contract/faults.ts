@@ -1,51 +1,9 @@
 import { z } from 'zod';
-import { CMP_FAIL_INFOS, SCEP_FAIL_INFOS } from '../pkix/fail-infos.js';
+import { FAIL_INFOS, FAULT_KINDS, PROTOCOL_NAMES } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-export const PROTOCOLS = ['scep', 'cmp', 'ocsp', 'crl'] as const;
-export type Protocol = (typeof PROTOCOLS)[number];
-
-/** Acted out on the connection, for any protocol. */
-export const TRANSPORT_FAULTS = ['delay', 'http-error', 'drop', 'drop-reply'] as const;
-/** Acted out by the SCEP or CMP front end, on the reply. */
-export const REPLY_FAULTS = ['bad-signature', 'wrong-nonce'] as const;
-/** Acted out by the CA, once a request is authorized. */
-export const ISSUANCE_FAULTS = [
-  'pending',
-  'reject',
-  'change-subject',
-  'drop-san',
-  'expired-certificate',
-  'not-yet-valid',
-] as const;
-export const OCSP_FAULTS = [
-  'omit-nonce',
-  'wrong-nonce',
-  'bad-signature',
-  'stale',
-  'not-yet-valid',
-  'unknown',
-  'try-later',
-  'unauthorized',
-  'untrusted-signer',
-  'expired-signer',
-  'omit-signer-certificate',
-] as const;
-export const CRL_FAULTS = ['stale', 'bad-signature', 'oversize'] as const;
-
-export const FAULT_KINDS = {
-  scep: [...TRANSPORT_FAULTS, ...REPLY_FAULTS, ...ISSUANCE_FAULTS],
-  cmp: [...TRANSPORT_FAULTS, ...REPLY_FAULTS, ...ISSUANCE_FAULTS],
-  ocsp: [...TRANSPORT_FAULTS, ...OCSP_FAULTS],
-  crl: [...TRANSPORT_FAULTS, ...CRL_FAULTS],
-} as const;
-export type FaultKind = (typeof FAULT_KINDS)[Protocol][number];
-
-export const faultKind = z.enum([...new Set<FaultKind>(Object.values(FAULT_KINDS).flat())]);
-
-/** What `reject` can answer. */
-export const FAIL_INFOS = { scep: SCEP_FAIL_INFOS, cmp: CMP_FAIL_INFOS };
+export const faultKind = z.enum(FAULT_KINDS);
 
 const options = {
   delay: field.duration.optional().describe('For delay: how long. 5s unless given.'),
@@ -55,12 +13,12 @@ const options = {
     .min(0)
     .optional()
     .describe('For pending: polls to keep waiting. 1 unless given.'),
-  failInfo: z.enum(FAIL_INFOS.cmp).optional().describe('For reject: badRequest unless given.'),
+  failInfo: z.enum(FAIL_INFOS).optional().describe('For reject: badRequest unless given.'),
 };
 export type FaultOptions = z.infer<z.ZodObject<typeof options>>;
 
 const definition = {
-  protocol: z.enum(PROTOCOLS),
+  protocol: z.enum(PROTOCOL_NAMES),
   kind: faultKind,
   authority: field.authorityName.optional(),
   device: field.name.optional(),

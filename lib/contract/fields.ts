@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { isDuration, parseDuration } from '../base/duration.js';
 import { isOid } from '../pkix/der/writer.js';
+import { byProtocol } from '../protocols/index.js';
 
 /** A message with a name of its own in the proto files and OpenAPI. */
 export function message<Shape extends z.ZodRawShape>(
@@ -88,3 +89,9 @@ export const Fingerprints = message('Fingerprints', 'Lower-case hex with colons,
   sha1: z.string(),
   md5: z.string(),
 });
+
+/** The fields of an authority's URLs. */
+export const authorityUrls = {
+  ...byProtocol(() => z.string()),
+  certificate: z.string().describe("Where the authority's own certificate is downloaded."),
+};

@@ -1,10 +1,28 @@
 import type { z } from 'zod';
+import { PkilabError } from '../base/errors.js';
+import {
+  EXCHANGE_PROTOCOLS,
+  FRONT_END_NAMES,
+  type ExchangeProtocol,
+  type FrontEndName,
+} from '../protocols/index.js';
 
-export const ROLES = ['admin', 'read-only', 'service'] as const;
+/** `service` has the calls of every front end. Each front end's own role has only its calls. */
+export const ROLES = ['admin', 'read-only', 'service', ...FRONT_END_NAMES] as const;
+
 export type Role = (typeof ROLES)[number];
 
-/** Who may call: `read` is open to admin and read-only tokens, `service` to admin and service. */
-export type Access = 'read' | 'admin' | 'service';
+/** Who may call, besides an admin: read-only tokens, nobody else, or these front ends. */
+export type Access = 'read' | 'admin' | readonly FrontEndName[];
+
+export function rolesWith(access: Access): Role[] {
+  if (access === 'admin') return ['admin'];
+  return access === 'read' ? ['admin', 'read-only'] : ['admin', 'service', ...access];
+}
+
+export function isFrontEndRole(role: Role): boolean {
+  return role === 'service' || FRONT_END_NAMES.some((name) => name === role);
+}
 
 export type Route = `${'GET' | 'POST' | 'PATCH' | 'DELETE'} /${string}`;
 
@@ -49,6 +67,15 @@ export interface Call extends CallOptions {
   /** The name that goes into the audit trail. */
   actor: string;
   role: Role;
+}
+
+/** For calls that several front ends share. Each may use them for its own protocols only. */
+export function checkOwnProtocol({ role }: Call, protocol: ExchangeProtocol): void {
+  const { frontEnd = role, label } = EXCHANGE_PROTOCOLS[protocol];
+  if (role === frontEnd || role === 'service' || role === 'admin') return;
+  throw new PkilabError('forbidden', `A ${role} token may not act for ${label}.`, {
+    hint: `Use a token with the ${frontEnd} role.`,
+  });
 }
 
 export type RequestOf<O extends Operation> = z.infer<O['request']>;

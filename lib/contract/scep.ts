@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { DIGESTS, type Digest } from '../pkix/digests.js';
 import { KEY_TYPES } from '../pkix/key-kinds.js';
-import { versionRead } from './enrollment.js';
-import { FAIL_INFOS } from './faults.js';
+import { SCEP } from '../protocols/scep.js';
+import { unusedVersion } from './enrollment.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -13,8 +13,6 @@ export const ScepSettings = field.message('ScepSettings', "An authority's SCEP s
     .describe('Use RA certificates, as NDES does. An ECDSA authority always does.'),
   includeCa: z.boolean().optional().describe('Put the CA certificates into enrollment replies.'),
 });
-export const SCEP_DEFAULTS = { useRa: false, includeCa: false };
-
 const digest = z.enum(Object.keys(DIGESTS) as Digest[]);
 const algorithms = z.enum(['compatible', 'modern']);
 const signer = z.enum(['ca', 'ra']).describe("The authority's own key, or its signing RA's.");
@@ -65,7 +63,7 @@ const ScepAddressee = z.strictObject({
   assumedId: field.bytes
     .optional()
     .describe('A recipient unknown here, taken for an earlier certificate of the same CA key.'),
-  catalogVersion: z.int().optional().describe('To name in the calls that follow.'),
+  catalogVersion: z.int().optional().describe('Never set. Older front ends may look for it.'),
 });
 export type ScepAddressee = z.infer<typeof ScepAddressee>;
 
@@ -77,9 +75,9 @@ const ReplyToSign = z.strictObject({
   transactionId: field.bytes,
   recipientNonce: field.bytes.optional(),
   status: z.enum(['SUCCESS', 'FAILURE', 'PENDING']),
-  failInfo: z.enum(FAIL_INFOS.scep).optional(),
+  failInfo: z.enum(SCEP.failInfos).optional(),
   failInfoText: z.string().max(1000).optional(),
-  catalogVersion: versionRead,
+  catalogVersion: unusedVersion,
 });
 export type ReplyToSign = z.infer<typeof ReplyToSign>;
 
@@ -113,31 +111,31 @@ export type NextCa = z.infer<typeof NextCa>;
 export const scepApi = defineApi('Scep', 'What the SCEP front end needs of the CA.', {
   getScepAuthority: {
     summary: 'Get the certificates and settings that a device is to use.',
-    access: 'service',
+    access: ['scep'],
     request: ScepAddress,
     response: ScepAuthority,
   },
   getScepNextCa: {
     summary: "Get the successor's certificates, signed by the authority that it succeeds.",
-    access: 'service',
+    access: ['scep'],
     request: ScepAddress,
     response: NextCa,
   },
   unwrapScepKey: {
     summary: 'Find who an envelope is for, and unwrap its content key.',
-    access: 'service',
+    access: ['scep'],
     request: UnwrapRequest,
     response: ScepAddressee,
   },
   signScepReply: {
     summary: 'Encode and sign the attributes of a CertRep. Nothing else can be signed this way.',
-    access: 'service',
+    access: ['scep'],
     request: ReplyToSign,
     response: SignedReply,
   },
   findScepCertificate: {
     summary: 'Look up the issuer and serial number of a GetCert or GetCRL.',
-    access: 'service',
+    access: ['scep'],
     request: CertificateQuery,
     response: CertificateFound,
   },

@@ -1,26 +1,31 @@
 import { z } from 'zod';
+import { CRL } from '../protocols/crl.js';
+import type { ProtocolDescriptor } from '../protocols/descriptor.js';
+import { PROTOCOLS } from '../protocols/index.js';
+import { OCSP } from '../protocols/ocsp.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-/** Paths of the device port that SCEP, CMP and the health checks answer. */
-const OTHER_SERVICES_PATHS =
-  /^\/(scep|cmp|\.well-known\/cmp|certsrv\/mscep|cgi-bin\/pkiclient\.exe|healthz|readyz)(\/|$)/i;
+const HEALTH_PATHS = ['/healthz', '/readyz'];
 
 /** Certificates hold URLs as ASCII. */
 const urls = z.array(
   field.url.regex(/^[!-~]+$/, 'must be ASCII with no spaces: write a space as %20'),
 );
 
-const paths = z.array(
-  z
-    .string()
-    .regex(/^\/[^?#\p{Cc}\p{Cs}]{0,255}$/u, 'must be a path such as /CertEnroll/lab.crl')
-    .refine((path) => !OTHER_SERVICES_PATHS.test(path), 'is a path of another service'),
-);
-const crlPaths = paths.refine(
-  (list) => !list.some((path) => /^\/+ocsp(\/|$)/i.test(path)),
-  'must not be below /ocsp',
-);
+/** An extra path must not hide one that another protocol or a health check answers. */
+function extraPaths(own: ProtocolDescriptor) {
+  const others = Object.values(PROTOCOLS).filter((descriptor) => descriptor !== own);
+  const reserved = [...HEALTH_PATHS, ...others.flatMap(({ reservedPaths }) => reservedPaths)];
+  const isFree = (path: string) =>
+    !reserved.some((each) => `${path.toLowerCase().replace(/^\/+/, '/')}/`.startsWith(`${each}/`));
+  return z.array(
+    z
+      .string()
+      .regex(/^\/[^?#\p{Cc}\p{Cs}]{0,255}$/u, 'must be a path such as /CertEnroll/lab.crl')
+      .refine(isFree, 'is a path of another service'),
+  );
+}
 
 export const OcspSettings = field.message('OcspSettings', "An authority's OCSP settings.", {
   signer: z
@@ -34,20 +39,8 @@ export const OcspSettings = field.message('OcspSettings', "An authority's OCSP s
   requireNonce: z.boolean().optional().describe('Refuse a request that has no nonce.'),
   signerLifetime: field.lifetime.optional().describe("Of a delegated responder's certificate."),
   extraUrls: urls.optional().describe('More OCSP URLs to put into certificates.'),
-  extraPaths: paths.optional().describe('More paths at which OCSP is served.'),
+  extraPaths: extraPaths(OCSP).optional().describe('More paths at which OCSP is served.'),
 });
-export const OCSP_DEFAULTS: Required<z.infer<typeof OcspSettings>> = {
-  signer: 'ca',
-  responderId: 'key',
-  signatureHash: 'sha256',
-  validity: '1h',
-  includeCertificates: true,
-  requireNonce: false,
-  signerLifetime: '30d',
-  extraUrls: [],
-  extraPaths: [],
-};
-
 /** Leaves room to count on in a JavaScript number. */
 export const HIGHEST_MINIMUM_CRL_NUMBER = 2 ** 46;
 
@@ -62,17 +55,8 @@ export const CrlSettings = field.message('CrlSettings', "An authority's CRL sett
     .optional()
     .describe('For an imported CA: above the numbers that it has used elsewhere.'),
   extraUrls: urls.optional().describe('More CDP URLs to put into certificates.'),
-  extraPaths: crlPaths.optional().describe('More paths at which the CRL is served.'),
+  extraPaths: extraPaths(CRL).optional().describe('More paths at which the CRL is served.'),
 });
-export const CRL_DEFAULTS: Required<z.infer<typeof CrlSettings>> = {
-  validity: '1d',
-  delta: false,
-  deltaValidity: '1h',
-  minimumNumber: 1,
-  extraUrls: [],
-  extraPaths: [],
-};
-
 /** Enough for an index.txt of a quarter of a million certificates, and for more without names. */
 export const MAX_STATUS_FILE_BYTES = 32 * 1024 * 1024;
 export const statusFile = z.string().max(MAX_STATUS_FILE_BYTES);
@@ -150,37 +134,37 @@ export const statusApi = defineApi('Status', 'CRLs, and what the OCSP responder 
   },
   getCrl: {
     summary: "Get an authority's CRL, which shows every revocation made before the call.",
-    access: 'service',
+    access: ['scep'],
     request: z.strictObject(crlRequest),
     response: z.strictObject({ crl: field.bytes }),
   },
   refreshCrl: {
     summary: 'Bring the stored CRL up to date, for a caller that reads it from Postgres.',
-    access: 'service',
+    access: ['ocsp'],
     request: z.strictObject(crlRequest),
     response: z.strictObject({ crl: field.bytes.optional().describe('If one had to be issued.') }),
   },
   getFaultyCrl: {
     summary: 'Get a CRL that is spoiled as a fault says.',
-    access: 'service',
+    access: ['ocsp'],
     request: z.strictObject({ ...crlRequest, faultId: field.text }),
     response: z.strictObject({ crl: field.bytes }),
   },
   signOcspResponse: {
     summary: 'Sign OCSP response data, and nothing of any other shape.',
-    access: 'service',
+    access: ['ocsp'],
     request: SignOcspRequest,
     response: z.strictObject({ algorithm: field.bytes, signature: field.bytes }),
   },
   certifyResponder: {
     summary: "Certify a responder's own key for OCSP signing.",
-    access: 'service',
+    access: ['ocsp'],
     request: CertifyResponderRequest,
     response: z.strictObject({ certificate: field.bytes }),
   },
   checkOcspSigning: {
     summary: 'Succeed if the CA can sign for the responder now.',
-    access: 'service',
+    access: ['ocsp'],
     request: field.Empty,
     response: field.Empty,
   },

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ENROLLMENT_FRONT_ENDS } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -7,16 +8,7 @@ const SystemView = field.message('SystemInfo', 'The server that answered.', {
   time: field.time.describe("The server's clock, to compare a device's with."),
   publicUrl: z.string().describe('Where devices reach this lab.'),
   defaultAuthority: z.string().optional(),
-  urls: z
-    .strictObject({
-      scep: z.string(),
-      cmp: z.string(),
-      ocsp: z.string(),
-      crl: z.string(),
-      certificate: z.string(),
-    })
-    .optional()
-    .describe('Those of the default authority.'),
+  urls: z.strictObject(field.authorityUrls).optional().describe('Those of the default authority.'),
 });
 export type SystemView = z.infer<typeof SystemView>;
 
@@ -30,7 +22,7 @@ export const systemApi = defineApi('System', 'The server itself.', {
   },
   checkEnrollment: {
     summary: 'Fail unless the CA could store a certificate now.',
-    access: 'service',
+    access: ENROLLMENT_FRONT_ENDS,
     request: field.Empty,
     response: field.Empty,
   },

@@ -5,7 +5,8 @@ import { defineApi, ROLES } from './operation.js';
 const role = z
   .enum(ROLES)
   .describe(
-    'read-only sees no secret; service is for front ends, and can neither read nor administer.',
+    'admin may do everything. read-only may read all but secrets. A role named after a front end ' +
+      "has only that front end's calls, and service has those of all front ends.",
   );
 
 export const TokenView = field.message('Token', 'A token for the API.', {

@@ -1,5 +1,6 @@
 import { explain } from '../base/errors.js';
 import type { Exchange } from '../front-end/exchange.js';
+import { EXCHANGE_PROTOCOLS } from '../protocols/index.js';
 import type { Logger, LogLevel } from '../runtime/log.js';
 import type { KeptExchange } from './kept.js';
 import { describeParty } from './party.js';
@@ -10,7 +11,9 @@ export function logExchange(log: Logger, { exchange, milliseconds, skipped }: Ke
   const { protocol, operation, request, authority, device, outcome, error, fault } = exchange;
   const who = describeParty({ protocol, device, source: request.source });
   const whom = authority ? ` to ${authority}` : '';
-  const parts = [`${protocol.toUpperCase()} ${operation} from ${who}${whom}${result(exchange)}`];
+  const parts = [
+    `${EXCHANGE_PROTOCOLS[protocol].label} ${operation} from ${who}${whom}${result(exchange)}`,
+  ];
   if (fault) parts.push(`[fault: ${fault}]`);
   for (const warning of exchange.warnings ?? []) parts.push(`[warning: ${warning}]`);
   if (skipped > 0) parts.push(`[sampled: stands for ${skipped} more]`);

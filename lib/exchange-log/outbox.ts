@@ -4,7 +4,7 @@ import { messageOf, toPkilabError } from '../base/errors.js';
 import { BUDGETS, type Budget, type NewExchange } from '../contract/exchanges.js';
 import type { CaClient } from '../contract/index.js';
 import type { Logger } from '../runtime/log.js';
-import { budgetOf, type KeptExchange } from './kept.js';
+import type { KeptExchange } from './kept.js';
 import { MOST_RAW_BYTES, toRecord } from './record.js';
 
 /** For each budget. */
@@ -63,7 +63,7 @@ export class Outbox {
   }
 
   private roomOf({ exchange }: KeptExchange): Room {
-    return this.rooms.get(budgetOf(exchange)) ?? new Room();
+    return this.rooms.get(exchange.budget) ?? new Room();
   }
 
   private sendAfter(delay: number): void {

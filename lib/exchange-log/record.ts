@@ -3,15 +3,9 @@ import { formatTime } from '../base/clock.js';
 import { messageOf, type PkilabError } from '../base/errors.js';
 import type { ExchangeMessage, NewExchange } from '../contract/exchanges.js';
 import type { DecodedField, Exchange } from '../front-end/exchange.js';
-import { budgetOf, type KeptExchange } from './kept.js';
+import type { KeptExchange } from './kept.js';
 import { summaryOf } from './log-line.js';
-import {
-  harmlessHeaders,
-  harmlessTarget,
-  messageOfRequest,
-  reasonToWithhold,
-  SECRET_INSIDE,
-} from './redaction.js';
+import { harmlessHeaders, harmlessTarget, reasonToWithhold, SECRET_INSIDE } from './redaction.js';
 import { storable } from './storable.js';
 
 export const MOST_RAW_BYTES = 64 * 1024;
@@ -24,7 +18,7 @@ export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange):
   const { protocol, outcome, answer, error, authority, device, fault } = exchange;
   const decoded = decode(exchange);
   return {
-    budget: budgetOf(exchange),
+    budget: exchange.budget,
     at: formatTime(at),
     protocol,
     operation: name(exchange.operation),
@@ -62,9 +56,9 @@ function decode(exchange: Exchange): { request: DecodedField[]; reply: DecodedFi
 
 function describeRequest(exchange: Exchange, decoded: DecodedField[]): ExchangeMessage {
   const { request } = exchange;
-  const message = messageOfRequest(exchange);
+  const message = exchange.requestBytes ?? request.body;
   return {
-    startLine: storable(`${request.method} ${harmlessTarget(request)}`),
+    startLine: storable(`${request.method} ${harmlessTarget(exchange)}`),
     headers: lines(harmlessHeaders(request)),
     decoded: lines(decoded),
     ...raw(message, reasonToWithhold(exchange, message)),

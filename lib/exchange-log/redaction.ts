@@ -23,9 +23,6 @@ const HARMLESS_HEADERS = new Set([
   'via',
   'x-forwarded-for',
 ]);
-const SCEP_OPERATION = /^operation=(PKIOperation|Get(Next)?CA(Caps|Cert|CertChain))$/i;
-const SCEP_MESSAGE = /^message=/i;
-
 /** The DER of PKCS#9 challengePassword's object identifier. */
 const CHALLENGE_PASSWORD = Buffer.from('06092a864886f70d010907', 'hex');
 const SEQUENCE = 0x30;
@@ -38,25 +35,11 @@ export function harmlessHeaders({ headers }: DeviceRequest): DecodedField[] {
   ]);
 }
 
-/** Of a query only SCEP's operation is shown. Its message is kept, or not, as a body would be. */
-export function harmlessTarget({ path, query }: DeviceRequest): string {
-  if (query === '') return path;
-  const shown = query.split('&', 8).map((parameter) => {
-    if (SCEP_OPERATION.test(parameter)) return parameter;
-    return SCEP_MESSAGE.test(parameter) ? 'message=…' : '…';
-  });
-  return `${path}?${shown.join('&')}`;
-}
-
-/** The protocol message as it was sent: the body, or the parameter of SCEP's GET. */
-export function messageOfRequest({ protocol, request }: Exchange): Buffer {
-  if (protocol !== 'scep' || request.body.length > 0) return request.body;
-  const parameters = request.query.split('&');
-  if (!parameters.some((parameter) => /^operation=PKIOperation$/i.test(parameter))) {
-    return request.body;
-  }
-  const message = parameters.find((parameter) => SCEP_MESSAGE.test(parameter));
-  return Buffer.from(message?.replace(SCEP_MESSAGE, '') ?? '', 'latin1');
+export function harmlessTarget({
+  request: { path, query },
+  harmlessQuery = '…',
+}: Exchange): string {
+  return query === '' ? path : `${path}?${harmlessQuery}`;
 }
 
 export const SECRET_INSIDE = 'The bytes could give a secret away.';
@@ -66,7 +49,7 @@ export function reasonToWithhold(exchange: Exchange, message: Buffer): string | 
   if (exchange.withholdBytes) return SECRET_INSIDE;
   const der = message[0] === SEQUENCE ? message : fromBase64(message);
   if (der.includes(CHALLENGE_PASSWORD)) return SECRET_INSIDE;
-  if (exchange.protocol === 'http' || !beginsLikeProtocolMessage(der)) {
+  if (!beginsLikeProtocolMessage(der)) {
     return 'The bytes are not a protocol message, so they could hold anything, even a secret.';
   }
   return undefined;

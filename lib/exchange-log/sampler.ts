@@ -1,5 +1,5 @@
 import type { Exchange } from '../front-end/exchange.js';
-import { budgetOf } from './kept.js';
+import { EXCHANGE_PROTOCOL_NAMES, type ExchangeProtocol } from '../protocols/index.js';
 
 /** So many of one kind are kept in a row, and after that so many each second. */
 export const BURST = 200;
@@ -34,13 +34,9 @@ const lanes = () => ({ served: new Lane(), failed: new Lane() });
 
 /** Decides which exchanges are kept. Passing one over allocates nothing. */
 export class Sampler {
-  private readonly lanes = {
-    scep: lanes(),
-    cmp: lanes(),
-    ocsp: lanes(),
-    crl: lanes(),
-    http: lanes(),
-  };
+  private readonly lanes = Object.fromEntries(
+    EXCHANGE_PROTOCOL_NAMES.map((protocol) => [protocol, lanes()]),
+  ) as Record<ExchangeProtocol, ReturnType<typeof lanes>>;
   private readonly allLanes = Object.values(this.lanes).flatMap((pair) => Object.values(pair));
 
   constructor(private readonly keep: Keep) {}
@@ -49,7 +45,7 @@ export class Sampler {
     const milliseconds = performance.now() - exchange.startedAt;
     const { served, failed } = this.lanes[exchange.protocol];
     const lane = exchange.outcome === 'failed' ? failed : served;
-    const alwaysKept = exchange.fault !== undefined || budgetOf(exchange) === 'enrollments';
+    const alwaysKept = exchange.fault !== undefined || exchange.budget === 'enrollments';
     if (alwaysKept || lane.admits(exchange)) {
       this.keep(exchange, milliseconds, 0);
       return 'noneLeftOut';

@@ -173,6 +173,7 @@ export class DeviceServer {
     if (status === 503) answer.headers['Retry-After'] = '1';
     this.services?.exchanges.record({
       protocol: 'http',
+      budget: 'other',
       operation: request.method,
       request,
       answer,

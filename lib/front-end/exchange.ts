@@ -1,5 +1,6 @@
 import type { PkilabError } from '../base/errors.js';
-import type { Protocol } from '../contract/faults.js';
+import type { Budget } from '../contract/exchanges.js';
+import type { ExchangeProtocol } from '../protocols/index.js';
 import type { DeviceAnswer, DeviceRequest } from './http.js';
 
 /** One line of an exchange's decoded view. */
@@ -7,11 +8,19 @@ export type DecodedField = readonly [label: string, value: string];
 
 /** What a front end tells of one request and its reply. No part of it may hold a secret. */
 export interface Exchange {
-  /** `http` is for a request that no front end claimed. */
-  protocol: Protocol | 'http';
+  protocol: ExchangeProtocol;
+  /**
+   * The share of the log's space that it counts against. `enrollments` is never sampled, so it is
+   * only for what succeeded and needed a secret or a certificate.
+   */
+  budget: Budget;
   /** Such as PKCSReq, kur, status or download. */
   operation: string;
   request: DeviceRequest;
+  /** The protocol message that the front end read, where that is not the request's body. */
+  requestBytes?: Buffer;
+  /** The query without anything that could be a secret. Unless given, none of it is shown. */
+  harmlessQuery?: string;
   answer: DeviceAnswer;
   /** `performance.now()` on arrival. */
   startedAt: number;

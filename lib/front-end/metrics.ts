@@ -1,4 +1,5 @@
 import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
+import { isEnrollmentProtocol } from '../protocols/index.js';
 import type { Exchange } from './exchange.js';
 
 /** One server's Prometheus metrics. */
@@ -29,7 +30,7 @@ export function createMetrics(): Metrics {
   const tallies = exchangeTallies(registry);
   const enrollmentSeconds = new Histogram({
     name: 'pkilab_enrollment_duration_seconds',
-    help: 'Time to answer a SCEP or CMP message.',
+    help: 'Time to answer a message of an enrollment protocol.',
     labelNames: ['protocol'],
     buckets: ENROLLMENT_SECONDS,
     registers,
@@ -53,7 +54,7 @@ export function createMetrics(): Metrics {
       const tally = tallies(protocol, error?.code ?? outcome);
       tally.count += 1;
       tally.milliseconds += milliseconds;
-      if (protocol === 'scep' || protocol === 'cmp') {
+      if (isEnrollmentProtocol(protocol)) {
         enrollmentSeconds.observe({ protocol }, milliseconds / 1000);
       }
     },

@@ -1,25 +1,25 @@
+// The faults that all protocols share. A front end calls one function before it handles a request,
+// and the other after.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDuration } from '../base/duration.js';
 import type { FaultView } from '../contract/faults.js';
-import { textReply, type DeviceAnswer } from './http.js';
+import { textReply, type DeviceAnswer, type DeviceReply } from './http.js';
 
-/** Acts out the faults that all protocols share. Any other fault is left to `handle`. */
-export async function withTransportFault(
+/** Waits out a delay. Returns an answer if the fault keeps the request from being handled at all. */
+export async function interruptionBy(
   fault: FaultView | undefined,
-  handle: () => Promise<DeviceAnswer>,
-): Promise<DeviceAnswer> {
-  switch (fault?.kind) {
-    case 'drop':
-      return 'drop';
-    case 'drop-reply':
-      await handle();
-      return 'drop';
-    case 'http-error':
-      return textReply(fault.status ?? 503, `This error is on purpose: fault ${fault.id}.`);
-    case 'delay':
-      await sleep(parseDuration(fault.delay ?? '0s'), undefined, { ref: false });
-      return handle();
-    default:
-      return handle();
+): Promise<DeviceAnswer | undefined> {
+  if (fault?.kind === 'drop') return 'drop';
+  if (fault?.kind === 'http-error') {
+    return textReply(fault.status ?? 503, `This error is on purpose: fault ${fault.id}.`);
   }
+  if (fault?.kind === 'delay') {
+    await sleep(parseDuration(fault.delay ?? '0s'), undefined, { ref: false });
+  }
+  return undefined;
+}
+
+/** The reply, unless the fault is to lose it now that the request has been handled. */
+export function unlessLost(reply: DeviceReply, fault: FaultView | undefined): DeviceAnswer {
+  return fault?.kind === 'drop-reply' ? 'drop' : reply;
 }

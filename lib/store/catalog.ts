@@ -5,10 +5,10 @@ import {
   type AuthoritySettings,
   type StoredSettings,
 } from '../contract/authority-settings.js';
-import type { Protocol } from '../contract/faults.js';
 import type { ProfileSettings } from '../contract/profiles.js';
 import { parseCertificate, type Certificate } from '../pkix/certificate.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
+import type { Protocol } from '../protocols/index.js';
 import { onlyRow, type Database, type Sql } from './database.js';
 
 export interface AuthorityRow {
@@ -160,7 +160,7 @@ export class Catalog {
 /** Reads the catalog afresh. A transaction that changes it sees its own changes this way. */
 export async function loadCatalog(sql: Sql): Promise<Catalog> {
   // The version is read first, so a change made meanwhile can only cause one reload too many.
-  const version = await readVersion(sql);
+  const version = await readCatalogVersion(sql);
   const [authorities, profiles, agents, faults] = await sql.batch([
     sql<AuthorityRow[]>`
       select a.*, c.revoked_at, c.reason
@@ -176,23 +176,23 @@ export async function loadCatalog(sql: Sql): Promise<Catalog> {
   return new Catalog({ version, authorities, profiles, agents, faults });
 }
 
-async function readVersion(sql: Sql): Promise<number> {
+export async function readCatalogVersion(sql: Sql): Promise<number> {
   const rows = await sql<{ catalogVersion: number }[]>`select catalog_version from lab`;
   return onlyRow(rows).catalogVersion;
 }
 
 /**
- * Never stale, at the cost of one tiny query shared among callers. A later step of the same device
- * request can spare that query, by naming the version that its first step read.
+ * Returns a catalog that holds every change committed before the call. That costs one small query,
+ * which concurrent callers share. A change that commits later is not in it, so whatever waits for a
+ * lock and then issues must look again.
  */
-export type CatalogReader = (versionRead?: number) => Promise<Catalog>;
+export type CatalogReader = () => Promise<Catalog>;
 
 export function catalogReader(database: Database): CatalogReader {
   let cached: Catalog | undefined;
-  const read = coalesce(async () => {
-    if (cached?.version !== (await readVersion(database))) cached = await loadCatalog(database);
+  return coalesce(async () => {
+    if (cached?.version !== (await readCatalogVersion(database)))
+      cached = await loadCatalog(database);
     return cached;
   });
-  return (versionRead) =>
-    cached && cached.version === versionRead ? Promise.resolve(cached) : read();
 }

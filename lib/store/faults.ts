@@ -1,6 +1,7 @@
 import { formatOptionalTime, formatTime } from '../base/clock.js';
 import type { FaultQuery } from '../contract/enrollment.js';
-import type { FaultKind, FaultOptions, FaultView, Protocol } from '../contract/faults.js';
+import type { FaultOptions, FaultView } from '../contract/faults.js';
+import { isEnrollmentProtocol, type FaultKind, type Protocol } from '../protocols/index.js';
 import type { Catalog } from './catalog.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
@@ -90,7 +91,7 @@ export async function takeFault(
 function authoritiesInScope(catalog: Catalog, protocol: Protocol, name?: string): number[] {
   const authority = catalog.authorities.find((each) => each.name === name);
   if (!authority) return [];
-  return protocol === 'scep' || protocol === 'cmp' ? catalog.lineageIds(authority) : [authority.id];
+  return isEnrollmentProtocol(protocol) ? catalog.lineageIds(authority) : [authority.id];
 }
 
 export function faultView(row: FaultRow, catalog: Catalog, now: Date): FaultView {

@@ -1,12 +1,13 @@
 import { PkilabError } from '../base/errors.js';
 import type { RequestView } from '../contract/requests.js';
 import type { Digest } from '../pkix/digests.js';
+import type { EnrollmentProtocol } from '../protocols/index.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 import { pageById, parseId, type Page, type PageRequest } from './pages.js';
 
 export interface NewRequest {
   authorityId: number;
-  protocol: 'scep' | 'cmp';
+  protocol: EnrollmentProtocol;
   transactionId: string;
   subject: Buffer;
   altNames: Buffer | null;

@@ -1,4 +1,4 @@
-import type { FaultKind, Protocol } from '../contract/faults.js';
+import type { FaultKind, Protocol } from '../protocols/index.js';
 import { loadCatalog, type Catalog } from './catalog.js';
 import type { Revocation } from './certificates.js';
 import type { Database, Sql } from './database.js';

@@ -1,15 +1,15 @@
 // The one way into a handler. REST, gRPC and direct calls all pass here, so they behave alike.
 import { PkilabError, toPkilabError } from '../base/errors.js';
 import type { CaHandlers } from '../contract/index.js';
-import type { Call } from '../contract/operation.js';
+import { rolesWith, type Call } from '../contract/operation.js';
 import type { Message } from './fields.js';
-import { ROLES_WITH_ACCESS, type WireOperation } from './operations.js';
+import type { WireOperation } from './operations.js';
 import { validateRequest } from './validate.js';
 
 type Handler = (request: Message, call: Call) => unknown;
 
 export function authorize({ name, access }: WireOperation, { role }: Call): void {
-  const roles = ROLES_WITH_ACCESS[access];
+  const roles = rolesWith(access);
   if (roles.includes(role)) return;
   throw new PkilabError('forbidden', `A ${role} token may not call ${name}.`, {
     hint: `Use a token with the ${roles.join(' or ')} role.`,

@@ -1,5 +1,5 @@
 import { APIS } from '../contract/index.js';
-import type { Access, Api, Operation, Role } from '../contract/operation.js';
+import type { Api, Operation } from '../contract/operation.js';
 
 export const API_PREFIX = '/api/v1';
 export const PROTO_PACKAGE = 'pkilab.v1';
@@ -17,12 +17,6 @@ export interface WireOperation extends Operation {
   service: string;
   rpc: string;
 }
-
-export const ROLES_WITH_ACCESS: Record<Access, readonly Role[]> = {
-  admin: ['admin'],
-  read: ['admin', 'read-only'],
-  service: ['admin', 'service'],
-};
 
 export const PATH_FIELD = /\{(\w+)\}/g;
 

@@ -2,9 +2,14 @@ import type { Clock } from '../../lib/base/clock.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import type { Throttle } from '../../lib/runtime/throttle.js';
 import { appendAudit } from '../../lib/store/audit.js';
-import { loadCatalog, type Catalog, type CatalogReader } from '../../lib/store/catalog.js';
+import {
+  loadCatalog,
+  readCatalogVersion,
+  type Catalog,
+  type CatalogReader,
+} from '../../lib/store/catalog.js';
 import type { Database, Transaction } from '../../lib/store/database.js';
-import { lockUntilCommit } from '../../lib/store/locks.js';
+import { joinIssuance, lockUntilCommit } from '../../lib/store/locks.js';
 import { inTransaction } from '../../lib/store/transaction.js';
 import type { KeyStore } from './keys/key-store.js';
 import type { Vault } from './keys/vault.js';
@@ -37,10 +42,9 @@ export async function change<Result>(
   ca: Ca,
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
-  catalogVersion?: number,
 ): Promise<Result> {
   const { vault, keys, publicUrl } = ca;
-  const catalog = await ca.catalog(catalogVersion);
+  const catalog = await ca.catalog();
   return inTransaction(ca.database, (tx) =>
     work({ tx, catalog, actor, now: ca.clock.now(), vault, keys, publicUrl }),
   );
@@ -75,4 +79,14 @@ export interface Job {
 export async function lockCatalog(change: Change): Promise<void> {
   lockUntilCommit(change.tx, 'authorities and profiles');
   await reloadCatalog(change);
+}
+
+/**
+ * Call it before signing a certificate, after the locks of its device and key. It brings the
+ * catalog up to date, and from here until the commit no authority can be revoked.
+ */
+export async function beginIssuance(change: Change): Promise<void> {
+  joinIssuance(change.tx);
+  const version = await readCatalogVersion(change.tx);
+  if (version !== change.catalog.version) await reloadCatalog(change);
 }

@@ -3,7 +3,7 @@ import type { CmpCheck } from '../../lib/contract/cmp.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import type { FrontEndContext } from '../../lib/front-end/front-end.js';
 import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
-import { withTransportFault } from '../../lib/front-end/transport-faults.js';
+import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
 import { encodeHeader } from '../../lib/pkix/cmp/header.js';
 import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
@@ -36,10 +36,10 @@ export class Conversation {
     try {
       const check = (this.check = await ca.checkCmpMessage({ authority, message, source }));
       this.fault = await takeFault(ca, check, this.incoming);
-      return await withTransportFault(this.fault, async () => {
-        this.response = await this.respond(check);
-        return this.sendProtected(check, this.response);
-      });
+      const interruption = await interruptionBy(this.fault);
+      if (interruption) return interruption;
+      this.response = await this.respond(check);
+      return unlessLost(await this.sendProtected(check, this.response), this.fault);
     } catch (error) {
       // Only the CA can protect a reply, and it is the CA that has failed.
       this.response = errorResponse(this.incoming.flaw ?? toPkilabError(error));

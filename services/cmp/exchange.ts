@@ -23,16 +23,20 @@ export function exchangeOf(
   const faults = [conversation.fault, response?.fault].flatMap((fault) => fault?.kind ?? []);
   const isMac = hasMac(incoming);
   const isSecretInside = mayHoldSecret(incoming) || (isMac && check?.reference === undefined);
+  const outcome = outcomeOf(response);
   return {
     protocol: 'cmp',
+    budget: outcome === 'failed' ? 'refusals' : 'enrollments',
     operation: message?.type ?? 'unreadable',
-    request: isMac ? { ...request, body: withoutMac(request.body) } : request,
+    request,
+    requestBytes: isMac ? withoutMac(request.body) : undefined,
     answer: isMac && reply && answer !== 'drop' ? { ...answer, body: withoutMac(reply) } : answer,
-    outcome: outcomeOf(response),
+    outcome,
     summary: response?.summary,
     error: response?.error,
     authority: check?.authority,
-    device: response?.device ?? response?.error?.device ?? check?.device,
+    device:
+      response?.device ?? response?.error?.device ?? check?.device ?? conversation.fault?.device,
     algorithms: algorithmsOf(incoming),
     warnings: [
       ...(header ? headerWarnings(header, now) : []),

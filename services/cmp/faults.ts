@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { CmpCheck } from '../../lib/contract/cmp.js';
-import { REPLY_FAULTS, TRANSPORT_FAULTS, type FaultView } from '../../lib/contract/faults.js';
+import type { FaultView } from '../../lib/contract/faults.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
 import { transactionIdOf } from '../../lib/pkix/cmp/message.js';
 import { withLastBitFlipped } from '../../lib/pkix/spoil.js';
+import { REPLY_FAULTS, TRANSPORT_FAULTS } from '../../lib/protocols/fault-kinds.js';
 import type { Incoming } from './incoming.js';
 
 /** The one place where the front end misbehaves: what a fault does to a reply. */

@@ -42,6 +42,7 @@ function refuseMethod({ exchanges }: FrontEndContext, request: DeviceRequest): D
   const answer = { ...textReply(405, explain(error)), headers: { allow: 'POST' } };
   exchanges.record({
     protocol: 'cmp',
+    budget: 'refusals',
     operation: request.method,
     request,
     answer,

@@ -38,7 +38,7 @@ export function labelsOf(cipher: Cipher | undefined, digest: Digest | undefined)
 }
 
 /** Returns the warnings, or throws where the authority refuses one of these. */
-export function judgeAlgorithms(labels: string[], setting: Setting, authority: string): string[] {
+export function checkAlgorithms(labels: string[], setting: Setting, authority: string): string[] {
   const refused = setting === 'modern' ? labels.filter((label) => OLD.has(label)) : [];
   if (refused.length > 0) {
     throw new PkilabError(

@@ -4,21 +4,31 @@ import type { DecodedField } from '../../lib/front-end/exchange.js';
 import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
 import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
+import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import type { CertificateId } from '../../lib/pkix/cms/identifiers.js';
 import { fingerprint } from '../../lib/pkix/digests.js';
 import { ExtensionOid, readBasicConstraints, type Extension } from '../../lib/pkix/extensions.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatTransactionId } from '../../lib/pkix/scep/header.js';
+import type { PkiMessage } from '../../lib/pkix/scep/message.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { signatureScheme } from '../../lib/pkix/signatures.js';
 import { labelsOf } from './algorithms.js';
-import type { Seen } from './notes.js';
-import type { Verdict } from './reply.js';
+import type { CertRep } from './cert-rep.js';
+
+/** As much of a request as could be read. */
+export interface ParsedRequest {
+  bytes?: Buffer;
+  message?: PkiMessage;
+  envelope?: Envelope;
+  signer?: Certificate;
+  certificateRequest?: CertificateRequest;
+}
 
 type Line = readonly [label: string, value: string | undefined];
 
-export function decodeRequest(seen: Seen): DecodedField[] {
-  const { message, envelope, signer, certificateRequest } = seen;
+export function decodeRequest(parsed: ParsedRequest): DecodedField[] {
+  const { message, envelope, signer, certificateRequest } = parsed;
   if (!message) return [];
   const recipients = envelope?.recipients ?? [];
   return filled([
@@ -60,10 +70,10 @@ function extensionName({ oid }: Extension): string {
   return Object.entries(ExtensionOid).find(([, known]) => known === oid)?.[0] ?? oid;
 }
 
-export function decodeReply(verdict: Verdict | undefined, sent: readonly Buffer[]): DecodedField[] {
-  const failure = verdict?.status === 'FAILURE' ? verdict : undefined;
+export function decodeReply(certRep: CertRep | undefined, sent: readonly Buffer[]): DecodedField[] {
+  const failure = certRep?.status === 'FAILURE' ? certRep : undefined;
   return filled([
-    ['Status', verdict?.status],
+    ['Status', certRep?.status],
     ['Fail info', failure?.failInfo],
     ['Fail info text', failure?.failInfoText],
     ...sent.map(parseCertificate).flatMap(certificateLines),

@@ -21,11 +21,11 @@ const FETCH_CA_AGAIN =
 export function decryptRequest(
   envelope: Envelope,
   addressee: ScepAddressee,
-): { request: CertificateRequest; digest: Digest } {
+): { csr: CertificateRequest; digest: Digest } {
   const { bytes } = decryptElement(envelope, addressee);
   try {
-    const request = parseCertificateRequest(bytes);
-    return { request, digest: verifyCertificateRequest(request) };
+    const csr = parseCertificateRequest(bytes);
+    return { csr, digest: verifyCertificateRequest(csr) };
   } catch (thrown) {
     const { code, message, hint } = toPkilabError(thrown);
     if (code === 'malformed' || code === 'tooLarge') throw holdsNo('PKCS#10 certificate request');

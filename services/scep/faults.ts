@@ -1,57 +1,52 @@
-// The one seam at which faults enter SCEP. Those that change what is issued fire in the CA.
+// The faults that the SCEP front end acts out. Those that change what is issued fire in the CA.
 import { randomBytes } from 'node:crypto';
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { FaultQuery } from '../../lib/contract/enrollment.js';
-import {
-  REPLY_FAULTS,
-  TRANSPORT_FAULTS,
-  type FaultKind,
-  type FaultView,
-} from '../../lib/contract/faults.js';
-import type { ScepAddressee, ScepAuthority } from '../../lib/contract/scep.js';
-import type { DeviceAnswer } from '../../lib/front-end/http.js';
-import { withTransportFault } from '../../lib/front-end/transport-faults.js';
+import type { FaultView } from '../../lib/contract/faults.js';
+import type {
+  ReplyToSign,
+  ScepAddressee,
+  ScepAuthority,
+  SignedReply,
+} from '../../lib/contract/scep.js';
 import { NONCE_SIZE } from '../../lib/pkix/scep/header.js';
-import type { Order } from './open.js';
+import { withLastBitFlipped } from '../../lib/pkix/spoil.js';
+import { REPLY_FAULTS, TRANSPORT_FAULTS } from '../../lib/protocols/fault-kinds.js';
+import type { ScepContext } from './context.js';
 import { isServerTrouble } from './refusal.js';
-import type { SignReply } from './reply.js';
-import type { Visit } from './visit.js';
+import type { ScepRequest } from './request.js';
 
 const MESSAGE_FAULTS = [...TRANSPORT_FAULTS, ...REPLY_FAULTS];
 
 /** A lost reply is saved for a pkiMessage, or the GetCACaps ahead of that would use it up. */
 const DISCOVERY_FAULTS = TRANSPORT_FAULTS.filter((kind) => kind !== 'drop-reply');
 
-/** Answers a pkiMessage as the fault that applies to it wants, or plainly if none does. */
-export async function withMessageFault(
-  visit: Visit,
+/** Fires the fault that applies to a pkiMessage, if one does. */
+export async function messageFault(
+  context: ScepContext,
   { authority, mayHaveFault }: ScepAddressee,
-  order: Order | PkilabError,
-  answer: (sign: SignReply) => Promise<DeviceAnswer>,
-): Promise<DeviceAnswer> {
-  const sign: SignReply = (reply) => visit.ca.signScepReply(reply);
-  if (!mayHaveFault) return answer(sign);
-  const fault = await takeFault(visit, { kinds: MESSAGE_FAULTS, authority, ...cluesIn(order) });
-  return withTransportFault(fault, () => answer(distorted(sign, fault?.kind)));
+  request: ScepRequest | PkilabError,
+): Promise<FaultView | undefined> {
+  if (!mayHaveFault) return undefined;
+  return takeFault(context, { kinds: MESSAGE_FAULTS, authority, ...cluesIn(request) });
 }
 
 /** The same for GetCACaps and the like, which do not tell what device is asking. */
-export async function withDiscoveryFault(
-  visit: Visit,
+export async function discoveryFault(
+  context: ScepContext,
   { name: authority, mayHaveFault }: ScepAuthority,
-  answer: () => Promise<DeviceAnswer>,
-): Promise<DeviceAnswer> {
-  if (!mayHaveFault) return answer();
-  return withTransportFault(await takeFault(visit, { kinds: DISCOVERY_FAULTS, authority }), answer);
+): Promise<FaultView | undefined> {
+  if (!mayHaveFault) return undefined;
+  return takeFault(context, { kinds: DISCOVERY_FAULTS, authority });
 }
 
 async function takeFault(
-  { ca, notes }: Visit,
+  { ca, exchange }: ScepContext,
   query: Omit<FaultQuery, 'protocol'>,
 ): Promise<FaultView | undefined> {
   try {
     const { fault } = await ca.takeFault({ protocol: 'scep', ...query });
-    if (fault) notes.noteFault(fault);
+    if (fault) exchange.noteFault(fault);
     return fault;
   } catch (thrown) {
     if (isServerTrouble(toPkilabError(thrown))) throw thrown;
@@ -61,23 +56,21 @@ async function takeFault(
 }
 
 /** What tells the CA which device is asking. */
-function cluesIn(order: Order | PkilabError): Partial<FaultQuery> {
-  if (order instanceof PkilabError) return {};
-  const serials = [order.signer.serial];
-  if (order.kind !== 'enroll') return { serials, transactionId: order.transactionId };
-  return { serials, subject: order.request.subject, altNames: order.request.altNames };
+function cluesIn(request: ScepRequest | PkilabError): Partial<FaultQuery> {
+  if (request instanceof PkilabError) return {};
+  const serials = [request.signer.serial];
+  if (request.kind !== 'enroll') return { serials, transactionId: request.transactionId };
+  return { serials, subject: request.csr.subject, altNames: request.csr.altNames };
 }
 
-function distorted(sign: SignReply, kind: FaultKind | undefined): SignReply {
-  if (kind === 'wrong-nonce') {
-    return (reply) => sign({ ...reply, recipientNonce: randomBytes(NONCE_SIZE) });
-  }
-  if (kind !== 'bad-signature') return sign;
-  return async (reply) => {
-    const signed = await sign(reply);
-    const signature = Buffer.from(signed.signature);
-    const last = signature.length - 1;
-    signature[last] = signature.readUInt8(last) ^ 1;
-    return { ...signed, signature };
-  };
+/** Has the CA sign a reply's attributes, and spoils them if the fault says so. */
+export async function signReply(
+  { ca }: ScepContext,
+  reply: ReplyToSign,
+  fault: FaultView | undefined,
+): Promise<SignedReply> {
+  const wrongNonce = fault?.kind === 'wrong-nonce' && { recipientNonce: randomBytes(NONCE_SIZE) };
+  const signed = await ca.signScepReply({ ...reply, ...wrongNonce });
+  if (fault?.kind !== 'bad-signature') return signed;
+  return { ...signed, signature: withLastBitFlipped(signed.signature) };
 }

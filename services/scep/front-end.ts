@@ -7,7 +7,7 @@ import {
   type DeviceRequest,
 } from '../../lib/front-end/http.js';
 import { discover } from './discovery.js';
-import { Notes } from './notes.js';
+import { ScepExchange } from './exchange.js';
 import { pkiOperation } from './pki-operation.js';
 import { checkRoute, routeOf, type Route } from './route.js';
 
@@ -42,20 +42,20 @@ async function serve(
   request: DeviceRequest,
   route: Route,
 ): Promise<DeviceAnswer> {
-  const notes = new Notes(request, route);
+  const exchange = new ScepExchange(request, route);
   let answer: DeviceAnswer;
   try {
     const operation = checkRoute(route, request);
-    const visit = { ca, clock, request, route, notes };
+    const context = { ca, clock, http: request, route, exchange };
     answer = await (operation === 'PKIOperation'
-      ? pkiOperation(visit)
-      : discover(visit, operation));
+      ? pkiOperation(context)
+      : discover(context, operation));
   } catch (thrown) {
     const error = toPkilabError(thrown);
-    notes.fail(error);
+    exchange.fail(error);
     answer = httpFailure(error);
   }
-  exchanges.record(notes.toExchange(answer));
+  exchanges.record(exchange.toExchange(answer));
   return answer;
 }
 

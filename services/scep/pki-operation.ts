@@ -1,44 +1,67 @@
+// A PKIOperation from start to end: read the pkiMessage, open it, ask the CA, and encode the reply.
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
+import type { EnrollmentOutcome } from '../../lib/contract/enrollment.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
 import type { DeviceAnswer } from '../../lib/front-end/http.js';
+import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
+import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
 import { readEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
 import { decodeBase64Message } from '../../lib/pkix/scep/base64.js';
 import { readPkiMessage, type PkiMessage } from '../../lib/pkix/scep/message.js';
-import { decide } from './decide.js';
-import { withMessageFault } from './faults.js';
-import { openMessage, type Order } from './open.js';
+import { formatSerial } from '../../lib/pkix/serials.js';
+import { SCEP } from '../../lib/protocols/scep.js';
+import { failure, type CertRep } from './cert-rep.js';
+import { blameUrl, type ScepContext } from './context.js';
+import { describeHolder } from './decoded-view.js';
+import { messageFault } from './faults.js';
+import { fetchCertificate, fetchCrl } from './get-cert.js';
 import { refuse } from './refusal.js';
-import { encodeReply, type Verdict } from './reply.js';
-import { blameUrl, type Visit } from './visit.js';
+import { encodeReply } from './reply.js';
+import { openMessage, type CertPoll, type PkcsReq, type ScepRequest } from './request.js';
+import { messageAsSent } from './route.js';
+
+const SUMMARIES = {
+  issued: (serial: string, holder: string) => `issued ${serial} to ${holder}`,
+  renewed: (serial: string, holder: string) => `renewed ${holder} with ${serial}`,
+  repeated: (serial: string, holder: string) => `sent ${serial} to ${holder}, issued before`,
+};
 
 /**
- * Answers a pkiMessage. Once the message can be read, every refusal is a signed FAILURE; what is
- * thrown from here becomes an HTTP error.
+ * Once the message can be read, every refusal is a signed FAILURE. What is thrown from here becomes
+ * an HTTP error.
  */
-export async function pkiOperation(visit: Visit): Promise<DeviceAnswer> {
-  const { notes } = visit;
-  const message = (notes.seen.message = readMessage(visit));
-  const envelope = attempt(() => (notes.seen.envelope = readEnvelopeOf(message)));
-  const addressee = await findAddressee(visit, notes.seen.envelope);
-  notes.authority = addressee.authority;
-  const order = attempt(() => openMessage(visit, message, envelope, addressee));
+export async function pkiOperation(context: ScepContext): Promise<DeviceAnswer> {
+  const { exchange } = context;
+  const message = (exchange.parsed.message = readMessage(context));
+  const envelope = attempt(() => (exchange.parsed.envelope = readEnvelopeOf(message)));
+  const addressee = await findAddressee(context, exchange.parsed.envelope);
+  exchange.authority = addressee.authority;
+  const request = attempt(() => openMessage(context, message, envelope, addressee));
 
-  return withMessageFault(visit, addressee, order, async (sign) => {
-    notes.verdict = await verdictOn(visit, message, addressee, order);
-    const opened = order instanceof PkilabError ? undefined : order;
-    const body = await encodeReply({ message, addressee, opened }, notes.verdict, sign);
-    return { status: 200, contentType: 'application/x-pki-message', body };
-  });
+  const fault = await messageFault(context, addressee, request);
+  const interruption = await interruptionBy(fault);
+  if (interruption) return interruption;
+
+  try {
+    if (request instanceof PkilabError) throw request;
+    exchange.certRep = await askCa(context, addressee, request);
+  } catch (thrown) {
+    exchange.certRep = refuse(exchange, message, toPkilabError(thrown));
+  }
+
+  const opened = request instanceof PkilabError ? undefined : request;
+  const body = await encodeReply(context, { message, addressee, opened }, exchange.certRep, fault);
+  return unlessLost({ status: 200, contentType: 'application/x-pki-message', body }, fault);
 }
 
-function readMessage(visit: Visit): PkiMessage {
-  const bytes = (visit.notes.seen.bytes = messageBytes(visit));
+function readMessage(context: ScepContext): PkiMessage {
+  const bytes = (context.exchange.parsed.bytes = messageBytes(context));
   try {
     return readPkiMessage(bytes);
   } catch (thrown) {
-    const byGet = visit.request.body.length === 0;
+    const byGet = context.http.body.length === 0;
     const suspect = byGet ? 'A proxy may have cut the URL short. Otherwise check' : 'Check';
     throw toPkilabError(thrown).with({
       layer: 'cms',
@@ -48,9 +71,9 @@ function readMessage(visit: Visit): PkiMessage {
 }
 
 /** Whatever the method and Content-Type: DER or base64 in the body, or base64 in the query. */
-function messageBytes({ request: { body }, route }: Visit): Buffer {
-  if (body[0] === Tag.sequence) return body;
-  const text = body.length > 0 ? body.toString('latin1') : route.message;
+function messageBytes({ http, route }: ScepContext): Buffer {
+  if (http.body[0] === Tag.sequence) return http.body;
+  const text = messageAsSent(http, route).toString('latin1');
   if (text) return decodeBase64Message(text);
   throw new PkilabError('malformed', 'PKIOperation came with no message.', {
     layer: 'http',
@@ -70,24 +93,10 @@ function readEnvelopeOf({ content }: PkiMessage): Envelope {
   }
 }
 
-function findAddressee({ ca, route }: Visit, envelope?: Envelope): Promise<ScepAddressee> {
+function findAddressee({ ca, route }: ScepContext, envelope?: Envelope): Promise<ScepAddressee> {
   const recipients = (envelope?.recipients ?? []).map(({ id, ...key }) => ({ ...id, ...key }));
   const keySize = envelope && CIPHERS[envelope.cipher].keySize;
   return ca.unwrapScepKey({ authority: route.authority, recipients, keySize }).catch(blameUrl);
-}
-
-async function verdictOn(
-  visit: Visit,
-  message: PkiMessage,
-  addressee: ScepAddressee,
-  order: Order | PkilabError,
-): Promise<Verdict> {
-  if (order instanceof PkilabError) return refuse(visit.notes, message, order);
-  try {
-    return await decide(visit, addressee, order);
-  } catch (thrown) {
-    return refuse(visit.notes, message, toPkilabError(thrown));
-  }
 }
 
 /** Holds a failure back until there is somebody to sign the refusal. */
@@ -97,4 +106,89 @@ function attempt<Value>(read: () => Value): Value | PkilabError {
   } catch (thrown) {
     return toPkilabError(thrown);
   }
+}
+
+async function askCa(
+  context: ScepContext,
+  addressee: ScepAddressee,
+  request: ScepRequest,
+): Promise<CertRep> {
+  switch (request.kind) {
+    case 'enroll':
+      return certRepFor(context, addressee, await enroll(context, addressee, request));
+    case 'poll':
+      return certRepFor(context, addressee, await poll(context, addressee, request));
+    case 'certificate':
+      return fetchCertificate(context, addressee, request);
+    case 'crl':
+      return fetchCrl(context, addressee, request);
+  }
+}
+
+function enroll(
+  { ca, http }: ScepContext,
+  { authority }: ScepAddressee,
+  { csr, digest, signer, transactionId }: PkcsReq,
+): Promise<EnrollmentOutcome> {
+  return ca.enroll({
+    authority,
+    protocol: 'scep',
+    transactionId,
+    subject: csr.subject,
+    altNames: csr.altNames,
+    publicKey: csr.publicKey.spki,
+    digest,
+    proof: {
+      // Clients that have no password send an empty one.
+      secret: csr.challengePassword || undefined,
+      source: http.source,
+      signerCertificate: signer.der,
+    },
+  });
+}
+
+function poll(
+  { ca }: ScepContext,
+  { authority }: ScepAddressee,
+  { signer, transactionId }: CertPoll,
+): Promise<EnrollmentOutcome> {
+  const signerKey = signer.publicKey.spki;
+  return ca.pollEnrollment({ authority, protocol: 'scep', transactionId, signerKey });
+}
+
+function certRepFor(
+  { exchange }: ScepContext,
+  addressee: ScepAddressee,
+  { status, certificate, requestId, device, warnings, fault }: EnrollmentOutcome,
+): CertRep {
+  exchange.device = device ?? exchange.device;
+  exchange.warnings.push(...warnings);
+  if (fault) exchange.noteFault(fault);
+
+  if (status === 'pending') {
+    exchange.keepWaiting(`request ${requestId} is pending`);
+    return { status: 'PENDING' };
+  }
+  if (status === 'rejected') {
+    const failInfo = SCEP.failInfos.find((each) => each === fault?.failInfo) ?? 'badRequest';
+    exchange.failOnPurpose(`refused on purpose, with ${failInfo}`);
+    return failure(failInfo, `This refusal is on purpose: fault ${fault?.id}.`);
+  }
+  if (!certificate) throw new Error(`the CA answered "${status}" with no certificate`);
+
+  if (addressee.issuer !== addressee.authority) exchange.warnings.push(rolloverWarning(addressee));
+  const issued = parseCertificate(certificate);
+  const certificates = [certificate, ...addressee.includedCertificates];
+  exchange.succeed(
+    SUMMARIES[status](formatSerial(issued.serial), describeHolder(issued)),
+    certificates,
+  );
+  return { status: 'SUCCESS', certificates, crls: [] };
+}
+
+function rolloverWarning({ authority, issuer }: ScepAddressee): string {
+  return (
+    `The device still encrypts to "${authority}", which has rolled over. To verify its new ` +
+    `certificate it needs a ca-profile for "${issuer}".`
+  );
 }

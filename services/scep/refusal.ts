@@ -2,10 +2,8 @@
 import { explain, type ErrorCode, type PkilabError } from '../../lib/base/errors.js';
 import type { FailInfo } from '../../lib/pkix/scep/header.js';
 import type { PkiMessage } from '../../lib/pkix/scep/message.js';
-import type { Notes } from './notes.js';
-import type { Failure } from './reply.js';
-
-const LONGEST_TEXT = 500;
+import { failure, type Failure } from './cert-rep.js';
+import type { ScepExchange } from './exchange.js';
 
 /** Any other code is badRequest. */
 const FAIL_INFOS: Partial<Record<ErrorCode, FailInfo>> = {
@@ -29,10 +27,14 @@ const NO_SUCH_CERTIFICATE = failure('badCertId', 'The envelope names no certific
 /** The log may say more, such as that the password is another authority's. */
 const WRONG_PASSWORD = failure('badRequest', 'The challenge password is wrong or missing.');
 
-/** Throws the error on where it is no verdict on the request, but trouble on this side. */
-export function refuse(notes: Notes, { messageType }: PkiMessage, error: PkilabError): Failure {
+/** Throws the error on where the request is not to blame, but trouble on this side. */
+export function refuse(
+  exchange: ScepExchange,
+  { messageType }: PkiMessage,
+  error: PkilabError,
+): Failure {
   if (isServerTrouble(error)) throw error;
-  notes.fail(error);
+  exchange.fail(error);
   if (CONCEALED.has(error.code)) {
     return messageType === 'GetCert' || messageType === 'GetCRL' ? NO_SUCH_CERTIFICATE : UNREADABLE;
   }
@@ -42,8 +44,4 @@ export function refuse(notes: Notes, { messageType }: PkiMessage, error: PkilabE
 
 export function isServerTrouble({ kind }: PkilabError): boolean {
   return kind === 'unavailable' || kind === 'internal';
-}
-
-export function failure(failInfo: FailInfo, text: string): Failure {
-  return { status: 'FAILURE', failInfo, failInfoText: text.slice(0, LONGEST_TEXT) };
 }

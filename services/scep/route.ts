@@ -17,6 +17,10 @@ export type Operation = (typeof OPERATIONS)[number];
 const SHARED_PATH = /^\/+(certsrv\/+mscep(\/.*)?|(scep\/*)?(cgi-bin\/+)?(pkiclient\.exe.*)?)$/i;
 const NAMED_PATH = /^\/+scep\/+([^/]+)/i;
 
+/** A client whose URL already has a query may add its own after a second question mark. */
+const SEPARATOR = /[&?]/;
+const MOST_PARAMETERS_SHOWN = 8;
+
 export const URL_HINT =
   'Correct the URL: set security pki ca-profile PROFILE enrollment url http://SERVER:PORT/scep/CA';
 
@@ -52,11 +56,26 @@ export function routeOf({ path, query, body }: DeviceRequest): Route | undefined
 /** URLSearchParams would turn base64's plus signs into spaces. */
 function parameter(query: string, name: string): string | undefined {
   const prefix = `${name}=`;
-  // A client whose URL already has a query may add its own after a second question mark.
   const found = query
-    .split(/[&?]/)
+    .split(SEPARATOR)
     .find((each) => each.slice(0, prefix.length).toLowerCase() === prefix);
   return found?.slice(prefix.length);
+}
+
+/** The pkiMessage before it is decoded: the body, or else the `message` of a GET. */
+export function messageAsSent({ body }: DeviceRequest, { operation, message }: Route): Buffer {
+  const isInQuery = body.length === 0 && operation === 'PKIOperation';
+  return isInQuery ? Buffer.from(message ?? '', 'latin1') : body;
+}
+
+/** For the exchange log. Only the operation is shown, since anything else could be a secret. */
+export function harmlessQuery(query: string): string {
+  const shown = query.split(SEPARATOR, MOST_PARAMETERS_SHOWN).map((each) => {
+    const text = each.toLowerCase();
+    if (OPERATIONS.some((name) => text === `operation=${name.toLowerCase()}`)) return each;
+    return text.startsWith('message=') ? 'message=…' : '…';
+  });
+  return shown.join('&');
 }
 
 /** The operation to carry out, if the request is one that SCEP serves. */

@@ -1,9 +1,17 @@
 // A front end makes several calls for one request, and a delay fault can put minutes between them.
 import { afterEach, expect, test } from 'vitest';
 import { directClient } from '../../lib/client/direct.js';
+import { PublicKey } from '../../lib/pkix/keys.js';
+import { parseNameText } from '../../lib/pkix/name-text.js';
 import { caHandlers } from '../../services/ca/handlers.js';
 import { CmpTransaction } from '../support/cmp.js';
-import { addCredential, addProfile, labForFile, uniqueName } from '../support/enrollment.js';
+import {
+  addCredential,
+  addProfile,
+  labForFile,
+  newKey,
+  uniqueName,
+} from '../support/enrollment.js';
 
 const lab = labForFile();
 afterEach(() => lab.api.clearFaults({}));
@@ -41,9 +49,23 @@ test('a profile that another replica narrows during a delay holds for CMP', asyn
   await expect(enroll()).rejects.toMatchObject({ code: 'nameNotAllowed' });
 });
 
-test('SCEP is given no catalog version to rely on while it may be delayed', async () => {
-  const firstCall = () => frontEnd().unwrapScepKey({ authority: 'lab', recipients: [] });
-  expect((await firstCall()).catalogVersion).toBeTypeOf('number');
-  await setDelay('scep');
-  expect((await firstCall()).catalogVersion).toBeUndefined();
+test('a catalog version that an older front end sends is accepted, and not relied on', async () => {
+  const profile = await addProfile(lab);
+  const { password } = await addCredential(lab, { profile });
+  const { version: catalogVersion } = await lab.ca.catalog();
+  const replica = await lab.replica();
+  await replica.api.updateProfile({ name: profile, allowedNames: ['dns:example.net'] });
+
+  const enrollment = frontEnd().enroll({
+    authority: 'lab',
+    protocol: 'scep',
+    transactionId: 'hinted',
+    subject: parseNameText('CN=gw.example.org'),
+    publicKey: PublicKey.of(await newKey()).spki,
+    proof: { secret: password },
+    catalogVersion,
+  });
+  await expect(enrollment).rejects.toMatchObject({ code: 'nameNotAllowed' });
+  const addressee = await frontEnd().unwrapScepKey({ authority: 'lab', recipients: [] });
+  expect(addressee.catalogVersion).toBeUndefined();
 });

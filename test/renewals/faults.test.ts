@@ -1,7 +1,7 @@
 // How faults are scoped and counted. What each looks like to a client is tested with its protocol.
 import { afterEach, expect, test } from 'vitest';
 import { HOUR, SECOND } from '../../lib/base/duration.js';
-import { ISSUANCE_FAULTS } from '../../lib/contract/faults.js';
+import { ISSUANCE_FAULTS } from '../../lib/protocols/fault-kinds.js';
 import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 

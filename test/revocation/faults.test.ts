@@ -1,10 +1,10 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { CRL_FAULTS, OCSP_FAULTS } from '../../lib/contract/faults.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { readCertificateRequestFile } from '../../lib/pkix/files.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
+import { CRL_FAULTS, OCSP_FAULTS } from '../../lib/protocols/fault-kinds.js';
 import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';

@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test } from 'vitest';
-import { FAIL_INFOS } from '../../lib/contract/faults.js';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
+import { FAIL_INFOS } from '../../lib/protocols/index.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, type Lab } from '../support/lab.js';

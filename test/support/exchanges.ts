@@ -17,6 +17,7 @@ type Changes = Partial<Omit<Exchange, 'request'>> & { request?: Partial<DeviceRe
 export function enrollment({ request, ...changes }: Changes = {}): Exchange {
   return {
     protocol: 'cmp',
+    budget: changes.outcome === 'failed' ? 'refusals' : 'enrollments',
     operation: 'ir',
     request: {
       method: 'POST',
@@ -35,7 +36,7 @@ export function enrollment({ request, ...changes }: Changes = {}): Exchange {
 }
 
 export function statusCheck(changes: Changes = {}) {
-  return enrollment({ protocol: 'ocsp', operation: 'status', ...changes });
+  return enrollment({ protocol: 'ocsp', budget: 'status', operation: 'status', ...changes });
 }
 
 export function refusal(changes: Changes = {}) {

@@ -4,13 +4,14 @@ import { join } from 'node:path';
 import type { ServerOptions } from '../../cli/serve/options.js';
 import { startServer, type RunningServer } from '../../cli/serve/server.js';
 import { restClient } from '../../lib/client/rest.js';
+import { FRONT_END_NAMES } from '../../lib/protocols/index.js';
 import { hostAndPort } from '../../lib/runtime/addresses.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { connect } from '../../lib/store/database.js';
 import { CA_JOBS } from '../../services/ca/jobs.js';
 import { freePort, scratchDatabase, scratchDirectory } from './scratch.js';
 
-/** With `grpc` the front ends run apart from the CA, and hold only a service token. */
+/** With `grpc` the front ends run apart from the CA, and each holds only its own role's token. */
 export const BINDINGS = ['direct', 'grpc'] as const;
 
 export interface LabOptions extends Partial<ServerOptions> {
@@ -34,6 +35,9 @@ export async function startLab(options: LabOptions = {}): Promise<Lab> {
     masterKey: randomBytes(32),
     adminToken: `admin-${randomBytes(16).toString('hex')}`,
     serviceToken: `service-${randomBytes(16).toString('hex')}`,
+    frontEndTokens: Object.fromEntries(
+      FRONT_END_NAMES.map((name) => [name, `${name}-${randomBytes(16).toString('hex')}`]),
+    ),
     ...options,
   });
 }

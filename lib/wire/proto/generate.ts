@@ -1,11 +1,5 @@
-import type { Api } from '../../contract/operation.js';
-import {
-  API_PREFIX,
-  operationsOf,
-  PROTO_PACKAGE,
-  ROLES_WITH_ACCESS,
-  type WireOperation,
-} from '../operations.js';
+import { rolesWith, type Api } from '../../contract/operation.js';
+import { API_PREFIX, operationsOf, PROTO_PACKAGE, type WireOperation } from '../operations.js';
 import { messagesOf, requestName, responseName, snakeCase } from './model.js';
 import { breakingChanges, numberFields, type NumberedMessage } from './numbering.js';
 import { parseProto, type ProtoSources } from './published.js';
@@ -65,7 +59,7 @@ function renderService(api: Api): string {
 
 function renderMethod(operation: WireOperation): string {
   const { rpc, method, path, access, streams } = operation;
-  const roles = ROLES_WITH_ACCESS[access].join(', ');
+  const roles = rolesWith(access).join(', ');
   const response = (streams ? 'stream ' : '') + typeInService(operation, responseName(operation));
   const request = typeInService(operation, requestName(operation));
   return [

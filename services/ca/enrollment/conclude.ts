@@ -10,7 +10,7 @@ export type Answer = Enrollment | PkilabError;
 
 export async function conclude(
   ca: Ca,
-  { protocol, catalogVersion }: Pick<Order, 'protocol' | 'catalogVersion'>,
+  { protocol }: Pick<Order, 'protocol'>,
   decide: (change: Change) => Promise<Answer>,
   alongside: Alongside | undefined,
 ): Promise<Enrollment> {
@@ -19,7 +19,7 @@ export async function conclude(
     if (!(decided instanceof PkilabError)) await alongside?.(each, decided);
     return decided;
   }
-  const answer = await change(ca, protocol, decideAndKeep, catalogVersion);
+  const answer = await change(ca, protocol, decideAndKeep);
   if (answer instanceof PkilabError) throw answer;
   return answer;
 }

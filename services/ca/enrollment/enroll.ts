@@ -1,8 +1,9 @@
 // The one issuance path for devices. Locks are taken in this order: device, key, certificate,
 // fault, credential.
 import { toPkilabError } from '../../../lib/base/errors.js';
-import { ISSUANCE_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
+import type { FaultView } from '../../../lib/contract/faults.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
+import { ISSUANCE_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import { isUnsettled, lockCertificate } from '../../../lib/store/certificates.js';
 import { isMissingReference } from '../../../lib/store/database.js';

@@ -1,5 +1,5 @@
 import type { enrollmentApi } from '../../../lib/contract/enrollment.js';
-import type { Handlers } from '../../../lib/contract/operation.js';
+import { checkOwnProtocol, type Handlers } from '../../../lib/contract/operation.js';
 import type { Ca } from '../context.js';
 import { fireFault } from '../faults/fire.js';
 import { enroll } from './enroll.js';
@@ -14,6 +14,9 @@ export function enrollmentHandlers(ca: Ca): Handlers<typeof enrollmentApi> {
       return outcomeOf(await enroll(ca, order));
     },
     pollEnrollment: async (request) => outcomeOf(await pollEnrollment(ca, request)),
-    takeFault: async (query) => ({ fault: await fireFault(ca, query) }),
+    async takeFault(query, call) {
+      checkOwnProtocol(call, query.protocol);
+      return { fault: await fireFault(ca, query) };
+    },
   };
 }

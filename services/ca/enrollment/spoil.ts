@@ -1,11 +1,11 @@
 // The faults that spoil a certificate.
 import { addTime, wholeSeconds } from '../../../lib/base/clock.js';
 import { DAY } from '../../../lib/base/duration.js';
-import type { FaultKind } from '../../../lib/contract/faults.js';
 import { decode } from '../../../lib/pkix/der/reader.js';
 import * as der from '../../../lib/pkix/der/writer.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { lifetimeOf } from '../../../lib/pkix/validity.js';
+import type { FaultKind } from '../../../lib/protocols/index.js';
 import type { Blueprint } from '../issuance/mint.js';
 
 /** Far enough from now that no allowance for clock skew hides it. */

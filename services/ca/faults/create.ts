@@ -1,14 +1,9 @@
 import { addTime } from '../../../lib/base/clock.js';
 import { formatDuration, MINUTE, parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
-import {
-  FAIL_INFOS,
-  FAULT_KINDS,
-  type FaultKind,
-  type FaultOptions,
-  type faultsApi,
-} from '../../../lib/contract/faults.js';
+import type { FaultOptions, faultsApi } from '../../../lib/contract/faults.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
+import { PROTOCOLS, type FaultKind } from '../../../lib/protocols/index.js';
 import { insertFault, type FaultRow } from '../../../lib/store/faults.js';
 import { audit, describeChanges, type Change } from '../context.js';
 
@@ -43,13 +38,13 @@ export async function createFault(change: Change, request: NewFaultRequest): Pro
 }
 
 function checkKind({ protocol, kind, device }: NewFaultRequest): void {
-  const kinds: readonly FaultKind[] = FAULT_KINDS[protocol];
+  const { label, faultKinds: kinds, device: relation } = PROTOCOLS[protocol];
   if (!kinds.includes(kind)) {
     throw invalid(`${protocol} has no ${kind} fault.`, `It has: ${kinds.join(', ')}.`);
   }
-  if (protocol === 'crl' && device !== undefined) {
+  if (relation === 'unknown' && device !== undefined) {
     throw invalid(
-      'A CRL download does not tell which device is asking.',
+      `A ${label} download does not tell which device is asking.`,
       'Scope the fault to an authority instead.',
     );
   }
@@ -61,9 +56,9 @@ function checkOptions(request: NewFaultRequest): void {
     if (request[option as keyof FaultOptions] === undefined || kind === itsKind) continue;
     throw invalid(`${option} is an option of the ${itsKind} fault, not of ${kind}.`);
   }
-  const scepFailInfos: readonly string[] = FAIL_INFOS.scep;
-  if (protocol === 'scep' && failInfo !== undefined && !scepFailInfos.includes(failInfo)) {
-    throw invalid(`SCEP has no failInfo ${failInfo}.`, `It has: ${scepFailInfos.join(', ')}.`);
+  const { label, failInfos } = PROTOCOLS[protocol];
+  if (failInfo !== undefined && !failInfos.includes(failInfo)) {
+    throw invalid(`${label} has no failInfo ${failInfo}.`, `It has: ${failInfos.join(', ')}.`);
   }
   if (delay !== undefined && parseDuration(delay) > LONGEST_DELAY) {
     throw invalid(`The longest delay is ${formatDuration(LONGEST_DELAY)}.`);

@@ -1,6 +1,7 @@
 // Faults that a front end acts out. Those on issuance fire inside the enrollment itself.
 import type { FaultQuery } from '../../../lib/contract/enrollment.js';
 import type { FaultView } from '../../../lib/contract/faults.js';
+import { PROTOCOLS } from '../../../lib/protocols/index.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { deviceHolding } from '../../../lib/store/certificates.js';
 import { countFailure, findDevice } from '../../../lib/store/devices.js';
@@ -14,8 +15,8 @@ export async function fireFault(ca: Ca, query: FaultQuery): Promise<FaultView | 
   const catalog = await ca.catalog();
   if (!catalog.mayHaveFault(query.protocol, clock.now())) return undefined;
 
-  const isEnrollment = query.protocol === 'scep' || query.protocol === 'cmp';
-  const device = isEnrollment ? await guessDevice(ca, catalog, query) : undefined;
+  const isFromDevice = PROTOCOLS[query.protocol].device === 'sender';
+  const device = isFromDevice ? await guessDevice(ca, catalog, query) : undefined;
   const fault = await takeFault(database, catalog, { ...query, device }, clock.now());
   if (fault && device && fault.kind !== 'delay') {
     await countFailure(database, device, `A ${fault.kind} fault fired.`);

@@ -4,7 +4,7 @@ import { lifetimeOf, validityFrom } from '../../../lib/pkix/validity.js';
 import { putAgent } from '../../../lib/store/agents.js';
 import type { AgentRow, Authority, Catalog } from '../../../lib/store/catalog.js';
 import { lockUntilCommit } from '../../../lib/store/locks.js';
-import { change, reloadCatalog, type Ca, type Change } from '../context.js';
+import { beginIssuance, change, type Ca, type Change } from '../context.js';
 import type { StoredKey } from '../keys/key-store.js';
 import { usableIssuer } from './issuer.js';
 import { mint } from './mint.js';
@@ -71,7 +71,7 @@ function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, no
 async function renewAgent(change: Change, authorityId: number, role: AgentRole): Promise<AgentRow> {
   const { purpose, subject, lifetime, extensions } = role;
   lockUntilCommit(change.tx, `agent ${authorityId} ${purpose}`);
-  await reloadCatalog(change);
+  await beginIssuance(change);
   const authority = change.catalog.authorityById(authorityId);
   const stored = findAgent(change.catalog, authority, role);
   if (stored && isFresh(stored, role, authority, change.now)) return stored;

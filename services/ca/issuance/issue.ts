@@ -15,7 +15,7 @@ import type {
 import type { CertificateRow } from '../../../lib/store/certificates.js';
 import { appendEvent } from '../../../lib/store/events.js';
 import { lockKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
-import type { Change } from '../context.js';
+import { beginIssuance, type Change } from '../context.js';
 import { usableIssuer } from './issuer.js';
 import { mint, type Blueprint } from './mint.js';
 import { checkPolicy } from './policy.js';
@@ -42,10 +42,11 @@ export async function issueEndEntity(
   authority: Authority,
   wish: Wish & { profile?: string; lifetime?: string },
 ): Promise<CertificateRow> {
-  const { catalog, now } = change;
-  const issuer = usableIssuer(catalog, catalog.issuerFor(authority), now);
-  const profile = chooseProfile(catalog, issuer, wish.profile);
   await claimKey(change, wish.publicKey.hash);
+  await beginIssuance(change);
+  const { catalog, now } = change;
+  const issuer = usableIssuer(catalog, catalog.issuerFor(catalog.authorityById(authority.id)), now);
+  const profile = chooseProfile(catalog, issuer, wish.profile);
   const certificate = await mint(change, issuer, {
     ...endEntityBlueprint(catalog, issuer, profile, wish),
     validity: validityFrom(now, chooseLifetime(profile, wish.lifetime)),

@@ -3,22 +3,14 @@ import {
   crlDistributionPointsExtension,
   type Extension,
 } from '../../../lib/pkix/extensions.js';
+import { byProtocol, type Protocol } from '../../../lib/protocols/index.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 
-export interface AuthorityUrls {
-  scep: string;
-  cmp: string;
-  ocsp: string;
-  crl: string;
-  certificate: string;
-}
+export type AuthorityUrls = Record<Protocol | 'certificate', string>;
 
 export function authorityUrls(publicUrl: string, name: string): AuthorityUrls {
   return {
-    scep: `${publicUrl}/scep/${name}`,
-    cmp: `${publicUrl}/cmp/${name}`,
-    ocsp: `${publicUrl}/ocsp/${name}`,
-    crl: `${publicUrl}/crl/${name}.crl`,
+    ...byProtocol(({ path }) => publicUrl + path.replace('<ca>', name)),
     certificate: `${publicUrl}/ca/${name}.crt`,
   };
 }

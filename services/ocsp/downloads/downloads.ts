@@ -1,8 +1,10 @@
 import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
-import { CRL_FAULTS, FAULT_KINDS, type FaultView } from '../../../lib/contract/faults.js';
+import type { FaultView } from '../../../lib/contract/faults.js';
 import type { Exchange } from '../../../lib/front-end/exchange.js';
 import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/front-end/http.js';
-import { withTransportFault } from '../../../lib/front-end/transport-faults.js';
+import { interruptionBy, unlessLost } from '../../../lib/front-end/transport-faults.js';
+import { CRL } from '../../../lib/protocols/crl.js';
+import { CRL_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { crlIssuer, type CrlKind } from '../../../lib/store/crls.js';
 import { takeFault, type OcspContext } from '../context.js';
@@ -31,6 +33,7 @@ export class Downloads {
   async answer(request: DeviceRequest, file: File | undefined): Promise<DeviceAnswer> {
     const exchange: Exchange = {
       protocol: 'crl',
+      budget: 'status',
       operation: file?.content === 'certificate' ? 'CA certificate' : 'download',
       request,
       answer: 'drop',
@@ -64,21 +67,20 @@ export class Downloads {
     const issuer = crlIssuer(authority, kind);
     const fault = await this.faultFor(catalog, issuer);
     exchange.fault = fault?.kind;
-    return withTransportFault(fault, async () => {
-      if (fault && CRL_FAULTS.some((each) => each === fault.kind)) {
-        const request = { authority: issuer.name, delta: kind === 'delta', faultId: fault.id };
-        const { crl } = await this.context.ca.getFaultyCrl(request);
-        Object.assign(exchange, describeCrl(crl, issuer.certificate));
-        return fileReply(file, crl, { 'Cache-Control': 'no-store' });
-      }
-      const { der, entries, digest, modifiedAt } = await this.stored(issuer, kind).current(issuer);
-      Object.assign(exchange, describeCrl(der, issuer.certificate, entries));
-      const validators = { ETag: entityTag(digest), 'Last-Modified': modifiedAt.toUTCString() };
-      return unlessHeld(
-        exchange.request,
-        fileReply(file, der, { ...ASK_EACH_TIME, ...validators }),
-      );
-    });
+    const interruption = await interruptionBy(fault);
+    if (interruption) return interruption;
+
+    if (fault && CRL_FAULTS.some((each) => each === fault.kind)) {
+      const request = { authority: issuer.name, delta: kind === 'delta', faultId: fault.id };
+      const { crl } = await this.context.ca.getFaultyCrl(request);
+      Object.assign(exchange, describeCrl(crl, issuer.certificate));
+      return fileReply(file, crl, { 'Cache-Control': 'no-store' });
+    }
+    const { der, entries, digest, modifiedAt } = await this.stored(issuer, kind).current(issuer);
+    Object.assign(exchange, describeCrl(der, issuer.certificate, entries));
+    const validators = { ETag: entityTag(digest), 'Last-Modified': modifiedAt.toUTCString() };
+    const reply = fileReply(file, der, { ...ASK_EACH_TIME, ...validators });
+    return unlessLost(unlessHeld(exchange.request, reply), fault);
   }
 
   private stored({ id }: CertifiedAuthority, kind: CrlKind): StoredCrl {
@@ -92,7 +94,7 @@ export class Downloads {
     if (!catalog.mayHaveFault('crl', this.context.clock.now())) return undefined;
     return takeFault(this.context, {
       protocol: 'crl',
-      kinds: [...FAULT_KINDS.crl],
+      kinds: [...CRL.faultKinds],
       authority: name,
     });
   }

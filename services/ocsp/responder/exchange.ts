@@ -16,6 +16,7 @@ const ERROR_RESPONSE_BYTES = 5;
 /** One OCSP exchange. Its words are worked out only if it is among those that are kept. */
 export class StatusExchange implements Exchange {
   readonly protocol = 'ocsp';
+  readonly budget = 'status';
   readonly operation = 'status';
   readonly startedAt = performance.now();
   answer: DeviceAnswer = 'drop';

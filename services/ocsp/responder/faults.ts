@@ -1,10 +1,12 @@
 // The one seam of the OCSP faults.
 import { addTime } from '../../../lib/base/clock.js';
 import { HOUR } from '../../../lib/base/duration.js';
-import { OCSP_FAULTS, type FaultKind, type FaultView } from '../../../lib/contract/faults.js';
+import type { FaultView } from '../../../lib/contract/faults.js';
 import type { DeviceReply } from '../../../lib/front-end/http.js';
 import { randomNonce } from '../../../lib/pkix/ocsp/nonce.js';
 import { withLastBitFlipped } from '../../../lib/pkix/spoil.js';
+import { OCSP_FAULTS } from '../../../lib/protocols/fault-kinds.js';
+import type { FaultKind } from '../../../lib/protocols/index.js';
 import type { Issuer } from '../directory.js';
 import type { FaultySigners } from '../signers/faulty.js';
 import type { ResponseSigner } from '../signers/response-signer.js';

@@ -1,7 +1,8 @@
 import { toPkilabError, type PkilabError } from '../../../lib/base/errors.js';
-import { TRANSPORT_FAULTS, type FaultView } from '../../../lib/contract/faults.js';
+import type { FaultView } from '../../../lib/contract/faults.js';
 import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/front-end/http.js';
-import { withTransportFault } from '../../../lib/front-end/transport-faults.js';
+import { interruptionBy, unlessLost } from '../../../lib/front-end/transport-faults.js';
+import { TRANSPORT_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import { takeFault, type OcspContext } from '../context.js';
 import type { Directory } from '../directory.js';
 import { checkMethod, unlessHeld } from '../http.js';
@@ -86,20 +87,22 @@ export class Responder {
     });
   }
 
-  private misbehave(
+  private async misbehave(
     fault: FaultView,
     question: Question,
     exchange: StatusExchange,
   ): Promise<DeviceAnswer> {
     exchange.fault = fault.kind;
-    return withTransportFault(fault, async () => {
-      // Looked up again, since a delay may have passed.
-      const snapshot = await this.context.lookups.read(question.serials);
-      return this.reply(snapshot, question, exchange, fault).catch((thrown: unknown) => {
-        exchange.error = toPkilabError(thrown);
-        return refusalReply(exchange.error);
-      });
+    const interruption = await interruptionBy(fault);
+    if (interruption) return interruption;
+
+    // Looked up again, since a delay may have passed.
+    const snapshot = await this.context.lookups.read(question.serials);
+    const reply = await this.reply(snapshot, question, exchange, fault).catch((thrown: unknown) => {
+      exchange.error = toPkilabError(thrown);
+      return refusalReply(exchange.error);
     });
+    return unlessLost(reply, fault);
   }
 
   /** A fault on the connection strikes a request that cannot be read as it does any other. */
@@ -110,6 +113,6 @@ export class Responder {
     if (!directory?.catalog.mayHaveFault('ocsp', this.context.clock.now())) return reply;
     const fault = await takeFault(this.context, { protocol: 'ocsp', kinds: [...TRANSPORT_FAULTS] });
     exchange.fault = fault?.kind;
-    return withTransportFault(fault, () => Promise.resolve(reply));
+    return (await interruptionBy(fault)) ?? unlessLost(reply, fault);
   }
 }

@@ -2,6 +2,7 @@ import type { X509Certificate } from 'node:crypto';
 import { isIP } from 'node:net';
 import type { CaHandlers } from '../../../../lib/contract/index.js';
 import type { Metrics } from '../../../../lib/front-end/metrics.js';
+import { FRONT_END_NAMES, type FrontEndName } from '../../../../lib/protocols/index.js';
 import { hostAndPort, sourceReader } from '../../../../lib/runtime/addresses.js';
 import { packagePath } from '../../../../lib/runtime/package-files.js';
 import { ServerIdentity } from '../../../../lib/tls/identity.js';
@@ -23,8 +24,9 @@ import { createShell } from './rest/shell.js';
 export interface AdminApiOptions extends PortAddress {
   grpcPort: number;
   adminToken: string;
-  /** For front ends that run apart. */
+  /** For front ends that run apart: one token that they share, or one for each. */
   serviceToken?: string;
+  frontEndTokens?: Partial<Record<FrontEndName, string>>;
   /** Opens /metrics and nothing else. */
   metricsToken?: string;
   /** Addresses or networks whose X-Forwarded-For is believed. */
@@ -59,6 +61,10 @@ export async function startAdminApi(
   const authenticator = new Authenticator(ca);
   await authenticator.configure('admin', options.adminToken);
   if (options.serviceToken) await authenticator.configure('service', options.serviceToken);
+  for (const role of FRONT_END_NAMES) {
+    const token = options.frontEndTokens?.[role];
+    if (token) await authenticator.configure(role, token);
+  }
   const admitScraper = scraperCheck(authenticator, options.metricsToken);
   const gateway = new Gateway(handlers, authenticator, metrics, ca.log, limits.streams);
   addLabMetrics(metrics, ca, handlers);

@@ -1,5 +1,5 @@
 import { PkilabError } from '../../../../lib/base/errors.js';
-import type { Call, Role } from '../../../../lib/contract/operation.js';
+import { isFrontEndRole, type Call, type Role } from '../../../../lib/contract/operation.js';
 import { Throttle } from '../../../../lib/runtime/throttle.js';
 import { findTokenByDigest, type TokenRow } from '../../../../lib/store/tokens.js';
 import { change, type Ca } from '../../context.js';
@@ -43,7 +43,7 @@ export class Authenticator {
       throw wrongToken();
     }
     this.checkActive(row);
-    if (row.role === 'service') this.frontEnds.add(caller);
+    if (isFrontEndRole(row.role)) this.frontEnds.add(caller);
     return { actor: row.name, role: row.role };
   }
 

@@ -1,8 +1,8 @@
 // Who may read /metrics.
 import { createHash } from 'node:crypto';
 import { PkilabError } from '../../../../lib/base/errors.js';
+import { rolesWith } from '../../../../lib/contract/operation.js';
 import type { Throttle } from '../../../../lib/runtime/throttle.js';
-import { ROLES_WITH_ACCESS } from '../../../../lib/wire/operations.js';
 import type { Authenticator } from './authenticator.js';
 import { bearerToken, usableToken, type Presented } from './bearer.js';
 
@@ -16,7 +16,7 @@ export function scraperCheck(
     authenticator.throttle.check(presented.source);
     if (isMetricsToken(presented)) return;
     const { role } = await authenticator.authenticate(presented);
-    if (ROLES_WITH_ACCESS.read.includes(role)) return;
+    if (rolesWith('read').includes(role)) return;
     throw new PkilabError('forbidden', `A ${role} token may not read the metrics.`, {
       hint: 'Use a read-only token, or the PKILAB_METRICS_TOKEN of the server.',
     });

@@ -48,9 +48,7 @@ export async function checkMessage(
   const delivery = mustAsk ? await findDelivery(ca.database, transactionId) : undefined;
   const device = verdict.device ?? delivery?.device ?? undefined;
   const { id: authorityId, name: authority } = verdict.authority;
-  // A fault may delay the next call, which must then read the version for itself.
-  const catalogVersion = mayHaveFault ? undefined : catalog.version;
-  const found = { authorityId, authority, device, catalogVersion };
+  const found = { authorityId, authority, device };
   return {
     authority,
     ticket: sealTicket(ca.vault, {

@@ -24,7 +24,7 @@ export async function orderOf(
   checked: Checked,
   request: EnrollmentRequest,
 ): Promise<Order> {
-  const { message, transactionId, authority, catalogVersion } = checked;
+  const { message, transactionId, authority } = checked;
   if (message.type === 'kur') await checkUpdatesOwn(ca, checked, request.oldCertificate);
   const proof = proofOf(checked);
   return {
@@ -36,7 +36,6 @@ export async function orderOf(
     digest: verifyPossession(request),
     proof,
     awaitsConfirmation: !hasImplicitConfirm(message.header),
-    catalogVersion,
   };
 }
 

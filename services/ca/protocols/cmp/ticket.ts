@@ -33,8 +33,6 @@ interface Origin {
   authority: string;
   /** The sender's device, where its protection tells that. */
   device?: string;
-  /** That it was checked against. */
-  catalogVersion?: number;
 }
 
 /** A message whose protection is good. */

@@ -21,7 +21,7 @@ import { raFor } from './ra.js';
  */
 export async function signReply(ca: Ca, reply: ReplyToSign): Promise<SignedReply> {
   checkSizes(reply);
-  const catalog = await ca.catalog(reply.catalogVersion);
+  const catalog = await ca.catalog();
   const authority = addressed(catalog, reply);
   const signer =
     reply.signer === 'ca'

@@ -67,18 +67,15 @@ async function describe(
     signer === 'ca'
       ? caCertificateHeld(authority, earlier)
       : await raCertificateHeld(ca, catalog, authority, earlier);
-  const mayHaveFault = catalog.mayHaveFault('scep', ca.clock.now());
   return {
     authority: authority.name,
     issuer: issuer.name,
     algorithms: issuer.settings.algorithms,
-    mayHaveFault,
+    mayHaveFault: catalog.mayHaveFault('scep', ca.clock.now()),
     includedCertificates: issuer.settings.scep.includeCa ? catalog.chain(issuer) : [],
     signer,
     signerCertificate: certificate.der,
     signerId: encodeCertificateId(certificate),
-    // A fault may delay the next call, which must then read the version for itself.
-    catalogVersion: mayHaveFault ? undefined : catalog.version,
   };
 }
 

@@ -4,7 +4,8 @@ import type {
   exchangesApi,
   ExchangeView,
 } from '../../../../lib/contract/exchanges.js';
-import type { Handlers, Role } from '../../../../lib/contract/operation.js';
+import { checkOwnProtocol, type Handlers, type Role } from '../../../../lib/contract/operation.js';
+import { EXCHANGE_PROTOCOLS } from '../../../../lib/protocols/index.js';
 import {
   appendExchanges,
   findExchange,
@@ -45,7 +46,8 @@ export function exchangesHandlers(ca: Ca): Handlers<typeof exchangesApi> {
       return describeRetention(ca);
     },
 
-    async recordExchanges({ exchanges }) {
+    async recordExchanges({ exchanges }, call) {
+      for (const { protocol } of exchanges) checkOwnProtocol(call, protocol);
       await appendExchanges(ca.database, exchanges);
       return {};
     },
@@ -60,10 +62,8 @@ async function requireExchange(ca: Ca, id: string): Promise<ExchangeView> {
   });
 }
 
-/** A CMP MAC or a DES envelope can be attacked offline, so these bytes are as good as a secret. */
 function visibleTo(role: Role, exchange: ExchangeView): ExchangeView {
-  const isEnrollment = exchange.protocol === 'scep' || exchange.protocol === 'cmp';
-  if (role === 'admin' || !isEnrollment) return exchange;
+  if (role === 'admin' || !EXCHANGE_PROTOCOLS[exchange.protocol].hasSensitiveBytes) return exchange;
   return {
     ...exchange,
     request: withoutBytes(exchange.request),

@@ -12,7 +12,7 @@ import { validityFrom, type Validity } from '../../../../lib/pkix/validity.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import { lockKeyHistory } from '../../../../lib/store/keys.js';
 import { firedFaultKind } from '../../../../lib/store/statuses.js';
-import type { Change } from '../../context.js';
+import { beginIssuance, type Change } from '../../context.js';
 import { usableIssuer } from '../../issuance/issuer.js';
 import { mint } from '../../issuance/mint.js';
 
@@ -21,13 +21,14 @@ export async function certifyResponder(
   change: Change,
   request: CertifyResponderRequest,
 ): Promise<Buffer> {
-  const authority = change.catalog.authority(request.authority);
-  const issuer = usableIssuer(change.catalog, authority, change.now);
-  const validity = await allowedValidity(change, authority, request.faultId);
   const publicKey = new PublicKey(request.publicKey);
   if ((await lockKeyHistory(change.tx, publicKey.hash)).compromised) {
     throw new PkilabError('keyCompromised', "The responder's key was revoked as compromised.");
   }
+  await beginIssuance(change);
+  const authority = change.catalog.authority(request.authority);
+  const issuer = usableIssuer(change.catalog, authority, change.now);
+  const validity = await allowedValidity(change, authority, request.faultId);
   const { der } = await mint(change, issuer, {
     kind: 'agent',
     subject: responderName(authority, publicKey),

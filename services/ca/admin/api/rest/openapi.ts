@@ -1,13 +1,9 @@
 import { z } from 'zod';
 import { APIS } from '../../../../../lib/contract/index.js';
+import { rolesWith } from '../../../../../lib/contract/operation.js';
 import { packageVersion } from '../../../../../lib/runtime/version.js';
 import { fieldsOf, findField, messageName, type Field } from '../../../../../lib/wire/fields.js';
-import {
-  API_PREFIX,
-  OPERATIONS,
-  ROLES_WITH_ACCESS,
-  type WireOperation,
-} from '../../../../../lib/wire/operations.js';
+import { API_PREFIX, OPERATIONS, type WireOperation } from '../../../../../lib/wire/operations.js';
 import { Problem, PROBLEM_TYPE } from '../../../../../lib/wire/problem.js';
 import { offersDownload } from './download.js';
 
@@ -71,7 +67,7 @@ function describeOperation(operation: WireOperation, schemas: Schemas): Json {
     operationId: operation.name,
     tags: [operation.api.name],
     summary: operation.summary,
-    description: `For tokens with the ${ROLES_WITH_ACCESS[operation.access].join(' or ')} role.`,
+    description: `For tokens with the ${rolesWith(operation.access).join(' or ')} role.`,
     parameters,
     requestBody: bodyFields.length > 0 ? requestBody : undefined,
     responses: {

@@ -11,10 +11,10 @@ import type { Digest } from '../../lib/pkix/digests.js';
 import type { PublicKey } from '../../lib/pkix/keys.js';
 import { formatTransactionId } from '../../lib/pkix/scep/header.js';
 import { findSigner, type PkiMessage } from '../../lib/pkix/scep/message.js';
-import { judgeAlgorithms, labelsOf } from './algorithms.js';
+import { checkAlgorithms, labelsOf } from './algorithms.js';
+import type { ScepContext } from './context.js';
 import { decryptCertificateId, decryptRequest } from './decrypt.js';
 import { clockWarning } from './device-clock.js';
-import type { Visit } from './visit.js';
 
 /** The smallest that Junos makes, and enough to carry the key of any reply. */
 const LEAST_SIGNER_BITS = 512;
@@ -26,27 +26,27 @@ interface Sender {
   transactionId: string;
 }
 
-export type EnrollOrder = Sender & { kind: 'enroll'; request: CertificateRequest; digest: Digest };
-export type PollOrder = Sender & { kind: 'poll' };
-export type FetchOrder = Sender & { kind: 'certificate' | 'crl'; id: IssuerAndSerial };
-export type Order = EnrollOrder | PollOrder | FetchOrder;
+export type PkcsReq = Sender & { kind: 'enroll'; csr: CertificateRequest; digest: Digest };
+export type CertPoll = Sender & { kind: 'poll' };
+export type GetCertOrCrl = Sender & { kind: 'certificate' | 'crl'; id: IssuerAndSerial };
+export type ScepRequest = PkcsReq | CertPoll | GetCertOrCrl;
 
 export function openMessage(
-  { notes, clock }: Visit,
+  { exchange, clock }: ScepContext,
   message: PkiMessage,
   envelope: Envelope | PkilabError,
   addressee: ScepAddressee,
-): Order {
-  const signer = inCmsLayer(() => (notes.seen.signer = findSigner(message)));
+): ScepRequest {
+  const signer = inCmsLayer(() => (exchange.parsed.signer = findSigner(message)));
   const skew = clockWarning(message.signingTime, signer, clock.now());
-  if (skew) notes.warnings.push(skew);
+  if (skew) exchange.warnings.push(skew);
   checkSignerKey(signer.publicKey);
   inCmsLayer(() => verifySignedData(message, signer.publicKey));
 
   if (envelope instanceof PkilabError) throw envelope;
   const { cipher } = envelope;
   const labels = labelsOf(cipher, message.digest);
-  notes.warnings.push(...judgeAlgorithms(labels, addressee.algorithms, addressee.issuer));
+  exchange.warnings.push(...checkAlgorithms(labels, addressee.algorithms, addressee.issuer));
 
   const sender = { signer, cipher, transactionId: formatTransactionId(message.transactionId) };
   switch (message.messageType) {
@@ -54,10 +54,10 @@ export function openMessage(
     case 'PKCSReq':
     case 'RenewalReq':
     case 'UpdateReq': {
-      const { request, digest } = decryptRequest(envelope, addressee);
-      notes.seen.certificateRequest = request;
-      checkRequestedKey(request.publicKey, signer);
-      return { ...sender, kind: 'enroll', request, digest };
+      const { csr, digest } = decryptRequest(envelope, addressee);
+      exchange.parsed.certificateRequest = csr;
+      checkRequestedKey(csr.publicKey, signer);
+      return { ...sender, kind: 'enroll', csr, digest };
     }
     // The transactionID and the signer tell the request, so the names inside are not read.
     case 'CertPoll':
@@ -103,12 +103,11 @@ function checkRequestedKey(key: PublicKey, signer: Certificate): void {
   );
 }
 
-function checkIsRsa({ type, label }: PublicKey): void {
-  if (type === 'rsa') return;
-  const name = type === 'ec' ? 'ECDSA' : 'DSA';
+function checkIsRsa({ canEncrypt, kind, label }: PublicKey): void {
+  if (canEncrypt) return;
   throw new PkilabError(
     'keyNotAllowed',
-    `The device's key is ${name} (${label}), and SCEP can encrypt its reply only to RSA.`,
+    `The device's key is ${kind.name} (${label}), and SCEP can encrypt its reply only to RSA.`,
     {
       layer: 'request',
       hint:

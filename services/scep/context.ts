@@ -2,16 +2,16 @@ import type { Clock } from '../../lib/base/clock.js';
 import { toPkilabError } from '../../lib/base/errors.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import type { DeviceRequest } from '../../lib/front-end/http.js';
-import type { Notes } from './notes.js';
+import type { ScepExchange } from './exchange.js';
 import { URL_HINT, type Route } from './route.js';
 
 /** One HTTP request from a device, with all that is needed to answer it. */
-export interface Visit {
+export interface ScepContext {
   ca: CaClient;
   clock: Clock;
-  request: DeviceRequest;
+  http: DeviceRequest;
   route: Route;
-  notes: Notes;
+  exchange: ScepExchange;
 }
 
 /** For a `catch` on a call that looks up the URL's authority: an unknown one is a wrong path. */

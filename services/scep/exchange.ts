@@ -1,33 +1,24 @@
 import type { PkilabError } from '../../lib/base/errors.js';
+import type { Budget } from '../../lib/contract/exchanges.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import type { Exchange } from '../../lib/front-end/exchange.js';
 import type { DeviceAnswer, DeviceRequest } from '../../lib/front-end/http.js';
-import type { CertificateRequest } from '../../lib/pkix/certificate-request.js';
-import type { Certificate } from '../../lib/pkix/certificate.js';
-import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
-import type { PkiMessage } from '../../lib/pkix/scep/message.js';
 import { labelsOf } from './algorithms.js';
-import { decodeReply, decodeRequest } from './decoded-view.js';
-import type { Verdict } from './reply.js';
-import type { Route } from './route.js';
+import type { CertRep } from './cert-rep.js';
+import { decodeReply, decodeRequest, type ParsedRequest } from './decoded-view.js';
+import { harmlessQuery, messageAsSent, type Route } from './route.js';
 import { mayRevealPassword } from './secrecy.js';
 
-/** As much of a request as could be read. */
-export interface Seen {
-  bytes?: Buffer;
-  message?: PkiMessage;
-  envelope?: Envelope;
-  signer?: Certificate;
-  certificateRequest?: CertificateRequest;
-}
+/** Anybody can ask for a certificate or a CRL, so only these tell of a device's own enrollment. */
+const ENROLLMENT_MESSAGES: readonly string[] = ['PKCSReq', 'RenewalReq', 'UpdateReq', 'CertPoll'];
 
 /** What is learned while a request is served, from which its exchange is recorded. */
-export class Notes {
-  readonly seen: Seen = {};
+export class ScepExchange {
+  readonly parsed: ParsedRequest = {};
   readonly warnings: string[] = [];
   authority: string | undefined;
   device: string | undefined;
-  verdict: Verdict | undefined;
+  certRep: CertRep | undefined;
 
   private readonly startedAt = performance.now();
   private readonly faults: string[] = [];
@@ -66,28 +57,37 @@ export class Notes {
   }
 
   toExchange(answer: DeviceAnswer): Exchange {
-    const { request, route, seen, verdict, certificatesSent } = this;
-    const key = (seen.certificateRequest ?? seen.signer)?.publicKey.label;
-    const labels = labelsOf(seen.envelope?.cipher, seen.message?.digest);
+    const { request, route, parsed, certRep, certificatesSent } = this;
+    const key = (parsed.certificateRequest ?? parsed.signer)?.publicKey.label;
+    const labels = labelsOf(parsed.envelope?.cipher, parsed.message?.digest);
     const hasMessage = route.operation === 'PKIOperation' || request.body.length > 0;
+    const { outcome = 'failed' } = this.result ?? {};
     return {
       protocol: 'scep',
-      operation: seen.message?.messageType ?? route.operation ?? 'request',
+      budget: budgetOf(outcome, parsed),
+      operation: parsed.message?.messageType ?? route.operation ?? 'request',
       request,
+      requestBytes: messageAsSent(request, route),
+      harmlessQuery: harmlessQuery(request.query),
       answer,
       startedAt: this.startedAt,
-      outcome: 'failed',
       ...this.result,
+      outcome,
       authority: this.authority,
       device: this.device,
       algorithms: key ? [...labels, key] : labels,
       warnings: this.warnings,
       fault: this.faults.join(', ') || undefined,
-      withholdBytes: hasMessage && mayRevealPassword(seen),
+      withholdBytes: hasMessage && mayRevealPassword(parsed),
       decode: () => ({
-        request: decodeRequest(seen),
-        reply: decodeReply(verdict, certificatesSent),
+        request: decodeRequest(parsed),
+        reply: decodeReply(certRep, certificatesSent),
       }),
     };
   }
+}
+
+function budgetOf(outcome: Exchange['outcome'], { message }: ParsedRequest): Budget {
+  if (outcome === 'failed') return 'refusals';
+  return ENROLLMENT_MESSAGES.includes(message?.messageType ?? '') ? 'enrollments' : 'other';
 }
