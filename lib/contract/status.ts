@@ -17,13 +17,15 @@ const urls = z.array(
 function extraPaths(own: ProtocolDescriptor) {
   const others = Object.values(PROTOCOLS).filter((descriptor) => descriptor !== own);
   const reserved = [...HEALTH_PATHS, ...others.flatMap(({ reservedPaths }) => reservedPaths)];
-  const isFree = (path: string) =>
-    !reserved.some((each) => `${path.toLowerCase().replace(/^\/+/, '/')}/`.startsWith(`${each}/`));
+  const hiddenBy = (path: string) =>
+    reserved.find((each) => `${path.toLowerCase().replace(/^\/+/, '/')}/`.startsWith(`${each}/`));
   return z.array(
     z
       .string()
       .regex(/^\/[^?#\p{Cc}\p{Cs}]{0,255}$/u, 'must be a path such as /CertEnroll/lab.crl')
-      .refine(isFree, 'is a path of another service'),
+      .refine((path) => !hiddenBy(path), {
+        error: ({ input }) => `is a path of another service, below ${hiddenBy(String(input))}`,
+      }),
   );
 }
 

@@ -114,7 +114,7 @@ describe('under load', () => {
   test.each([
     ['refusals', () => refusal()],
     ['wrong paths', () => refusal({ protocol: 'http' })],
-    ['GetCACaps', () => enrollment({ protocol: 'scep', operation: 'GetCACaps' })],
+    ['GetCACaps', () => enrollment({ protocol: 'scep', operation: 'GetCACaps', budget: 'other' })],
   ])('a flood of %s is bounded too', async (_, make) => {
     const { record, flush, stored } = startRecorder();
     repeat(5000, () => record(make()));

@@ -1,6 +1,6 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { readPkiMessage } from '../../lib/pkix/scep/message.js';
-import { FAIL_INFOS } from '../../lib/protocols/index.js';
+import { SCEP } from '../../lib/protocols/scep.js';
 import { labForFile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
 import { BINDINGS, type Lab } from '../support/lab.js';
@@ -80,7 +80,7 @@ describe.each(BINDINGS)('with the %s binding', (binding) => {
   });
 
   test('reject gives each failInfo', async () => {
-    for (const failInfo of FAIL_INFOS.scep) {
+    for (const failInfo of SCEP.failInfos) {
       const { device, issued } = await deviceFacing({ kind: 'reject', failInfo });
       expect(await device.enroll()).toMatchObject({ status: 'FAILURE', failInfo });
       expect(await issued()).toEqual([]);
