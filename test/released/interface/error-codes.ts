@@ -1,7 +1,7 @@
 // Error codes with their HTTP statuses. No list is exported, so each word in lib/ is tried as one.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isErrorCode, PkilabError } from '../../../lib/runtime/errors.js';
+import { isErrorCode, PkilabError } from '../../../lib/base/errors.js';
 import { toProblem } from '../../../lib/wire/problem.js';
 import { REPOSITORY } from '../formats.js';
 
