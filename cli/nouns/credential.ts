@@ -50,7 +50,13 @@ export const command: Verb = noun('credential', DESCRIPTION, [
   verb('deleteCredential', {
     usage: 'delete <name>',
     examples: ['credential delete visitor'],
-    show: (_, { name }) => [`Deleted the credential ${name}.`],
+    covers: ['describeCredentialDeletion'],
+    async run(request, context) {
+      const deletion = await context.api.describeCredentialDeletion(request);
+      await context.api.deleteCredential(request);
+      context.answer(deletion, [`Deleted the credential ${request.name}.`]);
+      context.warn(deletion.warnings);
+    },
   }),
 ]);
 

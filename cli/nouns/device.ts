@@ -97,8 +97,18 @@ function switchVerb(name: string, summary: string, disabled: boolean): Verb {
 
 const remove = verb('deleteDevice', {
   usage: 'delete <name>',
-  examples: ['device delete gw1.example.net'],
-  show: (_, { name }) => [`Deleted the device ${name}. Its certificates stay as they are.`],
+  examples: ['device delete gw1.example.net', 'device delete gw1.example.net --revoke'],
+  covers: ['describeDeviceDeletion'],
+  async run(request, context) {
+    const deletion = await context.api.describeDeviceDeletion(request);
+    await context.api.deleteDevice(request);
+    const revoked = request.revoke ? deletion.certificates : [];
+    context.answer(deletion, [
+      `Deleted the device ${request.name}.`,
+      ...revoked.map((serial) => `Revoked its certificate ${serial}.`),
+    ]);
+    context.warn(deletion.warnings);
+  },
 });
 
 export const command: Verb = noun('device', 'Add devices, and see how they renew.', [

@@ -48,5 +48,5 @@ export const command: Verb = noun('profile', 'Say what goes into a certificate.'
 ]);
 
 function profileLines({ createdAt, ...settings }: ProfileView): string[] {
-  return settingLines({ ...settings, created: when(createdAt) });
+  return settingLines({ ...settings, warnings: undefined, created: when(createdAt) });
 }

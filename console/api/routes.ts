@@ -34,6 +34,7 @@ export const ROUTES = {
   getDevice: 'GET /devices/{name}',
   createDevice: 'POST /devices',
   updateDevice: 'PATCH /devices/{name}',
+  describeDeviceDeletion: 'GET /devices/{name}/deletion',
   deleteDevice: 'DELETE /devices/{name}',
   getDeviceJunos: 'GET /devices/{name}/junos',
   getCredentialJunos: 'GET /junos',
@@ -41,6 +42,7 @@ export const ROUTES = {
   listCredentials: 'GET /credentials',
   createCredential: 'POST /credentials',
   getCredentialSecret: 'GET /credentials/{name}/secret',
+  describeCredentialDeletion: 'GET /credentials/{name}/deletion',
   deleteCredential: 'DELETE /credentials/{name}',
 
   listRequests: 'GET /requests',

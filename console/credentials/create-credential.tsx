@@ -16,7 +16,7 @@ export const APPROVALS: Choices<CredentialView['approval']> = {
 
 export function CreateCredential(): VNode {
   async function create(form: FormValues): Promise<void> {
-    const { name } = await call('createCredential', {
+    const { name, warnings } = await call('createCredential', {
       name: form.required('name'),
       authority: form.text('authority'),
       secret: form.exact('secret'),
@@ -25,7 +25,7 @@ export function CreateCredential(): VNode {
       expiresIn: form.text('expiresIn'),
       ...readRenewalTerms(form),
     });
-    showToast(`Created ${name}.`);
+    showToast(`Created ${name}.`, warnings);
   }
 
   return (

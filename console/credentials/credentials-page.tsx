@@ -11,7 +11,7 @@ import { Copyable } from '../ui/copy.js';
 import { DialogButton } from '../ui/dialog.js';
 import { Card, Page } from '../ui/layout.js';
 import { AuthorityLink } from '../ui/links.js';
-import { Empty, Loaded } from '../ui/states.js';
+import { Empty, Loaded, Warnings } from '../ui/states.js';
 import { Pager, Table, type Column } from '../ui/table.js';
 import { RelativeTime } from '../ui/time.js';
 import { APPROVALS, CreateCredential } from './create-credential.js';
@@ -91,7 +91,14 @@ function Actions({ name }: { name: string }): VNode | null {
         submit="Delete credential"
         danger
         onSubmit={() => call('deleteCredential', { name })}
-      />
+      >
+        <DeletionWarnings name={name} />
+      </DialogButton>
     </div>
   );
+}
+
+function DeletionWarnings({ name }: { name: string }): VNode {
+  const query = useQuery('describeCredentialDeletion', { name }, { every: 'once' });
+  return <Loaded query={query}>{({ warnings }) => <Warnings warnings={warnings} />}</Loaded>;
 }

@@ -1,11 +1,13 @@
 import type { VNode } from 'preact';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { call } from '../api/client.js';
+import { useQuery } from '../api/query.js';
 import { AuthorityField } from '../authorities/authority-choice.js';
 import { goTo } from '../state/route.js';
 import { DialogButton } from '../ui/dialog.js';
 import { CheckField, TextField } from '../ui/fields.js';
 import type { FormValues } from '../ui/form-values.js';
+import { Loaded, Warnings } from '../ui/states.js';
 import { showToast } from '../ui/toast.js';
 import { readRenewalTerms, RenewalTermsFields } from './renewal-terms.js';
 
@@ -91,8 +93,8 @@ export function EditDevice({ device }: { device: DeviceView }): VNode {
 }
 
 export function DeleteDevice({ name }: { name: string }): VNode {
-  async function remove(): Promise<void> {
-    await call('deleteDevice', { name });
+  async function remove(form: FormValues): Promise<void> {
+    await call('deleteDevice', { name, revoke: form.flag('revoke') });
     goTo('devices');
     showToast(`Deleted ${name}.`);
   }
@@ -101,12 +103,21 @@ export function DeleteDevice({ name }: { name: string }): VNode {
     <DialogButton
       button={{ text: 'Delete', kind: 'danger' }}
       title={`Delete ${name}?`}
-      lead="Its secret and its renewals go. Its certificates stay, and are not revoked."
+      lead="Its secret and its renewals go. Its certificates can no longer renew, but peers accept them unless they are revoked."
       submit="Delete device"
       danger
       onSubmit={remove}
-    />
+    >
+      <CheckField name="revoke" label="Revoke its certificates" />
+      <WaysBackIn name={name} />
+    </DialogButton>
   );
+}
+
+/** The dialog speaks of revocation itself, so it asks for the other warnings only. */
+function WaysBackIn({ name }: { name: string }): VNode {
+  const query = useQuery('describeDeviceDeletion', { name, revoke: true }, { every: 'once' });
+  return <Loaded query={query}>{({ warnings }) => <Warnings warnings={warnings} />}</Loaded>;
 }
 
 function AltNameFields({ device }: { device?: DeviceView }): VNode {

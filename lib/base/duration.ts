@@ -42,13 +42,23 @@ function sum(text: string): number {
 
 /** For people: the two largest units, such as `3d4h` or `1m30s`. */
 export function formatDuration(milliseconds: number): string {
-  let rest = Math.round(Math.abs(milliseconds));
-  if (rest < SECOND) return rest === 0 ? '0s' : `${rest}ms`;
+  const length = Math.round(Math.abs(milliseconds));
+  if (length < SECOND) return length === 0 ? '0s' : `${length}ms`;
+  return termsOf(length).slice(0, 2).join('');
+}
+
+/** A duration of a second or more, which `parseDuration` reads back to the second. */
+export function exactDuration(milliseconds: number): string {
+  return termsOf(Math.max(milliseconds, SECOND)).join('');
+}
+
+function termsOf(milliseconds: number): string[] {
+  let rest = milliseconds;
   const terms: string[] = [];
   for (const [unit, size] of UNITS) {
     if (unit === 'w' || unit === 'ms' || rest < size) continue;
     terms.push(`${Math.floor(rest / size)}${unit}`);
     rest %= size;
   }
-  return terms.slice(0, 2).join('');
+  return terms;
 }

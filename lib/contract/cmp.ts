@@ -7,7 +7,10 @@ import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 export const CmpSettings = field.message('CmpSettings', "An authority's CMP settings.", {
-  revokeUnconfirmed: z.boolean().optional().describe('Revoke what certConf never confirms.'),
+  revokeUnconfirmed: z
+    .boolean()
+    .optional()
+    .describe('Revoke a certificate if its certConf does not come in time.'),
   confirmWithin: field.lifetime.optional().describe('How long certConf may take. 5m unless given.'),
   pollInterval: field.duration
     .optional()
@@ -19,7 +22,9 @@ export const CmpSettings = field.message('CmpSettings', "An authority's CMP sett
     .describe("Outside CAs, such as a manufacturer's, whose certificates authorize a first ir."),
 });
 const certificates = z.array(field.bytes);
-const ticket = field.bytes.describe('What the check found, sealed. Good for that message only.');
+const ticket = field.bytes.describe(
+  'The sealed result of checkCmpMessage. It is valid for that one message only.',
+);
 const nonce = field.bytes.describe("The reply's senderNonce.");
 
 const CmpRefusal = field.message('CmpRefusal', 'Why a message is not acted on.', {
@@ -33,7 +38,9 @@ const CmpResponder = field.message('CmpResponder', "What a reply's header must s
   name: field.bytes,
   keyId: field.bytes.optional(),
   algorithm: field.bytes,
-  certificates: certificates.describe("For extraCerts, the signer's first."),
+  certificates: certificates.describe(
+    "The certificates for the reply's extraCerts, with the signer's first.",
+  ),
 });
 
 export const CmpCheck = field.message('CmpCheck', 'Who sent a message, and who answers it.', {
@@ -41,7 +48,10 @@ export const CmpCheck = field.message('CmpCheck', 'Who sent a message, and who a
   ticket,
   responder: CmpResponder,
   refusal: CmpRefusal.optional(),
-  reference: z.string().optional().describe('Left out where it is itself a secret.'),
+  reference: z
+    .string()
+    .optional()
+    .describe("The message's reference. Absent if a secret was sent in its place."),
   device: z.string().optional(),
   warnings: z.array(z.string()),
   mayHaveFault: z.boolean(),
@@ -59,14 +69,19 @@ export const CmpEnrollment = field.message('CmpEnrollment', 'Where a transaction
   operation: z.enum(Object.keys(ENROLLMENT_REPLIES) as EnrollmentType[]),
   certRequestId: field.bytes,
   nonce,
-  confirmBy: field.time.optional().describe('Left out where confirmation is implicit.'),
+  confirmBy: field.time
+    .optional()
+    .describe('When certConf is due. Absent if confirmation is implicit.'),
   checkAfter: z.int32().describe('Seconds until the next poll.'),
   chain: certificates.describe("The certificate's issuer first, and the root last."),
 });
 export type CmpEnrollment = z.infer<typeof CmpEnrollment>;
 
 const CmpClosing = field.message('CmpClosing', 'How a transaction ended.', {
-  serial: z.string().optional().describe('Of the certificate concerned, if there is one.'),
+  serial: z
+    .string()
+    .optional()
+    .describe('The serial of the certificate concerned, if there is one.'),
   device: z.string().optional(),
   revoked: z.boolean(),
 });
@@ -78,9 +93,9 @@ const CmpRootUpdate = field.message('CmpRootUpdate', "The successor of an author
   oldWithNew: field.bytes.optional(),
 });
 
-const CmpInformation = field.message('CmpInformation', 'What a genm can be told.', {
+const CmpInformation = field.message('CmpInformation', 'The facts that a genm can ask for.', {
   chain: certificates,
-  crl: field.bytes.optional().describe('Only where it was asked for.'),
+  crl: field.bytes.optional().describe('The current CRL, if the genm asked for it.'),
   rootUpdate: CmpRootUpdate.optional(),
 });
 export type CmpInformation = z.infer<typeof CmpInformation>;
@@ -90,7 +105,7 @@ export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.'
     summary: "Find a message's authority and check its protection.",
     access: ['cmp'],
     request: z.strictObject({
-      authority: field.text.optional().describe('The name in the path.'),
+      authority: field.text.optional().describe("The authority that the URL's path names."),
       message: field.bytes,
       source: field.text.describe("The device's address, for throttling wrong secrets."),
     }),
@@ -127,7 +142,8 @@ export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.'
     response: CmpInformation,
   },
   protectCmpReply: {
-    summary: 'MAC or sign the reply to a checked message, and nothing else.',
+    summary:
+      'Compute the MAC or signature of the reply to a checked message. Nothing else is signed.',
     access: ['cmp'],
     request: z.strictObject({ ticket, protectedPart: field.bytes }),
     response: z.strictObject({ protection: field.bytes }),

@@ -6,16 +6,24 @@ export const APPROVALS = ['auto', 'manual'] as const;
 
 /** How a credential or device has its certificates issued and their renewals judged. */
 export const renewalTerms = {
-  profile: field.name.optional(),
-  lifetime: field.lifetime.optional().describe("In place of the profile's."),
+  profile: field.name
+    .optional()
+    .describe("The profile of its certificates. The authority's default profile unless given."),
+  lifetime: field.lifetime
+    .optional()
+    .describe("How long its certificates last. The profile's lifetime unless given."),
   triggerPercent: field.triggerPercent.optional(),
-  renewBefore: field.lifetime.optional().describe('A trigger stated as a time before expiry.'),
+  renewBefore: field.lifetime
+    .optional()
+    .describe('The trigger as a time before expiry, in place of a percentage.'),
   dueIn: field.lifetime
     .optional()
-    .describe('Dates each certificate so that it reaches its trigger this long after issue.'),
+    .describe('Backdates each certificate so that it reaches its trigger this long after issue.'),
   tolerance: field.duration
     .optional()
-    .describe('How far from due is on time. 5% of the time to due, at least 2s, unless given.'),
+    .describe(
+      'How far from the trigger a renewal is on time. Unless given, 5% of the wait and at least 2s.',
+    ),
 };
 export type RenewalTerms = z.infer<z.ZodObject<typeof renewalTerms>>;
 
@@ -33,22 +41,39 @@ export const CredentialView = field.message('Credential', 'A shared enrollment s
   authority: z.string(),
   state: z.enum(['active', 'spent', 'expired']),
   approval: z.enum(APPROVALS),
-  uses: z.int(),
+  uses: z.int().describe('How many new keys it has authorized.'),
   maxUses: z.int().optional(),
   expiresAt: field.time.optional(),
   ...renewalTerms,
   createdAt: field.time,
-  secret: z.string().optional().describe('Only in the reply to a create.'),
+  secret: z.string().optional().describe('Present only in the reply that creates it.'),
+  warnings: z.array(z.string()).describe('Warnings about the change just made.'),
 });
 export type CredentialView = z.infer<typeof CredentialView>;
 
 export const SecretView = field.message('Secret', 'An enrollment secret.', { secret: z.string() });
 
+export const DeletionView = field.message('Deletion', 'What deleting something would do.', {
+  certificates: z
+    .array(z.string())
+    .describe("The serials of a device's valid and held certificates."),
+  pendingRequests: z.array(z.string()).describe('The ids of the requests that would go with it.'),
+  warnings: z.array(z.string()).describe('The same in sentences, and what could still enroll.'),
+});
+export type DeletionView = z.infer<typeof DeletionView>;
+
 const settings = {
   secret: field.secret.optional().describe('16 random letters and digits unless given.'),
-  maxUses: z.int32().min(1).optional(),
-  expiresIn: field.duration.optional(),
-  approval: z.enum(APPROVALS).optional(),
+  maxUses: z
+    .int32()
+    .min(1)
+    .optional()
+    .describe('How many new keys it may authorize. No limit unless given.'),
+  expiresIn: field.duration.optional().describe('How long it can be used. For ever unless given.'),
+  approval: z
+    .enum(APPROVALS)
+    .optional()
+    .describe('With manual, each request waits for approval. auto unless given.'),
   ...renewalTerms,
 };
 
@@ -102,8 +127,15 @@ export const credentialsApi = defineApi('Credentials', 'SCEP passwords and CMP s
     }),
     response: CredentialView,
   },
+  describeCredentialDeletion: {
+    summary: 'Tell what deleting a credential would do, and change nothing.',
+    access: 'read',
+    route: 'GET /credentials/{name}/deletion',
+    request: one,
+    response: DeletionView,
+  },
   deleteCredential: {
-    summary: 'Delete a credential. Its certificates stay.',
+    summary: 'Delete a credential and its pending requests. Its certificates and devices stay.',
     access: 'admin',
     route: 'DELETE /credentials/{name}',
     request: one,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
 import { CERTIFICATE_STATUSES, ISSUANCE_PROTOCOLS } from './certificates.js';
-import { RENEWAL_TERM_NAMES, renewalTerms, SecretView } from './credentials.js';
+import { DeletionView, RENEWAL_TERM_NAMES, renewalTerms, SecretView } from './credentials.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -19,13 +20,19 @@ export type Verdict = (typeof VERDICTS)[number];
 
 export const RenewalView = field.message('Renewal', 'One renewal and how it was judged.', {
   at: field.time,
-  verdict: z.enum(VERDICTS).optional().describe('With no trigger, only missed can be told.'),
+  verdict: z
+    .enum(VERDICTS)
+    .optional()
+    .describe('Absent if the device has no trigger and renewed before expiry.'),
   dueAt: field.time.optional(),
-  secondsFromDue: z.number().optional().describe('Negative before due.'),
+  secondsFromDue: z
+    .number()
+    .optional()
+    .describe('How long after its trigger it came. Negative if it came before.'),
   toleranceSeconds: z.number().optional(),
   percentLeft: z.number().describe("The share of the old certificate's lifetime that remained."),
   keyChanged: z.boolean(),
-  failedAttempts: z.int().describe('Refused attempts since the certificate before.'),
+  failedAttempts: z.int().describe('How many attempts failed between the two certificates.'),
   protocol: z.enum(ISSUANCE_PROTOCOLS),
   serial: z.string(),
   previousSerial: z.string(),
@@ -44,30 +51,43 @@ const DeviceCertificate = field.message('DeviceCertificate', "One of a device's 
   fault: z.string().optional(),
 });
 
-export const DeviceView = field.message('Device', 'One identity and its run of certificates.', {
-  name: z.string(),
-  authority: z.string(),
-  subject: z.string(),
-  dns: z.array(z.string()),
-  email: z.array(z.string()),
-  ip: z.array(z.string()),
-  state: z.enum(DEVICE_STATES),
-  disabled: z.boolean(),
-  hasSecret: z.boolean(),
-  credential: z.string().optional().describe('The credential that it last enrolled with.'),
-  ...renewalTerms,
-  serial: z.string().optional().describe('Of the current certificate.'),
-  notAfter: field.time.optional(),
-  renewalDueAt: field.time.optional(),
-  apparentTriggerPercent: z.int().optional().describe('With no trigger: what it seems to use.'),
-  failedAttempts: z.int().describe('Refused attempts since the current certificate.'),
-  lastFailure: z.string().optional(),
-  renewalCount: z.int(),
-  renewals: z.array(RenewalView).describe('Oldest first: the last 200, or in a list the last 10.'),
-  certificates: z.array(DeviceCertificate).describe('Oldest first, and as many as renewals.'),
-  createdAt: field.time,
-  secret: z.string().optional().describe('Only in the reply to a create.'),
-});
+export const DeviceView = field.message(
+  'Device',
+  'A subject with its alternative names, and the certificates that it has had.',
+  {
+    name: z.string(),
+    authority: z.string(),
+    subject: z.string(),
+    dns: z.array(z.string()),
+    email: z.array(z.string()),
+    ip: z.array(z.string()),
+    state: z.enum(DEVICE_STATES),
+    disabled: z.boolean(),
+    hasSecret: z.boolean(),
+    credential: z.string().optional().describe('The credential whose terms it follows.'),
+    ...renewalTerms,
+    serial: z.string().optional().describe('The serial of its current certificate.'),
+    notAfter: field.time.optional(),
+    renewalDueAt: field.time.optional(),
+    apparentTriggerPercent: z
+      .int()
+      .optional()
+      .describe('If it has no trigger: the percentage that its renewals suggest.'),
+    failedAttempts: z
+      .int()
+      .describe('How many attempts have failed since its current certificate.'),
+    lastFailure: z.string().optional(),
+    renewalCount: z.int(),
+    renewals: z
+      .array(RenewalView)
+      .describe('Oldest first: the last 200, or in a list the last 10.'),
+    certificates: z
+      .array(DeviceCertificate)
+      .describe('Oldest first: the last 201, or in a list the last 11.'),
+    createdAt: field.time,
+    secret: z.string().optional().describe('Present only in the reply that creates it.'),
+  },
+);
 export type DeviceView = z.infer<typeof DeviceView>;
 
 const altNames = {
@@ -78,6 +98,16 @@ const altNames = {
 
 const one = z.strictObject({ name: field.name });
 
+const deletion = {
+  name: field.name,
+  revoke: z.boolean().optional().describe('Also revoke its valid and held certificates.'),
+  reason: z
+    .enum(REVOCATION_REASONS)
+    .exclude(['removeFromCRL'])
+    .optional()
+    .describe('Why they are revoked. cessationOfOperation unless given.'),
+};
+
 export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
   createDevice: {
     summary: 'Create a device with a secret of its own, good for its own names only.',
@@ -87,7 +117,7 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
     request: z.strictObject({
       name: field.name,
       authority: field.authorityName.optional().describe('The default authority unless given.'),
-      subject: field.text.describe('In the order that the device sends it.'),
+      subject: field.text.describe('Its subject, in the order that the device sends it.'),
       ...altNames,
       secret: field.secret.optional().describe('16 random letters and digits unless given.'),
       ...renewalTerms,
@@ -151,11 +181,19 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
     }),
     response: DeviceView,
   },
+  describeDeviceDeletion: {
+    summary:
+      'Tell what deleting a device would do and what could still enroll, and change nothing.',
+    access: 'read',
+    route: 'GET /devices/{name}/deletion',
+    request: z.strictObject(deletion),
+    response: DeletionView,
+  },
   deleteDevice: {
-    summary: 'Delete a device and its renewals. Its certificates stay.',
+    summary: 'Delete a device and its renewals. Its certificates stay, but can no longer renew.',
     access: 'admin',
     route: 'DELETE /devices/{name}',
-    request: one,
+    request: z.strictObject(deletion),
     response: field.Empty,
   },
 });

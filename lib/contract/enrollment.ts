@@ -9,23 +9,29 @@ const protocol = z.enum(ENROLLMENT_PROTOCOLS);
 
 export const unusedVersion = z.int().optional().describe('Ignored. Older front ends send it.');
 
-const Proof = field.message('Proof', 'Who a request comes from.', {
+const Proof = field.message('Proof', 'What the sender of a request has shown.', {
   secret: z.string().optional().describe('A SCEP challenge password, which the CA checks.'),
   source: field.text.optional().describe("The device's address, for throttling wrong secrets."),
-  signerCertificate: field.bytes.optional().describe('Whose signature the front end has checked.'),
+  signerCertificate: field.bytes
+    .optional()
+    .describe('The certificate that signed the request. The front end has checked the signature.'),
 });
 
 export const EnrollmentRequest = z.strictObject({
   authority: field.authorityName,
   protocol,
   transactionId: field.text,
-  subject: field.bytes.describe('The DER received.'),
-  altNames: field.bytes.optional().describe('The DER received.'),
-  publicKey: field.bytes.describe('A SubjectPublicKeyInfo whose possession has been proved.'),
+  subject: field.bytes.describe('The subject, as the DER that the device sent.'),
+  altNames: field.bytes
+    .optional()
+    .describe('The subjectAltName value, as the DER that the device sent.'),
+  publicKey: field.bytes.describe(
+    'A SubjectPublicKeyInfo. The sender has proved that it holds the key.',
+  ),
   digest: z
     .enum(Object.keys(DIGESTS) as Digest[])
     .optional()
-    .describe('What the proof of possession was signed with.'),
+    .describe('The digest of the signature that proved this.'),
   proof: Proof,
   catalogVersion: unusedVersion,
 });
@@ -34,10 +40,16 @@ export type EnrollmentRequest = z.infer<typeof EnrollmentRequest>;
 export const EnrollmentOutcome = field.message('EnrollmentOutcome', 'What came of a request.', {
   status: z
     .enum(['issued', 'renewed', 'repeated', 'pending', 'rejected'])
-    .describe('repeated: a certificate issued before. rejected: by a fault; refusals are errors.'),
+    .describe(
+      'repeated means that the certificate was issued before. rejected means that a fault refused it; ' +
+        'a real refusal is an error.',
+    ),
   authority: z.string().describe('The issuer, which after a rollover is the successor.'),
   certificate: field.bytes.optional(),
-  requestId: z.string().optional().describe('When pending.'),
+  requestId: z
+    .string()
+    .optional()
+    .describe('The id of the request that waits, if the status is pending.'),
   device: z.string().optional(),
   warnings: z.array(z.string()),
   fault: FaultView.optional().describe('The fault that fired in the CA.'),
@@ -48,19 +60,30 @@ export const PollRequest = z.strictObject({
   authority: field.authorityName,
   protocol,
   transactionId: field.text,
-  signerKey: field.bytes.optional().describe("If given, it must be the requester's key."),
+  signerKey: field.bytes
+    .optional()
+    .describe(
+      'The key that signed the poll. If given, it must be that of the request or of its signer.',
+    ),
 });
 export type PollRequest = z.infer<typeof PollRequest>;
 
 export const FaultQuery = z.strictObject({
   protocol: z.enum(PROTOCOL_NAMES),
-  kinds: z.array(faultKind).describe('Those that the caller can act out on this message.'),
+  kinds: z
+    .array(faultKind)
+    .describe('The kinds of fault that the caller can act out on this message.'),
   authority: field.authorityName.optional(),
-  subject: field.bytes.optional().describe("Tells the device by its request's subject."),
+  subject: field.bytes
+    .optional()
+    .describe('The subject asked for. This and the fields below help to find the device.'),
   altNames: field.bytes.optional(),
-  serials: z.array(field.bytes).optional().describe('Tells the device by its certificates.'),
-  reference: field.text.optional().describe('Tells the device by its name.'),
-  transactionId: field.text.optional().describe('Tells the device by a transaction under way.'),
+  serials: z
+    .array(field.bytes)
+    .optional()
+    .describe('The serials of certificates that the message is signed with or asks about.'),
+  reference: field.text.optional().describe("The device's name."),
+  transactionId: field.text.optional().describe('The transaction of a request that is waiting.'),
 });
 export type FaultQuery = z.infer<typeof FaultQuery>;
 
@@ -72,7 +95,7 @@ export const enrollmentApi = defineApi('Enrollment', 'The one issuance path, for
     response: EnrollmentOutcome,
   },
   pollEnrollment: {
-    summary: 'Ask after an enrollment that was pending.',
+    summary: 'Ask what has become of an enrollment that was pending.',
     access: ['scep'],
     request: PollRequest,
     response: EnrollmentOutcome,

@@ -32,31 +32,37 @@ const keyRule = z
 
 const profileSettings = {
   description: field.text.optional(),
-  lifetime: field.lifetime.optional().describe('1y unless given.'),
+  lifetime: field.lifetime.optional().describe('How long its certificates last. 1y unless given.'),
   keyUsages: z
     .array(z.enum(END_ENTITY_KEY_USAGES))
     .optional()
     .describe(
-      'Those that fit the key are used. digitalSignature and keyEncipherment unless given.',
+      'A certificate gets those that fit its key. digitalSignature and keyEncipherment if none are given.',
     ),
   extendedKeyUsages: z
     .array(extendedKeyUsage)
     .max(100)
     .optional()
     .describe('Such as serverAuth, clientAuth, ipsecIke or an OID. None unless given.'),
-  policies: z.array(field.oid).max(100).optional().describe("The authority's unless given."),
+  policies: z
+    .array(field.oid)
+    .max(100)
+    .optional()
+    .describe("The OIDs of certificate policies. The authority's unless given."),
   allowedKeys: z
     .array(keyRule)
     .max(100)
     .optional()
     .describe(
-      'Such as ec, rsa-4096 or rsa-2048+. Any but RSA or DSA under 1024 bits unless given.',
+      'Such as ec, rsa-4096 or rsa-2048+. Unless given, any key except RSA and DSA under 1024 bits.',
     ),
   allowedNames: z
     .array(field.text)
     .max(100)
     .optional()
-    .describe('Such as dns:example.net, email:*, ip:10.0.0.0/8 or directory:O=Example.'),
+    .describe(
+      'Such as dns:example.net, email:*, ip:10.0.0.0/8 or directory:O=Example. Any name unless given.',
+    ),
   revokeReplaced: z.boolean().optional().describe('A renewal revokes the certificate it replaces.'),
   renewalWindowPercent: z
     .int()
@@ -76,6 +82,7 @@ export const ProfileView = field.message('Profile', 'What goes into a certificat
   name: z.string(),
   ...profileSettings,
   createdAt: field.time,
+  warnings: z.array(z.string()).describe('Warnings about the change just made.'),
 });
 export type ProfileView = z.infer<typeof ProfileView>;
 

@@ -10,14 +10,23 @@ const role = z
   );
 
 export const TokenView = field.message('Token', 'A token for the API.', {
-  name: z.string().describe('The actor in the audit trail.'),
+  name: z.string().describe('Its name, which the audit trail shows as the actor.'),
   role,
   state: z.enum(['active', 'revoked', 'expired']),
-  configured: z.boolean().describe('Given to a server at its start, and good only while it is.'),
+  configured: z
+    .boolean()
+    .describe(
+      'It was given to a server at its start, and works only on servers that are given it.',
+    ),
   createdAt: field.time,
   expiresAt: field.time.optional(),
   revokedAt: field.time.optional(),
-  token: z.string().optional().describe('Only in the reply to a create: it is stored hashed.'),
+  token: z
+    .string()
+    .optional()
+    .describe(
+      'The token itself. Only the reply that creates it has it, since only a hash is stored.',
+    ),
 });
 export type TokenView = z.infer<typeof TokenView>;
 
@@ -32,7 +41,7 @@ export const tokensApi = defineApi('Tokens', 'Tokens for the API.', {
     request: z.strictObject({
       name: field.name,
       role,
-      expiresIn: field.lifetime.optional().describe('Never unless given.'),
+      expiresIn: field.lifetime.optional().describe('How long it works. For ever unless given.'),
     }),
     response: TokenView,
   },

@@ -20,3 +20,9 @@ export function validityFrom(now: Date, lifetime: number): Validity {
 export function lifetimeOf({ notBefore, notAfter }: Validity): number {
   return notAfter.getTime() - notBefore.getTime();
 }
+
+/** The lifetime that was asked of `validityFrom`, without the allowance for clock skew. */
+export function lifetimeAsGranted(validity: Validity): number {
+  const lifetime = lifetimeOf(validity);
+  return lifetime >= DAY + CLOCK_SKEW ? lifetime - CLOCK_SKEW : lifetime;
+}

@@ -1,9 +1,13 @@
 import type { CertificateView } from '../contract/certificates.js';
+import type { RenewalTerms } from '../contract/credentials.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import { onlyRow, type Fragment, type Sql, type Transaction } from './database.js';
 import { writeBehind } from './transaction.js';
 
 export type Confirmation = NonNullable<CertificateView['confirmation']>;
+
+/** The widest profile and longest lifetime that an authorization is good for. */
+export type Ceiling = Pick<RenewalTerms, 'profile' | 'lifetime'>;
 
 export interface NewCertificate {
   authorityId: number;
@@ -24,6 +28,10 @@ export interface NewCertificate {
   confirmation: Confirmation | null;
   fault: string | null;
   warnings: string[];
+  /** What its renewals may not exceed. Without one they follow the terms of its device. */
+  ceiling?: Ceiling | null;
+  /** It has its device's names, but another holder than the device's current certificate. */
+  isAside?: boolean;
 }
 
 export interface Revocation {
@@ -32,10 +40,11 @@ export interface Revocation {
   invalidSince: Date | null;
 }
 
-export interface CertificateRow extends NewCertificate, Revocation {
+export interface CertificateRow extends Required<NewCertificate>, Revocation {
   id: number;
   /** The device's name. */
   device: string | null;
+  deviceDeleted: boolean;
 }
 
 export const selectRows = (sql: Sql): Fragment => sql`
@@ -50,12 +59,13 @@ export function insertCertificate(tx: Transaction, row: NewCertificate & { id: n
   const insert = tx`
     insert into certificates (id, authority_id, serial, kind, der, names, key_hash, not_before,
       not_after, issued_at, protocol, profile, device_id, replaces_id, transaction_id, signer_id,
-      confirmation, fault, warnings)
+      confirmation, fault, warnings, ceiling, is_aside)
     overriding system value
     values (${row.id}, ${row.authorityId}, ${row.serial}, ${row.kind}, ${row.der}, ${row.names},
       ${row.keyHash}, ${row.notBefore}, ${row.notAfter}, ${row.issuedAt}, ${row.protocol},
       ${row.profile}, ${row.deviceId}, ${row.replacesId}, ${row.transactionId}, ${row.signerId},
-      ${row.confirmation}, ${row.fault}, ${row.warnings})`;
+      ${row.confirmation}, ${row.fault}, ${row.warnings},
+      ${row.ceiling ? tx.json(row.ceiling) : null}, ${row.isAside ?? false})`;
   writeBehind(tx, insert);
 }
 
@@ -107,14 +117,6 @@ export async function setConfirmation(
   await tx`update certificates set confirmation = ${confirmation} where id = ${id}`;
 }
 
-export async function assignCertificate(
-  tx: Transaction,
-  id: number,
-  deviceId: number,
-): Promise<void> {
-  await tx`update certificates set device_id = ${deviceId} where id = ${id}`;
-}
-
 /** The name of a device that holds one of these certificates. */
 export async function deviceHolding(sql: Sql, serials: Buffer[]): Promise<string | undefined> {
   const [row] = await sql<{ name: string }[]>`
@@ -133,7 +135,7 @@ export function certificatesOfDevice(
     ${selectRows(sql)} where device_id = ${deviceId} order by id desc limit ${limit}`;
 }
 
-/** Its certConf has not come, and would still count. */
+/** Whether its certConf is still missing. One that comes late still counts. */
 export function isUnsettled({ confirmation }: Pick<CertificateRow, 'confirmation'>): boolean {
   return confirmation === 'awaiting' || confirmation === 'unconfirmed';
 }

@@ -68,6 +68,14 @@ export async function credentialsWithSecret(sql: Sql, digest: Buffer): Promise<C
     ${selectRows(sql)} where secret_digest = ${digest} order by id desc`;
 }
 
+export function credentialsOfAuthorities(
+  sql: Sql,
+  authorityIds: number[],
+): Promise<CredentialRow[]> {
+  return sql<CredentialRow[]>`
+    ${selectRows(sql)} where authority_id in ${sql(authorityIds)} order by name`;
+}
+
 export function listCredentials(
   sql: Sql,
   { authorityIds, ...page }: PageRequest & { authorityIds?: number[] },

@@ -27,12 +27,6 @@ export function isUniqueViolation(error: unknown): boolean {
   return error instanceof postgres.PostgresError && error.code === '23505';
 }
 
-/** Whether a row that `column` was to refer to has gone. */
-export function isMissingReference(error: unknown, column: string): boolean {
-  if (!(error instanceof postgres.PostgresError) || error.code !== '23503') return false;
-  return error.constraint_name?.endsWith(`_${column}_fkey`) ?? false;
-}
-
 /** The row of a statement that always returns exactly one. */
 export function onlyRow<Row>(rows: readonly Row[]): Row {
   const [row] = rows;

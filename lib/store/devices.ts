@@ -21,6 +21,8 @@ export interface DeviceSettings {
 export interface NewDevice extends DeviceSettings {
   name: string;
   authorityId: number;
+  /** An administrator added it, as opposed to its first enrollment. */
+  madeAhead: boolean;
   createdAt: Date;
 }
 
@@ -34,7 +36,15 @@ export interface Schedule {
 /** As much of a certificate as judging its renewal takes. */
 export type HeldCertificate = Pick<
   CertificateRow,
-  'id' | 'serial' | 'keyHash' | 'issuedAt' | 'notBefore' | 'notAfter' | 'reason' | 'confirmation'
+  | 'id'
+  | 'serial'
+  | 'keyHash'
+  | 'issuedAt'
+  | 'notBefore'
+  | 'notAfter'
+  | 'reason'
+  | 'confirmation'
+  | 'ceiling'
 >;
 
 export interface DeviceRow extends NewDevice, Schedule {
@@ -64,15 +74,16 @@ const UNENROLLED = {
 async function selectDevices(sql: Sql, condition: Fragment): Promise<DeviceRow[]> {
   const rows = await sql<JoinedRow[]>`
     select d.*, k.name as credential, k.terms as credential_terms,
-           c.serial, c.key_hash, c.issued_at, c.not_before, c.not_after, c.reason, c.confirmation
+           c.serial, c.key_hash, c.issued_at, c.not_before, c.not_after, c.reason, c.confirmation,
+           c.ceiling
     from devices d
     left join credentials k on k.id = d.credential_id
     left join certificates c on c.id = d.certificate_id
     where ${condition}`;
   return rows.map((row) => {
-    const { certificateId: id, serial, keyHash, reason, confirmation, ...rest } = row;
+    const { certificateId: id, serial, keyHash, reason, confirmation, ceiling, ...rest } = row;
     const { issuedAt, notBefore, notAfter, ...device } = rest;
-    const held = { serial, keyHash, issuedAt, notBefore, notAfter, reason, confirmation };
+    const held = { serial, keyHash, issuedAt, notBefore, notAfter, reason, confirmation, ceiling };
     return { ...device, current: id === null ? undefined : { id, ...held } };
   });
 }
@@ -84,11 +95,11 @@ export async function insertDevice(
 ): Promise<DeviceRow | undefined> {
   const [row] = await tx<{ id: number }[]>`
     insert into devices (name, authority_id, subject, alt_names, identity, sealed_secret,
-                         secret_digest, credential_id, terms, disabled, created_at)
+                         secret_digest, credential_id, terms, disabled, made_ahead, created_at)
     values (${device.name}, ${device.authorityId}, ${device.subject}, ${device.altNames},
             ${device.identity}, ${device.sealedSecret}, ${device.secretDigest},
             ${device.credentialId}, ${tx.json(device.terms)}, ${device.disabled},
-            ${device.createdAt})
+            ${device.madeAhead}, ${device.createdAt})
     on conflict (name) do nothing returning id`;
   return row && { id: row.id, ...UNENROLLED, ...device };
 }
@@ -118,6 +129,24 @@ export async function findDeviceWithSecret(
 ): Promise<DeviceRow | undefined> {
   const [row] = await selectDevices(sql, sql`d.secret_digest = ${digest} limit 1`);
   return row;
+}
+
+/**
+ * The disabled devices whose alternative names contain one of these values, in any case. It may find
+ * too many, since it looks at bytes and does not decode them.
+ */
+export function disabledDevicesMentioning(
+  sql: Sql,
+  authorityIds: number[],
+  values: readonly Buffer[],
+): Promise<Pick<DeviceRow, 'name' | 'altNames'>[]> {
+  const hex = values.map((value) => value.toString('hex')).join();
+  return sql<Pick<DeviceRow, 'name' | 'altNames'>[]>`
+    select name, alt_names from devices
+    where disabled and authority_id = any (${authorityIds}::integer[]) and exists (
+      select from string_to_table(${hex}, ',') as value
+      where strpos(lower(encode(alt_names, 'escape')), lower(encode(decode(value, 'hex'), 'escape'))) > 0)
+    order by id`;
 }
 
 export function devicesOfCredential(sql: Sql, credentialId: number): Promise<DeviceRow[]> {

@@ -42,8 +42,9 @@ export interface RequestRow extends NewRequest, RequestProgress {
 
 const selectRows = (sql: Sql) => sql`
   select r.*,
-         (select name from credentials where id = r.credential_id) as credential,
-         (select name from devices where id = r.device_id) as device,
+         coalesce((select name from credentials where id = r.credential_id), deleted_credential)
+           as credential,
+         coalesce((select name from devices where id = r.device_id), deleted_device) as device,
          (select serial from certificates where id = r.certificate_id) as serial
   from requests r`;
 
@@ -86,6 +87,30 @@ export async function updateRequest(
 
 export async function removeRequest(tx: Transaction, id: number): Promise<void> {
   await tx`delete from requests where id = ${id}`;
+}
+
+/** A credential or device, as the maker of requests. */
+export interface Requester {
+  kind: 'credential' | 'device';
+  id: number;
+  name: string;
+}
+
+/** The ids of its requests that wait for a decision. */
+export async function pendingRequestsOf(sql: Sql, { kind, id }: Requester): Promise<number[]> {
+  const rows = await sql<{ id: number }[]>`
+    select id from requests where ${sql(`${kind}_id`)} = ${id} and state = 'pending' order by id`;
+  return rows.map((row) => row.id);
+}
+
+/** For one that is being deleted. Its pending requests go, and the decided ones keep its name. */
+export async function detachRequests(
+  tx: Transaction,
+  { kind, id, name }: Requester,
+): Promise<void> {
+  const isItsOwn = () => tx`${tx(`${kind}_id`)} = ${id}`;
+  await tx`delete from requests where ${isItsOwn()} and state = 'pending'`;
+  await tx`update requests set ${tx(`deleted_${kind}`)} = ${name} where ${isItsOwn()}`;
 }
 
 export interface RequestSearch extends PageRequest {

@@ -17,20 +17,22 @@ import type { Vault } from './keys/vault.js';
 /** What every part of the CA service works with. */
 export interface Ca {
   database: Database;
-  /** It uses the pool, so inside a change read `change.catalog`. */
+  /** Not for use inside a change, since it needs a second connection. Read `change.catalog` there. */
   catalog: CatalogReader;
   vault: Vault;
   keys: KeyStore;
   clock: Clock;
   log: Logger;
-  /** Counts wrong enrollment secrets, over SCEP and CMP together. */
+  /** Counts wrong enrollment secrets, over all protocols together. */
   secretThrottle: Throttle;
+  /** Bounds how many throttled attempts are written down, so that a flood costs few writes. */
+  refusalThrottle: Throttle;
   /** Where devices reach this lab, with no trailing slash. */
   publicUrl: string;
 }
 
 /** One transaction on somebody's behalf. It has no pool, so all it does commits together. */
-export interface Change extends Pick<Ca, 'vault' | 'keys' | 'publicUrl'> {
+export interface Change extends Pick<Ca, 'vault' | 'keys' | 'secretThrottle' | 'publicUrl'> {
   tx: Transaction;
   catalog: Catalog;
   actor: string;
@@ -43,10 +45,10 @@ export async function change<Result>(
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
 ): Promise<Result> {
-  const { vault, keys, publicUrl } = ca;
+  const { vault, keys, secretThrottle, publicUrl } = ca;
   const catalog = await ca.catalog();
   return inTransaction(ca.database, (tx) =>
-    work({ tx, catalog, actor, now: ca.clock.now(), vault, keys, publicUrl }),
+    work({ tx, catalog, actor, now: ca.clock.now(), vault, keys, secretThrottle, publicUrl }),
   );
 }
 
@@ -81,12 +83,17 @@ export async function lockCatalog(change: Change): Promise<void> {
   await reloadCatalog(change);
 }
 
+/** Reloads the catalog if another change has committed to it since this one read it. */
+export async function refreshCatalog(change: Change): Promise<void> {
+  const version = await readCatalogVersion(change.tx);
+  if (version !== change.catalog.version) await reloadCatalog(change);
+}
+
 /**
  * Call it before signing a certificate, after the locks of its device and key. It brings the
  * catalog up to date, and from here until the commit no authority can be revoked.
  */
-export async function beginIssuance(change: Change): Promise<void> {
+export function beginIssuance(change: Change): Promise<void> {
   joinIssuance(change.tx);
-  const version = await readCatalogVersion(change.tx);
-  if (version !== change.catalog.version) await reloadCatalog(change);
+  return refreshCatalog(change);
 }

@@ -48,9 +48,20 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
     ? { vault: existing, firstStart: false }
     : await foundLab(options);
   const secretThrottle = new Throttle('secrets', clock);
+  const refusalThrottle = new Throttle('requests', clock);
   const catalog = catalogReader(database);
   const keys = new SoftwareKeyStore(vault);
-  const ca = { database, catalog, vault, keys, clock, log, secretThrottle, publicUrl };
+  const ca = {
+    database,
+    catalog,
+    vault,
+    keys,
+    clock,
+    log,
+    secretThrottle,
+    refusalThrottle,
+    publicUrl,
+  };
   return { ca, firstStart };
 }
 
@@ -71,8 +82,16 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
     await writeMasterKeyCheck(tx, vault.seal('check', Buffer.from('pkilab')));
     const { publicUrl, clock } = options;
     const catalog = await loadCatalog(tx);
-    const keys = new SoftwareKeyStore(vault);
-    const change = { tx, catalog, vault, keys, publicUrl, actor: STARTUP_ACTOR, now: clock.now() };
+    const change = {
+      tx,
+      catalog,
+      vault,
+      keys: new SoftwareKeyStore(vault),
+      secretThrottle: new Throttle('secrets', clock),
+      publicUrl,
+      actor: STARTUP_ACTOR,
+      now: clock.now(),
+    };
     await createFirstEntries(change, options.labFile);
     return { vault, firstStart: true };
   });

@@ -11,26 +11,26 @@ import { expectRefusal, useBench } from './bench.js';
 
 describe('a lab', () => {
   const bench = useBench();
-  const wish = () => ({ subject: `CN=${bench.name()}` });
+  const asked = () => ({ subject: `CN=${bench.name()}` });
   beforeEach(() => bench.lab.clock.advance(MINUTE));
 
   test('throttles wrong secrets, sent at once, and spares certificates and other addresses', async () => {
-    const held = await cmpEnroll(bench.url, bench.secret, wish());
+    const held = await cmpEnroll(bench.url, bench.secret, asked());
     const guesses = Array.from({ length: FAILURES_PER_MINUTE + 10 }, (_, index) =>
       bench.transaction({ reference: index % 2 ? 'default' : 'nobody', secret: `${index}` }),
     );
-    const replies = await Promise.all(guesses.map((each) => each.request('ir', wish())));
+    const replies = await Promise.all(guesses.map((each) => each.request('ir', asked())));
     const answered = replies.filter(({ failInfo }) => failInfo === 'badMessageCheck');
     expect(answered).toHaveLength(FAILURES_PER_MINUTE);
 
     expectRefusal(await bench.tryEnroll(), 'systemUnavail', /127.0.0.1 sent 20 wrong secrets/);
     await cmpRenew(bench.url, held);
-    const message = await bench.transaction().buildRequest('ir', wish());
+    const message = await bench.transaction().buildRequest('ir', asked());
     expect(
       (await bench.api.checkCmpMessage({ message, source: '192.0.2.7' })).refusal,
     ).toBeUndefined();
     bench.lab.clock.advance(MINUTE);
-    await cmpEnroll(bench.url, bench.secret, wish());
+    await cmpEnroll(bench.url, bench.secret, asked());
   });
 
   test.each([
@@ -40,12 +40,12 @@ describe('a lab', () => {
     [{ scheme: 'PBMAC1', keyBytes: 1 }, /key has 1 bytes/],
     [{ scheme: 'PBMAC1', keyBytes: 1000 }, /key has 1000 bytes/],
   ] as const)('refuses MAC parameters out of bounds: %#', async (mac, text) => {
-    const { status } = await bench.transaction({ ...bench.secret, mac }).request('ir', wish());
+    const { status } = await bench.transaction({ ...bench.secret, mac }).request('ir', asked());
     expect(status).toMatchObject({ failInfo: ['badAlg'], text: expect.stringMatching(text) });
   });
 
   test('refuses too many extraCerts, and nesting without end', async () => {
-    const held = await cmpEnroll(bench.url, bench.secret, wish());
+    const held = await cmpEnroll(bench.url, bench.secret, asked());
     const extraCertificates = Array(MAX_EXTRA_CERTIFICATES + 1).fill(held.certificate.der);
     const crowded = bench.transaction({ ...held, extraCertificates });
     expect((await crowded.request('kur')).status?.text).toMatch(/more than 50 elements/);

@@ -11,7 +11,7 @@ import { cmpEnroll, postCmp, readReply } from '../support/cmp.js';
 import { expectRefusal, useBench } from './bench.js';
 
 const bench = useBench();
-const wish = () => ({ subject: `CN=${bench.name()}` });
+const asked = () => ({ subject: `CN=${bench.name()}` });
 const at = (path: string) => ({ server: bench.lab.url + path });
 
 describe('finding the authority', () => {
@@ -68,7 +68,7 @@ describe('finding the authority', () => {
 
 describe('HTTP', () => {
   test("HTTP/1.0 with a proxy's URL, no Host and no Content-Type is served", async () => {
-    const ir = await bench.transaction().buildRequest('ir', wish());
+    const ir = await bench.transaction().buildRequest('ir', asked());
     const socket = connect(Number(new URL(bench.url).port), '127.0.0.1');
     socket.write(`POST ${bench.url} HTTP/1.0\r\nContent-Length: ${ir.length}\r\n\r\n`);
     socket.write(ir);
@@ -93,7 +93,7 @@ describe('HTTP', () => {
 
 describe('loose but usable messages', () => {
   test('version 3', async () => {
-    const reply = await bench.transaction().request('ir', wish(), { version: 3 });
+    const reply = await bench.transaction().request('ir', asked(), { version: 3 });
     expect(reply).toMatchObject({ header: { version: 3 }, status: { status: 'accepted' } });
   });
 
@@ -103,21 +103,21 @@ describe('loose but usable messages', () => {
       { sender, senderKeyId: undefined },
       { senderKeyId: Buffer.from('default\0') },
     ]) {
-      expect((await bench.transaction().request('ir', wish(), header)).serial).toBeDefined();
+      expect((await bench.transaction().request('ir', asked(), header)).serial).toBeDefined();
     }
   });
 
   test('no transactionID: the server chooses one', async () => {
     const transaction = bench.transaction();
-    const reply = await transaction.request('ir', wish(), { transactionId: undefined });
+    const reply = await transaction.request('ir', asked(), { transactionId: undefined });
     expect((await transaction.post(transaction.sent!)).serial).toBe(reply.serial);
     transaction.id = reply.header.transactionId!;
     expect((await transaction.confirm()).type).toBe('pkiConf');
   });
 
   test("a signer's certificate that is left out, or is not first", async () => {
-    const held = await cmpEnroll(bench.url, bench.secret, wish());
-    const other = await cmpEnroll(bench.url, bench.secret, wish());
+    const held = await cmpEnroll(bench.url, bench.secret, asked());
+    const other = await cmpEnroll(bench.url, bench.secret, asked());
     const misplaced = [other.certificate.der, der.sequence(), held.certificate.der];
     for (const extraCertificates of [[], misplaced]) {
       for (const type of ['kur', 'cr'] as const) {
@@ -171,7 +171,7 @@ describe('errors', () => {
     [{ transactionId: Buffer.alloc(129) }, 'badDataFormat', 2],
   ])('a header that will not do: %#', async (header, failInfo, version) => {
     await expectError(
-      await bench.transaction().buildRequest('ir', wish(), header),
+      await bench.transaction().buildRequest('ir', asked(), header),
       failInfo,
       version,
     );
@@ -179,13 +179,13 @@ describe('errors', () => {
 
   test('two requests in one ir', async () => {
     const transaction = bench.transaction();
-    const one = parseMessage(await transaction.buildRequest('ir', wish())).content.content;
+    const one = parseMessage(await transaction.buildRequest('ir', asked())).content.content;
     await expectError(await transaction.build('ir', der.sequence(one, one)), 'badRequest');
   });
 
   test('a message cut short keeps its transactionID, under a signature', async () => {
     const transaction = bench.transaction();
-    const ir = await transaction.buildRequest('ir', wish());
+    const ir = await transaction.buildRequest('ir', asked());
     const reply = await postCmp(bench.url, ir.subarray(0, -40));
     expect([reply.failInfo, reply.header.transactionId]).toEqual(['badDataFormat', transaction.id]);
     expect(reply.protection).toBeDefined();

@@ -21,8 +21,8 @@ beforeAll(async () => {
   held = await cmpEnroll(bench.url, bench.secret, { subject: 'CN=held' });
 });
 
-async function checked(sender, type: 'ir' | 'kur', wish = {}) {
-  const message = await bench.transaction(sender).buildRequest(type, wish);
+async function checked(sender, type: 'ir' | 'kur', asked = {}) {
+  const message = await bench.transaction(sender).buildRequest(type, asked);
   const { ticket, responder } = await ca.checkCmpMessage({ message, source: '192.0.2.1' });
   const protect = async (protectedPart: Buffer) =>
     (await ca.protectCmpReply({ ticket, protectedPart })).protection;

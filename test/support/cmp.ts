@@ -42,7 +42,7 @@ export interface Held {
   extraCertificates?: Buffer[];
 }
 
-export interface Wish extends AltNameLists {
+export interface Asked extends AltNameLists {
   subject?: string;
   /** A new P-256 key unless given. */
   key?: KeyObject;
@@ -106,16 +106,16 @@ export class CmpTransaction {
     return encodeProtectedMessage({ header, body, extraCertificates }, await protectorOf(sender));
   }
 
-  async buildRequest(type: 'ir' | 'cr' | 'kur', wish: Wish = {}, changes: Partial<Header> = {}) {
-    this.key = wish.key ?? (await generatePrivateKey('ec-p256'));
-    const altNames = encodeAltNames(altNamesFromLists(wish));
+  async buildRequest(type: 'ir' | 'cr' | 'kur', asked: Asked = {}, changes: Partial<Header> = {}) {
+    this.key = asked.key ?? (await generatePrivateKey('ec-p256'));
+    const altNames = encodeAltNames(altNamesFromLists(asked));
     const template = {
-      subject: wish.subject === undefined ? undefined : parseNameText(wish.subject),
+      subject: asked.subject === undefined ? undefined : parseNameText(asked.subject),
       extensions: altNames && [{ oid: '2.5.29.17', critical: false, value: altNames }],
       oldCertificate: 'certificate' in this.sender ? this.sender.certificate : undefined,
     };
     const content = await signCrmfRequest(template, softwareSigner(this.key), 'sha256');
-    const generalInfo = wish.implicitConfirm ? [IMPLICIT_CONFIRM] : undefined;
+    const generalInfo = asked.implicitConfirm ? [IMPLICIT_CONFIRM] : undefined;
     return this.build(type, content, { generalInfo, ...changes });
   }
 
@@ -131,8 +131,8 @@ export class CmpTransaction {
     return this.post(await this.build(type, content, changes));
   }
 
-  async request(type: 'ir' | 'cr' | 'kur', wish?: Wish, changes?: Partial<Header>) {
-    return this.post(await this.buildRequest(type, wish, changes));
+  async request(type: 'ir' | 'cr' | 'kur', asked?: Asked, changes?: Partial<Header>) {
+    return this.post(await this.buildRequest(type, asked, changes));
   }
 
   poll(changes?: Partial<Header>) {
@@ -146,10 +146,10 @@ export class CmpTransaction {
   }
 
   /** The whole transaction. Throws, with the server's words, unless it ends with a certificate. */
-  async complete(type: 'ir' | 'cr' | 'kur', wish: Wish = {}) {
-    const reply = await this.request(type, wish);
+  async complete(type: 'ir' | 'cr' | 'kur', asked: Asked = {}) {
+    const reply = await this.request(type, asked);
     if (!reply.certificate) throw new Error(formatStatus(reply.status!));
-    const end = wish.implicitConfirm ? reply : await this.confirm();
+    const end = asked.implicitConfirm ? reply : await this.confirm();
     if (end.type === 'error') throw new Error(formatStatus(end.status!));
     return { certificate: reply.certificate, key: this.key!, serial: reply.serial! };
   }
@@ -163,11 +163,11 @@ async function protectorOf(sender: Secret | Held) {
 }
 
 /** ir and certConf. `url` is such as `${lab.url}/cmp/lab`. */
-export function cmpEnroll(url: string, secret: Secret, wish: Wish) {
-  return new CmpTransaction(url, secret).complete('ir', wish);
+export function cmpEnroll(url: string, secret: Secret, asked: Asked) {
+  return new CmpTransaction(url, secret).complete('ir', asked);
 }
 
 /** kur and certConf, with a new key unless one is given. */
-export function cmpRenew(url: string, held: Held, wish: Wish = {}) {
-  return new CmpTransaction(url, held).complete('kur', wish);
+export function cmpRenew(url: string, held: Held, asked: Asked = {}) {
+  return new CmpTransaction(url, held).complete('kur', asked);
 }

@@ -1,4 +1,4 @@
-// One lab for a file of tests about enrollment, and short ways to furnish it.
+// One lab for a file of tests about enrollment, and short ways to add things to it.
 import { randomBytes } from 'node:crypto';
 import { afterAll, beforeAll } from 'vitest';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';

@@ -20,9 +20,9 @@ export function certificatesHandlers(ca: Ca): Handlers<typeof certificatesApi> {
       const request = readCertificateRequestFile(csr);
       const { subject, altNames, publicKey } = request;
       const digest = verifyCertificateRequest(request);
-      const wish = { subject, altNames, publicKey, digest, profile, lifetime };
+      const template = { subject, altNames, publicKey, digest, profile, lifetime };
       return change(ca, call.actor, async (each) => {
-        const row = await issueEndEntity(each, each.catalog.authority(authority), wish);
+        const row = await issueEndEntity(each, each.catalog.authority(authority), template);
         return certificateView(row, each.catalog, each.now);
       });
     },

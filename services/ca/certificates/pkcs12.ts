@@ -24,12 +24,12 @@ export async function generatePkcs12(
   const subject = parseNameText(request.subject);
   const altNames = encodeAltNames(altNamesFromLists(request));
   const privateKey = await generatePrivateKey(request.key ?? DEFAULT_KEY);
-  const wish = { subject, altNames, publicKey: PublicKey.of(privateKey), profile, lifetime };
+  const template = { subject, altNames, publicKey: PublicKey.of(privateKey), profile, lifetime };
 
   // The file is made before the commit, so that no certificate is left without its key.
   return change(ca, actor, async (each) => {
     const { catalog, now } = each;
-    const row = await issueEndEntity(each, catalog.authority(request.authority), wish);
+    const row = await issueEndEntity(each, catalog.authority(request.authority), template);
     const view = certificateView(row, catalog, now);
     audit(each, 'certificate.generateKey', `${view.authority}/${view.serial}`, view.key);
 

@@ -8,15 +8,16 @@ import {
   listCredentials,
   type CredentialRow,
 } from '../../../lib/store/credentials.js';
-import { change, type Ca } from '../context.js';
-import { createCredential, deleteCredential, updateCredential } from './credentials.js';
+import { change, type Ca, type Change } from '../context.js';
+import { createCredential, sharedSecretWarnings, updateCredential } from './credentials.js';
+import { deleteCredential, describeCredentialDeletion } from './deletion.js';
 
 export function credentialsHandlers(ca: Ca): Handlers<typeof credentialsApi> {
   return {
     createCredential: (request, call) =>
       change(ca, call.actor, async (each) => {
         const credential = await createCredential(each, request);
-        return { ...credentialView(credential, each.catalog, each.now), secret: credential.secret };
+        return { ...(await changedView(each, credential)), secret: credential.secret };
       }),
 
     async getCredential({ name }) {
@@ -39,14 +40,22 @@ export function credentialsHandlers(ca: Ca): Handlers<typeof credentialsApi> {
 
     updateCredential: (request, call) =>
       change(ca, call.actor, async (each) =>
-        credentialView(await updateCredential(each, request), each.catalog, each.now),
+        changedView(each, await updateCredential(each, request)),
       ),
+
+    describeCredentialDeletion: ({ name }, call) =>
+      change(ca, call.actor, (each) => describeCredentialDeletion(each, name)),
 
     async deleteCredential({ name }, call) {
       await change(ca, call.actor, (each) => deleteCredential(each, name));
       return {};
     },
   };
+}
+
+async function changedView(change: Change, row: CredentialRow): Promise<CredentialView> {
+  const warnings = await sharedSecretWarnings(change, row);
+  return { ...credentialView(row, change.catalog, change.now), warnings };
 }
 
 function credentialView(row: CredentialRow, catalog: Catalog, now: Date): CredentialView {
@@ -60,5 +69,6 @@ function credentialView(row: CredentialRow, catalog: Catalog, now: Date): Creden
     expiresAt: formatOptionalTime(row.expiresAt),
     ...row.terms,
     createdAt: formatTime(row.createdAt),
+    warnings: [],
   };
 }

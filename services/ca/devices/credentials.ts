@@ -5,16 +5,16 @@ import type { credentialsApi } from '../../../lib/contract/credentials.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
 import {
   credentialNamed,
+  credentialsWithSecret,
   insertCredential,
-  removeCredential,
   setCredentialSettings,
   type CredentialRow,
 } from '../../../lib/store/credentials.js';
-import { devicesOfCredential, setDeviceSettings } from '../../../lib/store/devices.js';
+import { devicesOfCredential } from '../../../lib/store/devices.js';
 import { audit, describeChanges, type Change } from '../context.js';
 import { reschedule } from './devices.js';
 import { claimReference, enrollingAuthority, randomSecret } from './references.js';
-import { changeTerms, checkTerms, termsOf } from './terms.js';
+import { changeTerms, checkTerms } from './terms.js';
 
 export type NewCredentialRequest = RequestOf<typeof credentialsApi.operations.createCredential>;
 export type CredentialChanges = RequestOf<typeof credentialsApi.operations.updateCredential>;
@@ -76,14 +76,22 @@ export async function updateCredential(
   });
 }
 
-/** Its devices take over its terms, so that they go on renewing as before. */
-export async function deleteCredential(change: Change, name: string): Promise<void> {
-  const { id } = await credentialNamed(change.tx, name);
-  for (const device of await devicesOfCredential(change.tx, id)) {
-    await setDeviceSettings(change.tx, device.id, { terms: termsOf(device) });
-  }
-  await removeCredential(change.tx, id);
-  audit(change, 'credential.delete', name);
+/** A SCEP password comes without a name, so credentials with one secret cannot be told apart. */
+export async function sharedSecretWarnings(
+  { tx, catalog }: Change,
+  credential: CredentialRow,
+): Promise<string[]> {
+  const ours = catalog.lineageIds(catalog.authorityById(credential.authorityId));
+  const sharing = (await credentialsWithSecret(tx, credential.secretDigest)).filter(
+    ({ authorityId }) => ours.includes(authorityId),
+  );
+  const others = sharing.filter(({ id }) => id !== credential.id).map(({ name }) => `"${name}"`);
+  if (others.length === 0) return [];
+  const needsApproval = sharing.some(({ approval }) => approval === 'manual');
+  return [
+    `Credential ${others.join(' and ')} has the same secret. A SCEP password comes without a name, ` +
+      `so the stricter credential decides${needsApproval ? ', and every request waits for approval' : ''}.`,
+  ];
 }
 
 function expiryOf({ now }: Change, expiresIn: string | undefined): Date | undefined {

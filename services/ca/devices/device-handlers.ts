@@ -12,7 +12,8 @@ import {
 import { loadHistories } from '../../../lib/store/renewals.js';
 import { inSnapshot } from '../../../lib/store/transaction.js';
 import { change, type Ca } from '../context.js';
-import { createDevice, deleteDevice, updateDevice } from './devices.js';
+import { deleteDevice, describeDeviceDeletion } from './deletion.js';
+import { createDevice, updateDevice } from './devices.js';
 import { deviceView } from './view.js';
 
 const RENEWALS_SHOWN = { alone: 200, inList: 10 };
@@ -74,8 +75,11 @@ export function devicesHandlers(ca: Ca): Handlers<typeof devicesApi> {
         viewOne(each.tx, each.catalog, await updateDevice(each, request)),
       ),
 
-    async deleteDevice({ name }, call) {
-      await change(ca, call.actor, (each) => deleteDevice(each, name));
+    describeDeviceDeletion: (request, call) =>
+      change(ca, call.actor, (each) => describeDeviceDeletion(each, request)),
+
+    async deleteDevice(request, call) {
+      await change(ca, call.actor, (each) => deleteDevice(each, request));
       return {};
     },
   };

@@ -1,4 +1,5 @@
 import { PkilabError } from '../../../lib/base/errors.js';
+import type { RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { devicesApi } from '../../../lib/contract/devices.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
 import {
@@ -10,10 +11,10 @@ import {
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
 import type { Authority } from '../../../lib/store/catalog.js';
+import { moveCeilings } from '../../../lib/store/device-certificates.js';
 import {
   deviceNamed,
   insertDevice,
-  removeDevice,
   setDeviceSettings,
   setSchedule,
   type DeviceRow,
@@ -52,6 +53,7 @@ export async function createDevice(
     credentialId: null,
     terms,
     disabled: false,
+    madeAhead: true,
     createdAt: change.now,
   });
   if (!device) {
@@ -82,15 +84,23 @@ export async function updateDevice(change: Change, request: DeviceChanges): Prom
     disabled: request.disabled ?? device.disabled,
     ...(request.secret === undefined ? {} : change.vault.sealSecret(request.secret)),
   });
+  await applyToCeilings(change, device, terms);
   await reschedule(change, { ...device, terms });
   audit(change, 'device.update', device.name, describeChanges(request));
   return deviceNamed(change.tx, device.name);
 }
 
-export async function deleteDevice(change: Change, name: string): Promise<void> {
-  const device = await lockNamed(change, name);
-  await removeDevice(change.tx, device.id);
-  audit(change, 'device.delete', name, describeNames(device));
+/** An administrator's change holds from the next renewal, also where a ceiling would forbid it. */
+async function applyToCeilings(
+  { tx }: Change,
+  device: DeviceRow,
+  terms: RenewalTerms,
+): Promise<void> {
+  const effective = termsOf({ ...device, terms });
+  const changes = (['profile', 'lifetime'] as const)
+    .filter((part) => terms[part] !== device.terms[part])
+    .map((part) => [part, effective[part] ?? null] as const);
+  if (changes.length > 0) await moveCeilings(tx, device.id, Object.fromEntries(changes));
 }
 
 /** Applies changed terms to the certificate that the device holds now. */
@@ -103,7 +113,7 @@ export async function reschedule(change: Change, device: DeviceRow): Promise<voi
   await setSchedule(change.tx, device, { ...schedule, announceAt });
 }
 
-async function lockNamed({ tx }: Change, name: string): Promise<DeviceRow> {
+export async function lockNamed({ tx }: Change, name: string): Promise<DeviceRow> {
   lockIdentity(tx, (await deviceNamed(tx, name)).identity);
   return deviceNamed(tx, name);
 }

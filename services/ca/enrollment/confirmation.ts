@@ -1,4 +1,4 @@
-// What follows from CMP's certConf, or from its absence.
+// What follows when a device confirms or rejects its new certificate, or never says.
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import {
   certificatesOfDevice,
@@ -11,17 +11,30 @@ import {
 } from '../../../lib/store/certificates.js';
 import {
   countFailure,
+  findDeviceById,
   lockDevice,
   setCurrentCertificate,
   type DeviceRow,
 } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
-import { adopt } from '../devices/adopt.js';
 import { termsOf } from '../devices/terms.js';
 import { scheduleOf } from '../devices/trigger.js';
 import { revoke } from '../revocation/revoke.js';
+import { adopt } from './adopt.js';
+import type { Applicant } from './types.js';
 
 const CERTIFICATES_SEARCHED = 20;
+
+/** A device that signs with a certificate has accepted it, even if its confirmation was lost. */
+export async function withSignerConfirmed(
+  change: Change,
+  applicant: Applicant,
+): Promise<Applicant> {
+  const { signer, device } = applicant;
+  if (!signer || !isUnsettled(signer)) return applicant;
+  await settleConfirmation(change, signer.id, 'confirmed');
+  return { ...applicant, device: device && (await findDeviceById(change.tx, device.id)) };
+}
 
 /** A late confirmation still counts. Once confirmed or rejected, a certificate stays so. */
 export async function settleConfirmation(
@@ -31,10 +44,8 @@ export async function settleConfirmation(
 ): Promise<void> {
   const { tx } = change;
   const { deviceId } = await getCertificate(tx, certificateId);
-  const [device, certificate] = await Promise.all([
-    deviceId === null ? undefined : lockDevice(tx, deviceId),
-    lockCertificate(tx, certificateId),
-  ]);
+  const device = deviceId === null ? undefined : await lockDevice(tx, deviceId);
+  const certificate = await lockCertificate(tx, certificateId);
   if (!isUnsettled(certificate) || certificate.confirmation === outcome) return;
 
   await setConfirmation(tx, certificateId, outcome);
@@ -54,10 +65,12 @@ export async function settleConfirmation(
   }
 }
 
-/** One that started afresh was made current at once, and the device still holds what it had. */
+/** A first certificate is made current at once. If the device rejects it, the one before counts again. */
 async function fallBack({ tx }: Change, device: DeviceRow): Promise<void> {
   const latest = await certificatesOfDevice(tx, device.id, CERTIFICATES_SEARCHED);
-  const before = latest.find((row) => !row.fault && row.confirmation !== 'rejected');
+  const before = latest.find(
+    (row) => !row.fault && !row.isAside && row.confirmation !== 'rejected',
+  );
   if (!before || before.reason) return;
   setCurrentCertificate(tx, device.id, before.id, scheduleOf(before, termsOf(device)));
 }
@@ -70,6 +83,6 @@ async function completeRenewal(
 ): Promise<void> {
   const isOvertaken = device.current !== undefined && device.current.id >= certificate.id;
   if (certificate.replacesId === null || certificate.reason || certificate.fault) return;
-  if (isOvertaken) return;
+  if (isOvertaken && !certificate.isAside) return;
   await adopt(change, device, certificate, await getCertificate(change.tx, certificate.replacesId));
 }

@@ -1,56 +1,53 @@
-// Holds an application for approval, once however often the device asks.
-import { addTime } from '../../../lib/base/clock.js';
-import { MINUTE } from '../../../lib/base/duration.js';
+// Step 4: hold a request for approval, or let a fault on issuance fire.
 import type { FaultView } from '../../../lib/contract/faults.js';
-import { getCertificate } from '../../../lib/store/certificates.js';
+import { ISSUANCE_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { CredentialRow } from '../../../lib/store/credentials.js';
 import { appendEvent } from '../../../lib/store/events.js';
-import { insertRequest, requestsForKey, type RequestRow } from '../../../lib/store/requests.js';
+import { takeFault } from '../../../lib/store/faults.js';
+import { insertRequest } from '../../../lib/store/requests.js';
 import { audit, type Change } from '../context.js';
-import { describeNames, hasSameNames, usualDeviceName } from '../devices/identity.js';
-import type { Application, Enrollment } from './order.js';
-import { isInRetryWindow } from './repeats.js';
-import { spend } from './standing.js';
+import { describeNames } from '../devices/identity.js';
+import { spend } from './check.js';
+import { noteRefusal } from './refusals.js';
+import { deviceNameOf, type Applicant, type EnrollmentResult } from './types.js';
 
-/** So that a device that polls tightly does not turn its rejection into a new request. */
-const REJECTION_MEMORY = 10 * MINUTE;
-
+/** Why a request is held. */
 export interface Grounds {
-  /** The credential of which this spends a use. */
+  /** The credential that is charged a use for it. */
   credential: CredentialRow | undefined;
-  /** The pending fault, where it is not the credential that asks for approval. */
+  /** The pending fault that holds it. Without one, its credential asks for approval. */
   fault?: FaultView;
 }
 
 export async function hold(
   change: Change,
-  application: Application,
+  applicant: Applicant,
   { credential, fault }: Grounds,
-): Promise<Enrollment> {
-  const { issuer, protocol, transactionId, wish, device, awaitsConfirmation } = application;
+): Promise<EnrollmentResult> {
+  const { issuer, protocol, transactionId, template, device, awaitsConfirmation } = applicant;
   const id = await insertRequest(change.tx, {
     authorityId: issuer.id,
     protocol,
     transactionId,
-    subject: wish.subject,
-    altNames: wish.altNames ?? null,
-    publicKey: wish.publicKey.spki,
-    keyHash: wish.publicKey.hash,
-    digest: wish.digest ?? null,
+    subject: template.subject,
+    altNames: template.altNames ?? null,
+    publicKey: template.publicKey.spki,
+    keyHash: template.publicKey.hash,
+    digest: template.digest ?? null,
     awaitsConfirmation,
-    credentialId: application.credential?.id ?? null,
+    credentialId: applicant.credential?.id ?? null,
     spentUse: credential !== undefined,
     deviceId: device?.id ?? null,
-    signerId: application.signer?.id ?? null,
+    signerId: applicant.signer?.id ?? null,
     releaseAfterPolls: fault ? (fault.polls ?? 1) : null,
     createdAt: change.now,
   });
-  const name = device?.name ?? usualDeviceName(wish);
+  const name = deviceNameOf(applicant);
   const about = { at: change.now, authority: issuer.name, device: name };
   const cause = fault ? 'is held by a pending fault' : 'waits for approval';
-  const message = `Request ${id}, for ${describeNames(wish)}, ${cause}.`;
+  const message = `Request ${id}, for ${describeNames(template)}, ${cause}.`;
   appendEvent(change.tx, { ...about, type: 'pending', message });
-  audit(change, 'request.create', String(id), describeNames(wish));
+  audit(change, 'request.create', String(id), describeNames(template));
   await spend(change, credential);
   return {
     status: 'pending',
@@ -62,32 +59,34 @@ export async function hold(
   };
 }
 
-/** The request that this application repeats. Clients differ in whether they keep the transaction. */
-export async function findOpenRequest(
-  change: Change,
-  application: Application,
-): Promise<RequestRow | undefined> {
-  const { issuer, wish, signer } = application;
-  const ours = change.catalog.lineageIds(issuer);
-  const requests = await requestsForKey(change.tx, wish.publicKey.hash);
-  const latest = requests.find(
-    (request) =>
-      ours.includes(request.authorityId) &&
-      request.signerId === (signer?.id ?? null) &&
-      hasSameNames(request, wish),
-  );
-  return latest && (await isOpen(change, latest, application)) ? latest : undefined;
+export async function takeIssuanceFault(
+  { tx, catalog, now }: Change,
+  applicant: Applicant,
+): Promise<FaultView | undefined> {
+  const { protocol, issuer, template } = applicant;
+  if (!catalog.mayHaveFault(protocol, now)) return undefined;
+  const scope = {
+    protocol,
+    kinds: ISSUANCE_FAULTS.filter((kind) => kind !== 'drop-san' || template.altNames),
+    authority: issuer.name,
+    device: deviceNameOf(applicant),
+  };
+  return takeFault(tx, catalog, scope, now);
 }
 
-/** Open until the device has heard the decision, and for a while after in case the reply is lost. */
-async function isOpen(
+/** It returns a result and throws no error, since a rollback would undo the fault's count. */
+export async function rejectOnPurpose(
   { tx, now }: Change,
-  request: RequestRow,
-  application: Application,
-): Promise<boolean> {
-  const { certificateId, collectedAt } = request;
-  if (certificateId === null) return !collectedAt || now < addTime(collectedAt, REJECTION_MEMORY);
-  const certificate = await getCertificate(tx, certificateId);
-  if (certificate.reason || certificate.notAfter < now) return false;
-  return !collectedAt || isInRetryWindow(application, certificate, collectedAt, now);
+  applicant: Applicant,
+  fault: FaultView,
+): Promise<EnrollmentResult> {
+  const { issuer, device } = applicant;
+  const name = deviceNameOf(applicant);
+  await noteRefusal(tx, {
+    at: now,
+    authority: issuer.name,
+    device: { name, exists: device !== undefined },
+    message: `A reject fault answered ${fault.failInfo ?? 'badRequest'}.`,
+  });
+  return { status: 'rejected', authority: issuer, device: name, warnings: [], fault };
 }

@@ -1,18 +1,21 @@
-// Who an order comes from: the holder of a certificate, or of a secret.
-import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
+// Step 1: find out who is asking. It takes the locks of the enrollment, and only then reads what
+// authorizes the request, so nothing that commits during the wait is missed.
+import { PkilabError } from '../../../lib/base/errors.js';
+import { canonicalAltNames, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { isSelfSigned, type Certificate } from '../../../lib/pkix/certificate.js';
-import { PublicKey } from '../../../lib/pkix/keys.js';
-import { isEmptyName } from '../../../lib/pkix/names.js';
-import type { Throttle } from '../../../lib/runtime/throttle.js';
-import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import type { CertificateRow } from '../../../lib/store/certificates.js';
-import { lockDevice, type DeviceRow } from '../../../lib/store/devices.js';
-import { lockKeyHistory, readKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
-import { lockIdentity } from '../../../lib/store/locks.js';
-import type { Change } from '../context.js';
-import { revokesReplaced } from '../devices/adopt.js';
+import { formatName, isEmptyName, readName } from '../../../lib/pkix/names.js';
+import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
+import { lockCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import {
-  coversNames,
+  devicesWithIdentity,
+  findDeviceById,
+  lockIdentityOf,
+  type DeviceRow,
+} from '../../../lib/store/devices.js';
+import { readKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
+import { joinIssuance, lockIdentity, lockKey } from '../../../lib/store/locks.js';
+import { refreshCatalog, type Change } from '../context.js';
+import {
   describeNames,
   findNamesakes,
   hasSameNames,
@@ -20,168 +23,243 @@ import {
   matchDevice,
   type Names,
 } from '../devices/identity.js';
+import { enrollingAuthority } from '../devices/references.js';
+import { trustAnchorsOf } from '../devices/trust-anchors.js';
 import { refuseCompromised } from '../issuance/issue.js';
-import type { Application, Holder, Order } from './order.js';
-import { holderOfPassword, matchPassword } from './secrets.js';
-import { findSigner, refuseRevoked, weighSigner, type Signer } from './signer.js';
+import { usableIssuer } from '../issuance/issuer.js';
+import type { Template } from '../issuance/policy.js';
+import { revokesReplaced } from './adopt.js';
+import {
+  checkOutsideCertificate,
+  readPresented,
+  refuseDeleted,
+  refuseRevoked,
+  signerAmongOurs,
+  type PresentedCertificate,
+} from './certificates.js';
+import { holderOfSecret } from './secrets.js';
+import {
+  deviceNameOf,
+  type Applicant,
+  type Authorization,
+  type Enrollment,
+  type Principal,
+  type SecretAuthorization,
+} from './types.js';
 
-/** The key is locked along with the device, since that saves a round trip. */
-export interface Identified extends Application {
+export interface Identified {
+  applicant: Applicant;
+  /** Of the key that is to be certified. */
   keyHistory: KeyHistory;
 }
 
-export async function identify(
-  change: Change,
-  throttle: Throttle,
-  issuer: CertifiedAuthority,
-  order: Order,
-): Promise<Identified> {
-  const { protocol, transactionId, subject, altNames, digest, proof } = order;
-  const application: Application = {
-    issuer,
-    protocol,
-    transactionId,
-    wish: { subject, altNames, digest, publicKey: new PublicKey(order.publicKey) },
-    awaitsConfirmation: order.awaitsConfirmation ?? false,
-  };
-  if (!proof.signerCertificate) return bySecret(change, throttle, application, order);
-
-  const signer = await findSigner(change, proof.signerCertificate);
-  const verdict = weighSigner(change, issuer, signer);
-  const mayBeRetry = verdict === signer.row && wasSupersededByRenewal(change, verdict);
-  if (signer.row && !mayBeRetry) refuseRevoked(change.catalog, signer.row);
-  const { hash } = signer.certificate.publicKey;
-  const isRekey = !hash.equals(application.wish.publicKey.hash);
-  if (isRekey) refuseCompromised(await readKeyHistory(change.tx, hash));
-
-  return verdict instanceof PkilabError
-    ? bySecretInstead(change, throttle, application, order, { signer, objection: verdict })
-    : byCertificate(change, application, verdict, signer.certificate);
+/** What was read under the locks. A renewal takes its names from its certificate. */
+interface Found {
+  principal: Principal;
+  template: Template;
+  keyHistory: KeyHistory;
 }
 
-/** Such a signer may still fetch the certificate that replaced it, if the reply was lost. */
-function wasSupersededByRenewal(change: Change, signer: CertificateRow): boolean {
-  return signer.reason === 'superseded' && revokesReplaced(change, signer);
+export async function identify(change: Change, enrollment: Enrollment): Promise<Identified> {
+  const { protocol, transactionId, awaitsConfirmation, authorization } = enrollment;
+  // An authority that cannot issue is the first thing to report, and that needs no lock.
+  issuerOf(change, enrollment);
+  const { principal, template, keyHistory } = await readAuthorization(change, enrollment);
+  const issuer = issuerOf(change, enrollment);
+
+  const applicant = { ...principal, issuer, protocol, transactionId, awaitsConfirmation, template };
+  const account = authorization.kind === 'validatedNames' ? authorization.account : undefined;
+  const who = principal.outsideSubject ?? principal.credential?.name ?? account;
+  change.actor = `${protocol}:${who ?? deviceNameOf(applicant)}`;
+  return { applicant, keyHistory };
 }
 
-/** Locks the device that has these names, or the place where it is going to be. */
-async function lockNamesakes(
-  { tx, catalog }: Change,
-  authority: Authority,
-  names: Names,
-): Promise<DeviceRow[]> {
-  lockIdentity(tx, identityOf(names));
-  return findNamesakes(tx, catalog, authority, names);
+function issuerOf({ catalog, now }: Change, { authority }: Enrollment): CertifiedAuthority {
+  return usableIssuer(catalog, catalog.issuerFor(enrollingAuthority(catalog, authority)), now);
 }
 
-/** Locks a device that is known by its id, or failing that by its names. */
-export async function lockApplicant(
-  change: Change,
-  authority: Authority,
-  names: Names,
-  deviceId: number | null,
-): Promise<DeviceRow | undefined> {
-  const known = deviceId === null ? undefined : await lockDevice(change.tx, deviceId);
-  return known ?? matchDevice(await lockNamesakes(change, authority, names), names);
-}
-
-/** The names are those of the signer, byte for byte. A request may leave them out. */
-async function byCertificate(
-  change: Change,
-  application: Application,
-  signer: CertificateRow,
-  { subject, altNames }: Certificate,
-): Promise<Identified> {
-  const { wish, issuer } = application;
-  const held = { subject, altNames };
-  const asked = {
-    subject: isEmptyName(wish.subject) ? subject : wish.subject,
-    altNames: wish.altNames ?? altNames,
-  };
-  if (!hasSameNames(asked, held)) {
-    throw new PkilabError(
-      'nameChanged',
-      `A renewal cannot change names: the certificate has ${describeNames(held)}, and the ` +
-        `request asks for ${describeNames(wish)}.`,
-      {
-        hint:
-          'Ask for the same names, or enroll afresh with a secret ' +
-          '(Junos: request security pki local-certificate enroll, with a new certificate-id).',
-        device: signer.device ?? undefined,
-      },
-    );
+function readAuthorization(change: Change, enrollment: Enrollment): Promise<Found> {
+  const { authorization } = enrollment;
+  switch (authorization.kind) {
+    case 'secret':
+      return bySecret(change, enrollment, authorization);
+    case 'certificate':
+      return byCertificate(change, enrollment, authorization.der, authorization.otherwise);
+    case 'outsideCertificate':
+      return byOutsideCertificate(change, enrollment, authorization);
+    case 'validatedNames':
+      checkNamesValidated(enrollment.template, authorization.altNames);
+      return authorization.secret
+        ? bySecret(change, enrollment, authorization.secret)
+        : byNames(change, enrollment);
   }
-  const device = await lockApplicant(change, issuer, held, signer.deviceId);
-  const keyHistory = await lockKeyHistory(change.tx, wish.publicKey.hash);
-  return { ...application, wish: { ...wish, ...held }, signer, device, keyHistory };
 }
 
-/** Where the signer will not do. If the secret does not either, the refusal tells of both. */
-async function bySecretInstead(
+/**
+ * Takes the locks of an enrollment, in the order of lib/store/locks.ts. A device that has no id yet
+ * is locked by its names. Call `refreshCatalog` next, since the locks may have taken a while.
+ */
+export function lockEnrollment(
+  { tx }: Change,
+  { deviceId, names, keyHash }: { deviceId: number | null; names: Names; keyHash: Buffer },
+): void {
+  if (deviceId === null) lockIdentity(tx, identityOf(names));
+  else lockIdentityOf(tx, deviceId);
+  lockKey(tx, keyHash);
+  joinIssuance(tx);
+}
+
+/** Locks and reads the device that has the template's names, if there is one. */
+async function byNames(
   change: Change,
-  throttle: Throttle,
-  application: Application,
-  order: Order,
-  { signer, objection }: { signer: Signer; objection: PkilabError },
-): Promise<Identified> {
-  try {
-    return await bySecret(change, throttle, application, order);
-  } catch (thrown) {
-    const error = toPkilabError(thrown);
-    // SCEP signs a first enrollment with a self-signed certificate, which is not meant to prove more.
-    const isStandIn = order.protocol === 'scep' && !signer.row && isSelfSigned(signer.certificate);
-    if (error.code !== 'badSecret' || isStandIn) throw error;
-    if (!order.proof.secret) throw objection.with({ device: objection.device ?? error.device });
-    throw new PkilabError(error.code, `${objection.message} ${error.message}`, error);
-  }
+  enrollment: Enrollment,
+): Promise<Found & { namesakes: DeviceRow[] }> {
+  const { template } = enrollment;
+  const keyHash = template.publicKey.hash;
+  lockEnrollment(change, { deviceId: null, names: template, keyHash });
+  const [, keyHistory, everywhere] = await Promise.all([
+    refreshCatalog(change),
+    readKeyHistory(change.tx, keyHash),
+    devicesWithIdentity(change.tx, identityOf(template)),
+  ]);
+  const ours = change.catalog.lineageIds(issuerOf(change, enrollment));
+  const namesakes = everywhere.filter(({ authorityId }) => ours.includes(authorityId));
+  const principal = { device: matchDevice(namesakes, template) };
+  return { principal, template, keyHistory, namesakes };
 }
 
 async function bySecret(
   change: Change,
-  throttle: Throttle,
-  application: Application,
-  { proof }: Order,
-): Promise<Identified> {
-  const { issuer, wish } = application;
-  const [namesakes, keyHistory, matches] = await Promise.all([
-    lockNamesakes(change, issuer, wish),
-    lockKeyHistory(change.tx, wish.publicKey.hash),
-    proof.secret ? matchPassword(change, proof.secret) : undefined,
+  enrollment: Enrollment,
+  secret: SecretAuthorization,
+): Promise<Found> {
+  // A flood of guesses is turned away here, before it takes any lock.
+  if (secret.digest) change.secretThrottle.check(secret.source);
+  const { principal, template, keyHistory, namesakes } = await byNames(change, enrollment);
+  const issuer = issuerOf(change, enrollment);
+  const holder = await holderOfSecret(change, issuer, secret, { names: template, namesakes });
+  return { principal: { ...principal, ...holder }, template, keyHistory };
+}
+
+async function byCertificate(
+  change: Change,
+  enrollment: Enrollment,
+  der: Buffer,
+  secret: SecretAuthorization | undefined,
+): Promise<Found> {
+  const presented = await readPresented(change, der);
+  const { certificate, row } = presented;
+  const signer = signerAmongOurs(change, issuerOf(change, enrollment), presented);
+  // A signer that its own renewal has revoked may still be retrying. Step 2 tells.
+  const mayBeRetry = signer === row && row.reason === 'superseded' && revokesReplaced(change, row);
+  if (row && !mayBeRetry) refuseRevoked(change.catalog, row);
+  if (row) refuseDeleted(row);
+
+  const { hash } = certificate.publicKey;
+  const isRekey = !hash.equals(enrollment.template.publicKey.hash);
+  if (isRekey) refuseCompromised(await readKeyHistory(change.tx, hash));
+
+  if (!(signer instanceof PkilabError)) return asRenewal(change, enrollment, signer, certificate);
+  if (!secret) throw signer;
+  return bySecretInstead(change, enrollment, secret, presented, signer);
+}
+
+/** The names are those of the signer, byte for byte. A request may leave them out. */
+async function asRenewal(
+  change: Change,
+  enrollment: Enrollment,
+  { id, deviceId, device: deviceName }: CertificateRow,
+  { subject, altNames }: Certificate,
+): Promise<Found> {
+  const { tx } = change;
+  const names = { subject, altNames };
+  checkNamesKept(enrollment.template, names, deviceName ?? undefined);
+  const keyHash = enrollment.template.publicKey.hash;
+  lockEnrollment(change, { deviceId, names, keyHash });
+  // The signer's row lock comes last, and keeps a revocation from being overtaken.
+  const signer = await lockCertificate(tx, id);
+  const [, keyHistory, known] = await Promise.all([
+    refreshCatalog(change),
+    readKeyHistory(tx, keyHash),
+    signer.deviceId === null ? undefined : findDeviceById(tx, signer.deviceId),
   ]);
-  const device = matchDevice(namesakes, wish);
-  const identified = { ...application, device, keyHistory };
-  if (proof.outsideSigner !== undefined) return identified;
+  refuseDeleted(signer);
 
-  let holder: Holder;
+  const issuer = issuerOf(change, enrollment);
+  const device =
+    known ?? matchDevice(await findNamesakes(tx, change.catalog, issuer, names), names);
+  return {
+    principal: { signer, device },
+    template: { ...enrollment.template, ...names },
+    keyHistory,
+  };
+}
+
+function checkNamesKept(template: Template, held: Names, device: string | undefined): void {
+  const asked = {
+    subject: isEmptyName(template.subject) ? held.subject : template.subject,
+    altNames: template.altNames ?? held.altNames,
+  };
+  if (hasSameNames(asked, held)) return;
+  throw new PkilabError(
+    'nameChanged',
+    `A renewal cannot change names: the certificate has ${describeNames(held)}, and the ` +
+      `request asks for ${describeNames(template)}.`,
+    {
+      hint:
+        'Ask for the same names, or enroll afresh with a secret ' +
+        '(Junos: request security pki local-certificate enroll, with a new certificate-id).',
+      device,
+    },
+  );
+}
+
+/** For a certificate that cannot authorize. If the secret cannot either, the refusal tells of both. */
+async function bySecretInstead(
+  change: Change,
+  enrollment: Enrollment,
+  secret: SecretAuthorization,
+  { certificate, row }: PresentedCertificate,
+  objection: PkilabError,
+): Promise<Found> {
   try {
-    const claim = matches && { ...matches, source: proof.source, names: wish, namesakes };
-    holder = proof.holder ?? holderOfPassword(change, throttle, issuer, claim ?? noPassword());
-  } catch (thrown) {
-    throw toPkilabError(thrown).with({ device: device?.name });
+    return await bySecret(change, enrollment, secret);
+  } catch (error) {
+    const isBadSecret = error instanceof PkilabError && error.code === 'badSecret';
+    // A first enrollment is signed with a self-signed certificate, which was never meant as proof.
+    if (!isBadSecret || (!row && isSelfSigned(certificate))) throw error;
+    if (!secret.digest) throw objection;
+    throw new PkilabError(error.code, `${objection.message} ${error.message}`, error);
   }
-  return holder.kind === 'credential'
-    ? { ...identified, credential: holder.credential }
-    : { ...identified, device: withOwnNames(holder.device, namesakes, wish) };
 }
 
-function noPassword(): never {
-  throw new PkilabError('badSecret', 'The request carries no challenge password.', {
-    hint: 'Add challenge-password. To see a secret: pkilab credential secret NAME',
-  });
+async function byOutsideCertificate(
+  change: Change,
+  enrollment: Enrollment,
+  { der, intermediates }: Extract<Authorization, { kind: 'outsideCertificate' }>,
+): Promise<Found> {
+  const { principal, template, keyHistory } = await byNames(change, enrollment);
+  const presented = await readPresented(change, der);
+  const anchors = trustAnchorsOf(issuerOf(change, enrollment), enrollment.protocol);
+  checkOutsideCertificate(change, presented, intermediates, anchors);
+  const outsideSubject = formatName(presented.certificate.subject);
+  return { principal: { ...principal, outsideSubject }, template, keyHistory };
 }
 
-/** A device's secret is good for its own names only. Returns the device as read under the lock. */
-function withOwnNames(holder: DeviceRow, namesakes: DeviceRow[], asked: Names): DeviceRow {
-  const device = namesakes.find(({ id }) => id === holder.id);
-  if (device && coversNames(device, asked)) return device;
+/** The subject may repeat a validated name as its common name, and may hold nothing else. */
+function checkNamesValidated({ subject, altNames }: Template, validated: Buffer): void {
+  const names = canonicalAltNames(validated);
+  const values = readAltNames(validated).map(({ value }) => value.toLowerCase());
+  const isCovered =
+    canonicalAltNames(altNames).every((name) => names.includes(name)) &&
+    readName(subject)
+      .flat()
+      .every(({ label, value }) => label === 'CN' && values.includes(value.toLowerCase()));
+  if (isCovered) return;
   throw new PkilabError(
     'nameNotAllowed',
-    `The secret is that of device "${holder.name}", which is ${describeNames(holder)}, and the ` +
-      `request asks for ${describeNames(asked)}.`,
-    {
-      hint: `Type the names in that order, as printed by: pkilab junos ${holder.name}`,
-      layer: 'authorization',
-      device: holder.name,
-    },
+    `The request asks for ${describeNames({ subject, altNames })}, and only ${names.join(', ')} ` +
+      'have been validated.',
+    { hint: 'Ask for validated names only.', layer: 'authorization' },
   );
 }

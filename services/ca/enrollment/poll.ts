@@ -4,29 +4,32 @@ import type { PollRequest } from '../../../lib/contract/enrollment.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { getCertificate } from '../../../lib/store/certificates.js';
+import type { DeviceRow } from '../../../lib/store/devices.js';
 import {
   requestsInTransaction,
   updateRequest,
   type RequestRow,
 } from '../../../lib/store/requests.js';
-import type { Ca, Change } from '../context.js';
-import { usualDeviceName } from '../devices/identity.js';
+import type { Change } from '../context.js';
 import { enrollingAuthority } from '../devices/references.js';
-import { conclude, type Alongside, type Answer } from './conclude.js';
-import { applicationOf, approve, lockRequest } from './decide.js';
-import { issued, repeated, type Application, type Enrollment } from './order.js';
-import { refuseDisabled } from './standing.js';
+import { applicantOf, approve, lockRequest } from './approval.js';
+import { refuseDisabled } from './check.js';
+import {
+  deviceNameOf,
+  issued,
+  repeated,
+  type Applicant,
+  type Denial,
+  type EnrollmentResult,
+} from './types.js';
 
-export function pollEnrollment(
-  ca: Ca,
+/** Answers a poll in the caller's transaction, as `enrollIn` answers a request. */
+export async function pollIn(
+  change: Change,
   poll: PollRequest,
-  alongside?: Alongside,
-): Promise<Enrollment> {
-  async function answerPoll(change: Change): Promise<Answer> {
-    const { request, device } = await lockRequest(change, await findPolled(change, poll));
-    return answerRequest(change, request, await applicationOf(change, request, device));
-  }
-  return conclude(ca, poll, answerPoll, alongside);
+): Promise<EnrollmentResult | Denial> {
+  const { request, device } = await lockRequest(change, await findPolled(change, poll));
+  return answerRequest(change, request, await applicantOf(change, request, device));
 }
 
 async function findPolled(change: Change, poll: PollRequest): Promise<RequestRow> {
@@ -52,11 +55,11 @@ async function isRequester({ tx }: Change, request: RequestRow, keyHash: Buffer)
 export async function answerRequest(
   change: Change,
   request: RequestRow,
-  application: Application,
-): Promise<Answer> {
-  const { protocol, transactionId, awaitsConfirmation, issuer, device } = application;
+  applicant: Applicant,
+): Promise<EnrollmentResult | Denial> {
+  const { protocol, transactionId, awaitsConfirmation, issuer, device } = applicant;
   refuseDisabled(device);
-  if (request.state === 'rejected') return tellRejection(change, request);
+  if (request.state === 'rejected') return tellRejection(change, request, device);
 
   const polls = request.polls + 1;
   await updateRequest(change.tx, request.id, {
@@ -67,43 +70,55 @@ export async function answerRequest(
   });
   const isReleased = request.releaseAfterPolls !== null && polls > request.releaseAfterPolls;
   const certificateId =
-    request.certificateId ?? (isReleased ? await release(change, request, application) : null);
+    request.certificateId ?? (isReleased ? await release(change, request, applicant) : null);
   if (certificateId !== null) return collect(change, request, certificateId);
   const requestId = String(request.id);
-  const name = device?.name ?? usualDeviceName(request);
+  const name = deviceNameOf(applicant);
   return { status: 'pending', authority: issuer, requestId, device: name, warnings: [] };
 }
 
-/** Ends a pending fault. A repeat's password was never checked for use or expiry, so it grants nothing. */
+/**
+ * Ends a pending fault, and returns the id of the certificate. It goes by what authorized the first
+ * request, since a repeat's credential has been neither checked nor charged.
+ */
 async function release(
   change: Change,
   request: RequestRow,
-  { protocol, transactionId, awaitsConfirmation, device }: Application,
-): Promise<number> {
+  { protocol, transactionId, awaitsConfirmation, device }: Applicant,
+): Promise<number | null> {
   const latest = { ...request, protocol, transactionId, awaitsConfirmation };
-  return approve(change, request, await applicationOf(change, latest, device));
+  const applicant = await applicantOf(change, latest, device);
+  // If the credential has begun to ask for approval meanwhile, the fault must not stand in for that.
+  if (request.spentUse && applicant.credential?.approval === 'manual') return null;
+  return approve(change, request, applicant);
 }
 
-async function tellRejection({ tx, now }: Change, request: RequestRow): Promise<PkilabError> {
+async function tellRejection(
+  { tx, now }: Change,
+  request: RequestRow,
+  device: DeviceRow | undefined,
+): Promise<Denial> {
   if (!request.collectedAt) await updateRequest(tx, request.id, { collectedAt: now });
   const reason = request.reason ? `: ${request.reason}` : '.';
-  return new PkilabError('requestRejected', `Request ${request.id} was rejected${reason}`, {
+  const error = new PkilabError('requestRejected', `Request ${request.id} was rejected${reason}`, {
     hint: `To let the device ask afresh at once: pkilab request delete ${request.id}`,
-    device: request.device ?? undefined,
+    device: device?.name,
   });
+  return { status: 'denied', error };
 }
 
 async function collect(
   change: Change,
   request: RequestRow,
   certificateId: number,
-): Promise<Enrollment> {
+): Promise<EnrollmentResult> {
   const certificate = await getCertificate(change.tx, certificateId);
-  if (certificate.reason) {
+  if (certificate.reason || certificate.deviceDeleted) {
+    const fate = certificate.reason ? 'has since been revoked' : 'is that of a deleted device';
     throw new PkilabError(
       'requestRejected',
       `Request ${request.id} was approved, and its certificate ` +
-        `${formatSerial(certificate.serial)} has since been revoked.`,
+        `${formatSerial(certificate.serial)} ${fate}.`,
       { hint: 'Enroll again.', device: certificate.device ?? undefined },
     );
   }

@@ -9,7 +9,7 @@ import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { getRequest, searchRequests, type RequestRow } from '../../../lib/store/requests.js';
 import { change, type Ca } from '../context.js';
-import { approveRequest, deleteRequest, rejectRequest } from './decide.js';
+import { approveRequest, deleteRequest, rejectRequest } from './approval.js';
 
 export function requestsHandlers(ca: Ca): Handlers<typeof requestsApi> {
   return {

@@ -1,7 +1,6 @@
-// Whose secret a request carries.
+// Part of step 1: whose secret a request carries.
 import { PkilabError } from '../../../lib/base/errors.js';
-import type { Throttle } from '../../../lib/runtime/throttle.js';
-import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import type { Authority } from '../../../lib/store/catalog.js';
 import {
   credentialState,
   credentialsWithSecret,
@@ -9,80 +8,122 @@ import {
   type CredentialRow,
 } from '../../../lib/store/credentials.js';
 import { findDevice, findDeviceWithSecret, type DeviceRow } from '../../../lib/store/devices.js';
-import type { Ca, Change } from '../context.js';
-import { coversNames, type Names } from '../devices/identity.js';
-import type { Holder, Proof } from './order.js';
+import type { Change } from '../context.js';
+import { grantsUnder } from '../devices/grants.js';
+import { coversNames, describeNames, type Names } from '../devices/identity.js';
+import type { Principal, SecretAuthorization } from './types.js';
 
-/** The credential or device of this authority that a CMP reference names. */
-export async function findHolder(
-  { database, vault }: Ca,
-  catalog: Catalog,
-  authority: Authority,
-  reference: string,
-): Promise<{ holder: Holder; secret: string } | undefined> {
-  const credential = await findCredential(database, reference);
-  const ours = catalog.lineageIds(authority);
-  if (credential && ours.includes(credential.authorityId)) {
-    const secret = vault.openSecret(credential.sealedSecret);
-    return { holder: { kind: 'credential', credential }, secret };
-  }
-  const device = await findDevice(database, reference);
-  if (device?.sealedSecret && ours.includes(device.authorityId)) {
-    return { holder: { kind: 'device', device }, secret: vault.openSecret(device.sealedSecret) };
-  }
-  return undefined;
-}
-
-/** Those, of any authority, who have a SCEP challenge password. It comes with no name. */
-export interface PasswordMatches {
-  digest: Buffer;
-  credentials: CredentialRow[];
-  someDevice: DeviceRow | undefined;
-}
-
-export async function matchPassword(
-  { tx, vault }: Change,
-  password: string,
-): Promise<PasswordMatches> {
-  const digest = vault.digestSecret(password);
-  const [credentials, someDevice] = await Promise.all([
-    credentialsWithSecret(tx, digest),
-    findDeviceWithSecret(tx, digest),
-  ]);
-  return { digest, credentials, someDevice };
-}
-
-export interface PasswordClaim extends PasswordMatches, Pick<Proof, 'source'> {
+/** The names that are asked for, and the authority's devices that have their subject. */
+interface Asked {
   names: Names;
-  /** The authority's devices with the subject asked for. Several may share a secret. */
   namesakes: readonly DeviceRow[];
 }
 
-export function holderOfPassword(
-  { catalog, now }: Change,
-  throttle: Throttle,
-  authority: Authority,
-  { digest, credentials, someDevice, source, names, namesakes }: PasswordClaim,
-): Holder {
-  // After the look-up and with no wait before the count, so that guesses sent at once all count.
-  throttle.check(source);
-
-  const named = namesakes.find(
-    (device) => device.secretDigest?.equals(digest) && coversNames(device, names),
-  );
-  if (named) return { kind: 'device', device: named };
-
-  const ours = catalog.lineageIds(authority);
-  const own = credentials.filter(({ authorityId }) => ours.includes(authorityId));
-  const credential = own.find((each) => credentialState(each, now) === 'active') ?? own[0];
-  if (credential) return { kind: 'credential', credential };
-  if (someDevice && ours.includes(someDevice.authorityId)) {
-    return { kind: 'device', device: someDevice };
+/** The credential or device that the secret belongs to. Call it under the enrollment's locks. */
+export function holderOfSecret(
+  change: Change,
+  issuer: Authority,
+  { digest, reference, source }: SecretAuthorization,
+  asked: Asked,
+): Promise<Principal> {
+  if (!digest) {
+    throw new PkilabError('badSecret', 'The request carries no challenge password.', {
+      hint: 'Add challenge-password. To see a secret: pkilab credential secret NAME',
+    });
   }
+  return reference === undefined
+    ? byPassword(change, issuer, { digest, source }, asked)
+    : byReference(change, issuer, { digest, reference }, asked);
+}
 
-  throttle.recordFailure(source);
-  const elsewhere = credentials[0] ?? someDevice;
-  throw wrongPassword(authority, elsewhere && catalog.authorityById(elsewhere.authorityId));
+/** The protocol has checked the secret. It may have been changed or deleted since. */
+async function byReference(
+  { tx, catalog }: Change,
+  issuer: Authority,
+  { digest, reference }: { digest: Buffer; reference: string },
+  asked: Asked,
+): Promise<Principal> {
+  const isHolder = (holder: CredentialRow | DeviceRow) =>
+    holder.secretDigest?.equals(digest) && catalog.lineageIds(issuer).includes(holder.authorityId);
+  const credential = await findCredential(tx, reference);
+  if (credential && isHolder(credential)) {
+    return { credential, needsApproval: credential.approval === 'manual' };
+  }
+  const device = await findDevice(tx, reference);
+  if (device && isHolder(device)) return { device: withOwnNames(device, asked) };
+  throw new PkilabError(
+    'badSecret',
+    `The secret of "${reference}" was changed or deleted while this request was served.`,
+    { hint: 'Enroll with a secret that holds now. See: pkilab credential list' },
+  );
+}
+
+/** A password comes with no name, so several credentials and devices may have it. */
+async function byPassword(
+  change: Change,
+  issuer: Authority,
+  { digest, source }: { digest: Buffer; source: string | undefined },
+  asked: Asked,
+): Promise<Principal> {
+  const { tx, catalog, secretThrottle } = change;
+  const ours = catalog.lineageIds(issuer);
+  const named = asked.namesakes.find(
+    (device) => device.secretDigest?.equals(digest) && coversNames(device, asked.names),
+  );
+  const everywhere = named ? [] : await credentialsWithSecret(tx, digest);
+  const credentials = everywhere.filter(({ authorityId }) => ours.includes(authorityId));
+  const credential = strictest(change, issuer, credentials);
+  const other = named || credential ? undefined : await findDeviceWithSecret(tx, digest);
+
+  // Nothing waits between this check and the count, so guesses that are sent at once all count.
+  secretThrottle.check(source);
+  if (named) return { device: named };
+  if (credential) {
+    return { credential, needsApproval: credentials.some(({ approval }) => approval === 'manual') };
+  }
+  if (other && ours.includes(other.authorityId)) return { device: withOwnNames(other, asked) };
+
+  secretThrottle.recordFailure(source);
+  const elsewhere = everywhere[0] ?? other;
+  throw wrongPassword(issuer, elsewhere && catalog.authorityById(elsewhere.authorityId));
+}
+
+/**
+ * Of credentials with one secret, the narrowest that is still active. Between equals, one that asks
+ * for approval comes first, and then the newest.
+ */
+function strictest(
+  change: Change,
+  issuer: Authority,
+  newestFirst: readonly CredentialRow[],
+): CredentialRow | undefined {
+  const active = newestFirst.filter((each) => credentialState(each, change.now) === 'active');
+  if (active.length <= 1) return active[0] ?? newestFirst[0];
+
+  const isManual = ({ approval }: CredentialRow) => Number(approval === 'manual');
+  const grants = grantsUnder(change.catalog, issuer);
+  const isNarrower = (a: CredentialRow, b: CredentialRow) =>
+    grants.isNoWider(grants.of(a.terms), grants.of(b.terms)) &&
+    !grants.isNoWider(grants.of(b.terms), grants.of(a.terms));
+  return active
+    .toSorted((a, b) => isManual(b) - isManual(a))
+    .find((candidate) => !active.some((other) => isNarrower(other, candidate)));
+}
+
+/** A device's secret is good for its own names only. */
+function withOwnNames(holder: DeviceRow, { names, namesakes }: Asked): DeviceRow {
+  const device = namesakes.find(({ id }) => id === holder.id);
+  if (device && coversNames(device, names)) return device;
+  throw new PkilabError(
+    'nameNotAllowed',
+    `The secret is that of device "${holder.name}", which is ${describeNames(holder)}, and the ` +
+      `request asks for ${describeNames(names)}.`,
+    {
+      hint: `Type the names in that order, as printed by: pkilab junos ${holder.name}`,
+      layer: 'authorization',
+      device: holder.name,
+    },
+  );
 }
 
 function wrongPassword(authority: Authority, itsAuthority: Authority | undefined): PkilabError {

@@ -6,22 +6,22 @@ import * as der from '../../../lib/pkix/der/writer.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import type { FaultKind } from '../../../lib/protocols/index.js';
-import type { Blueprint } from '../issuance/mint.js';
+import type { CertificateDraft } from '../issuance/mint.js';
 
 /** Far enough from now that no allowance for clock skew hides it. */
 const OUT_OF_DATE = DAY;
 
-export function spoil(blueprint: Blueprint, kind: FaultKind, now: Date): Blueprint {
-  const lifetime = lifetimeOf(blueprint.validity);
+export function spoil(draft: CertificateDraft, kind: FaultKind, now: Date): CertificateDraft {
+  const lifetime = lifetimeOf(draft.validity);
   const validFrom = (offset: number) => {
     const notBefore = addTime(wholeSeconds(now), offset);
-    return { ...blueprint, validity: { notBefore, notAfter: addTime(notBefore, lifetime) } };
+    return { ...draft, validity: { notBefore, notAfter: addTime(notBefore, lifetime) } };
   };
   switch (kind) {
     case 'change-subject':
-      return { ...blueprint, subject: withExtraField(blueprint.subject) };
+      return { ...draft, subject: withExtraField(draft.subject) };
     case 'drop-san':
-      return { ...blueprint, altNames: undefined };
+      return { ...draft, altNames: undefined };
     case 'expired-certificate':
       return validFrom(-OUT_OF_DATE - lifetime);
     case 'not-yet-valid':

@@ -2,8 +2,6 @@ import { formatTime } from '../../../lib/base/clock.js';
 import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { DEFAULT_PROFILE_LIFETIME } from '../../../lib/contract/profiles.js';
-import type { Digest } from '../../../lib/pkix/digests.js';
-import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { validityFrom } from '../../../lib/pkix/validity.js';
 import type {
@@ -17,16 +15,8 @@ import { appendEvent } from '../../../lib/store/events.js';
 import { lockKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
 import { beginIssuance, type Change } from '../context.js';
 import { usableIssuer } from './issuer.js';
-import { mint, type Blueprint } from './mint.js';
-import { checkPolicy } from './policy.js';
-
-/** What is asked for, by whichever protocol. Possession of the key has been proved. */
-export interface Wish {
-  subject: Buffer;
-  altNames?: Buffer;
-  publicKey: PublicKey;
-  digest?: Digest;
-}
+import { mint, type CertificateDraft } from './mint.js';
+import { checkPolicy, type Template } from './policy.js';
 
 export function chooseProfile(catalog: Catalog, issuer: Authority, name?: string): Profile {
   return catalog.profile(name ?? issuer.settings.defaultProfile);
@@ -40,31 +30,31 @@ export function chooseLifetime(profile: Profile, lifetime?: string): number {
 export async function issueEndEntity(
   change: Change,
   authority: Authority,
-  wish: Wish & { profile?: string; lifetime?: string },
+  template: Template & { profile?: string; lifetime?: string },
 ): Promise<CertificateRow> {
-  await claimKey(change, wish.publicKey.hash);
+  await claimKey(change, template.publicKey.hash);
   await beginIssuance(change);
   const { catalog, now } = change;
   const issuer = usableIssuer(catalog, catalog.issuerFor(catalog.authorityById(authority.id)), now);
-  const profile = chooseProfile(catalog, issuer, wish.profile);
+  const profile = chooseProfile(catalog, issuer, template.profile);
   const certificate = await mint(change, issuer, {
-    ...endEntityBlueprint(catalog, issuer, profile, wish),
-    validity: validityFrom(now, chooseLifetime(profile, wish.lifetime)),
+    ...draftEndEntity(catalog, issuer, profile, template),
+    validity: validityFrom(now, chooseLifetime(profile, template.lifetime)),
     provenance: { profile: profile.name },
   });
   announceIssue(change, certificate);
   return certificate;
 }
 
-/** What policy makes of a wish, or the refusal. */
-export function endEntityBlueprint(
+/** What policy makes of a template, or the refusal. */
+export function draftEndEntity(
   catalog: Catalog,
   issuer: CertifiedAuthority,
   profile: Profile,
-  wish: Wish,
-): Omit<Blueprint, 'validity'> {
-  const { subject, altNames, publicKey } = wish;
-  const { extensions, warnings } = checkPolicy(catalog, issuer, profile, wish);
+  template: Template,
+): Omit<CertificateDraft, 'validity'> {
+  const { subject, altNames, publicKey } = template;
+  const { extensions, warnings } = checkPolicy(catalog, issuer, profile, template);
   return { kind: 'endEntity', subject, altNames, publicKey, extensions, warnings };
 }
 

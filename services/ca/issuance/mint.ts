@@ -22,6 +22,7 @@ import {
 import { audit, type Change } from '../context.js';
 import { keyOf } from './issuer.js';
 import { locationExtensions } from './locations.js';
+import type { Names } from './policy-names.js';
 
 /** How the certificate came to be, kept beside it. */
 export type Provenance = Partial<
@@ -36,10 +37,13 @@ export type Provenance = Partial<
     | 'signerId'
     | 'confirmation'
     | 'fault'
+    | 'ceiling'
+    | 'isAside'
   >
 >;
 
-export interface Blueprint {
+/** A certificate before it has a serial and a signature. */
+export interface CertificateDraft {
   kind: NewCertificate['kind'];
   subject: Buffer;
   altNames?: Buffer;
@@ -55,29 +59,28 @@ export interface Blueprint {
 export async function mint(
   change: Change,
   issuer: CertifiedAuthority,
-  blueprint: Blueprint,
+  draft: CertificateDraft,
   drawnId?: number,
 ): Promise<CertificateRow> {
   const id = drawnId ?? (await nextCertificateId(change.tx));
-  const { subject, publicKey } = blueprint;
-  const { validity, warnings } = withinIssuer(blueprint, issuer);
+  const { subject, publicKey } = draft;
+  const { validity, warnings } = withinIssuer(draft, issuer);
   const serial = randomSerial();
-  const extensions = allExtensions(change.publicUrl, issuer, blueprint);
+  const extensions = allExtensions(change.publicUrl, issuer, draft);
   const der = await signCertificate(
     { serial, issuer: issuer.certificate.subject, subject, publicKey, ...validity, extensions },
     await keyOf(change.keys, issuer),
     issuer.settings.signatureHash,
   );
 
-  const names = [formatName(subject), ...readAltNames(blueprint.altNames).map(formatAltName)];
-  const { provenance = {} } = blueprint;
+  const { provenance = {} } = draft;
   const row: CertificateRow = {
     id,
     authorityId: issuer.id,
     serial,
-    kind: blueprint.kind,
+    kind: draft.kind,
     der,
-    names: names.join('\n').toLowerCase(),
+    names: searchableNames(draft),
     keyHash: publicKey.hash,
     notBefore: validity.notBefore,
     notAfter: validity.notAfter,
@@ -91,18 +94,35 @@ export async function mint(
     signerId: provenance.signerId ?? null,
     confirmation: provenance.confirmation ?? null,
     fault: provenance.fault ?? null,
+    ceiling: provenance.ceiling ?? null,
+    isAside: provenance.isAside ?? false,
+    deviceDeleted: false,
     warnings,
     revokedAt: null,
     reason: null,
     invalidSince: null,
   };
   insertCertificate(change.tx, row);
-  audit(change, 'certificate.issue', `${issuer.name}/${formatSerial(serial)}`, names.join(' '));
+  audit(
+    change,
+    'certificate.issue',
+    `${issuer.name}/${formatSerial(serial)}`,
+    namesAsText(draft).join(' '),
+  );
   return row;
 }
 
+/** The names of a certificate as the store keeps them, to search in. */
+export function searchableNames(names: Names): string {
+  return namesAsText(names).join('\n').toLowerCase();
+}
+
+function namesAsText({ subject, altNames }: Names): string[] {
+  return [formatName(subject), ...readAltNames(altNames).map(formatAltName)];
+}
+
 function withinIssuer(
-  { validity, warnings = [] }: Blueprint,
+  { validity, warnings = [] }: CertificateDraft,
   issuer: CertifiedAuthority,
 ): { validity: Validity; warnings: string[] } {
   const { notAfter } = issuer.certificate;
@@ -115,7 +135,7 @@ function withinIssuer(
 function allExtensions(
   publicUrl: string,
   issuer: CertifiedAuthority,
-  { subject, altNames, publicKey, extensions }: Blueprint,
+  { subject, altNames, publicKey, extensions }: CertificateDraft,
 ): Extension[] {
   const usual = [
     subjectKeyIdentifierExtension(publicKey.identifier),

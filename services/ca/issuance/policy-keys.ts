@@ -69,3 +69,17 @@ function isSmallerThan(key: KeyShape, bits: number): boolean {
 function nameOf(key: KeyShape): string {
   return key.label.toUpperCase();
 }
+
+/** Whether `other` surely allows every key that `profile` does. */
+export function allowsNoMoreKeys(profile: Profile, other: Profile): boolean {
+  const [rules = [], otherRules = []] = [profile, other].map(
+    ({ settings }) => settings.allowedKeys,
+  );
+  if (otherRules.length === 0) return rules.every(isAboveUsualFloor);
+  return rules.length > 0 && rules.every((rule) => otherRules.includes(rule));
+}
+
+function isAboveUsualFloor(rule: string): boolean {
+  const bits = /^\w+-(\d+)/.exec(rule)?.[1];
+  return bits === undefined || Number(bits) >= LEAST_BITS;
+}

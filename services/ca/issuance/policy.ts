@@ -13,7 +13,12 @@ import {
 } from '../../../lib/pkix/extensions.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import type { Authority, Catalog, Profile } from '../../../lib/store/catalog.js';
-import { chainLimitsOf, checkPolicies, inheritedPolicies } from './policy-chain.js';
+import {
+  chainLimitsOf,
+  checkPolicies,
+  inheritedPolicies,
+  type ChainLimits,
+} from './policy-chain.js';
 import { checkKeyAllowed, checkStrength } from './policy-keys.js';
 import {
   checkAllowedNames,
@@ -23,15 +28,16 @@ import {
   type Names,
 } from './policy-names.js';
 
-export interface Applicant {
+/** What is asked for, by whichever protocol. Possession of the key has been proved. */
+export interface Template {
   subject: Buffer;
-  altNames?: Buffer | undefined;
+  altNames?: Buffer;
   publicKey: PublicKey;
   /** What the request was signed with. */
-  digest?: Digest | undefined;
+  digest?: Digest;
 }
 
-export interface Approval {
+export interface PolicyResult {
   extensions: Extension[];
   warnings: string[];
 }
@@ -57,25 +63,23 @@ export function checkPolicy(
   catalog: Catalog,
   issuer: Authority,
   profile: Profile,
-  applicant: Applicant,
-): Approval {
-  const { publicKey, digest } = applicant;
+  template: Template,
+): PolicyResult {
+  const { publicKey, digest } = template;
   const chain = chainLimitsOf(catalog, issuer);
   const { extendedKeyUsage, isForServers } = prepare(profile);
-  const policies = profile.settings.policies?.length
-    ? [...new Set(profile.settings.policies)]
-    : inheritedPolicies(chain);
+  const policies = policiesOf(profile, chain);
 
   checkKeyAllowed(publicKey, profile);
   checkKeyCertifiable(publicKey);
   const warnings = [
     ...checkStrength(issuer, publicKey, digest),
-    ...nameWarnings(applicant),
-    ...(isForServers ? serverNameWarnings(chain, applicant) : []),
+    ...nameWarnings(template),
+    ...(isForServers ? serverNameWarnings(chain, template) : []),
     ...checkPolicies(chain, policies),
   ];
-  checkProfileNames(profile, applicant);
-  checkNameConstraints(chain, applicant, 'endEntity');
+  checkProfileNames(profile, template);
+  checkNameConstraints(chain, template, 'endEntity');
 
   const extensions = [NOT_A_CA, keyUsageFor(profile, publicKey), ...extendedKeyUsage];
   if (policies.length > 0) extensions.push(policiesExtension(policies));
@@ -89,8 +93,8 @@ export function checkProfileNames(profile: Profile, names: Names): void {
 function prepare(profile: Profile): Prepared {
   const known = preparedProfiles.get(profile);
   if (known) return known;
-  const { allowedNames = [], extendedKeyUsages = [] } = profile.settings;
-  const oids = new Set(extendedKeyUsages.map((usage) => OID_OF_USAGE.get(usage) ?? usage));
+  const { allowedNames = [] } = profile.settings;
+  const oids = new Set(extendedKeyUsagesOf(profile));
   const prepared = {
     allowedNames: parseSubtrees(allowedNames),
     extendedKeyUsage: oids.size > 0 ? [extendedKeyUsageExtension([...oids])] : [],
@@ -100,13 +104,26 @@ function prepare(profile: Profile): Prepared {
   return prepared;
 }
 
-function keyUsageFor({ name, settings }: Profile, key: PublicKey): Extension {
-  const wanted = settings.keyUsages?.length ? settings.keyUsages : DEFAULT_KEY_USAGES;
+export function policiesOf({ settings }: Profile, chain: ChainLimits): string[] {
+  return settings.policies?.length ? [...new Set(settings.policies)] : inheritedPolicies(chain);
+}
+
+/** As object identifiers. A certificate with none is good for any purpose. */
+export function extendedKeyUsagesOf({ settings }: Profile): string[] {
+  return (settings.extendedKeyUsages ?? []).map((usage) => OID_OF_USAGE.get(usage) ?? usage);
+}
+
+export function keyUsagesOf({ settings }: Profile): readonly KeyUsage[] {
+  return settings.keyUsages?.length ? settings.keyUsages : DEFAULT_KEY_USAGES;
+}
+
+function keyUsageFor(profile: Profile, key: PublicKey): Extension {
+  const wanted = keyUsagesOf(profile);
   const fitting = wanted.filter((usage) => key.kind.usages.includes(usage));
   if (fitting.length > 0) return keyUsageExtension(fitting);
   throw new PkilabError(
     'keyNotAllowed',
-    `No key usage of profile "${name}" (${wanted.join(', ')}) fits a key of type ${key.label}.`,
+    `No key usage of profile "${profile.name}" (${wanted.join(', ')}) fits a key of type ${key.label}.`,
     { hint: 'Use another type of key, or add digitalSignature to the profile.' },
   );
 }

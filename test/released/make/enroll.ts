@@ -1,7 +1,8 @@
 // Enrolls a device, and gives it back as lab.json keeps it.
 import { createPrivateKey } from 'node:crypto';
 import { signCertificateRequest } from '../../../lib/pkix/certificate-request.js';
-import { generatePrivateKey, type KeySpec } from '../../../lib/pkix/keys.js';
+import type { KeySpec } from '../../../lib/pkix/key-kinds.js';
+import { generatePrivateKey } from '../../../lib/pkix/keys.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { softwareSigner } from '../../../lib/pkix/signatures.js';
 import { cmpEnroll, type Secret } from '../../support/cmp.js';

@@ -3,6 +3,7 @@ import type { LabItem } from '../../../../lib/contract/lab-files.js';
 import { isMessage } from '../../../../lib/wire/fields.js';
 import { lockCatalog, type Change } from '../../context.js';
 import { createProfile, updateProfile } from '../../issuance/profiles/manage.js';
+import { emptyListWarnings } from '../../issuance/profiles/warnings.js';
 import { applyAuthority, type PreparedKeys } from './authorities.js';
 import { created, differences, updateIfChanged, type Result } from './differences.js';
 import type { Declared, Entry, LabFile, Path } from './entries.js';
@@ -53,13 +54,15 @@ export async function applyLab(
 async function applyProfile(change: Change, declared: Declared<'profiles'>): Promise<Result> {
   const { name, ...settings } = { ...declared, from: undefined };
   const stored = change.catalog.profiles.find((profile) => profile.name === name);
+  const warnings = emptyListWarnings(settings);
   if (!stored) {
     await createProfile(change, declared);
-    return created();
+    return created(warnings);
   }
-  return updateIfChanged(differences(settings, stored.settings), () =>
-    updateProfile(change, { name, ...settings }),
-  );
+  return updateIfChanged(differences(settings, stored.settings), async () => {
+    await updateProfile(change, { name, ...settings });
+    return { warnings };
+  });
 }
 
 function isRefusal(error: unknown): error is PkilabError {

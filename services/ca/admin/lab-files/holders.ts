@@ -12,7 +12,11 @@ import { formatName } from '../../../../lib/pkix/names.js';
 import { findCredential } from '../../../../lib/store/credentials.js';
 import { findDevice } from '../../../../lib/store/devices.js';
 import type { Change } from '../../context.js';
-import { createCredential, updateCredential } from '../../devices/credentials.js';
+import {
+  createCredential,
+  sharedSecretWarnings,
+  updateCredential,
+} from '../../devices/credentials.js';
 import { createDevice, updateDevice } from '../../devices/devices.js';
 import {
   checkAuthorityKept,
@@ -30,8 +34,7 @@ export async function applyCredential(
   const { name, authority, expiresIn, ...settings } = declared;
   const stored = await findCredential(change.tx, name);
   if (!stored) {
-    await createCredential(change, declared);
-    return created();
+    return created(await sharedSecretWarnings(change, await createCredential(change, declared)));
   }
 
   checkAuthorityKept(change.catalog, authority, stored.authorityId);
@@ -42,9 +45,10 @@ export async function applyCredential(
     ...stored.terms,
     secret: change.vault.openSecret(stored.sealedSecret),
   };
-  return updateIfChanged(differences(wanted, actual), () =>
-    updateCredential(change, { name, ...wanted }),
-  );
+  return updateIfChanged(differences(wanted, actual), async () => {
+    const updated = await updateCredential(change, { name, ...wanted });
+    return { warnings: await sharedSecretWarnings(change, updated) };
+  });
 }
 
 export async function applyDevice(change: Change, declared: Declared<'devices'>): Promise<Result> {

@@ -2,6 +2,9 @@ import { formatTime } from '../../../../lib/base/clock.js';
 import type { ProfileView } from '../../../../lib/contract/profiles.js';
 import type { Profile } from '../../../../lib/store/catalog.js';
 
-export function profileView({ name, settings, createdAt }: Profile): ProfileView {
-  return { name, ...settings, createdAt: formatTime(createdAt) };
+export function profileView(
+  { name, settings, createdAt }: Profile,
+  warnings: string[] = [],
+): ProfileView {
+  return { name, ...settings, createdAt: formatTime(createdAt), warnings };
 }

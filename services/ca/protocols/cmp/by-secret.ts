@@ -7,31 +7,31 @@ import type { MacProtection } from '../../../../lib/pkix/cmp/protection.js';
 import { nameValues } from '../../../../lib/pkix/names.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import { authoritiesOfReference, isSomebodysSecret } from '../../../../lib/store/cmp-lookups.js';
-import type { Holder } from '../../enrollment/order.js';
-import { recordRefusal } from '../../enrollment/refusals.js';
-import { findHolder } from '../../enrollment/secrets.js';
+import { findCredential } from '../../../../lib/store/credentials.js';
+import { findDevice } from '../../../../lib/store/devices.js';
 import { candidateFor } from './addressing.js';
-import type { Arrival, Finding } from './arrival.js';
+import type { Authentication, Received } from './authentication.js';
 import type { Derivations } from './derivations.js';
 
 /** Tried for an unknown reference, so that it takes as long as a wrong secret. */
 const NOBODYS_SECRET = randomBytes(16).toString('hex');
 
+/** The credential or device that a reference names. */
 interface Known {
   authority: Authority;
-  holder: Holder;
+  holder: 'credential' | 'device';
   secret: string;
 }
 
 export async function checkMac(
-  arrival: Arrival,
+  received: Received,
   { parameters, value }: MacProtection,
   derivations: Derivations,
-): Promise<Finding> {
-  const { ca, message, source } = arrival;
+): Promise<Authentication> {
+  const { ca, message, source } = received;
   ca.secretThrottle.check(source);
   const reference = referenceOf(message.header);
-  const known = isName(reference) ? await findKnown(arrival, reference) : undefined;
+  const known = isName(reference) ? await findKnown(received, reference) : undefined;
   const key = await derivations.run(derivationRounds(parameters), () => {
     ca.secretThrottle.check(source);
     return deriveMacKey(known?.secret ?? NOBODYS_SECRET, parameters);
@@ -41,12 +41,12 @@ export async function checkMac(
   ca.secretThrottle.check(source);
   if (!isMacValid(parameters.mac, key, message.protectedBytes, value) || !known) {
     ca.secretThrottle.recordFailure(source);
-    return refuse(arrival, reference, known);
+    return refuse(received, reference, known);
   }
-  const { authority, holder } = known;
+  const { authority, holder, secret } = known;
   return {
     authority,
-    sender: { kind: 'secret', reference, holder },
+    sender: { kind: 'secret', reference, holder, secretDigest: ca.vault.digestSecret(secret) },
     macKey: { digest: parameters.mac, key },
     reference,
     device: deviceOf(known, reference),
@@ -54,38 +54,40 @@ export async function checkMac(
 }
 
 /** senderKID, or else the sender's common name (RFC 9483 §3.1). A C client may count the NUL. */
-function referenceOf({ senderKeyId, sender }: Header): string {
+export function referenceOf({ senderKeyId, sender }: Header): string {
   if (senderKeyId?.length) return senderKeyId.toString().replace(/\0$/, '');
   const name = nameInside(sender);
   return (name && nameValues(name, 'CN')[0]) ?? '';
 }
 
-function isName(reference: string): boolean {
+export function isName(reference: string): boolean {
   return field.name.safeParse(reference).success;
 }
 
-async function findKnown(arrival: Arrival, reference: string): Promise<Known | undefined> {
-  const { ca, catalog, address } = arrival;
-  const authorities =
-    address.candidates.length === 1
-      ? address.candidates
-      : (await authoritiesOfReference(ca.database, reference)).flatMap(
-          (id) => candidateFor(catalog, address, id) ?? [],
-        );
-  for (const authority of authorities) {
-    const found = await findHolder(ca, catalog, authority, reference);
-    if (found) return { ...found, authority };
-  }
-  return undefined;
+async function findKnown(
+  { ca, catalog, address }: Received,
+  reference: string,
+): Promise<Known | undefined> {
+  // A name belongs to a credential or to a device with a secret, and never to both.
+  const credential = await findCredential(ca.database, reference);
+  const holder = credential ?? (await findDevice(ca.database, reference));
+  const authority = holder && candidateFor(catalog, address, holder.authorityId);
+  if (!holder?.sealedSecret || !authority) return undefined;
+  const secret = ca.vault.openSecret(holder.sealedSecret);
+  return { authority, holder: credential ? 'credential' : 'device', secret };
 }
 
 function deviceOf(known: Known | undefined, reference: string): string | undefined {
-  return known?.holder.kind === 'device' ? reference : undefined;
+  return known?.holder === 'device' ? reference : undefined;
 }
 
 /** The front end tells the device the same in every case. The cause is for the log. */
-async function refuse(arrival: Arrival, reference: string, known?: Known): Promise<Finding> {
-  const { ca, catalog, address } = arrival;
+async function refuse(
+  received: Received,
+  reference: string,
+  known?: Known,
+): Promise<Authentication> {
+  const { ca, catalog, address } = received;
   const [isSecret, [ownerId]] = await Promise.all([
     isSomebodysSecret(ca.database, ca.vault.digestSecret(reference)),
     isName(reference) ? authoritiesOfReference(ca.database, reference) : [],
@@ -99,12 +101,12 @@ async function refuse(arrival: Arrival, reference: string, known?: Known): Promi
   else if (ownerId === undefined) refusal = unknownReference(reference);
   else refusal = foreignReference(reference, catalog.authorityById(ownerId), authority);
 
-  await recordRefusal(ca, known?.authority ?? authority, device, refusal);
   const isShown = known !== undefined || (isName(reference) && !isSecret);
-  return { authority, refusal, device, reference: isShown ? reference : undefined };
+  const shown = isShown ? reference : undefined;
+  return { authority, refusal, device, reference: shown, meant: known?.authority };
 }
 
-function wrongSecret(reference: string, { kind }: Holder): PkilabError {
+function wrongSecret(reference: string, kind: Known['holder']): PkilabError {
   return new PkilabError('badSecret', `The secret is wrong for ${kind} "${reference}".`, {
     hint: `Correct it (Junos: ca-secret). See it with: pkilab ${kind} secret ${reference}`,
   });

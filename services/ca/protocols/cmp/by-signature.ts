@@ -1,26 +1,21 @@
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { Certificate } from '../../../../lib/pkix/certificate.js';
-import {
-  checkPath,
-  pathToAnchor,
-  readTrustAnchors,
-} from '../../../../lib/pkix/cmp/trust-anchors.js';
+import { pathToAnchor } from '../../../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../../../lib/pkix/names.js';
-import type { Authority } from '../../../../lib/store/catalog.js';
 import { findIssued, type CertificateRow } from '../../../../lib/store/certificates.js';
+import { trustAnchorsOf } from '../../devices/trust-anchors.js';
+import { checkOutsideCertificate } from '../../enrollment/certificates.js';
 import { candidateFor } from './addressing.js';
-import type { Arrival, Finding } from './arrival.js';
+import type { Authentication, Received } from './authentication.js';
 import { extraCertificatesOf, searchSigner } from './signer-search.js';
 
-const parsedAnchors = new WeakMap<Authority, Certificate[]>();
-
-/** Says who signed. Whether an own certificate is still good is judged where it is acted on. */
-export async function checkSignature(arrival: Arrival): Promise<Finding> {
-  const { ca, catalog, address } = arrival;
-  const signer = await searchSigner(arrival);
+/** Finds who signed. Whether a certificate of ours is still good is decided when it is acted on. */
+export async function checkSignature(received: Received): Promise<Authentication> {
+  const { ca, catalog, address } = received;
+  const signer = await searchSigner(received);
   const row = await findIssued(ca.database, signer);
   const authority = row && candidateFor(catalog, address, row.authorityId);
-  if (!row || !authority) return checkOutsider(arrival, signer, row);
+  if (!row || !authority) return checkOutsider(received, signer, row);
   return {
     authority,
     sender: { kind: 'own', certificate: signer.der, certificateId: row.id },
@@ -29,33 +24,24 @@ export async function checkSignature(arrival: Arrival): Promise<Finding> {
   };
 }
 
-function checkOutsider(arrival: Arrival, signer: Certificate, row?: CertificateRow): Finding {
-  const { ca, catalog, address, message } = arrival;
+function checkOutsider(
+  received: Received,
+  signer: Certificate,
+  row?: CertificateRow,
+): Authentication {
+  const { ca, catalog, address, message } = received;
   const intermediates = extraCertificatesOf(message);
   for (const authority of new Set([address.fallback, ...address.candidates])) {
-    const path = pathToAnchor(signer, intermediates, anchorsOf(catalog.issuerFor(authority)));
-    if (!path) continue;
-    checkPath(path, ca.clock.now());
-    // One authority here may be another's trust anchor, and then its revocations are known.
-    if (row?.reason) {
-      throw new PkilabError(
-        'signerRevoked',
-        `The signer's certificate is revoked (${row.reason}).`,
-      );
-    }
+    const anchors = trustAnchorsOf(catalog.issuerFor(authority), 'cmp');
+    if (!pathToAnchor(signer, intermediates, anchors)) continue;
+    const presented = { certificate: signer, row };
+    checkOutsideCertificate({ catalog, now: ca.clock.now() }, presented, intermediates, anchors);
     return { authority, sender: { kind: 'outside', certificate: signer.der } };
   }
-  throw untrusted(arrival, signer, row);
+  throw untrusted(received, signer, row);
 }
 
-function anchorsOf(authority: Authority): Certificate[] {
-  const anchors =
-    parsedAnchors.get(authority) ?? authority.settings.cmp.trustAnchors.flatMap(readTrustAnchors);
-  parsedAnchors.set(authority, anchors);
-  return anchors;
-}
-
-function untrusted({ catalog, address }: Arrival, signer: Certificate, row?: CertificateRow) {
+function untrusted({ catalog, address }: Received, signer: Certificate, row?: CertificateRow) {
   const { name } = address.fallback;
   const issuer = row && catalog.authorityById(row.authorityId);
   if (issuer?.purpose === 'issuing') {

@@ -2,6 +2,7 @@ import { PkilabError, toPkilabError } from '../../../../lib/base/errors.js';
 import type { cmpApi, CmpCheck } from '../../../../lib/contract/cmp.js';
 import type { RequestOf } from '../../../../lib/contract/operation.js';
 import {
+  isEnrollment,
   isFollowUp,
   parseMessage,
   salvageHeader,
@@ -12,15 +13,15 @@ import { protectionOf, type Protection } from '../../../../lib/pkix/cmp/protecti
 import { digestOf, DIGESTS } from '../../../../lib/pkix/digests.js';
 import { findDelivery } from '../../../../lib/store/cmp-transactions.js';
 import type { Ca } from '../../context.js';
+import { nameRefusal, recordRefusal } from '../../enrollment/refusals.js';
 import { addressOf } from './addressing.js';
-import type { Arrival, Finding } from './arrival.js';
+import type { Authentication, Received } from './authentication.js';
 import { checkMac } from './by-secret.js';
 import { checkSignature } from './by-signature.js';
+import { cluesIn } from './clues.js';
 import type { Derivations } from './derivations.js';
 import { planReply } from './responder.js';
 import { sealTicket } from './ticket.js';
-
-type Verdict = Finding & { warnings?: string[] };
 
 /** A refusal is returned and not thrown, since it too needs a protected reply. */
 export async function checkMessage(
@@ -32,22 +33,26 @@ export async function checkMessage(
   const now = ca.clock.now();
   const { message, flaw } = read(request.message);
   const address = addressOf(catalog, request.authority, message, now);
-  const verdict: Verdict = message
-    ? await judge({ ca, catalog, address, message, source: request.source }, derivations)
+  const authentication: Authentication = message
+    ? await authenticate({ ca, catalog, address, message, source: request.source }, derivations)
     : { authority: address.fallback, refusal: flaw };
 
-  const refusal = address.flaw ?? verdict.refusal;
-  const { responder, reply } = await planReply(ca, catalog, verdict, message);
+  const cause = address.flaw ?? authentication.refusal;
+  const refusal =
+    cause && message
+      ? await fileRefusal(ca, authentication, message, request.source, cause)
+      : cause;
+  const { responder, reply } = await planReply(ca, catalog, authentication, message);
   const transactionId = message
     ? transactionIdOf(message)
     : salvageHeader(request.message)?.transactionId;
-  const { sender } = verdict;
+  const { sender } = authentication;
   const mayHaveFault = catalog.mayHaveFault('cmp', now);
-  // Under a shared secret only its transaction tells whose message it is, and faults need to know.
+  // Faults need to know the device. Under a shared secret, only the transaction tells which it is.
   const mustAsk = mayHaveFault && sender && transactionId && message && isFollowUp(message.type);
   const delivery = mustAsk ? await findDelivery(ca.database, transactionId) : undefined;
-  const device = verdict.device ?? delivery?.device ?? undefined;
-  const { id: authorityId, name: authority } = verdict.authority;
+  const device = refusal?.device ?? authentication.device ?? delivery?.device ?? undefined;
+  const { id: authorityId, name: authority } = authentication.authority;
   const found = { authorityId, authority, device };
   return {
     authority,
@@ -60,11 +65,29 @@ export async function checkMessage(
     }),
     responder,
     refusal: refusal && describe(refusal),
-    reference: verdict.reference,
+    reference: authentication.reference,
     device,
-    warnings: verdict.warnings ?? [],
+    warnings: authentication.warnings ?? [],
     mayHaveFault,
   };
+}
+
+/** A refused request for a certificate is a failed attempt of the device that it claims to be from. */
+async function fileRefusal(
+  ca: Ca,
+  { authority, meant, device }: Authentication,
+  message: Message,
+  source: string,
+  cause: PkilabError,
+): Promise<PkilabError> {
+  const clues = {
+    ...(await cluesIn(ca, message)),
+    authority: (meant ?? authority).name,
+    device,
+    source,
+  };
+  const isAttempt = isEnrollment(message.type) || cause.code === 'badSecret';
+  return isAttempt ? recordRefusal(ca, clues, cause) : nameRefusal(ca, clues, cause);
 }
 
 function read(bytes: Buffer): { message?: Message; flaw?: PkilabError } {
@@ -75,32 +98,41 @@ function read(bytes: Buffer): { message?: Message; flaw?: PkilabError } {
   }
 }
 
-async function judge(arrival: Arrival, derivations: Derivations): Promise<Verdict> {
+async function authenticate(received: Received, derivations: Derivations): Promise<Authentication> {
   try {
-    const protection = protectionOf(arrival.message);
-    const finding =
+    const protection = protectionOf(received.message);
+    const authentication =
       protection.kind === 'mac'
-        ? await checkMac(arrival, protection, derivations)
-        : await checkSignature(arrival);
-    return finding.refusal ? finding : withStrengthJudged(arrival, finding, protection);
+        ? await checkMac(received, protection, derivations)
+        : await checkSignature(received);
+    return authentication.refusal
+      ? authentication
+      : withStrengthChecked(received, authentication, protection);
   } catch (error) {
-    return { authority: arrival.address.fallback, refusal: toPkilabError(error) };
+    return { authority: received.address.fallback, refusal: toPkilabError(error) };
   }
 }
 
-function withStrengthJudged(arrival: Arrival, finding: Finding, protection: Protection): Verdict {
+function withStrengthChecked(
+  received: Received,
+  authentication: Authentication,
+  protection: Protection,
+): Authentication {
   const weak = weakDigestOf(protection);
-  if (!weak) return finding;
-  const { name, settings } = arrival.catalog.issuerFor(finding.authority);
+  if (!weak) return authentication;
+  const { name, settings } = received.catalog.issuerFor(authentication.authority);
   if (settings.algorithms !== 'modern') {
-    return { ...finding, warnings: [`The message is protected with ${weak}, which is weak.`] };
+    return {
+      ...authentication,
+      warnings: [`The message is protected with ${weak}, which is weak.`],
+    };
   }
   const refusal = new PkilabError(
     'unsupportedAlgorithm',
     `Authority "${name}" takes modern algorithms only, and refuses protection with ${weak}.`,
     { hint: "Use SHA-256, or set the authority's algorithms to compatible." },
   );
-  return { ...finding, refusal };
+  return { ...authentication, refusal };
 }
 
 /** A MAC does not rest on collisions, so SHA-1, which most clients use there, is not held against it. */

@@ -21,13 +21,19 @@ import {
 import { change, type Ca, type Change } from '../../context.js';
 import { settleConfirmation } from '../../enrollment/confirmation.js';
 import { checkRequestId, checkSenderStands, ownEnrollment } from './follow-ups.js';
-import type { Checked } from './ticket.js';
+import type { CheckedMessage } from './ticket.js';
 import { echoes, wrongNonce } from './transactions.js';
 
-type Verdict = 'confirmed' | 'rejected';
+/** What a device says of its new certificate. */
+type Answer = 'confirmed' | 'rejected';
+
+export function closeTransaction(ca: Ca, checked: CheckedMessage): Promise<CmpClosing> {
+  if (checked.message.type === 'certConf') return confirm(ca, checked);
+  return change(ca, 'cmp', (each) => abandon(each, checked));
+}
 
 /** Acts on a certConf. The same one again changes nothing, and gets the same answer. */
-export async function confirm(ca: Ca, checked: Checked): Promise<CmpClosing> {
+async function confirm(ca: Ca, checked: CheckedMessage): Promise<CmpClosing> {
   const confirmation = readConfirmation(checked.message.content);
   // No lock is needed to read it: once a transaction has delivered, only its state changes.
   const found = await findDelivery(ca.database, checked.transactionId);
@@ -46,26 +52,26 @@ export async function confirm(ca: Ca, checked: Checked): Promise<CmpClosing> {
     if (!confirmation.certificateHash.equals(expected)) throw wrongHash(serial);
   }
 
-  const verdict = isAccepted(confirmation) ? 'confirmed' : 'rejected';
+  const answer = isAccepted(confirmation) ? 'confirmed' : 'rejected';
   // Nothing follows from confirming a first certificate, so the commonest case takes one statement.
   const isDone =
-    verdict === 'confirmed' &&
+    answer === 'confirmed' &&
     (await confirmFirstCertificate(ca.database, transaction.id, ca.clock.now()));
   if (isDone) return { serial, device: device ?? undefined, revoked: false };
 
   return change(ca, 'cmp', async (each) => {
     await markClosed(each, transaction);
     const certificate = await getCertificate(each.tx, certificateId);
-    if (certificate.confirmation !== verdict) {
+    if (certificate.confirmation !== answer) {
       await checkSenderStands(each.tx, checked);
-      checkCanBecome(certificate, verdict);
+      checkCanBecome(certificate, answer);
     }
-    return settle(each, certificate, verdict);
+    return settle(each, certificate, answer);
   });
 }
 
 /** Acts on a client's error, which turns down a certificate that it has not confirmed. */
-export async function abandon(change: Change, checked: Checked): Promise<CmpClosing> {
+async function abandon(change: Change, checked: CheckedMessage): Promise<CmpClosing> {
   const found = await lockCmpTransaction(change.tx, checked.transactionId);
   // It may be about a reply that began no transaction, such as a refusal.
   if (!found || found.operation === 'rr') return { revoked: false };
@@ -83,15 +89,15 @@ export async function abandon(change: Change, checked: Checked): Promise<CmpClos
   return { revoked: false, device: certificate?.device ?? undefined };
 }
 
-function checkCanBecome(certificate: CertificateRow, verdict: Verdict): void {
+function checkCanBecome(certificate: CertificateRow, answer: Answer): void {
   const { reason, confirmation } = certificate;
   const name = `Certificate ${formatSerial(certificate.serial)}`;
-  if (verdict === 'rejected' && !isUnsettled(certificate)) {
+  if (answer === 'rejected' && !isUnsettled(certificate)) {
     throw new PkilabError('alreadyConfirmed', `${name} has already been confirmed.`, {
       hint: 'To give it up, send an rr.',
     });
   }
-  if (verdict === 'confirmed' && reason) {
+  if (answer === 'confirmed' && reason) {
     const why = confirmation === 'unconfirmed' ? 'certConf came too late' : reason;
     throw new PkilabError('alreadyRevoked', `${name} has been revoked (${why}).`, {
       hint: 'Enroll again.',
@@ -102,13 +108,13 @@ function checkCanBecome(certificate: CertificateRow, verdict: Verdict): void {
 async function settle(
   change: Change,
   { id, serial, device }: CertificateRow,
-  verdict: Verdict,
+  answer: Answer,
 ): Promise<CmpClosing> {
-  await settleConfirmation(change, id, verdict);
+  await settleConfirmation(change, id, answer);
   return {
     serial: formatSerial(serial),
     device: device ?? undefined,
-    revoked: verdict === 'rejected',
+    revoked: answer === 'rejected',
   };
 }
 

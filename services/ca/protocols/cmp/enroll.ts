@@ -1,8 +1,11 @@
+// CMP's transaction around an enrollment: begin it, go on with it at each poll, or answer again.
 import { addTime, formatOptionalTime } from '../../../../lib/base/clock.js';
 import { parseDuration, SECOND } from '../../../../lib/base/duration.js';
-import { toPkilabError } from '../../../../lib/base/errors.js';
 import type { CmpEnrollment } from '../../../../lib/contract/cmp.js';
-import { readEnrollmentRequest } from '../../../../lib/pkix/cmp/enrollment-request.js';
+import {
+  readEnrollmentRequest,
+  type EnrollmentRequest,
+} from '../../../../lib/pkix/cmp/enrollment-request.js';
 import { hasImplicitConfirm } from '../../../../lib/pkix/cmp/header.js';
 import type { EnrollmentType } from '../../../../lib/pkix/cmp/message.js';
 import { readPollRequest } from '../../../../lib/pkix/cmp/polling.js';
@@ -15,25 +18,27 @@ import {
   updateCmpTransaction,
   type CmpTransaction,
 } from '../../../../lib/store/cmp-transactions.js';
-import type { Ca, Change } from '../../context.js';
+import { change, type Ca, type Change } from '../../context.js';
 import { settleConfirmation } from '../../enrollment/confirmation.js';
-import { enroll } from '../../enrollment/enroll.js';
-import { outcomeOf, type Enrollment } from '../../enrollment/order.js';
-import { pollEnrollment } from '../../enrollment/poll.js';
+import { enrollIn } from '../../enrollment/enroll.js';
+import { pollIn } from '../../enrollment/poll.js';
 import { recordRefusal } from '../../enrollment/refusals.js';
+import { outcomeOf, type Denial, type EnrollmentResult } from '../../enrollment/types.js';
+import { cluesOfChecked } from './clues.js';
 import { checkRequestId, checkSenderStands, ownEnrollment } from './follow-ups.js';
-import { orderOf, requestDigestOf } from './order.js';
-import type { Checked } from './ticket.js';
+import { enrollmentOf, requestDigestOf } from './request.js';
+import type { CheckedMessage } from './ticket.js';
 import {
-  beginOnce,
   echoes,
+  findEarlierTry,
+  findOvertakingTry,
   newTransaction,
   nonceAt,
   transactionInUse,
   wrongNonce,
 } from './transactions.js';
 
-export function beginEnrollment(ca: Ca, checked: Checked): Promise<CmpEnrollment> {
+export async function beginEnrollment(ca: Ca, checked: CheckedMessage): Promise<CmpEnrollment> {
   const { message } = checked;
   const request = readEnrollmentRequest(message);
   const opening = {
@@ -46,31 +51,32 @@ export function beginEnrollment(ca: Ca, checked: Checked): Promise<CmpEnrollment
     implicitConfirm: hasImplicitConfirm(message.header),
   };
 
-  return beginOnce(ca, fresh, {
-    async begin() {
-      const order = await orderOf(ca, checked, request).catch((error) =>
-        refuse(ca, checked, error),
-      );
-      return resultOf((keep) =>
-        enroll(ca, order, async (change, enrollment) => {
-          const transaction = await advance(change, fresh, enrollment);
-          insertCmpTransaction(change.tx, transaction);
-          keep(describe(change.catalog, transaction, enrollment));
-        }),
-      );
-    },
-    repeat: (earlier) => repeatLastAnswer(ca, earlier),
-  });
+  const earlier = await findEarlierTry(ca, fresh);
+  if (earlier) return repeatLastAnswer(ca, earlier);
+  try {
+    return unlessDenied(await change(ca, 'cmp', (each) => beginIn(each, checked, request, fresh)));
+  } catch (error) {
+    const overtaking = await findOvertakingTry(ca, fresh, error);
+    if (overtaking) return repeatLastAnswer(ca, overtaking);
+    throw await recordRefusal(ca, await cluesOfChecked(ca, checked), error);
+  }
 }
 
-async function refuse(ca: Ca, { authorityId, device }: Checked, thrown: unknown): Promise<never> {
-  const error = toPkilabError(thrown);
-  await recordRefusal(ca, (await ca.catalog()).authorityById(authorityId), device, error);
-  throw error;
+async function beginIn(
+  change: Change,
+  checked: CheckedMessage,
+  request: EnrollmentRequest,
+  fresh: CmpTransaction,
+): Promise<CmpEnrollment | Denial> {
+  const result = await enrollIn(change, await enrollmentOf(change, checked, request));
+  if (result.status === 'denied') return result;
+  const transaction = await advance(change, fresh, result);
+  insertCmpTransaction(change.tx, transaction);
+  return describe(change.catalog, transaction, result);
 }
 
-export async function poll(ca: Ca, checked: Checked): Promise<CmpEnrollment> {
-  const { transactionId, authority } = checked;
+export async function poll(ca: Ca, checked: CheckedMessage): Promise<CmpEnrollment> {
+  const { transactionId } = checked;
   const requestId = readPollRequest(checked.message.content);
   const before = ownEnrollment(checked, await findCmpTransaction(ca.database, transactionId));
   const isLatest = echoes(checked, before, before.step);
@@ -79,37 +85,34 @@ export async function poll(ca: Ca, checked: Checked): Promise<CmpEnrollment> {
   checkRequestId(before, requestId);
   await checkSenderStands(ca.database, checked);
   if (isRetry || before.state !== 'waiting') return repeatLastAnswer(ca, before);
-
-  const query = {
-    authority,
-    protocol: 'cmp',
-    transactionId: transactionId.toString('hex'),
-  } as const;
-  return resultOf((keep) =>
-    pollEnrollment(ca, query, async (change, enrollment) => {
-      const current = await lockCmpTransaction(change.tx, transactionId);
-      if (current?.step !== before.step || current.state !== 'waiting') throw wrongNonce();
-      const transaction = await advance(change, { ...before, step: before.step + 1 }, enrollment);
-      await updateCmpTransaction(change.tx, transaction);
-      keep(describe(change.catalog, transaction, enrollment));
-    }),
-  );
+  return unlessDenied(await change(ca, 'cmp', (each) => continueIn(each, checked, before)));
 }
 
-/** What was worked out inside the enrollment's database transaction, once that has committed. */
-async function resultOf<Result>(
-  run: (keep: (result: Result) => void) => Promise<unknown>,
-): Promise<Result> {
-  let kept: Result | undefined;
-  await run((result) => (kept = result));
-  if (kept === undefined) throw new Error('an enrollment ended with no result');
-  return kept;
+async function continueIn(
+  change: Change,
+  { authority, transactionId }: CheckedMessage,
+  before: CmpTransaction,
+): Promise<CmpEnrollment | Denial> {
+  const current = await lockCmpTransaction(change.tx, transactionId);
+  if (current?.step !== before.step || current.state !== 'waiting') throw wrongNonce();
+  const id = transactionId.toString('hex');
+  const result = await pollIn(change, { authority, protocol: 'cmp', transactionId: id });
+  if (result.status === 'denied') return result;
+  const transaction = await advance(change, { ...before, step: before.step + 1 }, result);
+  await updateCmpTransaction(change.tx, transaction);
+  return describe(change.catalog, transaction, result);
 }
 
+function unlessDenied(answer: CmpEnrollment | Denial): CmpEnrollment {
+  if ('error' in answer) throw answer.error;
+  return answer;
+}
+
+/** The transaction as it stands after this result. */
 async function advance(
   change: Change,
   before: CmpTransaction,
-  { status, certificate, requestId, authority }: Enrollment,
+  { status, certificate, requestId, authority }: EnrollmentResult,
 ): Promise<CmpTransaction> {
   const transaction = { ...before, requestId: requestId ?? null, updatedAt: change.now };
   if (!certificate) return { ...transaction, state: status === 'pending' ? 'waiting' : 'closed' };
@@ -136,7 +139,7 @@ async function repeatLastAnswer(ca: Ca, transaction: CmpTransaction): Promise<Cm
   }
 
   const certificate = await getCertificate(ca.database, certificateId);
-  if (certificate.reason) throw transactionInUse();
+  if (certificate.reason || certificate.deviceDeleted) throw transactionInUse();
   return describe(catalog, transaction, {
     status: 'repeated',
     authority: catalog.authorityById(certificate.authorityId),
@@ -149,11 +152,11 @@ async function repeatLastAnswer(ca: Ca, transaction: CmpTransaction): Promise<Cm
 function describe(
   catalog: Catalog,
   transaction: CmpTransaction,
-  enrollment: Enrollment,
+  result: EnrollmentResult,
 ): CmpEnrollment {
-  const { authority, certificate } = enrollment;
+  const { authority, certificate } = result;
   return {
-    outcome: outcomeOf(enrollment),
+    outcome: outcomeOf(result),
     operation: transaction.operation as EnrollmentType,
     certRequestId: transaction.certRequestId,
     nonce: nonceAt(transaction, transaction.step),

@@ -7,12 +7,12 @@ import { formatSerial } from '../../../../lib/pkix/serials.js';
 import { getCertificate } from '../../../../lib/store/certificates.js';
 import type { CmpTransaction } from '../../../../lib/store/cmp-transactions.js';
 import type { Sql } from '../../../../lib/store/database.js';
-import type { Checked } from './ticket.js';
+import type { CheckedMessage } from './ticket.js';
 import { requesterOf } from './transactions.js';
 
 /** The enrollment that a later message belongs to. Only the one who began it may go on with it. */
 export function ownEnrollment(
-  { sender, message }: Checked,
+  { sender, message }: CheckedMessage,
   found: CmpTransaction | 'spent' | undefined,
 ): CmpTransaction {
   if (!found || found === 'spent' || found.operation === 'rr') {
@@ -36,7 +36,7 @@ export function ownEnrollment(
 }
 
 /** Revoking shuts a device out in mid-transaction too. Being replaced by this renewal does not. */
-export async function checkSenderStands(sql: Sql, { sender }: Checked): Promise<void> {
+export async function checkSenderStands(sql: Sql, { sender }: CheckedMessage): Promise<void> {
   if (sender.kind !== 'own') return;
   const { serial, reason } = await getCertificate(sql, sender.certificateId);
   if (reason === null || reason === 'superseded') return;

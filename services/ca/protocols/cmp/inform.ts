@@ -3,10 +3,10 @@ import { parseCertificate } from '../../../../lib/pkix/certificate.js';
 import { InfoType, readWantedInfo, type Info } from '../../../../lib/pkix/cmp/information.js';
 import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
 import { change, type Ca } from '../../context.js';
-import { authenticateSigner } from '../../enrollment/signer.js';
+import { authenticateSigner } from '../../enrollment/certificates.js';
 import { currentCrl } from '../../revocation/crl/current.js';
 import { rootOf, updateOfRoot } from './root-links.js';
-import type { Checked } from './ticket.js';
+import type { CheckedMessage } from './ticket.js';
 
 const ROOT_QUESTIONS: readonly string[] = [
   InfoType.rootCaCert,
@@ -14,7 +14,7 @@ const ROOT_QUESTIONS: readonly string[] = [
   InfoType.caKeyUpdateInfo,
 ];
 
-export async function inform(ca: Ca, checked: Checked): Promise<CmpInformation> {
+export async function inform(ca: Ca, checked: CheckedMessage): Promise<CmpInformation> {
   const { message, authorityId, sender } = checked;
   const catalog = await ca.catalog();
   const authority = catalog.authorityById(authorityId);

@@ -18,7 +18,7 @@ import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
 import type { Ca } from '../../context.js';
 import { agentFor } from '../../issuance/agents.js';
 import { certified, keyOf } from '../../issuance/issuer.js';
-import type { Finding } from './arrival.js';
+import type { Authentication } from './authentication.js';
 import { linksDownTo } from './root-links.js';
 import { openTicket, type Ticket } from './ticket.js';
 
@@ -35,7 +35,7 @@ interface ReplyPlan {
 export async function planReply(
   ca: Ca,
   catalog: Catalog,
-  { authority, macKey, trusted, sender }: Finding,
+  { authority, macKey, trusted, sender }: Authentication,
   message: Message | undefined,
 ): Promise<ReplyPlan> {
   const algorithm = message?.header.protectionAlgorithm;

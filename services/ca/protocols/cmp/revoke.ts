@@ -13,14 +13,19 @@ import {
   type CmpTransaction,
 } from '../../../../lib/store/cmp-transactions.js';
 import { change, type Ca, type Change } from '../../context.js';
-import { authenticateSigner } from '../../enrollment/signer.js';
+import { authenticateSigner } from '../../enrollment/certificates.js';
 import { revoke } from '../../revocation/revoke.js';
-import { holdersCertificate, notTheHolder, unknownCertificate } from './holdership.js';
+import { holdersCertificate, notTheHolder, unknownCertificate } from './ownership.js';
 import { findByCertificateId } from './signer-search.js';
-import type { Checked } from './ticket.js';
-import { beginOnce, newTransaction, transactionInUse } from './transactions.js';
+import type { CheckedMessage } from './ticket.js';
+import {
+  findEarlierTry,
+  findOvertakingTry,
+  newTransaction,
+  transactionInUse,
+} from './transactions.js';
 
-export async function revokeByHolder(ca: Ca, checked: Checked): Promise<CmpClosing> {
+export async function revokeByHolder(ca: Ca, checked: CheckedMessage): Promise<CmpClosing> {
   const { content } = checked.message;
   const request = readRevocationRequest(content);
   const signer = holdersCertificate(checked);
@@ -33,16 +38,24 @@ export async function revokeByHolder(ca: Ca, checked: Checked): Promise<CmpClosi
   const opening = { operation: 'rr', requestDigest, certRequestId: FIRST_REQUEST_ID } as const;
   const fresh = newTransaction(checked, opening, ca.clock.now());
 
-  const row = await beginOnce(ca, fresh, {
-    begin: () => change(ca, 'cmp', (each) => revokeOwn(each, fresh, signer, request)),
-    async repeat() {
-      const row = await findByCertificateId(ca.database, await ca.catalog(), request.certificate);
-      // A replay must not bring back a hold that the operator has lifted.
-      if (!row?.revokedAt) throw transactionInUse();
-      return row;
-    },
-  });
-  return { serial: formatSerial(row.serial), device: row.device ?? undefined, revoked: true };
+  if (await findEarlierTry(ca, fresh)) return repeatRevocation(ca, request);
+  try {
+    return closingFor(await change(ca, 'cmp', (each) => revokeOwn(each, fresh, signer, request)));
+  } catch (error) {
+    if (await findOvertakingTry(ca, fresh, error)) return repeatRevocation(ca, request);
+    throw error;
+  }
+}
+
+async function repeatRevocation(ca: Ca, { certificate }: RevocationRequest): Promise<CmpClosing> {
+  const row = await findByCertificateId(ca.database, await ca.catalog(), certificate);
+  // A replay must not bring back a hold that the operator has lifted.
+  if (!row?.revokedAt) throw transactionInUse();
+  return closingFor(row);
+}
+
+function closingFor({ serial, device }: CertificateRow): CmpClosing {
+  return { serial: formatSerial(serial), device: device ?? undefined, revoked: true };
 }
 
 async function revokeOwn(

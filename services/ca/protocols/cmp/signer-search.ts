@@ -13,7 +13,7 @@ import { certificatesOfIdentity } from '../../../../lib/store/cmp-lookups.js';
 import { findCmpTransaction } from '../../../../lib/store/cmp-transactions.js';
 import type { Sql } from '../../../../lib/store/database.js';
 import { identityOf } from '../../devices/identity.js';
-import type { Arrival } from './arrival.js';
+import type { Received } from './authentication.js';
 
 /** From each place, since each try costs a signature check. */
 const MOST_TRIES = 4;
@@ -22,11 +22,11 @@ const MOST_TRIES = 4;
  * The certificate whose key signed a message. RFC 4210 lets a client leave its certificate out, and
  * Junos does not document whether it does, so the store is searched too.
  */
-export async function searchSigner(arrival: Arrival): Promise<Certificate> {
-  const { message } = arrival;
+export async function searchSigner(received: Received): Promise<Certificate> {
+  const { message } = received;
   let hasTried = false;
   for (const place of [inExtraCerts, inTransaction, namedInBody, ofNamedSender]) {
-    const candidates = (await place(arrival)).slice(0, MOST_TRIES);
+    const candidates = (await place(received)).slice(0, MOST_TRIES);
     const signer = candidates.find(({ publicKey }) => isSignedWith(message, publicKey));
     if (signer) return signer;
     hasTried ||= candidates.length > 0;
@@ -56,20 +56,20 @@ export function extraCertificatesOf({ extraCertificates }: Message): Certificate
   });
 }
 
-function inExtraCerts({ message }: Arrival): Promise<Certificate[]> {
+function inExtraCerts({ message }: Received): Promise<Certificate[]> {
   const name = nameInside(message.header.sender);
   const all = extraCertificatesOf(message);
   const named = all.filter(({ subject }) => name?.equals(subject));
   return Promise.resolve([...new Set([...named, ...all])]);
 }
 
-async function inTransaction({ ca, message }: Arrival): Promise<Certificate[]> {
+async function inTransaction({ ca, message }: Received): Promise<Certificate[]> {
   if (!isFollowUp(message.type)) return [];
   const found = await findCmpTransaction(ca.database, transactionIdOf(message));
   return found !== 'spent' && found?.signer ? [parseCertificate(found.signer)] : [];
 }
 
-async function namedInBody({ ca, catalog, message }: Arrival): Promise<Certificate[]> {
+async function namedInBody({ ca, catalog, message }: Received): Promise<Certificate[]> {
   const id = certificateIdIn(message);
   const row = id && (await findByCertificateId(ca.database, catalog, id));
   return row ? [parseCertificate(row.der)] : [];
@@ -80,7 +80,7 @@ function certificateIdIn(message: Message): CertificateId | undefined {
   return message.type === 'kur' ? readEnrollmentRequest(message).oldCertificate : undefined;
 }
 
-async function ofNamedSender({ ca, message }: Arrival): Promise<Certificate[]> {
+async function ofNamedSender({ ca, message }: Received): Promise<Certificate[]> {
   const subject = nameInside(message.header.sender);
   if (!subject) return [];
   const found = await certificatesOfIdentity(ca.database, identityOf({ subject }), MOST_TRIES);

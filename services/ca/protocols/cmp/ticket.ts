@@ -3,12 +3,14 @@ import { PkilabError } from '../../../../lib/base/errors.js';
 import type { CheckedCmpMessage } from '../../../../lib/contract/cmp.js';
 import { parseMessage, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
 import { digestOf, type Digest } from '../../../../lib/pkix/digests.js';
-import type { Holder } from '../../enrollment/order.js';
 import type { Vault } from '../../keys/vault.js';
 
-/** Whose protection a message has. */
+/**
+ * Whose protection a message has. A fault may delay the message after its check, so this only names
+ * the sender. What the sender may do is read when the message is acted on.
+ */
 export type Sender =
-  | { kind: 'secret'; reference: string; holder: Holder }
+  | { kind: 'secret'; reference: string; holder: 'credential' | 'device'; secretDigest: Buffer }
   | { kind: 'own'; certificate: Buffer; certificateId: number }
   | { kind: 'outside'; certificate: Buffer };
 
@@ -36,7 +38,7 @@ interface Origin {
 }
 
 /** A message whose protection is good. */
-export interface Checked extends Origin {
+export interface CheckedMessage extends Origin {
   message: Message;
   transactionId: Buffer;
 }
@@ -57,7 +59,7 @@ export function openChecked(
   vault: Vault,
   request: CheckedCmpMessage,
   types: readonly string[],
-): Checked {
+): CheckedMessage {
   const { origin, messageDigest } = openTicket(vault, request.ticket);
   if (!origin || !messageDigest.equals(digestOf('sha256', request.message))) {
     throw new PkilabError('forbidden', 'The ticket does not vouch for this message.');

@@ -5,16 +5,20 @@ import { digestOf } from '../../../../lib/pkix/digests.js';
 import { findCmpTransaction, type CmpTransaction } from '../../../../lib/store/cmp-transactions.js';
 import { isUniqueViolation } from '../../../../lib/store/database.js';
 import type { Ca } from '../../context.js';
-import type { Checked, Sender } from './ticket.js';
+import type { CheckedMessage, Sender } from './ticket.js';
 
 type Opening = Pick<CmpTransaction, 'operation' | 'requestDigest' | 'certRequestId'>;
 
 export function requesterOf(sender: Sender): string {
-  if (sender.kind === 'secret') return `${sender.holder.kind} ${sender.reference}`;
+  if (sender.kind === 'secret') return `${sender.holder} ${sender.reference}`;
   return `certificate ${hash('sha256', sender.certificate)}`;
 }
 
-export function newTransaction(checked: Checked, opening: Opening, now: Date): CmpTransaction {
+export function newTransaction(
+  checked: CheckedMessage,
+  opening: Opening,
+  now: Date,
+): CmpTransaction {
   return {
     ...opening,
     id: checked.transactionId,
@@ -32,25 +36,28 @@ export function newTransaction(checked: Checked, opening: Opening, now: Date): C
   };
 }
 
-/** Runs `begin` only for a transactionID never seen. The same request again gets `repeat`. */
-export async function beginOnce<Result>(
+/**
+ * The transaction that this same request began before, if it is being sent again. Any other use of a
+ * known transactionID is refused.
+ */
+export async function findEarlierTry(
   ca: Ca,
   fresh: CmpTransaction,
-  steps: { begin(): Promise<Result>; repeat(earlier: CmpTransaction): Promise<Result> },
-): Promise<Result> {
-  let earlier = await findCmpTransaction(ca.database, fresh.id);
-  if (!earlier) {
-    try {
-      return await steps.begin();
-    } catch (error) {
-      // A copy of the message may have got there first, and that can show as a refusal too.
-      const mayBeOvertaken = isUniqueViolation(error) || error instanceof PkilabError;
-      earlier = mayBeOvertaken ? await findCmpTransaction(ca.database, fresh.id) : undefined;
-      if (!earlier) throw error;
-    }
-  }
+): Promise<CmpTransaction | undefined> {
+  const earlier = await findCmpTransaction(ca.database, fresh.id);
+  if (!earlier) return undefined;
   if (earlier === 'spent' || !isSameRequest(earlier, fresh)) throw transactionInUse();
-  return steps.repeat(earlier);
+  return earlier;
+}
+
+/** After a failure: a copy of the message may have got there first, and have been the cause. */
+export async function findOvertakingTry(
+  ca: Ca,
+  fresh: CmpTransaction,
+  failure: unknown,
+): Promise<CmpTransaction | undefined> {
+  const mayBeOvertaken = isUniqueViolation(failure) || failure instanceof PkilabError;
+  return mayBeOvertaken ? findEarlierTry(ca, fresh) : undefined;
 }
 
 function isSameRequest(earlier: CmpTransaction, fresh: CmpTransaction): boolean {
@@ -73,7 +80,11 @@ export function nonceAt({ nonceSeed }: CmpTransaction, step: number): Buffer {
   return digestOf('sha256', input).subarray(0, NONCE_BYTES);
 }
 
-export function echoes({ message }: Checked, transaction: CmpTransaction, step: number): boolean {
+export function echoes(
+  { message }: CheckedMessage,
+  transaction: CmpTransaction,
+  step: number,
+): boolean {
   return message.header.recipientNonce?.equals(nonceAt(transaction, step)) ?? false;
 }
 

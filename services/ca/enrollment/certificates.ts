@@ -1,21 +1,25 @@
-// What the certificate that signed a request is good for.
+// Part of step 1: what the certificate that signed a request is good for.
 import { addTime, formatTime } from '../../../lib/base/clock.js';
 import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { checkPath, pathToAnchor } from '../../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findIssued, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
 
-export interface Signer {
+export interface PresentedCertificate {
   certificate: Certificate;
-  /** Where it is ours, whichever authority issued it. */
+  /** Its row, if any authority of this lab issued it. */
   row?: CertificateRow;
 }
 
-export async function findSigner({ tx, catalog }: Change, der: Buffer): Promise<Signer> {
+export async function readPresented(
+  { tx, catalog }: Change,
+  der: Buffer,
+): Promise<PresentedCertificate> {
   const certificate = parseCertificate(der);
   const mayBeOurs = catalog.authorities.some(({ subject }) => subject.equals(certificate.issuer));
   return { certificate, row: mayBeOurs ? await findIssued(tx, certificate) : undefined };
@@ -27,13 +31,13 @@ export async function authenticateSigner(
   authority: Authority,
   der: Buffer,
 ): Promise<CertificateRow> {
-  const signer = await findSigner(change, der);
-  if (signer.row) refuseRevoked(change.catalog, signer.row);
-  const verdict = weighSigner(change, authority, signer);
-  if (verdict instanceof PkilabError) throw verdict;
+  const presented = await readPresented(change, der);
+  if (presented.row) refuseRevoked(change.catalog, presented.row);
+  const signer = signerAmongOurs(change, authority, presented);
+  if (signer instanceof PkilabError) throw signer;
   // A grace period is for renewing, and nothing else.
-  if (verdict.notAfter < change.now) throw expired(verdict, 'Renew it, or enroll again.');
-  return verdict;
+  if (signer.notAfter < change.now) throw expired(signer, 'Renew it, or enroll again.');
+  return signer;
 }
 
 /** Revoking shuts a device out although it still holds its password, so nothing overrides this. */
@@ -57,11 +61,37 @@ export function refuseRevoked(catalog: Catalog, row: CertificateRow): void {
   if (revoked) throw refusal(`whose authority "${revoked.name}" is revoked`, afresh);
 }
 
-/** The signer's row if it can authorize, or else why not. A password may still do instead. */
-export function weighSigner(
+/** Like a revocation, this holds whatever password comes along: devices resend theirs unasked. */
+export function refuseDeleted(row: CertificateRow): void {
+  if (!row.deviceDeleted) return;
+  throw new PkilabError('signerUntrusted', `${signedBy(row)}, whose device has been deleted.`, {
+    hint: 'To let the device back in, clear its certificate, and enroll afresh with a secret.',
+  });
+}
+
+export function checkOutsideCertificate(
+  { catalog, now }: Pick<Change, 'catalog' | 'now'>,
+  { certificate, row }: PresentedCertificate,
+  intermediates: readonly Certificate[],
+  anchors: readonly Certificate[],
+): void {
+  const path = pathToAnchor(certificate, intermediates, anchors);
+  if (!path) {
+    const issuer = formatName(certificate.issuer);
+    throw untrusted(`The signer's certificate, from "${issuer}", is under no trust anchor here.`);
+  }
+  checkPath(path, now);
+  // One authority here may be another's trust anchor, and then its revocations are known.
+  if (!row) return;
+  refuseRevoked(catalog, row);
+  refuseDeleted(row);
+}
+
+/** Returns the certificate's row if it can authorize a renewal, and otherwise the reason why not. */
+export function signerAmongOurs(
   { catalog, now }: Change,
   authority: Authority,
-  { certificate, row }: Signer,
+  { certificate, row }: PresentedCertificate,
 ): CertificateRow | PkilabError {
   if (!row) {
     return untrusted(

@@ -1,3 +1,4 @@
+// Step 6: make a certificate its device's current one, and judge the renewal.
 import { formatDuration, SECOND } from '../../../lib/base/duration.js';
 import type { RenewalView } from '../../../lib/contract/devices.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -10,27 +11,25 @@ import {
 import { appendEvent } from '../../../lib/store/events.js';
 import { appendRenewal } from '../../../lib/store/renewals.js';
 import type { Change } from '../context.js';
+import { announce } from '../devices/announce.js';
+import { termsOf } from '../devices/terms.js';
+import { judge, scheduleOf } from '../devices/trigger.js';
 import { announceIssue } from '../issuance/issue.js';
 import { revoke } from '../revocation/revoke.js';
-import { announce } from './announce.js';
-import { termsOf } from './terms.js';
-import { judge, scheduleOf } from './trigger.js';
 
-/** Makes a certificate the device's current one, and judges it if it renews `previous`. */
+/** `previous` is the certificate that it renews, if it renews one. */
 export async function adopt(
   change: Change,
   device: DeviceRow,
   certificate: CertificateRow,
   previous: HeldCertificate | undefined,
 ): Promise<void> {
-  await announce(change, device, certificate.issuedAt);
-  setCurrentCertificate(
-    change.tx,
-    device.id,
-    certificate.id,
-    scheduleOf(certificate, termsOf(device)),
-  );
-  if (previous) recordRenewal(change, device, certificate, previous);
+  if (!certificate.isAside) {
+    await announce(change, device, certificate.issuedAt);
+    const schedule = scheduleOf(certificate, termsOf(device));
+    setCurrentCertificate(change.tx, device.id, certificate.id, schedule);
+  }
+  if (previous && !certificate.isAside) recordRenewal(change, device, certificate, previous);
   else announceIssue(change, certificate);
   if (previous && revokesReplaced(change, certificate)) await supersede(change, previous);
 }

@@ -1,42 +1,49 @@
-// Approves, rejects and forgets requests.
+// What an administrator does with a held request: approve it, reject it or delete it.
 import { PkilabError } from '../../../lib/base/errors.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { getCertificate, lockCertificate } from '../../../lib/store/certificates.js';
 import { getCredential, refundUse } from '../../../lib/store/credentials.js';
-import type { DeviceRow } from '../../../lib/store/devices.js';
+import { findDeviceById, type DeviceRow } from '../../../lib/store/devices.js';
+import { readKeyHistory } from '../../../lib/store/keys.js';
 import {
   getRequest,
   removeRequest,
   updateRequest,
   type RequestRow,
 } from '../../../lib/store/requests.js';
-import { audit, type Change } from '../context.js';
-import { describeNames, usualDeviceName } from '../devices/identity.js';
-import { claimKey } from '../issuance/issue.js';
+import { audit, refreshCatalog, type Change } from '../context.js';
+import { describeNames, findNamesakes, matchDevice, usualDeviceName } from '../devices/identity.js';
+import { refuseCompromised } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
-import { certify, planCertificate } from './certify.js';
-import { lockApplicant } from './identify.js';
-import type { Application } from './order.js';
+import { refuseDeleted, refuseRevoked } from './certificates.js';
+import { planCertificate, refuseDisabled } from './check.js';
+import { lockEnrollment } from './identify.js';
+import { issue } from './issue.js';
 import { noteRefusal } from './refusals.js';
-import { refuseRevoked } from './signer.js';
-import { refuseDisabled } from './standing.js';
+import type { Applicant } from './types.js';
 
-/** A request is guarded by its device's lock, so it is read again once that is held. */
+/** Takes the locks of the request's enrollment, and then reads the request and its device again. */
 export async function lockRequest(
   change: Change,
   seen: RequestRow,
 ): Promise<{ request: RequestRow; device: DeviceRow | undefined }> {
-  const authority = change.catalog.authorityById(seen.authorityId);
-  const device = await lockApplicant(change, authority, seen, seen.deviceId);
-  return { request: await getRequest(change.tx, seen.id), device };
+  const { tx } = change;
+  lockEnrollment(change, { deviceId: seen.deviceId, names: seen, keyHash: seen.keyHash });
+  const [, request] = await Promise.all([refreshCatalog(change), getRequest(tx, seen.id)]);
+  if (request.deviceId !== null) {
+    return { request, device: await findDeviceById(tx, request.deviceId) };
+  }
+  const authority = change.catalog.authorityById(request.authorityId);
+  const namesakes = await findNamesakes(tx, change.catalog, authority, request);
+  return { request, device: matchDevice(namesakes, request) };
 }
 
-export async function applicationOf(
+export async function applicantOf(
   { tx, catalog, now }: Change,
   request: RequestRow,
   device: DeviceRow | undefined,
-): Promise<Application> {
+): Promise<Applicant> {
   const { protocol, transactionId, awaitsConfirmation, signerId, credentialId } = request;
   const authority = catalog.issuerFor(catalog.authorityById(request.authorityId));
   return {
@@ -44,7 +51,7 @@ export async function applicationOf(
     protocol,
     transactionId,
     awaitsConfirmation,
-    wish: {
+    template: {
       subject: request.subject,
       altNames: request.altNames ?? undefined,
       publicKey: new PublicKey(request.publicKey),
@@ -60,18 +67,19 @@ export async function applicationOf(
 export async function approve(
   change: Change,
   request: RequestRow,
-  application: Application,
+  applicant: Applicant,
 ): Promise<number> {
   const { tx, catalog, now } = change;
-  refuseDisabled(application.device);
-  await claimKey(change, request.keyHash);
-  if (application.signer) refuseRevoked(catalog, await lockCertificate(tx, application.signer.id));
+  refuseDisabled(applicant.device);
+  refuseCompromised(await readKeyHistory(tx, request.keyHash));
+  if (applicant.signer) {
+    const signer = await lockCertificate(tx, applicant.signer.id);
+    refuseRevoked(catalog, signer);
+    refuseDeleted(signer);
+  }
 
-  const { id, deviceId, serial } = await certify(
-    change,
-    application,
-    planCertificate(change, application),
-  );
+  const plan = await planCertificate(change, applicant);
+  const { id, deviceId, serial } = await issue(change, applicant, plan);
   const decision = { state: 'approved', decidedAt: now, certificateId: id, deviceId } as const;
   await updateRequest(tx, request.id, decision);
   audit(change, 'request.approve', String(request.id), formatSerial(serial));
@@ -87,7 +95,7 @@ export async function approveRequest(change: Change, id: string): Promise<void> 
       hint: `Let the device ask afresh with: pkilab request delete ${id}`,
     });
   }
-  await approve(change, request, await applicationOf(change, request, device));
+  await approve(change, request, await applicantOf(change, request, device));
 }
 
 export async function rejectRequest(change: Change, id: string, reason?: string): Promise<void> {
@@ -108,8 +116,7 @@ export async function rejectRequest(change: Change, id: string, reason?: string)
   await noteRefusal(tx, {
     at: now,
     authority: catalog.authorityById(request.authorityId).name,
-    device: device?.name,
-    newcomer: usualDeviceName(request),
+    device: { name: device?.name ?? usualDeviceName(request), exists: device !== undefined },
     message: `Request ${id}, for ${describeNames(request)}, was rejected.`,
   });
   await refund(change, request);
@@ -122,7 +129,7 @@ export async function deleteRequest(change: Change, id: string): Promise<void> {
   if (request.state === 'pending') await refund(change, request);
 }
 
-/** The use was spent when the request came, so that a limit also bounds what can be waiting. */
+/** The credential was charged when the request came, so that its limit also bounds the queue. */
 async function refund({ tx }: Change, { spentUse, credentialId }: RequestRow): Promise<void> {
   if (spentUse && credentialId !== null) await refundUse(tx, credentialId);
 }

@@ -7,7 +7,7 @@ import type { Address } from './addressing.js';
 import type { Sender } from './ticket.js';
 
 /** A message whose protection is about to be checked. */
-export interface Arrival {
+export interface Received {
   ca: Ca;
   catalog: Catalog;
   address: Address;
@@ -16,8 +16,8 @@ export interface Arrival {
   source: string;
 }
 
-/** What came of that. It has a sender, a refusal or both. */
-export interface Finding {
+/** What the check of its protection found: a sender, a refusal, or both. */
+export interface Authentication {
   authority: Authority;
   sender?: Sender;
   refusal?: PkilabError;
@@ -25,6 +25,9 @@ export interface Finding {
   macKey?: { digest: Digest; key: Buffer };
   /** The authority that the sender is known to trust, and so should sign the reply. */
   trusted?: Authority;
+  /** For a wrong secret: the authority of its reference. The reply must not give that away. */
+  meant?: Authority;
   reference?: string;
   device?: string;
+  warnings?: string[];
 }

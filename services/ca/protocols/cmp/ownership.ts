@@ -2,10 +2,10 @@ import { PkilabError } from '../../../../lib/base/errors.js';
 import type { CertificateId } from '../../../../lib/pkix/cmp/template.js';
 import { formatName } from '../../../../lib/pkix/names.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
-import type { Checked } from './ticket.js';
+import type { CheckedMessage } from './ticket.js';
 
 /** The certificate that signed a kur or rr. Nothing else shows that the sender holds one. */
-export function holdersCertificate({ sender, message }: Checked): Buffer {
+export function holdersCertificate({ sender, message }: CheckedMessage): Buffer {
   if (sender.kind === 'own') return sender.certificate;
   const hint = 'Sign it with the certificate itself (OpenSSL: -cert and -key, and no -secret).';
   if (sender.kind === 'outside') throw notForOutsiders(message.type);
