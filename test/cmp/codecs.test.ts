@@ -28,8 +28,6 @@ import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
 import { CmpTransaction } from '../support/cmp.js';
 
-const SEEDED = { seed: 4210, numRuns: 100 };
-
 const maybe = <Value>(value: fc.Arbitrary<Value>) => fc.option(value, { nil: undefined });
 const bytes = fc.uint8Array({ maxLength: 300, size: 'max' }).map((each) => Buffer.from(each));
 const structure = bytes.map((each) => der.sequence(der.octetString(each)));
@@ -140,7 +138,7 @@ describe('round trips', () => {
       expectWellFormed(encoded);
       expect(read(encoded)).toEqual(value);
     });
-    fc.assert(property, SEEDED);
+    fc.assert(property);
   });
 
   test('message', () => {
@@ -155,7 +153,7 @@ describe('round trips', () => {
       expect(message.content.bytes).toEqual(content);
       expect(message.protectedBytes).toEqual(der.sequence(parts.header, parts.body));
     });
-    fc.assert(property, SEEDED);
+    fc.assert(property);
   });
 
   test('CRMF request', async () => {
@@ -175,7 +173,7 @@ describe('round trips', () => {
       expect(request).toMatchObject({ ...content, altNames });
       expect(verifyPossession(request)).toBe('sha384');
     });
-    await fc.assert(property, SEEDED);
+    await fc.assert(property);
   });
 });
 
@@ -190,7 +188,7 @@ test('PBM agrees with RFC 4211 §4.4, worked the plain way', async () => {
     expect(mac.isMacValid(parameters.mac, key, data, expected)).toBe(true);
     expect(mac.isMacValid(parameters.mac, key, data, expected.subarray(0, -1))).toBe(false);
   });
-  await fc.assert(property, { ...SEEDED, numRuns: 30 });
+  await fc.assert(property, { numRuns: 30 });
 });
 
 test('a damaged ir is read or refused, and never breaks the reader', async () => {
@@ -211,5 +209,5 @@ test('a damaged ir is read or refused, and never breaks the reader', async () =>
       expect(error).toBeInstanceOf(PkilabError);
     }
   });
-  fc.assert(property, { ...SEEDED, numRuns: 2000 });
+  fc.assert(property, { numRuns: 2000 });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 
-/** The same cases on every run, so that a failure can be repeated. */
-export const SEEDED = { seed: 5280, numRuns: 200 };
+/** The run's seed, which PKILAB_TEST_SEED sets, and twice the usual number of cases. */
+export const SEEDED = { numRuns: 200 };
 
 export const bytes = (constraints?: fc.IntArrayConstraints) =>
   fc.uint8Array(constraints).map((array) => Buffer.from(array));

@@ -26,7 +26,6 @@ import {
 import { REASON_CODES, REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
 import { softwareSigner, type Signer } from '../../lib/pkix/signatures.js';
 
-const SEEDED = { seed: 6960, numRuns: 100 };
 const FAKE_SIGNATURE = {
   algorithm: der.sequence(der.oid('1.2.840.10045.4.3.2')),
   signature: Buffer.of(1),
@@ -112,7 +111,6 @@ test('a request that pkijs writes is read, and is written again byte for byte', 
       expect(parseOcspRequest(theirs)).toEqual({ certIds: asked, nonce });
       expect(encodeOcspRequest(asked, nonce)).toEqual(theirs);
     }),
-    SEEDED,
   );
 });
 
@@ -159,7 +157,6 @@ test('a response says the same to pkijs and to our reader', () => {
         );
       }
     }),
-    SEEDED,
   );
 });
 
@@ -220,7 +217,6 @@ test('a CRL says the same to pkijs and to our reader, and pkijs verifies it', as
         ).toBe(true);
       },
     ),
-    SEEDED,
   );
 });
 
@@ -259,6 +255,6 @@ test('a damaged message is read or refused with our own error, and nothing else'
         expect(error).toBeInstanceOf(PkilabError);
       }
     }),
-    { ...SEEDED, numRuns: 5000 },
+    { numRuns: 5000 },
   );
 });

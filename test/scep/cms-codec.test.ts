@@ -19,7 +19,7 @@ import { save } from '../support/scratch.js';
 import { asBer } from './ber.js';
 import * as peer from './openssl.js';
 
-fc.configureGlobal({ seed: 8894, numRuns: 60 });
+fc.configureGlobal({ ...fc.readConfigureGlobal(), numRuns: 60 });
 
 async function identityOf(name: string) {
   const validity = { notBefore: new Date('2020-01-01'), notAfter: new Date('2120-01-01') };

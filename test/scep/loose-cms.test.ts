@@ -171,6 +171,6 @@ test('no change to a byte, inside the signature or outside, makes the server fai
       await response.arrayBuffer();
       expect([200, 400, 413]).toContain(response.status);
     }),
-    { seed: 8894, numRuns: 150 },
+    { numRuns: 150 },
   );
 });

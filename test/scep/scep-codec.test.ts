@@ -9,8 +9,6 @@ import { toPem } from '../../lib/pkix/pem.js';
 import { decodeBase64Message } from '../../lib/pkix/scep/base64.js';
 import { encodeHeader, formatTransactionId, readHeader } from '../../lib/pkix/scep/header.js';
 
-fc.configureGlobal({ seed: 8894, numRuns: 100 });
-
 const bytes = (minLength: number, maxLength: number) =>
   fc.uint8Array({ minLength, maxLength, size: 'max' }).map((each) => Buffer.from(each));
 const optional = <Value>(values: fc.Arbitrary<Value>) => fc.option(values, { nil: undefined });

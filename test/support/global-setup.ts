@@ -1,4 +1,5 @@
-// One Postgres for the whole run, and one folder that holds whatever the tests write.
+// Runs once for each tier. It makes a folder for whatever the tests write, and starts the one
+// Postgres that all server tests share.
 import { chmodSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +10,7 @@ import { EmbeddedPostgres } from '../../lib/store/embedded/postgres.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
-    postgresUrl: string;
+    postgresUrl: string | undefined;
     scratch: string;
   }
 }
@@ -18,19 +19,23 @@ export default async function setup(project: TestProject) {
   const scratch = mkdtempSync(join(tmpdir(), 'pkilab-test-'));
   // Some tests run programs as another user.
   chmodSync(scratch, 0o711);
+  const postgres = project.name === 'unit' ? undefined : await startPostgres(scratch);
+  project.provide('postgresUrl', postgres?.url);
+  project.provide('scratch', scratch);
+
+  return async () => {
+    await postgres?.stop();
+    rmSync(scratch, { recursive: true, force: true });
+  };
+}
+
+function startPostgres(scratch: string) {
   const directory = join(scratch, 'shared');
   mkdirSync(directory, { mode: 0o700 });
-  const postgres = await EmbeddedPostgres.start({
+  return EmbeddedPostgres.start({
     directory,
     postgresDir: process.env.PKILAB_POSTGRES_DIR,
     log: createLogger({ format: 'text', clock: systemClock, write: console.error }),
     settings: { fsync: 'off', full_page_writes: 'off', max_connections: '300' },
   });
-  project.provide('postgresUrl', postgres.url);
-  project.provide('scratch', scratch);
-
-  return async () => {
-    await postgres.stop();
-    rmSync(scratch, { recursive: true, force: true });
-  };
 }

@@ -4,6 +4,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { inject } from 'vitest';
 import { connect } from '../../lib/store/database.js';
+import { notInUnitTests } from './tiers.js';
 
 /** An empty folder, removed when the run ends. */
 export function scratchDirectory() {
@@ -20,16 +21,22 @@ export function save(content: string | Buffer, ending = 'pem') {
   return path;
 }
 
+function postgresUrl() {
+  const url = inject('postgresUrl');
+  if (!url) throw notInUnitTests('a database');
+  return url;
+}
+
 /** The URL of an empty database in the run's Postgres. */
 export async function scratchDatabase() {
   const name = `lab_${randomBytes(6).toString('hex')}`;
   await asSuperuser(`create database ${name} strategy file_copy`);
-  return inject('postgresUrl').replace('/postgres?', `/${name}?`);
+  return postgresUrl().replace('/postgres?', `/${name}?`);
 }
 
 /** Runs a statement from outside any lab's database. */
 export async function asSuperuser(statement: string) {
-  const database = connect(inject('postgresUrl'), { max: 1 });
+  const database = connect(postgresUrl(), { max: 1 });
   try {
     return await database.unsafe(statement);
   } finally {
