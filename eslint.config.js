@@ -8,6 +8,12 @@ import { noImportCycles } from './scripts/import-cycles.js';
 const SERVICES = readdirSync(new URL('services', import.meta.url));
 const PROTOCOL_NAME = '/^(scep|cmp|ocsp|crl|acme|est)$/';
 
+/** A selector for nodes whose `part` is `protocol`, `x.protocol` or `x?.protocol`. */
+function isProtocol(part) {
+  const names = ['name', 'property.name', 'expression.property.name'];
+  return `:matches(${names.map((name) => `[${part}.${name}="protocol"]`).join(', ')})`;
+}
+
 /** Keeps imports pointing one way: cli → services → lib. */
 function forbidImports(folder, regex, message) {
   return {
@@ -47,9 +53,11 @@ export default defineConfig(
       'no-restricted-syntax': [
         'error',
         {
-          selector:
-            `BinaryExpression[right.value=${PROTOCOL_NAME}]` +
-            ':matches([left.name="protocol"], [left.property.name="protocol"])',
+          selector: [
+            `BinaryExpression[right.value=${PROTOCOL_NAME}]${isProtocol('left')}`,
+            `BinaryExpression[left.value=${PROTOCOL_NAME}]${isProtocol('right')}`,
+            `SwitchStatement${isProtocol('discriminant')} > SwitchCase[test.value=${PROTOCOL_NAME}]`,
+          ].join(', '),
           message: "Do not compare a protocol's name. Ask its descriptor in lib/protocols.",
         },
       ],
