@@ -2,13 +2,18 @@ import { addTime } from '../lib/base/clock.js';
 import { PkilabError } from '../lib/base/errors.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
 import { DeviceContext, type Surroundings } from './context.js';
+import type { EnrollmentClient, EnrollmentRequest, Holding } from './enrollment/client.js';
 import { CmpClient } from './enrollment/cmp.js';
-import type { EnrollmentClient, Holding, Order } from './enrollment/order.js';
 import { ScepClient } from './enrollment/scep.js';
 import { isTransportFailure } from './http.js';
 import type { KeyStock } from './keys.js';
 import { RevocationChecker } from './revocation/checker.js';
-import type { DeviceSettings } from './settings.js';
+import type { DeviceSettings, Protocol } from './settings.js';
+
+const CLIENTS: Record<Protocol, new (context: DeviceContext) => EnrollmentClient> = {
+  scep: ScepClient,
+  cmp: CmpClient,
+};
 
 /** A model of an SRX, built from its documentation. It knows a CA only by what is on the wire. */
 export class Device {
@@ -22,7 +27,7 @@ export class Device {
     surroundings: Surroundings,
   ) {
     this.context = new DeviceContext(settings, surroundings);
-    this.client = new (settings.protocol === 'scep' ? ScepClient : CmpClient)(this.context);
+    this.client = new CLIENTS[settings.protocol](this.context);
     this.revocation = new RevocationChecker(this.context);
   }
 
@@ -73,8 +78,8 @@ export class Device {
     return addTime(notAfter, (-lifetime * trigger) / 100);
   }
 
-  private obtain(order: Order): Promise<Certificate> {
-    const enroll = () => this.client.enroll(order);
+  private obtain(enrollment: EnrollmentRequest): Promise<Certificate> {
+    const enroll = () => this.client.enroll(enrollment);
     return this.settings.retryOn === 'any' ? this.context.persist(enroll, isRefusal) : enroll();
   }
 }

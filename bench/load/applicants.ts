@@ -6,7 +6,7 @@ import type { Certificate } from '../../lib/pkix/certificate.js';
 import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { toPem } from '../../lib/pkix/pem.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import type { Order } from '../../simulator/enrollment/order.js';
+import type { EnrollmentRequest } from '../../simulator/enrollment/client.js';
 import { identityFor } from '../../simulator/identity.js';
 import { isIssuedBy } from '../../simulator/trust.js';
 
@@ -16,7 +16,7 @@ const KEYS = 16;
 let keys: Promise<KeyObject[]> | undefined;
 let named = 0;
 
-export type Applicant = Order & { name: string };
+export type Applicant = EnrollmentRequest & { name: string };
 
 export async function newApplicant(): Promise<Applicant> {
   keys ??= Promise.all(Array.from({ length: KEYS }, () => generatePrivateKey('rsa-2048')));
@@ -30,16 +30,20 @@ export function newApplicants(count: number): Promise<Applicant[]> {
   return Promise.all(Array.from({ length: count }, newApplicant));
 }
 
-export async function requestPemFor({ subject, privateKey }: Order): Promise<string> {
+export async function requestPemFor({ subject, privateKey }: EnrollmentRequest): Promise<string> {
   const request = await signCertificateRequest({ subject }, softwareSigner(privateKey), 'sha256');
   return toPem('CERTIFICATE REQUEST', request);
 }
 
-export function checkIssued(certificate: Certificate, order: Order, ca: Certificate): void {
+export function checkIssued(
+  certificate: Certificate,
+  enrollment: EnrollmentRequest,
+  ca: Certificate,
+): void {
   ok(isIssuedBy(certificate, ca), 'A certificate is not signed by the CA.');
-  ok(certificate.subject.equals(order.subject), 'A certificate has another subject.');
+  ok(certificate.subject.equals(enrollment.subject), 'A certificate has another subject.');
   ok(
-    certificate.publicKey.equals(PublicKey.of(order.privateKey)),
+    certificate.publicKey.equals(PublicKey.of(enrollment.privateKey)),
     'A certificate has another key.',
   );
 }

@@ -18,7 +18,7 @@ import {
 } from '../../lib/pkix/cmp/protection.js';
 import { formatStatus, readError } from '../../lib/pkix/cmp/status.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { requestedExtensions, type Order } from '../../simulator/enrollment/order.js';
+import { requestedExtensions, type EnrollmentRequest } from '../../simulator/enrollment/client.js';
 import type { Turn } from '../turns.js';
 import { checkIssued, CREDENTIAL, newApplicants } from './applicants.js';
 import { inCrowd } from './crowd.js';
@@ -32,15 +32,15 @@ export interface CmpServer {
   path: string;
   ca: Certificate;
   /** For a mock, which has one certificate to give: the device that it is for. */
-  onlyDevice?: Order;
+  onlyDevice?: EnrollmentRequest;
 }
 
 /** An ir and its certConf on one connection. The certConf can only be made once the ip has come. */
 export async function cmpEnrollments(server: CmpServer, count: number): Promise<Turn> {
-  const orders = server.onlyDevice
-    ? Array<Order>(count).fill(server.onlyDevice)
+  const enrollments = server.onlyDevice
+    ? Array<EnrollmentRequest>(count).fill(server.onlyDevice)
     : await newApplicants(count);
-  const transactions = await inCrowd(orders, (order) => prepare(order, server));
+  const transactions = await inCrowd(enrollments, (enrollment) => prepare(enrollment, server));
   return {
     async run() {
       await inCrowd(transactions, ({ run }) => withConnection(server.port, run));
@@ -52,11 +52,11 @@ export async function cmpEnrollments(server: CmpServer, count: number): Promise<
   };
 }
 
-async function prepare(order: Order, { ca, path }: CmpServer) {
+async function prepare(enrollment: EnrollmentRequest, { ca, path }: CmpServer) {
   const protector = await macProtector(CREDENTIAL.secret, { ...MAC, salt: randomBytes(16) });
   const header = {
     version: 2,
-    sender: directoryName(order.subject),
+    sender: directoryName(enrollment.subject),
     recipient: directoryName(ca.subject),
     senderKeyId: Buffer.from(CREDENTIAL.name),
     transactionId: randomBytes(NONCE_BYTES),
@@ -66,8 +66,8 @@ async function prepare(order: Order, { ca, path }: CmpServer) {
     const message = { header: { ...header, ...nonces }, body, extraCertificates: [] };
     return encodeProtectedMessage(message, protector);
   };
-  const template = { subject: order.subject, extensions: requestedExtensions(order) };
-  const request = await signCrmfRequest(template, softwareSigner(order.privateKey), 'sha256');
+  const template = { subject: enrollment.subject, extensions: requestedExtensions(enrollment) };
+  const request = await signCrmfRequest(template, softwareSigner(enrollment.privateKey), 'sha256');
   const ir = await encode(encodeBody('ir', request));
   const replies: Message[] = [];
 
@@ -87,7 +87,7 @@ async function prepare(order: Order, { ca, path }: CmpServer) {
   const check = async () => {
     const [ip, last] = replies;
     ok(ip && last?.type === 'pkiConf', `A certConf was answered by ${last?.type}.`);
-    checkIssued(parseCertificate(certificateIn(ip)), order, ca);
+    checkIssued(parseCertificate(certificateIn(ip)), enrollment, ca);
     for (const reply of replies) {
       ok(reply.header.transactionId?.equals(header.transactionId), 'A reply is for another.');
       ok(await isProtectedBySecret(reply, CREDENTIAL.secret), 'A reply has a wrong MAC.');

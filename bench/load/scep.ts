@@ -13,7 +13,7 @@ import {
   type ScepServer,
 } from '../../lib/pkix/scep/client.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
-import { requestedExtensions, type Order } from '../../simulator/enrollment/order.js';
+import { requestedExtensions, type EnrollmentRequest } from '../../simulator/enrollment/client.js';
 import type { Turn } from '../turns.js';
 import { checkIssued, CREDENTIAL, newApplicants } from './applicants.js';
 import { CLIENTS, inCrowd } from './crowd.js';
@@ -31,8 +31,8 @@ export async function scepEnrollments(
   const server = readServerCertificates(
     await fetchOnce(port, { path: '/scep?operation=GetCACert' }),
   );
-  const enrollments = await inCrowd(await newApplicants(count), async (order) => {
-    return { order, request: await requestFor(order, server), reply: NO_REPLY };
+  const enrollments = await inCrowd(await newApplicants(count), async (applicant) => {
+    return { applicant, request: await requestFor(applicant, server), reply: NO_REPLY };
   });
   return {
     async run() {
@@ -47,22 +47,22 @@ export async function scepEnrollments(
       return count;
     },
     check() {
-      for (const { order, request, reply } of enrollments) {
+      for (const { applicant, request, reply } of enrollments) {
         const { status, failInfo, certificates } = readReply(reply, request);
         ok(status === 'SUCCESS' && certificates[0], `A SCEP reply is ${status} (${failInfo}).`);
-        checkIssued(parseCertificate(certificates[0]), order, server.ca);
+        checkIssued(parseCertificate(certificates[0]), applicant, server.ca);
       }
     },
   };
 }
 
-async function requestFor(order: Order, server: ScepServer): Promise<ScepRequest> {
-  const { subject, privateKey } = order;
+async function requestFor(applicant: EnrollmentRequest, server: ScepServer): Promise<ScepRequest> {
+  const { subject, privateKey } = applicant;
   const now = new Date();
   const terms = { subject, notBefore: addTime(now, -DAY), notAfter: addTime(now, DAY) };
   const wish = {
     subject,
-    extensions: requestedExtensions(order),
+    extensions: requestedExtensions(applicant),
     challengePassword: CREDENTIAL.secret,
   };
   return buildRequest({

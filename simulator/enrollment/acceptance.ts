@@ -8,14 +8,17 @@ import type { DeviceContext } from '../context.js';
 import type { Names } from '../settings.js';
 import { checkPeriod } from '../time.js';
 import { allows } from '../trust.js';
-import type { Order } from './order.js';
+import type { EnrollmentRequest } from './client.js';
 
 export const UNKNOWN_CA_HINT =
   'Load that CA with --ca-file, as an operator would after a rollover, or use --learn-ca.';
 
 /** Finds the device's own among the certificates of a reply. */
-export function ownCertificate(certificates: readonly Certificate[], order: Order): Certificate {
-  const key = PublicKey.of(order.privateKey);
+export function ownCertificate(
+  certificates: readonly Certificate[],
+  enrollment: EnrollmentRequest,
+): Certificate {
+  const key = PublicKey.of(enrollment.privateKey);
   const own = certificates.find(({ publicKey }) => publicKey.equals(key));
   if (own) return own;
   throw new PkilabError('badCertificateId', "The reply has no certificate for the device's key.");
@@ -24,7 +27,7 @@ export function ownCertificate(certificates: readonly Certificate[], order: Orde
 export function checkCertificate(
   device: DeviceContext,
   certificate: Certificate,
-  order: Order,
+  enrollment: EnrollmentRequest,
 ): void {
   const chain = device.trust.chainOf(certificate);
   if (chain.length === 0) {
@@ -34,10 +37,10 @@ export function checkCertificate(
       { hint: UNKNOWN_CA_HINT },
     );
   }
-  if (order.current?.certificate.der.equals(certificate.der)) {
+  if (enrollment.current?.certificate.der.equals(certificate.der)) {
     throw new PkilabError('conflict', 'The CA returned the certificate that was to be renewed.');
   }
-  if (order.current || !device.settings.acceptNames) checkNames(certificate, order);
+  if (enrollment.current || !device.settings.acceptNames) checkNames(certificate, enrollment);
 
   checkPeriod('The certificate', certificate.notBefore, certificate.notAfter, device.now());
   for (const { subject, notBefore, notAfter } of chain) {
@@ -51,20 +54,20 @@ export function checkCertificate(
 }
 
 /** Byte for byte, since IKE identities match on order and string type too. */
-function checkNames(got: Names, order: Order): void {
+function checkNames(got: Names, enrollment: EnrollmentRequest): void {
   const changed = (what: string, asked: string, given: string) => {
     const change = asked === given ? `the encoding of ${asked}` : `${asked} to ${given}`;
     return new PkilabError('nameChanged', `The CA changed the ${what}: ${change}.`, {
-      hint: order.current
+      hint: enrollment.current
         ? 'A renewal must return the same subject and SAN.'
         : 'If this CA rewrites names by design, use --accept-names.',
     });
   };
-  if (!got.subject.equals(order.subject)) {
-    throw changed('subject', `"${formatName(order.subject)}"`, `"${formatName(got.subject)}"`);
+  if (!got.subject.equals(enrollment.subject)) {
+    throw changed('subject', `"${formatName(enrollment.subject)}"`, `"${formatName(got.subject)}"`);
   }
-  if (got.altNames?.toString('hex') !== order.altNames?.toString('hex')) {
-    throw changed('SAN', describeAltNames(order), describeAltNames(got));
+  if (got.altNames?.toString('hex') !== enrollment.altNames?.toString('hex')) {
+    throw changed('SAN', describeAltNames(enrollment), describeAltNames(got));
   }
 }
 

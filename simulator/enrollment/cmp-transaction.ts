@@ -26,7 +26,7 @@ import { digestFor } from '../settings.js';
 import { checkPeriod } from '../time.js';
 import { allows } from '../trust.js';
 import { UNKNOWN_CA_HINT } from './acceptance.js';
-import type { Order } from './order.js';
+import type { EnrollmentRequest } from './client.js';
 
 const CMP_VERSION = 2;
 const SALT_BYTES = 16;
@@ -46,7 +46,7 @@ export class CmpTransaction {
 
   constructor(
     private readonly device: DeviceContext,
-    private readonly order: Order,
+    private readonly enrollment: EnrollmentRequest,
   ) {}
 
   /** Resolves to a reply that is authentic, answers this very message, and is no error. */
@@ -74,11 +74,11 @@ export class CmpTransaction {
 
   private async encode(body: Buffer, senderNonce: Buffer): Promise<Buffer> {
     const { settings, trust } = this.device;
-    const own = this.order.current?.certificate;
+    const own = this.enrollment.current?.certificate;
     const recipient = own?.issuer ?? settings.caDn ?? trust.all[0]?.subject ?? EMPTY_NAME;
     const header = {
       version: CMP_VERSION,
-      sender: directoryName(this.order.subject),
+      sender: directoryName(this.enrollment.subject),
       recipient: directoryName(recipient),
       time: this.device.now(),
       senderKeyId: own ? keyIdentifierOf(own) : Buffer.from(settings.reference ?? settings.name),
@@ -93,7 +93,7 @@ export class CmpTransaction {
 
   private async makeProtector(): Promise<Protector> {
     const { settings } = this.device;
-    const { current } = this.order;
+    const { current } = this.enrollment;
     if (current) return signatureProtector(softwareSigner(current.privateKey), digestFor(settings));
     return macProtector(settings.secret ?? '', {
       scheme: 'PBM',
@@ -107,7 +107,7 @@ export class CmpTransaction {
   private async checkProtection(reply: Message): Promise<void> {
     if (!reply.protection) throw new PkilabError('badSignature', 'The reply has no protection.');
     if (protectionOf(reply).kind === 'signature') return this.checkSignature(reply);
-    if (this.order.current) {
+    if (this.enrollment.current) {
       throw new PkilabError('wrongProtection', 'The reply has a MAC, but a renewal has no secret.');
     }
     if (!(await isProtectedBySecret(reply, this.device.settings.secret ?? ''))) {

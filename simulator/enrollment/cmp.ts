@@ -12,16 +12,16 @@ import type { DeviceContext } from '../context.js';
 import { digestFor } from '../settings.js';
 import { checkCertificate, ownCertificate } from './acceptance.js';
 import { cmpRefusal, CmpTransaction } from './cmp-transaction.js';
-import { requestedExtensions, type EnrollmentClient, type Order } from './order.js';
+import { requestedExtensions, type EnrollmentClient, type EnrollmentRequest } from './client.js';
 
 type Answer = EnrollmentReply & Pick<Message, 'extraCertificates'>;
 
 export class CmpClient implements EnrollmentClient {
   constructor(private readonly device: DeviceContext) {}
 
-  async enroll(order: Order): Promise<Certificate> {
-    const type = order.current ? 'kur' : 'ir';
-    const { transaction, reply } = await this.open(type, order);
+  async enroll(enrollment: EnrollmentRequest): Promise<Certificate> {
+    const type = enrollment.current ? 'kur' : 'ir';
+    const { transaction, reply } = await this.open(type, enrollment);
     const answer = await this.awaitAnswer(transaction, reply, ENROLLMENT_REPLIES[type]);
     if (!isGranted(answer.status)) throw cmpRefusal(answer.status);
     const issued = answer.certificate;
@@ -29,9 +29,9 @@ export class CmpClient implements EnrollmentClient {
 
     let certificate: Certificate;
     try {
-      certificate = ownCertificate([parseCertificate(issued)], order);
-      this.storeCas(answer, order);
-      checkCertificate(this.device, certificate, order);
+      certificate = ownCertificate([parseCertificate(issued)], enrollment);
+      this.storeCas(answer, enrollment);
+      checkCertificate(this.device, certificate, enrollment);
     } catch (error) {
       await this.reject(transaction, issued, error);
       throw error;
@@ -41,17 +41,17 @@ export class CmpClient implements EnrollmentClient {
   }
 
   /** A retry is a new transaction, since a server may refuse a transactionID that it has seen. */
-  private async open(type: 'ir' | 'kur', order: Order) {
+  private async open(type: 'ir' | 'kur', enrollment: EnrollmentRequest) {
     const { device } = this;
     const template = {
-      subject: order.subject,
-      extensions: requestedExtensions(order),
-      oldCertificate: order.current?.certificate,
+      subject: enrollment.subject,
+      extensions: requestedExtensions(enrollment),
+      oldCertificate: enrollment.current?.certificate,
     };
-    const signer = softwareSigner(order.privateKey);
+    const signer = softwareSigner(enrollment.privateKey);
     const request = await signCrmfRequest(template, signer, digestFor(device.settings));
     return device.persist(async () => {
-      const transaction = new CmpTransaction(device, order);
+      const transaction = new CmpTransaction(device, enrollment);
       return { transaction, reply: await transaction.send(type, request) };
     });
   }
@@ -79,7 +79,10 @@ export class CmpClient implements EnrollmentClient {
   }
 
   /** An SRX stores the CAs in a reply, but not one with a new key that comes with a renewal. */
-  private storeCas({ caCertificates, extraCertificates }: Answer, { current }: Order): void {
+  private storeCas(
+    { caCertificates, extraCertificates }: Answer,
+    { current }: EnrollmentRequest,
+  ): void {
     const { trust, settings } = this.device;
     const offered = [
       ...(settings.chainFrom === 'extraCerts' ? [] : caCertificates),

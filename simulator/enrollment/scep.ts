@@ -23,7 +23,7 @@ import type { DeviceContext } from '../context.js';
 import { digestFor } from '../settings.js';
 import { isIssuedBy } from '../trust.js';
 import { checkCertificate, ownCertificate } from './acceptance.js';
-import { requestedExtensions, type EnrollmentClient, type Order } from './order.js';
+import { requestedExtensions, type EnrollmentClient, type EnrollmentRequest } from './client.js';
 
 const FINGERPRINT_DIGESTS = ['md5', 'sha1', 'sha256'] as const;
 
@@ -34,23 +34,23 @@ export class ScepClient implements EnrollmentClient {
 
   constructor(private readonly device: DeviceContext) {}
 
-  async enroll(order: Order): Promise<Certificate> {
+  async enroll(enrollment: EnrollmentRequest): Promise<Certificate> {
     const { device } = this;
     this.server ??= await this.fetchCa(device.settings.caFingerprint);
-    const request = await this.requestFor(order, this.server);
+    const request = await this.requestFor(enrollment, this.server);
 
     let reply = await this.send(request);
     for (let poll = 1; reply.status === 'PENDING'; poll++) {
       await device.beforePoll(poll);
-      reply = await this.send(this.pollFor(request, order));
+      reply = await this.send(this.pollFor(request, enrollment));
     }
     if (reply.status !== 'SUCCESS') throw refusal(reply);
 
-    const certificate = ownCertificate(reply.certificates.map(parseCertificate), order);
+    const certificate = ownCertificate(reply.certificates.map(parseCertificate), enrollment);
     if (device.settings.learnCa && !device.trust.vouchesFor(certificate)) {
       this.server = await this.fetchCa();
     }
-    checkCertificate(device, certificate, order);
+    checkCertificate(device, certificate, enrollment);
     return certificate;
   }
 
@@ -70,31 +70,35 @@ export class ScepClient implements EnrollmentClient {
     return server;
   }
 
-  private async requestFor(order: Order, server: ScepServer): Promise<Message> {
+  private async requestFor(enrollment: EnrollmentRequest, server: ScepServer): Promise<Message> {
     const { settings } = this.device;
     const content = await signCertificateRequest(
       {
-        subject: order.subject,
-        extensions: requestedExtensions(order),
+        subject: enrollment.subject,
+        extensions: requestedExtensions(enrollment),
         challengePassword: settings.secret,
       },
-      softwareSigner(order.privateKey),
+      softwareSigner(enrollment.privateKey),
       digestFor(settings),
     );
     const transactionId =
       settings.transactionId === 'key'
-        ? digestOf('md5', PublicKey.of(order.privateKey).spki)
+        ? digestOf('md5', PublicKey.of(enrollment.privateKey).spki)
         : randomBytes(16);
     return {
-      messageType: order.current ? settings.renewalMessage : 'PKCSReq',
+      messageType: enrollment.current ? settings.renewalMessage : 'PKCSReq',
       content,
       transactionId: transactionId.toString('hex').toUpperCase(),
-      identity: await this.identityFor(order),
+      identity: await this.identityFor(enrollment),
       server,
     };
   }
 
-  private async identityFor({ current, privateKey, subject }: Order): Promise<ScepIdentity> {
+  private async identityFor({
+    current,
+    privateKey,
+    subject,
+  }: EnrollmentRequest): Promise<ScepIdentity> {
     const { settings } = this.device;
     if (current && settings.renewalSigner === 'certificate') return current;
     const now = this.device.now();
@@ -102,7 +106,7 @@ export class ScepClient implements EnrollmentClient {
     return selfSignedIdentity(privateKey, terms, digestFor(settings));
   }
 
-  private pollFor(request: Message, { subject }: Order): Message {
+  private pollFor(request: Message, { subject }: EnrollmentRequest): Message {
     if (this.device.settings.pollWith === 'request') return request;
     const issuerAndSubject = der.sequence(request.server.ca.subject, subject);
     return { ...request, messageType: 'CertPoll', content: issuerAndSubject };

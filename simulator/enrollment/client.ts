@@ -10,14 +10,14 @@ export interface Holding {
 }
 
 /** What a device asks for. With `current` it is a renewal. */
-export interface Order extends Names {
+export interface EnrollmentRequest extends Names {
   privateKey: KeyObject;
   current?: Holding;
 }
 
 export interface EnrollmentClient {
   /** Resolves to a certificate that the device has checked and accepts. */
-  enroll(order: Order): Promise<Certificate>;
+  enroll(enrollment: EnrollmentRequest): Promise<Certificate>;
 }
 
 /** An SRX asks for its alternative names, and for no key usage. */
