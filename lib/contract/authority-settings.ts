@@ -5,7 +5,7 @@ import * as field from './fields.js';
 import { ScepSettings } from './scep.js';
 import { CrlSettings, OcspSettings } from './status.js';
 
-/** The compiler asks for a schema for each protocol's settings. The defaults are in its descriptor. */
+/** Every protocol needs an entry here, or this does not compile. Its descriptor has the defaults. */
 const protocolSettings = {
   scep: ScepSettings.optional(),
   cmp: CmpSettings.optional(),
@@ -20,10 +20,18 @@ export const authoritySettings = {
   algorithms: z
     .enum(['compatible', 'modern'])
     .optional()
-    .describe('modern refuses DES, 3DES, MD5, SHA-1 and keys under 2048 bits.'),
-  signatureHash: z.enum(['sha256', 'sha384', 'sha512']).optional(),
-  defaultProfile: field.name.optional(),
-  extraIssuerUrls: z.array(field.url).optional().describe('More caIssuers URLs for certificates.'),
+    .describe(
+      'Which algorithms to accept; modern refuses DES, 3DES, MD5, SHA-1 and keys under 2048 bits.',
+    ),
+  signatureHash: z
+    .enum(['sha256', 'sha384', 'sha512'])
+    .optional()
+    .describe('The hash with which it signs certificates and CRLs.'),
+  defaultProfile: field.name.optional().describe('The profile to use where none is named.'),
+  extraIssuerUrls: z
+    .array(field.url)
+    .optional()
+    .describe('More URLs of the CA certificate, to put into issued certificates as caIssuers.'),
   ...protocolSettings,
 };
 export type StoredSettings = z.infer<z.ZodObject<typeof authoritySettings>>;

@@ -14,26 +14,39 @@ const EVENT_TYPES = [
   'pending',
 ] as const;
 
-export const EventView = field.message('Event', 'Something that happened to a certificate.', {
-  id: z.string().describe('Give it as `after` to resume.'),
-  at: field.time,
-  type: z.enum(EVENT_TYPES),
-  authority: z.string(),
-  device: z.string().optional(),
-  serial: z.string().optional(),
-  message: z.string(),
-  renewal: RenewalView.optional(),
-});
+export const EventView = field.message(
+  'Event',
+  'Something that happened to a certificate or an enrollment.',
+  {
+    id: z.string().describe('Give this id as `after` to resume a stream after this event.'),
+    at: field.time,
+    type: z.enum(EVENT_TYPES),
+    authority: z.string(),
+    device: z.string().optional(),
+    serial: z
+      .string()
+      .optional()
+      .describe('The serial number of the certificate concerned, in hex.'),
+    message: z.string().describe('What happened, in words for people.'),
+    renewal: RenewalView.optional().describe('For a renewal: its timing and its verdict.'),
+  },
+);
 export type EventView = z.infer<typeof EventView>;
 
-const AuditEntry = field.message('AuditEntry', 'Who did what.', {
-  id: z.string(),
-  at: field.time,
-  actor: z.string(),
-  action: z.string().describe('Such as certificate.revoke.'),
-  target: z.string(),
-  detail: z.string(),
-});
+const AuditEntry = field.message(
+  'AuditEntry',
+  'One entry of the audit trail, which records who did what.',
+  {
+    id: z.string(),
+    at: field.time,
+    actor: z
+      .string()
+      .describe('The token, device or credential that did it, or the server itself.'),
+    action: z.string().describe('What was done, such as certificate.revoke.'),
+    target: z.string().describe('What it was done to.'),
+    detail: z.string().describe('More about the change, in words for people.'),
+  },
+);
 
 const filter = {
   authority: field.authorityName.optional(),
@@ -41,7 +54,7 @@ const filter = {
   type: z.enum(EVENT_TYPES).optional(),
 };
 
-export const eventsApi = defineApi('Events', 'What happened, and who did it.', {
+export const eventsApi = defineApi('Events', 'Certificate events, and the audit trail.', {
   listEvents: {
     summary: 'List events, newest first.',
     access: 'read',
@@ -60,7 +73,9 @@ export const eventsApi = defineApi('Events', 'What happened, and who did it.', {
         .string()
         .regex(/^\d{1,15}$/, 'must be the id of an event')
         .optional()
-        .describe('The last id seen, or 0 for all. From now on unless given.'),
+        .describe(
+          'Start after the event with this id, or 0 for all; only new events unless given.',
+        ),
     }),
     response: EventView,
   },
@@ -74,6 +89,9 @@ export const eventsApi = defineApi('Events', 'What happened, and who did it.', {
       target: field.text.optional(),
       ...field.pageRequest,
     }),
-    response: z.strictObject({ entries: z.array(AuditEntry), nextPageToken: field.nextPageToken }),
+    response: z.strictObject({
+      entries: z.array(AuditEntry),
+      nextPageToken: field.nextPageToken,
+    }),
   },
 });

@@ -7,56 +7,71 @@ import { defineApi } from './operation.js';
 
 export const OUTCOMES = ['ok', 'pending', 'failed'] as const;
 
-/** Each has its own share of the space, so that a flood of one cannot push out another. */
+/** Each budget has its own share of the log's space, so a flood of one kind cannot evict another. */
 export const BUDGETS = ['enrollments', 'refusals', 'status', 'other'] as const;
 export type Budget = (typeof BUDGETS)[number];
 
 const Failure = field.message('ExchangeFailure', 'Where and why an exchange failed.', {
-  layer: z.enum(LAYERS),
-  code: field.text,
-  cause: field.text,
-  fix: field.text.optional(),
+  layer: z.enum(LAYERS).describe('The stage of handling at which the request failed.'),
+  code: field.text.describe('The error code, which programs can rely on.'),
+  cause: field.text.describe('What went wrong, in words for people.'),
+  fix: field.text.optional().describe('What to do about it.'),
 });
 
 const facts = {
   at: field.time,
   protocol: z.enum(EXCHANGE_PROTOCOL_NAMES),
-  operation: field.text.describe('Such as PKCSReq, kur, status or download.'),
-  source: field.text.describe("The device's address."),
+  operation: field.text.describe('What was asked for, such as PKCSReq, kur, status or download.'),
+  source: field.text.describe('The IP address that the request came from.'),
   authority: field.text.optional(),
   device: field.text.optional(),
   outcome: z.enum(OUTCOMES),
-  summary: field.text.describe('What came of it; for a failure, the cause.'),
+  summary: field.text.describe('The result in one line. For a failure, it gives the cause.'),
   failure: Failure.optional(),
-  algorithms: z.array(field.text),
+  algorithms: z
+    .array(field.text)
+    .describe('The algorithms that were used, such as 3DES, SHA-1 or rsa-1024.'),
   warnings: z.array(field.text),
-  fault: field.text.optional().describe('The kind of fault that fired.'),
-  httpStatus: z.int().optional().describe('Absent where the connection was dropped.'),
-  milliseconds: z.number(),
-  skipped: z.int().describe('Under load: how many more of its kind went unrecorded.'),
+  fault: field.text
+    .optional()
+    .describe('If a deliberate fault fired on this exchange, the kind of that fault.'),
+  httpStatus: z
+    .int()
+    .optional()
+    .describe('The HTTP status of the reply. It is absent if the connection was dropped.'),
+  milliseconds: z.number().describe('How long the request took to handle.'),
+  skipped: z.int().describe('How many similar exchanges were left out of the log because of load.'),
 };
 
-const Line = field.message('ExchangeLine', 'One header, or one line of a decoded view.', {
+const Line = field.message('ExchangeLine', 'One HTTP header, or one field of a decoded message.', {
   label: field.text,
   value: field.text,
 });
 
 const Message = field.message('ExchangeMessage', 'A request or a reply.', {
-  startLine: field.text.describe('Such as "POST /cmp/lab" or "200 OK".'),
+  startLine: field.text.describe(
+    'The first line of the HTTP message, such as "POST /cmp/lab" or "200 OK".',
+  ),
   headers: z.array(Line),
-  decoded: z.array(Line),
-  size: z.int().describe('Of the message as it was sent, in bytes.'),
-  bytes: field.bytes.optional().describe("The body, or the message parameter of SCEP's GET."),
-  withheld: field.text.optional().describe('Why the bytes are not here.'),
+  decoded: z.array(Line).describe('The fields of the protocol message, in readable form.'),
+  size: z.int().describe('The size of the message as it was sent, in bytes.'),
+  bytes: field.bytes
+    .optional()
+    .describe('The raw message: the HTTP body, or the message parameter of a SCEP GET.'),
+  withheld: field.text.optional().describe('If the raw bytes are left out, the reason.'),
 });
 export type ExchangeMessage = z.infer<typeof Message>;
 
 const whole = { ...facts, request: Message, reply: Message };
 
-export const ExchangeSummary = field.message('ExchangeSummary', 'An exchange, in a list.', {
-  id: z.string(),
-  ...facts,
-});
+export const ExchangeSummary = field.message(
+  'ExchangeSummary',
+  'An exchange without its request and reply, as lists show it.',
+  {
+    id: z.string(),
+    ...facts,
+  },
+);
 export type ExchangeSummary = z.infer<typeof ExchangeSummary>;
 
 export const ExchangeView = field.message('Exchange', 'One protocol request and its reply.', {
@@ -65,10 +80,14 @@ export const ExchangeView = field.message('Exchange', 'One protocol request and 
 });
 export type ExchangeView = z.infer<typeof ExchangeView>;
 
-export const NewExchange = field.message('NewExchange', 'An exchange, from a front end.', {
-  budget: z.enum(BUDGETS),
-  ...whole,
-});
+export const NewExchange = field.message(
+  'NewExchange',
+  'An exchange that a front end hands to the CA to be stored.',
+  {
+    budget: z.enum(BUDGETS).describe("The share of the log's space that it counts against."),
+    ...whole,
+  },
+);
 export type NewExchange = z.infer<typeof NewExchange>;
 
 const filter = {
@@ -81,18 +100,26 @@ const filter = {
 };
 export type ExchangeFilter = z.infer<z.ZodObject<typeof filter>>;
 
-const RetentionView = field.message('ExchangeRetention', 'How long exchanges are kept.', {
-  maxAge: field.duration,
-  maxMegabytes: z.int(),
-  budgets: z.array(
-    field.message('ExchangeBudget', 'One share of the space.', {
-      name: z.enum(BUDGETS),
-      count: z.int(),
-      usedBytes: z.number(),
-      maxBytes: z.number(),
-    }),
-  ),
-});
+const RetentionView = field.message(
+  'ExchangeRetention',
+  'The limits of the exchange log, and how full it is.',
+  {
+    maxAge: field.duration.describe('How long an exchange is kept.'),
+    maxMegabytes: z.int().describe('How much space all exchanges together may take.'),
+    budgets: z.array(
+      field.message(
+        'ExchangeBudget',
+        "One share of the log's space. When it is full, it loses only its own oldest exchanges.",
+        {
+          name: z.enum(BUDGETS),
+          count: z.int().describe('How many exchanges it holds.'),
+          usedBytes: z.number(),
+          maxBytes: z.number(),
+        },
+      ),
+    ),
+  },
+);
 export type RetentionView = z.infer<typeof RetentionView>;
 
 export const exchangesApi = defineApi(
@@ -120,23 +147,30 @@ export const exchangesApi = defineApi(
           .string()
           .regex(/^\d{1,15}$/, 'must be the id of an exchange')
           .optional()
-          .describe('The last id seen, or 0 for all. From now on unless given.'),
+          .describe(
+            'Start after the exchange with this id, or 0 for all; only new ones unless given.',
+          ),
       }),
       response: ExchangeSummary,
     },
     exportExchanges: {
-      summary: 'Put the newest exchanges, whole, into one JSON file for a bug report.',
+      summary: 'Export the newest exchanges in full, as one JSON file for a bug report.',
       access: 'read',
       route: 'GET /exchanges/export',
       request: z.strictObject({
         ...filter,
-        id: field.text.optional().describe('Only this one.'),
-        limit: z.int().min(1).max(1000).optional().describe('100 unless given.'),
+        id: field.text.optional().describe('Export only the exchange with this id.'),
+        limit: z
+          .int()
+          .min(1)
+          .max(1000)
+          .optional()
+          .describe('The most exchanges to export; 100 unless given.'),
       }),
       response: FileView,
     },
     getExchange: {
-      summary: 'Get an exchange with its decoded view and raw bytes.',
+      summary: 'Get an exchange with its request and reply, both decoded and as raw bytes.',
       access: 'read',
       route: 'GET /exchanges/{id}',
       request: z.strictObject({ id: field.text }),
@@ -160,7 +194,7 @@ export const exchangesApi = defineApi(
       response: RetentionView,
     },
     recordExchanges: {
-      summary: "Store a batch of a front end's exchanges.",
+      summary: 'Store a batch of exchanges that a front end has handled.',
       access: FRONT_END_NAMES,
       request: z.strictObject({ exchanges: z.array(NewExchange).max(1000) }),
       response: field.Empty,

@@ -8,8 +8,11 @@ const EXPORT_FORMATS = ['pem', 'der', 'pkcs7'] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 const form = {
-  format: z.enum(EXPORT_FORMATS).optional().describe('pem unless given.'),
-  chain: z.boolean().optional().describe('Add the CAs above it, the root last. Not with der.'),
+  format: z.enum(EXPORT_FORMATS).optional().describe('The file format; pem unless given.'),
+  chain: z
+    .boolean()
+    .optional()
+    .describe('Add the CA certificates above it, root last; not possible with der.'),
 };
 
 const names = z.array(field.text).max(100).optional();
@@ -33,7 +36,8 @@ export const exportsApi = defineApi(
       response: FileView,
     },
     generatePkcs12: {
-      summary: 'Generate a key and certify it, and return both as PKCS#12. The key is not kept.',
+      summary:
+        'Generate a key and its certificate as a PKCS#12 file. The server does not keep the key.',
       access: 'admin',
       route: 'POST /authorities/{authority}/pkcs12',
       creates: true,
@@ -43,19 +47,31 @@ export const exportsApi = defineApi(
         dns: names,
         email: names,
         ip: names,
-        key: z.enum(KEY_SPECS).optional().describe('rsa-2048 unless given.'),
-        profile: field.name.optional().describe("The authority's default profile unless given."),
+        key: z
+          .enum(KEY_SPECS)
+          .optional()
+          .describe('The kind of key to generate; rsa-2048 unless given.'),
+        profile: field.name
+          .optional()
+          .describe("The profile to issue with; the authority's default unless given."),
         lifetime: field.lifetime.optional(),
-        password: field.secret.optional().describe('Random unless given.'),
+        password: field.secret
+          .optional()
+          .describe('The password that protects the file; random unless given.'),
         legacy: z
           .boolean()
           .optional()
-          .describe('3DES and SHA-1 in place of AES-256 and SHA-256, for old Windows and macOS.'),
+          .describe(
+            'Use 3DES and SHA-1 instead of AES-256 and SHA-256, for old Windows and macOS.',
+          ),
       }),
       response: z.strictObject({
         certificate: CertificateView,
         file: FileView,
-        password: z.string().optional().describe('Where it was generated.'),
+        password: z
+          .string()
+          .optional()
+          .describe("The file's password. It is returned only if the server generated it."),
       }),
     },
   },

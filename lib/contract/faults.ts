@@ -6,47 +6,67 @@ import { defineApi } from './operation.js';
 export const faultKind = z.enum(FAULT_KINDS);
 
 const options = {
-  delay: field.duration.optional().describe('For delay: how long. 5s unless given.'),
-  status: z.int().min(400).max(599).optional().describe('For http-error: 503 unless given.'),
+  delay: field.duration
+    .optional()
+    .describe('How long a delay fault holds the answer back; 5s unless given.'),
+  status: z
+    .int()
+    .min(400)
+    .max(599)
+    .optional()
+    .describe('The HTTP status that an http-error fault answers with; 503 unless given.'),
   polls: z
     .int32()
     .min(0)
     .optional()
-    .describe('For pending: polls to keep waiting. 1 unless given.'),
-  failInfo: z.enum(FAIL_INFOS).optional().describe('For reject: badRequest unless given.'),
+    .describe('How many polls a pending fault answers with "pending"; 1 unless given.'),
+  failInfo: z
+    .enum(FAIL_INFOS)
+    .optional()
+    .describe('The failInfo that a reject fault answers with; badRequest unless given.'),
 };
 export type FaultOptions = z.infer<z.ZodObject<typeof options>>;
 
 const definition = {
   protocol: z.enum(PROTOCOL_NAMES),
-  kind: faultKind,
-  authority: field.authorityName.optional(),
-  device: field.name.optional(),
-  times: z.int32().min(1).optional().describe('How often it fires. No limit unless given.'),
+  kind: faultKind.describe('How the server misbehaves. Each protocol has its own kinds.'),
+  authority: field.authorityName.optional().describe('Fire only for this authority.'),
+  device: field.name.optional().describe('Fire only for this device.'),
+  times: z
+    .int32()
+    .min(1)
+    .optional()
+    .describe('How many times the fault fires; no limit unless given.'),
   ...options,
 };
 
-export const FaultView = field.message('Fault', 'A deliberate misbehaviour.', {
-  id: z.string(),
-  ...definition,
-  active: z.boolean(),
-  fired: z.int(),
-  expiresAt: field.time.optional(),
-  createdAt: field.time,
-});
+export const FaultView = field.message(
+  'Fault',
+  'A way in which the server misbehaves on purpose, to test a client.',
+  {
+    id: z.string(),
+    ...definition,
+    active: z.boolean().describe('Whether the fault can still fire.'),
+    fired: z.int().describe('How many times it has fired so far.'),
+    expiresAt: field.time.optional(),
+    createdAt: field.time,
+  },
+);
 export type FaultView = z.infer<typeof FaultView>;
 
 const one = z.strictObject({ id: field.text });
 
 export const faultsApi = defineApi('Faults', 'Misbehave on purpose, to test a client.', {
   createFault: {
-    summary: 'Set a fault.',
+    summary: 'Set a fault, which makes the server misbehave on purpose.',
     access: 'admin',
     route: 'POST /faults',
     creates: true,
     request: z.strictObject({
       ...definition,
-      for: field.duration.optional().describe('How long it lasts. Until cleared unless given.'),
+      for: field.duration
+        .optional()
+        .describe('How long the fault lasts; until it is cleared unless given.'),
     }),
     response: FaultView,
   },
@@ -76,6 +96,6 @@ export const faultsApi = defineApi('Faults', 'Misbehave on purpose, to test a cl
     access: 'admin',
     route: 'DELETE /faults',
     request: field.Empty,
-    response: z.strictObject({ cleared: z.int() }),
+    response: z.strictObject({ cleared: z.int().describe('How many faults were cleared.') }),
   },
 });

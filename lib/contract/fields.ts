@@ -37,7 +37,7 @@ export const lifetime = duration.refine(
   'must be at least 1s',
 );
 
-/** With any `normalize`, zod does without `URL.canParse`. See `parseHttpUrl`. */
+/** Setting `normalize` keeps zod from calling `URL.canParse`. `parseHttpUrl` says why it must not. */
 // eslint-disable-next-line no-restricted-properties
 export const url = z.url({ normalize: false });
 
@@ -47,7 +47,7 @@ export const authorityName = z
   .string()
   .regex(/^[A-Za-z0-9_-]{1,32}$/, 'must be 1 to 32 letters, digits, "-" or "_"');
 
-/** Of a device, credential, profile or token. */
+/** The name of a device, credential, profile or token. */
 export const name = z
   .string()
   .regex(
@@ -62,20 +62,32 @@ export const secret = z
     'must be 1 to 255 characters, none of them a control character',
   );
 
-export const serial = z.string().max(200).describe('Hex; any case, colons and leading zeros.');
+export const serial = z
+  .string()
+  .max(200)
+  .describe('The serial number in hex; case, colons and leading zeros do not matter.');
 
 export const triggerPercent = z
   .int()
   .min(1)
   .max(99)
-  .describe('The share of the lifetime that remains when the device renews, as in Junos.');
+  .describe('The percentage of the lifetime that remains when the device renews, as in Junos.');
 
 export const pageRequest = {
-  pageSize: z.int().min(1).max(1000).optional().describe('100 unless given.'),
-  pageToken: text.optional().describe('The nextPageToken of the page before.'),
+  pageSize: z
+    .int()
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe('The most items to return in one page; 100 unless given.'),
+  pageToken: text
+    .optional()
+    .describe('To get the next page, give the nextPageToken of the previous one.'),
 };
 
-export const nextPageToken = z.string().describe('Empty on the last page.');
+export const nextPageToken = z
+  .string()
+  .describe('Give it as pageToken to get the next page. It is empty on the last page.');
 
 /** Protobuf has no null, so an update lists the fields to unset. REST also takes `null`. */
 export function clearable<const Field extends string>(
@@ -84,14 +96,20 @@ export function clearable<const Field extends string>(
   return z.array(z.enum(fields)).optional().describe('Fields to unset.');
 }
 
-export const Fingerprints = message('Fingerprints', 'Lower-case hex with colons, as in Junos.', {
-  sha256: z.string(),
-  sha1: z.string(),
-  md5: z.string(),
-});
+export const Fingerprints = message(
+  'Fingerprints',
+  'The digests of a certificate, in lower-case hex with colons, as Junos shows them.',
+  {
+    sha256: z.string(),
+    sha1: z.string(),
+    md5: z.string(),
+  },
+);
 
 /** The fields of an authority's URLs. */
 export const authorityUrls = {
   ...byProtocol(() => z.string()),
-  certificate: z.string().describe("Where the authority's own certificate is downloaded."),
+  certificate: z
+    .string()
+    .describe("The URL from which the authority's own certificate can be downloaded."),
 };

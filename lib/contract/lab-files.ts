@@ -4,7 +4,7 @@ import { defineApi } from './operation.js';
 
 const LAB_ITEM_KINDS = ['authority', 'profile', 'credential', 'device'] as const;
 
-export const LabItem = field.message('LabItem', 'What came of one entry of a lab file.', {
+export const LabItem = field.message('LabItem', 'The result of applying one entry of a lab file.', {
   kind: z.enum(LAB_ITEM_KINDS),
   name: z.string(),
   outcome: z.enum(['created', 'updated', 'unchanged']),
@@ -15,12 +15,12 @@ export type LabItem = z.infer<typeof LabItem>;
 
 export const labFilesApi = defineApi('LabFiles', 'A whole lab, declared in one file.', {
   applyLabFile: {
-    summary: 'Create and update what a lab file declares, all or nothing. Nothing is deleted.',
+    summary: 'Create and update what a lab file declares, in one transaction. Nothing is deleted.',
     access: 'admin',
     route: 'POST /lab/apply',
     request: z.strictObject({
-      content: field.fileText.describe('The YAML.'),
-      fileName: field.text.optional().describe('What to call the file in a report of mistakes.'),
+      content: field.fileText.describe('The text of the lab file, in YAML.'),
+      fileName: field.text.optional().describe('The name to give the file in error messages.'),
       dryRun: z.boolean().optional().describe('Say what would change, and change nothing.'),
     }),
     response: z.strictObject({ items: z.array(LabItem) }),

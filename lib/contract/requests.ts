@@ -12,15 +12,18 @@ export const RequestView = field.message('EnrollmentRequest', 'An enrollment hel
   protocol: z.enum(ISSUANCE_PROTOCOLS),
   subject: z.string(),
   altNames: z.array(z.string()),
-  key: z.string(),
-  keyFingerprint: z.string().describe('SHA-256 of the SubjectPublicKeyInfo.'),
-  credential: z.string().optional(),
+  key: z.string().describe('The kind of key to be certified, such as rsa-2048.'),
+  keyFingerprint: z.string().describe("The SHA-256 digest of the key's SubjectPublicKeyInfo."),
+  credential: z.string().optional().describe('The credential whose secret the device presented.'),
   device: z.string().optional(),
-  polls: z.int(),
+  polls: z.int().describe('How many times the device has asked for the result.'),
   createdAt: field.time,
-  decidedAt: field.time.optional(),
+  decidedAt: field.time.optional().describe('When it was approved or rejected.'),
   reason: z.string().optional().describe('Why it was rejected.'),
-  serial: z.string().optional().describe('Of the certificate, once approved.'),
+  serial: z
+    .string()
+    .optional()
+    .describe('The serial number of the certificate, once the request has been approved.'),
 });
 export type RequestView = z.infer<typeof RequestView>;
 
@@ -36,7 +39,7 @@ export const requestsApi = defineApi('Requests', 'Enrollments that wait for appr
       state: z
         .enum([...REQUEST_STATES, 'all'])
         .optional()
-        .describe('pending unless given.'),
+        .describe('List only requests in this state; pending unless given.'),
       ...field.pageRequest,
     }),
     response: z.strictObject({
@@ -52,21 +55,24 @@ export const requestsApi = defineApi('Requests', 'Enrollments that wait for appr
     response: RequestView,
   },
   approveRequest: {
-    summary: "Issue the certificate, which the device's next poll collects.",
+    summary: 'Approve a request and issue its certificate. The device gets it when it next polls.',
     access: 'admin',
     route: 'POST /requests/{id}/approve',
     request: z.strictObject({ id }),
     response: RequestView,
   },
   rejectRequest: {
-    summary: 'Refuse the request.',
+    summary: 'Reject a request.',
     access: 'admin',
     route: 'POST /requests/{id}/reject',
-    request: z.strictObject({ id, reason: field.text.optional().describe('Told to the device.') }),
+    request: z.strictObject({
+      id,
+      reason: field.text.optional().describe('The reason, which is sent to the device.'),
+    }),
     response: RequestView,
   },
   deleteRequest: {
-    summary: 'Forget a request, so that the device can ask afresh.',
+    summary: 'Delete a request, so that the device can make a new one.',
     access: 'admin',
     route: 'DELETE /requests/{id}',
     request: z.strictObject({ id }),

@@ -10,70 +10,133 @@ export const ScepSettings = field.message('ScepSettings', "An authority's SCEP s
   useRa: z
     .boolean()
     .optional()
-    .describe('Use RA certificates, as NDES does. An ECDSA authority always does.'),
-  includeCa: z.boolean().optional().describe('Put the CA certificates into enrollment replies.'),
+    .describe(
+      'Use separate RA certificates for SCEP, as NDES does; an ECDSA authority always does.',
+    ),
+  includeCa: z.boolean().optional().describe('Include the CA certificates in enrollment replies.'),
 });
 const digest = z.enum(Object.keys(DIGESTS) as Digest[]);
-const algorithms = z.enum(['compatible', 'modern']);
-const signer = z.enum(['ca', 'ra']).describe("The authority's own key, or its signing RA's.");
-const urlAuthority = field.authorityName.optional().describe('The one that the URL path names.');
+const algorithms = z
+  .enum(['compatible', 'modern'])
+  .describe('Which algorithms the issuing authority accepts.');
+const mayHaveFault = z
+  .boolean()
+  .describe('Whether a SCEP fault may be set. If not, the front end need not ask for one.');
+const signer = z
+  .enum(['ca', 'ra'])
+  .describe("Which key signs the reply: the authority's own, or that of its signing RA.");
+const urlAuthority = field.authorityName
+  .optional()
+  .describe('The authority that the URL path names, if it names one.');
 
 const ScepAddress = z.strictObject({
   authority: urlAuthority,
-  identity: field.text.optional().describe('What the device calls the CA; often a placeholder.'),
+  identity: field.text
+    .optional()
+    .describe('The name that the device gave for the CA. Devices often send a placeholder.'),
 });
 export type ScepAddress = z.infer<typeof ScepAddress>;
 
 const ScepAuthority = z.strictObject({
-  name: z.string().describe('After a rollover, the successor.'),
+  name: z
+    .string()
+    .describe('The authority to present to the device. After a rollover it may be the successor.'),
   algorithms,
-  mayHaveFault: z.boolean(),
-  raCertificates: z.array(field.bytes).describe('For signing, then for encryption; or none.'),
-  chain: z.array(field.bytes).describe('Its own certificate first.'),
+  mayHaveFault,
+  raCertificates: z
+    .array(field.bytes)
+    .describe(
+      "The RA's signing certificate, then its encryption certificate. Empty without an RA.",
+    ),
+  chain: z
+    .array(field.bytes)
+    .describe("The authority's own certificate, followed by those of the CAs above it."),
 });
 export type ScepAuthority = z.infer<typeof ScepAuthority>;
 
-const WrappedKey = field.message('ScepWrappedKey', 'One recipient of an envelope.', {
-  issuer: field.bytes.optional(),
-  serial: field.bytes.optional(),
-  keyIdentifier: field.bytes.optional().describe('In place of issuer and serial.'),
-  encryptedKey: field.bytes,
-  oaepDigest: digest.optional().describe('Without it the padding is PKCS#1 v1.5.'),
-});
+const WrappedKey = field.message(
+  'ScepWrappedKey',
+  'One recipient of a SCEP envelope, with the content key as encrypted to that recipient.',
+  {
+    issuer: field.bytes.optional().describe("The issuer of the recipient's certificate, in DER."),
+    serial: field.bytes.optional().describe("The serial number of the recipient's certificate."),
+    keyIdentifier: field.bytes
+      .optional()
+      .describe("Identifies the recipient's key, if the envelope gives no issuer and serial."),
+    encryptedKey: field.bytes,
+    oaepDigest: digest
+      .optional()
+      .describe('The digest of RSA-OAEP. If it is absent, the padding is PKCS#1 v1.5.'),
+  },
+);
 export type ScepWrappedKey = z.infer<typeof WrappedKey>;
 
 const UnwrapRequest = z.strictObject({
   authority: urlAuthority,
-  recipients: z.array(WrappedKey).max(16).describe('None where the envelope cannot be read.'),
-  keySize: z.int32().min(8).max(32).optional().describe('In bytes.'),
+  recipients: z
+    .array(WrappedKey)
+    .max(16)
+    .describe('The recipients of the envelope. Empty if the envelope could not be read.'),
+  keySize: z
+    .int32()
+    .min(8)
+    .max(32)
+    .optional()
+    .describe("The size in bytes of the key that the envelope's cipher needs."),
 });
 export type UnwrapRequest = z.infer<typeof UnwrapRequest>;
 
 const ScepAddressee = z.strictObject({
-  authority: z.string().describe('Who answers: the one encrypted to, else the one addressed.'),
-  issuer: z.string().describe('Who issues for it: itself, or after a rollover its successor.'),
+  authority: z
+    .string()
+    .describe(
+      'The authority that answers: the one that the envelope is encrypted to, or else the one that the URL leads to.',
+    ),
+  issuer: z
+    .string()
+    .describe(
+      'The authority that issues the certificate: the same one, or its successor after a rollover.',
+    ),
   algorithms,
-  mayHaveFault: z.boolean(),
-  includedCertificates: z.array(field.bytes).describe('To send after an issued certificate.'),
-  contentKey: field.bytes.optional().describe('A substitute, where the padding was wrong.'),
-  encryptedTo: z.string().optional().describe('Another authority, which this URL does not serve.'),
+  mayHaveFault,
+  includedCertificates: z
+    .array(field.bytes)
+    .describe('The CA certificates to put into the reply after the issued certificate.'),
+  contentKey: field.bytes
+    .optional()
+    .describe(
+      'The key that decrypts the envelope. If its RSA padding was wrong, this is a substitute, so that the reply does not give that away.',
+    ),
+  encryptedTo: z
+    .string()
+    .optional()
+    .describe(
+      'If the envelope is encrypted to an authority that this URL does not serve, the name of that authority.',
+    ),
   signer,
-  signerCertificate: field.bytes,
-  signerId: field.bytes.describe("That certificate's IssuerAndSerialNumber."),
+  signerCertificate: field.bytes.describe('The certificate that the reply names as its signer.'),
+  signerId: field.bytes.describe('The IssuerAndSerialNumber of the signer certificate, in DER.'),
   assumedId: field.bytes
     .optional()
-    .describe('A recipient unknown here, taken for an earlier certificate of the same CA key.'),
-  catalogVersion: z.int().optional().describe('Never set. Older front ends may look for it.'),
+    .describe(
+      "The recipient's IssuerAndSerialNumber, if that certificate is unknown here and was assumed to be an earlier one for the same CA key.",
+    ),
+  catalogVersion: z
+    .int()
+    .optional()
+    .describe('This field is never set. It remains because older front ends may look for it.'),
 });
 export type ScepAddressee = z.infer<typeof ScepAddressee>;
 
 const ReplyToSign = z.strictObject({
-  authority: field.authorityName,
+  authority: field.authorityName.describe('The authority that signs the reply.'),
   signer,
   digest,
-  contentDigest: field.bytes,
+  contentDigest: field.bytes.describe("The digest of the reply's content."),
   transactionId: field.bytes,
-  recipientNonce: field.bytes.optional(),
+  recipientNonce: field.bytes
+    .optional()
+    .describe('The senderNonce of the request, which the reply echoes.'),
   status: z.enum(['SUCCESS', 'FAILURE', 'PENDING']),
   failInfo: z.enum(SCEP.failInfos).optional(),
   failInfoText: z.string().max(1000).optional(),
@@ -82,47 +145,51 @@ const ReplyToSign = z.strictObject({
 export type ReplyToSign = z.infer<typeof ReplyToSign>;
 
 const SignedReply = z.strictObject({
-  keyType: z.enum(KEY_TYPES),
-  signedAttributes: field.bytes,
+  keyType: z.enum(KEY_TYPES).describe('The type of the key that signed.'),
+  signedAttributes: field.bytes.describe('The attributes that the signature covers, in DER.'),
   signature: field.bytes,
 });
 export type SignedReply = z.infer<typeof SignedReply>;
 
 const CertificateQuery = z.strictObject({
   authority: field.authorityName,
-  issuer: field.bytes,
+  issuer: field.bytes.describe("The name of the certificate's issuer, in DER."),
   serial: field.bytes,
 });
 export type CertificateQuery = z.infer<typeof CertificateQuery>;
 
 const CertificateFound = z.strictObject({
-  issuer: z.string().optional().describe('The authority of that name, if there is one.'),
+  issuer: z
+    .string()
+    .optional()
+    .describe('The authority whose subject is the issuer that was asked for, if there is one.'),
   certificate: field.bytes.optional(),
 });
 export type CertificateFound = z.infer<typeof CertificateFound>;
 
 const NextCa = z.strictObject({
-  authority: z.string().describe('Who signed it.'),
-  successor: z.string(),
-  message: field.bytes.describe('The SignedData of RFC 8894 §4.7.1.'),
+  authority: z.string().describe('The authority that signed the message.'),
+  successor: z.string().describe('The authority that succeeds it.'),
+  message: field.bytes.describe('The reply to GetNextCACert: the SignedData of RFC 8894 §4.7.1.'),
 });
 export type NextCa = z.infer<typeof NextCa>;
 
-export const scepApi = defineApi('Scep', 'What the SCEP front end needs of the CA.', {
+export const scepApi = defineApi('Scep', 'The calls that the SCEP front end makes to the CA.', {
   getScepAuthority: {
-    summary: 'Get the certificates and settings that a device is to use.',
+    summary: 'Get the certificates and settings with which to answer GetCACert and GetCACaps.',
     access: ['scep'],
     request: ScepAddress,
     response: ScepAuthority,
   },
   getScepNextCa: {
-    summary: "Get the successor's certificates, signed by the authority that it succeeds.",
+    summary:
+      "Get the certificates of an authority's successor, in a message that the authority signs.",
     access: ['scep'],
     request: ScepAddress,
     response: NextCa,
   },
   unwrapScepKey: {
-    summary: 'Find who an envelope is for, and unwrap its content key.',
+    summary: 'Find the authority that an envelope is encrypted to, and decrypt its content key.',
     access: ['scep'],
     request: UnwrapRequest,
     response: ScepAddressee,
@@ -134,7 +201,7 @@ export const scepApi = defineApi('Scep', 'What the SCEP front end needs of the C
     response: SignedReply,
   },
   findScepCertificate: {
-    summary: 'Look up the issuer and serial number of a GetCert or GetCRL.',
+    summary: 'Find the authority and the certificate that a GetCert or GetCRL request names.',
     access: ['scep'],
     request: CertificateQuery,
     response: CertificateFound,

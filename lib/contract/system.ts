@@ -3,12 +3,18 @@ import { ENROLLMENT_FRONT_ENDS } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-const SystemView = field.message('SystemInfo', 'The server that answered.', {
+const SystemView = field.message('SystemInfo', 'Facts about the server that answered the call.', {
   version: z.string(),
-  time: field.time.describe("The server's clock, to compare a device's with."),
-  publicUrl: z.string().describe('Where devices reach this lab.'),
-  defaultAuthority: z.string().optional(),
-  urls: z.strictObject(field.authorityUrls).optional().describe('Those of the default authority.'),
+  time: field.time.describe("The time on the server's clock. Compare a device's clock with it."),
+  publicUrl: z.string().describe('The base URL at which devices reach this lab.'),
+  defaultAuthority: z
+    .string()
+    .optional()
+    .describe('The authority that is used when a request names none.'),
+  urls: z
+    .strictObject(field.authorityUrls)
+    .optional()
+    .describe('The URLs of the default authority.'),
 });
 export type SystemView = z.infer<typeof SystemView>;
 
@@ -21,7 +27,7 @@ export const systemApi = defineApi('System', 'The server itself.', {
     response: SystemView,
   },
   checkEnrollment: {
-    summary: 'Fail unless the CA could store a certificate now.',
+    summary: 'Check that the CA could store a certificate now. The call fails if it could not.',
     access: ENROLLMENT_FRONT_ENDS,
     request: field.Empty,
     response: field.Empty,
