@@ -12,7 +12,7 @@ export interface Surroundings {
   onEvent(event: DeviceEvent): void;
 }
 
-/** What the clients of one device share: its settings, its trust, its time and its patience. */
+/** What the protocol clients of one device share: its settings, trusted CAs, clock and retries. */
 export class DeviceContext {
   readonly trust = new TrustStore((ca) => this.tell({ type: 'trusted', ca }));
 
@@ -38,7 +38,7 @@ export class DeviceContext {
     return fetchBytes(request, { timeout: this.settings.replyTimeout, signal });
   }
 
-  /** Tries again after each failure that is worth it, until the retries are spent. */
+  /** Retries after each failure that may be temporary, until the retries are used up. */
   async persist<Result>(
     attempt: () => Promise<Result>,
     isWorthRetrying: (error: unknown) => error is PkilabError = isTransportFailure,

@@ -31,7 +31,7 @@ export class Device {
     this.revocation = new RevocationChecker(this.context);
   }
 
-  /** Enrolls, and renews `cycles` times. Throws what makes it give up. */
+  /** Enrolls, and renews `cycles` times. If the device gives up, this throws the reason. */
   async run(): Promise<void> {
     this.context.trust.add(this.settings.caCertificates);
     let holding = await this.enroll();
@@ -57,7 +57,7 @@ export class Device {
     context.tell({ type: 'waiting', until: dueAt });
     const privateKey = settings.newKey ? await this.keys.take(settings.key) : current.privateKey;
 
-    // Half way, so that a revocation is noticed and yet a slow responder delays no renewal.
+    // Check revocation half way to the trigger, so that a slow responder cannot delay the renewal.
     await context.sleepUntil(new Date((since.getTime() + dueAt.getTime()) / 2));
     if (context.now() < dueAt) await this.revocation.check(previous);
     await context.sleepUntil(dueAt);
@@ -84,7 +84,10 @@ export class Device {
   }
 }
 
-/** By either side. A transport failure has had its retries, message by message. */
+/**
+ * Whether the CA refused the request or the device refused the reply. Transport failures do not
+ * count, since each message has already been retried after those.
+ */
 function isRefusal(error: unknown): error is PkilabError {
   return !isTransportFailure(error) && error instanceof PkilabError;
 }

@@ -7,13 +7,13 @@ export interface Renewed {
   type: 'renewed';
   certificate: Certificate;
   previous: Certificate;
-  /** From 1. */
+  /** Which renewal this is, counting from 1. */
   cycle: number;
   /** Milliseconds from the moment it was due until the device held the new certificate. */
   took: number;
 }
 
-/** What a device tells of itself. */
+/** What a device reports about itself. */
 export type DeviceNews =
   | { type: 'trusted'; ca: Certificate }
   | { type: 'pending'; poll: number }

@@ -31,7 +31,7 @@ export async function runFleet(
   options: FleetOptions = {},
 ): Promise<FleetReport> {
   const { spread = usualSpread(devices.length), timer = systemTimer, onEvent } = options;
-  // A signal of our own, as every device listens to it.
+  // Every device listens to the signal, so they get one of our own instead of the caller's.
   const signal = AbortSignal.any(options.signal ? [options.signal] : []);
   setMaxListeners(0, signal);
   const tally = new Tally(devices);

@@ -13,9 +13,9 @@ const WRONG_URL_HINT = 'Check the URL and the protocol.';
 
 export interface HttpRequest {
   url: string;
-  /** With a body it is a POST. */
+  /** A request with a body is sent as a POST. */
   body?: { type: string; bytes: Buffer };
-  /** In bytes. */
+  /** The largest reply to accept, in bytes. */
   limit?: number;
 }
 
@@ -34,7 +34,7 @@ export function isTransportFailure(error: unknown): error is PkilabError {
   return error instanceof PkilabError && error.code === 'unavailable';
 }
 
-/** One connection a request, as a device has no pool. Redirects are not followed. */
+/** Opens a connection for each request, as a device has no pool. Redirects are not followed. */
 export async function fetchBytes(request: HttpRequest, limits: HttpLimits): Promise<Buffer> {
   const url = new URL(request.url);
   const place = url.origin + url.pathname;

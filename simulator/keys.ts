@@ -3,12 +3,12 @@ import { availableParallelism } from 'node:os';
 import { generatePrivateKey } from '../lib/pkix/keys.js';
 import type { DeviceSettings } from './settings.js';
 
-/** A longer run makes its later keys while it waits, and so does not start ever later. */
+/** Keys for later renewals are made during the run, so that a long run does not start late. */
 const RENEWAL_KEYS_AHEAD = 3;
 /** Node's thread pool has four threads, and signing needs one. */
 const MOST_THREADS = 3;
 
-/** An RSA key costs far more than an enrollment, so keys are made before any clock runs. */
+/** An RSA key takes far longer to make than an enrollment, so keys are made before timing starts. */
 export class KeyStock {
   private readonly ready = new Map<string, KeyObject[]>();
 

@@ -13,11 +13,11 @@ export interface Problem {
 export interface DeviceReport {
   name: string;
   protocol: Protocol;
-  /** `unfinished` where the run was stopped. */
+  /** It is `unfinished` if the run was stopped first. */
   outcome: 'finished' | 'failed' | 'unfinished';
-  /** Of the certificates that it accepted, oldest first. */
+  /** The serial numbers of the certificates that it accepted, oldest first. */
   serials: string[];
-  /** What it tried again after. */
+  /** The problems after which it tried again. */
   retried: Problem[];
   failure?: Problem;
 }
@@ -36,7 +36,7 @@ export interface FleetReport {
   polls: number;
   retries: number;
   checks: { ocsp: number; crl: number };
-  /** The longest from a trigger until the device held its new certificate. */
+  /** The longest time from a trigger until the device held its new certificate. */
   slowestRenewalMs: number;
 }
 

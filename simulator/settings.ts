@@ -6,7 +6,7 @@ import type { Digest } from '../lib/pkix/digests.js';
 
 export type Protocol = 'scep' | 'cmp';
 
-/** The values of each behaviour that is a choice. */
+/** The possible values of each setting that is a choice. */
 export const CHOICES = {
   retryOn: ['transport', 'any'],
   renewalSigner: ['certificate', 'self-signed'],
@@ -25,7 +25,7 @@ export interface Behaviour extends Choices {
   trigger: number;
   /** Renews this long after each certificate arrives, whatever the trigger. */
   renewAfter?: number;
-  /** A `PublicKey.label`. */
+  /** The kind of key, as a `PublicKey.label` such as `rsa-2048`. */
   key: string;
   newKey: boolean;
   /** SHA-1 unless given, but SHA-256 with an ECDSA key. */
@@ -46,7 +46,7 @@ export interface Behaviour extends Choices {
   cipher: Cipher;
   post: boolean;
 
-  /** DER. The recipient of CMP requests while no CA certificate is loaded. */
+  /** The name, in DER, to address CMP requests to while no CA certificate is loaded. */
   caDn?: Buffer;
   pbmDigest: Digest;
   pbmMac: Digest;
@@ -61,7 +61,7 @@ export interface Behaviour extends Choices {
   crlRefresh?: number;
 }
 
-/** It names every behaviour, also those that are unset. */
+/** Every setting is listed here, including those that are unset by default. */
 export const DEFAULT_BEHAVIOUR: Behaviour = {
   cycles: 3,
   trigger: 20,
@@ -99,13 +99,13 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
   crlRefresh: undefined,
 };
 
-/** DER. */
+/** A subject and its alternative names, in DER. */
 export interface Names {
   subject: Buffer;
   altNames: Buffer | undefined;
 }
 
-/** What only one device can have. */
+/** The settings that no two devices share. */
 export interface Identity extends Names {
   name: string;
   /** Its first key, in place of a generated one. */

@@ -32,7 +32,7 @@ export class TrustStore {
     return this.cas;
   }
 
-  /** Leaves out what is no CA. A renewed certificate replaces the one with the same key. */
+  /** Ignores certificates that are not CAs. A renewed certificate replaces the one with its key. */
   add(certificates: readonly Certificate[]): void {
     for (const ca of certificates.filter(isCa)) {
       const known = this.find(ca);
@@ -63,7 +63,7 @@ export class TrustStore {
     return chain;
   }
 
-  /** Whether a trusted CA stands behind it, perhaps through CAs that came along with it. */
+  /** Whether it chains to a trusted CA, directly or through the `others` that came with it. */
   vouchesFor(certificate: Certificate, others: readonly Certificate[] = []): boolean {
     if (this.find(certificate) || this.cas.some((ca) => isIssuedBy(certificate, ca))) return true;
     const rest = others.filter((other) => other !== certificate);

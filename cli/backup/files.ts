@@ -9,7 +9,7 @@ import { fileError } from '../files.js';
 
 export const STANDARD_STREAM = '-';
 
-/** The file gets its name once it is whole and on disk, so a failure spoils no earlier backup. */
+/** The file gets its name only once it is complete on disk, so a failure spoils no earlier backup. */
 export async function writeBackupFile<Result>(
   path: string,
   { force }: { force?: boolean },

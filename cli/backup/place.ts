@@ -21,7 +21,7 @@ export interface PlaceFlags {
 
 export interface Place {
   dataDir: string;
-  /** The data directory's embedded Postgres unless given. */
+  /** If undefined, the embedded Postgres of the data directory is used. */
   databaseUrl: string | undefined;
   postgresDir: string | undefined;
   log: Logger;
@@ -40,7 +40,7 @@ export function placeOf(flags: PlaceFlags, { env, stderr }: Terminal): Place {
   };
 }
 
-/** For reading: the database that is there, whether or not a server is using it. */
+/** Opens the existing database for a backup, whether or not a server is using it. */
 export async function withExistingDatabase<Result>(
   place: Place,
   work: Work<Result>,
@@ -56,7 +56,7 @@ export async function withExistingDatabase<Result>(
   throw noEmbeddedPostgres(`There is no embedded Postgres in ${dataDir}.`);
 }
 
-/** For writing: an embedded Postgres is made if need be, and no server may be using it. */
+/** Opens a database for a restore. An embedded one is made if need be, and must not be in use. */
 export function withNewDatabase<Result>(place: Place, work: Work<Result>): Promise<Result> {
   return place.databaseUrl ? withUrl(place.databaseUrl, work) : withEmbedded(place, work);
 }

@@ -4,7 +4,7 @@ import type { Manifest } from '../../lib/store/backup/format.js';
 export interface Summary {
   file: string;
   createdAt: string;
-  /** By table. */
+  /** The number of rows in each table. */
   rows: Record<string, number>;
 }
 

@@ -33,7 +33,7 @@ const SRX_KEYS = [
   ...['ec-p256', 'ec-p384', 'ec-p521'],
 ];
 
-/** A flag with the name of a behaviour sets it. */
+/** A flag that has the name of a field of `Behaviour` sets that field. */
 export interface SimulateFlags
   extends
     Partial<Omit<Behaviour, 'caCertificates' | 'ocspUrls'>>,
@@ -163,7 +163,7 @@ function revocationOptions(): Option[] {
   ];
 }
 
-/** Its default is told and not set, so that `DEFAULT_BEHAVIOUR` alone holds it. */
+/** The help names the default without setting it, so that only `DEFAULT_BEHAVIOUR` holds it. */
 function behaviour(
   name: keyof Behaviour,
   value: string,

@@ -1,4 +1,4 @@
-// A run against a pkilab. The admin API sets the stage and judges; the devices never see it.
+// A run against a pkilab. The admin API prepares it and gives the verdicts. Devices never use it.
 import { randomBytes } from 'node:crypto';
 import { SECOND } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
@@ -13,7 +13,7 @@ import { isFlawless, Ledger, type CaReport, type OnVerdict } from './ledger.js';
 
 const SHORTEST_DUE_IN = 5 * SECOND;
 
-/** A device that is yet to be told where the lab is. */
+/** A device whose URL and secret have not been filled in yet. */
 export type LabDevice = Identity & Behaviour & Pick<Account, 'protocol'>;
 
 export interface LabTerms extends Pick<
@@ -34,8 +34,8 @@ export interface SimulationReport extends FleetReport {
 }
 
 /**
- * Passes if every device finished, and the CA found no renewal lost, duplicated or out of time.
- * The CA judges all by the first device's trigger.
+ * Passes if every device finished, and the CA found no renewal lost, duplicated or not on time. The
+ * CA judges every device by the trigger of the first.
  */
 export async function simulateInLab(
   api: CaClient,
@@ -61,7 +61,8 @@ export async function simulateInLab(
     }
     return { ...report, passed: report.passed && isFlawless(ca), ca };
   } finally {
-    // The devices keep their history, but lose the trigger that would leave them overdue for good.
+    // The devices keep their history. Their trigger is cleared, or they would stay overdue for
+    // ever.
     await api.updateCredential({ name: reference, clear: ['triggerPercent', 'dueIn'] });
     await api.deleteCredential({ name: reference });
   }
@@ -77,7 +78,7 @@ function termsFor(devices: readonly LabDevice[], options: LabRunOptions): Renewa
   const { profile, lifetime, tolerance, spread = usualSpread(devices.length) } = options;
   const [first] = devices;
   if (!first || first.renewAfter !== undefined) return { profile, lifetime };
-  // No sooner than the last device has enrolled, so that the load stays even.
+  // No renewal should be due before the last device has enrolled, so that the load stays even.
   const usualDueIn = `${Math.ceil(Math.max(spread, SHORTEST_DUE_IN) / SECOND)}s`;
   const dueIn = options.dueIn ?? (lifetime ? undefined : usualDueIn);
   return { profile, lifetime, tolerance, dueIn, triggerPercent: first.trigger };
@@ -91,7 +92,7 @@ async function runWatched(
 ): Promise<FleetReport> {
   const after = (await api.listEvents({ pageSize: 1 })).events[0]?.id ?? '0';
   const ended = new AbortController();
-  // The stream only brings verdicts early. The list is read afterwards, whatever became of it.
+  // The stream only shows verdicts sooner. It may fail, since the events are listed afterwards too.
   const watching = watchEvents(api, after, ledger, ended.signal).catch(() => undefined);
   try {
     const report = await runFleet(fleet, {

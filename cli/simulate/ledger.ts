@@ -1,4 +1,4 @@
-// The CA's side of a run, held against what the devices saw.
+// Compares what the CA recorded during a run with what the devices saw.
 import type { RenewalView, Verdict } from '../../lib/contract/devices.js';
 import type { EventView } from '../../lib/contract/events.js';
 import type { DeviceReport, FleetReport } from '../../simulator/report.js';
@@ -6,11 +6,13 @@ import type { DeviceReport, FleetReport } from '../../simulator/report.js';
 export interface CaReport {
   authority: string;
   verdicts: Record<Verdict, number>;
-  /** Certificates that a device holds, and that the CA did not record as that device's turn. */
+  /**
+   * How many certificates the devices hold that the CA did not record as an enrollment or renewal.
+   */
   lost: number;
-  /** Certificates that the CA issued to a device besides those it asked for. */
+  /** How many certificates the CA issued to the devices beyond those that they asked for. */
   duplicated: number;
-  /** The furthest that a renewal came after due. Absent where none was judged. */
+  /** The most seconds that any renewal came after it was due. Absent if none was judged. */
   latestSeconds?: number;
 }
 
@@ -19,12 +21,12 @@ export type OnVerdict = (device: string, renewal: RenewalView) => void;
 export class Ledger {
   /** The CA's record of each certificate, by serial. */
   private readonly issued = new Map<string, EventView>();
-  /** The device that has renewed to each serial. */
+  /** For each serial number from a renewal, the device that received it. */
   private readonly holders = new Map<string, string>();
 
   constructor(private readonly onVerdict?: OnVerdict) {}
 
-  /** An event may be given twice. */
+  /** Adding the same event twice does no harm. */
   addEvent(event: EventView): void {
     const { type, serial } = event;
     if ((type !== 'issued' && type !== 'renewed') || !serial || this.issued.has(serial)) return;
@@ -37,14 +39,16 @@ export class Ledger {
     this.announce(serial);
   }
 
-  /** Once both sides have told of it, whichever came first. */
+  /**
+   * Reports the verdict once both the device and the CA have told of the renewal, in either order.
+   */
   private announce(serial: string): void {
     const device = this.holders.get(serial);
     const renewal = this.issued.get(serial)?.renewal;
     if (device && renewal) this.onVerdict?.(device, renewal);
   }
 
-  /** What the CA calls these devices. */
+  /** The names that the CA has given to these devices. */
   namesAtCa(devices: readonly DeviceReport[]): Set<string> {
     const serials = devices.flatMap((device) => device.serials);
     return new Set(serials.flatMap((serial) => this.issued.get(serial)?.device ?? []));
@@ -81,7 +85,10 @@ export class Ledger {
   }
 }
 
-/** A SCEP retry repeats its transaction. A CMP retry, or one after a refusal, asks anew. */
+/**
+ * Whether the device asked only once for each certificate. A SCEP retry repeats its transaction,
+ * but a CMP retry, or any retry after a refusal, is a new request.
+ */
 function askedOnceEach({ outcome, protocol, retried }: DeviceReport): boolean {
   const onlyRepeated = retried.every(({ code }) => protocol === 'scep' && code === 'unavailable');
   return outcome === 'finished' && onlyRepeated;

@@ -32,7 +32,7 @@ export class LiveProgress implements Progress {
   private readonly frames = setInterval(() => this.draw(), FRAME_TIME);
   private keys = { made: 0, wanted: 0 };
   private soFar: FleetReport | undefined;
-  /** What a large fleet shows in place of its table. */
+  /** The event that is shown instead of the table when the fleet is large. */
   private notable: DeviceEvent | undefined;
   private drawn: string[] = [];
 
@@ -70,7 +70,7 @@ export class LiveProgress implements Progress {
   }
 
   private draw(): void {
-    // A line that wrapped would upset the count of lines to go back up by.
+    // A wrapped line would throw off the number of lines that the cursor moves up to redraw.
     const width = (this.output.columns || USUAL_COLUMNS) - 1;
     const lines = this.frame().map((line) => printable(line).slice(0, width));
     if (lines.join('\n') === this.drawn.join('\n')) return;

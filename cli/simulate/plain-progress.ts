@@ -9,7 +9,10 @@ import { describeEvent, describeProgress, describeVerdict, shareDone } from './w
 
 const MOST_TROUBLE_LINES = 20;
 
-/** For a log: a small fleet's every step, or a large one's tenths and first troubles. */
+/**
+ * Progress for a log file. A small fleet gets a line for every step, and a large one a line for
+ * each tenth of the run and for its first problems.
+ */
 export function plainProgress(output: Output, devices: readonly LabDevice[]): Progress {
   const isSmall = devices.length <= SMALL_FLEET;
   const width = devices.at(-1)?.name.length ?? 0;

@@ -1,4 +1,4 @@
-// From flags to the devices that are to run.
+// Turns the flags into the devices to run.
 import { randomBytes, type KeyObject } from 'node:crypto';
 import { SECOND } from '../../lib/base/duration.js';
 import { explain, PkilabError, toPkilabError } from '../../lib/base/errors.js';
@@ -52,7 +52,7 @@ export async function planFleet(flags: SimulateFlags, terminal: Terminal): Promi
   return { devices, spread: flags.spread ?? (isDemonstration ? DEMONSTRATION_SPREAD : undefined) };
 }
 
-/** The devices with their account at a server that is known only by its URL. */
+/** Gives the devices their URL and secret, for a server that is known only by that URL. */
 export async function atUrl(
   devices: readonly LabDevice[],
   flags: SimulateFlags & { url: string },
@@ -92,7 +92,7 @@ function protocolsFor({ protocol, url }: SimulateFlags, key: string): [Protocol,
   return isRsa ? ['scep', 'cmp'] : ['cmp'];
 }
 
-/** Each run has names of its own, or the CA would take its enrollments for early renewals. */
+/** Each run uses new names, or the CA would take its enrollments for early renewals. */
 function identities(flags: SimulateFlags, count: number): Identity[] {
   const stem = flags.name ?? `sim-${randomBytes(3).toString('hex')}`;
   const names = Array.from({ length: count }, (_, index) => `${stem}-${index + 1}`);

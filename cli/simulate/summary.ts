@@ -55,7 +55,7 @@ function describeVerdicts({ verdicts, latestSeconds }: CaReport): string {
   return `${counts}; the latest came ${distanceFromDue({ secondsFromDue: latestSeconds })}`;
 }
 
-/** Each message once, with the devices that met it. */
+/** Lists each distinct message once, with the devices that got it. */
 function problemLines(
   devices: readonly DeviceReport[],
   problemsOf: (device: DeviceReport) => Problem[],

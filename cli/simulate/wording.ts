@@ -59,7 +59,7 @@ export function describeProgress(report: FleetReport): string {
   return failed > 0 ? `${done}, ${failed} failed` : done;
 }
 
-/** From 0 to 1. */
+/** How much of the run is done, from 0 to 1. */
 export function shareDone({ enrolled, renewals, devices, renewalsWanted }: FleetReport): number {
   return (enrolled + renewals) / (devices.length + renewalsWanted);
 }

@@ -67,7 +67,7 @@ function parseTime(text: string): Date {
   throw new InvalidArgumentError('Write it like 2030-01-31 or 2030-01-31T12:00:00Z.');
 }
 
-/** Refuses flags that would be ignored, since a check that is left out must not look passed. */
+/** Refuses flags that would be ignored, so that a check that never ran cannot seem to have passed. */
 export function checkFlags(path: string, flags: VerifyFlags): void {
   const { ca, chain = [], crl = [], online, revocation, junos, policyOid = [] } = flags;
   if ([path, ...ca, ...chain, ...crl].filter((each) => each === '-').length > 1) {

@@ -1,4 +1,4 @@
-// What --online uses. It is not built on fetch, which refuses ports that a lab may well be on.
+// The HTTP client of --online. It avoids fetch, which refuses some ports that a lab may well use.
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { messageOf, PkilabError } from '../../lib/base/errors.js';

@@ -1,4 +1,4 @@
-// The verdict as --json prints it. The text for people is made from the same.
+// The verdict as --json prints it. The text for people is made from this report too.
 import { formatTime } from '../../lib/base/clock.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';

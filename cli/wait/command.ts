@@ -15,7 +15,7 @@ import { brokenReport, waitForRenewals } from './renewal.js';
 import type { WaitReport } from './tally.js';
 import type { Target } from './watch.js';
 
-/** A timer cannot run for longer. */
+/** Node's timers cannot run for longer than this. */
 const LONGEST_TIMEOUT = 24 * DAY;
 const LABELS = { passed: 'PASS', failed: 'FAIL', skipped: 'SKIP' };
 
@@ -83,7 +83,8 @@ async function wait(target: Target, context: Context<WaitFlags>): Promise<void> 
     stoppable(terminal, flags.timeout, (signal) =>
       waitForRenewals(context, { ...flags, target, expected }, signal),
     ).catch((error: Error) => {
-      // It goes into the JUnit file first, or CI would read the results of the run before.
+      // The failure must reach the JUnit file first, or CI would read the results of the previous
+      // run.
       failure = error;
       return brokenReport(explain(toPkilabError(error)));
     });
@@ -94,7 +95,7 @@ async function wait(target: Target, context: Context<WaitFlags>): Promise<void> 
   if (!report.passed) throw new CheckFailed();
 }
 
-/** Failures come last, where the end of a long log shows them. */
+/** Failures come last, so that they are seen at the end of a long log. */
 function reportLines({ devices, summary }: WaitReport): string[] {
   const inOrder = (['passed', 'skipped', 'failed'] as const).flatMap((outcome) =>
     devices.filter((device) => device.outcome === outcome),

@@ -5,7 +5,7 @@ import { distanceFromDue, percentLeft, triggerOf } from '../output/renewals.js';
 
 export interface Expectation {
   count: number;
-  /** Any but `missed` unless given. */
+  /** The verdicts that pass. Unless given, every verdict but `missed` does. */
   verdicts?: readonly Verdict[];
   newKey?: boolean;
 }
@@ -15,7 +15,7 @@ export interface Judgement {
   reason: string;
 }
 
-/** Undefined while there is more to wait for. */
+/** Whether the device has passed or failed. Undefined while there is more to wait for. */
 export function judge(
   device: DeviceView,
   renewals: readonly RenewalView[],
@@ -41,7 +41,7 @@ export function judge(
   return undefined;
 }
 
-/** A hold may yet be lifted. */
+/** A hold does not count, since it may still be released. */
 export function isRevokedForGood({ certificates, serial }: DeviceView): boolean {
   return certificates.some((each) => each.serial === serial && each.status === 'revoked');
 }
@@ -73,7 +73,7 @@ export function describeRenewal(renewal: RenewalView): string {
   return facts.filter(Boolean).join(', ');
 }
 
-/** Where a device stands, for a progress line or a timeout. */
+/** Describes the device's state, for a progress line or the reason of a timeout. */
 export function describeStanding(device: DeviceView, now: number): string {
   const { state, disabled, renewalDueAt, notAfter } = device;
   const distance = (time = '') => formatDuration(wholeSeconds(Date.parse(time) - now));

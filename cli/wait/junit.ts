@@ -4,7 +4,10 @@ import type { DeviceResult, WaitReport } from './tally.js';
 
 const SUITE = 'pkilab wait renewal';
 
-/** A test case for each device. What stopped the wait is a case too, so that CI never sees none. */
+/**
+ * One test case for each device. An error that stopped the wait is a case too, so that CI never
+ * gets an empty report.
+ */
 export function junitXml({ devices, error, startedAt, endedAt }: WaitReport): string {
   const count = (outcome: string) => devices.filter((each) => each.outcome === outcome).length;
   const errors = error === undefined ? [] : [element('error', { message: error })];

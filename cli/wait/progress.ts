@@ -12,7 +12,7 @@ const REDRAW_EVERY = SECOND;
 /** Some CI systems end a job that prints nothing for a while. */
 const REMIND_EVERY = 30 * SECOND;
 
-/** On standard error: a line for each thing that happens, and one that says how things stand. */
+/** Writes to standard error a line for each event, and a status line for the wait as a whole. */
 export class Progress {
   private readonly isLive: boolean;
   private readonly deadline: number;

@@ -9,12 +9,12 @@ import { Watch, type Target } from './watch.js';
 export interface WaitPlan {
   target: Target;
   expected: Expectation;
-  /** A time, or a duration before the start. */
+  /** Renewals count from this time on. It may also be a duration before the start of the wait. */
   since: string;
   timeout: number;
 }
 
-/** `signal` aborts at the timeout, or sooner to interrupt. */
+/** `signal` aborts at the timeout, or earlier if the user interrupts. */
 export async function waitForRenewals(
   context: Context,
   { target, expected, since, timeout }: WaitPlan,
@@ -34,7 +34,8 @@ export async function waitForRenewals(
   tally.giveUp(why);
   const devices = tally.results();
   const error = tally.isSettled ? undefined : `${why}, with no device to wait for.`;
-  // The clock is known to a round trip, and no renewal that was counted may seem to come later.
+  // Our estimate of the server's clock may be off by a round trip. The wait must not seem to have
+  // ended before a renewal that it counted.
   const counted = devices.flatMap(({ renewals }) => renewals.map(({ at }) => Date.parse(at)));
   const endedAt = counted.reduce((latest, at) => Math.max(latest, at), now());
   return {
@@ -47,7 +48,7 @@ export async function waitForRenewals(
   };
 }
 
-/** The report of a wait that could not be done. */
+/** The report for a wait that an error kept from running. */
 export function brokenReport(error: string): WaitReport {
   const now = formatTime(systemClock.now());
   return { passed: false, summary: error, error, startedAt: now, endedAt: now, devices: [] };

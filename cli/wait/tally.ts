@@ -4,10 +4,10 @@ import type { Expectation, Judgement } from './judge.js';
 
 export interface Watched {
   device: DeviceView;
-  /** Those that count, oldest first. */
+  /** The renewals that count, oldest first. */
   renewals: RenewalView[];
   judgement?: Judgement;
-  /** From the start of the wait until it was judged. */
+  /** The time from the start of the wait until the device passed or failed. */
   seconds: number;
 }
 
@@ -24,7 +24,9 @@ export interface WaitReport {
   /** What kept the wait from judging, such as a server that cannot be reached. */
   error?: string;
   startedAt: string;
-  /** By the server's clock. Give it as `--since` to count no renewal twice. */
+  /**
+   * By the server's clock. Give it as `--since` of the next wait, so that no renewal counts twice.
+   */
   endedAt: string;
   devices: DeviceResult[];
 }
@@ -48,7 +50,7 @@ export class Tally {
     return this.all.filter(({ judgement }) => !judgement);
   }
 
-  /** An authority with no device to judge has shown nothing yet. */
+  /** Whether every device has passed or failed. With no device to judge yet, the wait goes on. */
   get isSettled(): boolean {
     const judged = this.all.filter(({ judgement }) => judgement?.outcome !== 'skipped');
     return judged.length > 0 && judged.every(({ judgement }) => judgement);
@@ -58,7 +60,7 @@ export class Tally {
     return this.watched.get(name);
   }
 
-  /** Takes a fresh view of a device, and returns the renewals in it that newly count. */
+  /** Updates the device, and returns those of its renewals that had not been counted before. */
   see(device: DeviceView): RenewalView[] {
     const entry = this.watched.get(device.name) ?? { device, renewals: [], seconds: 0 };
     this.watched.set(device.name, entry);
@@ -73,7 +75,10 @@ export class Tally {
     return fresh;
   }
 
-  /** Of a whole authority, those that have been shut out are not waited for. */
+  /**
+   * Like `see`, for a wait on a whole authority. It skips a device that is already disabled or
+   * revoked when it is first seen.
+   */
   seeAmongOthers(device: DeviceView): RenewalView[] {
     const shutOut = device.disabled ? 'disabled' : isRevokedForGood(device) && 'revoked';
     if (!shutOut || this.watched.has(device.name)) return this.see(device);
@@ -87,7 +92,7 @@ export class Tally {
     entry.seconds = (this.now() - this.startedAt) / 1000;
   }
 
-  /** Fails those that are still waited for. `why` is such as "Timed out after 10m". */
+  /** Fails every device that is still waited for. `why` is a text such as "Timed out after 10m". */
   giveUp(why: string): void {
     for (const entry of this.waiting) {
       const { device, renewals } = entry;
@@ -105,7 +110,7 @@ export class Tally {
     );
   }
 
-  /** Of more renewals before the start than are wanted, the latest are the ones meant. */
+  /** If more renewals came before the start than are wanted, only the latest of them count. */
   private countable(device: DeviceView): RenewalView[] {
     const recent = this.recent(device).filter((each, _, all) => !isRepeat(each, all));
     const before = recent.filter(({ at }) => Date.parse(at) < this.startedAt);
@@ -116,7 +121,7 @@ export class Tally {
     return renewals.filter(({ at }) => Date.parse(at) > this.since);
   }
 
-  /** Why a device that has asked often enough has still not passed. */
+  /** Explains why a device that has renewed often enough has still not passed. */
   private repeats(device: DeviceView): string {
     const repeat = this.recent(device).findLast((each, _, all) => isRepeat(each, all));
     if (!repeat) return '';
@@ -124,7 +129,7 @@ export class Tally {
   }
 }
 
-/** Renewing the same certificate again shows that the renewal before did not reach its end. */
+/** A second renewal of the same certificate shows that the device did not complete the first. */
 function isRepeat(renewal: RenewalView, all: readonly RenewalView[]): boolean {
   return all.find(({ previousSerial }) => previousSerial === renewal.previousSerial) !== renewal;
 }

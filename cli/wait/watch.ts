@@ -9,7 +9,7 @@ import { readPages } from '../remote/list-verb.js';
 import type { Progress } from './progress.js';
 import type { Tally } from './tally.js';
 
-/** After these a device is read again. Its own record is what is judged, never the event. */
+/** These events cause the device to be read again. Its record is judged, and never the event. */
 const TURNING_POINTS: readonly EventView['type'][] = [
   'issued',
   'renewed',
@@ -20,11 +20,11 @@ const TURNING_POINTS: readonly EventView['type'][] = [
 const RETRY_PAUSE = 500;
 const LAST_LOOK = 10 * SECOND;
 
-/** Devices by name, or all of an authority's, those that appear meanwhile too. */
+/** The devices with these names, or all of an authority's, including any added during the wait. */
 export type Target = { names: readonly string[] } | { authority: string };
 
 export class Watch {
-  /** Whether the server was gone when it was last tried. */
+  /** Whether the last attempt to reach the server failed. */
   isCutOff = false;
 
   constructor(
@@ -34,9 +34,9 @@ export class Watch {
     private readonly progress: Progress,
   ) {}
 
-  /** Until every device is judged, or the signal says to stop. */
+  /** Runs until every device has passed or failed, or the signal aborts. */
   async run(signal: AbortSignal): Promise<void> {
-    // The place in the stream is taken before the devices are read, so no renewal falls between.
+    // Note the position in the stream before reading the devices, so that no renewal is missed.
     const [newest] = (await this.context.api.listEvents({ pageSize: 1 })).events;
     await this.readAll();
     this.progress.begin();
@@ -52,7 +52,7 @@ export class Watch {
     for await (const event of events) {
       await this.despiteOutages(() => this.consider(event, signal), signal);
       if (!this.tally.isSettled) continue;
-      // A device may have joined whose first event is still on its way.
+      // A new device may have enrolled whose first event has not arrived yet.
       await this.despiteOutages(() => this.readAll(signal), signal);
       if (this.tally.isSettled) return;
     }
@@ -83,7 +83,8 @@ export class Watch {
     }
     for (const device of (await this.list(this.target, signal)).rows) {
       if (this.tally.find(device.name)?.judgement) continue;
-      // A list has only the last few renewals of each, and those of one certificate count once.
+      // A list has only each device's last few renewals, and repeats for one certificate count
+      // once.
       const isPartial = device.renewalCount > device.renewals.length;
       const renewed = new Set(device.renewals.map(({ previousSerial }) => previousSerial));
       const needsMore = isPartial && this.tally.expected.count > renewed.size;
@@ -112,7 +113,7 @@ export class Watch {
     for (const renewal of fresh) this.progress.renewal(device.name, renewal);
   }
 
-  /** A renewal of the last moment may not have reached the stream. */
+  /** Reads the devices once more, since a last-moment renewal may not have reached the stream. */
   private async lookOnceMore(): Promise<void> {
     try {
       await this.readAll(AbortSignal.timeout(LAST_LOOK));

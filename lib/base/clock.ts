@@ -14,7 +14,7 @@ export function wholeSeconds(time: Date): Date {
   return new Date(Math.floor(time.getTime() / 1000) * 1000);
 }
 
-/** RFC 3339, without a fraction where it is zero. */
+/** Formats a time as RFC 3339, leaving out the fraction of a second if it is zero. */
 export function formatTime(time: Date): string {
   return time.toISOString().replace('.000Z', 'Z');
 }

@@ -22,7 +22,7 @@ export function isDuration(text: string): boolean {
   return text !== '' && text.length <= 40 && text.replace(TERM, '') === '' && sum(text) <= LONGEST;
 }
 
-/** Milliseconds of `90s`, `12h`, `1h30m`, `30d` or `10y`. A year is 365 days. */
+/** Parses a duration such as `90s`, `1h30m`, `30d` or `10y` into milliseconds. A year is 365 days. */
 export function parseDuration(text: string): number {
   if (!isDuration(text)) {
     throw new PkilabError('invalidArgument', `"${text}" is not a duration.`, {
@@ -40,7 +40,7 @@ function sum(text: string): number {
   return Math.round(total);
 }
 
-/** For people: the two largest units, such as `3d4h` or `1m30s`. */
+/** Formats a duration for people, with only its two largest units, such as `3d4h` or `1m30s`. */
 export function formatDuration(milliseconds: number): string {
   let rest = Math.round(Math.abs(milliseconds));
   if (rest < SECOND) return rest === 0 ? '0s' : `${rest}ms`;

@@ -108,7 +108,7 @@ export class PkilabError extends Error {
     this.device = details.device;
   }
 
-  /** The same error with what a caller further out knows. */
+  /** A copy of this error, with details that only a caller further out knows. */
   with(details: ErrorDetails): PkilabError {
     const { hint, layer, device, cause } = this;
     return new PkilabError(this.code, this.message, { hint, layer, device, cause, ...details });
@@ -119,7 +119,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Anything that was thrown, as the one error type. What we did not foresee is `internal`. */
+/** Converts anything that was thrown into a PkilabError. An unforeseen error becomes `internal`. */
 export function toPkilabError(error: unknown): PkilabError {
   if (error instanceof PkilabError) return error;
   const condition = databaseCondition(error);
@@ -135,7 +135,7 @@ export function toPkilabError(error: unknown): PkilabError {
   });
 }
 
-/** Cause and fix on one line. */
+/** The cause and the fix, on one line. */
 export function explain(error: Pick<PkilabError, 'message' | 'hint'>): string {
   return error.hint ? `${error.message} ${error.hint}` : error.message;
 }

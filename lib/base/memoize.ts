@@ -1,6 +1,9 @@
 const MOST_REMEMBERED = 1000;
 
-/** For a pure function of short texts that recur. Senders choose them, so it forgets when full. */
+/**
+ * Caches a pure function of short texts that recur. Senders choose those texts, so the cache is
+ * bounded: it forgets when it is full.
+ */
 export function memoize<Result>(compute: (text: string) => Result): (text: string) => Result {
   const remembered = new Map<string, Result>();
   return (text) => {

@@ -1,5 +1,5 @@
-// Tells a database that is away from a query that is wrong. The driver's errors are known by the
-// query that they name, so that a process without a database need not load the driver.
+// Tells an unavailable database from a wrong query. A driver error is recognized by the query that
+// it carries and not by its class, so a process without a database need not load the driver.
 
 const UNREACHABLE = 'cannot be reached';
 const SILENT = 'does not answer in time';
@@ -7,7 +7,7 @@ const SILENT = 'does not answer in time';
 export const READ_ONLY_STATE = '25006';
 export const DISK_FULL_STATE = '53100';
 
-/** By the start of the driver's own code, or of a SQLSTATE. The first match counts. */
+/** Each prefix is matched against the driver's own code or the SQLSTATE. The first match counts. */
 const FAILURES: [prefix: string, condition: string][] = [
   ['CONNECTION_', UNREACHABLE],
   ['ECONNRESET', UNREACHABLE],
@@ -29,12 +29,12 @@ const FAILURES: [prefix: string, condition: string][] = [
   ['40', 'gave up on a transaction that collided with another'],
 ];
 
-/** What is the matter with the database, such as "is read-only". Undefined for any other error. */
+/** What is wrong with the database, such as "is read-only". Undefined for any other error. */
 export function databaseCondition(error: unknown): string | undefined {
   if (!(error instanceof Error && 'query' in error)) return undefined;
   const { code = '', syscall } = error as NodeJS.ErrnoException;
   if (syscall || error instanceof AggregateError) return UNREACHABLE;
-  // Postgres ends the session over these: it is refusing connections, whatever the reason.
+  // A severity above ERROR ends the session, so Postgres is refusing connections for some reason.
   const isFatal = 'severity' in error && error.severity !== 'ERROR';
   const known = FAILURES.find(([prefix]) => code.startsWith(prefix))?.[1];
   return known ?? (isFatal ? 'refuses connections' : undefined);

@@ -1,6 +1,6 @@
 /**
- * Undefined unless it is an http or https URL. Not by `URL.canParse`: once Node 20 has optimized a
- * call of that, it refuses letters such as ü.
+ * Returns undefined unless the text is an http or https URL. It avoids `URL.canParse`, which
+ * wrongly refuses letters such as ü once Node 20 has optimized the call.
  */
 export function parseHttpUrl(text: string): URL | undefined {
   try {

@@ -6,7 +6,7 @@ import { OPERATIONS, type WireOperation } from '../wire/operations.js';
 /** One way to carry calls to the CA. */
 export interface Binding {
   call(operation: WireOperation, request: unknown, options: CallOptions): Promise<Message>;
-  /** Begins when it is first read, and ends quietly when the signal aborts. */
+  /** The stream starts when it is first read, and ends without an error when the signal aborts. */
   stream(operation: WireOperation, request: unknown, options: CallOptions): AsyncIterable<Message>;
 }
 

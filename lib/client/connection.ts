@@ -5,9 +5,9 @@ import { isLoopback } from '../runtime/loopback.js';
 /** What the REST and gRPC clients both take. */
 export interface ConnectionOptions {
   token: string;
-  /** The PEM file of the CA that the server's TLS certificate is from, in place of Node's roots. */
+  /** The PEM file of the CA that issued the server's TLS certificate. It replaces Node's roots. */
   serverCaFile?: string;
-  /** Send the token without TLS even off loopback, as through a tunnel. */
+  /** Allows sending the token without TLS to an address other than loopback, as through a tunnel. */
   allowPlaintext?: boolean;
 }
 
@@ -49,7 +49,7 @@ export function readServerCa({ serverCaFile }: ConnectionOptions): Buffer | unde
 export interface GrpcClientOptions extends ConnectionOptions {
   /** `host:port` */
   address: string;
-  /** Unless given: TLS with a `serverCaFile`, and off loopback unless plaintext is allowed. */
+  /** By default TLS is on with a `serverCaFile`, and outside loopback unless plaintext is allowed. */
   tls?: boolean;
   /** Milliseconds after which a call fails as unavailable. */
   deadline?: number;

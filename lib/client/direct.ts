@@ -3,7 +3,7 @@ import type { Call } from '../contract/operation.js';
 import { dispatch, dispatchStream } from '../wire/dispatch.js';
 import { clientOver } from './binding.js';
 
-/** Calls a CA in the same process, with the roles, checks and errors of the wire. */
+/** Calls a CA in the same process, with the same roles, checks and errors as over the network. */
 export function directClient(handlers: CaHandlers, caller: Call): CaClient {
   return clientOver({
     call: (operation, request, options) =>

@@ -26,7 +26,7 @@ import {
   type GrpcClientOptions,
 } from './connection.js';
 
-/** A device is waiting on a front end's call; an operator's may be a large import. */
+/** A front end's call is short, as a device waits on it. An operator's may be a large import. */
 const DEADLINES = { frontEnd: 10 * SECOND, operator: 2 * MINUTE };
 
 const CHANNEL_OPTIONS = {
@@ -109,7 +109,7 @@ export class GrpcBinding implements Binding {
     this.client?.close();
   }
 
-  /** Validated here, since protobuf would silently drop an unknown field. */
+  /** Validates the request before sending it, since protobuf would silently drop an unknown field. */
   private prepare(operation: WireOperation, request: unknown) {
     const codec = codecFor(operation);
     const bytes = codec.request.encode(validateRequest(operation.request, request));
@@ -118,7 +118,7 @@ export class GrpcBinding implements Binding {
     return { codec, bytes, metadata };
   }
 
-  /** A failed channel is replaced rather than left to back off, so the CA's return shows at once. */
+  /** Replaces a failed channel instead of letting it back off, to reach a restarted CA at once. */
   private connected(): Client {
     if (this.closed) throw new PkilabError('unavailable', 'The gRPC client has been closed.');
     const state = this.client?.getChannel().getConnectivityState(false);
@@ -164,7 +164,7 @@ function transportError(address: string, cause: ServiceError): PkilabError {
   });
 }
 
-/** grpc-js wraps the cause in words about its own workings. */
+/** Extracts the cause, which grpc-js wraps in text about its own internals. */
 function lastReason(details: string): string {
   return details
     .replace(/^No connection established\. Last error: (Error: )?/, '')

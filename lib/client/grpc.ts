@@ -7,7 +7,7 @@ export type GrpcClient = CaClient & {
   close(): Promise<void>;
 };
 
-/** Loads gRPC and connects on first use, and connects again by itself. */
+/** Loads gRPC and connects on first use. It reconnects by itself. */
 export function grpcClient(options: GrpcClientOptions): GrpcClient {
   let loading: Promise<GrpcBinding> | undefined;
   const binding = () =>

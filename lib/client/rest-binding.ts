@@ -1,4 +1,4 @@
-// The REST client without its transport, and so without any of Node's modules.
+// The REST client without its HTTP transport, so that it needs none of Node's modules.
 import { PkilabError } from '../base/errors.js';
 import type { CallOptions } from '../contract/operation.js';
 import { isMessage, type Message } from '../wire/fields.js';
@@ -11,7 +11,7 @@ import { readServerSentEvents } from './server-sent-events.js';
 
 export interface HttpRequest {
   method: string;
-  /** With its query. */
+  /** The path, including the query string. */
   path: string;
   json?: string;
   signal?: AbortSignal;
@@ -23,7 +23,7 @@ export interface HttpResponse {
   body: AsyncIterable<Uint8Array>;
 }
 
-/** Adds the server and the token. Its failures, and those of the body, are PkilabErrors. */
+/** Sends a request to the server with the token. It and the reply's body fail with PkilabErrors. */
 export type HttpTransport = (request: HttpRequest) => Promise<HttpResponse>;
 
 export function restBinding(server: string, transport: HttpTransport): Binding {
@@ -72,7 +72,7 @@ function httpRequestFor(operation: WireOperation, request: unknown): HttpRequest
   return { method, path: query ? `${path}?${query}` : path };
 }
 
-/** An empty or dotted segment would be normalized away, and name another call. */
+/** An empty segment, `.` or `..` would be normalized away, and the URL would name another call. */
 function pathSegment(name: string, value: unknown): string {
   const text = String(value);
   if (value !== undefined && !/^\.{0,2}$|\p{Cs}/u.test(text)) return encodeURIComponent(text);

@@ -20,7 +20,7 @@ export interface RestClientOptions extends ConnectionOptions {
   server: string;
 }
 
-/** Longer than any call takes, and than the gap between a stream's heartbeats. */
+/** This is longer than any call takes, and longer than the gap between a stream's heartbeats. */
 const LONGEST_SILENCE = 2 * MINUTE;
 
 export function restClient(options: RestClientOptions): CaClient {
@@ -57,7 +57,8 @@ function nodeTransport(server: URL, options: RestClientOptions): HttpTransport {
         path: prefix + path,
         headers: { authorization: bearer(options.token), 'content-type': 'application/json' },
         ca: secure ? readServerCa(options) : undefined,
-        // A kept connection may have died with its server, and a POST cannot safely be sent again.
+        // Connections are not reused: one may have died with its server, and a POST is not safe to
+        // resend.
         agent: false,
         timeout: LONGEST_SILENCE,
         signal,

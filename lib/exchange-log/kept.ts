@@ -5,6 +5,6 @@ export interface KeptExchange {
   exchange: Exchange;
   at: Date;
   milliseconds: number;
-  /** How many more of its kind it stands for. */
+  /** How many similar exchanges were left out of the log, and are counted by this one. */
   skipped: number;
 }

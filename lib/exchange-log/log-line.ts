@@ -6,7 +6,7 @@ import type { KeptExchange } from './kept.js';
 import { describeParty } from './party.js';
 import { storable } from './storable.js';
 
-/** One line: who, what and the outcome; then the fault, any warnings, and what was sampled out. */
+/** Logs who asked, for what and with what outcome, then any fault, warnings and skipped count. */
 export function logExchange(log: Logger, { exchange, milliseconds, skipped }: KeptExchange): void {
   const { protocol, operation, request, authority, device, outcome, error, fault } = exchange;
   const who = describeParty({ protocol, device, source: request.source });

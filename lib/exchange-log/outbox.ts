@@ -7,7 +7,7 @@ import type { Logger } from '../runtime/log.js';
 import type { KeptExchange } from './kept.js';
 import { MOST_RAW_BYTES, toRecord } from './record.js';
 
-/** For each budget. */
+/** The most exchanges of each budget that may wait in the queue. */
 export const MOST_WAITING = 2000;
 const MOST_WAITING_BYTES = 8_000_000;
 
@@ -21,7 +21,7 @@ const BATCH_BYTES = 1_000_000;
 class Room {
   count = 0;
   bytes = 0;
-  /** Exchanges that found it full. The next to get in stands for them. */
+  /** How many exchanges found it full. They are added to `skipped` of the next one that fits. */
   turnedAway = 0;
 }
 
@@ -41,7 +41,7 @@ export class Outbox {
   /** Never rejects. What could not be sent stays for the next try. */
   readonly flush = coalesce(() => this.sendAll());
 
-  /** False where there is no room for it. */
+  /** Returns false if the queue has no room for the exchange. */
   add(kept: KeptExchange): boolean {
     const room = this.roomOf(kept);
     if (room.count >= MOST_WAITING || room.bytes >= MOST_WAITING_BYTES) {
@@ -107,7 +107,7 @@ export class Outbox {
     return { exchanges, taken };
   }
 
-  /** False where the batch is worth another try. */
+  /** Returns false if the batch was not stored and should be sent again. */
   private async send(exchanges: NewExchange[]): Promise<boolean> {
     try {
       await this.ca.recordExchanges({ exchanges }, { signal: AbortSignal.timeout(SEND_TIMEOUT) });
@@ -126,7 +126,7 @@ export class Outbox {
   }
 }
 
-/** A large reply is a CRL, which all its downloads share. */
+/** The memory that an exchange holds. A large reply is capped: it is a CRL that downloads share. */
 function weightOf({ exchange: { request, answer } }: KeptExchange): number {
   const replySize = answer === 'drop' ? 0 : Math.min(answer.body.length, MOST_RAW_BYTES);
   return request.path.length + request.query.length + request.body.length + replySize;

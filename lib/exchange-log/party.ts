@@ -3,7 +3,7 @@ import { EXCHANGE_PROTOCOLS } from '../protocols/index.js';
 
 type Party = Pick<ExchangeSummary, 'protocol' | 'source' | 'device'>;
 
-/** Who sent it. In OCSP the device holds the certificate asked about, and a peer does the asking. */
+/** Names the sender. An OCSP request comes from a peer, and is only about the device. */
 export function describeParty({ protocol, source, device }: Party): string {
   if (!device) return source;
   const isAboutDevice = EXCHANGE_PROTOCOLS[protocol].device === 'subject';

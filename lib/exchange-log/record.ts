@@ -13,7 +13,7 @@ const MOST_LINES = 100;
 const LONGEST_NAME = 200;
 const LONGEST_VALUE = 1000;
 
-/** An exchange as it is stored: decoded, bounded, and with nothing secret. */
+/** Converts an exchange to its stored form: decoded, limited in size, and without secrets. */
 export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange): NewExchange {
   const { protocol, outcome, answer, error, authority, device, fault } = exchange;
   const decoded = decode(exchange);

@@ -10,7 +10,7 @@ import { Outbox } from './outbox.js';
 import { Sampler } from './sampler.js';
 
 export interface ExchangeRecorderOptions {
-  /** With the service role. */
+  /** A client whose role may record the exchanges of these front ends. */
   ca: Pick<CaClient, 'recordExchanges'>;
   log: Logger;
   clock: Clock;
@@ -18,7 +18,7 @@ export interface ExchangeRecorderOptions {
 }
 
 export interface RunningExchangeRecorder extends ExchangeRecorder {
-  /** Resolves once all that was recorded has been offered to the CA. */
+  /** Resolves once an attempt has been made to send everything recorded so far to the CA. */
   flush(): Promise<void>;
   /** Flushes and stops. Call it after the front ends have stopped, and before the CA does. */
   close(): Promise<void>;

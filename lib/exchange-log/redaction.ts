@@ -1,5 +1,5 @@
-// What of a request may be kept. Only what is known to be harmless is: a misdirected client may
-// put a password anywhere.
+// Decides which parts of a request may be stored. Only parts that are known to be harmless are,
+// because a misconfigured client may put a password anywhere.
 import { unescape } from 'node:querystring';
 import type { DecodedField, Exchange } from '../front-end/exchange.js';
 import type { DeviceRequest } from '../front-end/http.js';
@@ -44,7 +44,7 @@ export function harmlessTarget({
 
 export const SECRET_INSIDE = 'The bytes could give a secret away.';
 
-/** Why a request's bytes must not be kept, if they must not. */
+/** The reason not to store a request's bytes, or undefined if they may be stored. */
 export function reasonToWithhold(exchange: Exchange, message: Buffer): string | undefined {
   if (exchange.withholdBytes) return SECRET_INSIDE;
   const der = message[0] === SEQUENCE ? message : fromBase64(message);
@@ -59,7 +59,10 @@ function fromBase64(text: Buffer): Buffer {
   return Buffer.from(unescape(text.toString('latin1')).replaceAll(' ', '+'), 'base64');
 }
 
-/** CMS opens with an OID, CMP and OCSP with a SEQUENCE; private keys and PKCS#12 do not. */
+/**
+ * The first element inside is an OID in CMS, and a SEQUENCE in CMP and OCSP. In a private key or
+ * PKCS#12 it is neither.
+ */
 function beginsLikeProtocolMessage(der: Buffer): boolean {
   const [tag, length = 0] = der;
   const isLongForm = length >= 0x80;

@@ -1,18 +1,18 @@
 import type { Exchange } from '../front-end/exchange.js';
 import { EXCHANGE_PROTOCOL_NAMES, type ExchangeProtocol } from '../protocols/index.js';
 
-/** So many of one kind are kept in a row, and after that so many each second. */
+/** Of each kind of exchange, BURST are kept in a row, and after that PER_SECOND each second. */
 export const BURST = 200;
 export const PER_SECOND = 10;
 
 type Keep = (exchange: Exchange, milliseconds: number, skipped: number) => void;
 
-/** The allowance of one kind of exchange. */
+/** Counts how many more may be kept of one kind: one protocol's failures, or its other exchanges. */
 class Lane {
   allowance = BURST;
-  /** The addresses that have had a failure kept past the allowance, this second. */
+  /** The addresses that had a failure kept in this second although the allowance was used up. */
   readonly heardFrom = new Set<string>();
-  /** The latest that was passed over. It is kept after all, to stand for the others. */
+  /** The latest exchange that was skipped. It is stored after all, with the count of the others. */
   sample: Exchange | undefined;
   sampleMilliseconds = 0;
   passedOver = 0;
@@ -22,7 +22,7 @@ class Lane {
       this.allowance--;
       return true;
     }
-    // One address's flood must not hide why another's request failed.
+    // A flood from one address must not hide why a request from another address failed.
     if (outcome !== 'failed' || this.heardFrom.size >= PER_SECOND) return false;
     if (this.heardFrom.has(request.source)) return false;
     this.heardFrom.add(request.source);
@@ -32,7 +32,7 @@ class Lane {
 
 const lanes = () => ({ served: new Lane(), failed: new Lane() });
 
-/** Decides which exchanges are kept. Passing one over allocates nothing. */
+/** Decides which exchanges are kept. Skipping one allocates no memory. */
 export class Sampler {
   private readonly lanes = Object.fromEntries(
     EXCHANGE_PROTOCOL_NAMES.map((protocol) => [protocol, lanes()]),
@@ -56,7 +56,7 @@ export class Sampler {
     return lane.passedOver > 1 ? 'oneLeftOut' : 'noneLeftOut';
   }
 
-  /** Accounts for all that were passed over, so that kept and skipped add up to all. */
+  /** Stores each lane's sample, so that the kept and the skipped exchanges add up to the total. */
   keepSamples(): void {
     for (const lane of this.allLanes) {
       if (lane.sample) this.keep(lane.sample, lane.sampleMilliseconds, lane.passedOver - 1);

@@ -1,6 +1,6 @@
 const LONGEST = 4000;
 
-/** Any text as the contract and Postgres take it: bounded, with no NUL or half a surrogate pair. */
+/** Makes text fit for the contract and Postgres: not too long, with no NUL or lone surrogate. */
 export function storable(text: string, longest = LONGEST): string {
   const spelled = text.replaceAll('\0', '\\0');
   const cut = spelled.length > longest ? `${spelled.slice(0, longest)}…` : spelled;

@@ -24,20 +24,20 @@ const DRAIN_TIME = 3 * SECOND;
 
 export interface DeviceServices {
   frontEnds: readonly FrontEnd[];
-  /** What they serve, for the reply to an unknown path. */
+  /** The paths that the front ends serve, to list in the reply to an unknown path. */
   paths: readonly string[];
   exchanges: ExchangeRecorder;
   /** Rejects, with the reason, while the process cannot serve. */
   checkReady(): Promise<void>;
 }
 
-/** The HTTP shell that SCEP, CMP and OCSP share. It listens first, and is given them later. */
+/** The HTTP server that SCEP, CMP and OCSP share. It listens first, and gets its front ends later. */
 export class DeviceServer {
   private readonly http: Server;
   private readonly limits: DeviceLimits;
   private services: DeviceServices | undefined;
   private requestsInHand = 0;
-  /** Refused while still sending, so what else goes wrong with them needs no second reply. */
+  /** Sockets that were refused while still sending. A later error on one needs no second reply. */
   private readonly refusedEarly = new WeakSet<object>();
 
   constructor(
@@ -72,7 +72,7 @@ export class DeviceServer {
     this.services = services;
   }
 
-  /** Takes no more connections, and gives the requests in hand a moment to finish. */
+  /** Stops taking connections, and gives the requests in progress a moment to finish. */
   async close(): Promise<void> {
     const deadline = setTimeout(() => this.http.closeAllConnections(), DRAIN_TIME);
     await new Promise((resolve) => this.http.close(resolve));
@@ -161,7 +161,7 @@ export class DeviceServer {
     response.end(answer.body);
   }
 
-  /** Node discards the rest of the body. Closing on it instead could destroy the reply unread. */
+  /** Lets Node discard the rest of the body. Closing now could lose the reply before it is read. */
   private refuseBody(request: DeviceRequest, response: ServerResponse): void {
     this.refusedEarly.add(response.req.socket);
     this.send(response, this.refuse(request, refusals.bodyTooLarge(this.limits)));

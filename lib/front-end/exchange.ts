@@ -6,26 +6,26 @@ import type { DeviceAnswer, DeviceRequest } from './http.js';
 /** One line of an exchange's decoded view. */
 export type DecodedField = readonly [label: string, value: string];
 
-/** What a front end tells of one request and its reply. No part of it may hold a secret. */
+/** What a front end reports about one request and its reply. No part of it may hold a secret. */
 export interface Exchange {
   protocol: ExchangeProtocol;
   /**
-   * The share of the log's space that it counts against. `enrollments` is never sampled, so it is
-   * only for what succeeded and needed a secret or a certificate.
+   * The share of the log's space that it counts against. Every exchange in `enrollments` is kept,
+   * however many come, so use it only for successes that needed a secret or a certificate.
    */
   budget: Budget;
   /** Such as PKCSReq, kur, status or download. */
   operation: string;
   request: DeviceRequest;
-  /** The protocol message that the front end read, where that is not the request's body. */
+  /** The protocol message that the front end read, if it did not come as the request's body. */
   requestBytes?: Buffer;
-  /** The query without anything that could be a secret. Unless given, none of it is shown. */
+  /** The query string without anything that could be a secret. If absent, no query is shown. */
   harmlessQuery?: string;
   answer: DeviceAnswer;
   /** `performance.now()` on arrival. */
   startedAt: number;
   outcome: 'ok' | 'pending' | 'failed';
-  /** Such as "issued 4f09ab to CN=gw1". A failure is told by `error`. */
+  /** The result, such as "issued 4f09ab to CN=gw1". For a failure, set `error` instead. */
   summary?: string;
   error?: PkilabError;
   authority?: string;
@@ -37,7 +37,7 @@ export interface Exchange {
   fault?: string;
   /** The raw request or reply would give a secret away, so only the decoded view is kept. */
   withholdBytes?: boolean;
-  /** Called only for an exchange that is kept, so that one sampled out costs nothing. */
+  /** Called only if the exchange is kept, so that a skipped one costs no decoding. */
   decode?: () => { request: DecodedField[]; reply: DecodedField[] };
 }
 

@@ -6,7 +6,7 @@ import type { DeviceAnswer, DeviceRequest } from './http.js';
 
 /** One protocol service on the device port. */
 export interface FrontEnd {
-  /** Undefined, at once or later, means that the path is not this front end's. */
+  /** Returns undefined, or resolves to it, if the path does not belong to this front end. */
   handle(request: DeviceRequest): Promise<DeviceAnswer | undefined> | undefined;
   /** Rejects, with the reason, while it cannot serve. */
   checkReady(): Promise<void>;
@@ -14,7 +14,7 @@ export interface FrontEnd {
 }
 
 export interface FrontEndContext {
-  /** A direct call in one process and gRPC when apart, with the service role either way. */
+  /** Calls the CA with a front end's role: directly in the same process, and otherwise by gRPC. */
   ca: CaClient;
   clock: Clock;
   log: Logger;

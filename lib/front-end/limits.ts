@@ -7,13 +7,13 @@ export const DEVICE_LIMITS = {
   /** The URL and the headers together. */
   headerBytes: 64 * KIB,
   bodyBytes: 256 * KIB,
-  /** For a connection to send its headers, and then its whole request. */
+  /** How long a connection may take to send its headers, and to send its whole request. */
   headerTime: 10 * SECOND,
   requestTime: 30 * SECOND,
-  /** Between the requests of one connection. Longer than the 60 s of common load balancers. */
+  /** How long a connection may idle between requests. Common load balancers wait only 60 s. */
   idleTime: 65 * SECOND,
   connections: 4096,
-  /** Requests that have arrived whole and are not yet answered. */
+  /** The most requests that may have arrived whole and still await their answer. */
   requestsInHand: 1024,
 };
 

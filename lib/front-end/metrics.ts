@@ -7,7 +7,7 @@ export interface Metrics {
   registry: Registry;
   /** Cheap enough for every OCSP answer. */
   countExchange(exchange: CountedExchange): void;
-  /** An exchange that was answered, but sampled out of the exchange log or dropped from it. */
+  /** Counts an exchange that was answered, but was skipped or dropped by the exchange log. */
   countUnrecorded(): void;
   /** `outcome` is ok or an error code. */
   countApiCall(wire: 'rest' | 'grpc', operation: string, outcome: string): void;
@@ -63,7 +63,10 @@ export function createMetrics(): Metrics {
   };
 }
 
-/** The text for a scrape. Node's own metrics begin with the first, so an unwatched lab pays nothing. */
+/**
+ * Renders the metrics for a scrape. Node's own are collected only from the first scrape on, so they
+ * cost nothing in a lab that nobody monitors.
+ */
 export async function renderMetrics({ registry }: Metrics): Promise<string> {
   if (!processRegistry) {
     processRegistry = new Registry();
@@ -73,7 +76,7 @@ export async function renderMetrics({ registry }: Metrics): Promise<string> {
   return parts.join('\n');
 }
 
-/** Plain numbers that a scrape reads, since prom-client hashes its labels on every increment. */
+/** Counts in plain numbers, which a scrape reads. prom-client would hash labels at each increment. */
 function exchangeTallies(registry: Registry): (protocol: string, outcome: string) => Tally {
   const byProtocol = new Map<string, Map<string, Tally>>();
 

@@ -42,7 +42,7 @@ const TLS_HANDSHAKE = 0x16;
 
 export type ParserError = NodeJS.ErrnoException & { rawPacket?: Buffer; reason?: string };
 
-/** For what Node's HTTP parser gave up on. Undefined if the peer has merely gone. */
+/** The refusal for a request that Node could not parse. Undefined if the peer merely disconnected. */
 export function unreadable(error: ParserError, limits: DeviceLimits): Refusal | undefined {
   if (error.code === 'HPE_HEADER_OVERFLOW') {
     const message = `The URL and headers are over the limit of ${limits.headerBytes / KIB} KiB.`;

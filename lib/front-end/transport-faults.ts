@@ -5,7 +5,7 @@ import { parseDuration } from '../base/duration.js';
 import type { FaultView } from '../contract/faults.js';
 import { textReply, type DeviceAnswer, type DeviceReply } from './http.js';
 
-/** Waits out a delay. Returns an answer if the fault keeps the request from being handled at all. */
+/** Waits out a delay fault. If the fault stops the request from being handled, returns its answer. */
 export async function interruptionBy(
   fault: FaultView | undefined,
 ): Promise<DeviceAnswer | undefined> {
@@ -19,7 +19,7 @@ export async function interruptionBy(
   return undefined;
 }
 
-/** The reply, unless the fault is to lose it now that the request has been handled. */
+/** Returns the reply, unless the fault is to drop the connection after handling the request. */
 export function unlessLost(reply: DeviceReply, fault: FaultView | undefined): DeviceAnswer {
   return fault?.kind === 'drop-reply' ? 'drop' : reply;
 }

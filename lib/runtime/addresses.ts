@@ -28,10 +28,10 @@ export function lanAddress(interfaces = networkInterfaces()): string {
 }
 
 export interface Endpoint {
-  /** Undefined is every address, IPv4 and IPv6. */
+  /** Undefined means every address, IPv4 and IPv6. */
   host: string | undefined;
   port: number;
-  /** The flags that set the two, for the hint. */
+  /** The flags that set the host and the port, for the hint of an error. */
   flags: { host: string; port: string };
 }
 

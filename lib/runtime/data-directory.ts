@@ -10,7 +10,7 @@ export const DATA_FILES = {
   serverCa: 'server-ca.pem',
 } as const;
 
-/** What a running server leaves in its data directory, for other commands to find it by. */
+/** What a running server writes into its data directory, so that other commands can find it. */
 export interface LocalServer {
   pid: number;
   /** Where devices reach it. */
@@ -19,11 +19,11 @@ export interface LocalServer {
   grpcAddress: string;
   /** The certificate to trust for the admin side, where that uses TLS. */
   serverCaFile?: string;
-  /** Of the embedded Postgres only: an external one's may hold a password. */
+  /** Set only for the embedded Postgres, because the URL of an external one may hold a password. */
   databaseUrl?: string;
 }
 
-/** The one given, else `PKILAB_DATA_DIR`, else `pkilab` in the XDG data home. */
+/** The directory given, or else `PKILAB_DATA_DIR`, or else `pkilab` in the XDG data home. */
 export function dataDirectory(given?: string, env: NodeJS.ProcessEnv = process.env): string {
   const chosen = given ?? env.PKILAB_DATA_DIR;
   if (chosen) return resolve(chosen);

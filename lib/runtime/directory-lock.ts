@@ -1,5 +1,5 @@
-// A server holds its data directory by listening on a socket in it. Unlike a process id in a file,
-// that ends with the process however it dies, and means the same in every container.
+// A server locks its data directory by listening on a socket in it. Unlike a process id in a file,
+// this lock ends with the process however it dies, and works across containers.
 import { randomBytes, randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
@@ -49,12 +49,15 @@ export async function lockDirectory(directory: string): Promise<() => void> {
   }
 }
 
-/** So that a start which was refused leaves no trace. */
+/** A start that was refused should leave no empty folder behind. */
 function removeIfEmpty(folder: string): void {
   if (existsSync(folder) && readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
-/** Each claimant listens first and looks second, so of two at once at least one sees the other. */
+/**
+ * Each server listens first and then looks for others. If two start at once, at least one therefore
+ * sees the other.
+ */
 async function tryLock(runDirectory: string): Promise<(() => void) | undefined> {
   const run = shortPath(runDirectory);
   const ours = join(run.path, `server-${randomBytes(4).toString('hex')}.lock`);

@@ -24,7 +24,7 @@ export function createLogger({ format, clock, write }: LoggerOptions): Logger {
   return { info: at('info'), warn: at('warn'), error: at('error') };
 }
 
-/** Spells out control and direction characters, so that a device's text cannot forge a line. */
+/** Escapes control and text-direction characters, so that a device cannot forge a line of the log. */
 export function printable(text: string): string {
   return text.replace(
     /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,

@@ -32,14 +32,14 @@ export function syncDirectory(path: string): void {
   }
 }
 
-/** In whichever encoding an editor saved it, and without the byte order mark. */
+/** Reads text in whichever encoding an editor saved it, and drops the byte order mark. */
 export function readText(path: string): string {
   const bytes = readFileSync(path);
   const encoding = UTF_16_MARKS.get(bytes.toString('hex', 0, 2)) ?? 'utf-8';
   return new TextDecoder(encoding).decode(bytes);
 }
 
-/** Trimmed. */
+/** The file's text without surrounding white space, or undefined if there is no such file. */
 export function readTextIfThere(path: string): string | undefined {
   try {
     return readText(path).trim();

@@ -11,12 +11,12 @@ export interface ShortPath {
 }
 
 /**
- * A name for a directory that can stand in a socket address, a URL and a search path: its own
- * where that will do, else a private symbolic link to it.
+ * A path to the directory that is short and plain enough for a socket address, a URL and a search
+ * path. It is the directory's own path if that will do, and otherwise a private symbolic link.
  */
 export function shortPath(directory: string): ShortPath {
   if (PLAIN_AND_SHORT.test(directory)) return { path: directory, release: () => undefined };
-  // Not TMPDIR, which may be as awkward as the directory itself.
+  // TMPDIR is not used, since it may be as long or as oddly named as the directory itself.
   const holder = mkdtempSync('/tmp/pkilab-');
   const path = join(holder, 'run');
   symlinkSync(directory, path);

@@ -6,7 +6,7 @@ export function unescapePath(path: string): string {
   );
 }
 
-/** Equal for two paths that IIS takes for the same, since that is where extra paths come from. */
+/** Normalizes a path as IIS compares them, because extra paths imitate those of IIS servers. */
 export function canonicalPath(path: string): string {
   const segments = unescapePath(path).toLowerCase().split('/');
   return `/${segments.filter((segment) => segment !== '').join('/')}`;

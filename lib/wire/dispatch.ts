@@ -29,7 +29,7 @@ export async function dispatch(
   }
 }
 
-/** Ends quietly once the caller has gone. */
+/** The stream ends without an error once the caller has disconnected. */
 export async function* dispatchStream(
   handlers: CaHandlers,
   operation: WireOperation,

@@ -16,7 +16,7 @@ export interface Field {
   container: 'single' | 'list' | 'map';
   optional: boolean;
   description: string | undefined;
-  /** How a string is written, as a sentence. */
+  /** A sentence that says what form a string must have, such as that of a time or a duration. */
   format: string | undefined;
 }
 
@@ -46,7 +46,10 @@ export function isMessage(value: unknown): value is Message {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Converts a field's value, or each value of its list or map. A wrong container is left alone. */
+/**
+ * Converts a field's value, or each value of its list or map. A value that should be a list or a
+ * map and is not is returned unchanged.
+ */
 export function mapValues(
   { container }: Field,
   value: unknown,

@@ -2,7 +2,7 @@ import { Metadata, status, type StatusObject } from '@grpc/grpc-js';
 import { explain, type ErrorKind, type PkilabError } from '../base/errors.js';
 import { parseProblem, toProblem } from './problem.js';
 
-/** In a stream's first metadata: the id after which it begins. */
+/** The key in a stream's initial metadata that holds the id after which the stream begins. */
 export const LAST_ID_KEY = 'pkilab-last-id';
 const CODE_KEY = 'pkilab-code';
 const PROBLEM_KEY = 'pkilab-problem-bin';
@@ -40,7 +40,7 @@ export function toGrpcStatus(error: PkilabError): StatusObject {
   };
 }
 
-/** The server's own error, or undefined where the failure arose on the way. */
+/** The error that the server reported, or undefined if the call failed in transport. */
 export function reportedError({ metadata }: Partial<StatusObject>): PkilabError | undefined {
   const [problem] = metadata?.get(PROBLEM_KEY) ?? [];
   return problem === undefined ? undefined : parseProblem(problem.toString());

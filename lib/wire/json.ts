@@ -7,7 +7,7 @@ export function toJson(schema: z.ZodObject, message: Message): Message {
   return convertBytes(schema, message, (bytes) => (bytes as Buffer).toString('base64'));
 }
 
-/** For replies, whose server is trusted. Fields of a newer server are left out. */
+/** Reads a reply without validating it, as the server is trusted. Unknown fields are left out. */
 export function fromJson(schema: z.ZodObject, json: Message): Message {
   return convertBytes(schema, json, (text) => Buffer.from(text as string, 'base64'));
 }

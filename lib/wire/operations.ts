@@ -4,15 +4,17 @@ import type { Api, Operation } from '../contract/operation.js';
 export const API_PREFIX = '/api/v1';
 export const PROTO_PACKAGE = 'pkilab.v1';
 
-/** An operation of the contract with its place on both wires. */
+/** An operation of the contract, with how it is addressed over REST and gRPC. */
 export interface WireOperation extends Operation {
   name: string;
   api: Api;
   method: string;
-  /** Under the prefix, with `{field}` placeholders. */
+  /** The REST path below the API's prefix, with `{field}` placeholders. */
   path: string;
   pathFields: string[];
-  /** The other fields go into a JSON body, or else into the query. */
+  /**
+   * Whether the fields that are not in the path go into a JSON body. If not, they go in the query.
+   */
   hasBody: boolean;
   service: string;
   rpc: string;

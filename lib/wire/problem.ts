@@ -3,7 +3,7 @@ import { isErrorCode, LAYERS, PkilabError, type ErrorKind } from '../base/errors
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
-/** RFC 9457, with the members of a PkilabError as extensions. */
+/** An RFC 9457 problem document, with the members of a PkilabError as extensions. */
 export const Problem = z
   .object({
     type: z.string(),
@@ -45,7 +45,7 @@ export function toProblem({ kind, code, message, hint, layer, device }: PkilabEr
   };
 }
 
-/** The error that a server reported, or undefined where the text is no problem of ours. */
+/** The error that a server reported, or undefined if the text is not a pkilab problem document. */
 export function parseProblem(text: string): PkilabError | undefined {
   try {
     const { code, detail, hint, layer, device } = Problem.parse(JSON.parse(text));

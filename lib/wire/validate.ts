@@ -15,7 +15,10 @@ const TYPE_NAMES: Record<string, string> = {
   record: 'an object',
 };
 
-/** The request, if it fits. A refusal names fields and never quotes a value, which may be secret. */
+/**
+ * Returns the request if it is valid. An error names fields but quotes no value, as it may be
+ * secret.
+ */
 export function validateRequest(schema: z.ZodObject, request: unknown): Message {
   const result = schema.safeParse(request);
   if (result.success) return result.data;

@@ -13,7 +13,7 @@ import type { EnrollmentRequest } from './client.js';
 export const UNKNOWN_CA_HINT =
   'Load that CA with --ca-file, as an operator would after a rollover, or use --learn-ca.';
 
-/** Finds the device's own among the certificates of a reply. */
+/** Finds the certificate with the device's key among those in a reply. */
 export function ownCertificate(
   certificates: readonly Certificate[],
   enrollment: EnrollmentRequest,
@@ -53,7 +53,7 @@ export function checkCertificate(
   }
 }
 
-/** Byte for byte, since IKE identities match on order and string type too. */
+/** Compares byte for byte, since the order and string types of a name matter to IKE identities. */
 function checkNames(got: Names, enrollment: EnrollmentRequest): void {
   const changed = (what: string, asked: string, given: string) => {
     const change = asked === given ? `the encoding of ${asked}` : `${asked} to ${given}`;

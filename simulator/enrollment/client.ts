@@ -9,7 +9,7 @@ export interface Holding {
   privateKey: KeyObject;
 }
 
-/** What a device asks for. With `current` it is a renewal. */
+/** What a device asks to have certified. If `current` is set, the request is a renewal. */
 export interface EnrollmentRequest extends Names {
   privateKey: KeyObject;
   current?: Holding;

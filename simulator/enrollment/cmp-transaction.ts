@@ -36,7 +36,10 @@ export function cmpRefusal(status: StatusInfo, how = 'The CA refused'): PkilabEr
   return new PkilabError(code, `${how}: ${formatStatus(status)}`);
 }
 
-/** The messages under one transactionID: a secret protects an enrollment, a signature a renewal. */
+/**
+ * The messages of one transactionID. An enrollment is protected by the secret, and a renewal by a
+ * signature.
+ */
 export class CmpTransaction {
   private readonly id = randomBytes(NONCE_BYTES);
   private protector: Protector | undefined;
@@ -62,7 +65,8 @@ export class CmpTransaction {
     try {
       await this.checkProtection(reply);
     } catch (error) {
-      // After a wrong secret nothing can protect the error, and yet its text is what helps.
+      // If the secret is wrong, the error cannot be authenticated, but its text is still what
+      // helps.
       if (reply.type !== 'error') throw error;
       throw cmpRefusal(readError(reply.content), 'Refused, in a reply that could not be verified');
     }

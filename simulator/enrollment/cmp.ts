@@ -107,7 +107,7 @@ export class CmpClient implements EnrollmentClient {
       text: messageOf(why),
       failInfo: ['incorrectData'],
     };
-    // What is wrong with the certificate matters more than whether the CA heard of it.
+    // If this certConf fails, the problem with the certificate is still the error to report.
     await this.confirm(transaction, issued, status).catch(() => undefined);
   }
 }

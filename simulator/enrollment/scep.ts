@@ -54,7 +54,7 @@ export class ScepClient implements EnrollmentClient {
     return certificate;
   }
 
-  /** As `request security pki ca-certificate enroll` does. An SRX does not ask for GetCACaps. */
+  /** Fetches the CA as `request security pki ca-certificate enroll` does, without GetCACaps. */
   private async fetchCa(expectedFingerprint?: string): Promise<ScepServer> {
     const { device } = this;
     const url = this.urlFor('GetCACert', device.settings.caIdentity);

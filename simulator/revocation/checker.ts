@@ -10,7 +10,7 @@ import { firstToAnswer, type Question } from './question.js';
 type Attempt = () => Promise<RevocationSource>;
 type Places = Record<RevocationSource, readonly string[]>;
 
-/** Asks where an SRX does, and in its order. */
+/** Checks revocation at the same URLs as an SRX, and in the same order. */
 export class RevocationChecker {
   private readonly crls: CrlCache;
 
@@ -64,7 +64,7 @@ export class RevocationChecker {
     return 'crl';
   }
 
-  /** By CRL where it can be, since a responder's word on itself is worth little. */
+  /** Checks a responder by CRL if possible, since its own answer about itself proves little. */
   private async checkResponder(url: string, responder: Question): Promise<void> {
     if (findExtension(responder.certificate.extensions, ExtensionOid.ocspNoCheck)) return;
     const [crlUrl] = crlUrlsOf(responder.certificate);

@@ -15,7 +15,7 @@ export class CrlCache {
 
   constructor(private readonly device: DeviceContext) {}
 
-  /** Throws if the certificate is listed, or if no sound CRL can be had. */
+  /** Throws if the CRL lists the certificate, or if no valid CRL can be fetched. */
   async check(url: string, { certificate, issuer }: Question): Promise<void> {
     const kept = this.kept.get(issuer);
     const isFresh = kept && this.device.now().getTime() < kept.until;

@@ -1,4 +1,4 @@
-// Where a certificate says that its status can be had. LDAP URLs are left out.
+// The OCSP and CRL URLs that a certificate names. LDAP URLs are left out.
 import { readGeneralName } from '../../lib/pkix/alt-names.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { decode, type Element } from '../../lib/pkix/der/reader.js';

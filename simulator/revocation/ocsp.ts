@@ -17,7 +17,7 @@ import { revokedError, type Question } from './question.js';
 
 const NONCE_BYTES = 16;
 
-/** Throws unless the certificate is good. Resolves to the responder, where a CA delegated to one. */
+/** Throws unless the certificate is good. If a delegated responder signed, resolves to that one. */
 export async function askResponder(
   device: DeviceContext,
   url: string,

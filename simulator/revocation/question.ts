@@ -25,7 +25,7 @@ export function revokedError(
   );
 }
 
-/** Goes on to the next place only where one does not answer: a bad answer is final. */
+/** Tries the next URL only if one gives no answer. A bad answer is final. */
 export async function firstToAnswer<Result>(
   attempts: readonly (() => Promise<Result>)[],
 ): Promise<Result> {

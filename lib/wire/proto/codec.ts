@@ -22,7 +22,10 @@ export interface MethodCodec {
 
 let loadedPackage: protobuf.Namespace | undefined;
 
-/** The contract with the numbers of proto/. It is what proto/ says, unless the contract is ahead. */
+/**
+ * The contract as a protobuf package, with the field numbers from proto/. It differs from proto/
+ * only if the contract has changed since `npm run proto`.
+ */
 export function protoPackage(): protobuf.Namespace {
   loadedPackage ??= parseProto(generateProto(APIS, readProtoFolder(packagePath('proto'))).files);
   return loadedPackage;

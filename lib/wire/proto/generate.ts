@@ -6,7 +6,7 @@ import { parseProto, type ProtoSources } from './published.js';
 
 export interface GeneratedProto {
   files: ProtoSources;
-  /** What would stop a client built from the files as they were. */
+  /** The changes that would break a client built from the published files. */
   breaks: string[];
 }
 

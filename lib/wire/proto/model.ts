@@ -6,7 +6,7 @@ import { capitalize, operationsOf, type WireOperation } from '../operations.js';
 
 export interface ProtoField {
   name: string;
-  /** As it is declared, such as `repeated string`. */
+  /** The type as a .proto file declares it, such as `repeated string`. */
   type: string;
   comment: string;
 }
@@ -84,7 +84,7 @@ function declarationOf(parent: string, field: Field): string {
   const type = valueType(parent, field);
   if (field.container === 'list') return `repeated ${type}`;
   if (field.container === 'map') return `map<string, ${type}>`;
-  // A message has presence of itself.
+  // A message field needs no `optional`: protobuf always knows whether it is present.
   return field.optional && field.type.kind !== 'message' ? `optional ${type}` : type;
 }
 

@@ -34,7 +34,7 @@ export function numberFields(
   };
 }
 
-/** What would stop a client built from the published files, one sentence each. */
+/** The changes that would break a client built from the published files, one sentence each. */
 export function breakingChanges(
   operations: readonly WireOperation[],
   messages: readonly ProtoMessage[],
@@ -80,7 +80,7 @@ function publishedType(published: protobuf.Namespace, name: string): protobuf.Ty
   return found instanceof protobuf.Type ? found : undefined;
 }
 
-/** Gaining or losing `optional` changes no byte. */
+/** Adding or removing `optional` does not change the encoding. */
 function isSameOnWire(old: protobuf.Field, field: ProtoField): boolean {
   const bare = (type: string) => type.replace(/^optional /, '');
   return bare(declaredType(old)) === bare(field.type);
