@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { ALL_TESTS, UNIT_TESTS } from './test/support/tiers.ts';
 
-const everyTier = {
+export const everyTier = {
   globalSetup: 'test/support/global-setup.ts',
   setupFiles: ['test/support/file-setup.ts'],
   // Each file has its own lab. Loading the modules afresh for each would only cost minutes.
