@@ -2,13 +2,18 @@ import { addTime } from '../lib/base/clock.js';
 import { PkilabError } from '../lib/base/errors.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
 import { DeviceContext, type Surroundings } from './context.js';
+import type { EnrollmentClient, EnrollmentRequest, Holding } from './enrollment/client.js';
 import { CmpClient } from './enrollment/cmp.js';
-import type { EnrollmentClient, Holding, Order } from './enrollment/order.js';
 import { ScepClient } from './enrollment/scep.js';
 import { isTransportFailure } from './http.js';
 import type { KeyStock } from './keys.js';
 import { RevocationChecker } from './revocation/checker.js';
-import type { DeviceSettings } from './settings.js';
+import type { DeviceSettings, Protocol } from './settings.js';
+
+const CLIENTS: Record<Protocol, new (context: DeviceContext) => EnrollmentClient> = {
+  scep: ScepClient,
+  cmp: CmpClient,
+};
 
 /** A model of an SRX, built from its documentation. It knows a CA only by what is on the wire. */
 export class Device {
@@ -22,11 +27,11 @@ export class Device {
     surroundings: Surroundings,
   ) {
     this.context = new DeviceContext(settings, surroundings);
-    this.client = new (settings.protocol === 'scep' ? ScepClient : CmpClient)(this.context);
+    this.client = new CLIENTS[settings.protocol](this.context);
     this.revocation = new RevocationChecker(this.context);
   }
 
-  /** Enrolls, and renews `cycles` times. Throws what makes it give up. */
+  /** Enrolls, and renews `cycles` times. If the device gives up, this throws the reason. */
   async run(): Promise<void> {
     this.context.trust.add(this.settings.caCertificates);
     let holding = await this.enroll();
@@ -52,7 +57,7 @@ export class Device {
     context.tell({ type: 'waiting', until: dueAt });
     const privateKey = settings.newKey ? await this.keys.take(settings.key) : current.privateKey;
 
-    // Half way, so that a revocation is noticed and yet a slow responder delays no renewal.
+    // Check revocation half way to the trigger, so that a slow responder cannot delay the renewal.
     await context.sleepUntil(new Date((since.getTime() + dueAt.getTime()) / 2));
     if (context.now() < dueAt) await this.revocation.check(previous);
     await context.sleepUntil(dueAt);
@@ -73,13 +78,16 @@ export class Device {
     return addTime(notAfter, (-lifetime * trigger) / 100);
   }
 
-  private obtain(order: Order): Promise<Certificate> {
-    const enroll = () => this.client.enroll(order);
+  private obtain(enrollment: EnrollmentRequest): Promise<Certificate> {
+    const enroll = () => this.client.enroll(enrollment);
     return this.settings.retryOn === 'any' ? this.context.persist(enroll, isRefusal) : enroll();
   }
 }
 
-/** By either side. A transport failure has had its retries, message by message. */
+/**
+ * Whether the CA refused the request or the device refused the reply. Transport failures do not
+ * count, since each message has already been retried after those.
+ */
 function isRefusal(error: unknown): error is PkilabError {
   return !isTransportFailure(error) && error instanceof PkilabError;
 }

@@ -69,8 +69,8 @@ test('no CMP secret, right or wrong, is in an export or the log', async () => {
     { reference: lab.password, secret: 'default' },
   ];
   for (const attempt of attempts) {
-    const wish = { subject: 'CN=secretive' };
-    await cmpEnroll(`${lab.url}/cmp/lab`, attempt, wish).catch(() => undefined);
+    const template = { subject: 'CN=secretive' };
+    await cmpEnroll(`${lab.url}/cmp/lab`, attempt, template).catch(() => undefined);
   }
   await lab.flushExchanges();
   const file = String((await lab.api.exportExchanges({ protocol: 'cmp' })).content);

@@ -36,8 +36,12 @@ export async function startMixedLoad(lab: { url: string; password: string; api: 
       }
     },
     async cmp() {
-      const wish = { subject: `CN=${uniqueName('cmp')}` };
-      const first = await cmpEnroll(`${url}/cmp`, { reference: 'default', secret: password }, wish);
+      const template = { subject: `CN=${uniqueName('cmp')}` };
+      const first = await cmpEnroll(
+        `${url}/cmp`,
+        { reference: 'default', secret: password },
+        template,
+      );
       keep(first.serial, certificatePem(first.certificate.der));
       const second = await cmpRenew(`${url}/cmp`, first);
       keep(second.serial, certificatePem(second.certificate.der));

@@ -26,7 +26,7 @@ import type { Signer } from '../../../lib/pkix/signatures.js';
 import type { Holder, Secret } from '../cast.js';
 import type { HttpReply } from '../connection.js';
 import type { Entitlement, Input, Target, Workbench } from '../target.js';
-import { pkcs10, unsigning, wishOf } from './pkcs10.js';
+import { pkcs10, templateOf, unsigning } from './pkcs10.js';
 
 /** A secret, or a certificate to sign with. */
 type Sender = Secret | Holder;
@@ -74,17 +74,17 @@ async function enrollment(bench: Workbench, sender: Sender, header: Order['heade
   const renewed = certificateOf(sender);
   const type = dice.pick<BodyType>(renewed ? ['kur', 'cr'] : ['ir', 'ir', 'p10cr']);
   const signer = dice.pick([cast.holder.signer, cast.ecSigner, cast.ecSigner]);
-  const wish = { ...wishOf(bench, renewed), oldCertificate: renewed };
-  const content = await (type === 'p10cr' ? pkcs10 : crmf)(bench, wish, signer);
+  const template = { ...templateOf(bench, renewed), oldCertificate: renewed };
+  const content = await (type === 'p10cr' ? pkcs10 : crmf)(bench, template, signer);
 
-  const subject = layer === 'request' && !renewed ? undefined : wish.subject;
+  const subject = layer === 'request' && !renewed ? undefined : template.subject;
   const isEntitled = sender === cast.secret || sender === cast.holder;
   const entitlement = isEntitled ? { key: signer.publicKey, subject } : undefined;
   return { type, content, sender, header, entitlement };
 }
 
-async function crmf({ at }: Workbench, wish: ReturnType<typeof wishOf>, signer: Signer) {
-  const unsigned = await signCrmfRequest(wish, unsigning(signer), 'sha256');
+async function crmf({ at }: Workbench, template: ReturnType<typeof templateOf>, signer: Signer) {
+  const unsigned = await signCrmfRequest(template, unsigning(signer), 'sha256');
   const request = at('request', decode(unsigned).inner().children()[0].bytes);
   const proof = der.tagged(
     1,

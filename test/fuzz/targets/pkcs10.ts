@@ -38,7 +38,7 @@ const RIGHTS = [
 ];
 
 /** The names of a new device, or those of a certificate to renew. */
-export function wishOf({ dice }: Workbench, renewed?: { subject: Buffer }) {
+export function templateOf({ dice }: Workbench, renewed?: { subject: Buffer }) {
   if (renewed) return { subject: renewed.subject, extensions: RIGHTS };
   const subject = parseNameText(`CN=gw-${dice.bytes(6).toString('hex')},O=Lab,C=US`);
   const altNames = { oid: ExtensionOid.subjectAltName, critical: false, value: ALT_NAMES };
@@ -68,10 +68,10 @@ export const api: Target = {
   async build(bench) {
     const { cast, dice, layer, at } = bench;
     const signer = dice.pick([cast.holder.signer, cast.ecSigner]);
-    const wish = wishOf(bench);
-    const pem = toPem('CERTIFICATE REQUEST', await pkcs10(bench, wish, signer));
+    const template = templateOf(bench);
+    const pem = toPem('CERTIFICATE REQUEST', await pkcs10(bench, template, signer));
     const csr = at('text', Buffer.from(pem)).toString();
-    const subject = layer === 'request' ? undefined : wish.subject;
+    const subject = layer === 'request' ? undefined : template.subject;
     return {
       port: 'admin',
       path: `/api/v1/authorities/${cast.authority}/certificates`,

@@ -17,7 +17,7 @@ import type { Cast, Holder } from '../cast.js';
 import type { HttpReply } from '../connection.js';
 import type { Entitlement, Target, Workbench } from '../target.js';
 import { inUrl } from './ocsp.js';
-import { pkcs10, wishOf } from './pkcs10.js';
+import { pkcs10, templateOf } from './pkcs10.js';
 
 interface Order {
   messageType: MessageType;
@@ -75,9 +75,9 @@ function orderOf(bench: Workbench) {
 
 async function enrollment(bench: Workbench, challengePassword?: string): Promise<Order> {
   const { newcomer: sender, secret } = bench.cast;
-  const wish = wishOf(bench);
-  const content = await pkcs10(bench, { ...wish, challengePassword }, sender.signer);
-  const subject = bench.layer === 'request' ? undefined : wish.subject;
+  const template = templateOf(bench);
+  const content = await pkcs10(bench, { ...template, challengePassword }, sender.signer);
+  const subject = bench.layer === 'request' ? undefined : template.subject;
   const key = sender.signer.publicKey;
   const entitlement = content.includes(secret.value) ? { key, subject } : undefined;
   return { messageType: 'PKCSReq', content, sender, entitlement };
@@ -85,7 +85,7 @@ async function enrollment(bench: Workbench, challengePassword?: string): Promise
 
 async function renewal(bench: Workbench, sender: Holder): Promise<Order> {
   const { certificate, signer } = sender;
-  const content = await pkcs10(bench, wishOf(bench, certificate), signer);
+  const content = await pkcs10(bench, templateOf(bench, certificate), signer);
   const earned = { key: signer.publicKey, subject: certificate.subject };
   const entitlement = sender === bench.cast.holder ? earned : undefined;
   return { messageType: 'RenewalReq', content, sender, entitlement };

@@ -37,7 +37,7 @@ test('make the lab of a stored format', async () => {
   // It starts in the past, since some rows appear only when others have aged.
   const lab = await startLabAt(Date.now() - 32 * DAY - HOUR, { publicUrl: PUBLIC_URL });
   onTestFinished(() => lab.stop());
-  const contents = await furnish(lab, format);
+  const contents = await populate(lab, format);
   await lab.flushExchanges();
   await lab.runJobs();
   const answers = await recordAnswers(lab);
@@ -70,7 +70,7 @@ test('make the lab of a stored format', async () => {
   }
 }, 300_000);
 
-async function furnish(lab: Lab, format: number) {
+async function populate(lab: Lab, format: number) {
   const serverCa = await addInternalAuthority(lab);
   await addAuthorities(lab);
   const { tokens, secrets } = await addSettings(lab);
