@@ -32,7 +32,10 @@ export interface Ca {
 }
 
 /** One transaction on somebody's behalf. It has no pool, so all it does commits together. */
-export interface Change extends Pick<Ca, 'vault' | 'keys' | 'secretThrottle' | 'publicUrl'> {
+export interface Change extends Pick<
+  Ca,
+  'vault' | 'keys' | 'clock' | 'secretThrottle' | 'publicUrl'
+> {
   tx: Transaction;
   catalog: Catalog;
   actor: string;
@@ -45,10 +48,10 @@ export async function change<Result>(
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
 ): Promise<Result> {
-  const { vault, keys, secretThrottle, publicUrl } = ca;
+  const { vault, keys, clock, secretThrottle, publicUrl } = ca;
   const catalog = await ca.catalog();
   return inTransaction(ca.database, (tx) =>
-    work({ tx, catalog, actor, now: ca.clock.now(), vault, keys, secretThrottle, publicUrl }),
+    work({ tx, catalog, actor, now: clock.now(), vault, keys, clock, secretThrottle, publicUrl }),
   );
 }
 
@@ -83,9 +86,10 @@ export async function lockCatalog(change: Change): Promise<void> {
   await reloadCatalog(change);
 }
 
-/** Reloads the catalog if another change has committed to it since this one read it. */
-export async function refreshCatalog(change: Change): Promise<void> {
+/** Call it after asking for locks. The catalog and the time may both move on during that wait. */
+export async function catchUp(change: Change): Promise<void> {
   const version = await readCatalogVersion(change.tx);
+  change.now = change.clock.now();
   if (version !== change.catalog.version) await reloadCatalog(change);
 }
 
@@ -95,5 +99,5 @@ export async function refreshCatalog(change: Change): Promise<void> {
  */
 export function beginIssuance(change: Change): Promise<void> {
   joinIssuance(change.tx);
-  return refreshCatalog(change);
+  return catchUp(change);
 }

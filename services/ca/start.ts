@@ -87,6 +87,7 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
       catalog,
       vault,
       keys: new SoftwareKeyStore(vault),
+      clock,
       secretThrottle: new Throttle('secrets', clock),
       publicUrl,
       actor: STARTUP_ACTOR,

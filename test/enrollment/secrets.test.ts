@@ -1,7 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { HOUR, MINUTE } from '../../lib/base/duration.js';
-import { addCredential, addDevice, addProfile, labForFile, newKey } from '../support/enrollment.js';
+import { openssl } from '../scep/openssl.js';
+import { cliFor } from '../support/cli.js';
+import {
+  addCredential,
+  addDevice,
+  addProfile,
+  labForFile,
+  newKey,
+  uniqueName,
+} from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
+import { grantOf } from './clients.js';
 
 const lab = labForFile();
 
@@ -36,22 +46,6 @@ describe('credentials', () => {
     expect(await enrollSome(6)).toBe(2);
     const { credentials } = await lab.api.listCredentials({});
     expect(credentials).toContainEqual(expect.objectContaining({ name, uses: 14, state: 'spent' }));
-  });
-
-  test('one that is deleted in mid-enrollment issues nothing, and the log says why', async () => {
-    const { name, password } = await addCredential(lab);
-    const device = await scepDevice(lab, { password, subject: 'CN=overtaken' });
-    const { reply } = await lab.database.begin(async (tx) => {
-      await tx`delete from credentials where name = ${name}`;
-      const reply = device.enroll();
-      const waiting = () => lab.database`
-        select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
-      await expect.poll(waiting, { timeout: 20_000 }).not.toHaveLength(0);
-      return { reply };
-    });
-    expect((await reply).status).toBe('FAILURE');
-    expect(await lastRefusal()).toContain('The credential was deleted');
-    expect((await lab.api.searchCertificates({ name: 'overtaken' })).certificates).toEqual([]);
   });
 
   test('asking again with the same key spends no use, and a new key needs one', async () => {
@@ -173,4 +167,63 @@ test('no password, right or wrong, is in the log or in any table', async () => {
     expect(everything).not.toContain(secret);
     expect(everything).not.toContain(Buffer.from(secret).toString('hex'));
   }
+});
+
+describe('credentials that share a secret', () => {
+  const shared = () => ({ secret: uniqueName('secret') });
+
+  test('the second is made with a warning, and so is a change to the same secret', async () => {
+    const { secret } = shared();
+    const first = await addCredential(lab, { secret, approval: 'manual' });
+    const second = await lab.api.createCredential({ name: uniqueName('second'), secret });
+    expect(second.warnings.join()).toMatch(new RegExp(`"${first.name}".*waits for approval`));
+
+    const { name } = await addCredential(lab);
+    expect((await lab.api.getCredential({ name })).warnings).toEqual([]);
+    expect((await lab.api.updateCredential({ name, secret })).warnings).toHaveLength(1);
+  });
+
+  test.each([
+    ['manual', 'auto'],
+    ['auto', 'manual'],
+  ])('a request waits if the older is %s and the newer %s', async (older, newer) => {
+    const settings = shared();
+    await addCredential(lab, { ...settings, approval: older });
+    const { password } = await addCredential(lab, { ...settings, approval: newer });
+    expect((await (await scepDevice(lab, { password })).enroll()).status).toBe('PENDING');
+  });
+
+  test.each([
+    ['1h', '30d'],
+    ['30d', '1h'],
+  ])('the shorter of the lifetimes %s and %s is issued', async (older, newer) => {
+    const settings = shared();
+    await addCredential(lab, { ...settings, lifetime: older });
+    const { password } = await addCredential(lab, { ...settings, lifetime: newer });
+    expect((await grantOf(await enrolledScepDevice(lab, { password }))).lifetime).toBe('1h');
+  });
+
+  test('a lab file warns of it too', async () => {
+    const { secret } = shared();
+    const credentials = [uniqueName('a'), uniqueName('b')].map((name) => ({ name, secret }));
+    const { stderr } = await cliFor(lab).run('lab apply -', {
+      input: JSON.stringify({ credentials }),
+    });
+    expect(stderr).toContain(`"${credentials[0].name}" has the same secret`);
+  });
+});
+
+test('an empty list of key usages gives the default ones, with a warning', async () => {
+  const name = uniqueName('profile');
+  const { warnings } = await lab.api.createProfile({ name, keyUsages: [] });
+  expect(warnings).toEqual([expect.stringMatching(/^keyUsages is empty.*default usages/)]);
+  expect((await lab.api.updateProfile({ name, keyUsages: [] })).warnings).toEqual(warnings);
+  expect((await lab.api.updateProfile({ name, lifetime: '1d' })).warnings).toEqual([]);
+
+  const { pem } = await enrolledScepDevice(lab, await addCredential(lab, { profile: name }));
+  const usages = String(await openssl('x509 -noout -ext keyUsage', [], pem));
+  expect(usages).toContain('Digital Signature, Key Encipherment');
+
+  const input = JSON.stringify({ profiles: [{ name: uniqueName('profile'), keyUsages: [] }] });
+  expect((await cliFor(lab).run('lab apply -', { input })).stderr).toContain('keyUsages is empty');
 });

@@ -21,6 +21,7 @@ export const UNIT_TESTS = [
   'test/revocation/index-file.test.ts',
   'test/scep/scep-codec.test.ts',
   'test/server/addresses.test.ts',
+  'test/server/key-store.test.ts',
   'test/server/settings.test.ts',
   'test/server/urls.test.ts',
   'test/simulator/ledger.test.ts',

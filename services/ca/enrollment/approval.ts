@@ -12,7 +12,7 @@ import {
   updateRequest,
   type RequestRow,
 } from '../../../lib/store/requests.js';
-import { audit, refreshCatalog, type Change } from '../context.js';
+import { audit, catchUp, type Change } from '../context.js';
 import { describeNames, findNamesakes, matchDevice, usualDeviceName } from '../devices/identity.js';
 import { refuseCompromised } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
@@ -30,7 +30,7 @@ export async function lockRequest(
 ): Promise<{ request: RequestRow; device: DeviceRow | undefined }> {
   const { tx } = change;
   lockEnrollment(change, { deviceId: seen.deviceId, names: seen, keyHash: seen.keyHash });
-  const [, request] = await Promise.all([refreshCatalog(change), getRequest(tx, seen.id)]);
+  const [, request] = await Promise.all([catchUp(change), getRequest(tx, seen.id)]);
   if (request.deviceId !== null) {
     return { request, device: await findDeviceById(tx, request.deviceId) };
   }

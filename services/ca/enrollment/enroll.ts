@@ -31,7 +31,8 @@ export async function enrollIn(
   try {
     return await decide(change, applicant, keyHistory);
   } catch (error) {
-    throw error instanceof PkilabError ? error.with({ device: applicant.device?.name }) : error;
+    if (!(error instanceof PkilabError)) throw error;
+    throw error.with({ device: error.device ?? applicant.device?.name });
   }
 }
 

@@ -14,7 +14,7 @@ import {
 } from '../../../lib/store/devices.js';
 import { readKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
 import { joinIssuance, lockIdentity, lockKey } from '../../../lib/store/locks.js';
-import { refreshCatalog, type Change } from '../context.js';
+import { catchUp, type Change } from '../context.js';
 import {
   describeNames,
   findNamesakes,
@@ -97,7 +97,7 @@ function readAuthorization(change: Change, enrollment: Enrollment): Promise<Foun
 
 /**
  * Takes the locks of an enrollment, in the order of lib/store/locks.ts. A device that has no id yet
- * is locked by its names. Call `refreshCatalog` next, since the locks may have taken a while.
+ * is locked by its names. Call `catchUp` next, since the locks may have taken a while.
  */
 export function lockEnrollment(
   { tx }: Change,
@@ -118,7 +118,7 @@ async function byNames(
   const keyHash = template.publicKey.hash;
   lockEnrollment(change, { deviceId: null, names: template, keyHash });
   const [, keyHistory, everywhere] = await Promise.all([
-    refreshCatalog(change),
+    catchUp(change),
     readKeyHistory(change.tx, keyHash),
     devicesWithIdentity(change.tx, identityOf(template)),
   ]);
@@ -179,7 +179,7 @@ async function asRenewal(
   // The signer's row lock comes last, and keeps a revocation from being overtaken.
   const signer = await lockCertificate(tx, id);
   const [, keyHistory, known] = await Promise.all([
-    refreshCatalog(change),
+    catchUp(change),
     readKeyHistory(tx, keyHash),
     signer.deviceId === null ? undefined : findDeviceById(tx, signer.deviceId),
   ]);
