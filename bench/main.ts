@@ -11,6 +11,7 @@ const program = new Command('npm run bench --')
   .argument('[rows...]', `any of ${names.join(', ')}; all unless given`)
   .addOption(new Option('--quick', 'short runs and small stores, to try things out').default(false))
   .option('--profile <dir>', 'write a CPU profile of each pkilab there, which slows it')
+  .option('--baseline <dir>', 'compare scep and cmp with the pkilab that is built there')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
 

@@ -6,6 +6,8 @@ export interface Settings {
   quick: boolean;
   /** A folder for CPU profiles. */
   profile?: string;
+  /** The folder of another built pkilab, to compare enrollment with. */
+  baseline?: string;
 }
 
 /** What one row runs on: a folder, and servers that are stopped when the row ends. */

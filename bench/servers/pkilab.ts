@@ -22,13 +22,14 @@ export interface Pkilab extends Server {
 export async function startPkilab(
   stage: Stage,
   dataDir = stage.newFolder('data'),
+  checkout = packagePath(),
 ): Promise<Pkilab> {
   const port = newPort();
   const { profile } = stage.settings;
   const profiling = profile ? ['--cpu-prof', `--cpu-prof-dir=${resolve(profile)}`] : [];
   const flags = `--host 127.0.0.1 --port ${port} --admin-port ${newPort()} --grpc-port ${newPort()}`;
   const serve = [
-    packagePath('bin', 'pkilab.js'),
+    resolve(checkout, 'bin', 'pkilab.js'),
     'serve',
     '--data-dir',
     dataDir,
@@ -36,7 +37,7 @@ export async function startPkilab(
   ];
   const answersReady = () => fetchOnce(port, { path: '/readyz' }).then(Boolean, () => false);
   const server = await startServer(stage, {
-    name: 'pkilab',
+    name: checkout === packagePath() ? 'pkilab' : 'the baseline',
     port,
     command: [process.execPath, ...profiling, ...serve],
     isReady: async () => readLocalServer(dataDir) !== undefined && (await answersReady()),
@@ -47,8 +48,8 @@ export async function startPkilab(
 }
 
 /** With the credential that devices enroll by. */
-export async function startLab(stage: Stage): Promise<Pkilab> {
-  const lab = await startPkilab(stage);
+export async function startLab(stage: Stage, checkout?: string): Promise<Pkilab> {
+  const lab = await startPkilab(stage, stage.newFolder('data'), checkout);
   await lab.api.createCredential(CREDENTIAL);
   return lab;
 }

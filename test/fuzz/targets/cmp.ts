@@ -31,7 +31,7 @@ import { pkcs10, templateOf, unsigning } from './pkcs10.js';
 /** A secret, or a certificate to sign with. */
 type Sender = Secret | Holder;
 
-interface Order {
+interface Attempt {
   type: BodyType;
   content: Buffer;
   sender: Sender;
@@ -69,7 +69,7 @@ function anyEnrollment(bench: Workbench) {
   return enrollment(bench, dice.pick(layer ? [...entitled, ...unentitled] : entitled), header);
 }
 
-async function enrollment(bench: Workbench, sender: Sender, header: Order['header']) {
+async function enrollment(bench: Workbench, sender: Sender, header: Attempt['header']) {
   const { cast, dice, layer } = bench;
   const renewed = certificateOf(sender);
   const type = dice.pick<BodyType>(renewed ? ['kur', 'cr'] : ['ir', 'ir', 'p10cr']);
@@ -95,7 +95,7 @@ async function crmf({ at }: Workbench, template: ReturnType<typeof templateOf>, 
 }
 
 /** A genm, or an rr for a certificate that is not the sender's. */
-function query({ cast, dice, at }: Workbench): Order {
+function query({ cast, dice, at }: Workbench): Attempt {
   const sender = dice.pick([cast.secret, cast.holder]);
   if (dice.oneIn(2)) {
     const { issuer, serial } = cast.bystander.certificate;
@@ -111,7 +111,7 @@ function query({ cast, dice, at }: Workbench): Order {
 }
 
 /** The second message of a transaction that a sound request has opened. */
-async function followUp(bench: Workbench): Promise<Order> {
+async function followUp(bench: Workbench): Promise<Attempt> {
   const { cast, dice, at } = bench;
   const transactionId = dice.bytes(16);
   const first = await enrollment(bench, cast.secret, { transactionId });
@@ -133,8 +133,8 @@ async function followUp(bench: Workbench): Promise<Order> {
   return { ...first, type, content: at('follow-up', content), header };
 }
 
-async function inputOf({ cast, dice, at }: Workbench, order: Order): Promise<Input> {
-  const { sender, entitlement } = order;
+async function inputOf({ cast, dice, at }: Workbench, attempt: Attempt): Promise<Input> {
+  const { sender, entitlement } = attempt;
   const certificate = certificateOf(sender);
   const scheme = dice.pick(['PBM', 'PBM', 'PBMAC1'] as const);
   const mac = { scheme, iterations: 2, digest: 'sha256', mac: 'sha256', keyBytes: 32 } as const;
@@ -151,10 +151,10 @@ async function inputOf({ cast, dice, at }: Workbench, order: Order): Promise<Inp
     senderKeyId: 'reference' in sender ? Buffer.from(sender.reference) : undefined,
     transactionId: dice.bytes(16),
     senderNonce: dice.bytes(16),
-    ...order.header,
+    ...attempt.header,
   });
   const header = at('header', soundHeader);
-  const body = encodeBody(order.type, order.content);
+  const body = encodeBody(attempt.type, attempt.content);
   const protection = await protector.protect(der.sequence(header, body));
   const extraCertificates = certificate && [certificate.der];
   const message = at('message', encodeMessage({ header, body, protection, extraCertificates }));

@@ -19,7 +19,7 @@ import type { Entitlement, Target, Workbench } from '../target.js';
 import { inUrl } from './ocsp.js';
 import { pkcs10, templateOf } from './pkcs10.js';
 
-interface Order {
+interface Attempt {
   messageType: MessageType;
   content: Buffer;
   sender: Holder;
@@ -39,14 +39,14 @@ export const scep: Target = {
   },
   async build(bench) {
     const { cast, dice, layer, at } = bench;
-    const order = await orderOf(bench);
-    const message = at('message', await pkiMessage(bench, order));
+    const attempt = await attemptOf(bench);
+    const message = at('message', await pkiMessage(bench, attempt));
     const base = dice.oneIn(4) ? '/scep' : `/scep/${cast.authority}`;
     const path = `${base}?operation=PKIOperation`;
     const input = {
       port: 'device',
-      entitlement: order.entitlement,
-      read: (reply: HttpReply) => read(cast, order.sender, reply),
+      entitlement: attempt.entitlement,
+      read: (reply: HttpReply) => read(cast, attempt.sender, reply),
     } as const;
     if (layer !== 'url') return { ...input, path, body: message };
     const text = at('url', Buffer.from(encodeURIComponent(message.toString('base64'))));
@@ -54,7 +54,7 @@ export const scep: Target = {
   },
 };
 
-function orderOf(bench: Workbench) {
+function attemptOf(bench: Workbench) {
   const { cast, dice, layer } = bench;
   if (layer === 'query') return query(bench);
   const entitled = [
@@ -73,7 +73,7 @@ function orderOf(bench: Workbench) {
   return dice.pick(layer ? [...entitled, ...unentitled] : entitled)();
 }
 
-async function enrollment(bench: Workbench, challengePassword?: string): Promise<Order> {
+async function enrollment(bench: Workbench, challengePassword?: string): Promise<Attempt> {
   const { newcomer: sender, secret } = bench.cast;
   const template = templateOf(bench);
   const content = await pkcs10(bench, { ...template, challengePassword }, sender.signer);
@@ -83,7 +83,7 @@ async function enrollment(bench: Workbench, challengePassword?: string): Promise
   return { messageType: 'PKCSReq', content, sender, entitlement };
 }
 
-async function renewal(bench: Workbench, sender: Holder): Promise<Order> {
+async function renewal(bench: Workbench, sender: Holder): Promise<Attempt> {
   const { certificate, signer } = sender;
   const content = await pkcs10(bench, templateOf(bench, certificate), signer);
   const earned = { key: signer.publicKey, subject: certificate.subject };
@@ -91,14 +91,17 @@ async function renewal(bench: Workbench, sender: Holder): Promise<Order> {
   return { messageType: 'RenewalReq', content, sender, entitlement };
 }
 
-function query({ cast, dice, at }: Workbench): Order {
+function query({ cast, dice, at }: Workbench): Attempt {
   const messageType = dice.pick(['GetCert', 'GetCRL', 'CertPoll'] as const);
   const { issuer, serial, subject } = cast.bystander.certificate;
   const second = messageType === 'CertPoll' ? subject : der.unsigned(serial);
   return { messageType, content: at('query', der.sequence(issuer, second)), sender: cast.holder };
 }
 
-async function pkiMessage({ cast, dice, at }: Workbench, { messageType, content, sender }: Order) {
+async function pkiMessage(
+  { cast, dice, at }: Workbench,
+  { messageType, content, sender }: Attempt,
+) {
   const cipher = dice.pick(['des', 'des3', 'aes128', 'aes256'] as const);
   const digest = dice.pick(['md5', 'sha1', 'sha256'] as const);
   const envelope = at('envelope', encodeEnvelope(content, cast.scepServer.recipient, cipher));
