@@ -11,7 +11,10 @@ const SECRETS_HELP = `
 Secrets come from variables, or from the file that the variable with _FILE added names:
   PKILAB_ADMIN_TOKEN     else one is generated into the data directory
   PKILAB_MASTER_KEY      likewise; replicas of the ca service share it
-  PKILAB_SERVICE_TOKEN   shared by the ca service and front ends that run apart
+  PKILAB_SCEP_TOKEN      shared by the ca service and a scep front end that runs apart
+  PKILAB_CMP_TOKEN       likewise, for cmp
+  PKILAB_OCSP_TOKEN      likewise, for ocsp
+  PKILAB_SERVICE_TOKEN   for any front end without its own; it has the calls of all three
   PKILAB_METRICS_TOKEN   reads /metrics and nothing else`;
 
 const EXAMPLES = `

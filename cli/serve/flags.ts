@@ -72,7 +72,7 @@ export function serveFlags(): Record<string, Option[]> {
         .argParser(services)
         .default([...SERVICES], SERVICES.join()),
       option('--ca-address <host:port>', 'gRPC address of the ca service').argParser(address),
-      option('--service-token-file <file>', 'the token by which front ends call the CA'),
+      option('--service-token-file <file>', 'the token of front ends that have none of their own'),
       option('--server-ca <file>', "trust this CA for the ca service's TLS"),
       option('--allow-plaintext', 'call a ca service off loopback without TLS'),
     ],

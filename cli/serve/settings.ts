@@ -42,6 +42,15 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
   const serviceToken = token(env, 'PKILAB_SERVICE_TOKEN', flags.serviceTokenFile);
   const frontEndTokens = frontEndTokensIn(env, flags.services);
   checkCombination(flags, (name) => frontEndTokens[name] ?? serviceToken);
+  const adminToken = hasCa ? token(env, 'PKILAB_ADMIN_TOKEN') : undefined;
+  const metricsToken = token(env, 'PKILAB_METRICS_TOKEN');
+  if (hasCa) {
+    checkDistinct(frontEndTokens, {
+      PKILAB_ADMIN_TOKEN: adminToken,
+      PKILAB_SERVICE_TOKEN: serviceToken,
+      PKILAB_METRICS_TOKEN: metricsToken,
+    });
+  }
   const format = flags.logFormat ?? (stderr.isTTY ? 'text' : 'json');
   return {
     services: flags.services,
@@ -66,10 +75,10 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     databaseConnections: flags.databaseConnections,
     labFile: hasCa && flags.lab ? { fileName: flags.lab, content: readFile(flags.lab) } : undefined,
     masterKey: hasCa ? givenMasterKey(env, flags.masterKeyFile) : undefined,
-    adminToken: hasCa ? token(env, 'PKILAB_ADMIN_TOKEN') : undefined,
+    adminToken,
     serviceToken,
     frontEndTokens,
-    metricsToken: token(env, 'PKILAB_METRICS_TOKEN'),
+    metricsToken,
     caAddress: flags.caAddress,
     serverCaFile: flags.serverCa,
     allowPlaintext: flags.allowPlaintext,
@@ -91,6 +100,28 @@ function frontEndTokensIn(
 
 function tokenVariableOf(frontEnd: FrontEndName): string {
   return `PKILAB_${frontEnd.toUpperCase()}_TOKEN`;
+}
+
+/**
+ * The CA would store the value under its first role for good, and only then refuse the second. It
+ * would not notice the metrics token at all, which every front end is given.
+ */
+function checkDistinct(
+  frontEndTokens: Partial<Record<FrontEndName, string>>,
+  others: Record<string, string | undefined>,
+): void {
+  const taken = Object.entries(others);
+  for (const name of FRONT_END_NAMES) {
+    const own = frontEndTokens[name];
+    if (!own) continue;
+    const [same] = taken.find(([, value]) => value === own) ?? [];
+    if (same) {
+      throw new UsageError(
+        `${tokenVariableOf(name)} is the same as ${same}. Give each a value of its own.`,
+      );
+    }
+    taken.push([tokenVariableOf(name), own]);
+  }
 }
 
 function checkCombination(

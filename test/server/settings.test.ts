@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { addServeCommand } from '../../cli/serve/command.js';
 import { serveFlags, variableOf } from '../../cli/serve/flags.js';
 import { readFlags, serverOptions } from '../../cli/serve/settings.js';
@@ -92,6 +92,46 @@ test('apart, no front end takes the master key or admin token, and only ocsp the
   expect(() => optionsOf('--services ocsp', { ...env, PKILAB_DATABASE_URL: '' })).toThrow(
     'ocsp needs --database-url',
   );
+});
+
+describe.each(['scep', 'cmp', 'ocsp'])('the token of %s', (name) => {
+  const variable = `PKILAB_${name.toUpperCase()}_TOKEN`;
+  const all = { PKILAB_SCEP_TOKEN: 'scep', PKILAB_CMP_TOKEN: 'cmp', PKILAB_OCSP_TOKEN: 'ocsp' };
+  const apart = `--services ${name} --ca-address ca:8082 --database-url postgres://db/pki`;
+
+  test('is the only one that it takes, while the CA takes all', () => {
+    expect(optionsOf(apart, all).frontEndTokens).toEqual({ [name]: name });
+    expect(optionsOf('--services ca', all).frontEndTokens[name]).toBe(name);
+  });
+
+  test('comes from a file before the variable, and must be a token', () => {
+    const fromFile = (file) => optionsOf(apart, { ...all, [`${variable}_FILE`]: file });
+    expect(fromFile(save('abc\n')).frontEndTokens).toEqual({ [name]: 'abc' });
+    expect(() => fromFile(save(''))).toThrow('does not hold a token');
+    expect(() => fromFile('/no/such')).toThrow('Cannot read /no/such');
+    expect(() => optionsOf(apart, { [variable]: 'two words' })).toThrow(
+      new RegExp(`^${variable} does not hold a token\\.$`),
+    );
+  });
+
+  test("is needed apart, where the service token will do, but not another front end's", () => {
+    const without = { ...all, [variable]: '' };
+    expect(() => optionsOf(apart, without)).toThrow(`${variable}, PKILAB_SERVICE_TOKEN or`);
+    const shared = { ...without, PKILAB_SERVICE_TOKEN: 'shared' };
+    expect(optionsOf(apart, shared).serviceToken).toBe('shared');
+  });
+
+  const others = [
+    ...Object.keys(all).filter((each) => each !== variable),
+    ...['PKILAB_ADMIN_TOKEN', 'PKILAB_SERVICE_TOKEN', 'PKILAB_METRICS_TOKEN'],
+  ];
+  test.each(others)('must differ from %s, and the refusal names both', (other) => {
+    const read = () => optionsOf('', { [variable]: 'hunter2', [`${other}_FILE`]: save('hunter2') });
+    expect(read).toThrow(UsageError);
+    expect(read).toThrow(variable);
+    expect(read).toThrow(other);
+    expect(read).not.toThrow('hunter2');
+  });
 });
 
 const key = randomBytes(32);
