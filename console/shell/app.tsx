@@ -16,10 +16,12 @@ export function App(): VNode {
 function Session(): VNode {
   const query = useQuery('getCaller', {}, { every: 'once' });
   const caller = query.data;
-  const isForFrontEnds = caller?.role === 'service' || query.error?.status === 403;
+  // A front end's token may not even ask whose it is.
+  const isForFrontEnds = query.error?.status === 403;
 
   useEffect(() => {
-    if (isForFrontEnds) signOut('That is a service token. Use an admin or read-only token.');
+    if (isForFrontEnds)
+      signOut('That is a service token, for a front end. Use an admin or read-only token.');
   }, [isForFrontEnds]);
 
   if (!caller || isForFrontEnds) {

@@ -73,7 +73,7 @@ export interface Call extends CallOptions {
 export function checkOwnProtocol({ role }: Call, protocol: ExchangeProtocol): void {
   const { frontEnd = role, label } = EXCHANGE_PROTOCOLS[protocol];
   if (role === frontEnd || role === 'service' || role === 'admin') return;
-  throw new PkilabError('forbidden', `A ${role} token may not act for ${label}.`, {
+  throw new PkilabError('forbidden', `A token with the ${role} role may not act for ${label}.`, {
     hint: `Use a token with the ${frontEnd} role.`,
   });
 }

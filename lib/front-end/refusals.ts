@@ -62,3 +62,8 @@ export function unreadable(error: ParserError, limits: DeviceLimits): Refusal | 
   const message = `The request is not valid HTTP (${error.reason ?? error.code}).`;
   return refusal(400, 'malformed', message, 'Check the URL for spaces and the Content-Length.');
 }
+
+/** The CA refused the front end's own token or its role, which is no fault of the device. */
+export function isTokenRefused({ code }: PkilabError): boolean {
+  return code === 'unauthenticated' || code === 'forbidden';
+}

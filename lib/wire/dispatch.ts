@@ -11,7 +11,7 @@ type Handler = (request: Message, call: Call) => unknown;
 export function authorize({ name, access }: WireOperation, { role }: Call): void {
   const roles = rolesWith(access);
   if (roles.includes(role)) return;
-  throw new PkilabError('forbidden', `A ${role} token may not call ${name}.`, {
+  throw new PkilabError('forbidden', `A token with the ${role} role may not call ${name}.`, {
     hint: `Use a token with the ${roles.join(' or ')} role.`,
   });
 }

@@ -7,7 +7,7 @@ import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults
 import { encodeHeader } from '../../lib/pkix/cmp/header.js';
 import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { errorResponse, refusalResponse } from './failures.js';
+import { caFailureResponse, errorResponse, refusalResponse } from './failures.js';
 import { takeFault, tamperingOf } from './faults.js';
 import { readIncoming, type Incoming } from './incoming.js';
 import { actOn } from './operations.js';
@@ -42,7 +42,7 @@ export class Conversation {
       return unlessLost(await this.sendProtected(check, this.response), this.fault);
     } catch (error) {
       // Only the CA can protect a reply, and it is the CA that has failed.
-      this.response = errorResponse(this.incoming.flaw ?? toPkilabError(error));
+      this.response = caFailureResponse(this.incoming.flaw ?? toPkilabError(error));
       return this.sendUnprotected(this.response);
     }
   }

@@ -1,4 +1,5 @@
-import { explain, type ErrorCode, type PkilabError } from '../../lib/base/errors.js';
+import { explain, PkilabError, type ErrorCode } from '../../lib/base/errors.js';
+import { isTokenRefused } from '../../lib/front-end/refusals.js';
 import { encodeEnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
 import { ENROLLMENT_REPLIES, isEnrollment } from '../../lib/pkix/cmp/message.js';
 import { encodeRevocationReply } from '../../lib/pkix/cmp/revocation.js';
@@ -68,6 +69,12 @@ export function rejection(error: PkilabError, failInfo?: FailInfo): StatusInfo {
 /** For a message that could not be read, trusted or placed (RFC 9483 §3.6.4). */
 export function errorResponse(error: PkilabError): Response {
   return { type: 'error', content: encodeError(rejection(error)), error };
+}
+
+/** A device would take notAuthorized as final, so a front end's bad token passes for an outage. */
+export function caFailureResponse(error: PkilabError): Response {
+  const told = isTokenRefused(error) ? new PkilabError('unavailable', error.message) : error;
+  return { ...errorResponse(told), error };
 }
 
 /** A sound request that is refused gets its own kind of reply (RFC 9483 §3.6.2). */

@@ -1,5 +1,6 @@
 import { explain, toPkilabError, type ErrorKind, type PkilabError } from '../../lib/base/errors.js';
 import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
+import { isTokenRefused } from '../../lib/front-end/refusals.js';
 import {
   textReply,
   type DeviceAnswer,
@@ -62,7 +63,7 @@ async function serve(
 /** For a request that no signed reply can answer. */
 function httpFailure(error: PkilabError): DeviceReply {
   // SCEP has no failInfo that means "later", and a device takes any FAILURE as final.
-  if (error.kind === 'unavailable' || error.kind === 'unauthenticated') {
+  if (error.kind === 'unavailable' || isTokenRefused(error)) {
     const reply = textReply(503, 'The CA cannot answer just now. Try again.');
     return { ...reply, headers: { 'retry-after': '5' } };
   }

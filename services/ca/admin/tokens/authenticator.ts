@@ -62,8 +62,9 @@ export class Authenticator {
   private checkActive(row: TokenRow): void {
     const state = tokenState(row, this.ca.clock.now());
     if (state === 'active') return;
+    const role = isFrontEndRole(row.role) ? row.role : 'admin';
     throw new PkilabError('unauthenticated', `Token "${row.name}" is ${state}.`, {
-      hint: 'Use another, or start the server with a new PKILAB_ADMIN_TOKEN.',
+      hint: `Use another, or start the server with a new PKILAB_${role.toUpperCase()}_TOKEN.`,
     });
   }
 }

@@ -17,7 +17,7 @@ export function scraperCheck(
     if (isMetricsToken(presented)) return;
     const { role } = await authenticator.authenticate(presented);
     if (rolesWith('read').includes(role)) return;
-    throw new PkilabError('forbidden', `A ${role} token may not read the metrics.`, {
+    throw new PkilabError('forbidden', `A token with the ${role} role may not read the metrics.`, {
       hint: 'Use a read-only token, or the PKILAB_METRICS_TOKEN of the server.',
     });
   };
