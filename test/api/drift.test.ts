@@ -6,6 +6,7 @@ import { restClient } from '../../lib/client/rest.js';
 import type { CaHandlers } from '../../lib/contract/index.js';
 import { ROLES } from '../../lib/contract/operation.js';
 import { createMetrics } from '../../lib/front-end/metrics.js';
+import { FRONT_END_NAMES } from '../../lib/protocols/index.js';
 import { OPERATIONS } from '../../lib/wire/operations.js';
 import { startAdminApi } from '../../services/ca/admin/api/server.js';
 import { caHandlers } from '../../services/ca/handlers.js';
@@ -114,6 +115,13 @@ describe.each(['rest', 'grpc'])('over %s', (wire) => {
 
   test('a service token reaches the calls of front ends, and none that administers', async () => {
     expect(await allowedTo('service')).toEqual(OPERATIONS.filter(({ route }) => !route));
+  });
+
+  // roles.test.ts has these sets written out.
+  test.each(FRONT_END_NAMES)('a %s token reaches the calls that name its role', async (role) => {
+    const own = OPERATIONS.filter(({ access }) => Array.isArray(access) && access.includes(role));
+    expect(own).not.toEqual([]);
+    expect(await allowedTo(role)).toEqual(own);
   });
 
   test('a read-only token reaches only GETs, and none for a secret or a token', async () => {
