@@ -9,7 +9,8 @@ x-pkilab: &pkilab
 x-front-end-environment: &front-end-environment
   PKILAB_CA_ADDRESS: ca:8082
   PKILAB_SERVER_CA: /var/lib/pkilab/server-ca.pem
-  PKILAB_SERVICE_TOKEN: ${PKILAB_SERVICE_TOKEN:?run make-env.sh}
+  # Empty, unless .env has one token for all front ends in place of one for each.
+  PKILAB_SERVICE_TOKEN: ${PKILAB_SERVICE_TOKEN:-}
   PKILAB_METRICS_TOKEN: ${PKILAB_METRICS_TOKEN:?run make-env.sh}
   PKILAB_ADMIN_HOST: 0.0.0.0
   # Their ports are not published, so of these addresses only nginx calls them.
@@ -17,7 +18,6 @@ x-front-end-environment: &front-end-environment
 
 x-front-end: &front-end
   <<: *pkilab
-  environment: *front-end-environment
   # For server-ca.pem. The CA is given its secrets, and so writes none there.
   volumes: ['ca:/var/lib/pkilab:ro']
   depends_on:
@@ -52,7 +52,10 @@ services:
       PKILAB_DATABASE_URL: postgres://pkilab:${CA_DATABASE_PASSWORD}@postgres/pkilab
       PKILAB_MASTER_KEY: ${PKILAB_MASTER_KEY:?run make-env.sh}
       PKILAB_ADMIN_TOKEN: ${PKILAB_ADMIN_TOKEN:?run make-env.sh}
-      PKILAB_SERVICE_TOKEN: ${PKILAB_SERVICE_TOKEN}
+      PKILAB_SCEP_TOKEN: ${PKILAB_SCEP_TOKEN:-}
+      PKILAB_CMP_TOKEN: ${PKILAB_CMP_TOKEN:-}
+      PKILAB_OCSP_TOKEN: ${PKILAB_OCSP_TOKEN:-}
+      PKILAB_SERVICE_TOKEN: ${PKILAB_SERVICE_TOKEN:-}
       PKILAB_METRICS_TOKEN: ${PKILAB_METRICS_TOKEN}
       PKILAB_ADMIN_HOST: 0.0.0.0
       PKILAB_TLS_NAME: ca
@@ -64,16 +67,23 @@ services:
   scep:
     <<: *front-end
     command: [serve, --services, scep]
+    environment:
+      <<: *front-end-environment
+      PKILAB_SCEP_TOKEN: ${PKILAB_SCEP_TOKEN:-}
 
   cmp:
     <<: *front-end
     command: [serve, --services, cmp]
+    environment:
+      <<: *front-end-environment
+      PKILAB_CMP_TOKEN: ${PKILAB_CMP_TOKEN:-}
 
   ocsp:
     <<: *front-end
     command: [serve, --services, ocsp]
     environment:
       <<: *front-end-environment
+      PKILAB_OCSP_TOKEN: ${PKILAB_OCSP_TOKEN:-}
       PKILAB_DATABASE_URL: postgres://pkilab_ocsp:${OCSP_DATABASE_PASSWORD}@postgres/pkilab
 
   nginx:

@@ -7,8 +7,8 @@ import { parse } from 'yaml';
 import { serveFlags, variableOf } from '../../cli/serve/flags.js';
 import { readFlags, serverOptions } from '../../cli/serve/settings.js';
 import { needs, run } from '../support/programs.js';
-import { scratchDirectory } from '../support/scratch.js';
-import { writeNginxConfiguration } from './site.js';
+import { save, scratchDirectory } from '../support/scratch.js';
+import { readUnit, writeNginxConfiguration } from './site.js';
 
 const PUBLIC_URL = 'http://192.0.2.10:8080';
 const deploy = join(scratchDirectory(), 'deploy');
@@ -24,34 +24,84 @@ test('make-env.sh writes private secrets, all different, and never replaces them
   const file = join(deploy, '.env');
   const text = readFileSync(file, 'utf8');
   expect(statSync(file).mode & 0o777).toBe(0o600);
-  expect(new Set(text.match(/=[0-9a-f]{64}$/gm)).size).toBe(7);
+  expect(new Set(text.match(/=[0-9a-f]{64}$/gm)).size).toBe(9);
   expect((await makeEnv(PUBLIC_URL)).status).toBe(1);
   expect((await makeEnv()).status).toBe(2);
   expect(readFileSync(file, 'utf8')).toBe(text);
 });
 
-describe('compose.yaml', () => {
-  const canRun = needs('docker-compose', 'docker-compose') && needs('openssl', 'openssl');
-  let services;
+const SERVICES = ['ca', 'scep', 'cmp', 'ocsp'];
+const FLAG_VARIABLES = Object.values(serveFlags()).flat().map(variableOf);
 
-  beforeAll(async () => {
-    if (!canRun) return;
-    const { status, stdout, stderr } = await run('docker-compose', ['config'], { cwd: deploy });
-    expect(status, stderr).toBe(0);
-    ({ services } = parse(stdout));
+function optionsOf(words, env) {
+  const flags = Object.values(serveFlags()).flat();
+  const command = flags.reduce((each, flag) => each.addOption(flag), new Command());
+  command.parse(words.slice(1), { from: 'user' });
+  return serverOptions(readFlags(command, env), { env, stderr: process.stderr });
+}
+
+const secretsIn = (env) =>
+  Object.keys(env)
+    .filter((name) => env[name] && !FLAG_VARIABLES.includes(name))
+    .sort();
+
+const ownTokensOf = (service) =>
+  (service === 'ca' ? ['cmp', 'ocsp', 'scep'] : [service]).map(
+    (name) => `PKILAB_${name.toUpperCase()}_TOKEN`,
+  );
+
+describe.each([
+  ['a token for each front end', false],
+  ['only a service token', true],
+])('with %s', (_, isShared) => {
+  const tokensOf = (service) => (isShared ? ['PKILAB_SERVICE_TOKEN'] : ownTokensOf(service));
+
+  describe('compose.yaml', () => {
+    const canRun = needs('docker-compose', 'docker-compose') && needs('openssl', 'openssl');
+    let services;
+    let written;
+
+    beforeAll(async () => {
+      if (!canRun) return;
+      written = readFileSync(join(deploy, '.env'), 'utf8');
+      if (isShared) {
+        written = written.replace('_SCEP_', '_SERVICE_').replace(/^PKILAB_(CMP|OCSP)_.*\n/gm, '');
+      }
+      const args = ['--env-file', save(written), 'config'];
+      const { status, stdout, stderr } = await run('docker-compose', args, { cwd: deploy });
+      expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+      ({ services } = parse(stdout));
+    });
+
+    test.each(SERVICES)('gives %s settings that serve accepts, and only its secrets', (name) => {
+      const { command, environment: env } = services[name];
+      expect(optionsOf(command, env).services).toEqual([name]);
+
+      const adminSecrets = name === 'ca' ? ['PKILAB_ADMIN_TOKEN', 'PKILAB_MASTER_KEY'] : [];
+      const expected = [...adminSecrets, 'PKILAB_METRICS_TOKEN', ...tokensOf(name)].sort();
+      expect(secretsIn(env)).toEqual(expected);
+      for (const secret of expected) expect(written).toContain(`${secret}=${env[secret]}\n`);
+    });
   });
 
-  test.each(['ca', 'scep', 'cmp', 'ocsp'])('gives %s settings that serve accepts', (name) => {
-    const { command: words, environment: env } = services[name];
-    const flags = Object.values(serveFlags()).flat();
-    const command = flags.reduce((each, flag) => each.addOption(flag), new Command());
-    command.parse(words.slice(1), { from: 'user' });
-    const options = serverOptions(readFlags(command, env), { env, stderr: process.stderr });
-    expect(options.services).toEqual([name]);
-
-    const notFlags = Object.keys(env).filter((each) => !flags.map(variableOf).includes(each));
-    const adminSecrets = name === 'ca' ? ['PKILAB_ADMIN_TOKEN', 'PKILAB_MASTER_KEY'] : [];
-    expect(notFlags).toEqual([...adminSecrets, 'PKILAB_METRICS_TOKEN', 'PKILAB_SERVICE_TOKEN']);
+  test.each(SERVICES)('the systemd unit of %s gets only its tokens', (name) => {
+    const tokenFiles = isShared
+      ? { 'service.env': { PKILAB_SERVICE_TOKEN: 'shared' } }
+      : {
+          'scep-token.env': { PKILAB_SCEP_TOKEN: 'one' },
+          'cmp-token.env': { PKILAB_CMP_TOKEN: 'two' },
+          'ocsp-token.env': { PKILAB_OCSP_TOKEN: 'three' },
+        };
+    const { line, env } = readUnit(
+      name === 'ca' ? 'pkilab-ca.service' : `pkilab-${name}@.service`,
+      {
+        'ca.env': { PKILAB_DATABASE_URL: 'postgres://pkilab@db/pkilab' },
+        'ocsp.env': { PKILAB_DATABASE_URL: 'postgres://pkilab_ocsp@db/pkilab' },
+        ...tokenFiles,
+      },
+    );
+    expect(optionsOf(line.replaceAll('%i', '8101').split(/ +/), env).services).toEqual([name]);
+    expect(secretsIn(env)).toEqual(tokensOf(name));
   });
 });
 

@@ -26,20 +26,20 @@ export async function startSite(stops: (() => Promise<unknown>)[], startServer =
   stops.push(postgres.stop);
   const environmentFiles = {
     'ca.env': { PKILAB_PUBLIC_URL: url, PKILAB_DATABASE_URL: postgres.caUrl },
-    'service.env': { PKILAB_SERVICE_TOKEN: randomBytes(16).toString('hex') },
+    'scep-token.env': { PKILAB_SCEP_TOKEN: randomBytes(16).toString('hex') },
+    'cmp-token.env': { PKILAB_CMP_TOKEN: randomBytes(16).toString('hex') },
+    'ocsp-token.env': { PKILAB_OCSP_TOKEN: randomBytes(16).toString('hex') },
     'ocsp.env': { PKILAB_DATABASE_URL: postgres.ocspUrl },
   };
 
   async function startUnit(file: string, instance = '', state = scratchDirectory()) {
-    const unit = readFileSync(join('deploy/systemd', file), 'utf8').replaceAll('\\\n', '');
-    const [, line] = /^ExecStart=\/usr\/bin\/env pkilab (.*)$/m.exec(unit)!;
+    const { line, env } = readUnit(file, environmentFiles);
     const filled = withFreePorts(line.replace('1%i', '0').replace('%i', instance));
     const args = filled.split(/ +/).map((word) => word.replace('%S', state));
-    const files = [...unit.matchAll(/^EnvironmentFile=\/etc\/pkilab\/(.*)$/gm)];
     const starting = startServer({
       command: [process.execPath, binary(), ...args],
       dataDir: join(state, 'pkilab'),
-      env: Object.assign({}, ...files.map(([, name]) => environmentFiles[name])),
+      env,
     });
     // Before it is ready: a sibling may fail first, and the steps are then run at once.
     stops.push(async () => (await starting.catch(() => undefined))?.stop('SIGKILL'));
@@ -62,6 +62,18 @@ export async function startSite(stops: (() => Promise<unknown>)[], startServer =
   const api = restClient({ server: ca.adminUrl, token: ca.token });
   const caPem = (await api.getAuthority({ name: 'lab' })).pem!;
   return { url, password: ca.password, api, caPem, postgres, nginx, ca, scep, cmp, ocsp };
+}
+
+/** A unit's arguments and variables, given what is in /etc/pkilab. A `-` lets a file be missing. */
+export function readUnit(file: string, environmentFiles: Record<string, object>) {
+  const unit = readFileSync(join('deploy/systemd', file), 'utf8').replaceAll('\\\n', '');
+  const [, line] = /^ExecStart=\/usr\/bin\/env pkilab (.*)$/m.exec(unit)!;
+  const env = {};
+  for (const [, isOptional, name] of unit.matchAll(/^EnvironmentFile=(-?)\/etc\/pkilab\/(.*)$/gm)) {
+    if (!isOptional && !environmentFiles[name]) throw new Error(`${file} needs ${name}.`);
+    Object.assign(env, environmentFiles[name]);
+  }
+  return { line, env };
 }
 
 /** A whole nginx.conf around these lines of the http block, with every file in `folder`. */
