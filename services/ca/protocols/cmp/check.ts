@@ -18,7 +18,7 @@ import { addressOf } from './addressing.js';
 import type { Authentication, Received } from './authentication.js';
 import { checkMac } from './by-secret.js';
 import { checkSignature } from './by-signature.js';
-import { cluesIn } from './clues.js';
+import { authorityOfReference, cluesIn } from './clues.js';
 import type { Derivations } from './derivations.js';
 import { planReply } from './responder.js';
 import { sealTicket } from './ticket.js';
@@ -40,7 +40,11 @@ export async function checkMessage(
   const cause = address.flaw ?? authentication.refusal;
   const refusal =
     cause && message
-      ? await fileRefusal(ca, authentication, message, request.source, cause)
+      ? await fileRefusal(
+          { ca, catalog, address, message, source: request.source },
+          authentication,
+          cause,
+        )
       : cause;
   const { responder, reply } = await planReply(ca, catalog, authentication, message);
   const transactionId = message
@@ -74,18 +78,16 @@ export async function checkMessage(
 
 /** A refused request for a certificate is a failed attempt of the device that it claims to be from. */
 async function fileRefusal(
-  ca: Ca,
+  received: Received,
   { authority, meant, device }: Authentication,
-  message: Message,
-  source: string,
   cause: PkilabError,
 ): Promise<PkilabError> {
-  const clues = {
-    ...(await cluesIn(ca, message)),
-    authority: (meant ?? authority).name,
-    device,
-    source,
-  };
+  const { ca, message, source } = received;
+  const claimed = await cluesIn(ca, message);
+  // A throttled sender is turned away before its reference has told which authority it means.
+  const intended =
+    cause.kind === 'throttled' ? await authorityOfReference(received, claimed) : meant;
+  const clues = { ...claimed, authority: (intended ?? authority).name, device, source };
   const isAttempt = isEnrollment(message.type) || cause.code === 'badSecret';
   return isAttempt ? recordRefusal(ca, clues, cause) : nameRefusal(ca, clues, cause);
 }

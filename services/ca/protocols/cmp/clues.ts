@@ -1,9 +1,13 @@
 import { readEnrollmentRequest } from '../../../../lib/pkix/cmp/enrollment-request.js';
 import { isEnrollment, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
+import type { Authority } from '../../../../lib/store/catalog.js';
+import { authoritiesOfReference } from '../../../../lib/store/cmp-lookups.js';
 import { findDelivery } from '../../../../lib/store/cmp-transactions.js';
 import type { Ca } from '../../context.js';
 import type { DeviceClues } from '../../devices/guess.js';
 import type { RefusalClues } from '../../enrollment/refusals.js';
+import { candidateFor } from './addressing.js';
+import type { Received } from './authentication.js';
 import { isName, referenceOf } from './by-secret.js';
 import type { CheckedMessage } from './ticket.js';
 
@@ -24,6 +28,16 @@ export async function cluesIn(ca: Ca, message: Message): Promise<DeviceClues> {
     // A damaged message tells no more than this, and its refusal names the damage.
     return clues;
   }
+}
+
+/** Where the path and the recipient leave a choice of authorities, the one that the reference is of. */
+export async function authorityOfReference(
+  { ca, catalog, address }: Received,
+  { reference }: DeviceClues,
+): Promise<Authority | undefined> {
+  if (reference === undefined || address.candidates.length < 2) return undefined;
+  const [ownerId] = await authoritiesOfReference(ca.database, reference);
+  return ownerId === undefined ? undefined : candidateFor(catalog, address, ownerId);
 }
 
 /** The clues of a message whose protection is good. */
