@@ -7,7 +7,7 @@ import { labelsOf } from './algorithms.js';
 import type { CertRep } from './cert-rep.js';
 import { decodeReply, decodeRequest, type ParsedRequest } from './decoded-view.js';
 import { harmlessQuery, messageAsSent, type Route } from './route.js';
-import { mayRevealPassword } from './secrecy.js';
+import { hasTrailingText, mayRevealPassword } from './secrecy.js';
 
 /** Anybody can ask for a certificate or a CRL, so only these tell of a device's own enrollment. */
 const ENROLLMENT_MESSAGES: readonly string[] = ['PKCSReq', 'RenewalReq', 'UpdateReq', 'CertPoll'];
@@ -61,13 +61,14 @@ export class ScepExchange {
     const key = (parsed.certificateRequest ?? parsed.signer)?.publicKey.label;
     const labels = labelsOf(parsed.envelope?.cipher, parsed.message?.digest);
     const hasMessage = route.operation === 'PKIOperation' || request.body.length > 0;
+    const sent = messageAsSent(request, route);
     const { outcome = 'failed' } = this.result ?? {};
     return {
       protocol: 'scep',
       budget: budgetOf(outcome, parsed),
       operation: parsed.message?.messageType ?? route.operation ?? 'request',
       request,
-      requestBytes: messageAsSent(request, route),
+      requestBytes: sent,
       harmlessQuery: harmlessQuery(request.query),
       answer,
       startedAt: this.startedAt,
@@ -78,7 +79,7 @@ export class ScepExchange {
       algorithms: key ? [...labels, key] : labels,
       warnings: this.warnings,
       fault: this.faults.join(', ') || undefined,
-      withholdBytes: hasMessage && mayRevealPassword(parsed),
+      withholdBytes: hasMessage && (mayRevealPassword(parsed) || hasTrailingText(parsed, sent)),
       decode: () => ({
         request: decodeRequest(parsed),
         reply: decodeReply(certRep, certificatesSent),

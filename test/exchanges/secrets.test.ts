@@ -2,6 +2,9 @@ import { generateKeyPairSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { restClient } from '../../lib/client/rest.js';
+import { EXCHANGE_PROTOCOLS } from '../../lib/protocols/index.js';
+import { labForFile } from '../support/enrollment.js';
 import { enrollment, MESSAGE, recordsOf } from '../support/exchanges.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { run } from '../support/programs.js';
@@ -10,18 +13,29 @@ const SECRET = 'Mhunter2hunter2';
 const key = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey;
 
 describe('the recorder', () => {
-  const query = `operation=PKIOperation&message=${encodeURIComponent(MESSAGE.toString('base64'))}`;
-  const byGet = { method: 'GET', path: '/scep', query, body: Buffer.alloc(0) };
+  const message = MESSAGE.toString('base64');
+  const query = `operation=PKIOperation&message=${message}`;
+  const byGet = {
+    request: { method: 'GET', path: '/scep', query, body: Buffer.alloc(0) },
+    requestBytes: Buffer.from(message),
+    harmlessQuery: 'operation=PKIOperation&message=…',
+  };
 
-  test("keeps a GET's message as it was sent", async () => {
-    const [{ request }] = await recordsOf(enrollment({ protocol: 'scep', request: byGet }));
+  test("keeps the message and the query that a GET's front end gives it", async () => {
+    const [{ request }] = await recordsOf(enrollment({ protocol: 'scep', ...byGet }));
     expect(request.startLine).toBe('GET /scep?operation=PKIOperation&message=…');
     expect(request.bytes.toString()).toBe('MAQwAgUA');
   });
 
-  test.each([byGet, {}])('withholds the bytes that a front end tells it to', async (request) => {
+  test('keeps nothing of a query that no front end has vouched for', async () => {
+    const [stored] = await recordsOf(enrollment({ protocol: 'scep', request: byGet.request }));
+    expect(stored.request).toMatchObject({ startLine: 'GET /scep?…', size: 0 });
+    expect(JSON.stringify(stored)).not.toContain('MAQwAgUA');
+  });
+
+  test.each([byGet, {}])('withholds the bytes that a front end tells it to', async (sent) => {
     const [stored] = await recordsOf(
-      enrollment({ protocol: 'scep', request, withholdBytes: true }),
+      enrollment({ protocol: 'scep', ...sent, withholdBytes: true }),
     );
     expect([stored.request.bytes, stored.reply.bytes]).toEqual([undefined, undefined]);
     expect(stored.request.withheld).toMatch(/secret/);
@@ -34,6 +48,58 @@ describe('the recorder', () => {
     expect(request).toMatchObject({ size: body.length, withheld: expect.any(String) });
     expect(request.bytes).toBeUndefined();
   });
+});
+
+describe('a read-only token', () => {
+  const lab = labForFile();
+  const SENSITIVE = ['scep', 'cmp', 'http'];
+
+  test('the descriptors say which bytes may hold a secret', () => {
+    const marked = Object.entries(EXCHANGE_PROTOCOLS).filter(([, each]) => each.hasSensitiveBytes);
+    expect(marked.map(([name]) => name)).toEqual(SENSITIVE);
+  });
+
+  test.each(Object.keys(EXCHANGE_PROTOCOLS))(
+    'sees the bytes of %s only if they can hold none',
+    async (protocol) => {
+      const reply = Buffer.from('the bytes of the reply');
+      const answer = { status: 200, contentType: 'text/plain', body: reply };
+      await lab.api.recordExchanges({
+        exchanges: await recordsOf(enrollment({ protocol, answer })),
+      });
+      const { token } = await lab.api.createToken({
+        name: protocol + '-viewer',
+        role: 'read-only',
+      });
+      const [{ id }] = (await lab.api.listExchanges({ protocol })).exchanges;
+
+      /** For each way to read an exchange, how many of its two messages come with their bytes. */
+      async function seenBy(api) {
+        const { request, reply: replied } = await api.getExchange({ id });
+        const count = (text) =>
+          [MESSAGE, reply].filter((bytes) => text.includes(bytes.toString('base64'))).length;
+        const exported = async (filter) => String((await api.exportExchanges(filter)).content);
+        const summaries = [...(await api.listExchanges({ protocol })).exchanges];
+        for await (const streamed of api.watchExchanges({ protocol, after: '0' })) {
+          summaries.push(streamed);
+          break;
+        }
+        return {
+          get: [request.bytes, replied.bytes].filter(Boolean).length,
+          exportOne: count(await exported({ id })),
+          exportMany: count(await exported({ protocol })),
+          summaries: summaries.filter((each) => 'request' in each || 'reply' in each).length,
+        };
+      }
+
+      const all = { get: 2, exportOne: 2, exportMany: 2, summaries: 0 };
+      const none = { get: 0, exportOne: 0, exportMany: 0, summaries: 0 };
+      expect(await seenBy(lab.api)).toEqual(all);
+      expect(await seenBy(restClient({ server: lab.adminUrl, token }))).toEqual(
+        SENSITIVE.includes(protocol) ? none : all,
+      );
+    },
+  );
 });
 
 describe('a misdirected client', () => {

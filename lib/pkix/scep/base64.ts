@@ -1,6 +1,6 @@
 import { PkilabError } from '../../base/errors.js';
 
-const MOST_ESCAPINGS = 3;
+export const MOST_ESCAPINGS = 3;
 
 /**
  * Decodes a pkiMessage from any spelling that is not ambiguous: escaped once, twice or not at
