@@ -1,5 +1,5 @@
 import type { AuthorityView } from '../../lib/contract/authorities.js';
-import { asTree, authorityLines, authoritySummary } from '../output/authorities.js';
+import { asTree, authorityLines, authoritySummary, stateText } from '../output/authorities.js';
 import { details, when } from '../output/layout.js';
 import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';
 import { listVerb } from '../remote/list-verb.js';
@@ -28,7 +28,7 @@ const list = listVerb('listAuthorities', {
   arrange: asTree,
   columns: {
     name: ({ name }) => name,
-    state: (authority) => `${authority.state}${authority.default ? ', default' : ''}`,
+    state: (authority) => `${stateText(authority)}${authority.default ? ', default' : ''}`,
     key: ({ key }) => key,
     expires: ({ notAfter }) => when(notAfter),
     subject: ({ subject }) => subject,

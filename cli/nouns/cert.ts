@@ -73,7 +73,12 @@ const generate = verb<'generatePkcs12', Required<OutFlag>>('generatePkcs12', {
 
 const list = listVerb('searchCertificates', {
   summary: 'Search certificates, newest first.',
-  examples: ['cert list --name gw1', 'cert list --ca lab --status valid --expires-within 30d'],
+  examples: [
+    'cert list --name gw1',
+    'cert list --ca lab --status valid --expires-within 30d',
+    'cert list --status valid --no-usable',
+  ],
+  help: { usable: 'only those that are valid, with every CA above; --no-usable lists the others' },
   // With --ca this is the same search.
   covers: ['listCertificates'],
   plural: 'certificates',
@@ -81,6 +86,7 @@ const list = listVerb('searchCertificates', {
     serial: ({ serial }) => serial,
     ca: ({ authority }) => authority,
     status: ({ status }) => status,
+    usable: ({ usable }) => usable,
     expires: ({ notAfter }) => when(notAfter),
     device: ({ device }) => device,
     subject: ({ subject }) => subject,
@@ -111,7 +117,7 @@ const revoke = verb('revokeCertificate', {
   async run(request, context) {
     const certificate = await context.api.revokeCertificate(request);
     context.answer(certificate, [statusLine(certificate)]);
-    context.warn(await stillValid(context, certificate));
+    context.warn([...certificate.notices, ...(await stillValid(context, certificate))]);
   },
 });
 
@@ -123,6 +129,7 @@ const release = verb('releaseCertificate', {
   async run(request, context) {
     const certificate = await context.api.releaseCertificate(request);
     context.answer(certificate, [statusLine(certificate)]);
+    context.warn(certificate.notices);
   },
 });
 
@@ -201,6 +208,7 @@ function certificateLines(certificate: DecodedCertificate): string[] {
     Key: certificate.key,
     Signature: certificate.signatureAlgorithm,
     Status: certificate.status,
+    Usable: certificate.usable || `no. ${certificate.unusableBecause}`,
     Revoked: revokedAt && `${when(revokedAt)} (${reason})`,
     'Invalid since': when(certificate.invalidSince),
     Valid: `${when(certificate.notBefore)} to ${when(certificate.notAfter)}`,

@@ -3,7 +3,7 @@ import { authoritySettings } from '../../lib/contract/authority-settings.js';
 import { readTrustAnchors } from '../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { PROTOCOL_NAMES, PROTOCOLS, type Protocol } from '../../lib/protocols/index.js';
-import { details, section, when } from './layout.js';
+import { details, section, table, when } from './layout.js';
 import { settingLines } from './settings.js';
 
 /** What a device's operator needs of an authority. */
@@ -11,13 +11,13 @@ export function authoritySummary(authority: AuthorityView): string[] {
   const { notBefore, notAfter, fingerprints, urls, nameConstraints, state } = authority;
   const facts = {
     Name: `${authority.name}${authority.default ? ' (default)' : ''}`,
-    State: state,
+    State: stateText(authority),
     Subject: authority.subject,
     Parent: authority.parent ?? (authority.outsideParent ? (authority.issuer ?? 'outside') : ''),
     Key: authority.key,
     Serial: authority.serial,
     Valid: notBefore && `${when(notBefore)} to ${when(notAfter)}`,
-    Revoked: when(authority.revokedAt),
+    Revoked: authority.revokedAt && `${when(authority.revokedAt)} (${authority.reason})`,
     'Path length': authority.pathLength,
     Policies: authority.policies,
     'Require policy after': authority.requireExplicitPolicy,
@@ -44,8 +44,28 @@ export function authorityLines(authority: AuthorityView): string[] {
   );
   return [
     ...authoritySummary(authority),
+    ...section('Certificates for its key', certificateTable(authority)),
     ...section('Settings', settingLines(Object.fromEntries(settings))),
   ];
+}
+
+/** The state alone would suggest that nothing which it issued is accepted any more. */
+export function stateText({ state, verifies }: AuthorityView): string {
+  const hasEnded = state === 'revoked' || state === 'onHold' || state === 'expired';
+  return hasEnded && verifies ? `${state}, still verifies` : state;
+}
+
+/** Empty if there is only the current certificate, which the summary shows. */
+function certificateTable({ certificates }: AuthorityView): string[] {
+  if (certificates.length < 2) return [];
+  return table(certificates, {
+    serial: ({ serial }) => serial,
+    role: ({ role }) => role,
+    issuer: ({ authority }) => authority,
+    status: ({ status }) => status,
+    expires: ({ notAfter }) => when(notAfter),
+    verifies: ({ verifies }) => verifies,
+  });
 }
 
 /** Each authority under its parent, with its name indented. */

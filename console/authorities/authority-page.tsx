@@ -10,10 +10,12 @@ import { DialogButton } from '../ui/dialog.js';
 import { TextAreaField } from '../ui/fields.js';
 import { Card, Facts, Page } from '../ui/layout.js';
 import { AuthorityLink } from '../ui/links.js';
-import { Loaded } from '../ui/states.js';
+import { Loaded, Notice } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
 import { Downloads, FingerprintsCard } from './certificate-files.js';
 import { AuthorityBadges } from './hierarchy.js';
+import { KeyCertificates } from './key-certificates.js';
+import { stillVerifies } from './looks.js';
 import { SettingsCards } from './settings-card.js';
 
 export function AuthorityPage({ name }: { name: string }): VNode {
@@ -37,7 +39,14 @@ export function AuthorityPage({ name }: { name: string }): VNode {
         {(authority) => (
           <>
             {authority.csr && <AwaitedCertificate name={name} csr={authority.csr} />}
+            {stillVerifies(authority) && (
+              <Notice tone="warn">
+                It issues nothing, but validators can still accept what it has issued, because one
+                of its certificates still verifies.
+              </Notice>
+            )}
             <Details authority={authority} />
+            <KeyCertificates certificates={authority.certificates} />
             {authority.fingerprints && <FingerprintsCard {...authority.fingerprints} />}
             <Addresses urls={authority.urls} />
             <SettingsCards authority={authority} />
@@ -63,6 +72,7 @@ function Details({ authority }: { authority: AuthorityView }): VNode {
           ['Valid from', moment(authority.notBefore)],
           ['Valid until', moment(authority.notAfter)],
           ['Revoked', moment(authority.revokedAt)],
+          ['Reason', authority.reason],
           ['Path length', authority.pathLength],
           ['Policies', authority.policies?.join(', ')],
           ['Permitted names', nameConstraints?.permitted?.join(', ')],

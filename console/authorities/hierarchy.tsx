@@ -6,7 +6,7 @@ import { AuthorityLink } from '../ui/links.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { RelativeTime } from '../ui/time.js';
 import { ALL } from './authority-choice.js';
-import { AUTHORITY_STATES } from './looks.js';
+import { AUTHORITY_STATES, stillVerifies } from './looks.js';
 
 export function Hierarchy(): VNode {
   return (
@@ -59,6 +59,7 @@ export function AuthorityBadges({ authority }: { authority: AuthorityView }): VN
   return (
     <span class="badges">
       <Badge {...AUTHORITY_STATES[authority.state]} />
+      {stillVerifies(authority) && <Badge label="Still verifies" tone="warn" />}
       {authority.default && <Badge label="Default" tone="info" />}
     </span>
   );

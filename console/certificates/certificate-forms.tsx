@@ -14,7 +14,7 @@ import { titleOf } from './looks.js';
 
 const REASONS: Choices<Exclude<RevocationReason, 'removeFromCRL' | 'aACompromise'>> = {
   unspecified: 'Unspecified',
-  keyCompromise: 'Key compromise: never certify this key again',
+  keyCompromise: 'Key compromise: revoke all its certificates',
   cACompromise: 'CA compromise',
   affiliationChanged: 'Affiliation changed',
   superseded: 'Superseded',

@@ -11,8 +11,9 @@ import { Card, Facts, Page, type Fact } from '../ui/layout.js';
 import { AuthorityLink, DeviceLink } from '../ui/links.js';
 import { Loaded, Notice, Warnings } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
+import { CertificateBadges } from './certificate-badges.js';
 import { RevokeCertificate } from './certificate-forms.js';
-import { CERTIFICATE_STATUSES, titleOf } from './looks.js';
+import { isValidButUnusable, titleOf } from './looks.js';
 
 type Certificate = Reply<'getCertificate'>;
 
@@ -23,12 +24,17 @@ export function CertificatePage(which: { authority: string; serial: string }): V
     <Page
       title={found ? titleOf(found) : 'Certificate'}
       within="Certificates"
-      badges={found && <Badge {...CERTIFICATE_STATUSES[found.status]} />}
+      badges={found && <CertificateBadges certificate={found} />}
       actions={found && <Actions certificate={found} />}
     >
       <Loaded query={query}>
         {(certificate) => (
           <>
+            {isValidButUnusable(certificate) && (
+              <Notice tone="bad">
+                <Foreign>{certificate.unusableBecause}</Foreign>
+              </Notice>
+            )}
             {certificate.fault && (
               <Notice tone="warn">A {certificate.fault} fault spoiled it on purpose.</Notice>
             )}
@@ -75,6 +81,7 @@ function Contents({ certificate }: { certificate: Certificate }): VNode {
           ['Serial', <Copyable text={certificate.serial} what="serial" />],
           ['Valid from', <Moment time={certificate.notBefore} />],
           ['Valid until', <Moment time={certificate.notAfter} />],
+          ['Usable', certificate.usable ? 'Yes' : 'No'],
           ['Key', certificate.key],
           ['Signature', certificate.signatureAlgorithm],
         ]}

@@ -4,7 +4,7 @@ import { useQuery } from '../api/query.js';
 import { AuthorityFilter } from '../authorities/authority-choice.js';
 import { usePaging } from '../state/paging.js';
 import { linkTo, useFilters } from '../state/route.js';
-import { Badge, Foreign, labelsOf } from '../ui/badge.js';
+import { Foreign, labelsOf } from '../ui/badge.js';
 import { oneOf } from '../ui/choices.js';
 import { ChoiceFilter, EmptyList, FilterBar, LinkedFilter, SearchFilter } from '../ui/filters.js';
 import { Card, Page } from '../ui/layout.js';
@@ -12,8 +12,9 @@ import { AuthorityLink, shortSerial } from '../ui/links.js';
 import { Loaded } from '../ui/states.js';
 import { Pager, Table, type Column } from '../ui/table.js';
 import { RelativeTime } from '../ui/time.js';
+import { CertificateBadges } from './certificate-badges.js';
 import { IssueCertificate } from './certificate-forms.js';
-import { CERTIFICATE_STATUSES, titleOf } from './looks.js';
+import { CERTIFICATE_STATUSES, titleOf, USABILITIES } from './looks.js';
 
 const EXPIRIES = {
   '1d': 'Expires in a day',
@@ -39,7 +40,7 @@ const COLUMNS: Column<CertificateView>[] = [
       </>
     ),
   },
-  { title: 'Status', cell: ({ status }) => <Badge {...CERTIFICATE_STATUSES[status]} /> },
+  { title: 'Status', cell: (row) => <CertificateBadges certificate={row} /> },
   { title: 'Serial', kind: 'minor', cell: ({ serial }) => <code>{shortSerial(serial)}</code> },
   { title: 'Authority', kind: 'minor', cell: (row) => <AuthorityLink name={row.authority} /> },
   { title: 'Key', kind: 'minor', cell: ({ key }) => key },
@@ -48,11 +49,12 @@ const COLUMNS: Column<CertificateView>[] = [
 ];
 
 export function CertificatesPage(): VNode {
-  const { search = '', status, authority, device, expires } = useFilters();
+  const { search = '', status, usable, authority, device, expires } = useFilters();
   const sought = search.trim() || undefined;
   const filter = {
     ...(sought && SERIAL.test(sought) ? { serial: sought } : { name: sought }),
     status: oneOf(CERTIFICATE_STATUSES, status),
+    usable: oneOf(USABILITIES, usable) && usable === 'true',
     expiresWithin: oneOf(EXPIRIES, expires),
     authority,
     device,
@@ -70,6 +72,7 @@ export function CertificatesPage(): VNode {
       <FilterBar>
         <SearchFilter name="search" label="Search by name or serial" />
         <ChoiceFilter name="status" label="Status" unset="Any status" choices={statuses} />
+        <ChoiceFilter name="usable" label="Usable" unset="Usable or not" choices={USABILITIES} />
         <AuthorityFilter />
         <ChoiceFilter name="expires" label="Expiry" unset="Any expiry" choices={EXPIRIES} />
         <LinkedFilter name="device" label="Device" />

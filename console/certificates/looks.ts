@@ -8,6 +8,13 @@ export const CERTIFICATE_STATUSES: Record<CertificateView['status'], Look> = {
   expired: { label: 'Expired', tone: 'plain' },
 };
 
+export const USABILITIES = { true: 'Usable', false: 'Not usable' };
+
+/** Valid by itself and yet not usable, which its status alone would hide. */
+export function isValidButUnusable({ status, usable }: CertificateView): boolean {
+  return status === 'valid' && !usable;
+}
+
 /** What to call a certificate or request, whose subject may be empty. */
 export function titleOf({
   subject,

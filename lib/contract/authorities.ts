@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { KEY_SPECS } from '../pkix/key-kinds.js';
 import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
 import { authoritySettings } from './authority-settings.js';
-import { CertificateView } from './certificates.js';
+import { CERTIFICATE_STATUSES, CertificateView } from './certificates.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 import { statusFile } from './status.js';
@@ -21,17 +21,23 @@ const subtrees = z.array(field.text).max(100).optional();
 
 const NameConstraints = field.message(
   'NameConstraints',
-  'Such as dns:example.net, email:example.net, ip:10.0.0.0/8, uri:.example.net or directory:O=Example.',
+  'Ranges of names that a CA may certify, such as dns:example.net, email:example.net, ip:10.0.0.0/8, uri:.example.net or directory:O=Example.',
   {
-    permitted: subtrees.describe('A name of a type listed here must lie in one of these.'),
-    excluded: subtrees.describe('No name may lie in one of these.'),
+    permitted: subtrees.describe(
+      'If a range of its type is listed here, a name must lie in one of them.',
+    ),
+    excluded: subtrees.describe('Ranges in which no name may lie.'),
   },
 );
 
 /** What a CA certificate allows below it. These are fixed when it is signed. */
 const authorityLimits = {
   pathLength: z.int32().min(0).optional().describe('How many CAs may follow below it.'),
-  policies: z.array(field.oid).max(100).optional().describe("The parent's unless given."),
+  policies: z
+    .array(field.oid)
+    .max(100)
+    .optional()
+    .describe("Certificate policy OIDs. The default is the parent's."),
   requireExplicitPolicy: z
     .int32()
     .min(0)
@@ -41,40 +47,100 @@ const authorityLimits = {
 };
 export type AuthorityLimits = z.infer<z.ZodObject<typeof authorityLimits>>;
 
-export const AuthorityView = field.message('Authority', 'A CA, with every setting filled in.', {
-  name: z.string(),
-  subject: z.string(),
-  key: z.string().describe('Such as rsa-2048 or ec-p256.'),
-  state: z.enum(AUTHORITY_STATES).describe('Revoked, onHold or expired also where a CA above is.'),
-  default: z.boolean().describe('Whether it answers where no authority is named.'),
-  parent: z.string().optional(),
-  outsideParent: z.boolean().describe('Whether a CA that is not here certifies it.'),
-  issuer: z.string().optional(),
-  serial: z.string().optional(),
-  notBefore: field.time.optional(),
-  notAfter: field.time.optional(),
-  pem: z.string().optional().describe('Absent while its certificate is awaited.'),
-  chain: z.array(z.string()).describe('Its certificate and those above it as PEM, the root last.'),
-  csr: z.string().optional().describe('The request for its outside parent, until it is answered.'),
-  fingerprints: field.Fingerprints.optional(),
-  urls: field.message('AuthorityUrls', 'Where devices reach an authority.', field.authorityUrls),
-  ...authorityLimits,
-  predecessor: z.string().optional(),
-  successor: z.string().optional(),
-  switchAt: field.time.optional().describe('When the successor is to take over.'),
-  retiredAt: field.time.optional().describe('When the successor took over.'),
-  revokedAt: field.time.optional(),
-  ...authoritySettings,
-  createdAt: field.time,
-  warnings: z.array(z.string()).describe('About the change just made.'),
-});
+const AuthorityCertificateView = field.message(
+  'AuthorityCertificate',
+  "One of the certificates for an authority's name and key.",
+  {
+    serial: z.string(),
+    role: z
+      .enum(['current', 'earlier', 'cross', 'rootLink'])
+      .describe(
+        'current is the one in its chain, and earlier one that a renewal replaced. cross is a cross-certificate. rootLink links an old root and its successor for CMP.',
+      ),
+    authority: z
+      .string()
+      .optional()
+      .describe('The authority that issued it. Absent if it is self-signed or from an outside CA.'),
+    status: z.enum(CERTIFICATE_STATUSES),
+    reason: z.enum(REVOCATION_REASONS).optional(),
+    notAfter: field.time,
+    verifies: z
+      .boolean()
+      .describe(
+        'True if a path leads through it to a root, with no certificate on it revoked or out of date.',
+      ),
+  },
+);
+export type AuthorityCertificateView = z.infer<typeof AuthorityCertificateView>;
+
+export const AuthorityView = field.message(
+  'Authority',
+  'A certificate authority. Settings that were never set show their defaults.',
+  {
+    name: z.string(),
+    subject: z.string(),
+    key: z.string().describe('The type and size of its key, such as rsa-2048 or ec-p256.'),
+    state: z
+      .enum(AUTHORITY_STATES)
+      .describe(
+        'Only an active authority issues. It is also revoked, onHold or expired if an authority above it is.',
+      ),
+    default: z.boolean().describe('True if it handles requests that name no authority.'),
+    parent: z.string().optional(),
+    outsideParent: z
+      .boolean()
+      .describe('True if its certificate comes from a CA outside this lab.'),
+    issuer: z.string().optional(),
+    serial: z.string().optional(),
+    notBefore: field.time.optional(),
+    notAfter: field.time.optional(),
+    pem: z
+      .string()
+      .optional()
+      .describe('Its certificate as PEM. Absent until an outside parent has issued it.'),
+    chain: z
+      .array(z.string())
+      .describe('Its certificate and those above it as PEM, the root last.'),
+    csr: z
+      .string()
+      .optional()
+      .describe('The PKCS#10 request for its outside parent. Absent once the answer is installed.'),
+    fingerprints: field.Fingerprints.optional(),
+    urls: field.message('AuthorityUrls', 'Where devices reach an authority.', field.authorityUrls),
+    ...authorityLimits,
+    predecessor: z.string().optional().describe('The authority that it replaces in a rollover.'),
+    successor: z.string().optional().describe('The authority that replaces it in a rollover.'),
+    switchAt: field.time.optional().describe('When the successor is to take over.'),
+    retiredAt: field.time.optional().describe('When the successor took over.'),
+    revokedAt: field.time
+      .optional()
+      .describe(
+        'When its certificate, or that of an outside CA above it, was revoked or held, or its key reported compromised.',
+      ),
+    ...authoritySettings,
+    createdAt: field.time,
+    warnings: z.array(z.string()).describe('Warnings about the change that was just made.'),
+    reason: z
+      .enum(REVOCATION_REASONS)
+      .optional()
+      .describe('Why it is revoked, if revokedAt is set.'),
+    verifies: z
+      .boolean()
+      .describe(
+        'True if what it has issued still verifies through one of its certificates. A revoked authority may.',
+      ),
+    certificates: z
+      .array(AuthorityCertificateView)
+      .describe('The certificates on record for its name and key, the current one first.'),
+  },
+);
 export type AuthorityView = z.infer<typeof AuthorityView>;
 
 const one = { name: field.authorityName };
 const key = z.enum(KEY_SPECS).optional();
 const lifetime = field.lifetime.optional();
 const settings = {
-  default: z.boolean().optional().describe('Make it answer where no authority is named.'),
+  default: z.boolean().optional().describe('Have it handle requests that name no authority.'),
   ...authoritySettings,
 };
 const caFiles = {
@@ -92,9 +158,12 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
       ...one,
       subject: field.text,
       parent: field.authorityName.optional(),
-      outsideParent: z.boolean().optional().describe('Make a request, and await its answer.'),
-      key: key.describe('rsa-2048 unless given.'),
-      lifetime: lifetime.describe('10y for a root and 5y for an intermediate unless given.'),
+      outsideParent: z
+        .boolean()
+        .optional()
+        .describe('Make a request for an outside CA to sign, and wait for the certificate.'),
+      key: key.describe('The kind of key to generate. The default is rsa-2048.'),
+      lifetime: lifetime.describe('The default is 10y for a root, and 5y for an intermediate.'),
       ...authorityLimits,
       ...settings,
     }),
@@ -118,7 +187,7 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     }),
   },
   updateAuthority: {
-    summary: "Change an authority's settings. Those not given, nested ones too, stay as they are.",
+    summary: "Change an authority's settings. Any that are left out keep their values.",
     access: 'admin',
     route: 'PATCH /authorities/{name}',
     request: z.strictObject({
@@ -139,14 +208,15 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     response: field.Empty,
   },
   revokeAuthority: {
-    summary: 'Revoke an intermediate, or put it on hold. It and those below it issue nothing.',
+    summary:
+      'Revoke all certificates of an authority, or put them on hold. It and the CAs below it stop issuing.',
     access: 'admin',
     route: 'POST /authorities/{name}/revoke',
     request: z.strictObject({ ...one, reason: z.enum(REVOCATION_REASONS).optional() }),
     response: AuthorityView,
   },
   releaseAuthority: {
-    summary: "Lift an intermediate's hold.",
+    summary: 'Release all certificates of an intermediate that are on hold.',
     access: 'admin',
     route: 'POST /authorities/{name}/release',
     request: z.strictObject(one),
@@ -156,22 +226,36 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     summary: "Renew an authority's certificate, with the same key, name and limits.",
     access: 'admin',
     route: 'POST /authorities/{name}/renew',
-    request: z.strictObject({ ...one, lifetime: lifetime.describe('As before unless given.') }),
+    request: z.strictObject({
+      ...one,
+      lifetime: lifetime.describe('The default is the lifetime of its current certificate.'),
+    }),
     response: AuthorityView,
   },
   rollOverAuthority: {
-    summary: 'Make a successor with a new key, which is offered to devices until the switch.',
+    summary:
+      'Make a successor with a new key. Devices can fetch it at once, and it issues after the switch.',
     access: 'admin',
     route: 'POST /authorities/{name}/rollover',
     creates: true,
     request: z.strictObject({
       ...one,
-      successor: field.authorityName.optional().describe('Such as lab-2 for lab unless given.'),
-      subject: field.text.optional().describe('As before unless given.'),
-      key: key.describe('Of the same kind unless given.'),
-      lifetime: lifetime.describe('As before unless given.'),
-      switchAt: field.time.optional().describe('When to switch. Unless given, when told to.'),
-      switchIn: field.duration.optional().describe('The same as a duration; 0s switches now.'),
+      successor: field.authorityName
+        .optional()
+        .describe("The successor's name. The default for lab is lab-2."),
+      subject: field.text
+        .optional()
+        .describe("The successor's subject. The default is the same subject."),
+      key: key.describe('The kind of key to generate. The default is the same kind.'),
+      lifetime: lifetime.describe(
+        "The default is the lifetime of the old authority's certificate.",
+      ),
+      switchAt: field.time
+        .optional()
+        .describe('When the successor takes over. Without a time, it waits for a switch.'),
+      switchIn: field.duration
+        .optional()
+        .describe('How long until the successor takes over. 0s switches now.'),
     }),
     response: AuthorityView,
   },
@@ -209,10 +293,14 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     request: z.strictObject({
       ...one,
       ...caFiles,
-      password: field.text.optional().describe('Of the PKCS#12 file or the encrypted key.'),
+      password: field.text
+        .optional()
+        .describe('The password of the PKCS#12 file or the encrypted key.'),
       ...settings,
       lastCrl: statusFile.optional().describe('Its last complete CRL, as PEM or base64.'),
-      index: statusFile.optional().describe('Or else the text of its OpenSSL index.txt.'),
+      index: statusFile
+        .optional()
+        .describe('The text of its OpenSSL index.txt, in place of a CRL.'),
     }),
     response: AuthorityView,
   },
@@ -223,8 +311,10 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     creates: true,
     request: z.strictObject({
       ...one,
-      csr: field.fileText.describe('PEM, bare base64 or a terminal paste.'),
-      lifetime: lifetime.describe('5y unless given.'),
+      csr: field.fileText.describe(
+        'The request as PEM, as bare base64, or pasted from a terminal.',
+      ),
+      lifetime: lifetime.describe('The default is 5y.'),
       ...authorityLimits,
     }),
     response: CertificateView,
@@ -236,9 +326,11 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     creates: true,
     request: z.strictObject({
       ...one,
-      other: field.authorityName,
+      other: field.authorityName.describe('The authority to certify.'),
       mutual: z.boolean().optional().describe('Also have the other certify this one.'),
-      lifetime: lifetime.describe("Until the other's own certificate ends unless given."),
+      lifetime: lifetime.describe(
+        "By default it ends when the other authority's own certificate does.",
+      ),
       ...authorityLimits,
     }),
     response: z.strictObject({ certificates: z.array(CertificateView) }),

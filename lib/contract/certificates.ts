@@ -11,42 +11,77 @@ const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as co
 export const ISSUANCE_PROTOCOLS = [...ENROLLMENT_PROTOCOLS, 'api'] as const;
 
 export const CertificateView = field.message('Certificate', 'An issued certificate.', {
-  authority: z.string(),
-  serial: z.string(),
-  kind: z.enum(CERTIFICATE_KINDS).describe('An agent is an RA, CMP signer or OCSP responder.'),
+  authority: z.string().describe('The name of the authority that issued it.'),
+  serial: z.string().describe('The serial number, in hex.'),
+  kind: z
+    .enum(CERTIFICATE_KINDS)
+    .describe(
+      'Whom it is for. An agent acts for an authority, as a SCEP RA, a CMP signer or an OCSP responder.',
+    ),
   subject: z.string(),
-  altNames: z.array(z.string()).describe('Such as dns:gw1.example.net.'),
-  key: z.string().describe('Such as rsa-2048 or ec-p256.'),
-  status: z.enum(CERTIFICATE_STATUSES),
+  altNames: z.array(z.string()).describe('Its alternative names, such as dns:gw1.example.net.'),
+  key: z.string().describe('The type and size of its key, such as rsa-2048 or ec-p256.'),
+  status: z
+    .enum(CERTIFICATE_STATUSES)
+    .describe(
+      'The status of this certificate alone. To take the CAs above it into account, see usable.',
+    ),
   notBefore: field.time,
   notAfter: field.time,
   issuedAt: field.time,
-  protocol: z.enum(ISSUANCE_PROTOCOLS),
+  protocol: z
+    .enum(ISSUANCE_PROTOCOLS)
+    .describe('How it was requested. api means that no device asked for it.'),
   profile: z.string().optional(),
   device: z.string().optional(),
   revokedAt: field.time.optional(),
   reason: z.enum(REVOCATION_REASONS).optional(),
-  invalidSince: field.time.optional(),
-  confirmation: z.enum(CONFIRMATIONS).optional().describe("What came of CMP's certConf."),
-  fault: z.string().optional().describe('The fault that spoiled this certificate.'),
-  warnings: z.array(z.string()),
-  pem: z.string(),
+  invalidSince: field.time
+    .optional()
+    .describe('When the key became untrustworthy, if the revocation said so.'),
+  confirmation: z
+    .enum(CONFIRMATIONS)
+    .optional()
+    .describe('For CMP: whether the device has confirmed the certificate with a certConf message.'),
+  fault: z
+    .string()
+    .optional()
+    .describe(
+      'If an injected fault made this certificate wrong on purpose, the kind of that fault.',
+    ),
+  warnings: z.array(z.string()).describe('What was unusual when it was issued.'),
+  pem: z.string().describe('The certificate as PEM.'),
+  usable: z
+    .boolean()
+    .describe(
+      'True if the certificate and every CA above it are within their dates, and none is revoked or on hold.',
+    ),
+  unusableBecause: z.string().optional().describe('If it is not usable, a sentence that says why.'),
+  notices: z
+    .array(z.string())
+    .describe(
+      'In the reply to a revocation or a release: how other certificates for its key stand.',
+    ),
 });
 export type CertificateView = z.infer<typeof CertificateView>;
 
-const ExtensionView = field.message('Extension', 'A certificate extension, for people.', {
+const ExtensionView = field.message('Extension', 'A certificate extension, as readable text.', {
   name: z.string(),
   critical: z.boolean(),
   value: z.string(),
 });
 
-export const DecodedCertificate = field.message('DecodedCertificate', 'A certificate in full.', {
-  ...CertificateView.shape,
-  issuer: z.string(),
-  signatureAlgorithm: z.string(),
-  extensions: z.array(ExtensionView),
-  fingerprints: field.Fingerprints,
-});
+export const DecodedCertificate = field.message(
+  'DecodedCertificate',
+  'A certificate with its issuer, extensions and fingerprints decoded.',
+  {
+    ...CertificateView.shape,
+    issuer: z.string(),
+    signatureAlgorithm: z.string(),
+    extensions: z.array(ExtensionView),
+    fingerprints: field.Fingerprints,
+  },
+);
 export type DecodedCertificate = z.infer<typeof DecodedCertificate>;
 
 export const FileView = field.message('File', 'A file to save.', {
@@ -59,14 +94,22 @@ export type FileView = z.infer<typeof FileView>;
 const one = { authority: field.authorityName, serial: field.serial };
 
 const search = {
-  name: field.text.optional().describe('Part of the subject or an alternative name, in any case.'),
+  name: field.text
+    .optional()
+    .describe('Text to find in the subject or an alternative name. Case is ignored.'),
   serial: field.serial.optional(),
   status: z.enum(CERTIFICATE_STATUSES).optional(),
   device: field.name.optional(),
   expiresBefore: field.time.optional(),
   expiresAfter: field.time.optional(),
-  expiresWithin: field.duration.optional().describe('Not yet expired, and will be by then.'),
+  expiresWithin: field.duration
+    .optional()
+    .describe('Only certificates that have not expired yet, and will within this time.'),
   ...field.pageRequest,
+  usable: z
+    .boolean()
+    .optional()
+    .describe('If true, only usable certificates. If false, only the others.'),
 };
 
 const CertificateList = field.message('CertificateList', 'Certificates, newest first.', {
@@ -76,13 +119,15 @@ const CertificateList = field.message('CertificateList', 'Certificates, newest f
 
 export const certificatesApi = defineApi('Certificates', 'Issue, find and revoke certificates.', {
   issueCertificate: {
-    summary: 'Issue a certificate for a request.',
+    summary: 'Issue a certificate for a PKCS#10 request.',
     access: 'admin',
     route: 'POST /authorities/{authority}/certificates',
     creates: true,
     request: z.strictObject({
       authority: field.authorityName,
-      csr: field.fileText.describe('PEM, bare base64 or a terminal paste.'),
+      csr: field.fileText.describe(
+        'The request as PEM, as bare base64, or pasted from a terminal.',
+      ),
       profile: field.name.optional(),
       lifetime: field.lifetime.optional(),
     }),
@@ -110,18 +155,22 @@ export const certificatesApi = defineApi('Certificates', 'Issue, find and revoke
     response: CertificateList,
   },
   revokeCertificate: {
-    summary: 'Revoke a certificate, or put it on hold.',
+    summary:
+      'Revoke a certificate, or put it on hold. A compromise revokes all certificates for its key.',
     access: 'admin',
     route: 'POST /authorities/{authority}/certificates/{serial}/revoke',
     request: z.strictObject({
       ...one,
-      reason: z.enum(REVOCATION_REASONS).optional().describe('unspecified unless given.'),
+      reason: z
+        .enum(REVOCATION_REASONS)
+        .optional()
+        .describe('Why it is revoked. The default is unspecified.'),
       invalidSince: field.time.optional().describe('When the key became untrustworthy.'),
     }),
     response: CertificateView,
   },
   releaseCertificate: {
-    summary: 'Lift a certificateHold.',
+    summary: 'Release a certificate that is on hold.',
     access: 'admin',
     route: 'POST /authorities/{authority}/certificates/{serial}/release',
     request: z.strictObject(one),

@@ -33,29 +33,41 @@ export const OcspSettings = field.message('OcspSettings', "An authority's OCSP s
   signer: z
     .enum(['ca', 'delegated', 'parent'])
     .optional()
-    .describe('Who signs: this CA, a responder that it certifies, or the CA above.'),
+    .describe('Who signs answers: this CA, a responder that it certifies, or its parent.'),
   responderId: z.enum(['name', 'key']).optional().describe('How an answer names its signer.'),
   signatureHash: z.enum(['sha1', 'sha256', 'sha384', 'sha512']).optional(),
-  validity: field.lifetime.optional().describe("From an answer's thisUpdate to its nextUpdate."),
-  includeCertificates: z.boolean().optional().describe("Send the signer's certificate along."),
+  validity: field.lifetime
+    .optional()
+    .describe('How long an answer is valid, from thisUpdate to nextUpdate.'),
+  includeCertificates: z
+    .boolean()
+    .optional()
+    .describe("Include the signer's certificate in answers."),
   requireNonce: z.boolean().optional().describe('Refuse a request that has no nonce.'),
-  signerLifetime: field.lifetime.optional().describe("Of a delegated responder's certificate."),
+  signerLifetime: field.lifetime
+    .optional()
+    .describe("The lifetime of a delegated responder's certificate."),
   extraUrls: urls.optional().describe('More OCSP URLs to put into certificates.'),
   extraPaths: extraPaths(OCSP).optional().describe('More paths at which OCSP is served.'),
 });
-/** Leaves room to count on in a JavaScript number. */
+
+/** Far enough below 2^53 that counting on from it stays exact. */
 export const HIGHEST_MINIMUM_CRL_NUMBER = 2 ** 46;
 
 export const CrlSettings = field.message('CrlSettings', "An authority's CRL settings.", {
-  validity: field.lifetime.optional().describe('Until nextUpdate. It is reissued half-way.'),
+  validity: field.lifetime
+    .optional()
+    .describe('How long a CRL is valid. It is reissued when half of that time has passed.'),
   delta: z.boolean().optional().describe('Also issue delta CRLs.'),
-  deltaValidity: field.lifetime.optional(),
+  deltaValidity: field.lifetime.optional().describe('How long a delta CRL is valid.'),
   minimumNumber: z
     .int()
     .min(1)
     .max(HIGHEST_MINIMUM_CRL_NUMBER)
     .optional()
-    .describe('For an imported CA: above the numbers that it has used elsewhere.'),
+    .describe(
+      'The lowest CRL number to use. For an imported CA, set it above the numbers used so far.',
+    ),
   extraUrls: urls.optional().describe('More CDP URLs to put into certificates.'),
   extraPaths: extraPaths(CRL).optional().describe('More paths at which the CRL is served.'),
 });
@@ -64,110 +76,160 @@ export const MAX_STATUS_FILE_BYTES = 32 * 1024 * 1024;
 export const statusFile = z.string().max(MAX_STATUS_FILE_BYTES);
 
 const authority = field.authorityName;
-const crlRequest = { authority, delta: z.boolean().optional().describe('The delta CRL.') };
+const crlRequest = {
+  authority,
+  delta: z.boolean().optional().describe('Use the delta CRL in place of the complete one.'),
+};
 
-const CrlView = field.message('CrlSummary', "The facts of an authority's current CRL.", {
-  authority: z.string(),
-  number: z.int(),
-  thisUpdate: field.time,
-  nextUpdate: field.time,
-  entries: z.int(),
-  size: z.int().describe('In bytes.'),
-  url: z.string(),
-  warnings: z.array(z.string()),
-});
+const CrlView = field.message(
+  'CrlSummary',
+  "The number, dates and size of an authority's current CRL.",
+  {
+    authority: z.string(),
+    number: z.int(),
+    thisUpdate: field.time,
+    nextUpdate: field.time,
+    entries: z
+      .int()
+      .describe(
+        'How many certificates it lists, including those of other CAs with the same subject.',
+      ),
+    size: z.int().describe('The size of its DER, in bytes.'),
+    url: z.string(),
+    warnings: z.array(z.string()),
+  },
+);
 export type CrlView = z.infer<typeof CrlView>;
 
-const StatusImportView = field.message('StatusImport', "Somebody else's CA, as imported.", {
-  authority: z.string(),
-  subject: z.string(),
-  signer: z.enum(['ca', 'delegated']),
-  source: z.enum(['index', 'crl']),
-  good: z.int().describe('With a CRL this is 0, and whatever it does not list is good.'),
-  revoked: z.int(),
-  nextUpdate: field.time.optional().describe('Of the CRL: import a newer one by then.'),
-  importedAt: field.time,
-  url: z.string(),
-  warnings: z.array(z.string()),
-});
+const StatusImportView = field.message(
+  'StatusImport',
+  'An outside CA for which this lab answers OCSP.',
+  {
+    authority: z.string(),
+    subject: z.string(),
+    signer: z
+      .enum(['ca', 'delegated'])
+      .describe("Whose key signs answers: the CA's own, or a responder's."),
+    source: z.enum(['index', 'crl']).describe('What the status was imported from.'),
+    good: z
+      .int()
+      .describe(
+        'How many serials the index lists as good. It is 0 for a CRL, where every unlisted serial is good.',
+      ),
+    revoked: z.int().describe('How many serials are revoked.'),
+    nextUpdate: field.time
+      .optional()
+      .describe('When the imported CRL runs out. Import a newer one before then.'),
+    importedAt: field.time,
+    url: z.string(),
+    warnings: z.array(z.string()),
+  },
+);
 export type StatusImportView = z.infer<typeof StatusImportView>;
 
 const ImportStatusRequest = z.strictObject({
   authority,
   pem: field.fileText
     .optional()
-    .describe("The CA's certificate, the signing key and, if it is delegated, its certificate."),
-  files: z.array(field.bytes).max(20).optional().describe('The same as PEM, DER or PKCS#12 files.'),
-  password: field.text.optional().describe('Of the PKCS#12 file or the encrypted key.'),
+    .describe(
+      "The CA's certificate and the signing key, as PEM. For a responder's key, add its certificate.",
+    ),
+  files: z
+    .array(field.bytes)
+    .max(20)
+    .optional()
+    .describe('The certificates and the key as PEM, DER or PKCS#12 files.'),
+  password: field.text
+    .optional()
+    .describe('The password of the PKCS#12 file or the encrypted key.'),
   index: statusFile.optional().describe('The text of an OpenSSL index.txt.'),
   crl: statusFile.optional().describe('A complete CRL of that CA, as PEM or base64.'),
 });
 export type ImportStatusRequest = z.infer<typeof ImportStatusRequest>;
 
 const SignOcspRequest = z.strictObject({
-  authority: authority.describe('Whose settings apply.'),
-  signer: authority.describe('The same authority, or its parent.'),
-  responseData: field.bytes,
-  catalogVersion: z.int().describe('That the responder has read. The CA uses it or a later one.'),
+  authority: authority.describe(
+    'The authority that the answer is about, whose OCSP settings apply.',
+  ),
+  signer: authority.describe('The authority whose key signs: the same one, or its parent.'),
+  responseData: field.bytes.describe('The DER of the ResponseData to sign.'),
+  catalogVersion: z
+    .int()
+    .describe(
+      'The version of the settings that the responder has read. The CA uses that version or a later one.',
+    ),
 });
 export type SignOcspRequest = z.infer<typeof SignOcspRequest>;
 
 const CertifyResponderRequest = z.strictObject({
   authority,
-  publicKey: field.bytes.describe('A SubjectPublicKeyInfo.'),
-  faultId: field.text.optional().describe('Of an expired-signer fault: certify it in the past.'),
+  publicKey: field.bytes.describe("The responder's public key, as a DER SubjectPublicKeyInfo."),
+  faultId: field.text
+    .optional()
+    .describe(
+      'The id of an expired-signer fault that has fired. The certificate is then issued already expired.',
+    ),
 });
 export type CertifyResponderRequest = z.infer<typeof CertifyResponderRequest>;
 
-export const statusApi = defineApi('Status', 'CRLs, and what the OCSP responder needs.', {
-  describeCrl: {
-    summary: "Get the number, dates and size of an authority's current CRL.",
-    access: 'read',
-    route: 'GET /authorities/{authority}/crl',
-    request: z.strictObject(crlRequest),
-    response: CrlView,
+export const statusApi = defineApi(
+  'Status',
+  'CRLs, imported status, and the calls that the OCSP responder makes.',
+  {
+    describeCrl: {
+      summary: "Get the number, dates and size of an authority's current CRL.",
+      access: 'read',
+      route: 'GET /authorities/{authority}/crl',
+      request: z.strictObject(crlRequest),
+      response: CrlView,
+    },
+    importStatus: {
+      summary:
+        'Answer OCSP for an outside CA, or update its status. Only the first import needs a key.',
+      access: 'admin',
+      route: 'POST /authorities/{authority}/status',
+      request: ImportStatusRequest,
+      response: StatusImportView,
+    },
+    getCrl: {
+      summary: "Get an authority's CRL, which shows every revocation made before the call.",
+      access: ['scep'],
+      request: z.strictObject(crlRequest),
+      response: z.strictObject({ crl: field.bytes }),
+    },
+    refreshCrl: {
+      summary: 'Bring the stored CRL up to date, for a caller that reads it from Postgres.',
+      access: ['ocsp'],
+      request: z.strictObject(crlRequest),
+      response: z.strictObject({
+        crl: field.bytes
+          .optional()
+          .describe('The new CRL. Absent if the stored one was up to date.'),
+      }),
+    },
+    getFaultyCrl: {
+      summary: 'Get a CRL that is wrong on purpose, for an injected fault that has fired.',
+      access: ['ocsp'],
+      request: z.strictObject({ ...crlRequest, faultId: field.text }),
+      response: z.strictObject({ crl: field.bytes }),
+    },
+    signOcspResponse: {
+      summary: 'Sign the data of an OCSP response. Any other data is refused.',
+      access: ['ocsp'],
+      request: SignOcspRequest,
+      response: z.strictObject({ algorithm: field.bytes, signature: field.bytes }),
+    },
+    certifyResponder: {
+      summary: "Certify a responder's own key for OCSP signing.",
+      access: ['ocsp'],
+      request: CertifyResponderRequest,
+      response: z.strictObject({ certificate: field.bytes }),
+    },
+    checkOcspSigning: {
+      summary: 'Check that the CA is ready to sign OCSP answers.',
+      access: ['ocsp'],
+      request: field.Empty,
+      response: field.Empty,
+    },
   },
-  importStatus: {
-    summary: "Answer OCSP for somebody else's CA, or update its status. Keys are needed only once.",
-    access: 'admin',
-    route: 'POST /authorities/{authority}/status',
-    request: ImportStatusRequest,
-    response: StatusImportView,
-  },
-  getCrl: {
-    summary: "Get an authority's CRL, which shows every revocation made before the call.",
-    access: ['scep'],
-    request: z.strictObject(crlRequest),
-    response: z.strictObject({ crl: field.bytes }),
-  },
-  refreshCrl: {
-    summary: 'Bring the stored CRL up to date, for a caller that reads it from Postgres.',
-    access: ['ocsp'],
-    request: z.strictObject(crlRequest),
-    response: z.strictObject({ crl: field.bytes.optional().describe('If one had to be issued.') }),
-  },
-  getFaultyCrl: {
-    summary: 'Get a CRL that is spoiled as a fault says.',
-    access: ['ocsp'],
-    request: z.strictObject({ ...crlRequest, faultId: field.text }),
-    response: z.strictObject({ crl: field.bytes }),
-  },
-  signOcspResponse: {
-    summary: 'Sign OCSP response data, and nothing of any other shape.',
-    access: ['ocsp'],
-    request: SignOcspRequest,
-    response: z.strictObject({ algorithm: field.bytes, signature: field.bytes }),
-  },
-  certifyResponder: {
-    summary: "Certify a responder's own key for OCSP signing.",
-    access: ['ocsp'],
-    request: CertifyResponderRequest,
-    response: z.strictObject({ certificate: field.bytes }),
-  },
-  checkOcspSigning: {
-    summary: 'Succeed if the CA can sign for the responder now.',
-    access: ['ocsp'],
-    request: field.Empty,
-    response: field.Empty,
-  },
-});
+);

@@ -18,3 +18,8 @@ export const REVOCATION_REASONS = Object.keys(REASON_CODES) as RevocationReason[
 export function reasonOfCode(code: number): RevocationReason | undefined {
   return REVOCATION_REASONS.find((reason) => REASON_CODES[reason] === code);
 }
+
+/** Whether the reason is about the key, and so about every certificate for it. */
+export function isCompromise(reason: RevocationReason | null | undefined): boolean {
+  return reason === 'keyCompromise' || reason === 'cACompromise';
+}

@@ -18,10 +18,11 @@ export class Throttle {
 
   /** Call before looking at the guess, so that a refusal tells nothing about it. */
   check(source: string | undefined): void {
-    const times = source === undefined ? undefined : this.failures.get(source);
-    const oldest = times?.at(-FAILURES_PER_MINUTE);
+    if (source === undefined) return;
+    const now = this.clock.now().getTime();
+    const oldest = this.failuresUntil(source, now).at(-FAILURES_PER_MINUTE);
     if (oldest === undefined) return;
-    const wait = oldest + MINUTE - this.clock.now().getTime();
+    const wait = oldest + MINUTE - now;
     if (wait <= 0) return;
     throw new PkilabError(
       'throttled',
@@ -32,12 +33,18 @@ export class Throttle {
 
   recordFailure(source: string | undefined): void {
     if (source === undefined) return;
-    const times = [...(this.failures.get(source) ?? []), this.clock.now().getTime()];
+    const now = this.clock.now().getTime();
+    const times = [...this.failuresUntil(source, now), now];
     this.failures.delete(source);
     this.failures.set(source, times.slice(-FAILURES_PER_MINUTE));
     for (const longestQuiet of this.failures.keys()) {
       if (this.failures.size <= MOST_ADDRESSES) break;
       this.failures.delete(longestQuiet);
     }
+  }
+
+  /** Those with a later time are from before the clock was set back, and do not count. */
+  private failuresUntil(source: string, now: number): number[] {
+    return this.failures.get(source)?.filter((time) => time <= now) ?? [];
   }
 }

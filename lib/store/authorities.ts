@@ -69,22 +69,17 @@ export async function setSuccession(
     where id = ${id}`;
 }
 
-/** The CA certificates that any authority here has issued for a key, cross-certificates included. */
-export function authorityCertificatesOf(
-  sql: Sql,
-  keyHash: Buffer,
-): Promise<{ id: number; keyHash: Buffer; reason: string | null }[]> {
-  return sql<{ id: number; keyHash: Buffer; reason: string | null }[]>`
-    select id, key_hash, reason from certificates
-    where kind = 'authority' and key_hash = ${keyHash} order by id`;
+/** Has the CRLs of these authorities' names reissued, after a change that is not in status_changes. */
+export async function bumpListRevision(tx: Transaction, ids: number[]): Promise<void> {
+  await tx`update authorities set list_revision = list_revision + 1 where id in ${tx(ids)}`;
 }
 
-export type Holdings = Record<'certificates' | 'credentials' | 'devices', number>;
+export type Dependants = Record<'certificates' | 'credentials' | 'devices', number>;
 
 /** Counts what depends on an authority, and keeps more from being added until commit. */
-export async function lockHoldings(tx: Transaction, id: number): Promise<Holdings> {
+export async function lockDependants(tx: Transaction, id: number): Promise<Dependants> {
   await tx`select from authorities where id = ${id} for update`;
-  const rows = await tx<Holdings[]>`
+  const rows = await tx<Dependants[]>`
     select
       (select count(*) from certificates where authority_id = ${id} and kind <> 'agent')
         as certificates,

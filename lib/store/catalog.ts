@@ -7,9 +7,11 @@ import {
 } from '../contract/authority-settings.js';
 import type { ProfileSettings } from '../contract/profiles.js';
 import { parseCertificate, type Certificate } from '../pkix/certificate.js';
+import { isSameName } from '../pkix/names.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import type { Protocol } from '../protocols/index.js';
-import { onlyRow, type Database, type Sql } from './database.js';
+import { certificatesForKeys, revocationAmong, type KeyCertificate } from './key-certificates.js';
+import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
 
 export interface AuthorityRow {
   id: number;
@@ -29,9 +31,8 @@ export interface AuthorityRow {
   isDefault: boolean;
   settings: StoredSettings;
   createdAt: Date;
-  /** Of its own certificate. */
-  revokedAt: Date | null;
-  reason: RevocationReason | null;
+  /** Rises whenever revocations that its CRL lists are added or removed in bulk. */
+  listRevision: number;
 }
 
 export interface Authority extends Omit<AuthorityRow, 'certificate' | 'settings'> {
@@ -39,7 +40,18 @@ export interface Authority extends Omit<AuthorityRow, 'certificate' | 'settings'
   certificate: Certificate | undefined;
   settings: AuthoritySettings;
   storedSettings: StoredSettings;
+  /** `outsideChain`, parsed. */
+  outsideCertificates: Certificate[];
+  /**
+   * Set if it may not issue, and what it issued authorizes nothing: its key is compromised, or its
+   * current certificate or one in its outside chain is revoked or on hold. For the authorities
+   * above it, see `ancestry`.
+   */
+  revokedAt: Date | null;
+  reason: RevocationReason | null;
 }
+
+type ParsedAuthority = Omit<Authority, 'revokedAt' | 'reason'>;
 
 /** An authority that has its certificate. */
 export type CertifiedAuthority = Authority & { certificate: Certificate };
@@ -61,7 +73,8 @@ export interface AgentRow {
 
 interface CatalogRows {
   version: number;
-  authorities: readonly AuthorityRow[];
+  authorities: readonly ParsedAuthority[];
+  keyCertificates: readonly KeyCertificate[];
   profiles: readonly Profile[];
   agents: readonly AgentRow[];
   faults: readonly { protocol: Protocol; expiresAt: Date | null }[];
@@ -73,6 +86,8 @@ export class Catalog {
   readonly authorities: readonly Authority[];
   readonly profiles: readonly Profile[];
   readonly agents: readonly AgentRow[];
+  /** Every stored certificate for the key of an authority, or of a CA in an outside chain. */
+  readonly keyCertificates: readonly KeyCertificate[];
   private readonly faults: CatalogRows['faults'];
 
   constructor(rows: CatalogRows) {
@@ -80,12 +95,12 @@ export class Catalog {
     this.profiles = rows.profiles;
     this.agents = rows.agents;
     this.faults = rows.faults;
-    this.authorities = rows.authorities.map((row) => ({
-      ...row,
-      certificate: row.certificate ? parseCertificate(row.certificate) : undefined,
-      settings: withDefaults(row.settings),
-      storedSettings: row.settings,
-    }));
+    this.keyCertificates = rows.keyCertificates;
+    this.authorities = rows.authorities.map((authority) => {
+      const revocation = revocationAmong(rows.keyCertificates, certificatesHeldBy(authority));
+      const { revokedAt = null, reason = null } = revocation ?? {};
+      return { ...authority, revokedAt, reason };
+    });
   }
 
   /** By name, or the default one. The internal authority is never found this way. */
@@ -120,6 +135,17 @@ export class Catalog {
     );
   }
 
+  /** The other authorities with the same subject, whether or not a rollover relates them. */
+  namesakes({ id, subject }: Authority): Authority[] {
+    return this.authorities.filter(
+      (each) =>
+        each.id !== id &&
+        each.purpose !== 'internal' &&
+        each.certificate !== undefined &&
+        isSameName(each.subject, subject),
+    );
+  }
+
   /** Who issues in this authority's name: itself, or after a rollover its successor. */
   issuerFor(authority: Authority): Authority {
     if (!authority.retiredAt || authority.successorId === null) return authority;
@@ -136,7 +162,7 @@ export class Catalog {
     return this.lineage(authority).map(({ id }) => id);
   }
 
-  /** What a list's `authority` filter selects. Undefined selects all. */
+  /** The ids that a list's `authority` filter selects, or undefined if there is no filter. */
   lineageFilter(name: string | undefined): number[] | undefined {
     return name === undefined ? undefined : this.lineageIds(this.authority(name));
   }
@@ -161,11 +187,8 @@ export class Catalog {
 export async function loadCatalog(sql: Sql): Promise<Catalog> {
   // The version is read first, so a change made meanwhile can only cause one reload too many.
   const version = await readCatalogVersion(sql);
-  const [authorities, profiles, agents, faults] = await sql.batch([
-    sql<AuthorityRow[]>`
-      select a.*, c.revoked_at, c.reason
-      from authorities a left join certificates c on c.id = a.certificate_id
-      order by a.id`,
+  const [rows, profiles, agents, faults] = await sql.batch([
+    sql<AuthorityRow[]>`select * from authorities order by id`,
     sql<Profile[]>`select * from profiles order by name`,
     sql<AgentRow[]>`
       select a.authority_id, a.purpose, a.sealed_key, a.certificate_id, c.der as certificate, c.revoked_at
@@ -173,12 +196,36 @@ export async function loadCatalog(sql: Sql): Promise<Catalog> {
     sql<CatalogRows['faults'][number][]>`
       select protocol, expires_at from faults where times is null or fired < times`,
   ]);
-  return new Catalog({ version, authorities, profiles, agents, faults });
+  const authorities = rows.map(parseAuthority);
+  const keyHashes = authorities.flatMap(certificatesHeldBy).map(({ publicKey }) => publicKey.hash);
+  const keyCertificates = await certificatesForKeys(sql, keyHashes);
+  return new Catalog({ version, authorities, keyCertificates, profiles, agents, faults });
+}
+
+function parseAuthority(row: AuthorityRow): ParsedAuthority {
+  return {
+    ...row,
+    certificate: row.certificate ? parseCertificate(row.certificate) : undefined,
+    outsideCertificates: row.outsideChain.map(parseCertificate),
+    settings: withDefaults(row.settings),
+    storedSettings: row.settings,
+  };
+}
+
+/** Its own certificate and those of the outside CAs above it, nearest first. */
+export function certificatesHeldBy(authority: ParsedAuthority): Certificate[] {
+  const { certificate, outsideCertificates } = authority;
+  return certificate ? [certificate, ...outsideCertificates] : [];
 }
 
 export async function readCatalogVersion(sql: Sql): Promise<number> {
   const rows = await sql<{ catalogVersion: number }[]>`select catalog_version from lab`;
   return onlyRow(rows).catalogVersion;
+}
+
+/** Makes every process reload the catalog. Triggers do this for most changes. */
+export async function bumpCatalogVersion(tx: Transaction): Promise<void> {
+  await tx`update lab set catalog_version = catalog_version + 1`;
 }
 
 /**

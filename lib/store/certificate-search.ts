@@ -15,6 +15,9 @@ export interface CertificateSearch extends PageRequest {
   name?: string;
   serial?: Buffer;
   status?: CertificateView['status'];
+  usable?: boolean;
+  /** The authorities that have no revoked, held or expired CA in their chain. */
+  usableAuthorityIds: number[];
   device?: string;
   expiresBefore?: Date;
   expiresAfter?: Date;
@@ -26,7 +29,7 @@ export function searchCertificates(
   now: Date,
 ): Promise<Page<CertificateRow>> {
   return inTransaction(database, async (tx) => {
-    // A rare name wants its index, and a common one the newest rows: no one plan suits all values.
+    // A rare name is found fastest by its index, and a common one by reading the newest rows.
     writeBehind(tx, tx`set local plan_cache_mode = force_custom_plan`);
     const text = search.name?.toLowerCase() ?? '';
     const common = wordsOf(text).length > 1 ? await commonWords(tx, text) : [];
@@ -38,7 +41,7 @@ function wordsOf(text: string): string[] {
   return text.match(WORD) ?? [];
 }
 
-/** Those in the names of many certificates, such as the lab's domain, as a sample tells it. */
+/** The words that many certificates have in their names, such as the lab's domain, by a sample. */
 async function commonWords(sql: Sql, text: string): Promise<string[]> {
   const sample = await sql<{ names: string }[]>`
     select names from certificates where id = any (array(
@@ -68,13 +71,17 @@ function pageOfSearch(
   withName: Fragment,
   now: Date,
 ): Promise<Page<CertificateRow>> {
-  const { authorityIds, serial, status, device, expiresBefore, expiresAfter } = search;
+  const { authorityIds, serial, status, usable, device, expiresBefore, expiresAfter } = search;
   const withStatus = {
     valid: sql`and revoked_at is null and not_after >= ${now}`,
     expired: sql`and revoked_at is null and not_after < ${now}`,
     revoked: sql`and revoked_at is not null and reason <> 'certificateHold'`,
     onHold: sql`and revoked_at is not null and reason = 'certificateHold'`,
   };
+  const isUsable = sql`
+    revoked_at is null and not_before <= ${now} and not_after >= ${now}
+    and authority_id = any (${search.usableAuthorityIds}::integer[])`;
+  const withUsability = usable ? sql`and ${isUsable}` : sql`and not (${isUsable})`;
   return pageById(
     search,
     (beforeId, limit) => sql<CertificateRow[]>`
@@ -82,6 +89,7 @@ function pageOfSearch(
       ${withName}
       ${serial ? sql`and serial = ${serial}` : sql``}
       ${status ? withStatus[status] : sql``}
+      ${usable === undefined ? sql`` : withUsability}
       ${device ? sql`and device_id = (select id from devices where name = ${device})` : sql``}
       ${expiresBefore ? sql`and not_after <= ${expiresBefore}` : sql``}
       ${expiresAfter ? sql`and not_after >= ${expiresAfter}` : sql``}

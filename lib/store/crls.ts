@@ -1,24 +1,28 @@
-import { PkilabError } from '../base/errors.js';
-import type { RevokedCertificate } from '../pkix/crl/entries.js';
-import type { RevocationReason } from '../pkix/revocation-reasons.js';
-import type { Authority, CertifiedAuthority } from './catalog.js';
+// The stored CRLs, and the records that tell whether they are up to date.
+//
+// Each change of status adds a row to status_changes. The next complete CRL of the name claims the
+// row by writing its number there. Since numbers rise across the name, a CRL shows exactly those
+// changes whose number is not above its own.
+import { isFutureDated } from '../base/clock-skew.js';
+import type { CertifiedAuthority } from './catalog.js';
+import type { CrlKind, CrlScope } from './crl-scope.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
-
-/** Few enough to encode between two OCSP answers without holding either up. */
-const ENTRIES_PER_PIECE = 4000;
-
-export type CrlKind = 'complete' | 'delta';
 
 export interface NewCrl {
   authorityId: number;
   kind: CrlKind;
   number: number;
+  /** When its list was read. */
   issuedAt: Date;
   thisUpdate: Date;
   nextUpdate: Date;
   reissueAt: Date;
+  /** For Last-Modified. */
   modifiedAt: Date;
+  /** The settings that it was made under. */
   recipe: string;
+  /** Those of its scope. Null for a CRL from a release in which it covered only one key. */
+  listRevisions: string | null;
   entries: number;
   digest: Buffer;
   der: Buffer;
@@ -31,50 +35,54 @@ export interface CrlState extends Omit<NewCrl, 'der'> {
   isBehind: boolean;
 }
 
-/** The authority, if it has such a CRL. One that is retired, revoked or expired still does. */
-export function crlIssuer(authority: Authority, kind: CrlKind): CertifiedAuthority {
-  const { name, purpose, certificate, settings } = authority;
-  const none = (reason: string, hint: string) =>
-    new PkilabError('notFound', `Authority "${name}" ${reason}.`, { hint });
-  if (purpose !== 'issuing') {
-    throw none('is here for OCSP only, and has no CRL', 'Fetch the CRL from the CA itself.');
-  }
-  if (!certificate) {
-    throw none('has no certificate yet', `Install it with: pkilab ca install ${name}`);
-  }
-  if (kind === 'delta' && !settings.crl.delta) {
-    throw none('issues no delta CRLs', 'Turn its setting crl.delta on.');
-  }
-  return authority as CertifiedAuthority;
+/** The latest CRL of a name, of either kind and from any of its authorities. */
+export interface CrlSeries {
+  lastNumber: number;
+  lastThisUpdate: Date;
 }
 
 export async function findCrlState(
   sql: Sql,
-  authorityId: number,
+  { issuer, authorityIds }: CrlScope,
   kind: CrlKind,
 ): Promise<CrlState | undefined> {
-  // A delta follows the complete CRL, which is the one that claims changes.
+  // The last test is for a delta, which is reissued after each complete CRL.
   const [state] = await sql<CrlState[]>`
     select authority_id, kind, number, issued_at, this_update, next_update, reissue_at,
-      modified_at, recipe, entries, digest, octet_length(der) as size,
-      exists (select from status_changes where authority_id = c.authority_id and crl_number is null)
-      or exists (
+      modified_at, recipe, list_revisions, entries, digest, octet_length(der) as size,
+      exists (
+        select from unnest(${authorityIds}::integer[]) as each_id
+        where exists (select from status_changes where authority_id = each_id and crl_number is null)
+        or (select max(crl_number) from status_changes where authority_id = each_id) > c.number
+      ) or exists (
         select from crls
         where authority_id = c.authority_id and kind = 'complete' and number > c.number
       ) as is_behind
-    from crls c where authority_id = ${authorityId} and kind = ${kind}`;
+    from crls c where authority_id = ${issuer.id} and kind = ${kind}`;
   return state;
 }
 
-/** Changes whenever a CRL should be reissued for its settings' sake. */
+/** Changes whenever a setting does that shows in a CRL. */
 export function crlRecipe({ settings }: CertifiedAuthority): string {
   const { validity, delta, deltaValidity, minimumNumber } = settings.crl;
   return [settings.signatureHash, validity, delta, deltaValidity, minimumNumber].join(' ');
 }
 
-/** Whether the CRL may be served as it is. */
-export function isCrlCurrent(state: CrlState, authority: CertifiedAuthority, now: Date): boolean {
-  return !state.isBehind && now < state.reissueAt && state.recipe === crlRecipe(authority);
+/** Whether the CRL was made while the clock was ahead. */
+export function isCrlFutureDated({ issuedAt, thisUpdate }: CrlState, now: Date): boolean {
+  return isFutureDated(issuedAt, now) || isFutureDated(thisUpdate, now);
+}
+
+/** Whether the CRL lists all that is revoked, and its dates hold. It may be due for reissue. */
+export function isCrlAccurate(state: CrlState, scope: CrlScope, now: Date): boolean {
+  const isComplete = !state.isBehind && state.listRevisions === scope.listRevisions;
+  return isComplete && !isCrlFutureDated(state, now) && now < state.nextUpdate;
+}
+
+/** Whether the CRL needs no reissue. */
+export function isCrlCurrent(state: CrlState, scope: CrlScope, now: Date): boolean {
+  const isDue = now >= state.reissueAt || state.recipe !== crlRecipe(scope.issuer);
+  return !isDue && isCrlAccurate(state, scope, now);
 }
 
 export async function readCrl(sql: Sql, authorityId: number, kind: CrlKind): Promise<NewCrl> {
@@ -88,110 +96,88 @@ export async function putCrl(tx: Transaction, crl: NewCrl): Promise<void> {
   await tx`insert into crls ${tx(crl)}`;
 }
 
-/** Has both of an authority's CRLs reissued at the next request. */
-export async function outdateCrls(tx: Transaction, authorityId: number): Promise<void> {
-  await tx`update crls set reissue_at = 'epoch' where authority_id = ${authorityId}`;
+/** Has every CRL of the name reissued at its next request. */
+export async function outdateCrls(tx: Transaction, { authorityIds }: CrlScope): Promise<void> {
+  await tx`update crls set reissue_at = 'epoch' where authority_id in ${tx(authorityIds)}`;
 }
 
-export async function drawCrlNumber(
+/** A name without a series goes on from the CRLs that its authorities numbered separately. */
+export async function readCrlSeries(sql: Sql, scope: CrlScope): Promise<CrlSeries> {
+  const { issuerName, authorityIds } = scope;
+  return onlyRow(
+    await sql<CrlSeries[]>`
+      select
+        coalesce(
+          (select last_number from crl_series where issuer_name = ${issuerName}),
+          (select max(last_number) from crl_numbers where authority_id in ${sql(authorityIds)}),
+          0) as last_number,
+        coalesce(
+          (select last_this_update from crl_series where issuer_name = ${issuerName}),
+          (select max(modified_at) from crls where authority_id in ${sql(authorityIds)}),
+          'epoch') as last_this_update`,
+  );
+}
+
+export async function putCrlSeries(
   tx: Transaction,
-  authorityId: number,
-  minimum: number,
-): Promise<number> {
-  const rows = await tx<{ lastNumber: number }[]>`
-    insert into crl_numbers as n values (${authorityId}, ${minimum})
-    on conflict (authority_id)
-    do update set last_number = greatest(n.last_number + 1, excluded.last_number)
-    returning last_number`;
-  return onlyRow(rows).lastNumber;
+  { issuerName }: CrlScope,
+  { lastNumber, lastThisUpdate }: CrlSeries,
+): Promise<void> {
+  await tx`
+    insert into crl_series values (${issuerName}, ${lastNumber}, ${lastThisUpdate})
+    on conflict (issuer_name) do update
+    set last_number = excluded.last_number, last_this_update = excluded.last_this_update`;
 }
 
 /** Call this before reading the list, which then holds at least the changes claimed. */
 export async function claimStatusChanges(
   tx: Transaction,
-  authorityId: number,
+  { authorityIds }: CrlScope,
   crlNumber: number,
 ): Promise<void> {
   await tx`
     update status_changes set crl_number = ${crlNumber}
-    where authority_id = ${authorityId} and crl_number is null`;
+    where authority_id in ${tx(authorityIds)} and crl_number is null`;
 }
 
-/** Notes a complete CRL as one that clients hold, and forgets what no delta needs any more. */
-export async function addCrlBase(tx: Transaction, crl: NewCrl): Promise<void> {
+/** Counts the revoked certificates that end between two times as changed, so deltas list them. */
+export async function relistExpiringBetween(
+  tx: Transaction,
+  { authorityIds }: CrlScope,
+  from: Date,
+  until: Date,
+): Promise<void> {
+  await tx`
+    insert into status_changes (authority_id, certificate_id)
+    select authority_id, id from certificates
+    where authority_id in ${tx(authorityIds)} and revoked_at is not null
+    and not_after between ${from} and ${until}`;
+}
+
+/** Notes a complete CRL as one that clients hold, and forgets what no CRL of the name needs. */
+export async function addCrlBase(tx: Transaction, scope: CrlScope, crl: NewCrl): Promise<void> {
   const { authorityId, number, nextUpdate, issuedAt } = crl;
+  const ids = tx(scope.authorityIds);
   await tx.batch([
     tx`insert into crl_bases values (${authorityId}, ${number}, ${nextUpdate})`,
     tx`delete from crl_bases where authority_id = ${authorityId} and next_update < ${issuedAt}`,
     tx`
-      delete from status_changes where authority_id = ${authorityId}
-      and crl_number <= (select min(number) from crl_bases where authority_id = ${authorityId})`,
+      delete from status_changes where authority_id in ${ids}
+      and crl_number <= (select min(number) from crl_bases where authority_id in ${ids})`,
   ]);
+}
+
+/** No delta will build on the authority's complete CRLs that end after this time. */
+export async function dropCrlBases(
+  tx: Transaction,
+  authorityId: number,
+  endingAfter = new Date(0),
+): Promise<void> {
+  await tx`delete from crl_bases where authority_id = ${authorityId} and next_update > ${endingAfter}`;
 }
 
 export async function oldestCrlBase(sql: Sql, authorityId: number): Promise<number> {
   const rows = await sql<{ number: number }[]>`
     select number from crl_bases where authority_id = ${authorityId} order by number limit 1`;
   return onlyRow(rows).number;
-}
-
-/** Times come as seconds, which cost far less to read than timestamps. */
-type EntryColumns = [Buffer, number, RevocationReason | null, number | null];
-
-/**
- * The list of a complete CRL, in pieces. It keeps a certificate that had not expired when the CRL
- * before was issued, or whose status has changed since, so that each is listed once past its end.
- * What an imported CA revoked elsewhere stays for good, since a CRL does not tell when it ends.
- */
-export async function* revokedCertificates(
-  tx: Transaction,
-  authorityId: number,
-  previous: Pick<CrlState, 'issuedAt' | 'number'> | undefined,
-): AsyncGenerator<RevokedCertificate[]> {
-  const since = previous?.issuedAt ?? new Date(0);
-  const revoked = tx`
-    select serial, date_part('epoch', revoked_at), reason, date_part('epoch', invalid_since)
-    from certificates where authority_id = ${authorityId} and revoked_at is not null`;
-  const query = tx`
-    ${revoked} and not_after >= ${since}
-    union all
-    ${revoked} and not_after < ${since}
-    and id in (${changedAfter(tx, authorityId, previous?.number ?? 0)})
-    union all
-    select serial, date_part('epoch', revoked_at), reason, date_part('epoch', invalid_since)
-    from imported_statuses where authority_id = ${authorityId} and revoked_at is not null`;
-  for await (const rows of query.values().cursor(ENTRIES_PER_PIECE)) {
-    yield (rows as EntryColumns[]).map(toEntry);
-  }
-}
-
-/** The list of a delta CRL, in pieces. A lifted hold is a removeFromCRL. */
-export async function* changedCertificates(
-  tx: Transaction,
-  authorityId: number,
-  baseNumber: number,
-  now: Date,
-): AsyncGenerator<RevokedCertificate[]> {
-  const query = tx`
-    select serial, date_part('epoch', coalesce(revoked_at, ${now})),
-      coalesce(reason, 'removeFromCRL'), date_part('epoch', invalid_since)
-    from certificates where id in (${changedAfter(tx, authorityId, baseNumber)})`;
-  for await (const rows of query.values().cursor(ENTRIES_PER_PIECE)) {
-    yield (rows as EntryColumns[]).map(toEntry);
-  }
-}
-
-function changedAfter(sql: Sql, authorityId: number, crlNumber: number) {
-  return sql`
-    select certificate_id from status_changes
-    where authority_id = ${authorityId} and (crl_number > ${crlNumber} or crl_number is null)`;
-}
-
-function toEntry([serial, revokedAt, reason, invalidSince]: EntryColumns): RevokedCertificate {
-  return {
-    serial,
-    revokedAt: new Date(revokedAt * 1000),
-    reason,
-    invalidSince: invalidSince === null ? null : new Date(invalidSince * 1000),
-  };
 }

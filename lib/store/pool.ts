@@ -10,7 +10,7 @@ import { onFailedTransaction } from './transaction.js';
 
 export const SESSION = { application_name: 'pkilab' };
 
-/** Only a real write finds a full disk, so one that did is believed for this long. */
+/** A health check cannot see a full disk, so a write that failed on one is remembered this long. */
 const DISK_FULL_MEMORY = 10 * SECOND;
 
 export interface PoolOptions {
@@ -24,7 +24,7 @@ export interface PoolOptions {
 /** The connections of a server. Whatever is wrong with Postgres, a query ends within the timeout. */
 export class Pool {
   readonly database: Database;
-  private diskFull: { error: Error; until: number } | undefined;
+  private diskFull: { error: Error; at: number } | undefined;
 
   constructor(private readonly options: PoolOptions) {
     const seconds = options.timeout / SECOND;
@@ -44,8 +44,11 @@ export class Pool {
   /** Rejects while the database is away or refuses writes. */
   async checkWritable(): Promise<void> {
     await checkWritable(this.database);
-    const now = this.options.clock.now().getTime();
-    if (this.diskFull && now < this.diskFull.until) throw this.diskFull.error;
+    if (!this.diskFull) return;
+    // A negative age means that the clock has been set back since.
+    const age = this.options.clock.now().getTime() - this.diskFull.at;
+    if (age >= 0 && age < DISK_FULL_MEMORY) throw this.diskFull.error;
+    this.diskFull = undefined;
   }
 
   /** Logs the start and the end of an outage, and helps the connections out of one. */
@@ -72,6 +75,6 @@ export class Pool {
 
   private noteDiskFull(error: unknown): void {
     if (!(error instanceof Error && 'code' in error) || error.code !== DISK_FULL_STATE) return;
-    this.diskFull = { error, until: this.options.clock.now().getTime() + DISK_FULL_MEMORY };
+    this.diskFull = { error, at: this.options.clock.now().getTime() };
   }
 }

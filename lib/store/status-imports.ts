@@ -1,4 +1,5 @@
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
+import { bumpListRevision } from './authorities.js';
 import type { Revocation } from './certificates.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 
@@ -82,10 +83,11 @@ export async function replaceImportedStatuses(
       from json_to_recordset(${JSON.stringify(rows)}::text::json)
         as status (serial text, "revokedAt" timestamptz, reason text, "invalidSince" timestamptz)`;
   }
+  await bumpListRevision(tx, [authorityId]);
   return lifted.size;
 }
 
-/** For a certificate that gets a record of its own, which then tells its status. */
+/** Removes and returns the status of a certificate that now gets a row in `certificates`. */
 export async function takeImportedStatus(
   tx: Transaction,
   authorityId: number,

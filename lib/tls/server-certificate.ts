@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
-import type { Clock } from '../base/clock.js';
+import { isFutureDated } from '../base/clock-skew.js';
+import { addTime, type Clock } from '../base/clock.js';
 import { DAY } from '../base/duration.js';
 import { PkilabError } from '../base/errors.js';
 import { encodeAltNames, type AltName } from '../pkix/alt-names.js';
@@ -84,13 +85,14 @@ export async function makeKeyPair(
   return { cert: certificatePem(der), key };
 }
 
-/** Makes a pair at first, and another when two thirds of its lifetime have passed. */
+/** Makes a new pair when two thirds of its lifetime have passed, or the clock has been set back. */
 export function renewing(clock: Clock, make: () => Promise<KeyPair>): KeyPairSource {
-  let current: { pair: KeyPair; renewAt: number } | undefined;
+  let current: { pair: KeyPair; madeAt: Date } | undefined;
+  const isDue = (madeAt: Date, now: Date) =>
+    now >= addTime(madeAt, RENEW_AFTER) || isFutureDated(madeAt, now);
   return async () => {
-    const now = clock.now().getTime();
-    if (!current || now >= current.renewAt)
-      current = { pair: await make(), renewAt: now + RENEW_AFTER };
+    const now = clock.now();
+    if (!current || isDue(current.madeAt, now)) current = { pair: await make(), madeAt: now };
     return current.pair;
   };
 }

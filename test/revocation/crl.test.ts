@@ -186,7 +186,7 @@ describe.each(BINDINGS)('CRLs and CA certificates over the %s binding', (binding
       expect(text).toContain('verify OK');
       expect(text).toContain(listed(old));
     }
-    expect((await crlOf(fresh)).text).toMatch(/No Revoked Certificates[^]*verify OK/);
+    expect((await crlOf(fresh)).text).toMatch(new RegExp(`${listed(old)}[^]*verify OK`));
     expect(await askOpenssl(lab, old)).toMatch(/: revoked[^]*Response verify OK/);
     expect(await askOpenssl(lab, fresh)).toMatch(/: good[^]*Response verify OK/);
   });

@@ -11,12 +11,13 @@ import {
   findCertificate,
   insertCertificate,
   nextCertificateId,
-  setRevocation,
 } from '../../../lib/store/certificates.js';
+import { pauseIssuance } from '../../../lib/store/locks.js';
 import { takeImportedStatus } from '../../../lib/store/status-imports.js';
 import type { Change } from '../context.js';
 import { combineLimits } from '../issuance/policy-chain.js';
 import { checkNameConstraints } from '../issuance/policy-names.js';
+import { revokeAsOf } from '../revocation/revoke.js';
 import { checkNotCompromised, type Certified } from './certify.js';
 import { checkDepth } from './limits.js';
 
@@ -28,6 +29,15 @@ export async function adopt(
 ): Promise<Certified> {
   checkIsCa(certificate);
   await checkNotCompromised(change, certificate.publicKey);
+  return placeInHierarchy(change, certificate, others);
+}
+
+/** The caller holds the catalog's lock and that of the certificate's key. */
+export async function placeInHierarchy(
+  change: Change,
+  certificate: Certificate,
+  others: readonly Certificate[],
+): Promise<Certified> {
   const parent = findParent(change, certificate);
   const known = change.catalog.authorities.flatMap((each) =>
     each.certificate && each.purpose !== 'internal' ? [each.certificate] : [],
@@ -123,7 +133,7 @@ function checkFitsUnder(certificate: Certificate, above: readonly Certificate[])
   checkNameConstraints(combineLimits(above), certificate, 'authority');
 }
 
-/** A parent imported earlier learns of the certificate, so that it can answer for it and revoke it. */
+/** Stores the certificate under its imported parent, which can then answer for it and revoke it. */
 async function recordUnder(
   change: Change,
   parent: Authority,
@@ -134,6 +144,9 @@ async function recordUnder(
   if (stored) {
     throw new PkilabError('conflict', `"${parent.name}" has another certificate with this serial.`);
   }
+  const earlier = await takeImportedStatus(change.tx, parent.id, serial);
+  // Before the insert, which locks the catalog's version: issuance under way may need that too.
+  if (earlier?.revokedAt) pauseIssuance(change.tx);
   const id = await nextCertificateId(change.tx);
   insertCertificate(change.tx, {
     id,
@@ -156,8 +169,7 @@ async function recordUnder(
     fault: null,
     warnings: [],
   });
-  const earlier = await takeImportedStatus(change.tx, parent.id, serial);
-  if (earlier?.revokedAt) await setRevocation(change.tx, id, earlier);
+  if (earlier?.revokedAt) await revokeAsOf(change, { id, keyHash: publicKey.hash }, earlier);
   return id;
 }
 

@@ -29,13 +29,15 @@ import { chainLimitsOf } from '../issuance/policy-chain.js';
 import { checkNameConstraints } from '../issuance/policy-names.js';
 import { checkLimits } from './limits.js';
 
-/** What a CA certificate says of its subject, whoever signs it. */
+/** The part of a CA certificate that does not depend on who signs it. */
 export interface CaContent {
   subject: Buffer;
   publicKey: PublicKey;
   extensions: Extension[];
   /** In milliseconds. */
   lifetime: number;
+  /** For a self-signed certificate. Unless given, about now. */
+  notBefore?: Date;
   warnings?: string[];
 }
 
@@ -68,7 +70,7 @@ export function signingAuthority({ catalog, now }: Change, named: Authority): Ce
 
 export async function certifySelf(
   change: Change,
-  { subject, publicKey, extensions, lifetime }: CaContent,
+  { subject, publicKey, extensions, lifetime, notBefore }: CaContent,
   signer: Signer,
   digest: Digest,
 ): Promise<Certified> {
@@ -79,6 +81,7 @@ export async function certifySelf(
     subject,
     publicKey,
     ...validityFrom(change.now, lifetime),
+    ...(notBefore && { notBefore }),
     extensions: [...extensions, authorityKeyIdentifierExtension(identifier)],
   };
   return { ...NOTHING_YET, certificate: await signCertificate(content, signer, digest) };

@@ -19,14 +19,17 @@ import {
   certifyUnder,
   requestOutside,
   signingAuthority,
+  type CaContent,
   type Certified,
 } from './certify.js';
 import { inheritLimits, parseLimits } from './limits.js';
-import { checkNameIsFree, type Outcome } from './outcome.js';
+import { checkNameIsFree, type ChangedAuthority } from './changed.js';
 import { applySettings, settingsOf } from './settings.js';
 
 export const INTERMEDIATE_LIFETIME = '5y';
 const ROOT_LIFETIME = '10y';
+/** Clients pin the internal authority, so it must be valid even if the clock was ahead when it was made. */
+const INTERNAL_NOT_BEFORE = new Date('2020-01-01T00:00:00Z');
 
 type CreateRequest = AuthorityRequest<'createAuthority'>;
 
@@ -40,14 +43,15 @@ export async function createAuthority(
   change: Change,
   request: CreateRequest,
   options: CreateOptions = {},
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   const subject = parseNameText(request.subject);
   const key = options.key ?? (await change.keys.generate(request.key ?? DEFAULT_KEY));
   const settings = { ...hashFor(key.publicKey), ...settingsOf(request) };
 
   await lockCatalog(change);
   checkNameIsFree(change.catalog, request.name);
-  const certified = await certify(change, request, subject, key, settings);
+  const notBefore = options.purpose === 'internal' ? INTERNAL_NOT_BEFORE : undefined;
+  const certified = await certify(change, request, { subject, notBefore }, key, settings);
   const warnings = [...nameWarnings({ subject }), ...namesakeWarnings(change.catalog, subject)];
   return addAuthority(change, 'authority.create', {
     name: request.name,
@@ -63,7 +67,7 @@ export async function createAuthority(
 function certify(
   change: Change,
   request: CreateRequest,
-  subject: Buffer,
+  fixed: Pick<CaContent, 'subject' | 'notBefore'>,
   signer: Signer,
   settings: StoredSettings,
 ): Promise<Certified> {
@@ -71,7 +75,7 @@ function certify(
   const { signatureHash } = withDefaults(settings);
   const asked = parseLimits(request);
   const content = (limits: typeof asked, usualLifetime: string) => ({
-    subject,
+    ...fixed,
     publicKey,
     extensions: caExtensions(publicKey, limits),
     lifetime: parseDuration(request.lifetime ?? usualLifetime),
@@ -93,7 +97,7 @@ function certify(
   return certifyUnder(change, parent, content(limits, INTERMEDIATE_LIFETIME));
 }
 
-/** The setting for a digest that is as strong as the key, where the usual one is not. */
+/** For a key that is stronger than SHA-256, the setting that chooses a digest to match. */
 export function hashFor({ kind, label }: PublicKey): StoredSettings {
   const signatureHash = kind.authorityKeys[label] ?? 'sha256';
   return signatureHash === 'sha256' ? {} : { signatureHash };
@@ -120,7 +124,7 @@ export async function addAuthority(
   change: Change,
   action: string,
   { name, purpose, subject, key, certified, settings, makeDefault }: Addition,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   const { warnings, ...certification } = certified;
   const isFirst = purpose === 'issuing' && !change.catalog.authorities.some((a) => a.isDefault);
   const id = await insertAuthority(change.tx, {

@@ -1,21 +1,29 @@
 import { PkilabError } from '../../../lib/base/errors.js';
-import { lockHoldings, removeAuthority, setSuccession } from '../../../lib/store/authorities.js';
+import {
+  bumpListRevision,
+  lockDependants,
+  removeAuthority,
+  setSuccession,
+} from '../../../lib/store/authorities.js';
 import type { Authority } from '../../../lib/store/catalog.js';
+import { pauseIssuance } from '../../../lib/store/locks.js';
+import { retainRevocations } from '../../../lib/store/retained-revocations.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
-import { revokeAuthority } from './revoke.js';
+import { certified } from '../issuance/issuer.js';
+import { isRevokedForGood, revoke } from '../revocation/revoke.js';
+import { caCertificatesFor } from './revoke.js';
 
 /** Deleting a successor before the switch calls the rollover off. */
 export async function deleteAuthority(change: Change, name: string): Promise<void> {
   await lockCatalog(change);
+  pauseIssuance(change.tx);
   const authority = change.catalog.authority(name);
   const predecessor = change.catalog.authorities.find((each) => each.successorId === authority.id);
-  checkPlace(authority, predecessor);
-  await checkHoldsNothing(change, authority);
+  checkIsNotNeeded(authority, predecessor);
+  await checkHasNoDependants(change, authority);
 
-  const isRevoked = authority.reason !== null && authority.reason !== 'certificateHold';
-  if (authority.certificateId !== null && !isRevoked) {
-    await revokeAuthority(change, name, 'cessationOfOperation');
-  }
+  if (authority.certificateId !== null) await revokeItsCertificates(change, authority);
+  await keepRevocationsForNamesakes(change, authority);
   if (predecessor) {
     const none = { successorId: null, switchAt: null, retiredAt: null };
     await setSuccession(change.tx, predecessor.id, none);
@@ -25,7 +33,23 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   await reloadCatalog(change);
 }
 
-function checkPlace({ name, isDefault }: Authority, predecessor?: Authority): void {
+async function revokeItsCertificates(change: Change, authority: Authority): Promise<void> {
+  const reason = 'cessationOfOperation';
+  const open = caCertificatesFor(change, authority).filter((each) => !isRevokedForGood(each));
+  for (const each of open) await revoke(change, each, reason);
+  if (open.length > 0) audit(change, 'authority.revoke', authority.name, reason);
+}
+
+/** Devices may still trust it, and would take a namesake's CRL for its own. */
+async function keepRevocationsForNamesakes(change: Change, authority: Authority): Promise<void> {
+  const heirs = change.catalog.namesakes(authority).filter(({ purpose }) => purpose === 'issuing');
+  if (!authority.certificate || heirs.length === 0) return;
+  const retained = await retainRevocations(change.tx, certified(authority));
+  const heirIds = heirs.map(({ id }) => id);
+  if (retained > 0) await bumpListRevision(change.tx, heirIds);
+}
+
+function checkIsNotNeeded({ name, isDefault }: Authority, predecessor?: Authority): void {
   if (isDefault) {
     throw new PkilabError('conflict', `"${name}" is the default authority.`, {
       hint: 'Make another authority the default first.',
@@ -38,8 +62,8 @@ function checkPlace({ name, isDefault }: Authority, predecessor?: Authority): vo
   }
 }
 
-async function checkHoldsNothing(change: Change, { id, name }: Authority): Promise<void> {
-  const { certificates, credentials, devices } = await lockHoldings(change.tx, id);
+async function checkHasNoDependants(change: Change, { id, name }: Authority): Promise<void> {
+  const { certificates, credentials, devices } = await lockDependants(change.tx, id);
   if (certificates > 0) {
     throw new PkilabError('conflict', `"${name}" has issued certificates (${certificates}).`, {
       hint: 'It has to go on answering for them. To stop it issuing, revoke it or roll it over.',

@@ -8,7 +8,7 @@ import { createAuthority } from './create.js';
 import { deleteAuthority } from './delete.js';
 import { importAuthority, installAuthorityCertificate } from './import.js';
 import { readCaFiles } from './key-files.js';
-import type { Outcome } from './outcome.js';
+import type { ChangedAuthority } from './changed.js';
 import { renewAuthority, requestOf } from './renew.js';
 import { releaseAuthority, revokeAuthority } from './revoke.js';
 import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
@@ -25,7 +25,7 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
     publicUrl: ca.publicUrl,
     now: ca.clock.now(),
   });
-  const changeOne = (call: Call, work: (each: Change) => Promise<Outcome>) =>
+  const changeOne = (call: Call, work: (each: Change) => Promise<ChangedAuthority>) =>
     change(ca, call.actor, async (each): Promise<AuthorityView> => {
       const { authority, warnings } = await work(each);
       return authorityView(each, authority, warnings);

@@ -13,14 +13,15 @@ import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { setCertification } from '../../../lib/store/authorities.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
+import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
-import { adopt, findParent, lacksUsage, latestOf } from './adopt.js';
+import { adopt, findParent, isIssuerOf, lacksUsage, latestOf, placeInHierarchy } from './adopt.js';
 import { addAuthority, hashFor } from './create.js';
-import { keepHistory, numberedAfter } from './history.js';
+import { keepHistory, numberedAfter, sharedNameWarnings } from './history.js';
 import { onlyKey } from './key-files.js';
-import { checkNameIsFree, outcomeFor, type Outcome } from './outcome.js';
+import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
 import { applySettings, settingsOf } from './settings.js';
 import type { StatusList } from './status-import/list.js';
 import { hasOutsideParent } from './view.js';
@@ -32,7 +33,7 @@ export async function importAuthority(
   request: ImportRequest,
   { certificates, privateKeys }: KeyMaterial,
   history: StatusList,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   const privateKey = onlyKey(privateKeys);
   if (!privateKey) {
     throw new PkilabError('invalidArgument', 'The files hold no private key.', {
@@ -50,6 +51,7 @@ export async function importAuthority(
   await lockCatalog(change);
   checkNameIsFree(change.catalog, request.name);
   checkKeyIsFree(change.catalog, publicKey);
+  lockForImport(change, certificate);
   const settings = numberedAfter(history.crl, { ...hashFor(publicKey), ...settingsOf(request) });
   const { authority, warnings } = await addAuthority(change, 'authority.import', {
     name: request.name,
@@ -63,7 +65,19 @@ export async function importAuthority(
   // First, so that a child which it had revoked joins it as revoked.
   const historyWarnings = await keepHistory(change, certified(authority), history);
   const notices = await gatherChildren(change);
-  return outcomeFor(change, authority.id, [...warnings, ...historyWarnings, ...notices]);
+  notices.push(...sharedNameWarnings(change.catalog, authority));
+  return changedAuthority(change, authority.id, [...warnings, ...historyWarnings, ...notices]);
+}
+
+/** A child that joins may turn out to be revoked. The locks for that must come before any write. */
+function lockForImport({ tx, catalog }: Change, imported: Certificate): void {
+  const children = catalog.authorities
+    .filter(hasOutsideParent)
+    .flatMap(({ certificate }) => certificate ?? [])
+    .filter((certificate) => isIssuerOf(certificate, imported));
+  if (children.length === 0) return;
+  for (const { publicKey } of [imported, ...children]) lockKey(tx, publicKey.hash);
+  pauseIssuance(tx);
 }
 
 /** Authorities that came before their parent join it, so the order of imports does not matter. */
@@ -74,7 +88,7 @@ async function gatherChildren(change: Change): Promise<string[]> {
     if (!certificate || purpose !== 'issuing' || !hasOutsideParent(child)) continue;
     const parent = findParent(change, certificate);
     if (!parent) continue;
-    const adopted = await adopt(change, certificate, []);
+    const adopted = await placeInHierarchy(change, certificate, []);
     await setCertification(change.tx, child.id, child.subject, { ...adopted, request });
     audit(change, 'authority.join', child.name, parent.name);
     await reloadCatalog(change);
@@ -88,7 +102,7 @@ export async function installAuthorityCertificate(
   change: Change,
   name: string,
   { certificates }: KeyMaterial,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const authority = change.catalog.authority(name);
   if (authority.purpose !== 'issuing' || !hasOutsideParent(authority)) {

@@ -16,12 +16,13 @@ import {
   caExtensions,
   certifySelf,
   certifyUnder,
+  checkNotCompromised,
   requestOutside,
   signingAuthority,
   type CaContent,
   type Certified,
 } from './certify.js';
-import { outcomeFor, type Outcome } from './outcome.js';
+import { changedAuthority, type ChangedAuthority } from './changed.js';
 import { hasOutsideParent } from './view.js';
 
 /** These describe whoever signed a certificate, rather than its subject. */
@@ -34,9 +35,10 @@ const OF_THE_ISSUER: readonly string[] = [
 export async function renewAuthority(
   change: Change,
   { name, lifetime }: AuthorityRequest<'renewAuthority'>,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const authority = certified(change.catalog.authority(name));
+  await checkNotCompromised(change, authority.certificate.publicKey);
   if (authority.revokedAt) {
     throw new PkilabError('conflict', `"${name}" is revoked, and renewing would undo that.`, {
       hint: `Make a successor with a new key: pkilab ca rollover ${name}`,
@@ -57,7 +59,7 @@ export async function renewAuthority(
     // It goes on working with the certificate it has until the answer is installed.
     const waiting = { ...authority, certificate: old.der, request: renewed.request };
     await setCertification(change.tx, authority.id, old.subject, waiting);
-    return outcomeFor(change, authority.id, renewed.warnings);
+    return changedAuthority(change, authority.id, renewed.warnings);
   }
   await setCertification(change.tx, authority.id, old.subject, renewed);
   const warnings = [...renewed.warnings];
@@ -65,7 +67,7 @@ export async function renewAuthority(
     const end = formatTime(old.notAfter);
     warnings.push(`It now ends before ${end}, and certificates it issued may outlive it.`);
   }
-  return outcomeFor(change, authority.id, warnings);
+  return changedAuthority(change, authority.id, warnings);
 }
 
 /** Has the content certified by whoever certified this authority. */

@@ -12,7 +12,7 @@ import { certified, usableIssuer } from '../issuance/issuer.js';
 import type { StoredKey } from '../keys/key-store.js';
 import { caExtensions } from './certify.js';
 import { addAuthority, hashFor } from './create.js';
-import { checkNameIsFree, outcomeFor, type Outcome } from './outcome.js';
+import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
 import { certifyAsBefore, grantedLifetime } from './renew.js';
 import { without } from './settings.js';
 import { stateOf } from './view.js';
@@ -34,7 +34,7 @@ export async function rollOverAuthority(
   change: Change,
   request: AuthorityRequest<'rollOverAuthority'>,
   key: StoredKey,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const old = certified(change.catalog.authority(request.name));
   checkCanRollOver(change, old);
@@ -61,7 +61,7 @@ export async function rollOverAuthority(
   audit(change, 'authority.rollover', old.name, name);
 
   if (request.switchAt || request.switchIn) await switchAuthority(change, request);
-  return outcomeFor(change, successor.id, warnings);
+  return changedAuthority(change, successor.id, warnings);
 }
 
 function checkCanRollOver({ catalog }: Change, authority: Authority): void {
@@ -90,7 +90,10 @@ function nextName({ authorities }: Catalog, { id, name }: Authority): string {
 }
 
 /** Switches now, or notes when to. Returns the authority that steps down. */
-export async function switchAuthority(change: Change, request: SwitchRequest): Promise<Outcome> {
+export async function switchAuthority(
+  change: Change,
+  request: SwitchRequest,
+): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const authority = change.catalog.authority(request.name);
   const { id, name, successorId } = authority;
@@ -114,7 +117,7 @@ export async function switchAuthority(change: Change, request: SwitchRequest): P
   }
   await setSuccession(change.tx, id, { successorId, switchAt: at, retiredAt: null });
   audit(change, 'authority.scheduleSwitch', name, formatTime(at));
-  return outcomeFor(change, id);
+  return changedAuthority(change, id);
 }
 
 function switchTime(now: Date, { switchAt, switchIn }: SwitchRequest): Date {
@@ -124,13 +127,17 @@ function switchTime(now: Date, { switchAt, switchIn }: SwitchRequest): Date {
   return switchAt ? new Date(switchAt) : addTime(now, parseDuration(switchIn ?? '0s'));
 }
 
-async function handOver(change: Change, old: Authority, successor: Authority): Promise<Outcome> {
+async function handOver(
+  change: Change,
+  old: Authority,
+  successor: Authority,
+): Promise<ChangedAuthority> {
   const issuer = usableIssuer(change.catalog, change.catalog.issuerFor(successor), change.now);
   const succession = { successorId: successor.id, switchAt: null, retiredAt: change.now };
   await setSuccession(change.tx, old.id, succession);
   if (old.isDefault) await setDefaultAuthority(change.tx, issuer.id);
   audit(change, 'authority.switch', old.name, successor.name);
-  return outcomeFor(change, old.id);
+  return changedAuthority(change, old.id);
 }
 
 /** A successor that still awaits its certificate takes over once it has one. */

@@ -10,7 +10,7 @@ import type { Authority } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
 import { locationExtensions } from '../issuance/locations.js';
 import { checkCrlPathsAreFree } from './crl-paths.js';
-import { outcomeFor, type Outcome } from './outcome.js';
+import { changedAuthority, type ChangedAuthority } from './changed.js';
 
 type Tree = Record<string, unknown>;
 
@@ -27,7 +27,7 @@ const SETTING_PATHS = Object.entries(authoritySettings).flatMap(([name, optional
 export async function updateAuthority(
   change: Change,
   { name, clear = [], ...request }: AuthorityRequest<'updateAuthority'>,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const authority = change.catalog.authority(name);
   if (request.default === false && authority.isDefault) {
@@ -36,13 +36,13 @@ export async function updateAuthority(
     });
   }
   const settings = merge(without(authority.storedSettings, clear), settingsOf(request));
-  const changed = [...pathsOf(request), ...clear.map((path) => `${path} cleared`)];
-  audit(change, 'authority.update', name, changed.join(', '));
+  const paths = [...pathsOf(request), ...clear.map((path) => `${path} cleared`)];
+  audit(change, 'authority.update', name, paths.join(', '));
 
   const successor = change.catalog.issuerFor(authority);
   const notice = `"${successor.name}" now issues for "${name}", and has settings of its own.`;
-  const outcome = await applySettings(change, authority.id, settings, request.default);
-  return { ...outcome, warnings: successor === authority ? [] : [notice] };
+  const changed = await applySettings(change, authority.id, settings, request.default);
+  return { ...changed, warnings: successor === authority ? [] : [notice] };
 }
 
 export function settingsOf(request: StoredSettings): StoredSettings {
@@ -55,12 +55,12 @@ export async function applySettings(
   id: number,
   settings: StoredSettings,
   makeDefault = false,
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   await setSettings(change.tx, id, settings);
   if (makeDefault) await setDefaultAuthority(change.tx, id);
-  const outcome = await outcomeFor(change, id);
-  checkSettings(change, outcome.authority);
-  return outcome;
+  const changed = await changedAuthority(change, id);
+  checkSettings(change, changed.authority);
+  return changed;
 }
 
 function checkSettings({ catalog, publicUrl }: Change, authority: Authority): void {

@@ -100,7 +100,7 @@ function extensionsFor(
   return [...ours.filter(({ oid }) => !kept.some((each) => each.oid === oid)), ...kept];
 }
 
-/** The operator's word counts first, then what the other CA states, as far as the chain allows. */
+/** The operator's limits come first. Otherwise the other CA's are kept, as far as the chain allows. */
 function chooseLimits(chain: ChainLimits, stated: Limits, request: AuthorityLimits): Limits {
   const given = parseLimits(request);
   const { permitted, excluded } = request.nameConstraints ? given : stated;

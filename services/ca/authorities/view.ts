@@ -1,5 +1,6 @@
+import { inThePast } from '../../../lib/base/clock-skew.js';
 import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
-import type { AuthorityView } from '../../../lib/contract/authorities.js';
+import type { AuthorityCertificateView, AuthorityView } from '../../../lib/contract/authorities.js';
 import { parseCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
@@ -8,7 +9,9 @@ import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem, toPem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import { certificateStatus } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
+import { caCertificatesOf, verifyingCertificates } from '../issuance/ca-certificates.js';
 import { authorityUrls } from '../issuance/locations.js';
 import { formatLimits } from './limits.js';
 
@@ -17,7 +20,8 @@ export function authorityView(
   authority: Authority,
   warnings: string[] = [],
 ): AuthorityView {
-  const { id, name, certificate, request } = authority;
+  const { id, name, certificate, request, revokedAt } = authority;
+  const certificates = certificateViews(catalog, authority, now);
   const described = certificate ?? (request ? parseCertificateRequest(request) : undefined);
   const nameOf = (other: number | null) => (other ? catalog.authorityById(other).name : undefined);
   return {
@@ -37,11 +41,31 @@ export function authorityView(
     successor: nameOf(authority.successorId),
     switchAt: formatOptionalTime(authority.switchAt),
     retiredAt: formatOptionalTime(authority.retiredAt),
-    revokedAt: formatOptionalTime(authority.revokedAt),
+    revokedAt: formatOptionalTime(revokedAt && inThePast(revokedAt, now)),
+    reason: authority.reason ?? undefined,
+    verifies: certificates.some(({ verifies }) => verifies),
+    certificates,
     ...authority.settings,
     createdAt: formatTime(authority.createdAt),
     warnings,
   };
+}
+
+function certificateViews(
+  catalog: Catalog,
+  authority: Authority,
+  now: Date,
+): AuthorityCertificateView[] {
+  const verifying = verifyingCertificates(catalog, authority, now);
+  return caCertificatesOf(catalog, authority).map((each) => ({
+    serial: formatSerial(each.serial),
+    role: each.role,
+    authority: each.issuerId === null ? undefined : catalog.authorityById(each.issuerId).name,
+    status: certificateStatus(each, now),
+    reason: each.reason ?? undefined,
+    notAfter: formatTime(each.notAfter),
+    verifies: verifying.includes(each),
+  }));
 }
 
 export function requestPem(request: Buffer): string {

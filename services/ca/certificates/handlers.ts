@@ -1,15 +1,18 @@
 import { addTime } from '../../../lib/base/clock.js';
 import { parseDuration } from '../../../lib/base/duration.js';
-import type { certificatesApi } from '../../../lib/contract/certificates.js';
+import type { certificatesApi, CertificateView } from '../../../lib/contract/certificates.js';
 import type { Handlers, RequestOf } from '../../../lib/contract/operation.js';
 import { verifyCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
 import { parseSerial } from '../../../lib/pkix/serials.js';
 import { searchCertificates } from '../../../lib/store/certificate-search.js';
-import { change, type Ca } from '../context.js';
+import type { CertificateRow } from '../../../lib/store/certificates.js';
+import { change, type Ca, type Change } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';
+import { usableAuthorityIds } from '../issuance/usability.js';
 import { release, revoke } from '../revocation/revoke.js';
 import { certificateNamed } from './find.js';
+import { statusNotices } from './notices.js';
 import { certificateView, decodedCertificate } from './view.js';
 
 type Search = RequestOf<typeof certificatesApi.operations.searchCertificates>;
@@ -39,16 +42,20 @@ export function certificatesHandlers(ca: Ca): Handlers<typeof certificatesApi> {
     revokeCertificate: ({ reason = 'unspecified', invalidSince, ...which }, call) =>
       change(ca, call.actor, async (each) => {
         const row = await certificateNamed(each.tx, each.catalog, which);
-        const revoked = await revoke(each, row, reason, optionalDate(invalidSince));
-        return certificateView(revoked, each.catalog, each.now);
+        return withNotices(each, await revoke(each, row, reason, optionalDate(invalidSince)));
       }),
 
     releaseCertificate: (which, call) =>
       change(ca, call.actor, async (each) => {
         const row = await certificateNamed(each.tx, each.catalog, which);
-        return certificateView(await release(each, row), each.catalog, each.now);
+        return withNotices(each, await release(each, row));
       }),
   };
+}
+
+async function withNotices(change: Change, row: CertificateRow): Promise<CertificateView> {
+  const view = certificateView(row, change.catalog, change.now);
+  return { ...view, notices: await statusNotices(change, row) };
 }
 
 async function search(ca: Ca, { authority, serial, expiresWithin, ...request }: Search) {
@@ -66,6 +73,7 @@ async function search(ca: Ca, { authority, serial, expiresWithin, ...request }: 
     {
       ...request,
       authorityIds: authorities.map(({ id }) => id),
+      usableAuthorityIds: usableAuthorityIds(catalog, now),
       serial: serial === undefined ? undefined : parseSerial(serial),
       expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
       expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),

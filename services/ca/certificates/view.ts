@@ -1,3 +1,4 @@
+import { inThePast } from '../../../lib/base/clock-skew.js';
 import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
 import type { CertificateView, DecodedCertificate } from '../../../lib/contract/certificates.js';
 import { findSignatureAlgorithm } from '../../../lib/pkix/algorithms.js';
@@ -10,9 +11,11 @@ import { certificatePem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus, type CertificateRow } from '../../../lib/store/certificates.js';
+import { usabilityOf } from '../issuance/usability.js';
 
 export function certificateView(row: CertificateRow, catalog: Catalog, now: Date): CertificateView {
   const { subject, altNames, publicKey } = parseCertificate(row.der);
+  const pastTime = (date: Date | null) => formatOptionalTime(date && inThePast(date, now));
   return {
     authority: catalog.authorityById(row.authorityId).name,
     serial: formatSerial(row.serial),
@@ -21,18 +24,20 @@ export function certificateView(row: CertificateRow, catalog: Catalog, now: Date
     altNames: readAltNames(altNames).map(formatAltName),
     key: publicKey.label,
     status: certificateStatus(row, now),
+    ...usabilityOf(catalog, row, now),
     notBefore: formatTime(row.notBefore),
     notAfter: formatTime(row.notAfter),
     issuedAt: formatTime(row.issuedAt),
     protocol: row.protocol,
     profile: row.profile ?? undefined,
     device: row.device ?? undefined,
-    revokedAt: formatOptionalTime(row.revokedAt),
+    revokedAt: pastTime(row.revokedAt),
     reason: row.reason ?? undefined,
-    invalidSince: formatOptionalTime(row.invalidSince),
+    invalidSince: pastTime(row.invalidSince),
     confirmation: row.confirmation ?? undefined,
     fault: row.fault ?? undefined,
     warnings: row.warnings,
+    notices: [],
     pem: certificatePem(row.der),
   };
 }

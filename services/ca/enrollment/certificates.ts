@@ -5,6 +5,7 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { checkPath, pathToAnchor } from '../../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../../lib/pkix/names.js';
+import { isCompromise } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findIssued, type CertificateRow } from '../../../lib/store/certificates.js';
@@ -54,7 +55,8 @@ export function refuseRevoked(catalog: Catalog, row: CertificateRow): void {
     throw refusal('which is on hold', `Lift the hold with: ${release}`);
   }
   if (row.revokedAt) {
-    throw refusal(`which was revoked at ${formatTime(row.revokedAt)} (${row.reason})`, afresh);
+    const why = isCompromise(row.reason) ? `${row.reason}: its key is compromised` : row.reason;
+    throw refusal(`which was revoked at ${formatTime(row.revokedAt)} (${why})`, afresh);
   }
   const above = catalog.ancestry(catalog.authorityById(row.authorityId));
   const revoked = above.find((authority) => authority.revokedAt);

@@ -1,3 +1,4 @@
+import { isFutureDated } from '../../../lib/base/clock-skew.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { basicConstraintsExtension, type Extension } from '../../../lib/pkix/extensions.js';
 import { lifetimeOf, validityFrom } from '../../../lib/pkix/validity.js';
@@ -63,6 +64,7 @@ function certificateOf(row: AgentRow): Certificate {
 function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, now: Date): boolean {
   if (row.revokedAt || (follows && row.certificateId < follows.certificateId)) return false;
   const certificate = certificateOf(row);
+  if (isFutureDated(certificate.notBefore, now)) return false;
   const left = certificate.notAfter.getTime() - now.getTime();
   const endsWithIssuer = certificate.notAfter >= (authority.certificate?.notAfter ?? now);
   return left > (endsWithIssuer ? 0 : lifetimeOf(certificate) * RENEW_WITH_SHARE_LEFT);

@@ -1,6 +1,6 @@
 import type { Handlers } from '../../../lib/contract/operation.js';
 import type { statusApi } from '../../../lib/contract/status.js';
-import type { CrlKind } from '../../../lib/store/crls.js';
+import type { CrlKind } from '../../../lib/store/crl-scope.js';
 import { change, type Ca } from '../context.js';
 import { currentCrl, describeCrl, refreshCrl } from './crl/current.js';
 import { faultyCrl } from './crl/faults.js';

@@ -1,26 +1,34 @@
+import { inThePast } from '../../../lib/base/clock-skew.js';
 import { formatTime, wholeSeconds } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
-import type { RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
+import { isCompromise, type RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
+import { bumpCatalogVersion, certificatesHeldBy } from '../../../lib/store/catalog.js';
 import {
+  getCertificate,
   lockCertificate,
   setRevocation,
   type CertificateRow,
   type Revocation,
 } from '../../../lib/store/certificates.js';
 import { appendEvent } from '../../../lib/store/events.js';
-import { lockKey } from '../../../lib/store/locks.js';
-import { audit, type Change } from '../context.js';
+import { certificatesForKeys } from '../../../lib/store/key-certificates.js';
+import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
+import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 
-const COMPROMISES: readonly RevocationReason[] = ['keyCompromise', 'cACompromise'];
+type Named = Pick<CertificateRow, 'id' | 'keyHash'>;
 
 /**
  * Revoking again for the same reason changes nothing. A hold can become any other reason, and any
- * reason can become a compromise; the time of the first revocation stands.
+ * reason can become a compromise; the time of the first revocation stands. A compromise also
+ * revokes every other certificate for the same key.
+ *
+ * For a certificate of a CA or an agent this takes the catalog's lock and pauses issuance, so the
+ * caller must not yet hold a lock that comes later in the order.
  */
 export async function revoke(
   change: Change,
-  certificate: Pick<CertificateRow, 'id' | 'keyHash'>,
+  certificate: Named,
   reason: RevocationReason,
   invalidSince?: Date,
 ): Promise<CertificateRow> {
@@ -28,37 +36,93 @@ export async function revoke(
   if (invalidSince && invalidSince > change.now) {
     throw new PkilabError('invalidArgument', 'invalidSince lies in the future.');
   }
-  if (COMPROMISES.includes(reason)) lockKey(change.tx, certificate.keyHash);
-  const row = await lockCertificate(change.tx, certificate.id);
-  if (row.reason === reason) return row;
+  const revokedAt = wholeSeconds(change.now);
+  return revokeAsOf(change, certificate, { revokedAt, reason, invalidSince: invalidSince ?? null });
+}
 
-  const isFinal = row.reason !== null && row.reason !== 'certificateHold';
-  if (row.revokedAt && isFinal && !COMPROMISES.includes(reason)) {
-    throw new PkilabError(
-      'alreadyRevoked',
-      `Certificate ${formatSerial(row.serial)} was already revoked at ` +
-        `${formatTime(row.revokedAt)} (${row.reason}).`,
-    );
+/** As `revoke`, for a revocation that has its own date, such as one from an imported CRL. */
+export async function revokeAsOf(
+  change: Change,
+  { id, keyHash }: Named,
+  revocation: Revocation,
+): Promise<CertificateRow> {
+  const isOfKey = isCompromise(revocation.reason);
+  const isInCatalog = isOfKey
+    ? await isCatalogKey(change, keyHash)
+    : await isCaOrAgentCertificate(change, id);
+  if (isInCatalog) await lockCatalog(change);
+  if (isOfKey) lockKey(change.tx, keyHash);
+  if (isInCatalog) pauseIssuance(change.tx);
+
+  const revoked = await revokeOne(change, id, revocation);
+  if (isOfKey) {
+    for (const other of await certificatesForKeys(change.tx, [keyHash])) {
+      if (!isCompromise(other.reason)) await revokeOne(change, other.id, revocation);
+    }
   }
-  return changeStatus(change, row, {
-    revokedAt: row.revokedAt ?? wholeSeconds(change.now),
-    reason,
-    invalidSince: invalidSince ?? row.invalidSince,
-  });
+  if (isInCatalog) {
+    // No trigger does this for an end-entity certificate, which may be for a CA's key.
+    await bumpCatalogVersion(change.tx);
+    await reloadCatalog(change);
+  }
+  return revoked;
 }
 
 export async function release(
   change: Change,
-  certificate: Pick<CertificateRow, 'id'>,
+  { id }: Pick<CertificateRow, 'id'>,
 ): Promise<CertificateRow> {
-  const row = await lockCertificate(change.tx, certificate.id);
+  const isInCatalog = await isCaOrAgentCertificate(change, id);
+  if (isInCatalog) await lockCatalog(change);
+  const row = await lockCertificate(change.tx, id);
   if (row.reason !== 'certificateHold') {
     const state = row.reason ? `revoked for good (${row.reason})` : 'not on hold';
     throw new PkilabError('conflict', `Certificate ${formatSerial(row.serial)} is ${state}.`, {
       hint: 'Only a certificateHold can be lifted.',
     });
   }
-  return changeStatus(change, row, { revokedAt: null, reason: null, invalidSince: null });
+  const notRevoked = { revokedAt: null, reason: null, invalidSince: null };
+  const released = await changeStatus(change, row, notRevoked);
+  if (isInCatalog) await reloadCatalog(change);
+  return released;
+}
+
+/** Revoked, and not merely on hold. */
+export function isRevokedForGood({ reason }: Pick<Revocation, 'reason'>): boolean {
+  return reason !== null && reason !== 'certificateHold';
+}
+
+async function isCaOrAgentCertificate({ tx }: Change, id: number): Promise<boolean> {
+  return (await getCertificate(tx, id)).kind !== 'endEntity';
+}
+
+/** Whether the key is that of a CA or an agent. */
+async function isCatalogKey({ tx, catalog }: Change, keyHash: Buffer): Promise<boolean> {
+  const held = catalog.authorities.flatMap(certificatesHeldBy);
+  if (held.some(({ publicKey }) => publicKey.hash.equals(keyHash))) return true;
+  const stored = await certificatesForKeys(tx, [keyHash]);
+  return stored.some(({ kind }) => kind !== 'endEntity');
+}
+
+async function revokeOne(
+  change: Change,
+  id: number,
+  { revokedAt, reason, invalidSince }: Revocation,
+): Promise<CertificateRow> {
+  const row = await lockCertificate(change.tx, id);
+  if (row.reason === reason) return row;
+  if (row.revokedAt && isRevokedForGood(row) && !isCompromise(reason)) {
+    throw new PkilabError(
+      'alreadyRevoked',
+      `Certificate ${formatSerial(row.serial)} was already revoked at ` +
+        `${formatTime(inThePast(row.revokedAt, change.now))} (${row.reason}).`,
+    );
+  }
+  return changeStatus(change, row, {
+    revokedAt: row.revokedAt ?? revokedAt,
+    reason,
+    invalidSince: invalidSince ?? row.invalidSince,
+  });
 }
 
 async function changeStatus(

@@ -6,7 +6,7 @@ import { interruptionBy, unlessLost } from '../../../lib/front-end/transport-fau
 import { CRL } from '../../../lib/protocols/crl.js';
 import { CRL_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import { crlIssuer, type CrlKind } from '../../../lib/store/crls.js';
+import { crlScope, type CrlKind } from '../../../lib/store/crl-scope.js';
 import { takeFault, type OcspContext } from '../context.js';
 import { checkMethod, entityTag, errorPage, HttpRefusal, unlessHeld } from '../http.js';
 import { StoredCrl } from './crls.js';
@@ -64,7 +64,8 @@ export class Downloads {
     const kind = file.content;
     if (kind === 'certificate') return certificateReply(file, authority, exchange);
 
-    const issuer = crlIssuer(authority, kind);
+    const scope = crlScope(catalog, authority, kind);
+    const { issuer } = scope;
     const fault = await this.faultFor(catalog, issuer);
     exchange.fault = fault?.kind;
     const interruption = await interruptionBy(fault);
@@ -76,7 +77,7 @@ export class Downloads {
       Object.assign(exchange, describeCrl(crl, issuer.certificate));
       return fileReply(file, crl, { 'Cache-Control': 'no-store' });
     }
-    const { der, entries, digest, modifiedAt } = await this.stored(issuer, kind).current(issuer);
+    const { der, entries, digest, modifiedAt } = await this.stored(issuer, kind).current(scope);
     Object.assign(exchange, describeCrl(der, issuer.certificate, entries));
     const validators = { ETag: entityTag(digest), 'Last-Modified': modifiedAt.toUTCString() };
     const reply = fileReply(file, der, { ...ASK_EACH_TIME, ...validators });

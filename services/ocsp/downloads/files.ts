@@ -1,6 +1,6 @@
 import type { DeviceReply } from '../../../lib/front-end/http.js';
 import { toPem } from '../../../lib/pkix/pem.js';
-import type { CrlKind } from '../../../lib/store/crls.js';
+import type { CrlKind } from '../../../lib/store/crl-scope.js';
 
 const FOLDERS = /^\/+(crl|ca)(\/|$)/i;
 const CRL_PATH = /^\/+crl\/([\w-]+)(\.delta)?\.(crl|pem|crl\.pem)$/i;

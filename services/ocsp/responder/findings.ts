@@ -1,4 +1,5 @@
 // What is true of the certificates in a request, before anything is signed.
+import { inThePast } from '../../../lib/base/clock-skew.js';
 import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { certIdFor, type CertId } from '../../../lib/pkix/ocsp/cert-id.js';
@@ -50,7 +51,7 @@ export function find({ directory, rows }: Snapshot, question: Question, now: Dat
     const serial = question.serials[index] ?? '';
     const own = directory.issuerOf(certId);
     const row = rows.get(serial)?.find(({ authorityId }) => authorityId === own?.authority.id);
-    const answer = answerFor(certId, own, row);
+    const answer = answerFor(certId, own, row, now);
     findings.answers.push(answer);
     if (own && answer.status === 'good') limitToImport(findings, own, now);
     if (own !== issuer) findings.warnings.push(otherIssuerWarning(serial, issuer));
@@ -59,16 +60,21 @@ export function find({ directory, rows }: Snapshot, question: Question, now: Dat
   return findings;
 }
 
-function answerFor(certId: CertId, issuer: Issuer | undefined, row?: StatusRow): Answer {
+function answerFor(
+  certId: CertId,
+  issuer: Issuer | undefined,
+  row: StatusRow | undefined,
+  now: Date,
+): Answer {
   // A CRL lists only what is revoked, so it cannot tell a good serial from one never issued.
   if (!row) return { certId, status: issuer?.imported?.source === 'crl' ? 'good' : 'unknown' };
   if (!row.revokedAt) return { certId, status: 'good' };
   return {
     certId,
     status: 'revoked',
-    revokedAt: row.revokedAt,
+    revokedAt: inThePast(row.revokedAt, now),
     reason: row.reason ?? undefined,
-    invalidSince: row.invalidSince ?? undefined,
+    invalidSince: row.invalidSince ? inThePast(row.invalidSince, now) : undefined,
   };
 }
 

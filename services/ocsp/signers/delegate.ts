@@ -1,3 +1,5 @@
+import { isFutureDated } from '../../../lib/base/clock-skew.js';
+import { MINUTE } from '../../../lib/base/duration.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
@@ -6,12 +8,15 @@ import type { OcspContext } from '../context.js';
 import type { Directory } from '../directory.js';
 import { newResponderKey, type CertifiedKey } from './response-signer.js';
 
-interface Term extends CertifiedKey {
+/** If the CA's clock stays ahead of ours, a new certificate is asked for no more often than this. */
+const FUTURE_DATED_RETRY = MINUTE;
+
+interface DelegatedKey extends CertifiedKey {
   /** In hex. */
   serial: string;
   /** The setting that it was certified under. */
   lifetime: string;
-  halfWay: number;
+  obtainedAt: number;
 }
 
 /**
@@ -19,7 +24,7 @@ interface Term extends CertifiedKey {
  * the CA service is needed only to certify it.
  */
 export class Delegate {
-  private term: Term | undefined;
+  private current: DelegatedKey | undefined;
   /** Kept through failed attempts, so that an outage does not cost a new key every second. */
   private nextKey: Signer | undefined;
   private renewal: Promise<CertifiedKey> | undefined;
@@ -27,18 +32,22 @@ export class Delegate {
   constructor(private readonly context: OcspContext) {}
 
   usable({ revokedAgents }: Directory, now: Date): CertifiedKey | undefined {
-    const { term } = this;
-    if (!term || revokedAgents.has(term.serial)) return undefined;
-    return now.getTime() < term.certificate.notAfter.getTime() ? term : undefined;
+    const { current } = this;
+    if (!current || revokedAgents.has(current.serial)) return undefined;
+    const { notBefore, notAfter } = current.certificate;
+    const isJustObtained = Math.abs(now.getTime() - current.obtainedAt) < FUTURE_DATED_RETRY;
+    if (isFutureDated(notBefore, now) && !isJustObtained) return undefined;
+    return now < notAfter ? current : undefined;
   }
 
-  /** Half-way, which leaves the other half for the CA service to be away in. */
+  /** A certificate is replaced half-way through its life, so it outlasts a long outage of the CA. */
   isDue(directory: Directory, authority: CertifiedAuthority, now: Date): boolean {
-    const { term } = this;
-    if (!term || !this.usable(directory, now)) return true;
-    if (term.lifetime !== authority.settings.ocsp.signerLifetime) return true;
-    const endsWithIssuer = term.certificate.notAfter >= authority.certificate.notAfter;
-    return !endsWithIssuer && now.getTime() >= term.halfWay;
+    const { current } = this;
+    if (!current || !this.usable(directory, now)) return true;
+    if (current.lifetime !== authority.settings.ocsp.signerLifetime) return true;
+    const endsWithIssuer = current.certificate.notAfter >= authority.certificate.notAfter;
+    const halfWay = (current.obtainedAt + current.certificate.notAfter.getTime()) / 2;
+    return !endsWithIssuer && now.getTime() >= halfWay;
   }
 
   renew(authority: CertifiedAuthority): Promise<CertifiedKey> {
@@ -54,13 +63,13 @@ export class Delegate {
     });
     const certificate = parseCertificate(reply.certificate);
     this.nextKey = undefined;
-    this.term = {
+    this.current = {
       key,
       certificate,
       serial: formatSerial(certificate.serial),
       lifetime: authority.settings.ocsp.signerLifetime,
-      halfWay: (clock.now().getTime() + certificate.notAfter.getTime()) / 2,
+      obtainedAt: clock.now().getTime(),
     };
-    return this.term;
+    return this.current;
   }
 }

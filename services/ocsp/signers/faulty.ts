@@ -40,7 +40,8 @@ export class FaultySigners {
   /** Certified by the authority, for a day that has passed. Kept, since the CA stores each one. */
   async expired(issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
     const known = this.expiredSigners.get(issuer);
-    if (known) return known;
+    // One that was certified while the clock was ahead may not have expired yet.
+    if (known && known.certificate.notAfter < this.context.clock.now()) return known;
     const { authority } = issuer;
     const key = await this.keyFor(issuer);
     const { certificate } = await this.context.ca.certifyResponder({

@@ -1,16 +1,20 @@
+import { MINUTE } from '../../../lib/base/duration.js';
 import { explain, toPkilabError } from '../../../lib/base/errors.js';
 import type { OcspContext } from '../context.js';
 import type { Directory, Issuer } from '../directory.js';
 import { Delegate } from './delegate.js';
 import { localSigner, signerInCa, type ResponseSigner } from './response-signer.js';
 
+/** An authority that seemed expired may not be, once a wrong clock is put right. */
+const ASK_AGAIN_AFTER = MINUTE;
+
 /** Chooses who signs for each authority, and keeps delegated signers in good standing. */
 export class Signers {
   private readonly delegates = new Map<number, Delegate>();
-  /** An issuer lasts for one version of the catalog, and so does what is kept by it. */
+  /** These two are keyed by objects that last for one version of the catalog. */
   private readonly chosen = new WeakMap<Issuer, ResponseSigner>();
-  /** Revoked or expired, so it certifies no responder, and signs its answers itself. */
-  private readonly cannotDelegate = new WeakSet<Issuer>();
+  /** When an authority refused to certify a responder, being revoked or expired. It signs itself. */
+  private readonly refusedAt = new WeakMap<Issuer, number>();
   private lastComplaint: string | undefined;
 
   constructor(private readonly context: OcspContext) {}
@@ -19,7 +23,7 @@ export class Signers {
   ready(directory: Directory, issuer: Issuer, now: Date): ResponseSigner | undefined {
     const isDelegated = delegates(issuer);
     const key = isDelegated ? this.delegateOf(issuer).usable(directory, now) : undefined;
-    if (isDelegated && !key && !this.cannotDelegate.has(issuer)) return undefined;
+    if (isDelegated && !key && !this.hasRefused(issuer)) return undefined;
 
     const last = this.chosen.get(issuer);
     if (last && (!isDelegated || last.certificate === (key ?? issuer.authority).certificate)) {
@@ -38,7 +42,7 @@ export class Signers {
       return localSigner(authority, await this.delegateOf(issuer).renew(authority));
     } catch (thrown) {
       if (toPkilabError(thrown).code !== 'authorityUnusable') throw thrown;
-      this.cannotDelegate.add(issuer);
+      this.refusedAt.set(issuer, this.context.clock.now().getTime());
       return signerInCa(this.context.ca, directory.catalog, issuer);
     }
   }
@@ -52,7 +56,7 @@ export class Signers {
       for (const id of this.delegates.keys()) {
         if (!delegating.some(({ authority }) => authority.id === id)) this.delegates.delete(id);
       }
-      for (const issuer of delegating.filter((each) => !this.cannotDelegate.has(each))) {
+      for (const issuer of delegating.filter((each) => !this.hasRefused(each))) {
         const isDue = this.delegateOf(issuer).isDue(directory, issuer.authority, clock.now());
         if (isDue) await this.obtain(directory, issuer);
       }
@@ -68,6 +72,11 @@ export class Signers {
     const signsAlone = (issuer: Issuer) =>
       delegates(issuer) && this.delegateOf(issuer).usable(directory, now) !== undefined;
     if (!directory.issuers.every(signsAlone)) await this.context.ca.checkOcspSigning({});
+  }
+
+  private hasRefused(issuer: Issuer): boolean {
+    const at = this.refusedAt.get(issuer);
+    return at !== undefined && Math.abs(this.context.clock.now().getTime() - at) < ASK_AGAIN_AFTER;
   }
 
   private delegateOf({ authority }: Issuer): Delegate {

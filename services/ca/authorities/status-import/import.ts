@@ -4,6 +4,7 @@ import type { ImportStatusRequest, StatusImportView } from '../../../../lib/cont
 import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { formatName } from '../../../../lib/pkix/names.js';
+import { dropRetainedRevocations } from '../../../../lib/store/retained-revocations.js';
 import {
   countImportedStatuses,
   findStatusImport,
@@ -12,9 +13,10 @@ import {
   replaceImportedStatuses,
   type StatusImport,
 } from '../../../../lib/store/status-imports.js';
-import { audit, lockCatalog, type Change } from '../../context.js';
+import { audit, lockCatalog, reloadCatalog, type Change } from '../../context.js';
 import { certified } from '../../issuance/issuer.js';
 import { authorityUrls } from '../../issuance/locations.js';
+import { sharedNameWarnings } from '../history.js';
 import { readCaFiles } from '../key-files.js';
 import { verifyCrl } from './crl.js';
 import { identify, type Identity } from './identity.js';
@@ -62,9 +64,11 @@ export async function importStatus(
   const lifted = files.statuses
     ? await replaceImportedStatuses(tx, authorityId, files.statuses)
     : 0;
+  if (files.statuses) await dropRetainedRevocations(tx, certificate);
   const { good, revoked } = await countImportedStatuses(tx, authorityId);
   if (origin.source === 'index' && good + revoked === 0 && lifted > 0) throw emptyIndex(name);
   audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
+  await reloadCatalog(change);
 
   return {
     authority: name,
@@ -80,6 +84,7 @@ export async function importStatus(
       ...crlWarnings,
       ...dateWarnings(signerCertificate, origin, now),
       ...listWarnings(origin, good + revoked, lifted),
+      ...(before ? [] : sharedNameWarnings(change.catalog, change.catalog.authority(name))),
     ],
   };
 }
@@ -149,7 +154,7 @@ function originOf({ statuses, crl }: ImportFiles, before: Origin | undefined, no
   return { source, number, thisUpdate, nextUpdate, importedAt };
 }
 
-/** What a failed copy leaves must not wipe out revocations. */
+/** An empty index is more likely a failed copy than the truth, and must not wipe out revocations. */
 function emptyIndex(name: string): PkilabError {
   return new PkilabError('conflict', `The index is empty, and "${name}" has revocations here.`, {
     hint: 'Take the file afresh from the CA. To start over, delete the authority first.',

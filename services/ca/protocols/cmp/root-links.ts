@@ -1,5 +1,7 @@
 // RFC 4210 §4.4: a root and its successor vouch for each other, so that devices can move across.
-import { keyIdentifierOf } from '../../../../lib/pkix/certificate.js';
+import { isFutureDated } from '../../../../lib/base/clock-skew.js';
+import { DAY } from '../../../../lib/base/duration.js';
+import { keyIdentifierOf, parseCertificate } from '../../../../lib/pkix/certificate.js';
 import type { RootUpdate } from '../../../../lib/pkix/cmp/information.js';
 import { limitExtensions, readLimits } from '../../../../lib/pkix/constraints/limits.js';
 import {
@@ -7,11 +9,12 @@ import {
   readKeyUsage,
   subjectKeyIdentifierExtension,
 } from '../../../../lib/pkix/extensions.js';
+import { validityFrom } from '../../../../lib/pkix/validity.js';
 import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
-import { findLink, putLink } from '../../../../lib/store/cmp-lookups.js';
+import { findLink, putLink, type LinkRow } from '../../../../lib/store/cmp-lookups.js';
 import { lockUntilCommit } from '../../../../lib/store/locks.js';
 import { hasOutsideParent } from '../../authorities/view.js';
-import { change, type Ca, type Change } from '../../context.js';
+import { beginIssuance, change, type Ca, type Change } from '../../context.js';
 import { certified } from '../../issuance/issuer.js';
 import { mint } from '../../issuance/mint.js';
 
@@ -27,7 +30,7 @@ export async function updateOfRoot(
 ): Promise<RootUpdate | undefined> {
   if (root.successorId === null || !isRoot(root)) return undefined;
   const successor = catalog.authorityById(root.successorId);
-  if (!successor.certificate) return undefined;
+  if (!successor.certificate || successor.revokedAt) return undefined;
   return {
     newWithNew: successor.certificate.der,
     newWithOld: await linkBetween(ca, root, successor),
@@ -54,33 +57,50 @@ async function linkBetween(
   subject: Authority,
 ): Promise<Buffer | undefined> {
   const now = ca.clock.now();
-  const hasEnded = (authority: Authority) => certified(authority).certificate.notAfter <= now;
-  if (hasEnded(issuer) || hasEnded(subject)) return undefined;
-
+  if (!mayLink(issuer, now) || !mayLink(subject, now)) return undefined;
   const stored = await findLink(ca.database, issuer.id, subject.id);
   if (stored?.revokedAt) return undefined;
-  if (stored && stored.notAfter > now) return stored.der;
-  return change(ca, 'system', (each) => issueLink(each, issuer, subject));
+  if (stored && isInDate(stored, now)) return stored.der;
+  return change(ca, 'system', (each) => issueLink(each, issuer.id, subject.id));
 }
 
-async function issueLink(change: Change, issuer: Authority, subject: Authority): Promise<Buffer> {
-  lockUntilCommit(change.tx, `link ${issuer.id} ${subject.id}`);
-  const stored = await findLink(change.tx, issuer.id, subject.id);
-  if (stored && stored.notAfter > change.now) return stored.der;
+/** A root whose key is compromised vouches for nobody, and nobody vouches for it. */
+function mayLink(authority: Authority, now: Date): boolean {
+  return !authority.revokedAt && now < certified(authority).certificate.notAfter;
+}
+
+function isInDate({ der, notAfter }: LinkRow, now: Date): boolean {
+  return now < notAfter && !isFutureDated(parseCertificate(der).notBefore, now);
+}
+
+async function issueLink(
+  change: Change,
+  issuerId: number,
+  subjectId: number,
+): Promise<Buffer | undefined> {
+  lockUntilCommit(change.tx, `link ${issuerId} ${subjectId}`);
+  await beginIssuance(change);
+  const { catalog, now } = change;
+  const [issuer, subject] = [catalog.authorityById(issuerId), catalog.authorityById(subjectId)];
+  const stored = await findLink(change.tx, issuerId, subjectId);
+  if (!mayLink(issuer, now) || !mayLink(subject, now) || stored?.revokedAt) return undefined;
+  if (stored && isInDate(stored, now)) return stored.der;
 
   const { certificate } = certified(subject);
+  // The root's own certificate may date from a time when the clock was ahead.
+  const { notBefore } = certificate.notBefore > now ? validityFrom(now, DAY) : certificate;
   const { id, der } = await mint(change, certified(issuer), {
-    // Like an agent's, it must not keep a successor from being deleted to call the rollover off.
+    // Stored as an agent's, so that a successor can still be deleted to call the rollover off.
     kind: 'agent',
     subject: certificate.subject,
     publicKey: certificate.publicKey,
-    validity: { notBefore: certificate.notBefore, notAfter: certificate.notAfter },
+    validity: { notBefore, notAfter: certificate.notAfter },
     extensions: [
       ...limitExtensions(readLimits(certificate.extensions)),
       keyUsageExtension(readKeyUsage(certificate.extensions) ?? ['keyCertSign', 'cRLSign']),
       subjectKeyIdentifierExtension(keyIdentifierOf(certificate)),
     ],
   });
-  await putLink(change.tx, { issuerId: issuer.id, subjectId: subject.id, certificateId: id });
+  await putLink(change.tx, { issuerId, subjectId, certificateId: id });
   return der;
 }

@@ -1,3 +1,4 @@
+import { isFutureDated } from '../../../../lib/base/clock-skew.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { ScepAddressee, UnwrapRequest } from '../../../../lib/contract/scep.js';
 import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
@@ -15,7 +16,7 @@ import { matchRecipient, type Match } from './recipients.js';
 
 const KEY_SIZES = new Set<number | undefined>(Object.values(CIPHERS).map(({ keySize }) => keySize));
 
-/** Also tells the front end all else that it needs for the reply, to spare it a second call. */
+/** Decrypts a request's content key. It also returns what the reply needs, to save a second call. */
 export async function unwrapContentKey(ca: Ca, request: UnwrapRequest): Promise<ScepAddressee> {
   const catalog = await ca.catalog();
   const served = servedAt(catalog, request.authority);
@@ -83,6 +84,7 @@ function caCertificateHeld(authority: CertifiedAuthority, earlier: Match['earlie
   return earlier ? parseCertificate(earlier.der) : authority.certificate;
 }
 
+/** The signing certificate that the device fetched along with the one that it encrypted to. */
 async function raCertificateHeld(
   ca: Ca,
   catalog: Catalog,
@@ -90,10 +92,12 @@ async function raCertificateHeld(
   earlier: Match['earlier'],
 ): Promise<Certificate> {
   const current = (await raFor(ca, catalog, authority)).signing.certificate;
-  if (!earlier || earlier.notAfter <= ca.clock.now()) return current;
+  const now = ca.clock.now();
+  if (!earlier || earlier.notAfter <= now || isFutureDated(earlier.notBefore, now)) return current;
   const { hash } = current.publicKey;
   const held = earlier.keyHash.equals(hash)
     ? earlier.der
     : await findNextForKey(ca.database, earlier, hash);
-  return held ? parseCertificate(held) : current;
+  const certificate = held ? parseCertificate(held) : current;
+  return isFutureDated(certificate.notBefore, now) ? current : certificate;
 }

@@ -3,20 +3,15 @@ import { coalesce } from '../../../../lib/base/coalesce.js';
 import type { CrlView } from '../../../../lib/contract/status.js';
 import { crlSizeWarnings } from '../../../../lib/pkix/crl/size.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
-import {
-  crlIssuer,
-  findCrlState,
-  isCrlCurrent,
-  readCrl,
-  type CrlKind,
-  type NewCrl,
-} from '../../../../lib/store/crls.js';
+import { crlScope, type CrlKind } from '../../../../lib/store/crl-scope.js';
+import { findCrlState, isCrlCurrent, readCrl, type NewCrl } from '../../../../lib/store/crls.js';
 import type { Ca } from '../../context.js';
-import { crlUrl, issueCrl, takeCrlTurn, type CrlTurn } from './issue.js';
+import { crlUrl, issueCrl } from './issue.js';
+import { takeCrlTurn, type CrlTurn } from './turn.js';
 
 type Reissuer = () => Promise<Buffer | undefined>;
 
-/** Callers wait here for their turn, and not each on a connection of the pool. */
+/** Callers that want the same CRL at the same time share one reissue. */
 const reissuers = new WeakMap<Ca, Map<string, Reissuer>>();
 
 /** The DER of a CRL that shows every revocation committed before the call. Not inside a change. */
@@ -53,22 +48,28 @@ export async function refreshCrl(
   authority: Authority,
   kind: CrlKind,
 ): Promise<Buffer | undefined> {
-  const issuer = crlIssuer(authority, kind);
-  const state = await findCrlState(ca.database, issuer.id, kind);
-  if (state && isCrlCurrent(state, issuer, ca.clock.now())) return undefined;
+  const catalog = await ca.catalog();
+  const scope = crlScope(catalog, catalog.authorityById(authority.id), kind);
+  const state = await findCrlState(ca.database, scope, kind);
+  if (state && isCrlCurrent(state, scope, ca.clock.now())) return undefined;
 
+  const { id, name } = authority;
   const ofThisCa = reissuers.get(ca) ?? new Map<string, Reissuer>();
-  const key = `${issuer.id} ${kind}`;
-  const reissuer = ofThisCa.get(key) ?? coalesce(() => reissue(ca, issuer.id, kind));
+  const key = `${id} ${kind}`;
+  const reissuer = ofThisCa.get(key) ?? coalesce(() => reissue(ca, id, name, kind));
   reissuers.set(ca, ofThisCa.set(key, reissuer));
   return reissuer();
 }
 
-async function reissue(ca: Ca, authorityId: number, kind: CrlKind): Promise<Buffer | undefined> {
-  const authority = crlIssuer((await ca.catalog()).authorityById(authorityId), kind);
-  const issued = await takeCrlTurn(ca, authority, (turn) => bringUpToDate(turn, kind));
+async function reissue(
+  ca: Ca,
+  authorityId: number,
+  name: string,
+  kind: CrlKind,
+): Promise<Buffer | undefined> {
+  const issued = await takeCrlTurn(ca, authorityId, kind, (turn) => bringUpToDate(turn, kind));
   for (const warning of issued.flatMap(({ der }) => crlSizeWarnings(der.length))) {
-    ca.log.warn(`Authority ${authority.name}: ${warning}`, { authority: authority.name });
+    ca.log.warn(`Authority ${name}: ${warning}`, { authority: name });
   }
   return issued.find((crl) => crl.kind === kind)?.der;
 }
@@ -76,7 +77,7 @@ async function reissue(ca: Ca, authorityId: number, kind: CrlKind): Promise<Buff
 /** Issues what another replica has not issued meanwhile, and returns that. */
 export async function bringUpToDate(turn: CrlTurn, kind: CrlKind): Promise<NewCrl[]> {
   const issued = kind === 'delta' ? await bringUpToDate(turn, 'complete') : [];
-  const state = await findCrlState(turn.tx, turn.authority.id, kind);
-  if (state && isCrlCurrent(state, turn.authority, turn.now)) return issued;
+  const state = await findCrlState(turn.tx, turn.scope, kind);
+  if (state && isCrlCurrent(state, turn.scope, turn.clock.now())) return issued;
   return [...issued, await issueCrl(turn, kind)];
 }

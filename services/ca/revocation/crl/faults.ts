@@ -5,18 +5,20 @@ import { PkilabError } from '../../../../lib/base/errors.js';
 import { encodeCrlEntries } from '../../../../lib/pkix/crl/entries.js';
 import { withLastBitFlipped } from '../../../../lib/pkix/spoil.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
-import { crlIssuer, findCrlState, outdateCrls, type CrlKind } from '../../../../lib/store/crls.js';
+import type { CrlKind } from '../../../../lib/store/crl-scope.js';
+import { outdateCrls } from '../../../../lib/store/crls.js';
 import { firedFaultKind } from '../../../../lib/store/statuses.js';
 import type { Ca } from '../../context.js';
 import { bringUpToDate, currentCrl } from './current.js';
-import { draftCrl, nextCrlNumber, signDraft, takeCrlTurn, type CrlDraft } from './issue.js';
+import { crlValidity, draftCrl, signDraft, type CrlDraft } from './issue.js';
+import { takeCrlTurn } from './turn.js';
 
 /** Each takes 39 bytes, so together they pass 5 MB however that is counted. */
 const PADDING_ENTRIES = 140_000;
 /** Longer than the serials issued here, so that padding never names a real certificate. */
 const PADDING_SERIAL_BYTES = 20;
 
-/** The one seam of the CRL faults. Whatever else is wrong with it, the list is the true one. */
+/** A CRL that is spoiled as a fault says. It still lists all that is revoked. */
 export async function faultyCrl(
   ca: Ca,
   authority: Authority,
@@ -35,24 +37,22 @@ export async function faultyCrl(
   }
 }
 
-/** It takes a number, and the next true CRL a higher one, so that a client lets go of it. */
+/** It takes a number, and the next true CRL a higher one, so that a client replaces it. */
 function issueSpoiled(
   ca: Ca,
   authority: Authority,
   kind: CrlKind,
-  spoil: (draft: CrlDraft) => CrlDraft,
+  spoil: (draft: CrlDraft, validity: number) => CrlDraft,
 ): Promise<Buffer> {
-  return takeCrlTurn(ca, crlIssuer(authority, kind), async (turn) => {
+  return takeCrlTurn(ca, authority.id, kind, async (turn) => {
     if (kind === 'delta') await bringUpToDate(turn, 'complete');
-    const previous = await findCrlState(turn.tx, authority.id, kind);
-    const draft = await draftCrl(turn, kind, await nextCrlNumber(turn), previous);
-    await outdateCrls(turn.tx, authority.id);
-    return signDraft(turn, spoil(draft));
+    const draft = await draftCrl(turn, kind);
+    await outdateCrls(turn.tx, turn.scope);
+    return signDraft(turn, spoil(draft, crlValidity(turn.scope, kind)));
   });
 }
 
-function stale(draft: CrlDraft): CrlDraft {
-  const validity = draft.nextUpdate.getTime() - draft.thisUpdate.getTime();
+function stale(draft: CrlDraft, validity: number): CrlDraft {
   const nextUpdate = addTime(draft.thisUpdate, -HOUR);
   return { ...draft, thisUpdate: addTime(nextUpdate, -validity), nextUpdate };
 }

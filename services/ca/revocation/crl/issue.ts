@@ -1,55 +1,39 @@
-import { addTime, wholeSeconds } from '../../../../lib/base/clock.js';
+import { isFutureDated } from '../../../../lib/base/clock-skew.js';
+import { addTime, wholeSeconds, type Clock } from '../../../../lib/base/clock.js';
 import { parseDuration, SECOND } from '../../../../lib/base/duration.js';
-import { encodeCrlEntries, type RevokedCertificate } from '../../../../lib/pkix/crl/entries.js';
+import { encodeCrlEntries } from '../../../../lib/pkix/crl/entries.js';
 import { signCrl, type CrlContent } from '../../../../lib/pkix/crl/writer.js';
 import { digestOf } from '../../../../lib/pkix/digests.js';
 import { validityFrom } from '../../../../lib/pkix/validity.js';
-import type { CertifiedAuthority } from '../../../../lib/store/catalog.js';
+import {
+  completeEntries,
+  deltaEntries,
+  type CrlEntries,
+} from '../../../../lib/store/crl-entries.js';
+import type { CrlKind, CrlScope } from '../../../../lib/store/crl-scope.js';
 import {
   addCrlBase,
-  changedCertificates,
   claimStatusChanges,
   crlRecipe,
-  drawCrlNumber,
+  dropCrlBases,
   findCrlState,
+  isCrlFutureDated,
   oldestCrlBase,
   putCrl,
-  revokedCertificates,
-  type CrlKind,
-  type CrlState,
+  putCrlSeries,
+  readCrlSeries,
+  relistExpiringBetween,
   type NewCrl,
 } from '../../../../lib/store/crls.js';
-import type { Transaction } from '../../../../lib/store/database.js';
-import { awaitLocks, lockUntilCommit } from '../../../../lib/store/locks.js';
-import { inTransaction } from '../../../../lib/store/transaction.js';
-import type { Ca } from '../../context.js';
 import { keyOf } from '../../issuance/issuer.js';
 import { authorityUrls } from '../../issuance/locations.js';
+import { waitUntil, type CrlTurn } from './turn.js';
 
-/** One transaction that has an authority's CRLs to itself, on every replica. */
-export interface CrlTurn extends Pick<Ca, 'keys' | 'publicUrl'> {
-  tx: Transaction;
-  authority: CertifiedAuthority;
-  now: Date;
-}
-
+/** A CRL that has its place in the series, and is ready to be signed or spoiled. */
 export interface CrlDraft extends CrlContent {
   count: number;
-}
-
-export function takeCrlTurn<Result>(
-  ca: Ca,
-  authority: CertifiedAuthority,
-  work: (turn: CrlTurn) => Promise<Result>,
-): Promise<Result> {
-  const { keys, publicUrl } = ca;
-  return inTransaction(ca.database, async (tx) => {
-    lockUntilCommit(tx, `crl ${authority.id}`);
-    // The time is read once the lock is held, so that a later CRL never has an earlier one.
-    await awaitLocks(tx);
-    const now = wholeSeconds(ca.clock.now());
-    return work({ tx, authority, now, keys, publicUrl });
-  });
+  /** When its list was read. */
+  listedAt: Date;
 }
 
 export function crlUrl(publicUrl: string, name: string, kind: CrlKind): string {
@@ -57,75 +41,108 @@ export function crlUrl(publicUrl: string, name: string, kind: CrlKind): string {
   return kind === 'delta' ? crl.replace(/\.crl$/, '.delta.crl') : crl;
 }
 
+/** In milliseconds. */
+export function crlValidity({ issuer }: CrlScope, kind: CrlKind): number {
+  const { validity, deltaValidity } = issuer.settings.crl;
+  return parseDuration(kind === 'delta' ? deltaValidity : validity);
+}
+
 /** Signs and stores the next CRL. */
 export async function issueCrl(turn: CrlTurn, kind: CrlKind): Promise<NewCrl> {
-  const { tx, authority, now } = turn;
-  const previous = await findCrlState(tx, authority.id, kind);
-  const number = await nextCrlNumber(turn);
-  if (kind === 'complete') await claimStatusChanges(tx, authority.id, number);
-  const draft = await draftCrl(turn, kind, number, previous);
+  const { tx, scope } = turn;
+  if (kind === 'complete') await repairDeltaBases(turn);
+  const draft = await draftCrl(turn, kind);
   const der = await signDraft(turn, draft);
 
+  // Rounded down, or a CRL that lasts one second would be due at once.
+  const secondHalf = Math.floor(crlValidity(scope, kind) / 2 / SECOND) * SECOND;
   const crl: NewCrl = {
-    authorityId: authority.id,
+    authorityId: scope.issuer.id,
     kind,
-    number,
-    issuedAt: now,
+    number: draft.number,
+    issuedAt: draft.listedAt,
     thisUpdate: draft.thisUpdate,
     nextUpdate: draft.nextUpdate,
-    reissueAt: wholeSeconds(addTime(now, (draft.nextUpdate.getTime() - now.getTime()) / 2)),
-    modifiedAt: latest(now, previous && addTime(previous.modifiedAt, SECOND)),
-    recipe: crlRecipe(authority),
+    reissueAt: addTime(draft.nextUpdate, -secondHalf),
+    modifiedAt: draft.thisUpdate,
+    recipe: crlRecipe(scope.issuer),
+    listRevisions: scope.listRevisions,
     entries: draft.count,
     digest: digestOf('sha256', der),
     der,
   };
   await putCrl(tx, crl);
-  if (kind === 'complete') await addCrlBase(tx, crl);
+  if (kind === 'complete') await addCrlBase(tx, scope, crl);
   return crl;
 }
 
-export function nextCrlNumber({ tx, authority }: CrlTurn): Promise<number> {
-  return drawCrlNumber(tx, authority.id, authority.settings.crl.minimumNumber);
+/** A delta must make every complete CRL from its base on whole, including one that lacks entries. */
+async function repairDeltaBases({ tx, scope, clock }: CrlTurn): Promise<void> {
+  const previous = await findCrlState(tx, scope, 'complete');
+  if (!previous) return;
+  const now = clock.now();
+  const hasOtherList =
+    previous.listRevisions === null
+      ? scope.authorityIds.length > 1
+      : previous.listRevisions !== scope.listRevisions;
+
+  if (hasOtherList) {
+    await dropCrlBases(tx, scope.issuer.id);
+  } else if (isCrlFutureDated(previous, now)) {
+    await dropCrlBases(tx, scope.issuer.id, addTime(now, crlValidity(scope, 'complete')));
+    await relistExpiringBetween(tx, scope, now, previous.issuedAt);
+  }
 }
 
-export async function draftCrl(
-  { tx, authority, now, publicUrl }: CrlTurn,
-  kind: CrlKind,
-  number: number,
-  previous: CrlState | undefined,
-): Promise<CrlDraft> {
-  const settings = authority.settings.crl;
-  const baseNumber = kind === 'delta' ? await oldestCrlBase(tx, authority.id) : undefined;
+/** Takes the next number and thisUpdate of the name, and reads the list. */
+export async function draftCrl(turn: CrlTurn, kind: CrlKind): Promise<CrlDraft> {
+  const { tx, scope, clock, publicUrl } = turn;
+  const { id, name, certificate, settings } = scope.issuer;
+  const { lastNumber, lastThisUpdate } = await readCrlSeries(tx, scope);
+  const number = Math.max(lastNumber + 1, settings.crl.minimumNumber);
+  if (kind === 'complete') await claimStatusChanges(tx, scope, number);
+
+  const listedAt = wholeSeconds(clock.now());
+  const baseNumber = kind === 'delta' ? await oldestCrlBase(tx, id) : undefined;
   const { entries, count, lastRevokedAt } = await encodeList(
     baseNumber === undefined
-      ? revokedCertificates(tx, authority.id, previous)
-      : changedCertificates(tx, authority.id, baseNumber, now),
+      ? completeEntries(tx, scope, listedAt)
+      : deltaEntries(tx, scope, baseNumber, listedAt),
   );
 
-  // thisUpdate is set back for clock skew as notBefore is, but not to before what the CRL tells.
-  const validity = parseDuration(kind === 'delta' ? settings.deltaValidity : settings.validity);
-  const { notBefore, notAfter } = validityFrom(now, validity);
-  const earliest = latest(notBefore, previous?.thisUpdate, lastRevokedAt);
-  const offersDelta = kind === 'complete' && settings.delta;
-  return {
-    issuer: authority.certificate,
-    number,
-    thisUpdate: earliest < now ? earliest : now,
-    nextUpdate: notAfter,
-    entries,
-    count,
-    baseNumber,
-    deltaUrl: offersDelta ? crlUrl(publicUrl, authority.name, 'delta') : undefined,
-  };
+  const earliest = latest(addTime(lastThisUpdate, SECOND), lastRevokedAt);
+  const dates = await chooseDates(clock, earliest, crlValidity(scope, kind));
+  await putCrlSeries(tx, scope, { lastNumber: number, lastThisUpdate: dates.thisUpdate });
+  const offersDelta = kind === 'complete' && settings.crl.delta;
+  const deltaUrl = offersDelta ? crlUrl(publicUrl, name, 'delta') : undefined;
+  return { issuer: certificate, number, ...dates, entries, count, listedAt, baseNumber, deltaUrl };
 }
 
-export async function signDraft({ keys, authority }: CrlTurn, draft: CrlDraft): Promise<Buffer> {
-  return signCrl(draft, await keyOf(keys, authority), authority.settings.signatureHash);
+/**
+ * thisUpdate is set back for slow clocks as notBefore is, but not to before `earliest`. NSS refuses
+ * a CRL that is dated like the one it holds, and others refuse one from the future, so this waits
+ * when the present second is taken.
+ */
+async function chooseDates(
+  clock: Clock,
+  earliest: Date,
+  validity: number,
+): Promise<Pick<CrlContent, 'thisUpdate' | 'nextUpdate'>> {
+  const now = clock.now();
+  // After the clock was set back, the next second is later than every CRL from before its jump.
+  const wasSetBack = isFutureDated(addTime(earliest, -SECOND), now);
+  const firstFree = wasSetBack ? addTime(wholeSeconds(now), SECOND) : earliest;
+  await waitUntil(clock, firstFree);
+  const { notBefore, notAfter } = validityFrom(latest(now, firstFree), validity);
+  return { thisUpdate: latest(notBefore, firstFree), nextUpdate: notAfter };
+}
+
+export async function signDraft({ keys, scope }: CrlTurn, draft: CrlDraft): Promise<Buffer> {
+  return signCrl(draft, await keyOf(keys, scope.issuer), scope.issuer.settings.signatureHash);
 }
 
 async function encodeList(
-  pieces: AsyncIterable<RevokedCertificate[]>,
+  pieces: CrlEntries,
 ): Promise<{ entries: Buffer[]; count: number; lastRevokedAt: Date }> {
   const entries: Buffer[] = [];
   let count = 0;
@@ -135,9 +152,9 @@ async function encodeList(
     count += piece.length;
     for (const { revokedAt } of piece) last = Math.max(last, revokedAt.getTime());
   }
-  return { entries, count, lastRevokedAt: new Date(last) };
+  return { entries, count, lastRevokedAt: wholeSeconds(new Date(last)) };
 }
 
-function latest(...times: (Date | undefined)[]): Date {
-  return new Date(Math.max(...times.map((time) => time?.getTime() ?? 0)));
+function latest(a: Date, b: Date): Date {
+  return a > b ? a : b;
 }

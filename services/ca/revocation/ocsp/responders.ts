@@ -9,7 +9,8 @@ import { parseNameText } from '../../../../lib/pkix/name-text.js';
 import { nameValues } from '../../../../lib/pkix/names.js';
 import { responderExtensions } from '../../../../lib/pkix/ocsp/responder-certificate.js';
 import { validityFrom, type Validity } from '../../../../lib/pkix/validity.js';
-import type { Authority } from '../../../../lib/store/catalog.js';
+import { certificatesHeldBy, type Authority } from '../../../../lib/store/catalog.js';
+import { certificatesForKeys } from '../../../../lib/store/key-certificates.js';
 import { lockKeyHistory } from '../../../../lib/store/keys.js';
 import { firedFaultKind } from '../../../../lib/store/statuses.js';
 import { beginIssuance, type Change } from '../../context.js';
@@ -26,6 +27,7 @@ export async function certifyResponder(
     throw new PkilabError('keyCompromised', "The responder's key was revoked as compromised.");
   }
   await beginIssuance(change);
+  await checkKeyIsNobodyElses(change, publicKey);
   const authority = change.catalog.authority(request.authority);
   const issuer = usableIssuer(change.catalog, authority, change.now);
   const validity = await allowedValidity(change, authority, request.faultId);
@@ -38,6 +40,23 @@ export async function certifyResponder(
     provenance: { fault: request.faultId === undefined ? null : 'expired-signer' },
   });
   return der;
+}
+
+/**
+ * A responder does not prove that it holds its key. If it could name a CA's or a device's key, then
+ * revoking its certificate as compromised would revoke theirs too.
+ */
+async function checkKeyIsNobodyElses({ tx, catalog }: Change, key: PublicKey): Promise<void> {
+  const isOfCa = catalog.authorities
+    .flatMap(certificatesHeldBy)
+    .some(({ publicKey }) => publicKey.equals(key));
+  const isOfOther = (await certificatesForKeys(tx, [key.hash])).some(
+    ({ id, kind }) => kind !== 'agent' || catalog.agents.some((each) => each.certificateId === id),
+  );
+  if (!isOfCa && !isOfOther) return;
+  throw new PkilabError('forbidden', 'This key is already certified for another purpose.', {
+    hint: 'A responder generates a key of its own.',
+  });
 }
 
 async function allowedValidity(

@@ -3,16 +3,16 @@ import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { reloadCatalog, type Change } from '../context.js';
 
 /** An authority as a change left it. */
-export interface Outcome {
+export interface ChangedAuthority {
   authority: Authority;
   warnings: string[];
 }
 
-export async function outcomeFor(
+export async function changedAuthority(
   change: Change,
   id: number,
   warnings: string[] = [],
-): Promise<Outcome> {
+): Promise<ChangedAuthority> {
   await reloadCatalog(change);
   return { authority: change.catalog.authorityById(id), warnings };
 }
