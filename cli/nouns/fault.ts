@@ -20,7 +20,7 @@ export const command: Verb = noun('fault', 'Misbehave on purpose, to test a clie
     help: {
       protocol: PROTOCOL_NAMES.join(', '),
       kind: KINDS_HELP.join('\n'),
-      failInfo: `for reject: badRequest unless given; SCEP has the first ${SCEP.failInfos.length}`,
+      failInfo: `the error that a reject fault answers with; badRequest unless given. SCEP knows only the first ${SCEP.failInfos.length} of these`,
     },
     show: faultLines,
   }),

@@ -1,9 +1,15 @@
+import { hiddenTrouble } from '../../lib/client/device-trouble.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { details, section, table, when } from './layout.js';
 import { distanceFromDue, percentLeft, termFacts, triggerOf } from './renewals.js';
 
-export function deviceState({ state, disabled }: DeviceView): string {
-  return disabled ? `${state}, disabled` : state;
+export function deviceState(device: DeviceView): string {
+  const facts = [
+    device.state,
+    hiddenTrouble(device) && 'not usable',
+    device.disabled && 'disabled',
+  ];
+  return facts.filter(Boolean).join(', ');
 }
 
 export function deviceTrigger(device: DeviceView): string | undefined {
@@ -25,6 +31,7 @@ export function deviceSummary(device: DeviceView): string[] {
     ...termFacts(device),
     Trigger: deviceTrigger(device),
     Certificate: device.serial,
+    'Not usable': hiddenTrouble(device),
     'Renewal due': when(device.renewalDueAt),
     Expires: when(device.notAfter),
     'Failed attempts': device.failedAttempts || undefined,

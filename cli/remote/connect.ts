@@ -18,11 +18,11 @@ export interface CommonFlags {
 export function commonOptions(): Option[] {
   return [
     new Option('--json', 'print JSON, as the REST API has it'),
-    new Option('--data-dir <dir>', 'of the server on this machine [PKILAB_DATA_DIR]'),
+    new Option('--data-dir <dir>', 'data directory of a local server [PKILAB_DATA_DIR]'),
     new Option('--server <url>', "another server's admin port [PKILAB_SERVER]"),
     new Option('--token <token>', 'its API token [PKILAB_TOKEN]'),
     new Option('--server-ca <file>', 'trust this CA for its TLS [PKILAB_SERVER_CA]'),
-    new Option('--allow-plaintext', 'send the token off loopback without TLS'),
+    new Option('--allow-plaintext', 'allow a remote server without TLS'),
   ].map((option) => option.helpGroup('Common options:'));
 }
 

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { hiddenTrouble } from '../../lib/client/device-trouble.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { useNow } from '../state/clock.js';
 import { Badge } from '../ui/badge.js';
@@ -66,6 +67,7 @@ export function DeviceBadges({ device }: { device: DeviceView }): VNode {
       {device.failedAttempts > 0 && (
         <Badge label={counted(device.failedAttempts, 'refusal')} tone="bad" />
       )}
+      {hiddenTrouble(device) && <Badge label="Not usable" tone="bad" />}
       <Badge {...DEVICE_STATES[device.state]} />
     </span>
   );

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { hiddenTrouble } from '../../lib/client/device-trouble.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { useQuery } from '../api/query.js';
 import { useNow } from '../state/clock.js';
@@ -112,6 +113,7 @@ function Details({ device }: { device: DeviceView }): VNode {
           ['Lifetime', device.lifetime],
           ['Trigger', describeTrigger(device) + (dueIn ? `, reached ${dueIn} after issue` : '')],
           ['Current certificate', current && <CertificateLink {...current} />],
+          ['Not usable', hiddenTrouble(device)],
           ['Renewal due', renewalDueAt && <Moment time={renewalDueAt} />],
           ['Expires', notAfter && <Moment time={notAfter} />],
         ]}

@@ -10,6 +10,15 @@ const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as co
 /** `api` is for a certificate that no device asked for, such as one that an administrator issued. */
 export const ISSUANCE_PROTOCOLS = [...ENROLLMENT_PROTOCOLS, 'api'] as const;
 
+export const usability = {
+  usable: z
+    .boolean()
+    .describe(
+      'True if the certificate and every CA above it are within their dates, and none is revoked or on hold.',
+    ),
+  unusableBecause: z.string().optional().describe('If it is not usable, a sentence that says why.'),
+};
+
 export const CertificateView = field.message('Certificate', 'An issued certificate.', {
   authority: z.string().describe('The name of the authority that issued it.'),
   serial: z.string().describe('The serial number, in hex.'),
@@ -51,12 +60,7 @@ export const CertificateView = field.message('Certificate', 'An issued certifica
     ),
   warnings: z.array(z.string()).describe('What was unusual when it was issued.'),
   pem: z.string().describe('The certificate as PEM.'),
-  usable: z
-    .boolean()
-    .describe(
-      'True if the certificate and every CA above it are within their dates, and none is revoked or on hold.',
-    ),
-  unusableBecause: z.string().optional().describe('If it is not usable, a sentence that says why.'),
+  ...usability,
   notices: z
     .array(z.string())
     .describe(

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
-import { CERTIFICATE_STATUSES, ISSUANCE_PROTOCOLS } from './certificates.js';
+import { CERTIFICATE_STATUSES, ISSUANCE_PROTOCOLS, usability } from './certificates.js';
 import { DeletionView, RENEWAL_TERM_NAMES, renewalTerms, SecretView } from './credentials.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
@@ -49,6 +49,7 @@ const DeviceCertificate = field.message('DeviceCertificate', "One of a device's 
   revokedAt: field.time.optional(),
   dueAt: field.time.optional(),
   fault: z.string().optional(),
+  ...usability,
 });
 
 export const DeviceView = field.message(

@@ -2,6 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { DAY, HOUR } from '../../lib/base/duration.js';
 import { grpcClient } from '../../lib/client/grpc.js';
 import { cliFor } from '../support/cli.js';
+import { CmpTransaction } from '../support/cmp.js';
 import { labForFile } from '../support/enrollment.js';
 import { needs } from '../support/programs.js';
 import { requestPem } from '../support/requests.js';
@@ -126,4 +127,23 @@ test('the filter gives full pages over REST, gRPC and the command line', async (
   expect(await cli.ok(`cert show ${serials.held[0]}`)).toMatch(
     /Usable +no\. The authority "held" above it is on hold\./,
   );
+});
+
+test('a device shows that its certificate is not usable', async () => {
+  await addCa(lab, 'branches', { parent: 'lab' });
+  const { secret } = await lab.api.createCredential({ name: 'spokes', authority: 'branches' });
+  const sender = { reference: 'spokes', secret: secret! };
+  await new CmpTransaction(`${lab.url}/cmp/branches`, sender).complete('ir', {
+    subject: 'CN=spoke',
+  });
+  expect(await cli.ok('device list --ca branches')).not.toContain('not usable');
+
+  await lab.api.revokeAuthority({ name: 'branches', reason: 'certificateHold' });
+  const unusableBecause = 'The authority "branches" above it is on hold.';
+  expect(await lab.api.getDevice({ name: 'spoke' })).toMatchObject({
+    state: 'current',
+    certificates: [{ status: 'valid', usable: false, unusableBecause }],
+  });
+  expect(await cli.ok('device list --ca branches')).toContain('current, not usable');
+  expect(await cli.ok('device show spoke')).toContain(unusableBecause);
 });

@@ -38,12 +38,12 @@ export async function renewAuthority(
 ): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const authority = certified(change.catalog.authority(name));
-  await checkNotCompromised(change, authority.certificate.publicKey);
   if (authority.revokedAt) {
     throw new PkilabError('conflict', `"${name}" is revoked, and renewing would undo that.`, {
       hint: `Make a successor with a new key: pkilab ca rollover ${name}`,
     });
   }
+  await checkNotCompromised(change, authority.certificate.publicKey);
   const old = authority.certificate;
   const content = {
     subject: old.subject,

@@ -7,6 +7,7 @@ import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus } from '../../../lib/store/certificates.js';
 import { deviceState, type DeviceRow } from '../../../lib/store/devices.js';
 import type { History } from '../../../lib/store/renewals.js';
+import { usabilityOf } from '../issuance/usability.js';
 import { hasTrigger, termsOf } from './terms.js';
 import { apparentTriggerPercent, triggerOf } from './trigger.js';
 
@@ -64,6 +65,7 @@ function certificateViews(
         ? judged.get(serial)
         : formatOptionalTime(triggerOf(certificate, termsOf(device))?.dueAt),
       fault: certificate.fault ?? undefined,
+      ...usabilityOf(catalog, certificate, now),
     };
   });
 }

@@ -84,10 +84,6 @@ CREATE TABLE public.agents (
     sealed_key bytea NOT NULL,
     certificate_id bigint NOT NULL
 );
-ALTER TABLE ONLY public.agents ALTER COLUMN authority_id SET (pg_attver=22930064);
-ALTER TABLE ONLY public.agents ALTER COLUMN purpose SET (pg_attver=22930064);
-ALTER TABLE ONLY public.agents ALTER COLUMN sealed_key SET (pg_attver=22930064);
-ALTER TABLE ONLY public.agents ALTER COLUMN certificate_id SET (pg_attver=22930064);
 
 
 --
@@ -102,12 +98,6 @@ CREATE TABLE public.audit (
     target text NOT NULL,
     detail text NOT NULL
 );
-ALTER TABLE ONLY public.audit ALTER COLUMN id SET (pg_attver=23204664);
-ALTER TABLE ONLY public.audit ALTER COLUMN at SET (pg_attver=23204664);
-ALTER TABLE ONLY public.audit ALTER COLUMN actor SET (pg_attver=23204664);
-ALTER TABLE ONLY public.audit ALTER COLUMN action SET (pg_attver=23204664);
-ALTER TABLE ONLY public.audit ALTER COLUMN target SET (pg_attver=23204664);
-ALTER TABLE ONLY public.audit ALTER COLUMN detail SET (pg_attver=23204664);
 
 
 --
@@ -147,22 +137,6 @@ CREATE TABLE public.authorities (
     switch_at timestamp with time zone,
     CONSTRAINT authorities_purpose_check CHECK ((purpose = ANY (ARRAY['issuing'::text, 'internal'::text, 'statusOnly'::text])))
 );
-ALTER TABLE ONLY public.authorities ALTER COLUMN id SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN name SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN purpose SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN parent_id SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN subject SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN sealed_key SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN certificate SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN certificate_id SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN outside_chain SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN successor_id SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN retired_at SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN is_default SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN settings SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN created_at SET (pg_attver=22277136);
-ALTER TABLE ONLY public.authorities ALTER COLUMN request SET (pg_attver=23464304);
-ALTER TABLE ONLY public.authorities ALTER COLUMN switch_at SET (pg_attver=23465144);
 
 
 --
@@ -209,28 +183,6 @@ CREATE TABLE public.certificates (
     CONSTRAINT certificates_check CHECK (((revoked_at IS NULL) = (reason IS NULL))),
     CONSTRAINT certificates_kind_check CHECK ((kind = ANY (ARRAY['endEntity'::text, 'authority'::text, 'agent'::text])))
 );
-ALTER TABLE ONLY public.certificates ALTER COLUMN id SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN authority_id SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN serial SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN kind SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN der SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN names SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN key_hash SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN not_before SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN not_after SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN issued_at SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN protocol SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN profile SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN device_id SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN replaces_id SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN transaction_id SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN signer_id SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN confirmation SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN fault SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN warnings SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN revoked_at SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN reason SET (pg_attver=22567432);
-ALTER TABLE ONLY public.certificates ALTER COLUMN invalid_since SET (pg_attver=22567432);
 
 
 --
@@ -256,9 +208,6 @@ CREATE TABLE public.cmp_links (
     subject_id integer NOT NULL,
     certificate_id bigint NOT NULL
 );
-ALTER TABLE ONLY public.cmp_links ALTER COLUMN issuer_id SET (pg_attver=23282960);
-ALTER TABLE ONLY public.cmp_links ALTER COLUMN subject_id SET (pg_attver=23282960);
-ALTER TABLE ONLY public.cmp_links ALTER COLUMN certificate_id SET (pg_attver=23282960);
 
 
 --
@@ -268,7 +217,6 @@ ALTER TABLE ONLY public.cmp_links ALTER COLUMN certificate_id SET (pg_attver=232
 CREATE TABLE public.cmp_spent_transactions (
     id bytea NOT NULL
 );
-ALTER TABLE ONLY public.cmp_spent_transactions ALTER COLUMN id SET (pg_attver=23270632);
 
 
 --
@@ -293,21 +241,6 @@ CREATE TABLE public.cmp_transactions (
     updated_at timestamp with time zone NOT NULL,
     CONSTRAINT cmp_transactions_state_check CHECK ((state = ANY (ARRAY['waiting'::text, 'delivered'::text, 'closed'::text])))
 );
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN id SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN authority_id SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN operation SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN state SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN requester SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN signer SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN request_digest SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN cert_request_id SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN nonce_seed SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN step SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN implicit_confirm SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN request_id SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN certificate_id SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN confirm_by SET (pg_attver=23239648);
-ALTER TABLE ONLY public.cmp_transactions ALTER COLUMN updated_at SET (pg_attver=23239648);
 
 
 --
@@ -319,9 +252,6 @@ CREATE TABLE public.credential_uses (
     lane integer NOT NULL,
     uses integer NOT NULL
 );
-ALTER TABLE ONLY public.credential_uses ALTER COLUMN credential_id SET (pg_attver=23467448);
-ALTER TABLE ONLY public.credential_uses ALTER COLUMN lane SET (pg_attver=23467448);
-ALTER TABLE ONLY public.credential_uses ALTER COLUMN uses SET (pg_attver=23467448);
 
 
 --
@@ -342,17 +272,6 @@ CREATE TABLE public.credentials (
     created_at timestamp with time zone NOT NULL,
     CONSTRAINT credentials_approval_check CHECK ((approval = ANY (ARRAY['auto'::text, 'manual'::text])))
 );
-ALTER TABLE ONLY public.credentials ALTER COLUMN id SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN name SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN authority_id SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN sealed_secret SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN secret_digest SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN approval SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN uses SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN max_uses SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN expires_at SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN terms SET (pg_attver=22391544);
-ALTER TABLE ONLY public.credentials ALTER COLUMN created_at SET (pg_attver=22391544);
 
 
 --
@@ -378,9 +297,6 @@ CREATE TABLE public.crl_bases (
     number bigint NOT NULL,
     next_update timestamp with time zone NOT NULL
 );
-ALTER TABLE ONLY public.crl_bases ALTER COLUMN authority_id SET (pg_attver=23365040);
-ALTER TABLE ONLY public.crl_bases ALTER COLUMN number SET (pg_attver=23365040);
-ALTER TABLE ONLY public.crl_bases ALTER COLUMN next_update SET (pg_attver=23365040);
 
 
 --
@@ -391,8 +307,6 @@ CREATE TABLE public.crl_numbers (
     authority_id integer NOT NULL,
     last_number bigint NOT NULL
 );
-ALTER TABLE ONLY public.crl_numbers ALTER COLUMN authority_id SET (pg_attver=23330384);
-ALTER TABLE ONLY public.crl_numbers ALTER COLUMN last_number SET (pg_attver=23330384);
 
 
 --
@@ -414,19 +328,7 @@ CREATE TABLE public.crls (
     der bytea NOT NULL,
     CONSTRAINT crls_kind_check CHECK ((kind = ANY (ARRAY['complete'::text, 'delta'::text])))
 );
-ALTER TABLE ONLY public.crls ALTER COLUMN authority_id SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN kind SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN number SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN issued_at SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN this_update SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN next_update SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN reissue_at SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN modified_at SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN recipe SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN entries SET (pg_attver=23342376);
-ALTER TABLE ONLY public.crls ALTER COLUMN digest SET (pg_attver=23342376);
 ALTER TABLE ONLY public.crls ALTER COLUMN der SET STORAGE EXTERNAL;
-ALTER TABLE ONLY public.crls ALTER COLUMN der SET (pg_attver=23342376);
 
 
 --
@@ -453,24 +355,6 @@ CREATE TABLE public.devices (
     last_failure text,
     created_at timestamp with time zone NOT NULL
 );
-ALTER TABLE ONLY public.devices ALTER COLUMN id SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN name SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN authority_id SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN subject SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN alt_names SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN identity SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN sealed_secret SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN secret_digest SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN credential_id SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN terms SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN disabled SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN certificate_id SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN due_at SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN overdue_at SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN announce_at SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN failed_attempts SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN last_failure SET (pg_attver=22468320);
-ALTER TABLE ONLY public.devices ALTER COLUMN created_at SET (pg_attver=22468320);
 
 
 --
@@ -514,15 +398,6 @@ CREATE TABLE public.events (
     message text NOT NULL,
     renewal jsonb
 );
-ALTER TABLE ONLY public.events ALTER COLUMN id SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN "position" SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN at SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN type SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN authority SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN device SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN serial SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN message SET (pg_attver=23178400);
-ALTER TABLE ONLY public.events ALTER COLUMN renewal SET (pg_attver=23178400);
 
 
 --
@@ -549,9 +424,6 @@ CREATE TABLE public.exchange_retention (
     max_megabytes integer DEFAULT 200 NOT NULL,
     CONSTRAINT exchange_retention_only_row_check CHECK (only_row)
 );
-ALTER TABLE ONLY public.exchange_retention ALTER COLUMN only_row SET (pg_attver=23448464);
-ALTER TABLE ONLY public.exchange_retention ALTER COLUMN max_age SET (pg_attver=23448464);
-ALTER TABLE ONLY public.exchange_retention ALTER COLUMN max_megabytes SET (pg_attver=23448464);
 
 
 --
@@ -575,20 +447,6 @@ CREATE TABLE public.exchanges (
     reply_bytes bytea
 )
 WITH (toast_tuple_target='8160');
-ALTER TABLE ONLY public.exchanges ALTER COLUMN id SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN budget SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN size SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN at SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN protocol SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN outcome SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN source SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN authority SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN device SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN facts SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN request SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN reply SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN request_bytes SET (pg_attver=23421232);
-ALTER TABLE ONLY public.exchanges ALTER COLUMN reply_bytes SET (pg_attver=23421232);
 
 
 --
@@ -621,16 +479,6 @@ CREATE TABLE public.faults (
     expires_at timestamp with time zone,
     created_at timestamp with time zone NOT NULL
 );
-ALTER TABLE ONLY public.faults ALTER COLUMN id SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN protocol SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN kind SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN authority_id SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN device SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN options SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN times SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN fired SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN expires_at SET (pg_attver=23148296);
-ALTER TABLE ONLY public.faults ALTER COLUMN created_at SET (pg_attver=23148296);
 
 
 --
@@ -658,11 +506,6 @@ CREATE TABLE public.imported_statuses (
     reason text,
     invalid_since timestamp with time zone
 );
-ALTER TABLE ONLY public.imported_statuses ALTER COLUMN serial SET (pg_attver=23397832);
-ALTER TABLE ONLY public.imported_statuses ALTER COLUMN authority_id SET (pg_attver=23397832);
-ALTER TABLE ONLY public.imported_statuses ALTER COLUMN revoked_at SET (pg_attver=23397832);
-ALTER TABLE ONLY public.imported_statuses ALTER COLUMN reason SET (pg_attver=23397832);
-ALTER TABLE ONLY public.imported_statuses ALTER COLUMN invalid_since SET (pg_attver=23397832);
 
 
 --
@@ -675,9 +518,6 @@ CREATE TABLE public.lab (
     master_key_check bytea,
     CONSTRAINT lab_only_row_check CHECK (only_row)
 );
-ALTER TABLE ONLY public.lab ALTER COLUMN only_row SET (pg_attver=22214720);
-ALTER TABLE ONLY public.lab ALTER COLUMN catalog_version SET (pg_attver=22214720);
-ALTER TABLE ONLY public.lab ALTER COLUMN master_key_check SET (pg_attver=22214720);
 
 
 --
@@ -688,8 +528,6 @@ CREATE TABLE public.migrations (
     name text NOT NULL,
     applied_at timestamp with time zone DEFAULT now() NOT NULL
 );
-ALTER TABLE ONLY public.migrations ALTER COLUMN name SET (pg_attver=22138400);
-ALTER TABLE ONLY public.migrations ALTER COLUMN applied_at SET (pg_attver=22138400);
 
 
 --
@@ -701,9 +539,6 @@ CREATE TABLE public.profiles (
     settings jsonb NOT NULL,
     created_at timestamp with time zone NOT NULL
 );
-ALTER TABLE ONLY public.profiles ALTER COLUMN name SET (pg_attver=22367632);
-ALTER TABLE ONLY public.profiles ALTER COLUMN settings SET (pg_attver=22367632);
-ALTER TABLE ONLY public.profiles ALTER COLUMN created_at SET (pg_attver=22367632);
 
 
 --
@@ -715,9 +550,6 @@ CREATE TABLE public.renewals (
     device_id bigint NOT NULL,
     renewal jsonb NOT NULL
 );
-ALTER TABLE ONLY public.renewals ALTER COLUMN id SET (pg_attver=23005112);
-ALTER TABLE ONLY public.renewals ALTER COLUMN device_id SET (pg_attver=23005112);
-ALTER TABLE ONLY public.renewals ALTER COLUMN renewal SET (pg_attver=23005112);
 
 
 --
@@ -763,28 +595,6 @@ CREATE TABLE public.requests (
     collected_at timestamp with time zone,
     CONSTRAINT requests_state_check CHECK ((state = ANY (ARRAY['pending'::text, 'approved'::text, 'rejected'::text])))
 );
-ALTER TABLE ONLY public.requests ALTER COLUMN id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN authority_id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN state SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN protocol SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN transaction_id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN subject SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN alt_names SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN public_key SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN key_hash SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN digest SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN awaits_confirmation SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN credential_id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN spent_use SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN device_id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN signer_id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN polls SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN release_after_polls SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN certificate_id SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN reason SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN created_at SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN decided_at SET (pg_attver=23037416);
-ALTER TABLE ONLY public.requests ALTER COLUMN collected_at SET (pg_attver=23037416);
 
 
 --
@@ -810,9 +620,6 @@ CREATE TABLE public.status_changes (
     certificate_id bigint NOT NULL,
     crl_number bigint
 );
-ALTER TABLE ONLY public.status_changes ALTER COLUMN authority_id SET (pg_attver=23316952);
-ALTER TABLE ONLY public.status_changes ALTER COLUMN certificate_id SET (pg_attver=23316952);
-ALTER TABLE ONLY public.status_changes ALTER COLUMN crl_number SET (pg_attver=23316952);
 
 
 --
@@ -830,14 +637,6 @@ CREATE TABLE public.status_imports (
     imported_at timestamp with time zone NOT NULL,
     CONSTRAINT status_imports_source_check CHECK ((source = ANY (ARRAY['index'::text, 'crl'::text])))
 );
-ALTER TABLE ONLY public.status_imports ALTER COLUMN authority_id SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN sealed_key SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN signer_certificate SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN source SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN number SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN this_update SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN next_update SET (pg_attver=23376744);
-ALTER TABLE ONLY public.status_imports ALTER COLUMN imported_at SET (pg_attver=23376744);
 
 
 --
@@ -854,13 +653,6 @@ CREATE TABLE public.tokens (
     revoked_at timestamp with time zone,
     CONSTRAINT tokens_role_check CHECK ((role = ANY (ARRAY['admin'::text, 'read-only'::text, 'service'::text])))
 );
-ALTER TABLE ONLY public.tokens ALTER COLUMN name SET (pg_attver=23220808);
-ALTER TABLE ONLY public.tokens ALTER COLUMN role SET (pg_attver=23220808);
-ALTER TABLE ONLY public.tokens ALTER COLUMN digest SET (pg_attver=23220808);
-ALTER TABLE ONLY public.tokens ALTER COLUMN configured SET (pg_attver=23220808);
-ALTER TABLE ONLY public.tokens ALTER COLUMN created_at SET (pg_attver=23220808);
-ALTER TABLE ONLY public.tokens ALTER COLUMN expires_at SET (pg_attver=23220808);
-ALTER TABLE ONLY public.tokens ALTER COLUMN revoked_at SET (pg_attver=23220808);
 
 
 --
