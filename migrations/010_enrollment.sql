@@ -15,6 +15,12 @@ where kind = 'endEntity' and device_id is null and protocol = 'api'
   and id in (select signer_id from certificates where signer_id is not null);
 
 -- Where a device went on under other terms with another key, its earlier certificates keep their own.
+-- That is not so for the keys from which its current certificate descends by renewal.
+with recursive renewed (device_id, key_hash, signer_id) as (
+  select d.id, c.key_hash, c.signer_id from devices d join certificates c on c.id = d.certificate_id
+  union
+  select r.device_id, c.key_hash, c.signer_id from renewed r join certificates c on c.id = r.signer_id
+)
 update certificates earlier
 set is_aside = true,
     ceiling = jsonb_build_object(
@@ -25,7 +31,7 @@ set is_aside = true,
                then interval '5 minutes' else interval '0' end))) || 's')
 from devices d join certificates latest on latest.id = d.certificate_id
 where earlier.device_id = d.id and earlier.id < latest.id and earlier.profile is not null
-  and earlier.key_hash <> latest.key_hash and earlier.id is distinct from latest.signer_id
+  and not exists (select from renewed where device_id = d.id and key_hash = earlier.key_hash)
   and (earlier.profile <> latest.profile
        or earlier.not_after - earlier.not_before <> latest.not_after - latest.not_before);
 
@@ -36,6 +42,9 @@ where sealed_secret is not null
   and not exists (select from certificates where device_id = d.id and issued_at = d.created_at);
 
 create index devices_disabled on devices (authority_id) where disabled;
+
+-- The secret that authorized a request, so that a change of it shows when a fault releases the request.
+alter table requests add column secret_digest bytea, add column secret_reference text;
 
 -- A decided request outlives its credential and its device, and then keeps their names.
 alter table requests

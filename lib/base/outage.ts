@@ -6,6 +6,7 @@ const SILENT = 'does not answer in time';
 
 export const READ_ONLY_STATE = '25006';
 export const DISK_FULL_STATE = '53100';
+const DEADLOCK_STATE = '40P01';
 
 /** Each prefix is matched against the driver's own code or the SQLSTATE. The first match counts. */
 const FAILURES: [prefix: string, condition: string][] = [
@@ -38,4 +39,9 @@ export function databaseCondition(error: unknown): string | undefined {
   const isFatal = 'severity' in error && error.severity !== 'ERROR';
   const known = FAILURES.find(([prefix]) => code.startsWith(prefix))?.[1];
   return known ?? (isFatal ? 'refuses connections' : undefined);
+}
+
+/** Postgres has rolled the transaction back, so that another could go on. */
+export function isDeadlock(error: unknown): boolean {
+  return error instanceof Error && 'code' in error && error.code === DEADLOCK_STATE;
 }

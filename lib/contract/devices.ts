@@ -106,7 +106,9 @@ const deletion = {
     .enum(REVOCATION_REASONS)
     .exclude(['removeFromCRL'])
     .optional()
-    .describe('Why they are revoked. cessationOfOperation unless given.'),
+    .describe(
+      'Why they are revoked. cessationOfOperation unless given. A compromise also applies to those that are already revoked, and to its last one if that has expired.',
+    ),
 };
 
 export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {

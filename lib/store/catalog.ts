@@ -89,6 +89,7 @@ export class Catalog {
   /** Every stored certificate for the key of an authority, or of a CA in an outside chain. */
   readonly keyCertificates: readonly KeyCertificate[];
   private readonly faults: CatalogRows['faults'];
+  private readonly caKeyHashes: ReadonlySet<string>;
 
   constructor(rows: CatalogRows) {
     this.version = rows.version;
@@ -96,6 +97,8 @@ export class Catalog {
     this.agents = rows.agents;
     this.faults = rows.faults;
     this.keyCertificates = rows.keyCertificates;
+    const held = rows.authorities.flatMap(certificatesHeldBy);
+    this.caKeyHashes = new Set(held.map(({ publicKey }) => publicKey.hash.toString('hex')));
     this.authorities = rows.authorities.map((authority) => {
       const revocation = revocationAmong(rows.keyCertificates, certificatesHeldBy(authority));
       const { revokedAt = null, reason = null } = revocation ?? {};
@@ -138,12 +141,13 @@ export class Catalog {
   /** The other authorities with the same subject, whether or not a rollover relates them. */
   namesakes({ id, subject }: Authority): Authority[] {
     return this.authorities.filter(
-      (each) =>
-        each.id !== id &&
-        each.purpose !== 'internal' &&
-        each.certificate !== undefined &&
-        isSameName(each.subject, subject),
+      (each) => each.id !== id && each.purpose !== 'internal' && isSameName(each.subject, subject),
     );
+  }
+
+  /** Whether the key is that of an authority, or of an outside CA above one. */
+  isCaKey(keyHash: Buffer): boolean {
+    return this.caKeyHashes.has(keyHash.toString('hex'));
   }
 
   /** Who issues in this authority's name: itself, or after a rollover its successor. */

@@ -121,6 +121,17 @@ export async function refundUse(tx: Transaction, id: number): Promise<void> {
   await tx`update credentials set uses = uses - 1 where id = ${id}`;
 }
 
+/** Gives back the uses that a device's pending requests have spent. */
+export async function refundPendingRequestsOf(tx: Transaction, deviceId: number): Promise<void> {
+  await tx`
+    update credentials set uses = uses - spent.count
+    from (
+      select credential_id, count(*) from requests
+      where device_id = ${deviceId} and state = 'pending' and spent_use group by credential_id
+    ) as spent
+    where id = spent.credential_id`;
+}
+
 export async function removeCredential(tx: Transaction, id: number): Promise<void> {
   await tx`delete from credentials where id = ${id}`;
 }

@@ -13,6 +13,16 @@ export function validCertificatesOf(
     order by id`;
 }
 
+/** Keeps their statuses from changing until the commit, and returns them oldest first. */
+export function lockCertificatesOf(
+  tx: Transaction,
+  deviceId: number,
+): Promise<Pick<CertificateRow, 'id' | 'keyHash' | 'notAfter' | 'reason'>[]> {
+  return tx<CertificateRow[]>`
+    select id, key_hash, not_after, reason from certificates
+    where device_id = ${deviceId} order by id for no key update`;
+}
+
 /** Valid certificates with these names that an administrator issued, and that have no device yet. */
 export function unassignedCertificates(
   sql: Sql,
@@ -30,10 +40,11 @@ export async function assignCertificate(
   tx: Transaction,
   id: number,
   deviceId: number,
-  ceiling: Ceiling | null,
+  { ceiling, isAside }: Pick<CertificateRow, 'ceiling' | 'isAside'>,
 ): Promise<void> {
   await tx`
-    update certificates set device_id = ${deviceId}, ceiling = ${ceiling && tx.json(ceiling)}
+    update certificates
+    set device_id = ${deviceId}, ceiling = ${ceiling && tx.json(ceiling)}, is_aside = ${isAside}
     where id = ${id}`;
 }
 
@@ -64,6 +75,20 @@ export async function moveCeilings(
   await tx`
     update certificates set ceiling = jsonb_strip_nulls(ceiling || ${tx.json(changes)})
     where device_id = ${deviceId} and ceiling is not null and not is_aside`;
+}
+
+/** The same for each device that follows a credential, where a ceiling has that credential's terms. */
+export async function moveCeilingsWithCredential(
+  tx: Transaction,
+  credentialId: number,
+  part: keyof Ceiling,
+  { from, to }: Record<'from' | 'to', string | undefined>,
+): Promise<void> {
+  await tx`
+    update certificates set ceiling = jsonb_strip_nulls(ceiling || ${tx.json({ [part]: to ?? null })})
+    where device_id in (select id from devices where credential_id = ${credentialId})
+      and ceiling is not null and not is_aside
+      and ceiling ->> ${part}::text is not distinct from ${from ?? null}::text`;
 }
 
 export async function markDeviceDeleted(tx: Transaction, deviceId: number): Promise<void> {

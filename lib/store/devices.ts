@@ -165,6 +165,14 @@ export function lockIdentityOf(tx: Transaction, deviceId: number): void {
   writeBehind(tx, lock);
 }
 
+/** The same for those of these devices that exist. */
+export function lockIdentitiesOf(tx: Transaction, names: readonly string[]): void {
+  const locks = tx`
+    select pg_advisory_xact_lock(hashtextextended(encode(identity, 'hex'), 0))
+    from devices where name in (select jsonb_array_elements_text(${tx.json(names)})) order by id`;
+  writeBehind(tx, locks);
+}
+
 export async function findDeviceById(sql: Sql, id: number): Promise<DeviceRow | undefined> {
   const [row] = await selectDevices(sql, sql`d.id = ${id}`);
   return row;

@@ -2,7 +2,7 @@
 import type { Certificate } from '../pkix/certificate.js';
 import { isCompromise } from '../pkix/revocation-reasons.js';
 import type { CertificateRow } from './certificates.js';
-import type { Sql } from './database.js';
+import type { Sql, Transaction } from './database.js';
 
 export type KeyCertificate = Pick<
   CertificateRow,
@@ -29,6 +29,15 @@ export async function certificatesForKeys(
     from certificates
     where key_hash = any (array(select decode(each, 'hex') from string_to_table(${hex}, ',') as each))
     order by id`;
+}
+
+/** Keeps their statuses from changing until the commit. */
+export function lockCertificatesForKey(
+  tx: Transaction,
+  keyHash: Buffer,
+): Promise<Pick<CertificateRow, 'id' | 'reason'>[]> {
+  return tx<Pick<CertificateRow, 'id' | 'reason'>[]>`
+    select id, reason from certificates where key_hash = ${keyHash} order by id for no key update`;
 }
 
 /**

@@ -6,7 +6,11 @@
 //   3. a device, by its names                           lockIdentity
 //   4. a public key                                     lockKey
 //   5. issuance as a whole                              joinIssuance or pauseIssuance
-//   6. the rows of a certificate, a fault and a credential, in that order
+//   6. the rows of certificates, oldest first
+//   7. the rows of a device, a request, a fault and a credential
+//
+// A change to many devices or keys cannot always keep to it. Postgres then ends one of the two
+// transactions after a second, and `change` runs that one again.
 //
 // The functions here do not wait. The next statement of the transaction runs once the lock is held.
 import type { Transaction } from './database.js';

@@ -16,6 +16,9 @@ export interface NewRequest {
   digest: Digest | null;
   awaitsConfirmation: boolean;
   credentialId: number | null;
+  /** The secret that authorized it, and the name that came with that, if any. */
+  secretDigest: Buffer | null;
+  secretReference: string | null;
   spentUse: boolean;
   deviceId: number | null;
   signerId: number | null;

@@ -1,4 +1,5 @@
 import type { Clock } from '../../lib/base/clock.js';
+import { isDeadlock } from '../../lib/base/outage.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import type { Throttle } from '../../lib/runtime/throttle.js';
 import { appendAudit } from '../../lib/store/audit.js';
@@ -42,17 +43,30 @@ export interface Change extends Pick<
   now: Date;
 }
 
-/** Runs `work` in one transaction, and returns its result once that has committed. */
+const ATTEMPTS_AFTER_DEADLOCK = 2;
+
+/**
+ * Runs `work` in one transaction, and returns its result once that has committed. After a deadlock
+ * it is run again, so it must change nothing outside the transaction.
+ */
 export async function change<Result>(
   ca: Ca,
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
 ): Promise<Result> {
   const { vault, keys, clock, secretThrottle, publicUrl } = ca;
-  const catalog = await ca.catalog();
-  return inTransaction(ca.database, (tx) =>
-    work({ tx, catalog, actor, now: clock.now(), vault, keys, clock, secretThrottle, publicUrl }),
-  );
+  const shared = { actor, vault, keys, clock, secretThrottle, publicUrl };
+  for (let deadlocks = 0; ; deadlocks++) {
+    const catalog = await ca.catalog();
+    try {
+      return await inTransaction(ca.database, (tx) =>
+        work({ ...shared, tx, catalog, now: clock.now() }),
+      );
+    } catch (error) {
+      if (!isDeadlock(error) || deadlocks === ATTEMPTS_AFTER_DEADLOCK) throw error;
+      ca.log.warn('A change ran into a deadlock, and is tried again.', { actor });
+    }
+  }
 }
 
 /** Lets the rest of a change see the authorities and profiles that it has written. */

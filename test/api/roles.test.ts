@@ -1,4 +1,5 @@
 // Each front end's token has only its own calls, judged over real gRPC against the real handlers.
+import { X509Certificate } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { grpcClient } from '../../lib/client/grpc.js';
 import { ROLES } from '../../lib/contract/operation.js';
@@ -172,6 +173,17 @@ describe('enrolling', () => {
     await expect(as.cmp.enroll(renewal)).rejects.toMatchObject(FORBIDDEN);
     await expect(as.ocsp.enroll(renewal)).rejects.toMatchObject(FORBIDDEN);
     expect(await as.scep.enroll(renewal)).toMatchObject({ status: 'renewed', device: 'seen' });
+  });
+
+  test("the scep role cannot have a CA's key certified, and so tie the CA to that certificate", async () => {
+    const publicKey = new X509Certificate(lab.caPem).publicKey.export({
+      type: 'spki',
+      format: 'der',
+    });
+    await expect(as.scep.enroll({ ...(await request('scep')), publicKey })).rejects.toMatchObject({
+      code: 'keyNotAllowed',
+      message: 'The request is for the key of a CA.',
+    });
   });
 });
 

@@ -46,6 +46,14 @@ test('a factory certificate authorizes a first ir, and the new one renews itself
   await bench.renew(made);
 });
 
+test('it authorizes nothing once its key is reported compromised', async () => {
+  const device = await certify('SN8', DEVICE, plant);
+  const { serial } = await bench.enroll({ ...fromFactory(device), newkey: device.key });
+  await bench.api.revokeCertificate({ authority: 'lab', serial, reason: 'keyCompromise' });
+  const again = await bench.tryEnroll(fromFactory(device));
+  expectRefusal(again, 'badCertTemplate', /reported compromised/);
+});
+
 test('it authorizes nothing else, and nothing at another authority', async () => {
   const device = await certify('SN2', DEVICE, plant);
   const flags = fromFactory(device);

@@ -1,5 +1,6 @@
 // A device that is disabled or deleted stays out, and deleting says what it leaves behind.
 import { describe, expect, test } from 'vitest';
+import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { cliFor } from '../support/cli.js';
 import { addCredential, addProfile, labForFile, uniqueName } from '../support/enrollment.js';
 import { enrolledScepDevice } from '../support/scep.js';
@@ -51,6 +52,7 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       ['one more name', (name) => ({ subject: `CN=${name},O=Lab`, dns: [name, host()] })],
       ['capitals', (name) => ({ subject: 'CN=other', dns: [name.toUpperCase()] })],
       ['the name as a CN', (name) => ({ subject: `CN=${name},OU=x` })],
+      ['that beside another DNS name', (name) => ({ subject: `CN=${name},OU=x`, dns: [host()] })],
     ])('with %s', async (_, namesLike) => {
       const { name, credential, names } = await enrolled();
       await lab.api.updateDevice({ name, disabled: true });
@@ -80,6 +82,25 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
         code: 'deviceDisabled',
       });
     });
+  });
+
+  test('deleting for a compromise bars the key, though its certificate was revoked', async () => {
+    // The keys that other tests share must not be compromised.
+    const key = await generatePrivateKey('rsa-2048');
+    const { held, name, credential, names } = await enrolled({ ...newNames(), key });
+    const { serial } = held;
+    await lab.api.revokeCertificate({ authority: 'lab', serial, reason: 'superseded' });
+    await lab.api.deleteDevice({ name, revoke: true, reason: 'keyCompromise' });
+    await expect(enroll(credential, names)).rejects.toThrow(/compromised/);
+  });
+
+  test('deleting a device gives back the use that its pending request spent', async () => {
+    const { name, names } = await enrolled();
+    const once = await addCredential(lab, { approval: 'manual', maxUses: 1 });
+    await expect(enroll(once, names)).rejects.toThrow(/waiting/);
+    expect((await lab.api.getCredential({ name: once.name })).uses).toBe(1);
+    await lab.api.deleteDevice({ name });
+    expect((await lab.api.getCredential({ name: once.name })).uses).toBe(0);
   });
 
   test('deleting a credential keeps its decided requests, and names the pending ones', async () => {

@@ -2,8 +2,6 @@
 import { X509Certificate } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { MINUTE } from '../../lib/base/duration.js';
-import { parseCertificate } from '../../lib/pkix/certificate.js';
-import { toPem } from '../../lib/pkix/pem.js';
 import {
   addCredential,
   addProfile,
@@ -11,28 +9,12 @@ import {
   newKey,
   uniqueName,
 } from '../support/enrollment.js';
-import { scepDevice } from '../support/scep.js';
-import { clientFor, grantOf, newNames, PROTOCOLS, strongKey } from './clients.js';
+import { clientFor, grantOf, newNames, PROTOCOLS } from './clients.js';
+import { CLIENT_FOR_AN_HOUR, GATEWAY_FOR_A_YEAR, NARROW, partiesIn } from './parties.js';
 
 const lab = labForFile();
 
-const NARROW = { extendedKeyUsages: ['clientAuth'], lifetime: '1h', allowedKeys: ['rsa-2048+'] };
-const CLIENT_FOR_AN_HOUR = { server: false, client: true, lifetime: '1h' };
-const GATEWAY_FOR_A_YEAR = { server: true, client: true, lifetime: '1y' };
-
-async function narrowCredential(settings = {}, profileSettings = {}) {
-  const profile = await addProfile(lab, { ...NARROW, ...profileSettings });
-  return { ...(await addCredential(lab, { profile, ...settings })), profile };
-}
-
-async function gatewayMadeAhead(settings = {}) {
-  const device = { name: uniqueName('gw'), authority: 'lab', ...newNames() };
-  const made = await lab.api.createDevice({ ...device, profile: 'ipsec-gateway', ...settings });
-  return { ...device, password: made.secret };
-}
-
-const deviceOf = async ({ serial }) =>
-  lab.api.getDevice({ name: (await lab.api.getCertificate({ authority: 'lab', serial })).device! });
+const { narrowCredential, gatewayMadeAhead, issuedByHand, deviceOf } = partiesIn(lab);
 
 describe.each(PROTOCOLS)('over %s', (protocol) => {
   const { enroll, renew } = clientFor(protocol, lab);
@@ -137,15 +119,6 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       expect(await grantOf(await renew(await renew(squatter)))).toEqual(CLIENT_FOR_AN_HOUR);
     });
 
-    async function issuedByHand(names, settings) {
-      const key = await strongKey();
-      const request = await (await scepDevice(lab, { ...names, key })).certificateRequest();
-      const csr = toPem('CERTIFICATE REQUEST', request);
-      const { pem } = await lab.api.issueCertificate({ authority: 'lab', csr, ...settings });
-      const certificate = parseCertificate(new X509Certificate(pem!).raw);
-      return { certificate, key, authority: 'lab' };
-    }
-
     test('if it was issued by hand with a profile that is gone', async () => {
       const profile = await addProfile(lab, NARROW);
       const held = await issuedByHand(newNames(), { profile });
@@ -219,6 +192,31 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
       expect(await grantOf(await renew(first))).toEqual(GATEWAY_FOR_A_YEAR);
     });
 
+    test('also where the credential was narrower than the device', async () => {
+      const gateway = await gatewayMadeAhead();
+      const credential = await addCredential(lab, { profile: 'vpn-user', lifetime: '90d' });
+      const first = await enroll(credential, gateway);
+      await lab.api.updateCredential({ name: credential.name, lifetime: '1h' });
+      const second = await renew(first);
+      expect((await grantOf(second)).lifetime).toBe('1h');
+      lab.clock.advance(2 * MINUTE);
+      const byPassword = await enroll(credential, { ...gateway, key: second.key });
+      expect((await grantOf(byPassword)).lifetime).toBe('1h');
+    });
+
+    test('a certificate that its CA cut short renews for as long as it was meant to', async () => {
+      const authority = uniqueName('ca');
+      await lab.api.createAuthority({
+        name: authority,
+        subject: `CN=${authority}`,
+        lifetime: '30d',
+      });
+      const held = await issuedByHand(newNames(), { authority, lifetime: '90d' });
+      expect((await grantOf(held)).lifetime).toBe('30d');
+      await lab.api.renewAuthority({ name: authority, lifetime: '10y' });
+      expect((await grantOf(await renew(await renew(held)))).lifetime).toBe('90d');
+    });
+
     test('a device that keeps its key may move to a narrower credential', async () => {
       const names = newNames();
       const first = await enroll(await addCredential(lab, { profile: 'ipsec-gateway' }), names);
@@ -240,5 +238,22 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     const squatter = await enroll(await narrowCredential({ authority }), { ...gateway, authority });
     await lab.api.rollOverAuthority({ name: authority, switchIn: '0s' });
     expect(await grantOf(await renew(squatter))).toEqual(CLIENT_FOR_AN_HOUR);
+  });
+});
+
+describe('of credentials with one password', () => {
+  const { enroll } = clientFor('scep', lab);
+
+  test("one that names no profile does not give the device's longer lifetime", async () => {
+    const older = await addCredential(lab, { profile: 'ipsec-gateway' });
+    await addCredential(lab, { secret: older.password });
+    const held = await enroll(older, await gatewayMadeAhead({ lifetime: '3y' }));
+    expect(await grantOf(held)).toEqual(GATEWAY_FOR_A_YEAR);
+  });
+
+  test('the shorter lifetime decides where neither is narrower', async () => {
+    const older = await narrowCredential();
+    await addCredential(lab, { secret: older.password, profile: 'tls-server' });
+    expect(await grantOf(await enroll(older, newNames()))).toEqual(CLIENT_FOR_AN_HOUR);
   });
 });

@@ -3,6 +3,7 @@ import { afterEach, describe, expect, test } from 'vitest';
 import { HOUR } from '../../lib/base/duration.js';
 import { findDevice } from '../../lib/store/devices.js';
 import { addCredential, addProfile, labForFile, uniqueName } from '../support/enrollment.js';
+import { scepDevice } from '../support/scep.js';
 import { clientFor, grantOf, newNames, PROTOCOLS, strongKey } from './clients.js';
 
 const lab = labForFile();
@@ -141,6 +142,22 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     });
   });
 
+  test.each(CHANGES.slice(0, 3))(
+    'a pending fault releases nothing for a credential that %s',
+    async (_, change, refusal) => {
+      const credential = await addCredential(lab, { expiresIn: '1h' });
+      const gateway = await addGateway();
+      await lab.api.createFault({ protocol, kind: 'pending', polls: 1, device: gateway.name });
+      const key = await strongKey();
+      const ask = () => enroll(credential, { ...gateway, key });
+      await expect(ask()).rejects.toThrow(/waiting/);
+      await expect(ask()).rejects.toThrow(/waiting/);
+      await change(credential.name);
+      await expect(ask()).rejects.toThrow(refusal);
+      expect(await certificatesOf(gateway)).toEqual([]);
+    },
+  );
+
   test('a pending fault does not release a request that needs approval', async () => {
     const gateway = await addGateway();
     const manual = await addCredential(lab, { approval: 'manual' });
@@ -151,4 +168,26 @@ describe.each(PROTOCOLS)('over %s', (protocol) => {
     }
     expect(await certificatesOf(gateway)).toEqual([]);
   });
+});
+
+test.each([
+  [
+    'has a new secret',
+    ({ name }) => lab.api.updateCredential({ name, secret: uniqueName('new') }),
+    'FAILURE',
+  ],
+  [
+    'now shares its secret with a manual one',
+    ({ password }) => addCredential(lab, { secret: password, approval: 'manual' }),
+    'PENDING',
+  ],
+  ['is as it was', () => undefined, 'SUCCESS'],
+])('polls through a pending fault, for a credential that %s', async (_, change, status) => {
+  const credential = await addCredential(lab);
+  await lab.api.createFault({ protocol: 'scep', kind: 'pending', polls: 1 });
+  const device = await scepDevice(lab, { password: credential.password });
+  expect((await device.enroll()).status).toBe('PENDING');
+  await change(credential);
+  await device.poll();
+  expect((await device.poll()).status).toBe(status);
 });

@@ -1,11 +1,14 @@
 // Format 1 let certificates renew into more than they were. Its labs must not go on doing so.
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { clientFor, grantOf } from '../enrollment/clients.js';
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { clientFor, grantOf, newNames } from '../enrollment/clients.js';
+import { CLIENT_FOR_AN_HOUR, GATEWAY_FOR_A_YEAR, NARROW } from '../enrollment/parties.js';
+import { addCredential, addProfile } from '../support/enrollment.js';
+import { startLab } from '../support/lab.js';
 import { cmpSenderOf } from './holders.js';
 import { openReleasedLab, WAYS, type ReleasedLab } from './open-lab.js';
 
 const CLIENT_FOR_A_MONTH = { server: false, client: true, lifetime: '30d' };
-const GATEWAY_FOR_A_YEAR = { server: true, client: true, lifetime: '1y' };
 
 describe.each([
   [WAYS[0], 'scep'],
@@ -30,4 +33,19 @@ describe.each([
       expect(await grantOf(await renew(gateway))).toEqual(GATEWAY_FOR_A_YEAR);
     },
   );
+});
+
+test('a certificate from before an administrator narrowed its device is not widened again', async () => {
+  const lab = await startLab();
+  onTestFinished(() => lab.stop());
+  const { enroll, renew } = clientFor('scep', lab);
+  const credential = await addCredential(lab, { profile: 'ipsec-gateway' });
+  const first = await enroll(credential, newNames());
+  await lab.api.updateCredential({ name: credential.name, profile: await addProfile(lab, NARROW) });
+  await renew(await renew(first));
+
+  // The released lab has no such device, so the migration's statement is run on this one.
+  const migration = readFileSync('migrations/010_enrollment.sql', 'utf8');
+  await lab.database.unsafe(/with recursive[^;]+/.exec(migration)![0]);
+  expect(await grantOf(await renew(first))).toEqual(CLIENT_FOR_AN_HOUR);
 });

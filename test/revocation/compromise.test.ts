@@ -143,6 +143,18 @@ describe.concurrent('a compromise applies to the key', () => {
     await expectIssuesNothing('dual');
   });
 
+  test('of a root whose link is its only record, which deleting the successor would lose', async () => {
+    const { name, urls } = await addCa(lab, 'linked');
+    const { secret } = await lab.api.createCredential({ name, authority: name });
+    const successor = await lab.api.rollOverAuthority({ name });
+    const asking = new CmpTransaction(urls.cmp, { reference: name, secret: secret! });
+    await asking.send('genm', encodeInfoList([{ type: InfoType.rootCaCert }]));
+    await lab.api.revokeAuthority({ name, reason: 'keyCompromise' });
+
+    await expect(lab.api.deleteAuthority({ name: successor.name })).rejects.toThrow(/compromised/);
+    await expectIssuesNothing(name);
+  });
+
   test("when it comes with an imported parent's list", async () => {
     const parent = await outsideCa('/CN=Late parent');
     await parent.issue('child', 'intermediate');

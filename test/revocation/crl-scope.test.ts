@@ -5,6 +5,7 @@ import { CmpTransaction } from '../support/cmp.js';
 import { labForFile } from '../support/enrollment.js';
 import { needs } from '../support/programs.js';
 import { enrolledScepDevice } from '../support/scep.js';
+import { save } from '../support/scratch.js';
 import { certificateOf } from './clients.js';
 import { outsideCa } from './outside-ca.js';
 import {
@@ -160,6 +161,22 @@ describe.concurrent('every CRL of a name lists all that is revoked under it', ()
     const after = await crlOf(lab, 'one');
     expect(entriesOf(after)).toEqual(both);
     expect(after.number).toBeGreaterThan(last.number!);
+  });
+
+  test('nor does deleting lose any while the successor still waits for its certificate', async () => {
+    const parent = await outsideCa('/CN=Corp');
+    await parent.issue('sub', 'intermediate');
+    const index = 'R\t400101000000Z\t240101000000Z,keyCompromise\t1234\tunknown\t/CN=gw\n';
+    const pem = parent.read('sub.pem', 'sub.key', 'ca.pem');
+    await lab.api.importAuthority({ name: 'sub', pem, index });
+    const { name } = await lab.api.rollOverAuthority({ name: 'sub' });
+    await lab.api.deleteAuthority({ name: 'sub' });
+
+    const { csr } = await lab.api.getAuthorityRequest({ name });
+    const signer = ['-CA', 'ca.pem', '-CAkey', 'ca.key', '-copy_extensions', 'copy'];
+    const answer = await parent.openssl('x509', '-req', '-in', save(csr), ...signer);
+    await lab.api.installAuthorityCertificate({ name, pem: answer + parent.read('ca.pem') });
+    expect(await listedBy(lab, name)).toEqual(['1234 keyCompromise']);
   });
 
   test('lifting a hold does not remove a serial that a namesake has revoked', async () => {

@@ -1,4 +1,5 @@
 import { PkilabError } from '../../../lib/base/errors.js';
+import { isCompromise } from '../../../lib/pkix/revocation-reasons.js';
 import {
   bumpListRevision,
   lockDependants,
@@ -21,6 +22,7 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   const predecessor = change.catalog.authorities.find((each) => each.successorId === authority.id);
   checkIsNotNeeded(authority, predecessor);
   await checkHasNoDependants(change, authority);
+  checkRecordsNoCompromise(change, authority);
 
   if (authority.certificateId !== null) await revokeItsCertificates(change, authority);
   await keepRevocationsForNamesakes(change, authority);
@@ -76,4 +78,22 @@ async function checkHasNoDependants(change: Change, { id, name }: Authority): Pr
       { hint: 'Delete them first.' },
     );
   }
+}
+
+/** A root's compromise is on record only in the links for its key, which go with their issuer. */
+function checkRecordsNoCompromise({ catalog }: Change, { id, name }: Authority): void {
+  const revoked = catalog.keyCertificates.filter(
+    ({ authorityId, reason }) => authorityId === id && isCompromise(reason),
+  );
+  const compromised = catalog.authorities.find(
+    (other) =>
+      other.id !== id &&
+      revoked.some(({ keyHash }) => other.certificate?.publicKey.hash.equals(keyHash)),
+  );
+  if (!compromised) return;
+  throw new PkilabError(
+    'conflict',
+    `"${name}" has revoked a certificate for the key of "${compromised.name}" as compromised.`,
+    { hint: 'It has to go on answering for that certificate.' },
+  );
 }

@@ -10,6 +10,7 @@ import {
   setCredentialSettings,
   type CredentialRow,
 } from '../../../lib/store/credentials.js';
+import { moveCeilingsWithCredential } from '../../../lib/store/device-certificates.js';
 import { devicesOfCredential } from '../../../lib/store/devices.js';
 import { audit, describeChanges, type Change } from '../context.js';
 import { reschedule } from './devices.js';
@@ -57,6 +58,10 @@ export async function updateCredential(
   const terms = changeTerms(stored.terms, request);
   if (JSON.stringify(terms) !== JSON.stringify(stored.terms)) {
     checkTerms(change.catalog, change.catalog.authorityById(stored.authorityId), terms);
+    for (const part of ['profile', 'lifetime'] as const) {
+      const [from, to] = [stored.terms[part], terms[part]];
+      if (from !== to) await moveCeilingsWithCredential(change.tx, stored.id, part, { from, to });
+    }
     for (const device of await devicesOfCredential(change.tx, stored.id)) {
       await reschedule(change, { ...device, credentialTerms: terms });
     }

@@ -3,17 +3,20 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import type { DeletionView, RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { devicesApi } from '../../../lib/contract/devices.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
-import type { RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
+import { isCompromise, type RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { ENROLLMENT_PROTOCOLS } from '../../../lib/protocols/index.js';
 import type { Profile } from '../../../lib/store/catalog.js';
+import type { CertificateRow } from '../../../lib/store/certificates.js';
 import {
   credentialNamed,
   credentialsOfAuthorities,
   credentialState,
+  refundPendingRequestsOf,
   removeCredential,
 } from '../../../lib/store/credentials.js';
 import {
+  lockCertificatesOf,
   markDeviceDeleted,
   unassignedCertificates,
   validCertificatesOf,
@@ -31,9 +34,9 @@ import { audit, type Change } from '../context.js';
 import { chooseProfile } from '../issuance/issue.js';
 import { searchableNames } from '../issuance/mint.js';
 import { checkProfileNames } from '../issuance/policy.js';
-import { revoke } from '../revocation/revoke.js';
+import { isRevokedForGood, revoke } from '../revocation/revoke.js';
 import { lockNamed } from './devices.js';
-import { keepEarlierTerms } from './grants.js';
+import { grantsFor, isSameGrant, keepEarlierTerms } from './grants.js';
 import { describeNames } from './identity.js';
 import { changeTerms, overlayTerms, termsOf } from './terms.js';
 import { trustAnchorsOf } from './trust-anchors.js';
@@ -48,15 +51,28 @@ export async function deleteDevice(change: Change, request: DeviceDeletion): Pro
   const { tx, now } = change;
   const reason = reasonFor(request);
   const device = await lockNamed(change, request.name);
-  if (reason) {
-    for (const certificate of await validCertificatesOf(tx, device.id, now)) {
+  for (const certificate of await lockCertificatesOf(tx, device.id)) {
+    if (reason && isRevokedWith(device, certificate, reason, now)) {
       await revoke(change, certificate, reason);
     }
   }
   await markDeviceDeleted(tx, device.id);
+  await refundPendingRequestsOf(tx, device.id);
   await detachRequests(tx, { kind: 'device', id: device.id, name: device.name });
   await removeDevice(tx, device.id);
   audit(change, 'device.delete', device.name, describeNames(device));
+}
+
+/** A compromise is about the key, so it also counts for one that is revoked or has just expired. */
+function isRevokedWith(
+  device: DeviceRow,
+  certificate: Pick<CertificateRow, 'id' | 'notAfter' | 'reason'>,
+  reason: RevocationReason,
+  now: Date,
+): boolean {
+  const isInDate = certificate.notAfter >= now;
+  if (!isCompromise(reason)) return isInDate && !isRevokedForGood(certificate);
+  return !isCompromise(certificate.reason) && (isInDate || certificate.id === device.current?.id);
 }
 
 function reasonFor({ revoke, reason }: DeviceDeletion): RevocationReason | undefined {
@@ -133,7 +149,10 @@ export async function deleteCredential(change: Change, name: string): Promise<vo
   const { id } = await credentialNamed(tx, name);
   for (const device of await devicesOfCredential(tx, id)) {
     const terms = inheritedTerms(device);
-    await keepEarlierTerms(change, device, terms);
+    const grants = grantsFor(change.catalog, device);
+    if (!isSameGrant(grants.of(terms), grants.of(termsOf(device)))) {
+      await keepEarlierTerms(change, device);
+    }
     await setDeviceSettings(tx, device.id, { terms });
   }
   const requester = { kind: 'credential', id, name } as const;

@@ -19,7 +19,7 @@ import {
   setSchedule,
   type DeviceRow,
 } from '../../../lib/store/devices.js';
-import { lockIdentity } from '../../../lib/store/locks.js';
+import { joinIssuance, lockIdentity } from '../../../lib/store/locks.js';
 import { audit, describeChanges, type Change } from '../context.js';
 import { describeNames, findNamesakes, hasSameNames, identityOf, type Names } from './identity.js';
 import { claimReference, enrollingAuthority, randomSecret } from './references.js';
@@ -113,9 +113,15 @@ export async function reschedule(change: Change, device: DeviceRow): Promise<voi
   await setSchedule(change.tx, device, { ...schedule, announceAt });
 }
 
-export async function lockNamed({ tx }: Change, name: string): Promise<DeviceRow> {
-  lockIdentity(tx, (await deviceNamed(tx, name)).identity);
-  return deviceNamed(tx, name);
+export async function lockNamed(change: Change, name: string): Promise<DeviceRow> {
+  const { tx } = change;
+  const { identity } = await deviceNamed(tx, name);
+  lockIdentity(tx, identity);
+  // Deleting a credential rewrites its devices without their locks, and pauses issuance instead.
+  joinIssuance(tx);
+  const device = await deviceNamed(tx, name);
+  // Its subject, and so its lock, may have changed during the wait.
+  return device.identity.equals(identity) ? device : lockNamed(change, name);
 }
 
 function changeNames(device: DeviceRow, request: DeviceChanges): Required<Names> {

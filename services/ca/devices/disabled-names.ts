@@ -13,9 +13,8 @@ export async function findDisabledHolder(
   authority: Authority,
   { subject, altNames }: Names,
 ): Promise<{ name: string; altName: string } | undefined> {
-  const asked = altNamesOf(altNames ?? undefined);
-  // Validators take the common name for a DNS name where there is no other.
-  if (!asked.some(({ type }) => type === 'dns')) asked.push(...hostNamesOf(subject));
+  // Some validators take the common name for a DNS name.
+  const asked = [...altNamesOf(altNames ?? undefined), ...hostNamesOf(subject)];
   if (asked.length === 0) return undefined;
 
   const values = asked.map(telltaleBytesOf);

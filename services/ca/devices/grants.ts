@@ -1,5 +1,4 @@
 // Terms name a profile and a lifetime, or leave them to defaults. A grant is what they come to.
-import type { RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { Authority, Catalog, Profile } from '../../../lib/store/catalog.js';
 import type { Ceiling } from '../../../lib/store/certificates.js';
 import { addCeilings } from '../../../lib/store/device-certificates.js';
@@ -38,18 +37,17 @@ export function isSameGrant(grant: Grant, other: Grant): boolean {
   return grant.profile === other.profile && grant.lifetime === other.lifetime;
 }
 
+/** Under the authority that issues the device's next certificate. */
+export function grantsFor(catalog: Catalog, { authorityId }: DeviceRow): Grants {
+  return grantsUnder(catalog, catalog.issuerFor(catalog.authorityById(authorityId)));
+}
+
 /**
- * Call it when a device's terms change for another reason than an administrator's word. The
+ * Call it before a device's terms change for another reason than an administrator's word. The
  * certificates that it has then go on renewing under the terms that it had.
  */
-export async function keepEarlierTerms(
-  { tx, catalog }: Change,
-  device: DeviceRow,
-  newTerms: RenewalTerms,
-): Promise<void> {
-  const grants = grantsUnder(catalog, catalog.issuerFor(catalog.authorityById(device.authorityId)));
+export async function keepEarlierTerms({ tx, catalog }: Change, device: DeviceRow): Promise<void> {
   const terms = termsOf(device);
-  const grant = grants.of(terms);
-  if (isSameGrant(grant, grants.of(newTerms))) return;
-  await addCeilings(tx, device.id, { profile: grant.profile.name, lifetime: terms.lifetime });
+  const { profile } = grantsFor(catalog, device).of(terms);
+  await addCeilings(tx, device.id, { profile: profile.name, lifetime: terms.lifetime });
 }

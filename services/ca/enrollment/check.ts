@@ -20,7 +20,7 @@ import { chooseProfile, draftEndEntity } from '../issuance/issue.js';
 import type { CertificateDraft } from '../issuance/mint.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
 import { checkProfileNames } from '../issuance/policy.js';
-import { entitlementOf, holdsCurrentKey, validCurrent, type Entitlement } from './entitlement.js';
+import { entitlementOf, renewsByPassword, validCurrent, type Entitlement } from './entitlement.js';
 import type { Applicant } from './types.js';
 
 export interface Plan {
@@ -42,14 +42,16 @@ export function refuseDisabled(device: DeviceRow | undefined): void {
  * The credential that is charged a use, and whose approval rule applies. Asking again for the key of
  * a valid certificate is free: holding that key is as good as holding the certificate.
  */
-export function credentialToSpend(applicant: Applicant, now: Date): CredentialRow | undefined {
-  const { credential, device } = applicant;
-  if (!credential) return undefined;
-  const state = credentialState(credential, now);
-  if (state === 'expired') throw expired(credential);
-  if (device?.credentialId === credential.id && holdsCurrentKey(applicant, now)) return undefined;
-  if (state === 'spent') throw spent(credential);
+export function credentialToSpend(change: Change, applicant: Applicant): CredentialRow | undefined {
+  const { credential } = applicant;
+  refuseExpired(credential, change.now);
+  if (!credential || renewsByPassword(change, applicant)) return undefined;
+  if (credentialState(credential, change.now) === 'spent') throw spent(credential);
   return credential;
+}
+
+export function refuseExpired(credential: CredentialRow | undefined, now: Date): void {
+  if (credential && credentialState(credential, now) === 'expired') throw expired(credential);
 }
 
 /** Call it last. If the credential has a limit, its other users wait from here until the commit. */
@@ -64,6 +66,7 @@ export async function spend({ tx }: Change, credential: CredentialRow | undefine
 export async function planCertificate(change: Change, applicant: Applicant): Promise<Plan> {
   const { catalog, now } = change;
   const { issuer, template, device, credential } = applicant;
+  refuseCaKey(change, applicant);
   if (!device) await refuseNamesOfDisabled(change, applicant);
 
   const entitlement = entitlementOf(change, applicant);
@@ -90,7 +93,20 @@ export async function planCertificate(change: Change, applicant: Applicant): Pro
 /** These are judged when the request arrives, and not again when it is approved. */
 export function checkTiming(applicant: Applicant, plan: Plan, now: Date): void {
   refuseTakeover(applicant, now);
+  // Whoever took the name first must not keep its new holder waiting.
+  if (plan.entitlement.isNewHolder) return;
   refuseEarlyRenewal(plan.previous, plan.entitlement.profile, now);
+}
+
+/**
+ * A SCEP front end vouches for the key, and one that is taken over could name a CA's. Revoking that
+ * certificate as compromised would then revoke the CA.
+ */
+function refuseCaKey({ catalog }: Change, { template }: Applicant): void {
+  if (!catalog.isCaKey(template.publicKey.hash)) return;
+  throw new PkilabError('keyNotAllowed', 'The request is for the key of a CA.', {
+    hint: 'Enroll with a key that the device has generated.',
+  });
 }
 
 /** A disabled device that knows a shared password must not come back under another subject. */

@@ -43,13 +43,16 @@ export async function settleConfirmation(
   outcome: Exclude<Confirmation, 'awaiting'>,
 ): Promise<void> {
   const { tx } = change;
-  const { deviceId } = await getCertificate(tx, certificateId);
+  const { deviceId, replacesId } = await getCertificate(tx, certificateId);
   const device = deviceId === null ? undefined : await lockDevice(tx, deviceId);
+  // The certificate that it replaces may be revoked as superseded, and the older is locked first.
+  const replaced = replacesId === null ? undefined : await lockCertificate(tx, replacesId);
   const certificate = await lockCertificate(tx, certificateId);
   if (!isUnsettled(certificate) || certificate.confirmation === outcome) return;
 
   await setConfirmation(tx, certificateId, outcome);
-  if (outcome === 'confirmed') return device && completeRenewal(change, device, certificate);
+  if (outcome === 'confirmed')
+    return device && completeRenewal(change, device, certificate, replaced);
 
   const isRevoked = certificate.reason !== null && certificate.reason !== 'certificateHold';
   if (outcome === 'rejected' && !isRevoked) {
@@ -80,9 +83,10 @@ async function completeRenewal(
   change: Change,
   device: DeviceRow,
   certificate: CertificateRow,
+  replaced: CertificateRow | undefined,
 ): Promise<void> {
   const isOvertaken = device.current !== undefined && device.current.id >= certificate.id;
-  if (certificate.replacesId === null || certificate.reason || certificate.fault) return;
+  if (!replaced || certificate.reason || certificate.fault) return;
   if (isOvertaken && !certificate.isAside) return;
-  await adopt(change, device, certificate, await getCertificate(change.tx, certificate.replacesId));
+  await adopt(change, device, certificate, replaced);
 }

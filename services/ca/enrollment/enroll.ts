@@ -55,7 +55,7 @@ async function decide(
   if (request) return answerRequest(change, request, applicant);
 
   // 3. Check what the sender is entitled to, and draft that certificate.
-  const credential = credentialToSpend(applicant, change.now);
+  const credential = credentialToSpend(change, applicant);
   const plan = await planCertificate(change, applicant);
   checkTiming(applicant, plan, change.now);
 

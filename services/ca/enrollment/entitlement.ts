@@ -18,6 +18,7 @@ import { overlayTerms, termsOf } from '../devices/terms.js';
 import { chooseLifetime, chooseProfile } from '../issuance/issue.js';
 import { chainLimitsOf } from '../issuance/policy-chain.js';
 import { hasNoMoreUsages, profileLike } from '../issuance/profiles/compare.js';
+import { isRevokedForGood } from '../revocation/revoke.js';
 import { deviceNameOf, type Applicant } from './types.js';
 
 export interface Entitlement extends Grant {
@@ -30,6 +31,8 @@ export interface Entitlement extends Grant {
   followed: Followed;
   /** The sender seems not to be the holder of the device's current certificate, which so stays. */
   isAside: boolean;
+  /** The sender takes that holder's place on other terms, and the earlier certificates go aside. */
+  isNewHolder: boolean;
   warnings: string[];
 }
 
@@ -42,21 +45,21 @@ export function entitlementOf(change: Change, applicant: Applicant): Entitlement
   const deviceTerms = applicant.device?.terms ?? firstTerms(change, applicant);
   const followed = credentialToFollow(change, applicant);
   const usual = grants.of(overlayTerms(followed.credentialTerms, deviceTerms));
-  const isAside = standsAside(applicant, followed, change.now);
-  const common = { deviceTerms, followed, isAside };
+  const limit = ceilingOf(change, applicant);
+  const isAside = standsAside(change, applicant, { followed, usual, limit });
 
-  const ceiling = ceilingOf(change, applicant, followed);
-  // A certificate that has a ceiling keeps it, even if the device's terms have since become narrower.
-  const mayDropCeiling = !isAside && !applicant.signer?.ceiling;
-  if (!ceiling || (mayDropCeiling && fitsUnder(change, applicant, usual, ceiling))) {
-    return { ...common, ...usual, alsoAllowedBy: [], ceiling: null, warnings: [] };
-  }
+  // A device's certificate keeps its ceiling, even if the device's terms have since become narrower.
+  const keepsLimit = isAside || (isSignedByDevice(applicant) && limit !== null);
+  const ceiling = keepsLimit || !fitsUnder(change, applicant, usual, limit) ? limit : null;
+  const isNewHolder = !isAside && comesOnOtherTerms(applicant, followed, ceiling);
+  const common = { deviceTerms, followed, isAside, isNewHolder, ceiling };
+  if (!ceiling) return { ...common, ...usual, alsoAllowedBy: [], warnings: [] };
 
   const bounded = underCeiling(change, applicant, deviceTerms, ceiling);
   const isUsual = isSameGrant(bounded, usual);
   const warnings = isAside ? [asideWarning(applicant)] : [];
   if (!isAside && !isUsual) warnings.push(ceilingWarning(applicant, bounded));
-  return { ...common, ...bounded, ceiling, warnings };
+  return { ...common, ...bounded, warnings };
 }
 
 /** A certificate from the API that renews itself becomes a device, with the terms that it had. */
@@ -66,7 +69,9 @@ function firstTerms(change: Change, { signer }: Applicant): RenewalTerms {
 
 function termsAsIssued(change: Change, certificate: CertificateRow): Ceiling {
   const profile = findProfile(change, certificate.profile);
-  const lifetime = lifetimeAsGranted(certificate);
+  // Its dates may show less than was granted, since no certificate outlasts its CA.
+  const granted = certificate.ceiling?.lifetime;
+  const lifetime = granted ? parseDuration(granted) : lifetimeAsGranted(certificate);
   const isShorter = !profile || lifetime < chooseLifetime(profile);
   return {
     profile: certificate.profile ?? undefined,
@@ -82,7 +87,7 @@ function credentialToFollow(change: Change, applicant: Applicant): Followed {
     return !device || (device.madeAhead && !signer) ? NOBODY : device;
   }
   const next = { credentialId: credential.id, credentialTerms: credential.terms };
-  if (!device || device.credentialId === credential.id || !validCurrent(device, change.now)) {
+  if (!device || device.credentialId === credential.id || !currentInForce(device, change.now)) {
     return next;
   }
   if (holdsCurrentKey(applicant, change.now) && !device.current?.ceiling) return next;
@@ -95,31 +100,68 @@ function credentialToFollow(change: Change, applicant: Applicant): Followed {
   return losesNothing ? next : device;
 }
 
-function standsAside({ device, credential, signer }: Applicant, followed: Followed, now: Date) {
-  const current = validCurrent(device, now);
-  if (!current) return false;
-  if (credential) return followed.credentialId !== credential.id;
-  return signer !== undefined && signer.isAside && signer.id !== current.id;
+/** A stranger to the current certificate must not replace it with a narrower one. */
+function standsAside(
+  change: Change,
+  applicant: Applicant,
+  { followed, usual, limit }: { followed: Followed; usual: Grant; limit: Ceiling | null },
+): boolean {
+  const { device, credential, signer } = applicant;
+  const current = currentInForce(device, change.now);
+  if (!device || !current) return false;
+  if (signer && isSignedByDevice(applicant)) return signer.isAside && signer.id !== current.id;
+  if (credential && followed.credentialId !== credential.id) return true;
+  if (holdsCurrentKey(applicant, change.now) || !isProfileKnown(change, current.ceiling)) {
+    return false;
+  }
+  const held = current.ceiling && underCeiling(change, applicant, device.terms, current.ceiling);
+  const offered = limit && underCeiling(change, applicant, device.terms, limit);
+  if (held && offered && isSameGrant(held, offered)) return false;
+  return !fitsUnder(change, applicant, held ?? usual, limit);
+}
+
+function comesOnOtherTerms(applicant: Applicant, followed: Followed, ceiling: Ceiling | null) {
+  const { device, template } = applicant;
+  if (!device?.current || isSignedByDevice(applicant)) return false;
+  const { keyHash, ceiling: held } = device.current;
+  if (keyHash.equals(template.publicKey.hash)) return false;
+  if (followed.credentialId !== device.credentialId) return true;
+  if (!held) return false;
+  return !ceiling || held.profile !== ceiling.profile || held.lifetime !== ceiling.lifetime;
+}
+
+/** As opposed to a secret, or a certificate that was issued by hand and has no device yet. */
+function isSignedByDevice({ signer }: Applicant): boolean {
+  return signer !== undefined && signer.deviceId !== null;
 }
 
 /** Null where the authorization is good for whatever the device's terms say. */
-function ceilingOf(change: Change, applicant: Applicant, followed: Followed): Ceiling | null {
+function ceilingOf(change: Change, applicant: Applicant): Ceiling | null {
   const { signer, credential, device } = applicant;
-  if (signer) return signer.deviceId === null ? termsAsIssued(change, signer) : signer.ceiling;
+  if (signer) return isSignedByDevice(applicant) ? signer.ceiling : termsAsIssued(change, signer);
   if (!credential) return null;
-
-  // Some devices renew with their password alone. Their key is as good as their certificate.
-  const isRenewal =
-    device?.credentialId === credential.id &&
-    followed.credentialId === credential.id &&
-    holdsCurrentKey(applicant, change.now);
-  const held = device?.current?.ceiling ?? null;
-  const isKnown = held?.profile === undefined || findProfile(change, held.profile) !== undefined;
-  if (isRenewal && isKnown) return held;
+  if (renewsByPassword(change, applicant)) return device?.current?.ceiling ?? null;
   return { profile: credential.terms.profile, lifetime: credential.terms.lifetime };
 }
 
-function fitsUnder(change: Change, applicant: Applicant, grant: Grant, ceiling: Ceiling): boolean {
+/** Some devices renew with their password alone. Their key is as good as their certificate. */
+export function renewsByPassword(change: Change, applicant: Applicant): boolean {
+  const { device, credential } = applicant;
+  return (
+    credential !== undefined &&
+    device?.credentialId === credential.id &&
+    holdsCurrentKey(applicant, change.now) &&
+    isProfileKnown(change, device.current?.ceiling)
+  );
+}
+
+function fitsUnder(
+  change: Change,
+  applicant: Applicant,
+  grant: Grant,
+  ceiling: Ceiling | null,
+): boolean {
+  if (!ceiling) return true;
   const { profile = grant.profile, lifetime } = limitsOf(change, applicant, ceiling);
   return grantsUnder(change.catalog, applicant.issuer).isNoWider(grant, { profile, lifetime });
 }
@@ -167,7 +209,17 @@ function findProfile({ catalog }: Change, name: string | null): Profile | undefi
   return catalog.profiles.find((profile) => profile.name === name);
 }
 
-/** The device's current certificate, unless that is revoked or has expired. */
+function isProfileKnown(change: Change, ceiling: Ceiling | null | undefined): boolean {
+  return ceiling?.profile === undefined || findProfile(change, ceiling.profile) !== undefined;
+}
+
+/** As `validCurrent`, but one on hold counts, since it may be released. */
+function currentInForce(device: DeviceRow | undefined, now: Date): HeldCertificate | undefined {
+  const current = device?.current;
+  return current && !isRevokedForGood(current) && current.notAfter >= now ? current : undefined;
+}
+
+/** The device's current certificate, unless that is revoked, on hold or expired. */
 export function validCurrent(
   device: DeviceRow | undefined,
   now: Date,
@@ -176,7 +228,7 @@ export function validCurrent(
   return current && !current.reason && current.notAfter >= now ? current : undefined;
 }
 
-export function holdsCurrentKey({ device, template }: Applicant, now: Date): boolean {
+function holdsCurrentKey({ device, template }: Applicant, now: Date): boolean {
   return validCurrent(device, now)?.keyHash.equals(template.publicKey.hash) ?? false;
 }
 

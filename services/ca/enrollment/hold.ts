@@ -36,6 +36,8 @@ export async function hold(
     digest: template.digest ?? null,
     awaitsConfirmation,
     credentialId: applicant.credential?.id ?? null,
+    secretDigest: applicant.secret?.digest ?? null,
+    secretReference: applicant.secret?.reference ?? null,
     spentUse: credential !== undefined,
     deviceId: device?.id ?? null,
     signerId: applicant.signer?.id ?? null,

@@ -138,7 +138,7 @@ async function bySecret(
   const { principal, template, keyHistory, namesakes } = await byNames(change, enrollment);
   const issuer = issuerOf(change, enrollment);
   const holder = await holderOfSecret(change, issuer, secret, { names: template, namesakes });
-  return { principal: { ...principal, ...holder }, template, keyHistory };
+  return { principal: { ...principal, ...holder, secret }, template, keyHistory };
 }
 
 async function byCertificate(
@@ -242,6 +242,7 @@ async function byOutsideCertificate(
   const presented = await readPresented(change, der);
   const anchors = trustAnchorsOf(issuerOf(change, enrollment), enrollment.protocol);
   checkOutsideCertificate(change, presented, intermediates, anchors);
+  refuseCompromised(await readKeyHistory(change.tx, presented.certificate.publicKey.hash));
   const outsideSubject = formatName(presented.certificate.subject);
   return { principal: { ...principal, outsideSubject }, template, keyHistory };
 }

@@ -1,10 +1,6 @@
 // Step 5: make the device if it is new, and have the planned certificate signed and stored.
 import type { FaultView } from '../../../lib/contract/faults.js';
-import {
-  nextCertificateId,
-  type Ceiling,
-  type CertificateRow,
-} from '../../../lib/store/certificates.js';
+import { nextCertificateId, type CertificateRow } from '../../../lib/store/certificates.js';
 import { assignCertificate, setAside } from '../../../lib/store/device-certificates.js';
 import {
   countFailure,
@@ -74,12 +70,13 @@ async function settleDevice(
   const { credentialId, credentialTerms } = entitlement.followed;
   const before = applicant.device ?? (await addDevice(change, applicant, entitlement));
   const device = { ...before, credentialId, credentialTerms };
-  if (credentialId !== before.credentialId) {
-    await keepEarlierTerms(change, before, termsOf(device));
+  const changesCredential = credentialId !== before.credentialId;
+  if (changesCredential) await keepEarlierTerms(change, before);
+  if (changesCredential || entitlement.isNewHolder) {
     await setAside(change.tx, device.id, template.publicKey.hash);
-    await setDeviceSettings(change.tx, device.id, { credentialId });
   }
-  if (signer?.deviceId === null) await takeIn(change, device, signer, entitlement.ceiling);
+  if (changesCredential) await setDeviceSettings(change.tx, device.id, { credentialId });
+  if (signer?.deviceId === null) await takeIn(change, device, signer, entitlement);
   return device;
 }
 
@@ -88,9 +85,9 @@ async function takeIn(
   { tx }: Change,
   device: DeviceRow,
   signer: CertificateRow,
-  ceiling: Ceiling | null,
+  entitlement: Entitlement,
 ): Promise<void> {
-  await assignCertificate(tx, signer.id, device.id, ceiling);
+  await assignCertificate(tx, signer.id, device.id, entitlement);
   if (device.current) return;
   setCurrentCertificate(tx, device.id, signer.id, scheduleOf(signer, termsOf(device)));
 }

@@ -13,7 +13,8 @@ import {
 import type { Change } from '../context.js';
 import { enrollingAuthority } from '../devices/references.js';
 import { applicantOf, approve, lockRequest } from './approval.js';
-import { refuseDisabled } from './check.js';
+import { refuseDisabled, refuseExpired } from './check.js';
+import { recheckSecret } from './secrets.js';
 import {
   deviceNameOf,
   issued,
@@ -88,8 +89,10 @@ async function release(
 ): Promise<number | null> {
   const latest = { ...request, protocol, transactionId, awaitsConfirmation };
   const applicant = await applicantOf(change, latest, device);
-  // If the credential has begun to ask for approval meanwhile, the fault must not stand in for that.
-  if (request.spentUse && applicant.credential?.approval === 'manual') return null;
+  // The fault must not stand in for an administrator, whatever has become of the secret meanwhile.
+  refuseExpired(applicant.credential, change.now);
+  const { needsApproval } = await recheckSecret(change, request, applicant);
+  if (request.spentUse && needsApproval) return null;
   return approve(change, request, applicant);
 }
 

@@ -8,10 +8,12 @@ import {
   type CredentialRow,
 } from '../../../lib/store/credentials.js';
 import { findDevice, findDeviceWithSecret, type DeviceRow } from '../../../lib/store/devices.js';
+import type { RequestRow } from '../../../lib/store/requests.js';
 import type { Change } from '../context.js';
 import { grantsUnder } from '../devices/grants.js';
-import { coversNames, describeNames, type Names } from '../devices/identity.js';
-import type { Principal, SecretAuthorization } from './types.js';
+import { coversNames, describeNames, matchDevice, type Names } from '../devices/identity.js';
+import { overlayTerms } from '../devices/terms.js';
+import type { Applicant, Principal, SecretAuthorization } from './types.js';
 
 /** The names that are asked for, and the authority's devices that have their subject. */
 interface Asked {
@@ -51,11 +53,7 @@ async function byReference(
   }
   const device = await findDevice(tx, reference);
   if (device && isHolder(device)) return { device: withOwnNames(device, asked) };
-  throw new PkilabError(
-    'badSecret',
-    `The secret of "${reference}" was changed or deleted while this request was served.`,
-    { hint: 'Enroll with a secret that holds now. See: pkilab credential list' },
-  );
+  throw secretChanged(reference);
 }
 
 /** A password comes with no name, so several credentials and devices may have it. */
@@ -72,7 +70,12 @@ async function byPassword(
   );
   const everywhere = named ? [] : await credentialsWithSecret(tx, digest);
   const credentials = everywhere.filter(({ authorityId }) => ours.includes(authorityId));
-  const credential = strictest(change, issuer, credentials);
+  const credential = strictest(
+    change,
+    issuer,
+    credentials,
+    matchDevice(asked.namesakes, asked.names),
+  );
   const other = named || credential ? undefined : await findDeviceWithSecret(tx, digest);
 
   // Nothing waits between this check and the count, so guesses that are sent at once all count.
@@ -89,25 +92,46 @@ async function byPassword(
 }
 
 /**
- * Of credentials with one secret, the narrowest that is still active. Between equals, one that asks
- * for approval comes first, and then the newest.
+ * Of credentials with one secret, the active one that gives this device the least. Where none is
+ * narrower than the rest, the shortest lifetime decides, then asking for approval, then the newest.
  */
 function strictest(
   change: Change,
   issuer: Authority,
   newestFirst: readonly CredentialRow[],
+  device: DeviceRow | undefined,
 ): CredentialRow | undefined {
   const active = newestFirst.filter((each) => credentialState(each, change.now) === 'active');
   if (active.length <= 1) return active[0] ?? newestFirst[0];
 
-  const isManual = ({ approval }: CredentialRow) => Number(approval === 'manual');
   const grants = grantsUnder(change.catalog, issuer);
+  // A credential that names no profile takes the device's.
+  const grantOf = ({ terms }: CredentialRow) =>
+    grants.of(terms.profile === undefined ? overlayTerms(device?.terms ?? null, terms) : terms);
   const isNarrower = (a: CredentialRow, b: CredentialRow) =>
-    grants.isNoWider(grants.of(a.terms), grants.of(b.terms)) &&
-    !grants.isNoWider(grants.of(b.terms), grants.of(a.terms));
+    grants.isNoWider(grantOf(a), grantOf(b)) && !grants.isNoWider(grantOf(b), grantOf(a));
+  const isManual = ({ approval }: CredentialRow) => Number(approval === 'manual');
   return active
-    .toSorted((a, b) => isManual(b) - isManual(a))
+    .toSorted((a, b) => grantOf(a).lifetime - grantOf(b).lifetime || isManual(b) - isManual(a))
     .find((candidate) => !active.some((other) => isNarrower(other, candidate)));
+}
+
+/** For a request that was held. Throws if the secret that authorized it has changed since. */
+export async function recheckSecret(
+  { tx, catalog }: Change,
+  { secretDigest: digest, secretReference: reference }: RequestRow,
+  { issuer, credential, device }: Applicant,
+): Promise<Pick<Principal, 'needsApproval'>> {
+  const holder = credential ?? device;
+  if (digest && holder && !holder.secretDigest?.equals(digest)) throw secretChanged(holder.name);
+  if (!credential) return {};
+
+  const isPassword = digest !== null && reference === null;
+  const sharing = isPassword ? await credentialsWithSecret(tx, digest) : [credential];
+  const ours = sharing.filter(({ authorityId }) =>
+    catalog.lineageIds(issuer).includes(authorityId),
+  );
+  return { needsApproval: ours.some(({ approval }) => approval === 'manual') };
 }
 
 /** A device's secret is good for its own names only. */
@@ -123,6 +147,14 @@ function withOwnNames(holder: DeviceRow, { names, namesakes }: Asked): DeviceRow
       layer: 'authorization',
       device: holder.name,
     },
+  );
+}
+
+function secretChanged(holder: string): PkilabError {
+  return new PkilabError(
+    'badSecret',
+    `The secret of "${holder}" was changed or deleted while this request was served.`,
+    { hint: 'Enroll with a secret that holds now. See: pkilab credential list' },
   );
 }
 

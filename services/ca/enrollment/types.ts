@@ -55,6 +55,8 @@ export interface Principal {
   signer?: CertificateRow;
   /** The credential that authorized the request. */
   credential?: CredentialRow;
+  /** The secret that authorized the request, be it a credential's or the device's own. */
+  secret?: SecretAuthorization;
   /** The credential, or another with the same secret, asks for approval. */
   needsApproval?: boolean;
   /** The subject of the outside certificate that authorized the request. */

@@ -1,5 +1,5 @@
 import { formatTime } from '../../../lib/base/clock.js';
-import { parseDuration } from '../../../lib/base/duration.js';
+import { exactDuration, parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { DEFAULT_PROFILE_LIFETIME } from '../../../lib/contract/profiles.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -37,10 +37,14 @@ export async function issueEndEntity(
   const { catalog, now } = change;
   const issuer = usableIssuer(catalog, catalog.issuerFor(catalog.authorityById(authority.id)), now);
   const profile = chooseProfile(catalog, issuer, template.profile);
+  const lifetime = chooseLifetime(profile, template.lifetime);
   const certificate = await mint(change, issuer, {
     ...draftEndEntity(catalog, issuer, profile, template),
-    validity: validityFrom(now, chooseLifetime(profile, template.lifetime)),
-    provenance: { profile: profile.name },
+    validity: validityFrom(now, lifetime),
+    provenance: {
+      profile: profile.name,
+      ceiling: { profile: profile.name, lifetime: exactDuration(lifetime) },
+    },
   });
   announceIssue(change, certificate);
   return certificate;

@@ -3,7 +3,7 @@ import { formatTime, wholeSeconds } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { isCompromise, type RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { bumpCatalogVersion, certificatesHeldBy } from '../../../lib/store/catalog.js';
+import { bumpCatalogVersion } from '../../../lib/store/catalog.js';
 import {
   getCertificate,
   lockCertificate,
@@ -12,7 +12,10 @@ import {
   type Revocation,
 } from '../../../lib/store/certificates.js';
 import { appendEvent } from '../../../lib/store/events.js';
-import { certificatesForKeys } from '../../../lib/store/key-certificates.js';
+import {
+  certificatesForKeys,
+  lockCertificatesForKey,
+} from '../../../lib/store/key-certificates.js';
 import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 
@@ -54,11 +57,11 @@ export async function revokeAsOf(
   if (isOfKey) lockKey(change.tx, keyHash);
   if (isInCatalog) pauseIssuance(change.tx);
 
+  const ofKey = isOfKey ? await lockCertificatesForKey(change.tx, keyHash) : [];
   const revoked = await revokeOne(change, id, revocation);
-  if (isOfKey) {
-    for (const other of await certificatesForKeys(change.tx, [keyHash])) {
-      if (!isCompromise(other.reason)) await revokeOne(change, other.id, revocation);
-    }
+  for (const other of ofKey) {
+    if (other.id !== id && !isCompromise(other.reason))
+      await revokeOne(change, other.id, revocation);
   }
   if (isInCatalog) {
     // No trigger does this for an end-entity certificate, which may be for a CA's key.
@@ -98,8 +101,7 @@ async function isCaOrAgentCertificate({ tx }: Change, id: number): Promise<boole
 
 /** Whether the key is that of a CA or an agent. */
 async function isCatalogKey({ tx, catalog }: Change, keyHash: Buffer): Promise<boolean> {
-  const held = catalog.authorities.flatMap(certificatesHeldBy);
-  if (held.some(({ publicKey }) => publicKey.hash.equals(keyHash))) return true;
+  if (catalog.isCaKey(keyHash)) return true;
   const stored = await certificatesForKeys(tx, [keyHash]);
   return stored.some(({ kind }) => kind !== 'endEntity');
 }

@@ -45,7 +45,10 @@ export async function applyLab(
 
   await applyEach('profile', profiles, applyProfile);
   await applyEach('authority', authorities, (each, fields) => applyAuthority(each, fields, keys));
-  await applyEach('credential', lab.credentials, applyCredential);
+  const devices = lab.devices.map(({ fields }) => fields.name);
+  await applyEach('credential', lab.credentials, (each, fields) =>
+    applyCredential(each, fields, devices),
+  );
   await applyEach('device', lab.devices, applyDevice);
   return items;
 }

@@ -10,7 +10,7 @@ import { impliedNames } from '../../../../lib/pkix/implied-names.js';
 import { parseNameText } from '../../../../lib/pkix/name-text.js';
 import { formatName } from '../../../../lib/pkix/names.js';
 import { findCredential } from '../../../../lib/store/credentials.js';
-import { findDevice } from '../../../../lib/store/devices.js';
+import { findDevice, lockIdentitiesOf } from '../../../../lib/store/devices.js';
 import type { Change } from '../../context.js';
 import {
   createCredential,
@@ -30,6 +30,7 @@ import type { Declared } from './entries.js';
 export async function applyCredential(
   change: Change,
   declared: Declared<'credentials'>,
+  declaredDevices: readonly string[],
 ): Promise<Result> {
   const { name, authority, expiresIn, ...settings } = declared;
   const stored = await findCredential(change.tx, name);
@@ -46,6 +47,8 @@ export async function applyCredential(
     secret: change.vault.openSecret(stored.sealedSecret),
   };
   return updateIfChanged(differences(wanted, actual), async () => {
+    // This writes rows that a renewal waits for, so the devices cannot be locked only afterwards.
+    lockIdentitiesOf(change.tx, declaredDevices);
     const updated = await updateCredential(change, { name, ...wanted });
     return { warnings: await sharedSecretWarnings(change, updated) };
   });

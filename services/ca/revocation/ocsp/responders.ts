@@ -9,7 +9,7 @@ import { parseNameText } from '../../../../lib/pkix/name-text.js';
 import { nameValues } from '../../../../lib/pkix/names.js';
 import { responderExtensions } from '../../../../lib/pkix/ocsp/responder-certificate.js';
 import { validityFrom, type Validity } from '../../../../lib/pkix/validity.js';
-import { certificatesHeldBy, type Authority } from '../../../../lib/store/catalog.js';
+import type { Authority } from '../../../../lib/store/catalog.js';
 import { certificatesForKeys } from '../../../../lib/store/key-certificates.js';
 import { lockKeyHistory } from '../../../../lib/store/keys.js';
 import { firedFaultKind } from '../../../../lib/store/statuses.js';
@@ -27,10 +27,10 @@ export async function certifyResponder(
     throw new PkilabError('keyCompromised', "The responder's key was revoked as compromised.");
   }
   await beginIssuance(change);
-  await checkKeyIsNobodyElses(change, publicKey);
   const authority = change.catalog.authority(request.authority);
   const issuer = usableIssuer(change.catalog, authority, change.now);
   const validity = await allowedValidity(change, authority, request.faultId);
+  await checkKeyIsNobodyElses(change, publicKey);
   const { der } = await mint(change, issuer, {
     kind: 'agent',
     subject: responderName(authority, publicKey),
@@ -47,13 +47,10 @@ export async function certifyResponder(
  * revoking its certificate as compromised would revoke theirs too.
  */
 async function checkKeyIsNobodyElses({ tx, catalog }: Change, key: PublicKey): Promise<void> {
-  const isOfCa = catalog.authorities
-    .flatMap(certificatesHeldBy)
-    .some(({ publicKey }) => publicKey.equals(key));
   const isOfOther = (await certificatesForKeys(tx, [key.hash])).some(
     ({ id, kind }) => kind !== 'agent' || catalog.agents.some((each) => each.certificateId === id),
   );
-  if (!isOfCa && !isOfOther) return;
+  if (!catalog.isCaKey(key.hash) && !isOfOther) return;
   throw new PkilabError('forbidden', 'This key is already certified for another purpose.', {
     hint: 'A responder generates a key of its own.',
   });
