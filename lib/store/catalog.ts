@@ -10,8 +10,8 @@ import { parseCertificate, type Certificate } from '../pkix/certificate.js';
 import { isSameName } from '../pkix/names.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import type { Protocol } from '../protocols/index.js';
-import { certificatesForKeys, revocationAmong, type KeyCertificate } from './key-certificates.js';
 import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
+import { certificatesForKeys, revocationAmong, type KeyCertificate } from './key-certificates.js';
 
 export interface AuthorityRow {
   id: number;

@@ -1,12 +1,12 @@
 import { explain, toPkilabError, type ErrorKind, type PkilabError } from '../../lib/base/errors.js';
 import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
-import { isTokenRefused } from '../../lib/front-end/refusals.js';
 import {
   textReply,
   type DeviceAnswer,
   type DeviceReply,
   type DeviceRequest,
 } from '../../lib/front-end/http.js';
+import { isTokenRefused } from '../../lib/front-end/refusals.js';
 import { discover } from './discovery.js';
 import { ScepExchange } from './exchange.js';
 import { pkiOperation } from './pki-operation.js';

@@ -1,7 +1,7 @@
 // The gRPC port, as clients see it that share no code with pkilab.
+import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
-import { X509Certificate } from 'node:crypto';
 import { promisify } from 'node:util';
 import { Client, credentials, loadPackageDefinition, Metadata, status } from '@grpc/grpc-js';
 import { loadFileDescriptorSetFromBuffer, loadSync } from '@grpc/proto-loader';

@@ -37,7 +37,7 @@ export function clientFor(protocol: (typeof PROTOCOLS)[number], lab: Lab) {
 
   return {
     /** `holder` is a credential or a device: its `name` and its `password`. */
-    async enroll(holder, { subject, dns, key, authority }: Record<string, any>) {
+    async enroll(holder, { subject, dns, key, authority }) {
       const { name: reference, password } = holder;
       const asked = { subject, dns, authority, key: key ?? (await strongKey()) };
       const held = await (protocol === 'scep'

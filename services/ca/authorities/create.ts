@@ -22,8 +22,8 @@ import {
   type CaContent,
   type Certified,
 } from './certify.js';
-import { inheritLimits, parseLimits } from './limits.js';
 import { checkNameIsFree, type ChangedAuthority } from './changed.js';
+import { inheritLimits, parseLimits } from './limits.js';
 import { applySettings, settingsOf } from './settings.js';
 
 export const INTERMEDIATE_LIFETIME = '5y';

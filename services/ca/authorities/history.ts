@@ -4,7 +4,7 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
 import { HIGHEST_MINIMUM_CRL_NUMBER } from '../../../lib/contract/status.js';
 import type { Crl } from '../../../lib/pkix/crl/reader.js';
-import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
+import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { dropRetainedRevocations } from '../../../lib/store/retained-revocations.js';
 import { replaceImportedStatuses } from '../../../lib/store/status-imports.js';
 import { audit, type Change } from '../context.js';
@@ -36,18 +36,6 @@ export async function keepHistory(
   const revoked = kept.filter(({ revokedAt }) => revokedAt).length;
   audit(change, 'status.import', name, `${crl ? 'crl' : 'index'}: ${revoked} revoked`);
   return warnings;
-}
-
-/** CAs made elsewhere often count their serials from 1, so two of one name may share some. */
-export function sharedNameWarnings(catalog: Catalog, authority: Authority): string[] {
-  const namesakes = catalog.namesakes(authority);
-  const hasCrl = [authority, ...namesakes].some(({ purpose }) => purpose === 'issuing');
-  if (namesakes.length === 0 || !hasCrl) return [];
-  const names = namesakes.map(({ name }) => `"${name}"`).join(', ');
-  return [
-    `It has the same subject as ${names}, so each CRL of that name lists what any of them has ` +
-      'revoked. Where two have used the same serial, revoking one certificate lists both.',
-  ];
 }
 
 /** A device that holds the last CRL ignores any with a lower number. */

@@ -18,11 +18,12 @@ import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
 import { adopt, findParent, isIssuerOf, lacksUsage, latestOf, placeInHierarchy } from './adopt.js';
-import { addAuthority, hashFor } from './create.js';
-import { keepHistory, numberedAfter, sharedNameWarnings } from './history.js';
-import { onlyKey } from './key-files.js';
 import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
+import { addAuthority, hashFor } from './create.js';
+import { keepHistory, numberedAfter } from './history.js';
+import { onlyKey } from './key-files.js';
 import { applySettings, settingsOf } from './settings.js';
+import { sharedNameWarnings } from './shared-name.js';
 import type { StatusList } from './status-import/list.js';
 import { hasOutsideParent } from './view.js';
 

@@ -9,8 +9,8 @@ import { setDefaultAuthority, setSettings } from '../../../lib/store/authorities
 import type { Authority } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
 import { locationExtensions } from '../issuance/locations.js';
-import { checkCrlPathsAreFree } from './crl-paths.js';
 import { changedAuthority, type ChangedAuthority } from './changed.js';
+import { checkCrlPathsAreFree } from './crl-paths.js';
 
 type Tree = Record<string, unknown>;
 

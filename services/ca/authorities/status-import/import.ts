@@ -16,8 +16,8 @@ import {
 import { audit, lockCatalog, reloadCatalog, type Change } from '../../context.js';
 import { certified } from '../../issuance/issuer.js';
 import { authorityUrls } from '../../issuance/locations.js';
-import { sharedNameWarnings } from '../history.js';
 import { readCaFiles } from '../key-files.js';
+import { sharedNameWarnings } from '../shared-name.js';
 import { verifyCrl } from './crl.js';
 import { identify, type Identity } from './identity.js';
 import { readStatusList, type StatusList } from './list.js';
