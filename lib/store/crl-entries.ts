@@ -7,7 +7,7 @@ import type { CrlScope } from './crl-scope.js';
 import type { Fragment, Sql, Transaction } from './database.js';
 
 /** Few enough to encode between two OCSP answers without holding either up. */
-const ENTRIES_PER_PIECE = 4000;
+const ENTRIES_PER_PIECE = 2000;
 
 /** Times come as seconds, which cost far less to read than timestamps. */
 type EntryColumns = [Buffer, number, RevocationReason | null, number | null];
