@@ -5,6 +5,7 @@ import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
 import { ExtensionOid, type Extension } from '../../../lib/pkix/extensions.js';
+import { isCompromise } from '../../../lib/pkix/revocation-reasons.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
 import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import { setCertification } from '../../../lib/store/authorities.js';
@@ -38,7 +39,7 @@ export async function renewAuthority(
 ): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const authority = certified(change.catalog.authority(name));
-  if (authority.revokedAt) {
+  if (authority.revokedAt && !isCompromisedElsewhere(change, authority)) {
     throw new PkilabError('conflict', `"${name}" is revoked, and renewing would undo that.`, {
       hint: `Make a successor with a new key: pkilab ca rollover ${name}`,
     });
@@ -68,6 +69,16 @@ export async function renewAuthority(
     warnings.push(`It now ends before ${end}, and certificates it issued may outlive it.`);
   }
   return changedAuthority(change, authority.id, warnings);
+}
+
+/** Through another certificate for its key. That is refused as `keyCompromised`, with the serial. */
+function isCompromisedElsewhere({ catalog }: Change, authority: CertifiedAuthority): boolean {
+  return catalog.keyCertificates.some(
+    ({ id, keyHash, reason }) =>
+      id !== authority.certificateId &&
+      keyHash.equals(authority.certificate.publicKey.hash) &&
+      isCompromise(reason),
+  );
 }
 
 /** Has the content certified by whoever certified this authority. */
