@@ -1,3 +1,4 @@
+import { stillVerifies } from '../../lib/client/standing.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { authoritySettings } from '../../lib/contract/authority-settings.js';
 import { readTrustAnchors } from '../../lib/pkix/cmp/trust-anchors.js';
@@ -49,10 +50,8 @@ export function authorityLines(authority: AuthorityView): string[] {
   ];
 }
 
-/** The state alone would suggest that nothing which it issued is accepted any more. */
-export function stateText({ state, verifies }: AuthorityView): string {
-  const hasEnded = state === 'revoked' || state === 'onHold' || state === 'expired';
-  return hasEnded && verifies ? `${state}, still verifies` : state;
+export function stateText(authority: AuthorityView): string {
+  return stillVerifies(authority) ? `${authority.state}, still verifies` : authority.state;
 }
 
 /** Empty if there is only the current certificate, which the summary shows. */

@@ -1,4 +1,4 @@
-import { hiddenTrouble } from '../../lib/client/device-trouble.js';
+import { hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { details, section, table, when } from './layout.js';
 import { distanceFromDue, percentLeft, termFacts, triggerOf } from './renewals.js';

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { stillVerifies } from '../../lib/client/standing.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { labelledUrls } from '../../lib/protocols/index.js';
 import { call } from '../api/client.js';
@@ -15,7 +16,6 @@ import { Moment } from '../ui/time.js';
 import { Downloads, FingerprintsCard } from './certificate-files.js';
 import { AuthorityBadges } from './hierarchy.js';
 import { KeyCertificates } from './key-certificates.js';
-import { stillVerifies } from './looks.js';
 import { SettingsCards } from './settings-card.js';
 
 export function AuthorityPage({ name }: { name: string }): VNode {

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { stillVerifies } from '../../lib/client/standing.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { useQuery } from '../api/query.js';
 import { Badge, Foreign } from '../ui/badge.js';
@@ -6,7 +7,7 @@ import { AuthorityLink } from '../ui/links.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { RelativeTime } from '../ui/time.js';
 import { ALL } from './authority-choice.js';
-import { AUTHORITY_STATES, stillVerifies } from './looks.js';
+import { AUTHORITY_STATES } from './looks.js';
 
 export function Hierarchy(): VNode {
   return (

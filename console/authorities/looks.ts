@@ -10,8 +10,3 @@ export const AUTHORITY_STATES: Record<AuthorityView['state'], Look> = {
   expired: { label: 'Expired', tone: 'bad' },
   statusOnly: { label: 'OCSP only', tone: 'info' },
 };
-
-/** Its state suggests that nothing which it issued is accepted any more, and that is not so. */
-export function stillVerifies({ state, verifies }: AuthorityView): boolean {
-  return verifies && (state === 'revoked' || state === 'onHold' || state === 'expired');
-}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { hiddenTrouble } from '../../lib/client/device-trouble.js';
+import { hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { useNow } from '../state/clock.js';
 import { Badge } from '../ui/badge.js';

@@ -6,7 +6,7 @@ import { MINUTE, SECOND } from './duration.js';
 /** How far the clocks of replicas may differ before one replaces what another has dated. */
 const REPLICA_SKEW = 10 * SECOND;
 /** How slow a client's clock may be. */
-const CLIENT_SKEW = 5 * MINUTE;
+export const CLIENT_SKEW = 5 * MINUTE;
 
 /** Whether the date is too far ahead to come from a replica whose clock is about right. */
 export function isFutureDated(date: Date, now: Date): boolean {

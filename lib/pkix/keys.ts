@@ -23,6 +23,7 @@ export class PublicKey {
   /** The content of the subjectPublicKey BIT STRING. */
   readonly keyBytes: Buffer;
   private readonly keyNumber: Buffer;
+  private knownHash: Buffer | undefined;
   private imported: KeyObject | undefined;
 
   constructor(readonly spki: Buffer) {
@@ -69,7 +70,7 @@ export class PublicKey {
 
   /** Recognizes the key however it is encoded, so that a compromised one cannot be respelled. */
   get hash(): Buffer {
-    return digestOf('sha256', this.keyNumber);
+    return (this.knownHash ??= digestOf('sha256', this.keyNumber));
   }
 
   get keyObject(): KeyObject {

@@ -1,7 +1,6 @@
+import { CLIENT_SKEW } from '../base/clock-skew.js';
 import { addTime, wholeSeconds } from '../base/clock.js';
-import { DAY, MINUTE } from '../base/duration.js';
-
-const CLOCK_SKEW = 5 * MINUTE;
+import { DAY } from '../base/duration.js';
 
 export interface Validity {
   notBefore: Date;
@@ -12,7 +11,7 @@ export interface Validity {
 export function validityFrom(now: Date, lifetime: number): Validity {
   const start = wholeSeconds(now);
   return {
-    notBefore: lifetime < DAY ? start : addTime(start, -CLOCK_SKEW),
+    notBefore: lifetime < DAY ? start : addTime(start, -CLIENT_SKEW),
     notAfter: wholeSeconds(addTime(start, lifetime)),
   };
 }
@@ -24,5 +23,5 @@ export function lifetimeOf({ notBefore, notAfter }: Validity): number {
 /** The lifetime that was asked of `validityFrom`, without the allowance for clock skew. */
 export function lifetimeAsGranted(validity: Validity): number {
   const lifetime = lifetimeOf(validity);
-  return lifetime >= DAY + CLOCK_SKEW ? lifetime - CLOCK_SKEW : lifetime;
+  return lifetime >= DAY + CLIENT_SKEW ? lifetime - CLIENT_SKEW : lifetime;
 }

@@ -171,8 +171,12 @@ export class Catalog {
     return name === undefined ? undefined : this.lineageIds(this.authority(name));
   }
 
+  findProfile(name: string | null): Profile | undefined {
+    return this.profiles.find((profile) => profile.name === name);
+  }
+
   profile(name: string): Profile {
-    const found = this.profiles.find((profile) => profile.name === name);
+    const found = this.findProfile(name);
     if (found) return found;
     throw new PkilabError('notFound', `There is no profile named "${name}".`, {
       hint: `The profiles are: ${this.profiles.map((profile) => profile.name).join(', ')}.`,

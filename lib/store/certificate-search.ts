@@ -16,7 +16,7 @@ export interface CertificateSearch extends PageRequest {
   serial?: Buffer;
   status?: CertificateView['status'];
   usable?: boolean;
-  /** The authorities that have no revoked, held or expired CA in their chain. */
+  /** For `usable`: the authorities that have no revoked, held or expired CA in their chain. */
   usableAuthorityIds: number[];
   device?: string;
   expiresBefore?: Date;

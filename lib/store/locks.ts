@@ -43,8 +43,3 @@ export function joinIssuance(tx: Transaction): void {
 export function pauseIssuance(tx: Transaction): void {
   lockUntilCommit(tx, 'issuance');
 }
-
-/** Resolves once the locks asked for so far are held, for work that is not a statement. */
-export async function awaitLocks(tx: Transaction): Promise<void> {
-  await tx`select`;
-}

@@ -14,6 +14,7 @@ import type { Change } from '../context.js';
 import { caCertificatesOf, verifyingCertificates } from '../issuance/ca-certificates.js';
 import { authorityUrls } from '../issuance/locations.js';
 import { formatLimits } from './limits.js';
+import { isRevokedForGood } from '../revocation/revoke.js';
 
 export function authorityView(
   { catalog, publicUrl, now }: Pick<Change, 'catalog' | 'publicUrl' | 'now'>,
@@ -92,7 +93,7 @@ export function stateOf(catalog: Catalog, authority: Authority, now: Date): Auth
   if (authority.purpose === 'statusOnly') return 'statusOnly';
   if (!authority.certificate) return 'awaitingCertificate';
   const ancestry = catalog.ancestry(authority);
-  if (ancestry.some(({ reason }) => reason && reason !== 'certificateHold')) return 'revoked';
+  if (ancestry.some(isRevokedForGood)) return 'revoked';
   if (ancestry.some(({ reason }) => reason)) return 'onHold';
   if (authority.retiredAt) return 'retired';
   const hasExpired = ancestry.some(({ certificate }) => certificate && certificate.notAfter <= now);

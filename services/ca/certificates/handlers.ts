@@ -73,7 +73,7 @@ async function search(ca: Ca, { authority, serial, expiresWithin, ...request }: 
     {
       ...request,
       authorityIds: authorities.map(({ id }) => id),
-      usableAuthorityIds: usableAuthorityIds(catalog, now),
+      usableAuthorityIds: request.usable === undefined ? [] : usableAuthorityIds(catalog, now),
       serial: serial === undefined ? undefined : parseSerial(serial),
       expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
       expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),

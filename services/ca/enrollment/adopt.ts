@@ -35,7 +35,7 @@ export async function adopt(
 }
 
 export function revokesReplaced({ catalog }: Change, { profile }: CertificateRow): boolean {
-  return catalog.profiles.some((each) => each.name === profile && each.settings.revokeReplaced);
+  return catalog.findProfile(profile)?.settings.revokeReplaced ?? false;
 }
 
 async function supersede(change: Change, previous: HeldCertificate): Promise<void> {

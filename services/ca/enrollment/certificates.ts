@@ -116,8 +116,8 @@ function expired(row: CertificateRow, hint: string): PkilabError {
   return new PkilabError('signerExpired', message, { hint, device: row.device ?? undefined });
 }
 
-function graceOf({ profiles }: Catalog, { profile }: CertificateRow): number {
-  const grace = profiles.find(({ name }) => name === profile)?.settings.renewalGrace;
+function graceOf(catalog: Catalog, { profile }: CertificateRow): number {
+  const grace = catalog.findProfile(profile)?.settings.renewalGrace;
   return grace === undefined ? 0 : parseDuration(grace);
 }
 

@@ -19,7 +19,7 @@ import {
 import type { Change } from '../context.js';
 import { termsOf } from '../devices/terms.js';
 import { scheduleOf } from '../devices/trigger.js';
-import { revoke } from '../revocation/revoke.js';
+import { isRevokedForGood, revoke } from '../revocation/revoke.js';
 import { adopt } from './adopt.js';
 import type { Applicant } from './types.js';
 
@@ -54,8 +54,7 @@ export async function settleConfirmation(
   if (outcome === 'confirmed')
     return device && completeRenewal(change, device, certificate, replaced);
 
-  const isRevoked = certificate.reason !== null && certificate.reason !== 'certificateHold';
-  if (outcome === 'rejected' && !isRevoked) {
+  if (outcome === 'rejected' && !isRevokedForGood(certificate)) {
     await revoke(change, certificate, 'cessationOfOperation');
   }
   if (outcome === 'rejected' && device?.current?.id === certificateId)

@@ -64,11 +64,11 @@ export function entitlementOf(change: Change, applicant: Applicant): Entitlement
 
 /** A certificate from the API that renews itself becomes a device, with the terms that it had. */
 function firstTerms(change: Change, { signer }: Applicant): RenewalTerms {
-  return signer && findProfile(change, signer.profile) ? termsAsIssued(change, signer) : {};
+  return signer && change.catalog.findProfile(signer.profile) ? termsAsIssued(change, signer) : {};
 }
 
 function termsAsIssued(change: Change, certificate: CertificateRow): Ceiling {
-  const profile = findProfile(change, certificate.profile);
+  const profile = change.catalog.findProfile(certificate.profile);
   // Its dates may show less than was granted, since no certificate outlasts its CA.
   const granted = certificate.ceiling?.lifetime;
   const lifetime = granted ? parseDuration(granted) : lifetimeAsGranted(certificate);
@@ -198,19 +198,17 @@ function limitsOf(
   if (name === undefined) {
     return { lifetime: lifetime === undefined ? Infinity : parseDuration(lifetime) };
   }
-  const isDeleted = signer && !findProfile(change, name);
+  const isDeleted = signer && !change.catalog.findProfile(name);
   const profile = isDeleted
     ? profileLike(name, parseCertificate(signer.der))
     : change.catalog.profile(name);
   return { profile, lifetime: chooseLifetime(profile, lifetime) };
 }
 
-function findProfile({ catalog }: Change, name: string | null): Profile | undefined {
-  return catalog.profiles.find((profile) => profile.name === name);
-}
-
 function isProfileKnown(change: Change, ceiling: Ceiling | null | undefined): boolean {
-  return ceiling?.profile === undefined || findProfile(change, ceiling.profile) !== undefined;
+  return (
+    ceiling?.profile === undefined || change.catalog.findProfile(ceiling.profile) !== undefined
+  );
 }
 
 /** As `validCurrent`, but one on hold counts, since it may be released. */

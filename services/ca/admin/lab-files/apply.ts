@@ -56,7 +56,7 @@ export async function applyLab(
 /** `from` counts only when the profile is made. */
 async function applyProfile(change: Change, declared: Declared<'profiles'>): Promise<Result> {
   const { name, ...settings } = { ...declared, from: undefined };
-  const stored = change.catalog.profiles.find((profile) => profile.name === name);
+  const stored = change.catalog.findProfile(name);
   const warnings = emptyListWarnings(settings);
   if (!stored) {
     await createProfile(change, declared);

@@ -10,7 +10,7 @@ export async function createProfile(
   { name, from, ...given }: ProfileRequest<'createProfile'>,
 ): Promise<Profile> {
   await lockCatalog(change);
-  if (change.catalog.profiles.some((profile) => profile.name === name)) {
+  if (change.catalog.findProfile(name)) {
     throw new PkilabError('alreadyExists', `There is already a profile named "${name}".`, {
       hint: 'Choose another name, or update that profile.',
     });

@@ -32,7 +32,7 @@ const SHIPPED_PROFILES: Record<string, ProfileSettings> = {
 export async function installShippedProfiles(change: Change): Promise<void> {
   await lockCatalog(change);
   for (const [name, settings] of Object.entries(SHIPPED_PROFILES)) {
-    if (change.catalog.profiles.some((profile) => profile.name === name)) continue;
+    if (change.catalog.findProfile(name)) continue;
     await createProfile(change, { name, ...settings });
   }
 }

@@ -33,19 +33,13 @@ export async function checkMessage(
   const now = ca.clock.now();
   const { message, flaw } = read(request.message);
   const address = addressOf(catalog, request.authority, message, now);
-  const authentication: Authentication = message
-    ? await authenticate({ ca, catalog, address, message, source: request.source }, derivations)
+  const received = message && { ca, catalog, address, message, source: request.source };
+  const authentication: Authentication = received
+    ? await authenticate(received, derivations)
     : { authority: address.fallback, refusal: flaw };
 
   const cause = address.flaw ?? authentication.refusal;
-  const refusal =
-    cause && message
-      ? await fileRefusal(
-          { ca, catalog, address, message, source: request.source },
-          authentication,
-          cause,
-        )
-      : cause;
+  const refusal = cause && received ? await fileRefusal(received, authentication, cause) : cause;
   const { responder, reply } = await planReply(ca, catalog, authentication, message);
   const transactionId = message
     ? transactionIdOf(message)

@@ -1,0 +1,14 @@
+// What a state alone would hide. The command line and the console both show it.
+import type { AuthorityView } from '../contract/authorities.js';
+import type { DeviceView } from '../contract/devices.js';
+
+/** Why its current certificate is not usable, where the device's state would hide that. */
+export function hiddenTrouble({ certificates, serial }: DeviceView): string | undefined {
+  const current = certificates.find((each) => each.serial === serial);
+  return current?.status === 'valid' ? current.unusableBecause : undefined;
+}
+
+/** Its state suggests that nothing which it issued is accepted any more, and that is not so. */
+export function stillVerifies({ state, verifies }: AuthorityView): boolean {
+  return verifies && (state === 'revoked' || state === 'onHold' || state === 'expired');
+}
