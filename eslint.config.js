@@ -30,7 +30,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   {
-    files: ['{cli,services,lib,simulator,console,scripts,bench}/**/*.{ts,tsx}'],
+    files: ['{cli,services,lib,simulator,testbench,console,scripts,bench}/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { pkilab: { rules: { 'no-import-cycles': noImportCycles } } },
@@ -46,7 +46,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{cli,services,lib,console}/**/*.{ts,tsx}'],
+    files: ['{cli,services,lib,testbench,console}/**/*.{ts,tsx}'],
     // These speak for a device: there "protocol" is its own choice, in its own words.
     ignores: ['services/ca/device-config/**', 'cli/simulate/**'],
     rules: {
@@ -63,19 +63,30 @@ export default defineConfig(
       ],
     },
   },
-  forbidImports('lib', above('cli', 'services', 'simulator'), 'lib imports only lib.'),
+  forbidImports('lib', above('cli', 'services', 'simulator', 'testbench'), 'lib imports only lib.'),
   forbidImports('lib/base', '^\\.\\./', 'lib/base imports nothing else of ours.'),
   forbidImports(
     'lib/pkix',
-    `${above('cli', 'services', 'simulator', 'store', 'contract')}|^node:(fs|net|http)`,
+    `${above('cli', 'services', 'simulator', 'testbench', 'store', 'contract')}|^node:(fs|net|http)`,
     'lib/pkix does no I/O.',
   ),
   forbidImports('simulator', above('cli', 'services', 'lib/store'), 'A device sees only the wire.'),
+  forbidImports(
+    'testbench',
+    above('cli', 'services', 'lib/store'),
+    'The test bench uses only the API and the wire.',
+  ),
   forbidImports('console', above('cli', 'services', 'lib/store'), 'The console uses only the API.'),
   SERVICES.map((service) =>
     forbidImports(
       `services/${service}`,
-      above('cli', 'simulator', 'services', ...SERVICES.filter((other) => other !== service)),
+      above(
+        'cli',
+        'simulator',
+        'testbench',
+        'services',
+        ...SERVICES.filter((other) => other !== service),
+      ),
       'A service imports only itself and lib.',
     ),
   ),

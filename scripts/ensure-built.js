@@ -6,7 +6,7 @@ import { existsSync, lstatSync, readdirSync, readFileSync, statSync, writeFileSy
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const SOURCES = ['cli', 'services', 'lib', 'simulator', 'console', 'scripts'];
+const SOURCES = ['cli', 'services', 'lib', 'simulator', 'testbench', 'console', 'scripts'];
 const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json'];
 const BUILD_STAMP = 'dist/.sources';
 

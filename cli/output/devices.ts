@@ -27,6 +27,7 @@ export function deviceSummary(device: DeviceView): string[] {
     DNS: device.dns,
     Email: device.email,
     IP: device.ip,
+    Address: device.address,
     Credential: device.credential,
     ...termFacts(device),
     Trigger: deviceTrigger(device),

@@ -52,6 +52,12 @@ const DeviceCertificate = field.message('DeviceCertificate', "One of a device's 
   ...usability,
 });
 
+const address = field.address
+  .optional()
+  .describe(
+    'Where probes reach it, as HOST or HOST:PORT. A status check from that IP address is taken to be its own.',
+  );
+
 export const DeviceView = field.message(
   'Device',
   'A subject with its alternative names, and the certificates that it has had.',
@@ -62,6 +68,7 @@ export const DeviceView = field.message(
     dns: z.array(z.string()),
     email: z.array(z.string()),
     ip: z.array(z.string()),
+    address,
     state: z.enum(DEVICE_STATES),
     disabled: z.boolean(),
     hasSecret: z.boolean(),
@@ -122,6 +129,7 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       authority: field.authorityName.optional().describe('The default authority unless given.'),
       subject: field.text.describe('Its subject, in the order that the device sends it.'),
       ...altNames,
+      address,
       secret: field.secret.optional().describe('16 random letters and digits unless given.'),
       ...renewalTerms,
     }),
@@ -177,10 +185,11 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       name: field.name,
       subject: field.text.optional(),
       ...altNames,
+      address,
       secret: field.secret.optional(),
       disabled: z.boolean().optional(),
       ...renewalTerms,
-      clear: field.clearable('dns', 'email', 'ip', ...RENEWAL_TERM_NAMES),
+      clear: field.clearable('dns', 'email', 'ip', ...RENEWAL_TERM_NAMES, 'address'),
     }),
     response: DeviceView,
   },

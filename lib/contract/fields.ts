@@ -1,6 +1,7 @@
 // The field types that messages are made of. A schema has no defaults, transforms, unions or
 // nulls, so that it maps onto protobuf one to one.
 import { z } from 'zod';
+import { isAddress } from '../base/address.js';
 import { isDuration, parseDuration } from '../base/duration.js';
 import { isOid } from '../pkix/der/writer.js';
 import { byProtocol } from '../protocols/index.js';
@@ -40,6 +41,11 @@ export const lifetime = duration.refine(
 /** Setting `normalize` keeps zod from calling `URL.canParse`. `parseHttpUrl` says why it must not. */
 // eslint-disable-next-line no-restricted-properties
 export const url = z.url({ normalize: false });
+
+export const address = z
+  .string()
+  .max(300)
+  .refine(isAddress, 'must be an IP address or a host name, with :PORT if it needs one');
 
 export const oid = z.string().refine(isOid, 'must be an object identifier such as 2.5.29.32.0');
 

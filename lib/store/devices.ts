@@ -16,6 +16,9 @@ export interface DeviceSettings {
   /** Its own. Those of its credential fill the gaps. */
   terms: RenewalTerms;
   disabled: boolean;
+  address: string | null;
+  /** The host of `address`, if that is an IP address. */
+  addressIp: string | null;
 }
 
 export interface NewDevice extends DeviceSettings {
@@ -95,11 +98,12 @@ export async function insertDevice(
 ): Promise<DeviceRow | undefined> {
   const [row] = await tx<{ id: number }[]>`
     insert into devices (name, authority_id, subject, alt_names, identity, sealed_secret,
-                         secret_digest, credential_id, terms, disabled, made_ahead, created_at)
+                         secret_digest, credential_id, terms, disabled, made_ahead, created_at,
+                         address, address_ip)
     values (${device.name}, ${device.authorityId}, ${device.subject}, ${device.altNames},
             ${device.identity}, ${device.sealedSecret}, ${device.secretDigest},
             ${device.credentialId}, ${tx.json(device.terms)}, ${device.disabled},
-            ${device.madeAhead}, ${device.createdAt})
+            ${device.madeAhead}, ${device.createdAt}, ${device.address}, ${device.addressIp})
     on conflict (name) do nothing returning id`;
   return row && { id: row.id, ...UNENROLLED, ...device };
 }

@@ -1,3 +1,4 @@
+import { canonicalIp, formatAddress, parseAddress } from '../../../lib/base/address.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { devicesApi } from '../../../lib/contract/devices.js';
@@ -53,6 +54,7 @@ export async function createDevice(
     credentialId: null,
     terms,
     disabled: false,
+    ...addressSettings(request.address),
     madeAhead: true,
     createdAt: change.now,
   });
@@ -82,12 +84,21 @@ export async function updateDevice(change: Change, request: DeviceChanges): Prom
     identity: identityOf(names),
     terms,
     disabled: request.disabled ?? device.disabled,
+    ...addressSettings(
+      request.address ?? (request.clear?.includes('address') ? null : device.address),
+    ),
     ...(request.secret === undefined ? {} : change.vault.sealSecret(request.secret)),
   });
   await applyToCeilings(change, device, terms);
   await reschedule(change, { ...device, terms });
   audit(change, 'device.update', device.name, describeChanges(request));
   return deviceNamed(change.tx, device.name);
+}
+
+function addressSettings(text?: string | null): Pick<DeviceRow, 'address' | 'addressIp'> {
+  if (!text) return { address: null, addressIp: null };
+  const address = parseAddress(text);
+  return { address: formatAddress(address), addressIp: canonicalIp(address.host) ?? null };
 }
 
 /** An administrator's change holds from the next renewal, also where a ceiling would forbid it. */

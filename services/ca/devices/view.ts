@@ -25,6 +25,7 @@ export function deviceView(
     authority: catalog.authorityById(device.authorityId).name,
     subject: formatName(device.subject),
     ...altNameLists(readAltNames(device.altNames)),
+    address: device.address ?? undefined,
     state: deviceState(device, now),
     disabled: device.disabled,
     hasSecret: device.sealedSecret !== null,

@@ -110,6 +110,8 @@ async function addDevice(
       credentialId: followed.credentialId,
       terms: deviceTerms,
       disabled: false,
+      address: null,
+      addressIp: null,
       madeAhead: false,
       createdAt: change.now,
     });

@@ -1,4 +1,5 @@
 // Credentials and devices: the entries that hold an enrollment secret.
+import { formatAddress, parseAddress } from '../../../../lib/base/address.js';
 import {
   altNameLists,
   altNamesFromLists,
@@ -70,6 +71,7 @@ export async function applyDevice(change: Change, declared: Declared<'devices'>)
     subject: formatName(stored.subject),
     secret: stored.sealedSecret && change.vault.openSecret(stored.sealedSecret),
     disabled: stored.disabled,
+    address: stored.address,
   };
   return updateIfChanged(differences({ ...settings, ...asStored(declared) }, actual), () =>
     updateDevice(change, { name, ...settings }),
@@ -77,11 +79,14 @@ export async function applyDevice(change: Change, declared: Declared<'devices'>)
 }
 
 /** The declared names as they would read back, since a subject or an address has many spellings. */
-function asStored(declared: Declared<'devices'>): AltNameLists & { subject?: string } {
-  const { subject, ip } = declared;
+function asStored(
+  declared: Declared<'devices'>,
+): AltNameLists & { subject?: string; address?: string } {
+  const { subject, ip, address } = declared;
   const addresses = readAltNames(encodeAltNames(altNamesFromLists({ ip })));
   return {
     subject: subject && formatName(parseNameText(subject)),
     ip: ip && altNameLists(addresses).ip,
+    address: address && formatAddress(parseAddress(address)),
   };
 }
