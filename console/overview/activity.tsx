@@ -18,6 +18,7 @@ const EVENTS: Record<EventView['type'], Look> = {
   revoked: { label: 'Revoked', tone: 'bad' },
   released: { label: 'Released', tone: 'info' },
   refused: { label: 'Refused', tone: 'bad' },
+  spoiled: { label: 'Spoiled', tone: 'bad' },
   pending: { label: 'Pending', tone: 'warn' },
 };
 

@@ -6,7 +6,7 @@ import { defineApi } from './operation.js';
 
 export const CERTIFICATE_STATUSES = ['valid', 'revoked', 'onHold', 'expired'] as const;
 const CERTIFICATE_KINDS = ['endEntity', 'authority', 'agent'] as const;
-const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as const;
+export const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as const;
 /** `api` is for a certificate that no device asked for, such as one that an administrator issued. */
 export const ISSUANCE_PROTOCOLS = [...ENROLLMENT_PROTOCOLS, 'api'] as const;
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { LAYERS } from '../base/errors.js';
 import { ENROLLMENT_REPLIES, type EnrollmentType } from '../pkix/cmp/message.js';
 import { isTrustAnchorText } from '../pkix/cmp/trust-anchors.js';
-import { EnrollmentOutcome } from './enrollment.js';
+import { Delivery, EnrollmentOutcome } from './enrollment.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -61,6 +61,7 @@ export type CmpCheck = z.infer<typeof CmpCheck>;
 export const CheckedCmpMessage = field.message('CheckedCmpMessage', 'A message to act on.', {
   ticket,
   message: field.bytes,
+  delivery: Delivery.optional(),
 });
 export type CheckedCmpMessage = z.infer<typeof CheckedCmpMessage>;
 

@@ -1,6 +1,11 @@
 import { z } from 'zod';
 import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
-import { CERTIFICATE_STATUSES, ISSUANCE_PROTOCOLS, usability } from './certificates.js';
+import {
+  CERTIFICATE_STATUSES,
+  CONFIRMATIONS,
+  ISSUANCE_PROTOCOLS,
+  usability,
+} from './certificates.js';
 import { DeletionView, RENEWAL_TERM_NAMES, renewalTerms, SecretView } from './credentials.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
@@ -17,6 +22,23 @@ export type DeviceState = (typeof DEVICE_STATES)[number];
 
 export const VERDICTS = ['early', 'onTime', 'late', 'missed'] as const;
 export type Verdict = (typeof VERDICTS)[number];
+
+/** What shows that a device has taken a certificate, from least to most. */
+export const EVIDENCE = ['issuedOnly', 'confirmed', 'inUse'] as const;
+export type Evidence = (typeof EVIDENCE)[number];
+
+export const PROBE_PROTOCOLS = ['ike', 'tls'] as const;
+export type ProbeProtocol = (typeof PROBE_PROTOCOLS)[number];
+
+const known = {
+  evidence: z
+    .enum(EVIDENCE)
+    .describe(
+      'What shows that the device took the certificate. issuedOnly: nothing. confirmed: its certConf, or a later request that it signed with it. inUse: a probe saw the device present it.',
+    ),
+  seenAt: field.time.optional().describe('When a probe first saw the device present it.'),
+  warnings: z.array(z.string()).describe('The warnings of the exchange that delivered it.'),
+};
 
 export const RenewalView = field.message('Renewal', 'One renewal and how it was judged.', {
   at: field.time,
@@ -36,6 +58,10 @@ export const RenewalView = field.message('Renewal', 'One renewal and how it was 
   protocol: z.enum(ISSUANCE_PROTOCOLS),
   serial: z.string(),
   previousSerial: z.string(),
+  countedAt: field.time
+    .optional()
+    .describe('When it came to count, if it had to wait for a retry, a poll or a confirmation.'),
+  ...known,
 });
 export type RenewalView = z.infer<typeof RenewalView>;
 
@@ -48,9 +74,27 @@ const DeviceCertificate = field.message('DeviceCertificate', "One of a device's 
   notAfter: field.time,
   revokedAt: field.time.optional(),
   dueAt: field.time.optional(),
-  fault: z.string().optional(),
+  fault: z
+    .string()
+    .optional()
+    .describe('The fault that spoiled it, or that spoiled or dropped every reply that carried it.'),
   ...usability,
+  replyFault: z
+    .string()
+    .optional()
+    .describe('The last fault that spoiled or dropped a reply with it. It stays after a retry.'),
+  delivered: z.boolean().describe('Whether a sound reply has carried it, or the device has it.'),
+  confirmation: z.enum(CONFIRMATIONS).optional().describe('For CMP: what became of its certConf.'),
+  ...known,
 });
+export type DeviceCertificate = z.infer<typeof DeviceCertificate>;
+
+const InUse = field.message('InUse', 'The certificate that a probe last saw a device present.', {
+  serial: z.string(),
+  seenAt: field.time,
+  by: z.enum(PROBE_PROTOCOLS).describe('The protocol of that probe.'),
+});
+export type InUse = z.infer<typeof InUse>;
 
 const address = field.address
   .optional()
@@ -75,6 +119,7 @@ export const DeviceView = field.message(
     credential: z.string().optional().describe('The credential whose terms it follows.'),
     ...renewalTerms,
     serial: z.string().optional().describe('The serial of its current certificate.'),
+    inUse: InUse.optional(),
     notAfter: field.time.optional(),
     renewalDueAt: field.time.optional(),
     apparentTriggerPercent: z
@@ -190,6 +235,17 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       disabled: z.boolean().optional(),
       ...renewalTerms,
       clear: field.clearable('dns', 'email', 'ip', ...RENEWAL_TERM_NAMES, 'address'),
+    }),
+    response: DeviceView,
+  },
+  recordInUse: {
+    summary: 'Record that a probe saw a device present one of its certificates.',
+    access: 'admin',
+    route: 'POST /devices/{name}/in-use',
+    request: z.strictObject({
+      name: field.name,
+      certificate: field.bytes.describe('As DER. The device has proved that it holds the key.'),
+      by: z.enum(PROBE_PROTOCOLS).describe('The protocol of the probe.'),
     }),
     response: DeviceView,
   },

@@ -17,6 +17,12 @@ const Proof = field.message('Proof', 'What the sender of a request has shown.', 
     .describe('The certificate that signed the request. The front end has checked the signature.'),
 });
 
+export const Delivery = field.message('Delivery', 'What the front end knows of its coming reply.', {
+  fault: faultKind.optional().describe('The fault that will keep the reply from the device.'),
+  warnings: z.array(field.text).max(20).describe('What the front end warns of in this exchange.'),
+});
+export type Delivery = z.infer<typeof Delivery>;
+
 export const EnrollmentRequest = z.strictObject({
   authority: field.authorityName,
   protocol,
@@ -34,6 +40,7 @@ export const EnrollmentRequest = z.strictObject({
     .describe('The digest of the signature that proved this.'),
   proof: Proof,
   catalogVersion: unusedVersion,
+  delivery: Delivery.optional(),
 });
 export type EnrollmentRequest = z.infer<typeof EnrollmentRequest>;
 
@@ -65,6 +72,7 @@ export const PollRequest = z.strictObject({
     .describe(
       'The key that signed the poll. If given, it must be that of the request or of its signer.',
     ),
+  delivery: Delivery.optional(),
 });
 export type PollRequest = z.infer<typeof PollRequest>;
 

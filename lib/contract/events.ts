@@ -12,6 +12,7 @@ const EVENT_TYPES = [
   'released',
   'refused',
   'pending',
+  'spoiled',
 ] as const;
 
 export const EventView = field.message(
@@ -28,7 +29,9 @@ export const EventView = field.message(
       .optional()
       .describe('The serial number of the certificate concerned, in hex.'),
     message: z.string().describe('What happened, in words for people.'),
-    renewal: RenewalView.optional().describe('For a renewal: its timing and its verdict.'),
+    renewal: RenewalView.optional().describe(
+      'For a renewal: its timing, its verdict, and what was known then.',
+    ),
   },
 );
 export type EventView = z.infer<typeof EventView>;

@@ -12,6 +12,8 @@ export interface DeviceRequest {
   body: Buffer;
   /** The device's address. */
   source: string;
+  /** Whether the device has closed the connection, so that no reply can reach it. */
+  hasHungUp?: () => boolean;
 }
 
 export interface DeviceReply {

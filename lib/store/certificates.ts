@@ -32,6 +32,12 @@ export interface NewCertificate {
   ceiling?: Ceiling | null;
   /** It has its device's names, but another holder than the device's current certificate. */
   isAside?: boolean;
+  /** No sound reply has carried it yet: it waits for a poll, or a fault spoiled its reply. */
+  isUndelivered?: boolean;
+  /** The last fault that spoiled or dropped a reply with it. */
+  replyFault?: string | null;
+  /** What the exchange that delivered it warned of, besides the certificate's own warnings. */
+  exchangeWarnings?: string[];
 }
 
 export interface Revocation {
@@ -45,6 +51,10 @@ export interface CertificateRow extends Required<NewCertificate>, Revocation {
   /** The device's name. */
   device: string | null;
   deviceDeleted: boolean;
+  /** It has signed a request for another certificate. */
+  hasSigned: boolean;
+  /** When a probe first saw its device present it. */
+  seenAt: Date | null;
 }
 
 export const selectRows = (sql: Sql): Fragment => sql`
@@ -59,13 +69,15 @@ export function insertCertificate(tx: Transaction, row: NewCertificate & { id: n
   const insert = tx`
     insert into certificates (id, authority_id, serial, kind, der, names, key_hash, not_before,
       not_after, issued_at, protocol, profile, device_id, replaces_id, transaction_id, signer_id,
-      confirmation, fault, warnings, ceiling, is_aside)
+      confirmation, fault, warnings, ceiling, is_aside, is_undelivered, reply_fault,
+      exchange_warnings)
     overriding system value
     values (${row.id}, ${row.authorityId}, ${row.serial}, ${row.kind}, ${row.der}, ${row.names},
       ${row.keyHash}, ${row.notBefore}, ${row.notAfter}, ${row.issuedAt}, ${row.protocol},
       ${row.profile}, ${row.deviceId}, ${row.replacesId}, ${row.transactionId}, ${row.signerId},
       ${row.confirmation}, ${row.fault}, ${row.warnings},
-      ${row.ceiling ? tx.json(row.ceiling) : null}, ${row.isAside ?? false})`;
+      ${row.ceiling ? tx.json(row.ceiling) : null}, ${row.isAside ?? false},
+      ${row.isUndelivered ?? false}, ${row.replyFault ?? null}, ${row.exchangeWarnings ?? []})`;
   writeBehind(tx, insert);
 }
 
@@ -109,12 +121,14 @@ export async function setRevocation(
     where id = ${id}`;
 }
 
-export async function setConfirmation(
-  tx: Transaction,
-  id: number,
-  confirmation: Confirmation,
-): Promise<void> {
-  await tx`update certificates set confirmation = ${confirmation} where id = ${id}`;
+/** What is known of a certificate's way to its device. */
+export type Receipt = Pick<
+  CertificateRow,
+  'confirmation' | 'isUndelivered' | 'replyFault' | 'exchangeWarnings' | 'hasSigned' | 'seenAt'
+>;
+
+export function setReceipt(tx: Transaction, id: number, receipt: Partial<Receipt>): void {
+  writeBehind(tx, tx`update certificates set ${tx(receipt)} where id = ${id}`);
 }
 
 /** The name of a device that holds one of these certificates. */

@@ -71,8 +71,8 @@ export async function findDelivery(sql: Sql, id: Buffer): Promise<Delivery | und
 }
 
 /**
- * Confirms the transaction's certificate and closes it, if that certificate renews none and is
- * still awaiting this. The transaction is locked first, as everywhere.
+ * Confirms the transaction's certificate and closes it, if that certificate renews none, was
+ * soundly delivered and is still awaiting this. The transaction is locked first, as everywhere.
  */
 export async function confirmFirstCertificate(sql: Sql, id: Buffer, now: Date): Promise<boolean> {
   const rows = await sql`
@@ -80,6 +80,7 @@ export async function confirmFirstCertificate(sql: Sql, id: Buffer, now: Date): 
       update certificates set confirmation = 'confirmed'
       where id = (select certificate_id from cmp_transactions where id = ${id} for no key update)
         and confirmation = 'awaiting' and replaces_id is null and revoked_at is null
+        and not is_undelivered
       returning id)
     update cmp_transactions set state = 'closed', confirm_by = null, updated_at = ${now}
     where id = ${id} and exists (select from confirmed)

@@ -1,6 +1,6 @@
 import { PkilabError } from '../base/errors.js';
 import type { RenewalTerms } from '../contract/credentials.js';
-import type { DeviceState } from '../contract/devices.js';
+import type { DeviceState, InUse } from '../contract/devices.js';
 import type { CertificateRow } from './certificates.js';
 import type { Fragment, Sql, Transaction } from './database.js';
 import { containing, pageByName, type Page, type PageRequest } from './pages.js';
@@ -58,6 +58,7 @@ export interface DeviceRow extends NewDevice, Schedule {
   credential: string | null;
   credentialTerms: RenewalTerms | null;
   current: HeldCertificate | undefined;
+  inUse: InUse | null;
 }
 
 type JoinedRow = Omit<DeviceRow, 'current'> &
@@ -65,6 +66,7 @@ type JoinedRow = Omit<DeviceRow, 'current'> &
 
 const UNENROLLED = {
   current: undefined,
+  inUse: null,
   dueAt: null,
   overdueAt: null,
   announceAt: null,
@@ -237,6 +239,18 @@ export async function countFailure(sql: Sql, name: string, failure: string): Pro
   await sql`
     update devices set failed_attempts = failed_attempts + 1, last_failure = ${failure}
     where name = ${name}`;
+}
+
+/** Says more of a failed attempt that may have been counted already. */
+export function describeFailure(tx: Transaction, id: number, failure: string): void {
+  const update = tx`
+    update devices set failed_attempts = greatest(failed_attempts, 1), last_failure = ${failure}
+    where id = ${id}`;
+  writeBehind(tx, update);
+}
+
+export function setInUse(tx: Transaction, id: number, inUse: InUse): void {
+  writeBehind(tx, tx`update devices set in_use = ${tx.json(inUse)} where id = ${id}`);
 }
 
 export async function removeDevice(tx: Transaction, id: number): Promise<void> {

@@ -3,6 +3,7 @@ import type { EventView } from '../contract/events.js';
 import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
 import { lockUntilCommit } from './locks.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
+import type { StoredRenewal } from './renewals.js';
 import { inTransaction, writeBehind } from './transaction.js';
 
 export interface NewEvent {
@@ -16,7 +17,11 @@ export interface NewEvent {
 }
 
 /** Its id is its position in commit order. */
-export type EventRow = NewEvent & { id: number };
+export type EventRow = Omit<NewEvent, 'renewal'> & {
+  id: number;
+  /** One from before renewals had evidence has none. */
+  renewal: (StoredRenewal & Partial<RenewalView>) | null;
+};
 
 export type EventFilter = Partial<Pick<EventView, 'authority' | 'device' | 'type'>>;
 

@@ -1,9 +1,29 @@
+import { formatOptionalTime } from '../base/clock.js';
 import type { RenewalView } from '../contract/devices.js';
-import type { CertificateRow } from './certificates.js';
+import type { CertificateRow, Receipt } from './certificates.js';
 import type { Sql, Transaction } from './database.js';
 import { writeBehind } from './transaction.js';
 
-export function appendRenewal(tx: Transaction, deviceId: number, renewal: RenewalView): void {
+/** The part of a renewal that grows later, and so is read from its certificate. */
+type Knowledge = Pick<RenewalView, 'evidence' | 'seenAt' | 'warnings'>;
+export type StoredRenewal = Omit<RenewalView, keyof Knowledge>;
+
+type Known = Pick<
+  CertificateRow,
+  'confirmation' | 'hasSigned' | 'seenAt' | 'warnings' | 'exchangeWarnings'
+>;
+
+export function knowledgeOf(certificate: Known): Knowledge {
+  const { confirmation, hasSigned, seenAt, warnings, exchangeWarnings } = certificate;
+  const isConfirmed = hasSigned || confirmation === 'confirmed';
+  return {
+    evidence: seenAt ? 'inUse' : isConfirmed ? 'confirmed' : 'issuedOnly',
+    seenAt: formatOptionalTime(seenAt),
+    warnings: [...exchangeWarnings, ...warnings],
+  };
+}
+
+export function appendRenewal(tx: Transaction, deviceId: number, renewal: StoredRenewal): void {
   const insert = tx`
     insert into renewals (device_id, renewal) values (${deviceId}, ${tx.json(renewal)})`;
   writeBehind(tx, insert);
@@ -19,6 +39,8 @@ export type PastCertificate = Pick<
   | 'revokedAt'
   | 'reason'
   | 'fault'
+  | 'warnings'
+  | keyof Receipt
 >;
 
 /** The latest part of a device's run, oldest first. */
@@ -35,15 +57,20 @@ export async function loadHistories(
   length: number,
 ): Promise<(deviceId: number) => History> {
   const [renewals, certificates] = await sql.batch([
-    sql<{ deviceId: number; renewal: RenewalView; total: number }[]>`
-      select r.* from unnest(${deviceIds}::bigint[]) as d (id), lateral (
+    sql<(Known & { deviceId: number; renewal: StoredRenewal; total: number })[]>`
+      select r.*, c.confirmation, c.has_signed, c.seen_at, c.warnings, c.exchange_warnings
+      from unnest(${deviceIds}::bigint[]) as d (id), lateral (
         select id, device_id, renewal, count(*) over () as total
         from renewals where device_id = d.id order by id desc limit ${length}
-      ) r order by r.id`,
+      ) r
+      join certificates c
+        on c.serial = decode(r.renewal ->> 'serial', 'hex') and c.device_id = r.device_id
+      order by r.id`,
     sql<(PastCertificate & { deviceId: number })[]>`
       select c.* from unnest(${deviceIds}::bigint[]) as d (id), lateral (
         select id, device_id, authority_id, serial, issued_at, not_before, not_after,
-               revoked_at, reason, fault
+               revoked_at, reason, fault, warnings, confirmation, is_undelivered, reply_fault,
+               exchange_warnings, has_signed, seen_at
         from certificates where device_id = d.id order by id desc limit ${length + 1}
       ) c order by c.id`,
   ]);
@@ -54,8 +81,8 @@ export async function loadHistories(
     histories.set(id, history);
     return history;
   };
-  for (const { deviceId, renewal, total } of renewals) {
-    historyOf(deviceId).renewals.push(renewal);
+  for (const { deviceId, renewal, total, ...known } of renewals) {
+    historyOf(deviceId).renewals.push({ ...renewal, ...knowledgeOf(known) });
     historyOf(deviceId).renewalCount = total;
   }
   for (const certificate of certificates) {

@@ -11,6 +11,7 @@ import { junosHandlers } from './device-config/junos/handlers.js';
 import { credentialsHandlers } from './devices/credential-handlers.js';
 import { devicesHandlers } from './devices/device-handlers.js';
 import { enrollmentHandlers } from './enrollment/handlers.js';
+import { inUseHandlers } from './enrollment/in-use.js';
 import { requestsHandlers } from './enrollment/request-handlers.js';
 import { faultsHandlers } from './faults/handlers.js';
 import { profilesHandlers } from './issuance/profiles/handlers.js';
@@ -29,6 +30,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...exportsHandlers(ca),
     ...credentialsHandlers(ca),
     ...devicesHandlers(ca),
+    ...inUseHandlers(ca),
     ...requestsHandlers(ca),
     ...eventsHandlers(ca),
     ...faultsHandlers(ca),

@@ -1,6 +1,7 @@
 import { isErrorCode, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { CmpCheck } from '../../lib/contract/cmp.js';
 import type { FaultView } from '../../lib/contract/faults.js';
+import { deliveryOf } from '../../lib/front-end/delivery.js';
 import type { FrontEndContext } from '../../lib/front-end/front-end.js';
 import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
 import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
@@ -9,6 +10,7 @@ import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/
 import * as der from '../../lib/pkix/der/writer.js';
 import { caFailureResponse, errorResponse, refusalResponse } from './failures.js';
 import { takeFault, tamperingOf } from './faults.js';
+import { headerWarnings } from './header-checks.js';
 import { readIncoming, type Incoming } from './incoming.js';
 import { actOn } from './operations.js';
 import { replyHeader, type Response } from './response.js';
@@ -27,6 +29,13 @@ export class Conversation {
     readonly request: DeviceRequest,
   ) {
     this.incoming = readIncoming(request.body);
+  }
+
+  /** What is amiss with the request, without being a reason to refuse it. */
+  get warnings(): string[] {
+    const { header } = this.incoming;
+    const ofHeader = header ? headerWarnings(header, this.context.clock.now()) : [];
+    return [...ofHeader, ...(this.check?.warnings ?? [])];
   }
 
   /** `authority` is the name in the path. */
@@ -54,8 +63,9 @@ export class Conversation {
       const code = isErrorCode(refusal.code) ? refusal.code : 'internal';
       return errorResponse(new PkilabError(code, refusal.message, refusal));
     }
+    const delivery = deliveryOf(this.request, this.fault, this.warnings);
     try {
-      return await actOn(this.context.ca, incoming, { ticket, message: incoming.bytes });
+      return await actOn(this.context.ca, incoming, { ticket, message: incoming.bytes, delivery });
     } catch (error) {
       return refusalResponse(incoming, toPkilabError(error));
     }

@@ -5,7 +5,6 @@ import { parseMessage, type Message } from '../../lib/pkix/cmp/message.js';
 import { protectionLabels, protectionOf } from '../../lib/pkix/cmp/protection.js';
 import type { Conversation } from './conversation.js';
 import { decodedView } from './decoded-view.js';
-import { headerWarnings } from './header-checks.js';
 import type { Incoming } from './incoming.js';
 import type { Response } from './response.js';
 
@@ -16,7 +15,6 @@ const PLAIN_BODIES: readonly string[] = ['certConf', 'pollReq', 'rr', 'genm', 'e
 export function exchangeOf(
   conversation: Conversation,
   answer: DeviceAnswer,
-  now: Date,
 ): Omit<Exchange, 'startedAt'> {
   const { request, incoming, check, response, reply } = conversation;
   const { header, message } = incoming;
@@ -38,11 +36,7 @@ export function exchangeOf(
     device:
       response?.device ?? response?.error?.device ?? check?.device ?? conversation.fault?.device,
     algorithms: algorithmsOf(incoming),
-    warnings: [
-      ...(header ? headerWarnings(header, now) : []),
-      ...(check?.warnings ?? []),
-      ...(response?.warnings ?? []),
-    ],
+    warnings: [...conversation.warnings, ...(response?.warnings ?? [])],
     fault: faults.length > 0 ? faults.join(', ') : undefined,
     withholdBytes: isSecretInside,
     decode: () => ({

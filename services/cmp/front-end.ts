@@ -28,7 +28,7 @@ async function serve(
   const startedAt = performance.now();
   const conversation = new Conversation(context, request);
   const answer = await conversation.answer(authority);
-  context.exchanges.record({ ...exchangeOf(conversation, answer, context.clock.now()), startedAt });
+  context.exchanges.record({ ...exchangeOf(conversation, answer), startedAt });
   return answer;
 }
 

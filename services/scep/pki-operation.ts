@@ -1,7 +1,9 @@
 // A PKIOperation from start to end: read the pkiMessage, open it, ask the CA, and encode the reply.
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
-import type { EnrollmentOutcome } from '../../lib/contract/enrollment.js';
+import type { Delivery, EnrollmentOutcome } from '../../lib/contract/enrollment.js';
+import type { FaultView } from '../../lib/contract/faults.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
+import { deliveryOf } from '../../lib/front-end/delivery.js';
 import type { DeviceAnswer } from '../../lib/front-end/http.js';
 import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
@@ -46,7 +48,7 @@ export async function pkiOperation(context: ScepContext): Promise<DeviceAnswer> 
 
   try {
     if (request instanceof PkilabError) throw request;
-    exchange.certRep = await askCa(context, addressee, request);
+    exchange.certRep = await askCa(context, addressee, request, fault);
   } catch (thrown) {
     exchange.certRep = refuse(exchange, message, toPkilabError(thrown));
   }
@@ -112,12 +114,15 @@ async function askCa(
   context: ScepContext,
   addressee: ScepAddressee,
   request: ScepRequest,
+  fault: FaultView | undefined,
 ): Promise<CertRep> {
+  const warnings = [...context.exchange.warnings, ...rolloverWarnings(addressee)];
+  const delivery = deliveryOf(context.http, fault, warnings);
   switch (request.kind) {
     case 'enroll':
-      return certRepFor(context, addressee, await enroll(context, addressee, request));
+      return certRepFor(context, addressee, await enroll(context, addressee, request, delivery));
     case 'poll':
-      return certRepFor(context, addressee, await poll(context, addressee, request));
+      return certRepFor(context, addressee, await poll(context, addressee, request, delivery));
     case 'certificate':
       return fetchCertificate(context, addressee, request);
     case 'crl':
@@ -129,6 +134,7 @@ function enroll(
   { ca, http }: ScepContext,
   { authority }: ScepAddressee,
   { csr, digest, signer, transactionId }: PkcsReq,
+  delivery: Delivery,
 ): Promise<EnrollmentOutcome> {
   return ca.enroll({
     authority,
@@ -144,6 +150,7 @@ function enroll(
       source: http.source,
       signerCertificate: signer.der,
     },
+    delivery,
   });
 }
 
@@ -151,9 +158,10 @@ function poll(
   { ca }: ScepContext,
   { authority }: ScepAddressee,
   { signer, transactionId }: CertPoll,
+  delivery: Delivery,
 ): Promise<EnrollmentOutcome> {
   const signerKey = signer.publicKey.spki;
-  return ca.pollEnrollment({ authority, protocol: 'scep', transactionId, signerKey });
+  return ca.pollEnrollment({ authority, protocol: 'scep', transactionId, signerKey, delivery });
 }
 
 function certRepFor(
@@ -176,7 +184,7 @@ function certRepFor(
   }
   if (!certificate) throw new Error(`the CA answered "${status}" with no certificate`);
 
-  if (addressee.issuer !== addressee.authority) exchange.warnings.push(rolloverWarning(addressee));
+  exchange.warnings.push(...rolloverWarnings(addressee));
   const issued = parseCertificate(certificate);
   const certificates = [certificate, ...addressee.includedCertificates];
   exchange.succeed(
@@ -186,9 +194,10 @@ function certRepFor(
   return { status: 'SUCCESS', certificates, crls: [] };
 }
 
-function rolloverWarning({ authority, issuer }: ScepAddressee): string {
-  return (
+function rolloverWarnings({ authority, issuer }: ScepAddressee): string[] {
+  if (issuer === authority) return [];
+  return [
     `The device still encrypts to "${authority}", which has rolled over. To verify its new ` +
-    `certificate it needs a ca-profile for "${issuer}".`
-  );
+      `certificate it needs a ca-profile for "${issuer}".`,
+  ];
 }

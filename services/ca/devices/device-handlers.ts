@@ -18,11 +18,20 @@ import { deviceView } from './view.js';
 
 const RENEWALS_SHOWN = { alone: 200, inList: 10 };
 
-export function devicesHandlers(ca: Ca): Handlers<typeof devicesApi> {
-  async function viewOne(sql: Sql, catalog: Catalog, device: DeviceRow): Promise<DeviceView> {
-    const historyOf = await loadHistories(sql, [device.id], RENEWALS_SHOWN.alone);
-    return deviceView(device, historyOf(device.id), catalog, ca.clock.now());
-  }
+export async function viewWithHistory(
+  sql: Sql,
+  catalog: Catalog,
+  device: DeviceRow,
+  now: Date,
+): Promise<DeviceView> {
+  const historyOf = await loadHistories(sql, [device.id], RENEWALS_SHOWN.alone);
+  return deviceView(device, historyOf(device.id), catalog, now);
+}
+
+/** `recordInUse` may complete a renewal, so it is with the enrollment's steps. */
+export function devicesHandlers(ca: Ca): Omit<Handlers<typeof devicesApi>, 'recordInUse'> {
+  const viewOne = (sql: Sql, catalog: Catalog, device: DeviceRow) =>
+    viewWithHistory(sql, catalog, device, ca.clock.now());
 
   return {
     createDevice: (request, call) =>

@@ -6,7 +6,7 @@ import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus } from '../../../lib/store/certificates.js';
 import { deviceState, type DeviceRow } from '../../../lib/store/devices.js';
-import type { History } from '../../../lib/store/renewals.js';
+import { knowledgeOf, type History } from '../../../lib/store/renewals.js';
 import { usabilityOf } from '../issuance/usability.js';
 import { hasTrigger, termsOf } from './terms.js';
 import { apparentTriggerPercent, triggerOf } from './trigger.js';
@@ -32,6 +32,7 @@ export function deviceView(
     credential: device.credential ?? undefined,
     ...terms,
     serial: current && formatSerial(current.serial),
+    inUse: device.inUse ?? undefined,
     notAfter: formatOptionalTime(current?.notAfter),
     renewalDueAt: formatOptionalTime(device.dueAt),
     apparentTriggerPercent: hasTrigger(terms) ? undefined : apparentTriggerPercent(renewals),
@@ -54,6 +55,7 @@ function certificateViews(
   const judged = new Map(renewals.map((renewal) => [renewal.previousSerial, renewal.dueAt]));
   return certificates.map((certificate) => {
     const serial = formatSerial(certificate.serial);
+    const { fault, replyFault, isUndelivered, confirmation } = certificate;
     return {
       authority: catalog.authorityById(certificate.authorityId).name,
       serial,
@@ -65,8 +67,12 @@ function certificateViews(
       dueAt: judged.has(serial)
         ? judged.get(serial)
         : formatOptionalTime(triggerOf(certificate, termsOf(device))?.dueAt),
-      fault: certificate.fault ?? undefined,
+      fault: fault ?? (isUndelivered ? replyFault : null) ?? undefined,
       ...usabilityOf(catalog, certificate, now),
+      replyFault: replyFault ?? undefined,
+      delivered: !isUndelivered,
+      confirmation: confirmation ?? undefined,
+      ...knowledgeOf(certificate),
     };
   });
 }

@@ -1,15 +1,20 @@
 // Step 6: make a certificate its device's current one, and judge the renewal.
+import { formatTime } from '../../../lib/base/clock.js';
 import { formatDuration, SECOND } from '../../../lib/base/duration.js';
-import type { RenewalView } from '../../../lib/contract/devices.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { lockCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import {
+  getCertificate,
+  lockCertificate,
+  type CertificateRow,
+} from '../../../lib/store/certificates.js';
+import {
+  lockDevice,
   setCurrentCertificate,
   type DeviceRow,
   type HeldCertificate,
 } from '../../../lib/store/devices.js';
 import { appendEvent } from '../../../lib/store/events.js';
-import { appendRenewal } from '../../../lib/store/renewals.js';
+import { appendRenewal, knowledgeOf, type StoredRenewal } from '../../../lib/store/renewals.js';
 import type { Change } from '../context.js';
 import { announce } from '../devices/announce.js';
 import { termsOf } from '../devices/terms.js';
@@ -34,6 +39,30 @@ export async function adopt(
   if (previous && revokesReplaced(change, certificate)) await supersede(change, previous);
 }
 
+/** A certificate with what its adoption would change. */
+export interface Adoption {
+  certificate: CertificateRow;
+  /** Undefined if it has been deleted. */
+  device: DeviceRow | undefined;
+  replaced: CertificateRow | undefined;
+}
+
+export async function lockAdoption({ tx }: Change, certificateId: number): Promise<Adoption> {
+  const { deviceId, replacesId } = await getCertificate(tx, certificateId);
+  const device = deviceId === null ? undefined : await lockDevice(tx, deviceId);
+  // The certificate that it replaces may be revoked as superseded, and the older is locked first.
+  const replaced = replacesId === null ? undefined : await lockCertificate(tx, replacesId);
+  return { device, replaced, certificate: await lockCertificate(tx, certificateId) };
+}
+
+/** Adopts a certificate that had to wait, unless that has been done or has become pointless. */
+export async function adoptLate(change: Change, adoption: Adoption): Promise<void> {
+  const { device, certificate, replaced } = adoption;
+  if (!device || certificate.reason || certificate.fault) return;
+  const isPast = certificate.isAside ? !replaced : (device.current?.id ?? 0) >= certificate.id;
+  if (!isPast) await adopt(change, device, certificate, replaced);
+}
+
 export function revokesReplaced({ catalog }: Change, { profile }: CertificateRow): boolean {
   return catalog.findProfile(profile)?.settings.revokeReplaced ?? false;
 }
@@ -49,13 +78,14 @@ function recordRenewal(
   certificate: CertificateRow,
   previous: HeldCertificate,
 ): void {
-  const renewal: RenewalView = {
+  const renewal: StoredRenewal = {
     ...judge(previous, termsOf(device), certificate.issuedAt),
     keyChanged: !certificate.keyHash.equals(previous.keyHash),
     failedAttempts: device.failedAttempts,
     protocol: certificate.protocol,
     serial: formatSerial(certificate.serial),
     previousSerial: formatSerial(previous.serial),
+    countedAt: change.now > certificate.issuedAt ? formatTime(change.now) : undefined,
   };
   appendRenewal(change.tx, device.id, renewal);
   appendEvent(change.tx, {
@@ -65,11 +95,11 @@ function recordRenewal(
     device: device.name,
     serial: renewal.serial,
     message: describeRenewal(renewal),
-    renewal,
+    renewal: { ...renewal, ...knowledgeOf(certificate) },
   });
 }
 
-function describeRenewal(renewal: RenewalView): string {
+function describeRenewal(renewal: StoredRenewal): string {
   const key = renewal.keyChanged ? 'a new key' : 'the same key';
   if (renewal.verdict === 'missed') return `Renewed after expiry, with ${key}.`;
   const distance = formatDuration((renewal.secondsFromDue ?? 0) * SECOND);

@@ -79,7 +79,7 @@ export async function approve(
   }
 
   const plan = await planCertificate(change, applicant);
-  const { id, deviceId, serial } = await issue(change, applicant, plan);
+  const { id, deviceId, serial } = await issue(change, applicant, plan, { awaitsPoll: true });
   const decision = { state: 'approved', decidedAt: now, certificateId: id, deviceId } as const;
   await updateRequest(tx, request.id, decision);
   audit(change, 'request.approve', String(request.id), formatSerial(serial));

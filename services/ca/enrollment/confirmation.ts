@@ -1,18 +1,15 @@
-// What follows when a device confirms or rejects its new certificate, or never says.
+// What follows when a device shows that it has taken its new certificate, rejects it, or never says.
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import {
   certificatesOfDevice,
-  getCertificate,
   isUnsettled,
-  lockCertificate,
-  setConfirmation,
+  setReceipt,
   type CertificateRow,
   type Confirmation,
 } from '../../../lib/store/certificates.js';
 import {
   countFailure,
   findDeviceById,
-  lockDevice,
   setCurrentCertificate,
   type DeviceRow,
 } from '../../../lib/store/devices.js';
@@ -20,20 +17,44 @@ import type { Change } from '../context.js';
 import { termsOf } from '../devices/terms.js';
 import { scheduleOf } from '../devices/trigger.js';
 import { isRevokedForGood, revoke } from '../revocation/revoke.js';
-import { adopt } from './adopt.js';
+import { adoptLate, lockAdoption, type Adoption } from './adopt.js';
 import type { Applicant } from './types.js';
 
 const CERTIFICATES_SEARCHED = 20;
 
-/** A device that signs with a certificate has accepted it, even if its confirmation was lost. */
+/** A device that signs with a certificate has taken it, whatever became of the reply or certConf. */
 export async function withSignerConfirmed(
   change: Change,
   applicant: Applicant,
 ): Promise<Applicant> {
   const { signer, device } = applicant;
-  if (!signer || !isUnsettled(signer)) return applicant;
-  await settleConfirmation(change, signer.id, 'confirmed');
+  if (!signer) return applicant;
+  if (!signer.hasSigned) setReceipt(change.tx, signer.id, { hasSigned: true });
+  if (!isInDoubt(signer)) return applicant;
+  await settleAsTaken(change, await lockAdoption(change, signer.id));
   return { ...applicant, device: device && (await findDeviceById(change.tx, device.id)) };
+}
+
+function isInDoubt(certificate: CertificateRow): boolean {
+  return certificate.isUndelivered || isUnsettled(certificate);
+}
+
+/** The device has shown that it has the certificate, which then counts if it did not yet. */
+export async function settleAsTaken(change: Change, adoption: Adoption): Promise<void> {
+  const { certificate } = adoption;
+  if (!isInDoubt(certificate)) return;
+  const receipt = {
+    isUndelivered: false,
+    confirmation: isUnsettled(certificate) ? 'confirmed' : certificate.confirmation,
+    exchangeWarnings: [...certificate.exchangeWarnings, ...credulityWarnings(certificate)],
+  };
+  setReceipt(change.tx, certificate.id, receipt);
+  await adoptLate(change, { ...adoption, certificate: { ...certificate, ...receipt } });
+}
+
+function credulityWarnings({ isUndelivered, replyFault }: CertificateRow): string[] {
+  if (!isUndelivered || !replyFault) return [];
+  return [`The device took the certificate although a ${replyFault} fault spoiled its reply.`];
 }
 
 /** A late confirmation still counts. Once confirmed or rejected, a certificate stays so. */
@@ -42,28 +63,23 @@ export async function settleConfirmation(
   certificateId: number,
   outcome: Exclude<Confirmation, 'awaiting'>,
 ): Promise<void> {
-  const { tx } = change;
-  const { deviceId, replacesId } = await getCertificate(tx, certificateId);
-  const device = deviceId === null ? undefined : await lockDevice(tx, deviceId);
-  // The certificate that it replaces may be revoked as superseded, and the older is locked first.
-  const replaced = replacesId === null ? undefined : await lockCertificate(tx, replacesId);
-  const certificate = await lockCertificate(tx, certificateId);
+  const adoption = await lockAdoption(change, certificateId);
+  const { device, certificate } = adoption;
   if (!isUnsettled(certificate) || certificate.confirmation === outcome) return;
+  if (outcome === 'confirmed') return settleAsTaken(change, adoption);
 
-  await setConfirmation(tx, certificateId, outcome);
-  if (outcome === 'confirmed')
-    return device && completeRenewal(change, device, certificate, replaced);
-
+  setReceipt(change.tx, certificateId, { confirmation: outcome });
   if (outcome === 'rejected' && !isRevokedForGood(certificate)) {
     await revoke(change, certificate, 'cessationOfOperation');
   }
   if (outcome === 'rejected' && device?.current?.id === certificateId)
     await fallBack(change, device);
-  // The fault that spoiled a certificate has counted the attempt already.
-  if (device && !certificate.fault) {
+  // A fault that spoiled the certificate or its reply has counted the attempt already.
+  const isSpoiled = certificate.fault ?? (certificate.isUndelivered && certificate.replyFault);
+  if (device && !isSpoiled) {
     const verb = outcome === 'rejected' ? 'rejected' : 'never confirmed';
     const failure = `The device ${verb} certificate ${formatSerial(certificate.serial)}.`;
-    await countFailure(tx, device.name, failure);
+    await countFailure(change.tx, device.name, failure);
   }
 }
 
@@ -71,21 +87,8 @@ export async function settleConfirmation(
 async function fallBack({ tx }: Change, device: DeviceRow): Promise<void> {
   const latest = await certificatesOfDevice(tx, device.id, CERTIFICATES_SEARCHED);
   const before = latest.find(
-    (row) => !row.fault && !row.isAside && row.confirmation !== 'rejected',
+    (row) => !row.fault && !row.isAside && !row.isUndelivered && row.confirmation !== 'rejected',
   );
   if (!before || before.reason) return;
   setCurrentCertificate(tx, device.id, before.id, scheduleOf(before, termsOf(device)));
-}
-
-/** A first certificate was adopted when it was issued; a renewal had to wait until now. */
-async function completeRenewal(
-  change: Change,
-  device: DeviceRow,
-  certificate: CertificateRow,
-  replaced: CertificateRow | undefined,
-): Promise<void> {
-  const isOvertaken = device.current !== undefined && device.current.id >= certificate.id;
-  if (!replaced || certificate.reason || certificate.fault) return;
-  if (isOvertaken && !certificate.isAside) return;
-  await adopt(change, device, certificate, replaced);
 }

@@ -7,6 +7,7 @@ import { refuseCompromised } from '../issuance/issue.js';
 import { refuseRevoked } from './certificates.js';
 import { checkTiming, credentialToSpend, planCertificate, refuseDisabled, spend } from './check.js';
 import { withSignerConfirmed } from './confirmation.js';
+import { deliver } from './delivery.js';
 import { hold, rejectOnPurpose, takeIssuanceFault } from './hold.js';
 import { identify } from './identify.js';
 import { issue } from './issue.js';
@@ -47,7 +48,10 @@ async function decide(
   // 2. Recognize a retry, or a request that was held before, and answer as before.
   const { retried, request } = await recognize(change, identified, keyHistory);
   if (request?.state === 'approved') return answerRequest(change, request, identified);
-  if (retried) return repeated(change, retried);
+  if (retried) {
+    await deliver(change, retried, identified);
+    return repeated(change, retried);
+  }
 
   // A signer that its own renewal has revoked may fetch that renewal again, and nothing more.
   if (identified.signer) refuseRevoked(change.catalog, identified.signer);
@@ -66,7 +70,7 @@ async function decide(
   if (fault?.kind === 'reject') return rejectOnPurpose(change, applicant, fault);
 
   // 5. Issue the certificate, and 6. adopt it as the device's current one.
-  const certificate = await issue(change, applicant, plan, fault);
+  const certificate = await issue(change, applicant, plan, { fault });
   // A spoiled certificate is of no use to the device, so the credential is not charged for it.
   if (!fault) await spend(change, credential);
   return { ...issued(change, certificate), fault };

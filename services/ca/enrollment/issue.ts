@@ -3,7 +3,6 @@ import type { FaultView } from '../../../lib/contract/faults.js';
 import { nextCertificateId, type CertificateRow } from '../../../lib/store/certificates.js';
 import { assignCertificate, setAside } from '../../../lib/store/device-certificates.js';
 import {
-  countFailure,
   insertDevice,
   setCurrentCertificate,
   setDeviceSettings,
@@ -14,22 +13,28 @@ import { keepEarlierTerms } from '../devices/grants.js';
 import { deviceNameChoices, identityOf } from '../devices/identity.js';
 import { termsOf } from '../devices/terms.js';
 import { scheduleOf } from '../devices/trigger.js';
-import { announceIssue } from '../issuance/issue.js';
 import { mint, type Provenance } from '../issuance/mint.js';
 import { adopt } from './adopt.js';
 import type { Plan } from './check.js';
+import { noteSpoiledCertificate, noteSpoiledReply } from './delivery.js';
 import type { Entitlement } from './entitlement.js';
 import { spoil } from './spoil.js';
 import type { Applicant } from './types.js';
 
-/** `fault` is one that spoils the certificate. */
+interface Circumstances {
+  /** A fault that spoils the certificate. */
+  fault?: FaultView;
+  /** It goes into no reply now, since its request was held. */
+  awaitsPoll?: boolean;
+}
+
 export async function issue(
   change: Change,
   applicant: Applicant,
   { entitlement, draft, previous }: Plan,
-  fault?: FaultView,
+  { fault, awaitsPoll = false }: Circumstances,
 ): Promise<CertificateRow> {
-  const { issuer, protocol, transactionId, signer, awaitsConfirmation } = applicant;
+  const { issuer, protocol, transactionId, signer, awaitsConfirmation, delivery } = applicant;
   const [device, id] = await Promise.all([
     settleDevice(change, applicant, entitlement),
     nextCertificateId(change.tx),
@@ -46,15 +51,18 @@ export async function issue(
     signerId: signer?.id,
     confirmation: awaitsConfirmation ? 'awaiting' : null,
     fault: fault?.kind,
+    isUndelivered: awaitsPoll || delivery?.fault !== undefined,
+    replyFault: delivery?.fault,
+    exchangeWarnings: delivery?.warnings,
   };
   const content = fault ? spoil(draft, fault.kind, change.now) : draft;
   const certificate = await mint(change, issuer, { provenance, ...content }, id);
 
-  if (fault) {
-    await countFailure(change.tx, device.name, `A ${fault.kind} fault spoiled the certificate.`);
-    announceIssue(change, certificate);
-  } else if (!(previous && awaitsConfirmation)) {
-    // Step 6. A renewal that awaits confirmation takes it when the confirmation comes.
+  // Step 6. A renewal takes it later if it awaits a poll or a confirmation, and so does any
+  // certificate whose reply is spoiled.
+  if (fault) await noteSpoiledCertificate(change, device, certificate);
+  else if (delivery?.fault) noteSpoiledReply(change, device, certificate);
+  else if (!(previous && (awaitsPoll || awaitsConfirmation))) {
     await adopt(change, device, certificate, previous);
   }
   return certificate;

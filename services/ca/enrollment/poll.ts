@@ -14,6 +14,7 @@ import type { Change } from '../context.js';
 import { enrollingAuthority } from '../devices/references.js';
 import { applicantOf, approve, lockRequest } from './approval.js';
 import { refuseDisabled, refuseExpired } from './check.js';
+import { deliver } from './delivery.js';
 import { recheckSecret } from './secrets.js';
 import {
   deviceNameOf,
@@ -30,7 +31,8 @@ export async function pollIn(
   poll: PollRequest,
 ): Promise<EnrollmentResult | Denial> {
   const { request, device } = await lockRequest(change, await findPolled(change, poll));
-  return answerRequest(change, request, await applicantOf(change, request, device));
+  const applicant = await applicantOf(change, request, device);
+  return answerRequest(change, request, { ...applicant, delivery: poll.delivery });
 }
 
 async function findPolled(change: Change, poll: PollRequest): Promise<RequestRow> {
@@ -72,7 +74,7 @@ export async function answerRequest(
   const isReleased = request.releaseAfterPolls !== null && polls > request.releaseAfterPolls;
   const certificateId =
     request.certificateId ?? (isReleased ? await release(change, request, applicant) : null);
-  if (certificateId !== null) return collect(change, request, certificateId);
+  if (certificateId !== null) return collect(change, request, certificateId, applicant);
   const requestId = String(request.id);
   const name = deviceNameOf(applicant);
   return { status: 'pending', authority: issuer, requestId, device: name, warnings: [] };
@@ -114,6 +116,7 @@ async function collect(
   change: Change,
   request: RequestRow,
   certificateId: number,
+  applicant: Applicant,
 ): Promise<EnrollmentResult> {
   const certificate = await getCertificate(change.tx, certificateId);
   if (certificate.reason || certificate.deviceDeleted) {
@@ -125,6 +128,7 @@ async function collect(
       { hint: 'Enroll again.', device: certificate.device ?? undefined },
     );
   }
+  await deliver(change, certificate, applicant);
   if (request.collectedAt) return repeated(change, certificate);
   await updateRequest(change.tx, request.id, { collectedAt: change.now });
   return issued(change, certificate);

@@ -39,6 +39,9 @@ export type Provenance = Partial<
     | 'fault'
     | 'ceiling'
     | 'isAside'
+    | 'isUndelivered'
+    | 'replyFault'
+    | 'exchangeWarnings'
   >
 >;
 
@@ -96,6 +99,11 @@ export async function mint(
     fault: provenance.fault ?? null,
     ceiling: provenance.ceiling ?? null,
     isAside: provenance.isAside ?? false,
+    isUndelivered: provenance.isUndelivered ?? false,
+    replyFault: provenance.replyFault ?? null,
+    exchangeWarnings: provenance.exchangeWarnings ?? [],
+    hasSigned: false,
+    seenAt: null,
     deviceDeleted: false,
     warnings,
     revokedAt: null,

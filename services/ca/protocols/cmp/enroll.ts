@@ -19,7 +19,7 @@ import {
   type CmpTransaction,
 } from '../../../../lib/store/cmp-transactions.js';
 import { change, type Ca, type Change } from '../../context.js';
-import { settleConfirmation } from '../../enrollment/confirmation.js';
+import { deliver } from '../../enrollment/delivery.js';
 import { enrollIn } from '../../enrollment/enroll.js';
 import { pollIn } from '../../enrollment/poll.js';
 import { recordRefusal } from '../../enrollment/refusals.js';
@@ -52,12 +52,12 @@ export async function beginEnrollment(ca: Ca, checked: CheckedMessage): Promise<
   };
 
   const earlier = await findEarlierTry(ca, fresh);
-  if (earlier) return repeatLastAnswer(ca, earlier);
+  if (earlier) return repeatLastAnswer(ca, checked, earlier);
   try {
     return unlessDenied(await change(ca, 'cmp', (each) => beginIn(each, checked, request, fresh)));
   } catch (error) {
     const overtaking = await findOvertakingTry(ca, fresh, error);
-    if (overtaking) return repeatLastAnswer(ca, overtaking);
+    if (overtaking) return repeatLastAnswer(ca, checked, overtaking);
     throw await recordRefusal(ca, await cluesOfChecked(ca, checked), error);
   }
 }
@@ -70,7 +70,7 @@ async function beginIn(
 ): Promise<CmpEnrollment | Denial> {
   const result = await enrollIn(change, await enrollmentOf(change, checked, request));
   if (result.status === 'denied') return result;
-  const transaction = await advance(change, fresh, result);
+  const transaction = advance(change, fresh, result);
   insertCmpTransaction(change.tx, transaction);
   return describe(change.catalog, transaction, result);
 }
@@ -84,21 +84,21 @@ export async function poll(ca: Ca, checked: CheckedMessage): Promise<CmpEnrollme
   if (!isLatest && !isRetry) throw wrongNonce();
   checkRequestId(before, requestId);
   await checkSenderStands(ca.database, checked);
-  if (isRetry || before.state !== 'waiting') return repeatLastAnswer(ca, before);
+  if (isRetry || before.state !== 'waiting') return repeatLastAnswer(ca, checked, before);
   return unlessDenied(await change(ca, 'cmp', (each) => continueIn(each, checked, before)));
 }
 
 async function continueIn(
   change: Change,
-  { authority, transactionId }: CheckedMessage,
+  { authority, transactionId, delivery }: CheckedMessage,
   before: CmpTransaction,
 ): Promise<CmpEnrollment | Denial> {
   const current = await lockCmpTransaction(change.tx, transactionId);
   if (current?.step !== before.step || current.state !== 'waiting') throw wrongNonce();
   const id = transactionId.toString('hex');
-  const result = await pollIn(change, { authority, protocol: 'cmp', transactionId: id });
+  const result = await pollIn(change, { authority, protocol: 'cmp', transactionId: id, delivery });
   if (result.status === 'denied') return result;
-  const transaction = await advance(change, { ...before, step: before.step + 1 }, result);
+  const transaction = advance(change, { ...before, step: before.step + 1 }, result);
   await updateCmpTransaction(change.tx, transaction);
   return describe(change.catalog, transaction, result);
 }
@@ -109,26 +109,26 @@ function unlessDenied(answer: CmpEnrollment | Denial): CmpEnrollment {
 }
 
 /** The transaction as it stands after this result. */
-async function advance(
+function advance(
   change: Change,
   before: CmpTransaction,
   { status, certificate, requestId, authority }: EnrollmentResult,
-): Promise<CmpTransaction> {
+): CmpTransaction {
   const transaction = { ...before, requestId: requestId ?? null, updatedAt: change.now };
   if (!certificate) return { ...transaction, state: status === 'pending' ? 'waiting' : 'closed' };
 
   const delivered = { ...transaction, state: 'delivered', certificateId: certificate.id } as const;
-  if (!before.implicitConfirm) {
-    const within = parseDuration(authority.settings.cmp.confirmWithin);
-    return { ...delivered, confirmBy: addTime(change.now, within) };
-  }
-  // It may have been approved for an earlier transaction, which was going to confirm it.
-  if (certificate.confirmation) await settleConfirmation(change, certificate.id, 'confirmed');
-  return delivered;
+  if (before.implicitConfirm) return delivered;
+  const within = parseDuration(authority.settings.cmp.confirmWithin);
+  return { ...delivered, confirmBy: addTime(change.now, within) };
 }
 
-/** For a message whose reply was lost. It changes nothing. */
-async function repeatLastAnswer(ca: Ca, transaction: CmpTransaction): Promise<CmpEnrollment> {
+/** For a message whose reply was lost. The transaction stays as it is. */
+async function repeatLastAnswer(
+  ca: Ca,
+  { delivery }: CheckedMessage,
+  transaction: CmpTransaction,
+): Promise<CmpEnrollment> {
   const { state, certificateId, requestId, authorityId } = transaction;
   if (state === 'closed') throw transactionInUse();
   const catalog = await ca.catalog();
@@ -140,6 +140,10 @@ async function repeatLastAnswer(ca: Ca, transaction: CmpTransaction): Promise<Cm
 
   const certificate = await getCertificate(ca.database, certificateId);
   if (certificate.reason || certificate.deviceDeleted) throw transactionInUse();
+  if (certificate.isUndelivered) {
+    const reply = { delivery, awaitsConfirmation: !transaction.implicitConfirm };
+    await change(ca, 'cmp', (each) => deliver(each, certificate, reply));
+  }
   return describe(catalog, transaction, {
     status: 'repeated',
     authority: catalog.authorityById(certificate.authorityId),

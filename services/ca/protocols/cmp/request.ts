@@ -26,7 +26,7 @@ export async function enrollmentOf(
   checked: CheckedMessage,
   request: EnrollmentRequest,
 ): Promise<Enrollment> {
-  const { message, transactionId, authority } = checked;
+  const { message, transactionId, authority, delivery } = checked;
   if (message.type === 'kur') await checkUpdatesOwn(change, checked, request.oldCertificate);
   const authorization = authorizationOf(checked);
   const names = await namesOf(change, checked, request);
@@ -37,6 +37,7 @@ export async function enrollmentOf(
     template: { ...names, publicKey: request.publicKey, digest: verifyPossession(request) },
     authorization,
     awaitsConfirmation: !hasImplicitConfirm(message.header),
+    delivery,
   };
 }
 

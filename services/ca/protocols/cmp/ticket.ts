@@ -1,6 +1,7 @@
 import { deserialize, serialize } from 'node:v8';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { CheckedCmpMessage } from '../../../../lib/contract/cmp.js';
+import type { Delivery } from '../../../../lib/contract/enrollment.js';
 import { parseMessage, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
 import { digestOf, type Digest } from '../../../../lib/pkix/digests.js';
 import type { Vault } from '../../keys/vault.js';
@@ -41,6 +42,7 @@ interface Origin {
 export interface CheckedMessage extends Origin {
   message: Message;
   transactionId: Buffer;
+  delivery?: Delivery;
 }
 
 export function sealTicket(vault: Vault, ticket: Ticket): Buffer {
@@ -68,5 +70,10 @@ export function openChecked(
   if (!types.includes(message.type)) {
     throw new PkilabError('forbidden', `This call does not act on ${message.type}.`);
   }
-  return { ...origin, message, transactionId: transactionIdOf(message) };
+  return {
+    ...origin,
+    message,
+    transactionId: transactionIdOf(message),
+    delivery: request.delivery,
+  };
 }

@@ -58,6 +58,6 @@ function eventView({ id, at, type, authority, message, ...row }: EventRow): Even
     device: row.device ?? undefined,
     serial: row.serial ?? undefined,
     message,
-    renewal: row.renewal ?? undefined,
+    renewal: row.renewal ? { evidence: 'issuedOnly', warnings: [], ...row.renewal } : undefined,
   };
 }
