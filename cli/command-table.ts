@@ -114,8 +114,14 @@ export const COMMANDS: readonly CommandEntry[] = [
   {
     name: 'wait',
     group: 'Testing',
-    summary: 'wait for renewals, and pass or fail',
+    summary: 'wait for a renewal, an enrollment or a status check',
     load: async () => (await import('./wait/command.js')).addWaitCommand,
+  },
+  {
+    name: 'probe',
+    group: 'Testing',
+    summary: 'ask a gateway over IKE or TLS what it accepts and presents',
+    load: async () => (await import('./probe/command.js')).addProbeCommand,
   },
   {
     name: 'fault',

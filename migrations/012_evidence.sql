@@ -11,6 +11,8 @@ alter table devices add column in_use jsonb;
 alter table certificates
   -- No sound reply has carried it yet: it waits for a poll, or a fault spoiled its reply.
   add column is_undelivered boolean not null default false,
+  -- When that changed, if it did.
+  add column delivered_at timestamptz,
   -- The last fault that spoiled or dropped a reply with it.
   add column reply_fault text,
   -- What the exchange that delivered it warned of, besides the certificate's own warnings.

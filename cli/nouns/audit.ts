@@ -1,4 +1,4 @@
-import { when } from '../output/layout.js';
+import { when } from '../../lib/base/wording.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, type Verb } from '../remote/verb.js';
 

@@ -1,6 +1,7 @@
+import { when } from '../../lib/base/wording.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { asTree, authorityLines, authoritySummary, stateText } from '../output/authorities.js';
-import { details, when } from '../output/layout.js';
+import { details } from '../output/layout.js';
 import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';

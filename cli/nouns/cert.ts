@@ -1,8 +1,9 @@
 import { Option } from 'commander';
 import { PkilabError } from '../../lib/base/errors.js';
+import { when } from '../../lib/base/wording.js';
 import type { CertificateView, DecodedCertificate } from '../../lib/contract/certificates.js';
 import { readRequestFile, saveOutput } from '../files.js';
-import { details, section, when } from '../output/layout.js';
+import { details, section } from '../output/layout.js';
 import type { Context } from '../remote/context.js';
 import {
   deliverCertificate,

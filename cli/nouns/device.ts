@@ -1,10 +1,11 @@
 import { Option } from 'commander';
 import { explain, toPkilabError } from '../../lib/base/errors.js';
+import { when } from '../../lib/base/wording.js';
 import { devicesApi } from '../../lib/contract/devices.js';
 import { JUNOS_KEYS, type JunosChoices } from '../../lib/contract/junos.js';
 import { impliedNames } from '../../lib/pkix/implied-names.js';
 import { deviceLines, deviceState, deviceSummary, deviceTrigger } from '../output/devices.js';
-import { table, when } from '../output/layout.js';
+import { table } from '../output/layout.js';
 import { linesOf } from '../output/print.js';
 import type { Context } from '../remote/context.js';
 import { listVerb } from '../remote/list-verb.js';

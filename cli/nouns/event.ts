@@ -1,6 +1,6 @@
-import { when } from '../output/layout.js';
-import { tail } from '../remote/follow.js';
+import { when } from '../../lib/base/wording.js';
 import { listVerb } from '../remote/list-verb.js';
+import { tail } from '../remote/tail.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 
 export const command: Verb = noun('event', 'See what happened to certificates.', [

@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import { isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
+import { when } from '../../lib/base/wording.js';
 import { describeParty } from '../../lib/exchange-log/party.js';
 import {
   exchangeLines,
@@ -8,11 +9,10 @@ import {
   exchangeRemark,
   retentionLines,
 } from '../output/exchanges.js';
-import { when } from '../output/layout.js';
 import { createContext, type Context } from '../remote/context.js';
 import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';
-import { tail } from '../remote/follow.js';
 import { listVerb } from '../remote/list-verb.js';
+import { tail } from '../remote/tail.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 
 const list = listVerb('listExchanges', {

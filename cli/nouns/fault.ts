@@ -1,7 +1,8 @@
+import { counted, when } from '../../lib/base/wording.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
 import { SCEP } from '../../lib/protocols/scep.js';
-import { counted, details, when } from '../output/layout.js';
+import { details } from '../output/layout.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 

@@ -1,5 +1,5 @@
+import { when } from '../../lib/base/wording.js';
 import { DEFAULT_PROFILE_LIFETIME, type ProfileView } from '../../lib/contract/profiles.js';
-import { when } from '../output/layout.js';
 import { settingLines } from '../output/settings.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';

@@ -1,5 +1,6 @@
+import { when } from '../../lib/base/wording.js';
 import type { RequestView } from '../../lib/contract/requests.js';
-import { details, when } from '../output/layout.js';
+import { details } from '../output/layout.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 

@@ -1,5 +1,6 @@
+import { when } from '../../lib/base/wording.js';
 import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
-import { details, when } from '../output/layout.js';
+import { details } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';
 
 export const command: Verb = verb('getSystem', {

@@ -1,10 +1,11 @@
+import { when } from '../../lib/base/wording.js';
 import { stillVerifies } from '../../lib/client/standing.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { authoritySettings } from '../../lib/contract/authority-settings.js';
 import { readTrustAnchors } from '../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { PROTOCOL_NAMES, PROTOCOLS, type Protocol } from '../../lib/protocols/index.js';
-import { details, section, table, when } from './layout.js';
+import { details, section, table } from './layout.js';
 import { settingLines } from './settings.js';
 
 /** What a device's operator needs of an authority. */

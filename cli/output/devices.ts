@@ -1,7 +1,14 @@
+import { when } from '../../lib/base/wording.js';
+import {
+  distanceFromDue,
+  EVIDENCE_WORDS,
+  percentLeft,
+  triggerOf,
+} from '../../lib/client/renewal-wording.js';
 import { hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
-import { details, section, table, when } from './layout.js';
-import { distanceFromDue, percentLeft, termFacts, triggerOf } from './renewals.js';
+import { details, section, table } from './layout.js';
+import { termFacts } from './renewals.js';
 
 export function deviceState(device: DeviceView): string {
   const facts = [
@@ -32,6 +39,7 @@ export function deviceSummary(device: DeviceView): string[] {
     ...termFacts(device),
     Trigger: deviceTrigger(device),
     Certificate: device.serial,
+    'In use': describeInUse(device),
     'Not usable': hiddenTrouble(device),
     'Renewal due': when(device.renewalDueAt),
     Expires: when(device.notAfter),
@@ -43,7 +51,6 @@ export function deviceSummary(device: DeviceView): string[] {
 
 export function deviceLines(device: DeviceView): string[] {
   const { renewals, renewalCount } = device;
-  if (renewals.length === 0) return deviceSummary(device);
   const rows = table(renewals, {
     at: ({ at }) => when(at),
     verdict: ({ verdict }) => verdict,
@@ -52,9 +59,32 @@ export function deviceLines(device: DeviceView): string[] {
     key: ({ keyChanged }) => (keyChanged ? 'new' : 'same'),
     failed: ({ failedAttempts }) => failedAttempts,
     over: ({ protocol }) => protocol,
+    evidence: ({ evidence }) => EVIDENCE_WORDS[evidence],
     serial: ({ serial }) => serial,
   });
   const part =
     renewalCount > renewals.length ? `, the last ${renewals.length} of ${renewalCount}` : '';
-  return [...deviceSummary(device), ...section(`Renewals${part}`, rows)];
+  return [
+    ...deviceSummary(device),
+    ...section(`Renewals${part}`, renewals.length > 0 ? rows : []),
+    ...section('Warnings of the last renewal', renewals.at(-1)?.warnings ?? []),
+    ...section('Attempts that a fault spoiled', spoiledLines(device)),
+  ];
+}
+
+function describeInUse({ inUse, serial }: DeviceView): string | undefined {
+  if (!inUse) return undefined;
+  const which = inUse.serial === serial ? 'the current one' : 'not the current one';
+  return `${inUse.serial} (${which}), seen by ${inUse.by.toUpperCase()} at ${when(inUse.seenAt)}`;
+}
+
+function spoiledLines({ certificates }: DeviceView): string[] {
+  const spoiled = certificates.filter(({ fault, replyFault }) => fault ?? replyFault);
+  if (spoiled.length === 0) return [];
+  return table(spoiled, {
+    at: ({ issuedAt }) => when(issuedAt),
+    fault: ({ fault, replyFault }) => fault ?? replyFault,
+    'made good': ({ fault, deliveredAt }) => (fault ? undefined : when(deliveredAt)),
+    serial: ({ serial }) => serial,
+  });
 }

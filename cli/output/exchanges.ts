@@ -1,3 +1,4 @@
+import { counted, when } from '../../lib/base/wording.js';
 import type {
   ExchangeMessage,
   ExchangeSummary,
@@ -5,7 +6,7 @@ import type {
   RetentionView,
 } from '../../lib/contract/exchanges.js';
 import { describeParty } from '../../lib/exchange-log/party.js';
-import { counted, details, section, table, when } from './layout.js';
+import { details, section, table } from './layout.js';
 
 export function exchangeRemark({ summary, fault, skipped }: ExchangeSummary): string {
   const remarks = [summary, fault && `[fault: ${fault}]`, skipped > 0 && `[and ${skipped} more]`];

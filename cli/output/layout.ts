@@ -42,17 +42,6 @@ function spell(cell: Cell): string {
   return printable(String(cell ?? ''));
 }
 
-/** An RFC 3339 time to the second. */
-export function when(time: string): string;
-export function when(time: string | undefined): string | undefined;
-export function when(time: string | undefined): string | undefined {
-  return time?.replace(/\.\d+/, '');
-}
-
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count} ${count === 1 ? noun : plural}`;
-}
-
 /** `triggerPercent` as a flag spells it: `trigger-percent`. */
 export function kebab(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

@@ -1,8 +1,8 @@
 // Replies that are files: they go to standard output, or to the file that --out names.
 import { Option } from 'commander';
+import { when } from '../../lib/base/wording.js';
 import type { CertificateView, FileView } from '../../lib/contract/certificates.js';
 import { saveOutput } from '../files.js';
-import { when } from '../output/layout.js';
 import { linesOf } from '../output/print.js';
 import { UsageError } from '../terminal.js';
 import type { Context } from './context.js';

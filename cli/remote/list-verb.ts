@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { readPages } from '../../lib/client/pages.js';
 import { table, type Columns } from '../output/layout.js';
 import type { Context } from './context.js';
 import { positiveNumber } from './field-flags.js';
@@ -6,8 +7,8 @@ import { call, verb } from './verb.js';
 import type { OperationName, Request, Response, Verb, VerbSpec } from './verb.js';
 
 const USUAL_LIMIT = 100;
-const LARGEST_PAGE = 1000;
 
+type Page<Name extends OperationName> = Response<Name> & { nextPageToken: string };
 type Plural<Name extends OperationName> = Exclude<keyof Response<Name>, 'nextPageToken'> & string;
 type Row<Name extends OperationName> = Response<Name>[Plural<Name>] extends (infer Each)[]
   ? Each
@@ -46,9 +47,11 @@ export function listVerb<Name extends OperationName>(name: Name, spec: ListSpec<
     ],
     async run(request, context) {
       const { all, limit = all ? Infinity : USUAL_LIMIT, json } = context.flags;
-      const { rows, nextPageToken } = await readPages(context, name, spec.plural, request, {
-        limit,
-      });
+      const { rows, nextPageToken } = await readPages(
+        (page) => call(context, name, { ...request, ...page }) as Promise<Page<Name>>,
+        (page) => page[spec.plural] as Row<Name>[],
+        { limit, pageToken: (request as { pageToken?: string }).pageToken },
+      );
       const lines = rows.length > 0 ? table(spec.arrange?.(rows) ?? rows, spec.columns) : [];
       context.answer({ [spec.plural]: rows, nextPageToken }, lines);
       if (json) return;
@@ -56,22 +59,4 @@ export function listVerb<Name extends OperationName>(name: Name, spec: ListSpec<
       if (nextPageToken) context.note('There are more: add --all, or raise --limit.');
     },
   });
-}
-
-export async function readPages<Name extends OperationName>(
-  context: Context,
-  name: Name,
-  plural: Plural<Name>,
-  request: Request<Name>,
-  { limit = Infinity, signal }: { limit?: number; signal?: AbortSignal } = {},
-): Promise<{ rows: Row<Name>[]; nextPageToken: string }> {
-  const rows: Row<Name>[] = [];
-  let { pageToken } = request as { pageToken?: string };
-  do {
-    const pageSize = Math.min(limit - rows.length, LARGEST_PAGE);
-    const page = await call(context, name, { ...request, pageSize, pageToken }, { signal });
-    rows.push(...(page[plural] as Row<Name>[]));
-    pageToken = (page as { nextPageToken: string }).nextPageToken;
-  } while (pageToken && rows.length < limit);
-  return { rows, nextPageToken: pageToken };
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { counted } from '../../lib/base/wording.js';
 import { runFleet } from '../../simulator/fleet.js';
-import { counted } from '../output/layout.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
 import { createContext, type Context } from '../remote/context.js';
 import { examplesHelp } from '../remote/verb.js';

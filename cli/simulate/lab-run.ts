@@ -2,13 +2,13 @@
 import { randomBytes } from 'node:crypto';
 import { SECOND } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
+import { follow } from '../../lib/client/follow.js';
 import type { RenewalTerms } from '../../lib/contract/credentials.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { runFleet, usualSpread, type FleetOptions } from '../../simulator/fleet.js';
 import type { FleetReport } from '../../simulator/report.js';
 import type { Account, Behaviour, DeviceSettings, Identity } from '../../simulator/settings.js';
-import { follow } from '../remote/follow.js';
 import { isFlawless, Ledger, type CaReport, type OnVerdict } from './ledger.js';
 
 const SHORTEST_DUE_IN = 5 * SECOND;

@@ -1,6 +1,6 @@
+import { counted } from '../../lib/base/wording.js';
 import type { DeviceEvent } from '../../simulator/events.js';
 import type { FleetReport } from '../../simulator/report.js';
-import { counted } from '../output/layout.js';
 import { show } from '../output/print.js';
 import type { Output } from '../terminal.js';
 import type { LabDevice } from './lab-run.js';

@@ -1,8 +1,9 @@
 import { formatDuration } from '../../lib/base/duration.js';
+import { counted } from '../../lib/base/wording.js';
+import { distanceFromDue } from '../../lib/client/renewal-wording.js';
 import { VERDICTS } from '../../lib/contract/devices.js';
 import type { DeviceReport, Problem } from '../../simulator/report.js';
-import { counted, details, section } from '../output/layout.js';
-import { distanceFromDue } from '../output/renewals.js';
+import { details, section } from '../output/layout.js';
 import type { SimulationReport } from './lab-run.js';
 import type { CaReport } from './ledger.js';
 import { VERDICT_WORDS } from './wording.js';

@@ -1,11 +1,11 @@
 import { formatDuration, HOUR, SECOND } from '../../lib/base/duration.js';
 import { explain } from '../../lib/base/errors.js';
+import { distanceFromDue, percentLeft } from '../../lib/client/renewal-wording.js';
 import type { RenewalView, Verdict } from '../../lib/contract/devices.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import type { DeviceEvent } from '../../simulator/events.js';
 import type { FleetReport } from '../../simulator/report.js';
-import { distanceFromDue, percentLeft } from '../output/renewals.js';
 
 export const VERDICT_WORDS: Record<Verdict, string> = {
   onTime: 'on time',

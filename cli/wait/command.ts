@@ -1,109 +1,162 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { DAY, isDuration, MINUTE, parseDuration } from '../../lib/base/duration.js';
-import { explain, toPkilabError } from '../../lib/base/errors.js';
-import { VERDICTS, type Verdict } from '../../lib/contract/devices.js';
-import { time } from '../../lib/contract/fields.js';
-import { saveOutput } from '../files.js';
-import { commonOptions, type CommonFlags } from '../remote/connect.js';
-import { createContext, type Context } from '../remote/context.js';
-import { positiveNumber } from '../remote/field-flags.js';
+import {
+  PROBE_PROTOCOLS,
+  VERDICTS,
+  type ProbeProtocol,
+  type Verdict,
+} from '../../lib/contract/devices.js';
+import { parseIkeIdentity } from '../../testbench/probes/ike/identity.js';
+import { waitForEnrollments } from '../../testbench/waits/enrollment.js';
+import { waitForRenewals } from '../../testbench/waits/renewal.js';
+import { waitForStatus, type StatusWaitPlan } from '../../testbench/waits/status.js';
+import type { DeviceWaitPlan } from '../../testbench/waits/watch.js';
+import type { CommonFlags } from '../remote/connect.js';
+import { createContext } from '../remote/context.js';
+import { checkedBy, positiveNumber } from '../remote/field-flags.js';
 import { examplesHelp } from '../remote/verb.js';
-import { stoppable } from '../stoppable.js';
-import { CheckFailed, UsageError, type Terminal } from '../terminal.js';
-import { junitXml } from './junit.js';
-import { brokenReport, waitForRenewals } from './renewal.js';
-import type { WaitReport } from './tally.js';
-import type { Target } from './watch.js';
+import { UsageError, type Terminal } from '../terminal.js';
+import { runWait, waitOptions, type WaitFlags } from './run.js';
 
-/** Node's timers cannot run for longer than this. */
-const LONGEST_TIMEOUT = 24 * DAY;
-const LABELS = { passed: 'PASS', failed: 'FAIL', skipped: 'SKIP' };
-
-const EXAMPLES = [
-  'wait renewal gw1.example.net --expect onTime',
-  'wait renewal gw1.example.net --count 3 --new-key --timeout 30m --since 0s',
-  'wait renewal --ca lab --expect onTime --junit renewals.xml',
-];
-
-interface WaitFlags {
+interface DeviceFlags extends WaitFlags, CommonFlags {
   authority?: string;
+  inUse?: boolean;
+  probe?: ProbeProtocol;
+  probeCa?: string;
+  probeId?: string;
+}
+
+interface RenewalFlags extends DeviceFlags {
   count: number;
   expect?: Verdict[];
   newKey?: boolean;
-  timeout: number;
-  since: string;
-  junit?: string;
 }
 
+type StatusFlags = WaitFlags &
+  CommonFlags &
+  Pick<StatusWaitPlan, 'about' | 'from' | 'expect' | 'crl'>;
+
 export function addWaitCommand(program: Command, terminal: Terminal): void {
-  const command = program
+  const wait = program
     .command('wait')
-    .description('Wait for something to happen, and pass or fail.')
+    .description('Wait for something to happen, and pass or fail.');
+  addRenewal(wait, terminal);
+  addEnrollment(wait, terminal);
+  addStatus(wait, terminal);
+}
+
+function addRenewal(wait: Command, terminal: Terminal): void {
+  const examples = [
+    'wait renewal gw1.example.net --expect onTime --in-use',
+    'wait renewal gw1.example.net --count 3 --new-key --timeout 30m --since 0s',
+    'wait renewal --ca lab --expect onTime --junit renewals.xml',
+  ];
+  const command = wait
     .command('renewal')
     .alias('renewals')
     .description('Wait for devices to renew. Exits 0 if they did as expected, else 1 with why.')
     .argument('[devices...]', 'by name; or give --ca')
-    .addHelpText('after', examplesHelp(EXAMPLES))
-    .action((names: string[], flags: WaitFlags & CommonFlags) =>
-      wait(targetOf(names, flags), createContext(flags, terminal)),
-    );
-  for (const option of [...waitOptions(), ...commonOptions()]) command.addOption(option);
-}
-
-function waitOptions(): Option[] {
-  return [
-    new Option('--ca, --authority <name>', "all of this authority's devices"),
+    .addHelpText('after', examplesHelp(examples))
+    .action((names: string[], flags: RenewalFlags) => {
+      const { count, expect: verdicts, newKey } = flags;
+      const plan = { ...devicePlanOf(names, flags), count, verdicts, newKey };
+      const context = createContext(flags, terminal);
+      return runWait('renewal', context, (options) =>
+        waitForRenewals(context, { ...plan, ...options }),
+      );
+    });
+  const options = [
     new Option('--count <n>', 'renewals of each').argParser(positiveNumber).default(1),
     new Option(
       '--expect <verdicts>',
       `which pass: ${VERDICTS.join(', ')} (default: any but missed)`,
     ).argParser(verdicts),
     new Option('--new-key', 'each renewal must change the key'),
-    new Option('--timeout <duration>', 'fail after this long')
-      .argParser(timeout)
-      .default(10 * MINUTE, '10m'),
-    new Option('--since <when>', 'also count renewals since this time, or this long ago')
-      .argParser(since)
-      .default('1m', '1m'),
-    new Option('--junit <file>', 'write JUnit XML, with a test case for each device'),
   ];
+  for (const option of [...options, ...deviceOptions(), ...waitOptions('renewals')])
+    command.addOption(option);
 }
 
-function targetOf(names: string[], { authority }: WaitFlags): Target {
-  if (names.length > 0 && authority === undefined) return { names };
-  if (names.length === 0 && authority !== undefined) return { authority };
-  throw new UsageError("Name devices, or give --ca for all of an authority's.");
-}
-
-async function wait(target: Target, context: Context<WaitFlags>): Promise<void> {
-  const { flags, terminal } = context;
-  const expected = { count: flags.count, verdicts: flags.expect, newKey: flags.newKey };
-  let failure: Error | undefined;
-  const run = () =>
-    stoppable(terminal, flags.timeout, (signal) =>
-      waitForRenewals(context, { ...flags, target, expected }, signal),
-    ).catch((error: Error) => {
-      // The failure must reach the JUnit file first, or CI would read the results of the previous
-      // run.
-      failure = error;
-      return brokenReport(explain(toPkilabError(error)));
+function addEnrollment(wait: Command, terminal: Terminal): void {
+  const examples = [
+    'wait enrollment gw1.example.net',
+    'wait enrollment gw1 gw2 --in-use --timeout 5m',
+  ];
+  const command = wait
+    .command('enrollment')
+    .alias('enrollments')
+    .description('Wait for devices to get a certificate. Exits 0 if they did, else 1 with why.')
+    .argument('[devices...]', 'by name, even if they do not exist yet; or give --ca')
+    .addHelpText('after', examplesHelp(examples))
+    .action((names: string[], flags: DeviceFlags) => {
+      const plan = devicePlanOf(names, flags);
+      const context = createContext(flags, terminal);
+      return runWait('enrollment', context, (options) =>
+        waitForEnrollments(context, { ...plan, ...options }),
+      );
     });
-  const report = await (flags.junit ? saveOutput(flags.junit, run, junitXml) : run());
-  if (failure) throw failure;
-
-  context.answer(report, reportLines(report));
-  if (!report.passed) throw new CheckFailed();
+  for (const option of [...deviceOptions(), ...waitOptions('certificates')])
+    command.addOption(option);
 }
 
-/** Failures come last, so that they are seen at the end of a long log. */
-function reportLines({ devices, summary }: WaitReport): string[] {
-  const inOrder = (['passed', 'skipped', 'failed'] as const).flatMap((outcome) =>
-    devices.filter((device) => device.outcome === outcome),
-  );
-  return [
-    ...inOrder.map((each) => `${LABELS[each.outcome]}  ${each.name}  ${each.reason}`),
-    summary,
+function addStatus(wait: Command, terminal: Terminal): void {
+  const examples = [
+    'wait status --about spoke1 --expect good',
+    'wait status --about spoke1 --from hub1 --expect revoked --crl',
   ];
+  const command = wait
+    .command('status')
+    .description(
+      "Wait until somebody is told a certificate's status. Exits 0 if so, else 1 with why.",
+    )
+    .addHelpText('after', examplesHelp(examples))
+    .action((flags: StatusFlags) => {
+      if (flags.crl && !flags.from) {
+        throw new UsageError('--crl needs --from, since a download does not say whom it is for.');
+      }
+      const context = createContext(flags, terminal);
+      return runWait('status', context, (options) =>
+        waitForStatus(context, { ...flags, ...options }),
+      );
+    });
+  const options = [
+    new Option(
+      '--about <device>',
+      'whose current certificate is asked about',
+    ).makeOptionMandatory(),
+    new Option('--from <device>', 'who must ask, as known by its address'),
+    new Option('--expect <status>', 'the answer')
+      .choices(['good', 'revoked'])
+      .makeOptionMandatory(),
+    new Option('--crl', 'also count a CRL that the --from device downloads'),
+  ];
+  for (const option of [...options, ...waitOptions('checks')]) command.addOption(option);
+}
+
+function deviceOptions(): Option[] {
+  return [
+    new Option('--ca, --authority <name>', "all of this authority's devices"),
+    new Option('--in-use', "probe each device's address until it presents the new certificate"),
+    new Option('--probe <protocol>', 'how to probe (default: ike)')
+      .choices(PROBE_PROTOCOLS)
+      .implies({ inUse: true }),
+    new Option(
+      '--probe-ca <name>',
+      "the CA that the device trusts for peers (default: the device's own)",
+    ).implies({ inUse: true }),
+    new Option('--probe-id <identity>', "the probe's IKE identity (default: its DN)")
+      .argParser(checkedBy(parseIkeIdentity))
+      .implies({ inUse: true }),
+  ];
+}
+
+function devicePlanOf(names: string[], flags: DeviceFlags): DeviceWaitPlan {
+  const { authority } = flags;
+  const inUse = flags.inUse
+    ? { protocol: flags.probe, authority: flags.probeCa, identity: flags.probeId }
+    : undefined;
+  if (names.length > 0 && authority === undefined) return { target: { names }, inUse };
+  if (names.length === 0 && authority !== undefined) return { target: { authority }, inUse };
+  throw new UsageError("Name devices, or give --ca for all of an authority's.");
 }
 
 function verdicts(text: string, before: Verdict[] = []): Verdict[] {
@@ -114,14 +167,4 @@ function verdicts(text: string, before: Verdict[] = []): Verdict[] {
     throw new InvalidArgumentError(`Choose among ${VERDICTS.join(', ')}.`);
   });
   return [...before, ...named];
-}
-
-function timeout(text: string): number {
-  if (isDuration(text) && parseDuration(text) <= LONGEST_TIMEOUT) return parseDuration(text);
-  throw new InvalidArgumentError('Give a duration of up to 24d, such as 90s or 10m.');
-}
-
-function since(text: string): string {
-  if (isDuration(text) || time.safeParse(text).success) return text;
-  throw new InvalidArgumentError('Give a duration such as 0s or 5m, or an RFC 3339 time.');
 }

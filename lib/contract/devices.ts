@@ -83,7 +83,11 @@ const DeviceCertificate = field.message('DeviceCertificate', "One of a device's 
     .string()
     .optional()
     .describe('The last fault that spoiled or dropped a reply with it. It stays after a retry.'),
-  delivered: z.boolean().describe('Whether a sound reply has carried it, or the device has it.'),
+  deliveredAt: field.time
+    .optional()
+    .describe(
+      'When a sound reply carried it, or the device showed that it has it. Absent until then.',
+    ),
   confirmation: z.enum(CONFIRMATIONS).optional().describe('For CMP: what became of its certConf.'),
   ...known,
 });

@@ -51,6 +51,8 @@ export interface CertificateRow extends Required<NewCertificate>, Revocation {
   /** The device's name. */
   device: string | null;
   deviceDeleted: boolean;
+  /** When it stopped being undelivered, if it ever was. */
+  deliveredAt: Date | null;
   /** It has signed a request for another certificate. */
   hasSigned: boolean;
   /** When a probe first saw its device present it. */
@@ -124,7 +126,13 @@ export async function setRevocation(
 /** What is known of a certificate's way to its device. */
 export type Receipt = Pick<
   CertificateRow,
-  'confirmation' | 'isUndelivered' | 'replyFault' | 'exchangeWarnings' | 'hasSigned' | 'seenAt'
+  | 'confirmation'
+  | 'isUndelivered'
+  | 'deliveredAt'
+  | 'replyFault'
+  | 'exchangeWarnings'
+  | 'hasSigned'
+  | 'seenAt'
 >;
 
 export function setReceipt(tx: Transaction, id: number, receipt: Partial<Receipt>): void {

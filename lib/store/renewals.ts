@@ -70,7 +70,7 @@ export async function loadHistories(
       select c.* from unnest(${deviceIds}::bigint[]) as d (id), lateral (
         select id, device_id, authority_id, serial, issued_at, not_before, not_after,
                revoked_at, reason, fault, warnings, confirmation, is_undelivered, reply_fault,
-               exchange_warnings, has_signed, seen_at
+               delivered_at, exchange_warnings, has_signed, seen_at
         from certificates where device_id = d.id order by id desc limit ${length + 1}
       ) c order by c.id`,
   ]);

@@ -35,6 +35,8 @@ export interface Attempt {
   ip: string;
   /** The device's certificate and the CAs that it sent. Empty unless it proved that it has the key. */
   peerCertificates: Buffer[];
+  /** The device took the connection without asking who we are, as a TLS server may. */
+  isAnonymous?: boolean;
   /** What was agreed, such as `{ encryption: 'aes-256-cbc', group: '14' }`. */
   negotiated: Record<string, string>;
   warnings: string[];

@@ -70,7 +70,9 @@ function certificateViews(
       fault: fault ?? (isUndelivered ? replyFault : null) ?? undefined,
       ...usabilityOf(catalog, certificate, now),
       replyFault: replyFault ?? undefined,
-      delivered: !isUndelivered,
+      deliveredAt: isUndelivered
+        ? undefined
+        : formatTime(certificate.deliveredAt ?? certificate.issuedAt),
       confirmation: confirmation ?? undefined,
       ...knowledgeOf(certificate),
     };

@@ -18,6 +18,7 @@ import { termsOf } from '../devices/terms.js';
 import { scheduleOf } from '../devices/trigger.js';
 import { isRevokedForGood, revoke } from '../revocation/revoke.js';
 import { adoptLate, lockAdoption, type Adoption } from './adopt.js';
+import { deliveredNow } from './delivery.js';
 import type { Applicant } from './types.js';
 
 const CERTIFICATES_SEARCHED = 20;
@@ -44,7 +45,7 @@ export async function settleAsTaken(change: Change, adoption: Adoption): Promise
   const { certificate } = adoption;
   if (!isInDoubt(certificate)) return;
   const receipt = {
-    isUndelivered: false,
+    ...deliveredNow(change, certificate),
     confirmation: isUnsettled(certificate) ? 'confirmed' : certificate.confirmation,
     exchangeWarnings: [...certificate.exchangeWarnings, ...credulityWarnings(certificate)],
   };

@@ -1,7 +1,12 @@
 // Whether a certificate has gone to its device in a sound reply. Until then it counts for nothing,
 // so that the lab never passes a device on a reply that it has spoiled itself.
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { isUnsettled, setReceipt, type CertificateRow } from '../../../lib/store/certificates.js';
+import {
+  isUnsettled,
+  setReceipt,
+  type CertificateRow,
+  type Receipt,
+} from '../../../lib/store/certificates.js';
 import { countFailure, describeFailure, type DeviceRow } from '../../../lib/store/devices.js';
 import { appendEvent } from '../../../lib/store/events.js';
 import type { Change } from '../context.js';
@@ -31,13 +36,23 @@ export async function deliver(
   }
   const isWaived = isUnsettled(certificate) && !awaitsConfirmation;
   const receipt = {
-    isUndelivered: false,
+    ...deliveredNow(change, certificate),
     exchangeWarnings: delivery?.warnings ?? [],
     confirmation: isWaived ? null : certificate.confirmation,
   };
   setReceipt(change.tx, certificate.id, receipt);
   if (replaced && isUnsettled(receipt)) return;
   await adoptLate(change, { ...adoption, certificate: { ...certificate, ...receipt } });
+}
+
+export function deliveredNow(
+  { now }: Change,
+  certificate: CertificateRow,
+): Pick<Receipt, 'isUndelivered' | 'deliveredAt'> {
+  return {
+    isUndelivered: false,
+    deliveredAt: certificate.isUndelivered ? now : certificate.deliveredAt,
+  };
 }
 
 /** The attempt was counted when the fault fired, if the device existed by then. */

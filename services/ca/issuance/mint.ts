@@ -102,6 +102,7 @@ export async function mint(
     isUndelivered: provenance.isUndelivered ?? false,
     replyFault: provenance.replyFault ?? null,
     exchangeWarnings: provenance.exchangeWarnings ?? [],
+    deliveredAt: null,
     hasSigned: false,
     seenAt: null,
     deviceDeleted: false,

@@ -1,8 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PkilabError } from '../../lib/base/errors.js';
-import type { CallOptions } from '../../lib/contract/operation.js';
-import { jsonLines, show } from '../output/print.js';
-import type { Context } from './context.js';
+import { PkilabError } from '../base/errors.js';
+import type { CallOptions } from '../contract/operation.js';
 
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 2000;
@@ -57,22 +55,4 @@ export async function* follow<Item extends { id: string }>(
 
 export function isOutage(error: unknown): boolean {
   return error instanceof PkilabError && error.kind === 'unavailable';
-}
-
-/** Prints a stream until Ctrl-C. With `--json` each item is one line. */
-export async function tail<Item extends { id: string }>(
-  { terminal, flags, note }: Context,
-  after: string | undefined,
-  open: OpenStream<Item>,
-  describe: (item: Item) => string[],
-): Promise<void> {
-  const items = follow(open, {
-    after,
-    signal: terminal.signal,
-    onLive: (isFirst) => note(isFirst ? 'Watching. Ctrl-C stops.' : 'The server is back.'),
-    onLost: () => note('Lost the server. Waiting for it to come back.'),
-  });
-  for await (const item of items) {
-    show(terminal.stdout, flags.json ? jsonLines(item) : describe(item));
-  }
 }

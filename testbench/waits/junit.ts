@@ -1,18 +1,19 @@
 import { printable } from '../../lib/runtime/log.js';
-import { describeRenewal } from './judge.js';
-import type { DeviceResult, WaitReport } from './tally.js';
-
-const SUITE = 'pkilab wait renewal';
+import { describeRenewal } from './renewal.js';
+import type { DeviceResult, WaitReport } from './report.js';
 
 /**
  * One test case for each device. An error that stopped the wait is a case too, so that CI never
  * gets an empty report.
  */
-export function junitXml({ devices, error, startedAt, endedAt }: WaitReport): string {
+export function junitXml(
+  suiteName: string,
+  { devices, error, startedAt, endedAt }: WaitReport,
+): string {
   const count = (outcome: string) => devices.filter((each) => each.outcome === outcome).length;
   const errors = error === undefined ? [] : [element('error', { message: error })];
   const totals = {
-    name: SUITE,
+    name: suiteName,
     tests: devices.length + errors.length,
     failures: count('failed'),
     errors: errors.length,
@@ -28,9 +29,18 @@ export function junitXml({ devices, error, startedAt, endedAt }: WaitReport): st
 }
 
 function testCase(device: DeviceResult): string[] {
-  const { name, authority, outcome, reason, renewals } = device;
-  const history = renewals.map((each) => escape(`${each.at} ${describeRenewal(each)}`));
-  const attributes = { classname: `pkilab.${authority}`, name, time: seconds(device.seconds) };
+  const { name, authority, outcome, reason, renewals, warnings } = device;
+  const history = [
+    // A pass has no message of its own in JUnit, and its reason says what it rests on.
+    ...(outcome === 'passed' ? [reason] : []),
+    ...renewals.map((each) => `${each.at} ${describeRenewal(each)}`),
+    ...warnings.map((warning) => `warning: ${warning}`),
+  ].map(escape);
+  const attributes = {
+    classname: authority ? `pkilab.${authority}` : 'pkilab',
+    name,
+    time: seconds(device.seconds),
+  };
   return element('testcase', attributes, [
     ...(outcome === 'failed' ? element('failure', { message: reason }, [escape(reason)]) : []),
     ...(outcome === 'skipped' ? element('skipped', { message: reason }) : []),

@@ -1,0 +1,235 @@
+// A probe from start to end: present a specimen, make sure that a refusal means something, examine
+// the device's own certificate, and pass or fail.
+import { formatAddress, parseAddress, type Address } from '../../lib/base/address.js';
+import { PkilabError } from '../../lib/base/errors.js';
+import type { DeviceView } from '../../lib/contract/devices.js';
+import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
+import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
+import { specimenKind, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
+import type { Bench } from '../bench.js';
+import { examinePeer, recordSighting, Trust, type Peer, type Sighting } from './peer.js';
+import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from './prober.js';
+import { summarize, type ProbeReport } from './report.js';
+import { resolveHost } from './resolve.js';
+import { statusRequestsOf } from './status-requests.js';
+
+export interface ProbePlan
+  extends ProbeChoices, Partial<Pick<SpecimenRequest, 'kind' | 'authority' | 'issuer'>> {
+  /** The device's own address, unless given. */
+  address?: Address;
+  /** The device must present this device's current certificate. */
+  device?: string;
+  /** The specimen's own verdict, unless given. */
+  expect?: SpecimenVerdict;
+  /** Take that verdict from Junos's rules, and not from RFC 5280. */
+  junos?: boolean;
+  /** CAs outside the lab that the device's certificate may be from, as DER. */
+  trusted?: readonly Buffer[];
+  /** Pass whatever is wrong with the device's own certificate. */
+  anyPeer?: boolean;
+}
+
+interface Outcome {
+  /** The trial that tells what the device makes of the specimen. */
+  trial: Trial;
+  statusRequests: ExchangeSummary[];
+  /** After a refusal of any other kind: what the device made of a sound specimen. */
+  control?: Trial;
+}
+
+/** Long enough for every approach to wait out its timeout. */
+const LEASE = '5m';
+
+export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport> {
+  const startedAt = performance.now();
+  const device =
+    plan.device === undefined ? undefined : await bench.api.getDevice({ name: plan.device });
+  const address = plan.address ?? addressOf(device);
+  const ip = await resolveHost(address.host, plan.localAddress);
+  const [trust] = await Promise.all([
+    Trust.read(bench, plan.trusted),
+    bench.api.keepStatusChecks({ sources: [ip], for: LEASE }),
+  ]);
+
+  const serverName = plan.serverName ?? (ip === address.host ? undefined : address.host);
+  const prober = new Prober({ ...address, host: ip }, { ...plan, serverName }, trust.anchors);
+  const run = new Run(bench, trust, prober, {
+    ...plan,
+    authority: plan.authority ?? device?.authority,
+  });
+  const { trial, statusRequests, control } = await run.findOutcome();
+
+  // An IKE gateway shows its certificate only to a peer that it accepts, such as the control.
+  const { peerCertificates } =
+    [trial, control].find((each) => each?.peerCertificates.length) ?? trial;
+  const peer = await examinePeer(
+    bench,
+    trust,
+    peerCertificates,
+    new Date(trial.specimen.createdAt),
+  );
+  const [presented] = peerCertificates;
+  const sighting =
+    device && presented && (await recordSighting(bench, device, presented, plan.protocol));
+
+  const expected = plan.expect ?? verdictOf(trial.specimen, plan);
+  const failures = [
+    ...failuresOfResult(trial, expected, control),
+    ...(expected !== 'refused' && !plan.anyPeer ? problemsOf(peer) : []),
+    ...(device ? failuresOfDevice(device, sighting) : []),
+  ];
+  const warnings = [...trial.specimen.warnings, ...trial.warnings, ...problemsOf(peer)];
+  const { result, reason, fix, negotiated } = trial;
+  return {
+    passed: failures.length === 0,
+    result,
+    expected,
+    reason,
+    fix,
+    failures,
+    warnings: warnings.filter((warning) => !failures.includes(warning)),
+    protocol: plan.protocol,
+    address: formatAddress(address),
+    specimen: summarize(trial.specimen),
+    negotiated,
+    peer,
+    inUse: sighting ? sighting.device.inUse : undefined,
+    control: control?.result,
+    attempts: run.trials.map(({ specimen, negotiated, result }) => {
+      return { kind: specimen.kind, key: specimen.key, signature: negotiated.signature, result };
+    }),
+    statusRequests,
+    milliseconds: Math.round(performance.now() - startedAt),
+  };
+}
+
+export function addressOf(device: DeviceView | undefined): Address {
+  if (device?.address) return parseAddress(device.address);
+  throw new PkilabError('invalidArgument', 'There is no address to probe.', {
+    hint: `Give one, or store it with: pkilab device update ${device?.name ?? 'NAME'} --address HOST`,
+  });
+}
+
+class Run {
+  /** Every one that was made, in order. */
+  readonly trials: Trial[] = [];
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly trust: Trust,
+    private readonly prober: Prober,
+    private readonly plan: ProbePlan,
+  ) {}
+
+  /** The specimen goes first, so that the device has cached nothing from the control. */
+  async findOutcome(): Promise<Outcome> {
+    const { prober, plan } = this;
+    const first = await this.presentSpecimen({ key: plan.key, signature: plan.signature });
+    if (!prober.isTurnedDown(first.trial)) return first;
+
+    if (first.trial.specimen.kind === 'good') {
+      // A fault may have been spent on this attempt, and the next would then pass without it.
+      if (first.statusRequests.some(({ fault }) => fault)) return first;
+      const last = (await this.tryOtherApproaches(first.trial)).at(-1);
+      return last?.result === 'accepted' ? this.outcomeOf(last) : first;
+    }
+
+    const control = await this.presentControl(first.trial);
+    if (!prober.isTurnedDown(control)) return { ...first, control };
+    const last = (await this.tryOtherApproaches(control)).at(-1);
+    if (last?.result !== 'accepted') return { ...first, control };
+    // It minded the key or the signature, so the specimen has yet to be judged.
+    const isKeyFixed = specimenKind(first.trial.specimen.kind).key !== undefined;
+    if (isKeyFixed && last.specimen.key !== control.specimen.key) return { ...first, control };
+    const again = await this.presentSpecimen({
+      ...last.approach,
+      ...(isKeyFixed && { key: plan.key }),
+    });
+    return { ...again, control: last };
+  }
+
+  private async presentSpecimen(approach: Approach): Promise<Outcome> {
+    const { kind = 'good', issuer } = this.plan;
+    return this.outcomeOf(
+      await this.present(await this.make({ kind, issuer, key: approach.key }), approach),
+    );
+  }
+
+  private async outcomeOf(trial: Trial): Promise<Outcome> {
+    return { trial, statusRequests: await statusRequestsOf(this.bench, this.trust, trial) };
+  }
+
+  /**
+   * A sound specimen that is otherwise alike. Under a new CA too, if that one was, since a device
+   * may refuse every CA that it has not been told of.
+   */
+  private async presentControl({ specimen, approach }: Trial): Promise<Trial> {
+    const key =
+      specimen.kind === 'ec-chain'
+        ? (approach.key ?? 'ec-p256')
+        : specimen.kind === 'weak-key'
+          ? undefined
+          : approach.key;
+    const isBelowAuthority =
+      specimen.cas.length > 0 && !['untrusted-root', 'other-branch'].includes(specimen.kind);
+    const issuer = isBelowAuthority ? 'fresh' : 'authority';
+    return this.present(await this.make({ kind: 'good', issuer, key }), { ...approach, key });
+  }
+
+  private async tryOtherApproaches(refusal: Trial): Promise<Trial[]> {
+    const issuer = refusal.specimen.cas.length > 0 ? 'fresh' : 'authority';
+    const trials = await this.prober.tryOtherApproaches(refusal, (key) =>
+      this.make({ kind: 'good', issuer, key }),
+    );
+    this.trials.push(...trials);
+    return trials;
+  }
+
+  private async present(specimen: SpecimenView, approach: Approach): Promise<Trial> {
+    const trial = await this.prober.present(specimen, approach);
+    this.trials.push(trial);
+    return trial;
+  }
+
+  private make(request: Pick<SpecimenRequest, 'kind' | 'issuer' | 'key'>): Promise<SpecimenView> {
+    const { plan } = this;
+    const { authority, signal } = plan;
+    return this.bench.api.createSpecimen({ ...request, ...namesFor(plan), authority }, { signal });
+  }
+}
+
+/** Undefined where a sound device may do either. */
+function verdictOf(specimen: SpecimenView, { junos }: ProbePlan): SpecimenVerdict | undefined {
+  if (specimen.dependsOn) return undefined;
+  return junos ? specimen.junos : specimen.rfc5280;
+}
+
+function failuresOfResult(
+  { result, specimen, isAnonymous }: Trial,
+  expected: SpecimenVerdict | undefined,
+  control: Trial | undefined,
+): string[] {
+  const { kind } = specimen;
+  if (result === 'noAnswer' || result === 'noProposal')
+    return [`The device never judged the ${kind} specimen.`];
+  if (isAnonymous && (kind !== 'good' || expected === 'refused')) {
+    return [`The server asked for no certificate, so it never judged the ${kind} specimen.`];
+  }
+  if (expected && result !== expected)
+    return [`The ${kind} specimen was ${result}, and should have been ${expected}.`];
+  if (result === 'accepted' || !control || control.result === 'accepted') return [];
+  return [
+    `The refusal shows nothing, since a good specimen was not accepted either. ${control.reason}`,
+  ];
+}
+
+function problemsOf(peer: Peer | undefined): string[] {
+  return (
+    peer?.problems.map((problem) => `The device's own certificate is not valid. ${problem}`) ?? []
+  );
+}
+
+function failuresOfDevice({ name }: DeviceView, sighting: Sighting | undefined): string[] {
+  if (!sighting) return [`No certificate was presented, so nothing shows which one ${name} uses.`];
+  return sighting.discrepancy ? [sighting.discrepancy] : [];
+}

@@ -1,0 +1,116 @@
+// Presents specimens to one address, and finds a way of signing that the device there takes.
+import { createPrivateKey } from 'node:crypto';
+import type { Address } from '../../lib/base/address.js';
+import { SECOND } from '../../lib/base/duration.js';
+import type { ProbeProtocol } from '../../lib/contract/devices.js';
+import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
+import { readObjects } from '../../lib/pkix/files.js';
+import type { Attempt, Presented } from './attempt.js';
+import { attemptIke, IKE_SIGNATURES, parseIkeIdentity, type IkePlan } from './ike/initiator.js';
+import { attemptTls } from './tls/client.js';
+import type { TlsPlan } from './tls/connection.js';
+
+export const USUAL_PROBE_TIMEOUT = 10 * SECOND;
+
+/** The kinds of key that are tried in turn. A gateway may be set to take ECDSA of one size only. */
+const KEYS = ['rsa-2048', 'ec-p256', 'ec-p384'] as const;
+
+type IkeChoices = Pick<
+  IkePlan,
+  'identity' | 'peerIdentity' | 'proposal' | 'signature' | 'natPort' | 'localPort' | 'localAddress'
+>;
+
+export interface ProbeChoices
+  extends IkeChoices, Pick<TlsPlan, 'serverName'>, Pick<SpecimenRequest, 'key' | 'subject'> {
+  protocol: ProbeProtocol;
+  /** How long to wait for each answer, in milliseconds. */
+  timeout?: number;
+  signal?: AbortSignal;
+}
+
+/** A way to authenticate. What is left out is left to the specimen's kind and the negotiation. */
+export type Approach = Pick<ProbeChoices, 'key' | 'signature'>;
+
+/** A specimen, and what came of presenting it. */
+export interface Trial extends Attempt {
+  specimen: SpecimenView;
+  approach: Approach;
+}
+
+export class Prober {
+  constructor(
+    private readonly address: Address,
+    private readonly choices: ProbeChoices,
+    /** The roots under which the device is asked for its certificate, as DER. */
+    private readonly trustAnchors: Buffer[],
+  ) {}
+
+  async present(specimen: SpecimenView, approach: Approach): Promise<Trial> {
+    const { address, choices, trustAnchors } = this;
+    const { protocol, timeout = USUAL_PROBE_TIMEOUT } = choices;
+    const plan = { ...choices, address, timeout, presented: presentedOf(specimen) };
+    const attempt = await (protocol === 'ike'
+      ? attemptIke({ ...plan, trustAnchors, signature: approach.signature })
+      : attemptTls(plan));
+    return { ...attempt, specimen, approach };
+  }
+
+  /**
+   * A device turns down a sound certificate too if it is set for another kind of key or signature,
+   * and IKE does not say which it minded. So after `refusal` the other approaches are tried with sound
+   * specimens, and all those trials are returned. If one was accepted, it is the last.
+   */
+  async tryOtherApproaches(
+    refusal: Trial,
+    soundSpecimen: (key: Approach['key']) => Promise<SpecimenView>,
+  ): Promise<Trial[]> {
+    const trials = [refusal];
+    for (const key of this.choices.key ? [this.choices.key] : KEYS) {
+      let specimen = key === refusal.specimen.key ? refusal.specimen : undefined;
+      for (const signature of this.signaturesFor(key)) {
+        const tried = trials.filter((each) => each.specimen.key === key);
+        // A gateway without RFC 7427 gets the older method whatever is asked for.
+        const isOldFashioned = tried.some(
+          ({ approach, negotiated }) =>
+            approach.signature !== 'classic' && negotiated.signature === 'classic',
+        );
+        if (isOldFashioned || tried.some(({ negotiated }) => negotiated.signature === signature))
+          continue;
+        specimen ??= await soundSpecimen(key);
+        const trial = await this.present(specimen, { key, signature });
+        trials.push(trial);
+        if (!this.isTurnedDown(trial)) return trials.slice(1);
+      }
+    }
+    return trials.slice(1);
+  }
+
+  /** Whether another kind of key or signature could have changed the result. */
+  isTurnedDown({ result, negotiated }: Attempt): boolean {
+    const hasBegun = Object.keys(negotiated).length > 0;
+    return result === 'refused' || (result === 'noProposal' && hasBegun);
+  }
+
+  private signaturesFor(key: string): Approach['signature'][] {
+    const { protocol, signature } = this.choices;
+    if (protocol !== 'ike' || signature) return [signature];
+    return IKE_SIGNATURES.filter((each) => each !== 'rfc7427-pss' || key.startsWith('rsa'));
+  }
+}
+
+/** The names that a specimen needs, since a gateway refuses an identity that its certificate lacks. */
+export function namesFor({
+  identity,
+  subject,
+}: ProbeChoices): Pick<SpecimenRequest, 'subject' | 'dns' | 'email' | 'ip'> {
+  if (identity === undefined) return { subject };
+  const { type, value } = parseIkeIdentity(identity);
+  return type === 'directory' ? { subject: subject ?? value } : { subject, [type]: [value] };
+}
+
+function presentedOf({ certificatePem, chainPem, keyPem, subjectDer }: SpecimenView): Presented {
+  const [certificate = Buffer.alloc(0), ...chain] = readObjects(certificatePem + chainPem).map(
+    ({ der }) => der,
+  );
+  return { certificate, chain, subject: subjectDer, key: createPrivateKey(keyPem) };
+}

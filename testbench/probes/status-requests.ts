@@ -1,0 +1,70 @@
+// Which OCSP and CRL requests an attempt caused, as the exchange log tells.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { readPages } from '../../lib/client/pages.js';
+import type { ExchangeSummary, StatusCheck } from '../../lib/contract/exchanges.js';
+import type { Bench } from '../bench.js';
+import type { Trust } from './peer.js';
+import type { Trial } from './prober.js';
+
+/** A front end stores a watched check just after it has answered it. */
+const STORING_TIME = 50;
+const MOST_READ = 1000;
+
+/**
+ * A request about the specimen or its throwaway CAs is the attempt's, wherever it came from. One
+ * about the authorities above is taken to be, if it came from the device's address or from an
+ * address that asked about the specimen. Oldest first.
+ */
+export async function statusRequestsOf(
+  bench: Bench,
+  trust: Trust,
+  { specimen, ip }: Trial,
+): Promise<ExchangeSummary[]> {
+  await sleep(STORING_TIME);
+  const exchanges = await statusExchangesSince(bench, specimen.createdAt);
+
+  const ownSerials = [specimen, ...specimen.cas].map(({ serial }) => serial);
+  const isOwn = ({ checks = [], authority }: ExchangeSummary) =>
+    checks.some(({ serial }) => ownSerials.includes(serial)) ||
+    specimen.cas.some(({ name }) => name === authority);
+  const sources = new Set([ip, ...exchanges.filter(isOwn).map(({ source }) => source)]);
+
+  const above = trust.ancestry(specimen.authority);
+  async function isAboutChain({ checks, authority }: ExchangeSummary): Promise<boolean> {
+    if (!above.some(({ name }) => name === authority)) return false;
+    if (!checks) return true;
+    if (checks.some(({ serial }) => above.some((each) => each.serial === serial))) return true;
+    return checks[0] !== undefined && isAboutResponder(bench, checks[0]);
+  }
+
+  const caused: ExchangeSummary[] = [];
+  for (const exchange of exchanges) {
+    if (isOwn(exchange) || (sources.has(exchange.source) && (await isAboutChain(exchange)))) {
+      caused.push(exchange);
+    }
+  }
+  return caused;
+}
+
+async function statusExchangesSince(bench: Bench, since: string): Promise<ExchangeSummary[]> {
+  const lists = await Promise.all(
+    (['ocsp', 'crl'] as const).map((protocol) =>
+      readPages(
+        (page) => bench.api.listExchanges({ protocol, since, ...page }),
+        ({ exchanges }) => exchanges,
+        { limit: MOST_READ },
+      ),
+    ),
+  );
+  return lists.flatMap(({ rows }) => rows).sort((one, other) => Number(one.id) - Number(other.id));
+}
+
+/** An SRX checks the status of a delegated responder's own certificate too. */
+async function isAboutResponder(
+  { api }: Bench,
+  { authority, serial, device }: StatusCheck,
+): Promise<boolean> {
+  if (!authority || device) return false;
+  const certificate = await api.getCertificate({ authority, serial }).catch(() => undefined);
+  return certificate?.kind === 'agent';
+}
