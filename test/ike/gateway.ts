@@ -7,7 +7,7 @@ import { scratchDirectory } from '../support/scratch.js';
 import type { NamespacedLab } from './namespaced-lab.js';
 
 export const CHARON = '/usr/lib/ipsec/charon';
-const PLUGINS =
+export const PLUGINS =
   'random nonce openssl pem pkcs1 pkcs7 pkcs8 x509 pubkey hmac kdf revocation constraints curl';
 
 export type Gateway = Awaited<ReturnType<typeof enrollGateway>>;

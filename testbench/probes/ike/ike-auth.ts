@@ -36,6 +36,8 @@ export interface Judgement extends Outcome {
 }
 
 const DISCARD_PORT = 9;
+/** The most CERT payloads that strongSwan 5.9 reads in one message. */
+const STRONGSWAN_CERTIFICATES = 8;
 
 /** These fail the child SA, and leave the IKE SA standing. */
 const CHILD_ERRORS: number[] = [
@@ -100,7 +102,7 @@ export function judgeAuthAnswer(
       'Probe a gateway that authenticates its peers by certificate alone.',
     );
   }
-  if (!has(PayloadType.auth)) return judgeErrors(errors);
+  if (!has(PayloadType.auth)) return judgeErrors(errors, credentials.presented);
   const fatal = errors.find((type) => !CHILD_ERRORS.includes(type));
   if (fatal !== undefined) {
     throw inconclusive(`The gateway both authenticated itself and said ${notifyName(fatal)}.`);
@@ -130,14 +132,19 @@ export function judgeAuthAnswer(
 }
 
 /** For an answer in which the gateway does not authenticate itself. */
-function judgeErrors(errors: number[]): Outcome {
+function judgeErrors(errors: number[], { chain }: Presented): Outcome {
   const [error] = errors;
   if (error === undefined) throw malformedReply('it has neither an AUTH payload nor an error');
   if (errors.includes(Notify.AUTHENTICATION_FAILED)) return outcomes.refused();
   if (error === Notify.TEMPORARY_FAILURE) return outcomes.busy();
   if (CHILD_ERRORS.includes(error)) return outcomes.onlyChildRefused(notifyName(error));
+  const count = 1 + chain.length;
+  const mayBeTooMany = error === Notify.INVALID_SYNTAX && count > STRONGSWAN_CERTIFICATES;
   throw inconclusive(
     `The gateway answered IKE_AUTH with ${notifyName(error)}, which is no verdict on a certificate.`,
+    mayBeTooMany
+      ? `It was sent ${count} certificates, and strongSwan answers so to more than ${STRONGSWAN_CERTIFICATES}.`
+      : undefined,
   );
 }
 
