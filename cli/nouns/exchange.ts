@@ -16,7 +16,11 @@ import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 
 const list = listVerb('listExchanges', {
-  examples: ['exchange list', 'exchange list --outcome failed --since 10m'],
+  examples: [
+    'exchange list',
+    'exchange list --outcome failed --since 10m',
+    'exchange list --asked-by hub1 --device spoke1 --status revoked',
+  ],
   prepare: sinceAsTime,
   plural: 'exchanges',
   columns: {
@@ -87,11 +91,18 @@ const retention = verb('updateExchangeRetention', {
   },
 });
 
+const keep = verb('keepStatusChecks', {
+  usage: 'keep',
+  examples: ['exchange keep --devices spoke1,spoke2 --sources 192.0.2.1 --for 10m'],
+  show: ({ until }) => [`Their status checks are all kept until ${when(until)}.`],
+});
+
 export const command: Verb = noun('exchange', 'See what devices sent, and why it failed.', [
   list,
   show,
   watch,
   exportFile,
+  keep,
   retention,
 ]);
 

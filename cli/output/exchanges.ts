@@ -3,6 +3,8 @@ import type {
   ExchangeSummary,
   ExchangeView,
   RetentionView,
+  ServedCrl,
+  StatusCheck,
 } from '../../lib/contract/exchanges.js';
 import { describeParty } from '../../lib/exchange-log/party.js';
 import { counted, details, section, table, when } from './layout.js';
@@ -26,8 +28,11 @@ export function exchangeLines(exchange: ExchangeView, withBytes: boolean): strin
     Exchange: `${exchange.id}: ${exchange.protocol} ${exchange.operation}`,
     Time: `${when(exchange.at)}, answered in ${Math.round(exchange.milliseconds)} ms`,
     From: exchange.source,
+    'Asked by': exchange.askedBy,
     Authority: exchange.authority,
     Device: exchange.device,
+    Checks: exchange.checks?.map(checkLine),
+    CRL: exchange.crl && crlLine(exchange.crl),
     Algorithms: exchange.algorithms.join(', '),
     Fault: exchange.fault,
     Outcome: failure ? `failed at the ${failure.layer} layer (${failure.code})` : exchange.outcome,
@@ -43,6 +48,15 @@ export function exchangeLines(exchange: ExchangeView, withBytes: boolean): strin
   ];
 }
 
+function checkLine({ serial, status, authority, device }: StatusCheck): string {
+  const whose = [device && `of ${device}`, authority && `from ${authority}`];
+  return `${[serial, ...whose].filter(Boolean).join(' ')}: ${status ?? 'no status sent'}`;
+}
+
+function crlLine({ number, isDelta, thisUpdate }: ServedCrl): string {
+  return `${isDelta ? 'delta' : 'complete'}, number ${number}, of ${when(thisUpdate)}`;
+}
+
 function messageLines(message: ExchangeMessage, withBytes: boolean): string[] {
   const { headers, decoded, size, bytes, withheld } = message;
   const base64 = withBytes ? (bytes?.toString('base64').match(/.{1,64}/g) ?? []) : [];
@@ -53,7 +67,8 @@ function messageLines(message: ExchangeMessage, withBytes: boolean): string[] {
   ]);
 }
 
-export function retentionLines({ maxAge, maxMegabytes, budgets }: RetentionView): string[] {
+export function retentionLines(retention: RetentionView): string[] {
+  const { maxAge, maxMegabytes, budgets, watched } = retention;
   const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`;
   return [
     `Exchanges are kept for ${maxAge}, and up to ${maxMegabytes} MB.`,
@@ -64,5 +79,7 @@ export function retentionLines({ maxAge, maxMegabytes, budgets }: RetentionView)
       used: ({ usedBytes }) => megabytes(usedBytes),
       of: ({ maxBytes }) => megabytes(maxBytes),
     }),
+    '',
+    `Within status, watched checks take ${megabytes(watched.usedBytes)} of ${megabytes(watched.maxBytes)}.`,
   ];
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { HOUR } from '../base/duration.js';
 import { LAYERS } from '../base/errors.js';
 import { EXCHANGE_PROTOCOL_NAMES, FRONT_END_NAMES } from '../protocols/index.js';
 import { FileView } from './certificates.js';
@@ -10,6 +11,31 @@ export const OUTCOMES = ['ok', 'pending', 'failed'] as const;
 /** Each budget has its own share of the log's space, so a flood of one kind cannot evict another. */
 export const BUDGETS = ['enrollments', 'refusals', 'status', 'other'] as const;
 export type Budget = (typeof BUDGETS)[number];
+
+export const CHECK_STATUSES = ['good', 'revoked', 'unknown'] as const;
+
+/** Of `keepStatusChecks`: how long one call can ask for, and how many names it can give. */
+export const LONGEST_LEASE = HOUR;
+export const MOST_IN_LEASE = 1000;
+
+const StatusCheck = field.message('StatusCheck', 'One certificate that OCSP was asked about.', {
+  serial: field.text.describe('In lower-case hex.'),
+  status: z
+    .enum(CHECK_STATUSES)
+    .optional()
+    .describe('As answered, even if a fault changed it. It is absent if no status was sent.'),
+  authority: field.text.optional().describe('The issuer that was named, if it is one here.'),
+  device: field.text.optional().describe('The device whose certificate it is.'),
+});
+export type StatusCheck = z.infer<typeof StatusCheck>;
+
+const ServedCrl = field.message('ServedCrl', 'The CRL that a download was answered with.', {
+  number: z.int(),
+  isDelta: z.boolean(),
+  thisUpdate: field.time,
+  nextUpdate: field.time.optional(),
+});
+export type ServedCrl = z.infer<typeof ServedCrl>;
 
 const Failure = field.message('ExchangeFailure', 'Where and why an exchange failed.', {
   layer: z.enum(LAYERS).describe('The stage of handling at which the request failed.'),
@@ -41,6 +67,14 @@ const facts = {
     .describe('The HTTP status of the reply. It is absent if the connection was dropped.'),
   milliseconds: z.number().describe('How long the request took to handle.'),
   skipped: z.int().describe('How many similar exchanges were left out of the log because of load.'),
+  askedBy: field.text
+    .optional()
+    .describe('For OCSP and downloads, the one device that had the source as its address.'),
+  checks: z
+    .array(StatusCheck)
+    .optional()
+    .describe('For an OCSP request that could be read, each certificate in it, in order.'),
+  crl: ServedCrl.optional(),
 };
 
 const Line = field.message('ExchangeLine', 'One HTTP header, or one field of a decoded message.', {
@@ -85,6 +119,10 @@ export const NewExchange = field.message(
   'An exchange that a front end hands to the CA to be stored.',
   {
     budget: z.enum(BUDGETS).describe("The share of the log's space that it counts against."),
+    isWatched: z
+      .boolean()
+      .optional()
+      .describe('It is a status check from or about a watched device, and has space of its own.'),
     ...whole,
   },
 );
@@ -97,8 +135,20 @@ const filter = {
   device: field.name.optional(),
   source: field.text.optional(),
   since: field.time.optional(),
+  askedBy: field.name.optional().describe("Only status checks from this device's address."),
+  serial: field.serial.optional().describe('Only OCSP checks of this serial number, in hex.'),
+  status: z
+    .enum(CHECK_STATUSES)
+    .optional()
+    .describe('Only OCSP checks with this answer, for the serial and device if those are given.'),
 };
 export type ExchangeFilter = z.infer<z.ZodObject<typeof filter>>;
+
+const use = {
+  count: z.int().describe('How many exchanges it holds.'),
+  usedBytes: z.number(),
+  maxBytes: z.number(),
+};
 
 const RetentionView = field.message(
   'ExchangeRetention',
@@ -110,13 +160,13 @@ const RetentionView = field.message(
       field.message(
         'ExchangeBudget',
         "One share of the log's space. When it is full, it loses only its own oldest exchanges.",
-        {
-          name: z.enum(BUDGETS),
-          count: z.int().describe('How many exchanges it holds.'),
-          usedBytes: z.number(),
-          maxBytes: z.number(),
-        },
+        { name: z.enum(BUDGETS), ...use },
       ),
+    ),
+    watched: field.message(
+      'WatchedChecks',
+      'The part of the status budget in which watched checks are safe from all others.',
+      use,
     ),
   },
 );
@@ -192,6 +242,27 @@ export const exchangesApi = defineApi(
         maxMegabytes: z.int().min(1).max(10_000).optional(),
       }),
       response: RetentionView,
+    },
+    keepStatusChecks: {
+      summary: 'For a while, keep every status check about these devices or from these addresses.',
+      access: 'read',
+      route: 'POST /exchanges/keep',
+      request: z.strictObject({
+        devices: z
+          .array(field.name)
+          .max(MOST_IN_LEASE)
+          .optional()
+          .describe('A device whose certificates are asked about. It need not exist yet.'),
+        sources: z
+          .array(field.ipAddress)
+          .max(MOST_IN_LEASE)
+          .optional()
+          .describe('An IP address that asks.'),
+        for: field.lifetime.describe('How long the lease lasts, up to 1h.'),
+      }),
+      response: z.strictObject({
+        until: field.time.describe("When the lease ends, by the server's clock."),
+      }),
     },
     recordExchanges: {
       summary: 'Store a batch of exchanges that a front end has handled.',

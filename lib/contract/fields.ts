@@ -1,7 +1,7 @@
 // The field types that messages are made of. A schema has no defaults, transforms, unions or
 // nulls, so that it maps onto protobuf one to one.
 import { z } from 'zod';
-import { isAddress } from '../base/address.js';
+import { canonicalIp, isAddress } from '../base/address.js';
 import { isDuration, parseDuration } from '../base/duration.js';
 import { isOid } from '../pkix/der/writer.js';
 import { byProtocol } from '../protocols/index.js';
@@ -46,6 +46,11 @@ export const address = z
   .string()
   .max(300)
   .refine(isAddress, 'must be an IP address or a host name, with :PORT if it needs one');
+
+export const ipAddress = z
+  .string()
+  .max(100)
+  .refine((text) => canonicalIp(text) !== undefined, 'must be an IPv4 or IPv6 address');
 
 export const oid = z.string().refine(isOid, 'must be an object identifier such as 2.5.29.32.0');
 

@@ -8,8 +8,9 @@ import { storable } from './storable.js';
 
 /** Logs who asked, for what and with what outcome, then any fault, warnings and skipped count. */
 export function logExchange(log: Logger, { exchange, milliseconds, skipped }: KeptExchange): void {
-  const { protocol, operation, request, authority, device, outcome, error, fault } = exchange;
-  const who = describeParty({ protocol, device, source: request.source });
+  const { protocol, operation, request, authority, device, askedBy, outcome, error, fault } =
+    exchange;
+  const who = describeParty({ protocol, device, askedBy, source: request.source });
   const whom = authority ? ` to ${authority}` : '';
   const parts = [
     `${EXCHANGE_PROTOCOLS[protocol].label} ${operation} from ${who}${whom}${result(exchange)}`,
@@ -24,6 +25,7 @@ export function logExchange(log: Logger, { exchange, milliseconds, skipped }: Ke
     source: request.source,
     authority,
     device,
+    askedBy,
     outcome,
     layer: error?.layer,
     code: error?.code,

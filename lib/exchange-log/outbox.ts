@@ -1,13 +1,13 @@
 import { coalesce } from '../base/coalesce.js';
 import { SECOND } from '../base/duration.js';
 import { messageOf, toPkilabError } from '../base/errors.js';
-import { BUDGETS, type Budget, type NewExchange } from '../contract/exchanges.js';
+import type { Budget, NewExchange } from '../contract/exchanges.js';
 import type { CaClient } from '../contract/index.js';
 import type { Logger } from '../runtime/log.js';
 import type { KeptExchange } from './kept.js';
 import { MOST_RAW_BYTES, toRecord } from './record.js';
 
-/** The most exchanges of each budget that may wait in the queue. */
+/** The most exchanges of each budget that may wait in the queue. As many watched checks may. */
 export const MOST_WAITING = 2000;
 const MOST_WAITING_BYTES = 8_000_000;
 
@@ -17,7 +17,7 @@ const SEND_TIMEOUT = 5 * SECOND;
 const BATCH_COUNT = 100;
 const BATCH_BYTES = 1_000_000;
 
-/** One budget's part of the queue. */
+/** One budget's part of the queue, or that of the watched checks. */
 class Room {
   count = 0;
   bytes = 0;
@@ -27,9 +27,11 @@ class Room {
 
 /** Hands exchanges to the CA in the background, in batches, through a bounded queue. */
 export class Outbox {
-  private readonly waiting: KeptExchange[] = [];
-  private readonly rooms = new Map<Budget, Room>(BUDGETS.map((budget) => [budget, new Room()]));
+  /** Oldest first. */
+  private readonly waiting = new Set<KeptExchange>();
+  private readonly rooms = new Map<Budget | 'watched', Room>();
   private timer: NodeJS.Timeout | undefined;
+  private immediate: NodeJS.Immediate | undefined;
   private failing = false;
   private stopped = false;
 
@@ -49,21 +51,36 @@ export class Outbox {
       room.turnedAway += 1 + kept.skipped;
       return false;
     }
-    this.waiting.push({ ...kept, skipped: kept.skipped + room.turnedAway });
+    this.waiting.add({ ...kept, skipped: kept.skipped + room.turnedAway });
     room.turnedAway = 0;
     room.count++;
     room.bytes += weightOf(kept);
-    this.sendAfter(this.failing ? RETRY_DELAY : BATCH_DELAY);
+    if (this.failing) this.sendAfter(RETRY_DELAY);
+    else if (kept.exchange.isWatched) this.sendAtOnce();
+    else this.sendAfter(BATCH_DELAY);
     return true;
   }
 
   stop(): void {
     this.stopped = true;
     clearTimeout(this.timer);
+    clearImmediate(this.immediate);
   }
 
   private roomOf({ exchange }: KeptExchange): Room {
-    return this.rooms.get(exchange.budget) ?? new Room();
+    const name = exchange.isWatched ? 'watched' : exchange.budget;
+    const room = this.rooms.get(name) ?? new Room();
+    this.rooms.set(name, room);
+    return room;
+  }
+
+  /** Somebody may be waiting to read a watched check. Only its reply goes out first. */
+  private sendAtOnce(): void {
+    if (this.immediate || this.stopped) return;
+    this.immediate = setImmediate(() => {
+      this.immediate = undefined;
+      void this.flush();
+    });
   }
 
   private sendAfter(delay: number): void {
@@ -76,26 +93,28 @@ export class Outbox {
 
   private async sendAll(): Promise<void> {
     // Later arrivals wait for their own timer, so that under load batches stay large.
-    let left = this.waiting.length;
-    while (left > 0) {
+    const due = [...this.waiting];
+    while (due.some((kept) => this.waiting.has(kept))) {
       const { exchanges, taken } = this.nextBatch();
       if (!(await this.send(exchanges))) return this.sendAfter(RETRY_DELAY);
-      for (const sent of this.waiting.splice(0, taken)) {
+      for (const sent of taken) {
+        this.waiting.delete(sent);
         const room = this.roomOf(sent);
         room.count--;
         room.bytes -= weightOf(sent);
       }
-      left -= taken;
     }
   }
 
-  private nextBatch(): { exchanges: NewExchange[]; taken: number } {
+  /** The oldest that fit, and as many watched checks again, which need not wait out a backlog. */
+  private nextBatch(): { exchanges: NewExchange[]; taken: KeptExchange[] } {
     const exchanges: NewExchange[] = [];
-    let taken = 0;
+    const taken: KeptExchange[] = [];
     let bytes = 0;
     for (const kept of this.waiting) {
-      if (taken === BATCH_COUNT || bytes > BATCH_BYTES) break;
-      taken++;
+      const scale = kept.exchange.isWatched ? 2 : 1;
+      if (taken.length >= scale * BATCH_COUNT || bytes > scale * BATCH_BYTES) continue;
+      taken.push(kept);
       try {
         const record = toRecord(kept);
         exchanges.push(record);

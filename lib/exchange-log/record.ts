@@ -15,10 +15,11 @@ const LONGEST_VALUE = 1000;
 
 /** Converts an exchange to its stored form: decoded, limited in size, and without secrets. */
 export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange): NewExchange {
-  const { protocol, outcome, answer, error, authority, device, fault } = exchange;
+  const { protocol, outcome, answer, error, authority, device, askedBy, fault } = exchange;
   const decoded = decode(exchange);
   return {
     budget: exchange.budget,
+    isWatched: exchange.isWatched,
     at: formatTime(at),
     protocol,
     operation: name(exchange.operation),
@@ -34,6 +35,9 @@ export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange):
     httpStatus: answer === 'drop' ? undefined : answer.status,
     milliseconds: Math.round(milliseconds * 10) / 10,
     skipped,
+    askedBy,
+    checks: exchange.checks,
+    crl: exchange.crl,
     request: describeRequest(exchange, decoded.request),
     reply: describeReply(exchange, decoded.reply),
   };

@@ -45,7 +45,8 @@ export class Sampler {
     const milliseconds = performance.now() - exchange.startedAt;
     const { served, failed } = this.lanes[exchange.protocol];
     const lane = exchange.outcome === 'failed' ? failed : served;
-    const alwaysKept = exchange.fault !== undefined || exchange.budget === 'enrollments';
+    const alwaysKept =
+      exchange.isWatched || exchange.fault !== undefined || exchange.budget === 'enrollments';
     if (alwaysKept || lane.admits(exchange)) {
       this.keep(exchange, milliseconds, 0);
       return 'noneLeftOut';

@@ -1,5 +1,5 @@
 import type { PkilabError } from '../base/errors.js';
-import type { Budget } from '../contract/exchanges.js';
+import type { Budget, ServedCrl, StatusCheck } from '../contract/exchanges.js';
 import type { ExchangeProtocol } from '../protocols/index.js';
 import type { DeviceAnswer, DeviceRequest } from './http.js';
 
@@ -30,6 +30,12 @@ export interface Exchange {
   error?: PkilabError;
   authority?: string;
   device?: string;
+  /** The device that has the source as its address. */
+  askedBy?: string;
+  /** A status check from or about a watched device. It is never sampled, and is stored at once. */
+  isWatched?: boolean;
+  checks?: StatusCheck[];
+  crl?: ServedCrl;
   /** Such as 3DES, SHA-1, rsa-1024. */
   algorithms?: readonly string[];
   warnings?: readonly string[];

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { BlockList, isIP, isIPv6, type AddressInfo, type Server } from 'node:net';
 import { networkInterfaces } from 'node:os';
+import { canonicalIp } from '../base/address.js';
 import { messageOf, PkilabError } from '../base/errors.js';
 
 const IPV4_MAPPED = '::ffff:';
@@ -74,7 +75,8 @@ export function sourceReader(trustedProxies: readonly string[]): SourceReader {
     for (const hop of String(forwardedFor).split(',').reverse()) {
       const claimed = plainAddress(withoutPort(hop.trim()));
       if (!proxies.check(source, familyOf(source)) || !isIP(claimed)) break;
-      source = claimed;
+      // A proxy may spell an IPv6 address in any way, but a socket and a device's address do not.
+      source = isIPv6(claimed) ? (canonicalIp(claimed) ?? claimed) : claimed;
     }
     return source;
   };

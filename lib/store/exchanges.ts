@@ -1,3 +1,4 @@
+import { canonicalIp } from '../base/address.js';
 import type {
   Budget,
   ExchangeFilter,
@@ -6,7 +7,8 @@ import type {
   ExchangeView,
   NewExchange,
 } from '../contract/exchanges.js';
-import { onlyRow, type Database, type Sql } from './database.js';
+import { formatSerial, parseSerial } from '../pkix/serials.js';
+import { onlyRow, type Database, type Fragment, type Sql } from './database.js';
 import { lockUntilCommit } from './locks.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
 import { inTransaction, writeBehind } from './transaction.js';
@@ -28,8 +30,13 @@ export interface Retention {
   maxMegabytes: number;
 }
 
-export interface BudgetUse {
+/** A budget's watched exchanges, or its others. */
+export interface BudgetPart {
   budget: Budget;
+  isWatched: boolean;
+}
+
+export interface BudgetUse extends BudgetPart {
   count: number;
   usedBytes: number;
 }
@@ -45,19 +52,20 @@ export async function appendExchanges(
     lockUntilCommit(tx, 'exchange ids');
     // One parameter for any number of rows, so that there is one statement to prepare.
     const insert = tx`
-      insert into exchanges (budget, size, at, protocol, outcome, source, authority, device,
-                             facts, request, reply, request_bytes, reply_bytes)
-      select budget, size, (facts->>'at')::timestamptz, facts->>'protocol', facts->>'outcome',
-             facts->>'source', facts->>'authority', facts->>'device',
-             facts, request, reply, decode(sent, 'base64'), decode(answered, 'base64')
+      insert into exchanges (budget, is_watched, size, at, protocol, outcome, source, authority,
+                             device, asked_by, facts, request, reply, request_bytes, reply_bytes)
+      select budget, watched, size, (facts->>'at')::timestamptz, facts->>'protocol',
+             facts->>'outcome', facts->>'source', facts->>'authority', facts->>'device',
+             facts->>'askedBy', facts, request, reply, decode(sent, 'base64'), decode(answered, 'base64')
       from jsonb_to_recordset(${rows}::text::jsonb) as batch (
-        budget text, size integer, facts jsonb, request jsonb, reply jsonb, sent text, answered text
+        budget text, watched boolean, size integer, facts jsonb, request jsonb, reply jsonb,
+        sent text, answered text
       )`;
     writeBehind(tx, insert);
   });
 }
 
-function toRow({ budget, request, reply, ...facts }: NewExchange) {
+function toRow({ budget, isWatched = false, request, reply, ...facts }: NewExchange) {
   const texts = {
     facts,
     request: { ...request, bytes: undefined },
@@ -67,6 +75,7 @@ function toRow({ budget, request, reply, ...facts }: NewExchange) {
   return {
     ...texts,
     budget,
+    watched: isWatched,
     size: Buffer.byteLength(JSON.stringify(texts)) + rawSize,
     sent: request.bytes?.toString('base64'),
     answered: reply.bytes?.toString('base64'),
@@ -78,9 +87,22 @@ const matching = (sql: Sql, filter: ExchangeFilter) => sql`
   ${filter.protocol ? sql`and protocol = ${filter.protocol}` : sql``}
   ${filter.outcome ? sql`and outcome = ${filter.outcome}` : sql``}
   ${filter.authority ? sql`and authority = ${filter.authority}` : sql``}
-  ${filter.device ? sql`and device = ${filter.device}` : sql``}
-  ${filter.source ? sql`and source = ${filter.source}` : sql``}
-  ${filter.since ? sql`and at >= ${new Date(filter.since)}` : sql``}`;
+  ${filter.source ? sql`and source in (${filter.source}, ${canonicalIp(filter.source) ?? null})` : sql``}
+  ${filter.askedBy ? sql`and asked_by = ${filter.askedBy}` : sql``}
+  ${filter.since ? sql`and at >= ${new Date(filter.since)}` : sql``}
+  ${aboutCertificate(sql, filter)}`;
+
+/** A request may ask about several certificates, and what is given must hold for one of them. */
+function aboutCertificate(sql: Sql, { device, serial, status }: ExchangeFilter): Fragment {
+  const check = {
+    device,
+    status,
+    serial: serial === undefined ? undefined : formatSerial(parseSerial(serial)),
+  };
+  const hasCheck = sql`facts->'checks' @> ${JSON.stringify([check])}::text::jsonb`;
+  if (check.serial || status) return sql`and ${hasCheck}`;
+  return device ? sql`and (device = ${device} or ${hasCheck})` : sql``;
+}
 
 function toSummary({ id, facts }: SummaryRow): ExchangeSummary {
   return { id: String(id), ...facts };
@@ -158,19 +180,21 @@ export async function writeRetention(sql: Sql, changes: Partial<Retention>): Pro
 
 export function measureBudgets(sql: Sql): Promise<BudgetUse[]> {
   return sql<BudgetUse[]>`
-    select budget, count(*) as count, sum(size) as used_bytes from exchanges group by budget`;
+    select budget, is_watched, count(*) as count, sum(size) as used_bytes from exchanges
+    group by budget, is_watched`;
 }
 
 export async function deleteExchangesBefore(sql: Sql, time: Date): Promise<void> {
   await sql`delete from exchanges where at < ${time}`;
 }
 
-/** Deletes the oldest of a budget until the rest fit. */
-export async function trimBudget(sql: Sql, budget: Budget, maxBytes: number): Promise<void> {
+/** Deletes the oldest of a budget's part until the rest fit. */
+export async function trimBudget(sql: Sql, part: BudgetPart, maxBytes: number): Promise<void> {
+  const isInPart = sql`budget = ${part.budget} and is_watched = ${part.isWatched}`;
   await sql`
-    delete from exchanges where budget = ${budget} and id <= (
+    delete from exchanges where ${isInPart} and id <= (
       select max(id) from (
-        select id, sum(size) over (order by id desc) as total from exchanges where budget = ${budget}
+        select id, sum(size) over (order by id desc) as total from exchanges where ${isInPart}
       ) as running
       where total > ${maxBytes}::bigint
     )`;

@@ -8,6 +8,7 @@
 //   5. issuance as a whole                              joinIssuance or pauseIssuance
 //   6. the rows of certificates, oldest first
 //   7. the rows of a device, a request, a fault and a credential
+//   8. the watch list's version, which a trigger raises when a device's address changes
 //
 // A change to many devices or keys cannot always keep to it. Postgres then ends one of the two
 // transactions after a second, and `change` runs that one again.

@@ -12,20 +12,26 @@ export interface StatusRow extends Revocation {
   device: string | null;
 }
 
-export interface Statuses {
+/** Of what a responder keeps in memory. */
+interface Versions {
   catalogVersion: number;
+  watchListVersion: number;
+}
+
+export interface Statuses extends Versions {
   rows: StatusRow[];
 }
 
-/** The status of these hex serials under any authority, and the catalog version, in one snapshot. */
+/** The status of these hex serials under any authority, and the versions, in one snapshot. */
 export async function readStatuses(sql: Sql, serials: readonly string[]): Promise<Statuses> {
-  const rows = await sql<(StatusRow & { catalogVersion: number })[]>`
+  const rows = await sql<(StatusRow & Versions)[]>`
     with asked as (
       select array(
         select decode(hex, 'hex') from string_to_table(${serials.join()}, ',') as hex
       ) as serials
     )
-    select (select catalog_version from lab), status.*
+    select (select catalog_version from lab),
+      (select version from watch_list) as watch_list_version, status.*
     from asked left join lateral (
       select authority_id, encode(serial, 'hex') as serial, revoked_at, reason, invalid_since,
         (select name from devices where id = device_id) as device
@@ -34,8 +40,8 @@ export async function readStatuses(sql: Sql, serials: readonly string[]): Promis
       select authority_id, encode(serial, 'hex'), revoked_at, reason, invalid_since, null
       from imported_statuses where serial = any (serials)
     ) as status on true`;
-  const catalogVersion = rows[0]?.catalogVersion ?? 0;
-  return { catalogVersion, rows: rows.filter(({ serial }) => serial !== null) };
+  const { catalogVersion = 0, watchListVersion = 0 } = rows[0] ?? {};
+  return { catalogVersion, watchListVersion, rows: rows.filter(({ serial }) => serial !== null) };
 }
 
 /** What a responder keeps until the catalog version moves. */

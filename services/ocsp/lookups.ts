@@ -1,7 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../../lib/store/database.js';
 import { loadStatusCatalog, readStatuses, type StatusRow } from '../../lib/store/statuses.js';
+import { loadWatchList } from '../../lib/store/watch-list.js';
 import { Directory } from './directory.js';
+import { WatchList } from './watch-list.js';
 
 /** The lab as it stood at one moment after the caller asked. */
 export interface Snapshot {
@@ -22,6 +24,8 @@ interface Batch {
 export class Lookups {
   /** For what may be out of date without harm. */
   lastDirectory: Directory | undefined;
+  /** As of the latest read, so it holds every lease that was taken before a request arrived. */
+  watchList = new WatchList({ version: 0, devices: [], leases: [] });
   private gathering: Batch | undefined;
   private previous: Promise<unknown> = Promise.resolve();
 
@@ -50,7 +54,10 @@ export class Lookups {
   }
 
   private async query(serials: string[]): Promise<Snapshot> {
-    const { catalogVersion, rows } = await readStatuses(this.database, serials);
+    const { catalogVersion, watchListVersion, rows } = await readStatuses(this.database, serials);
+    if (this.watchList.version !== watchListVersion) {
+      this.watchList = new WatchList(await loadWatchList(this.database));
+    }
     if (this.lastDirectory?.catalog.version !== catalogVersion) {
       this.lastDirectory = new Directory(await loadStatusCatalog(this.database));
     }

@@ -124,10 +124,12 @@ describe.each(['rest', 'grpc'])('over %s', (wire) => {
     expect(await allowedTo(role)).toEqual(own);
   });
 
-  test('a read-only token reaches only GETs, and none for a secret or a token', async () => {
+  test('a read-only token reaches only GETs and leases, and nothing for a secret or a token', async () => {
     const allowed = await allowedTo('read-only');
     expect(allowed.map(({ name }) => name)).toContain('listCertificates');
-    expect(allowed.filter(({ method }) => method !== 'GET')).toEqual([]);
+    // A lease changes only how much of the log is kept, and ends by itself.
+    const writing = allowed.filter(({ method }) => method !== 'GET');
+    expect(writing.map(({ name }) => name)).toEqual(['keepStatusChecks']);
     expect(allowed.filter(({ path }) => /secret|junos|tokens/.test(path))).toEqual([]);
   });
 });

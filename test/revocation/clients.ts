@@ -74,14 +74,16 @@ interface Sent {
   method?: string;
   body?: Buffer;
   headers?: Record<string, string>;
+  /** The loopback address to send from. */
+  from?: string;
 }
 
 /** Sends the path exactly as given, which `fetch` does not. */
-export function send(url: string, path: string, { body, method, headers }: Sent = {}) {
+export function send(url: string, path: string, { body, method, headers, from }: Sent = {}) {
   const options = { path, headers, method: method ?? (body ? 'POST' : 'GET'), agent: false };
   return new Promise<{ status: number; headers: IncomingHttpHeaders; body: Buffer }>(
     (resolve, reject) => {
-      const request = httpRequest(url, options, async (response) => {
+      const request = httpRequest(url, { ...options, localAddress: from }, async (response) => {
         const { statusCode, headers } = response;
         resolve({ status: statusCode!, headers, body: Buffer.concat(await response.toArray()) });
       });

@@ -8,7 +8,7 @@ import { DIGESTS, fingerprint } from '../../../lib/pkix/digests.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { signatureScheme } from '../../../lib/pkix/signatures.js';
 
-export type Description = Pick<Exchange, 'summary' | 'algorithms' | 'warnings' | 'decode'>;
+export type Description = Pick<Exchange, 'summary' | 'algorithms' | 'warnings' | 'crl' | 'decode'>;
 
 /** The number of entries is not known for a CRL that a fault has spoiled. */
 export function describeCrl(der: Buffer, issuer: Certificate, entries?: number): Description {
@@ -29,6 +29,12 @@ export function describeCrl(der: Buffer, issuer: Certificate, entries?: number):
     summary: `${kind} ${crl.number}, ${listed}next update ${nextUpdate}`,
     algorithms: [DIGESTS[digest].label, issuer.publicKey.label],
     warnings: crlSizeWarnings(der.length),
+    crl: {
+      number: Number(crl.number),
+      isDelta: crl.baseNumber !== undefined,
+      thisUpdate: formatTime(crl.thisUpdate),
+      nextUpdate: formatOptionalTime(crl.nextUpdate),
+    },
     decode: () => ({ request: [], reply }),
   };
 }

@@ -49,12 +49,20 @@ export class Downloads {
       exchange.error = error.kind === 'notFound' ? error.with({ layer: 'http' }) : error;
       exchange.answer = errorPage(error);
     }
-    const { answer } = exchange;
+    this.record(exchange);
+    return exchange.answer;
+  }
+
+  private record(exchange: Exchange): void {
+    const { lookups, clock, exchanges } = this.context;
+    const { request, answer } = exchange;
     if (answer !== 'drop' && answer.status < 400) exchange.outcome = 'ok';
     else exchange.summary = undefined;
     if (answer !== 'drop' && answer.status === 304) exchange.summary += ', not modified';
-    this.context.exchanges.record(exchange);
-    return answer;
+    if (exchange.outcome === 'failed' || request.method === 'HEAD') exchange.crl = undefined;
+    exchange.askedBy = lookups.watchList.deviceAt(request.source);
+    exchange.isWatched = lookups.watchList.hasSource(request.source, clock.now());
+    exchanges.record(exchange);
   }
 
   private async serve(file: File, exchange: Exchange): Promise<DeviceAnswer> {

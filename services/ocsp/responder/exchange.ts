@@ -1,12 +1,15 @@
 import type { PkilabError } from '../../../lib/base/errors.js';
+import type { StatusCheck } from '../../../lib/contract/exchanges.js';
 import type { DecodedField, Exchange } from '../../../lib/front-end/exchange.js';
 import type { DeviceAnswer, DeviceRequest } from '../../../lib/front-end/http.js';
 import { DIGESTS } from '../../../lib/pkix/digests.js';
 import { parseOcspResponse } from '../../../lib/pkix/ocsp/response-reader.js';
+import type { Answer } from '../../../lib/pkix/ocsp/response.js';
 import type { Snapshot } from '../lookups.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
+import type { WatchList } from '../watch-list.js';
 import { describeQuestion, describeResponse, summarize } from './describe.js';
-import { signingIssuer, type Findings } from './findings.js';
+import { rowOf, signingIssuer, type Findings } from './findings.js';
 import type { Question } from './question.js';
 import { OCSP_RESPONSE } from './replies.js';
 
@@ -26,8 +29,20 @@ export class StatusExchange implements Exchange {
   snapshot: Snapshot | undefined;
   findings: Findings | undefined;
   signer: ResponseSigner | undefined;
+  askedBy: string | undefined;
+  isWatched = false;
 
   constructor(readonly request: DeviceRequest) {}
+
+  /** Notes who asked and whether it is watched, which may no longer hold when it is stored. */
+  compareWith(watchList: WatchList, now: Date): void {
+    const { request, question, snapshot } = this;
+    const isAboutWatched = (serial: string) =>
+      snapshot?.rows.get(serial)?.some((row) => watchList.hasCertificate(row, now));
+    this.askedBy = watchList.deviceAt(request.source);
+    this.isWatched =
+      watchList.hasSource(request.source, now) || (question?.serials.some(isAboutWatched) ?? false);
+  }
 
   get outcome(): 'ok' | 'failed' {
     const { answer } = this;
@@ -43,10 +58,24 @@ export class StatusExchange implements Exchange {
     return issuer?.authority.name;
   }
 
-  /** Whose certificate was asked about. Who asked is known only by its address. */
+  /** Whose certificate was asked about: the first, if several were. */
   get device(): string | undefined {
     const rows = this.question?.serials.flatMap((serial) => this.snapshot?.rows.get(serial) ?? []);
     return rows?.find(({ device }) => device !== null)?.device ?? undefined;
+  }
+
+  get checks(): StatusCheck[] | undefined {
+    const { question, snapshot, answersSent } = this;
+    return question?.certIds.map((certId, index) => {
+      const serial = question.serials[index] ?? '';
+      const issuer = snapshot?.directory.issuerOf(certId);
+      return {
+        serial,
+        status: answersSent[index]?.status,
+        authority: issuer?.authority.name,
+        device: (snapshot && rowOf(snapshot, issuer, serial)?.device) ?? undefined,
+      };
+    });
   }
 
   get summary(): string | undefined {
@@ -78,6 +107,15 @@ export class StatusExchange implements Exchange {
       request: question ? describeQuestion(question, snapshot?.directory) : [],
       reply: response ? describeResponse(parseOcspResponse(response)) : [],
     };
+  }
+
+  /** What the client was told. A 304 tells it that the answer that it holds still stands. */
+  private get answersSent(): readonly Answer[] {
+    const { request, outcome, fault, response, findings } = this;
+    if (outcome === 'failed' || request.method === 'HEAD') return [];
+    if (!fault || !response) return findings?.answers ?? [];
+    const sent = parseOcspResponse(response);
+    return sent.status === 'successful' ? sent.answers : [];
   }
 
   private get response(): Buffer | undefined {

@@ -34,7 +34,17 @@ export function signingIssuer(directory: Directory, question: Question): Issuer 
   return first;
 }
 
-export function find({ directory, rows }: Snapshot, question: Question, now: Date): Findings {
+/** Two authorities may have used one serial, so a certificate is known only with its issuer. */
+export function rowOf(
+  { rows }: Snapshot,
+  issuer: Issuer | undefined,
+  serial: string,
+): StatusRow | undefined {
+  return rows.get(serial)?.find(({ authorityId }) => authorityId === issuer?.authority.id);
+}
+
+export function find(snapshot: Snapshot, question: Question, now: Date): Findings {
+  const { directory } = snapshot;
   checkNamedAuthority(directory, question);
   const issuer = signingIssuer(directory, question);
   if (!issuer) throw foreignIssuer(directory, question.certIds);
@@ -50,8 +60,7 @@ export function find({ directory, rows }: Snapshot, question: Question, now: Dat
   question.certIds.forEach((certId, index) => {
     const serial = question.serials[index] ?? '';
     const own = directory.issuerOf(certId);
-    const row = rows.get(serial)?.find(({ authorityId }) => authorityId === own?.authority.id);
-    const answer = answerFor(certId, own, row, now);
+    const answer = answerFor(certId, own, rowOf(snapshot, own, serial), now);
     findings.answers.push(answer);
     if (own && answer.status === 'good') limitToImport(findings, own, now);
     if (own !== issuer) findings.warnings.push(otherIssuerWarning(serial, issuer));

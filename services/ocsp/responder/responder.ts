@@ -50,6 +50,7 @@ export class Responder {
       exchange.error = toPkilabError(thrown);
       exchange.answer = await this.refuse(exchange, exchange.error);
     }
+    exchange.compareWith(lookups.watchList, clock.now());
     exchanges.record(exchange);
     return exchange.answer;
   }

@@ -1,3 +1,4 @@
+import { formatTime } from '../../../../lib/base/clock.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type {
   ExchangeMessage,
@@ -14,6 +15,7 @@ import {
 } from '../../../../lib/store/exchanges.js';
 import { parseId } from '../../../../lib/store/pages.js';
 import { change, type Ca } from '../../context.js';
+import { keepStatusChecks } from './leases.js';
 import { bugReport, MOST_REPORT_BYTES } from './report.js';
 import { describeRetention, pruneExchanges, updateRetention } from './retention.js';
 import { watchExchanges } from './watch.js';
@@ -45,6 +47,10 @@ export function exchangesHandlers(ca: Ca): Handlers<typeof exchangesApi> {
       await pruneExchanges(ca);
       return describeRetention(ca);
     },
+
+    keepStatusChecks: async (request, call) => ({
+      until: formatTime(await change(ca, call.actor, (each) => keepStatusChecks(each, request))),
+    }),
 
     async recordExchanges({ exchanges }, call) {
       for (const { protocol } of exchanges) checkOwnProtocol(call, protocol);
