@@ -124,6 +124,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/fault.js')).command.add,
   },
   {
+    name: 'specimen',
+    group: 'Testing',
+    summary: 'make certificates with known defects',
+    load: async () => (await import('./nouns/specimen.js')).command.add,
+  },
+  {
     name: 'simulate',
     group: 'Testing',
     summary: 'run models of an SRX that enroll and renew',

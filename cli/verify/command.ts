@@ -4,7 +4,7 @@ import { jsonLines, show } from '../output/print.js';
 import { examplesHelp } from '../remote/verb.js';
 import { CheckFailed, type Terminal } from '../terminal.js';
 import { verifyOptions, type VerifyFlags } from './flags.js';
-import { reportOf } from './report.js';
+import { reportOf, reportOfUndecodable } from './report.js';
 import { readRequest } from './request.js';
 import { reportLines } from './text.js';
 
@@ -26,7 +26,10 @@ export function addVerifyCommand(program: Command, terminal: Terminal): void {
 
 async function verify(path: string, flags: VerifyFlags, terminal: Terminal): Promise<void> {
   const request = await readRequest(path, flags, terminal);
-  const report = reportOf(await verifyCertificate(request), request);
+  const report =
+    'fault' in request
+      ? reportOfUndecodable(request)
+      : reportOf(await verifyCertificate(request), request);
   show(terminal.stdout, flags.json ? jsonLines(report, 2) : reportLines(report));
   if (!report.valid) throw new CheckFailed();
 }

@@ -14,6 +14,7 @@ import type { Standing } from '../../lib/pkix/path/revocation/check.js';
 import { attempt, workingKey } from '../../lib/pkix/path/signing.js';
 import type { Verification, VerifyRequest } from '../../lib/pkix/path/verify.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
+import type { Undecodable } from './request.js';
 
 export interface Report {
   valid: boolean;
@@ -72,6 +73,20 @@ export function reportOf(verdict: Verification, { junos, at }: VerifyRequest): R
       ...about(certificate),
       message,
     })),
+  };
+}
+
+export function reportOfUndecodable({ source, fault, junos, at }: Undecodable): Report {
+  return {
+    valid: false,
+    rules: junos ? 'junos' : 'rfc5280',
+    at: formatTime(at),
+    revocationChecked: false,
+    chain: [],
+    policies: [],
+    ikeIds: [],
+    failures: [{ depth: 0, certificate: source, reference: RULES[fault.rule], ...fault }],
+    warnings: [],
   };
 }
 

@@ -5,7 +5,7 @@ import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
 export const CERTIFICATE_STATUSES = ['valid', 'revoked', 'onHold', 'expired'] as const;
-const CERTIFICATE_KINDS = ['endEntity', 'authority', 'agent'] as const;
+const CERTIFICATE_KINDS = ['endEntity', 'authority', 'agent', 'specimen'] as const;
 const CONFIRMATIONS = ['awaiting', 'confirmed', 'unconfirmed', 'rejected'] as const;
 /** `api` is for a certificate that no device asked for, such as one that an administrator issued. */
 export const ISSUANCE_PROTOCOLS = [...ENROLLMENT_PROTOCOLS, 'api'] as const;
@@ -25,7 +25,7 @@ export const CertificateView = field.message('Certificate', 'An issued certifica
   kind: z
     .enum(CERTIFICATE_KINDS)
     .describe(
-      'Whom it is for. An agent acts for an authority, as a SCEP RA, a CMP signer or an OCSP responder.',
+      'Whom it is for. An agent acts for an authority, as a SCEP RA, a CMP signer or an OCSP responder. A specimen is found only by its serial.',
     ),
   subject: z.string(),
   altNames: z.array(z.string()).describe('Its alternative names, such as dns:gw1.example.net.'),
@@ -56,7 +56,7 @@ export const CertificateView = field.message('Certificate', 'An issued certifica
     .string()
     .optional()
     .describe(
-      'If an injected fault made this certificate wrong on purpose, the kind of that fault.',
+      'If an injected fault made this certificate wrong on purpose, the kind of that fault. For a defective specimen, its kind.',
     ),
   warnings: z.array(z.string()).describe('What was unusual when it was issued.'),
   pem: z.string().describe('The certificate as PEM.'),

@@ -15,8 +15,6 @@ const form = {
     .describe('Add the CA certificates above it, root last; not possible with der.'),
 };
 
-const names = z.array(field.text).max(100).optional();
-
 export const exportsApi = defineApi(
   'Exports',
   'Certificates as files, and keys generated for VPN clients.',
@@ -44,9 +42,9 @@ export const exportsApi = defineApi(
       request: z.strictObject({
         authority: field.authorityName,
         subject: field.text,
-        dns: names,
-        email: names,
-        ip: names,
+        dns: field.altNames,
+        email: field.altNames,
+        ip: field.altNames,
         key: z
           .enum(KEY_SPECS)
           .optional()

@@ -26,6 +26,9 @@ export const text = z
   .max(4096)
   .regex(/^[^\0\p{Cs}]*$/u, 'must not contain a NUL or a broken character');
 
+/** Alternative names of one type, for a key that the server generates. */
+export const altNames = z.array(text).max(100).optional();
+
 /** The content of a file as text: PEM, base64 or a terminal paste. */
 export const fileText = z.string().max(256 * 1024);
 

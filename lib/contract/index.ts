@@ -13,6 +13,7 @@ import { labFilesApi } from './lab-files.js';
 import { profilesApi } from './profiles.js';
 import { requestsApi } from './requests.js';
 import { scepApi } from './scep.js';
+import { specimensApi } from './specimens.js';
 import { statusApi } from './status.js';
 import { systemApi } from './system.js';
 import { tokensApi } from './tokens.js';
@@ -38,6 +39,7 @@ export const APIS: readonly Api[] = [
   scepApi,
   cmpApi,
   statusApi,
+  specimensApi,
 ];
 
 /** The same operations in one table. */
@@ -60,6 +62,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...scepApi.operations,
   ...cmpApi.operations,
   ...statusApi.operations,
+  ...specimensApi.operations,
 });
 
 export type CaHandlers = Handlers<typeof caApi>;

@@ -16,14 +16,14 @@ import { PublicKey } from './keys.js';
 import { encodeSigned, isSignedBy, readSigned, type Signed, type Signer } from './signatures.js';
 
 /** What an issuer vouches for. Names are DER. */
-export interface CertificateContent {
+export interface CertificateContent<Key = PublicKey> {
   /** The magnitude, without leading zeros. */
   serial: Buffer;
   issuer: Buffer;
   subject: Buffer;
   notBefore: Date;
   notAfter: Date;
-  publicKey: PublicKey;
+  publicKey: Key;
   extensions: Extension[];
 }
 
@@ -73,7 +73,7 @@ export function parseCertificateFields(bytes: Buffer): CertificateFields {
 }
 
 export function signCertificate(
-  content: CertificateContent,
+  content: CertificateContent<Pick<PublicKey, 'spki'>>,
   signer: Signer,
   digest: Digest,
 ): Promise<Buffer> {

@@ -115,6 +115,9 @@ export const KEY_SPECS = KEY_TYPES.flatMap((type) =>
 ) as KeySpec[];
 export const DEFAULT_KEY: KeySpec = 'rsa-2048';
 
+/** A shorter modulus is weak. */
+export const MODERN_BITS = 2048;
+
 /** The named curves that are served, with their sizes in bits. */
 export const CURVE_BITS: ReadonlyMap<string, number> = new Map([
   ['1.2.840.10045.3.1.7', 256],

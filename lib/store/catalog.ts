@@ -16,7 +16,8 @@ import { certificatesForKeys, revocationAmong, type KeyCertificate } from './key
 export interface AuthorityRow {
   id: number;
   name: string;
-  purpose: 'issuing' | 'internal' | 'statusOnly';
+  /** `specimen` is a throwaway CA, which is in a catalog only by `withThrowawayCas`. */
+  purpose: 'issuing' | 'internal' | 'statusOnly' | 'specimen';
   parentId: number | null;
   subject: Buffer;
   sealedKey: Buffer | null;
@@ -91,7 +92,7 @@ export class Catalog {
   private readonly faults: CatalogRows['faults'];
   private readonly caKeyHashes: ReadonlySet<string>;
 
-  constructor(rows: CatalogRows) {
+  constructor(private readonly rows: CatalogRows) {
     this.version = rows.version;
     this.profiles = rows.profiles;
     this.agents = rows.agents;
@@ -103,6 +104,15 @@ export class Catalog {
       const revocation = revocationAmong(rows.keyCertificates, certificatesHeldBy(authority));
       const { revokedAt = null, reason = null } = revocation ?? {};
       return { ...authority, revokedAt, reason };
+    });
+  }
+
+  /** A copy that has these authorities too, with the certificates for their keys. */
+  including(more: readonly ParsedAuthority[], certificates: readonly KeyCertificate[]): Catalog {
+    return new Catalog({
+      ...this.rows,
+      authorities: [...this.rows.authorities, ...more],
+      keyCertificates: [...this.keyCertificates, ...certificates],
     });
   }
 
@@ -196,7 +206,7 @@ export async function loadCatalog(sql: Sql): Promise<Catalog> {
   // The version is read first, so a change made meanwhile can only cause one reload too many.
   const version = await readCatalogVersion(sql);
   const [rows, profiles, agents, faults] = await sql.batch([
-    sql<AuthorityRow[]>`select * from authorities order by id`,
+    sql<AuthorityRow[]>`select * from authorities where specimen_id is null order by id`,
     sql<Profile[]>`select * from profiles order by name`,
     sql<AgentRow[]>`
       select a.authority_id, a.purpose, a.sealed_key, a.certificate_id, c.der as certificate, c.revoked_at
@@ -204,16 +214,16 @@ export async function loadCatalog(sql: Sql): Promise<Catalog> {
     sql<CatalogRows['faults'][number][]>`
       select protocol, expires_at from faults where times is null or fired < times`,
   ]);
-  const authorities = rows.map(parseAuthority);
+  const authorities = rows.map((row) => parseAuthority(row));
   const keyHashes = authorities.flatMap(certificatesHeldBy).map(({ publicKey }) => publicKey.hash);
   const keyCertificates = await certificatesForKeys(sql, keyHashes);
   return new Catalog({ version, authorities, keyCertificates, profiles, agents, faults });
 }
 
-function parseAuthority(row: AuthorityRow): ParsedAuthority {
+export function parseAuthority(row: AuthorityRow, parse = parseCertificate): ParsedAuthority {
   return {
     ...row,
-    certificate: row.certificate ? parseCertificate(row.certificate) : undefined,
+    certificate: row.certificate ? parse(row.certificate) : undefined,
     outsideCertificates: row.outsideChain.map(parseCertificate),
     settings: withDefaults(row.settings),
     storedSettings: row.settings,

@@ -87,7 +87,7 @@ function pageOfSearch(
     (beforeId, limit) => sql<CertificateRow[]>`
       ${selectRows(sql)} where id < ${beforeId} and authority_id in ${sql(authorityIds)}
       ${withName}
-      ${serial ? sql`and serial = ${serial}` : sql``}
+      ${serial ? sql`and serial = ${serial}` : sql`and kind <> 'specimen'`}
       ${status ? withStatus[status] : sql``}
       ${usable === undefined ? sql`` : withUsability}
       ${device ? sql`and device_id = (select id from devices where name = ${device})` : sql``}

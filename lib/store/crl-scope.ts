@@ -51,7 +51,7 @@ function crlIssuer(authority: Authority, kind: CrlKind): CertifiedAuthority {
   const { name, purpose, certificate, settings } = authority;
   const none = (reason: string, hint: string) =>
     new PkilabError('notFound', `Authority "${name}" ${reason}.`, { hint });
-  if (purpose !== 'issuing') {
+  if (purpose !== 'issuing' && purpose !== 'specimen') {
     throw none('is here for OCSP only, and has no CRL', 'Fetch the CRL from the CA itself.');
   }
   if (!certificate) {

@@ -10,6 +10,10 @@ export interface StatusRow extends Revocation {
   /** In hex. */
   serial: string;
   device: string | null;
+  /** It is a specimen, or the certificate of a specimen's throwaway CA. */
+  isSpecimen: boolean;
+  /** A specimen that is answered for as if it had never been issued. */
+  isDisowned: boolean;
 }
 
 export interface Statuses {
@@ -28,10 +32,11 @@ export async function readStatuses(sql: Sql, serials: readonly string[]): Promis
     select (select catalog_version from lab), status.*
     from asked left join lateral (
       select authority_id, encode(serial, 'hex') as serial, revoked_at, reason, invalid_since,
+        kind = 'specimen' as is_specimen, is_disowned,
         (select name from devices where id = device_id) as device
       from certificates where serial = any (serials)
       union all
-      select authority_id, encode(serial, 'hex'), revoked_at, reason, invalid_since, null
+      select authority_id, encode(serial, 'hex'), revoked_at, reason, invalid_since, false, false, null
       from imported_statuses where serial = any (serials)
     ) as status on true`;
   const catalogVersion = rows[0]?.catalogVersion ?? 0;

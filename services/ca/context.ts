@@ -11,6 +11,7 @@ import {
 } from '../../lib/store/catalog.js';
 import type { Database, Transaction } from '../../lib/store/database.js';
 import { joinIssuance, lockUntilCommit } from '../../lib/store/locks.js';
+import { withThrowawayCas } from '../../lib/store/specimens.js';
 import { inTransaction } from '../../lib/store/transaction.js';
 import type { KeyStore } from './keys/key-store.js';
 import type { Vault } from './keys/vault.js';
@@ -67,6 +68,11 @@ export async function change<Result>(
       ca.log.warn('A change ran into a deadlock, and is tried again.', { actor });
     }
   }
+}
+
+/** The catalog for serving an authority's status. It may be a specimen's throwaway CA. */
+export async function catalogWith(ca: Ca, nameOrId: string | number): Promise<Catalog> {
+  return withThrowawayCas(ca.database, await ca.catalog(), nameOrId);
 }
 
 /** Lets the rest of a change see the authorities and profiles that it has written. */

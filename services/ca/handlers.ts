@@ -19,6 +19,7 @@ import { scepHandlers } from './protocols/scep/handlers.js';
 import { eventsHandlers } from './records/events/handlers.js';
 import { exchangesHandlers } from './records/exchanges/handlers.js';
 import { revocationHandlers } from './revocation/handlers.js';
+import { specimensHandlers } from './specimens/handlers.js';
 
 /** Every operation of the contract, implemented once for REST, gRPC and direct calls. */
 export function caHandlers(ca: Ca): CaHandlers {
@@ -42,5 +43,6 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...cmpHandlers(ca),
     ...revocationHandlers(ca),
     ...statusImportHandlers(ca),
+    ...specimensHandlers(ca),
   };
 }

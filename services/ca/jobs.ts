@@ -5,6 +5,7 @@ import { cmpJobs } from './protocols/cmp/jobs.js';
 import { eventsJobs } from './records/events/jobs.js';
 import { exchangesJobs } from './records/exchanges/jobs.js';
 import { revocationJobs } from './revocation/jobs.js';
+import { specimensJobs } from './specimens/jobs.js';
 
 export const CA_JOBS: readonly Job[] = [
   ...authoritiesJobs,
@@ -13,4 +14,5 @@ export const CA_JOBS: readonly Job[] = [
   ...eventsJobs,
   ...exchangesJobs,
   ...revocationJobs,
+  ...specimensJobs,
 ];

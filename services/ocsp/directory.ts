@@ -2,6 +2,7 @@ import { parseDuration } from '../../lib/base/duration.js';
 import { DIGESTS, type Digest } from '../../lib/pkix/digests.js';
 import { certIdFor, issuerKeyOf, type CertId } from '../../lib/pkix/ocsp/cert-id.js';
 import { canonicalPath } from '../../lib/runtime/url-paths.js';
+import { respellName } from '../../lib/specimens/certificates.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../lib/store/catalog.js';
 import type { StatusSource } from '../../lib/store/status-imports.js';
 import type { StatusCatalog } from '../../lib/store/statuses.js';
@@ -26,7 +27,8 @@ export class Directory {
   private readonly ocspPaths = new Set<string>();
   private readonly crlPaths = new Map<string, Authority>();
 
-  constructor({ catalog, sources, revokedAgents }: StatusCatalog) {
+  constructor(private readonly status: StatusCatalog) {
+    const { catalog, sources, revokedAgents } = status;
     this.catalog = catalog;
     this.revokedAgents = new Set(revokedAgents);
     this.issuers = catalog.authorities.filter(isServed).map((authority) => ({
@@ -35,6 +37,11 @@ export class Directory {
       imported: sources.find(({ authorityId }) => authorityId === authority.id),
     }));
     for (const issuer of this.issuers) this.add(issuer);
+  }
+
+  /** The same version, over a catalog that holds throwaway CAs too. */
+  over(catalog: Catalog): Directory {
+    return new Directory({ ...this.status, catalog });
   }
 
   issuerOf(certId: CertId): Issuer | undefined {
@@ -54,9 +61,15 @@ export class Directory {
   }
 
   private add(issuer: Issuer): void {
-    const { certificate, settings } = issuer.authority;
-    for (const digest of Object.keys(DIGESTS) as Digest[]) {
-      this.byIssuerKey.set(issuerKeyOf(certIdFor(certificate, ANY_SERIAL, digest)), issuer);
+    const { certificate, settings, purpose } = issuer.authority;
+    const subjects = [certificate.subject];
+    // RFC 6960 §4.1.1 hashes the name as the issued certificate spells it, and one specimen differs.
+    if (purpose === 'specimen') subjects.push(respellName(certificate.subject));
+    for (const subject of subjects) {
+      for (const digest of Object.keys(DIGESTS) as Digest[]) {
+        const certId = certIdFor({ ...certificate, subject }, ANY_SERIAL, digest);
+        this.byIssuerKey.set(issuerKeyOf(certId), issuer);
+      }
     }
     for (const path of settings.ocsp.extraPaths) this.ocspPaths.add(canonicalPath(path));
     for (const path of settings.crl.extraPaths) {

@@ -4,8 +4,10 @@ import { readCertificateBundle, type CertificateBundle } from '../cms/bundle.js'
 import { decodePrefix, malformed } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readObjects, type FileObject } from '../files.js';
+import type { Fault } from './findings.js';
 import { readPathCertificate, withoutRepeats, type PathCertificate } from './path-certificate.js';
 import { readPathCrl, type PathCrl } from './path-crl.js';
+import { attempt } from './signing.js';
 
 const WANTED_LABELS = /(CERTIFICATE|CRL|CMS|PKCS ?#?7.*)$/;
 
@@ -16,6 +18,19 @@ export function readCertificatesIn(file: Buffer, source: string): PathCertificat
     return withoutRepeats(certificates.map((bytes) => readPathCertificate(bytes, source)));
   }
   throw notFound('a certificate', crls.length > 0 ? 'a CRL' : describe(objects));
+}
+
+/** For a sound PEM file of one certificate that cannot be decoded. A peer could send just that. */
+export function checkEncoding(file: Buffer): Fault | undefined {
+  const [only, another] = readObjects(file);
+  if (only?.label !== 'CERTIFICATE' || another) return undefined;
+  const result = attempt(() => readPathCertificate(decodePrefix(only.der).bytes, 'the file'));
+  if (!(result instanceof PkilabError) || result.code !== 'malformed') return undefined;
+  return {
+    rule: 'encoding',
+    problem: `It cannot be decoded. ${result.message}`,
+    fix: 'It was altered or wrongly made. Get it again, or have it issued again.',
+  };
 }
 
 export function readCrlsIn(file: Buffer, source: string): PathCrl[] {

@@ -2,6 +2,7 @@ import type { PathCertificate } from './path-certificate.js';
 
 /** Each rule, and where it is laid down. The names are public: add to them, never rename one. */
 export const RULES = {
+  encoding: 'RFC 5280 §4.1',
   noPath: 'RFC 5280 §6.1',
   signature: 'RFC 5280 §6.1.3',
   expired: 'RFC 5280 §6.1.3',
@@ -13,6 +14,7 @@ export const RULES = {
   policy: 'RFC 5280 §6.1.3',
   policyMapping: 'RFC 5280 §6.1.4',
   criticalExtension: 'RFC 5280 §4.2',
+  explicitCurve: 'RFC 5480 §2.1.1',
   unsupported: 'not implemented in pkilab',
   revoked: 'RFC 5280 §6.1.3',
   statusMissing: 'RFC 5280 §6.3.3',

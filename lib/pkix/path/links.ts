@@ -1,12 +1,15 @@
 // What is asked of each certificate by itself, and of it as an issuer (RFC 5280 §6.1.3, §6.1.4).
 import { formatTime } from '../../base/clock.js';
+import { PkilabError } from '../../base/errors.js';
 import { DIGESTS } from '../digests.js';
+import { hasExplicitCurve } from '../explicit-curves.js';
 import { ExtensionOid } from '../extensions.js';
+import { MODERN_BITS } from '../key-kinds.js';
 import { signatureScheme } from '../signatures.js';
 import { INHIBIT_ANY_POLICY, POLICY_MAPPINGS, unknownCritical } from './extensions.js';
 import { blame, type Failure, type Fault, type Warning } from './findings.js';
 import { chainsAbove, topOf, type Chain, type PathCertificate } from './path-certificate.js';
-import { attempt, checkSignature, hasSoundWrapping } from './signing.js';
+import { attempt, checkSignature, hasSoundWrapping, workingKey } from './signing.js';
 
 const KNOWN_EXTENSIONS = [...Object.values(ExtensionOid), POLICY_MAPPINGS, INHIBIT_ANY_POLICY];
 
@@ -14,7 +17,9 @@ export function checkLinks(chain: Chain, at: Date): Failure[] {
   const ownFailures = [chain, ...chainsAbove(chain)].flatMap((link) => checkLink(link, at));
   const issuerFailures = chain
     .slice(1)
-    .flatMap((ca) => blame(ca, [checkIsCa(ca, ca === topOf(chain)), checkMaySign(ca)]));
+    .flatMap((ca) =>
+      blame(ca, [checkIsCa(ca, ca === topOf(chain)), checkMaySign(ca), checkCurve(ca)]),
+    );
   return [...ownFailures, ...issuerFailures, ...checkPathLength(chain)];
 }
 
@@ -23,7 +28,10 @@ export function checkLink(chain: Chain, at: Date): Failure[] {
   const [certificate] = chain;
   const [issuer] = chainsAbove(chain);
   return blame(certificate, [
-    issuer && checkIssuerSigned(certificate, issuer),
+    // Such an issuer fails by itself, and its key cannot be used to check anything.
+    issuer && !hasExplicitCurve(issuer[0].spki)
+      ? checkIssuerSigned(certificate, issuer)
+      : undefined,
     checkDates(certificate, at),
     checkExtensions(certificate),
   ]);
@@ -83,6 +91,15 @@ function checkMaySign({ keyUsage }: PathCertificate): Fault | undefined {
   };
 }
 
+function checkCurve({ spki }: PathCertificate): Fault | undefined {
+  if (!hasExplicitCurve(spki)) return undefined;
+  return {
+    rule: 'explicitCurve',
+    problem: "Its key spells out the curve's parameters, where a certificate must name the curve.",
+    fix: 'Have it issued again with a named curve (OpenSSL: -pkeyopt ec_param_enc:named_curve).',
+  };
+}
+
 /** The trusted CA's own limit counts too, as it does in Junos and OpenSSL. */
 function checkPathLength(chain: Chain): Failure[] {
   let limit: { setBy: PathCertificate; remaining: number } | undefined;
@@ -107,5 +124,14 @@ export function weakDigestWarnings(chain: Chain): Warning[] {
     if (digest !== 'md5' && digest !== 'sha1') return [];
     const message = `It is signed with ${DIGESTS[digest].label}, which many peers refuse.`;
     return [{ certificate, message }];
+  });
+}
+
+export function weakKeyWarnings(chain: Chain): Warning[] {
+  return [chain, ...chainsAbove(chain)].flatMap((link) => {
+    const key = attempt(() => workingKey(link));
+    if (key instanceof PkilabError || !key.kind.hasModulus || key.size >= MODERN_BITS) return [];
+    const message = `Its key is ${key.label.toUpperCase()}, which many peers refuse.`;
+    return [{ certificate: link[0], message }];
   });
 }

@@ -4,6 +4,7 @@ import { readAlgorithm } from '../algorithms.js';
 import { decode } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
+import { splitKey } from '../explicit-curves.js';
 import { PublicKey } from '../keys.js';
 import { isSignedBy, type Signed } from '../signatures.js';
 import type { Fault } from './findings.js';
@@ -13,21 +14,20 @@ const DSA = '1.2.840.10040.4.1';
 
 /** The key of a chain's first certificate. It throws for a kind that is not supported. */
 export function workingKey(chain: Chain): PublicKey {
-  const own = splitKey(chain[0].spki);
+  const own = readKey(chain[0].spki);
   const [above] = chainsAbove(chain);
   if (own.oid !== DSA || own.parameters?.tag === Tag.sequence || !above) {
     return new PublicKey(chain[0].spki);
   }
   // RFC 3279 §2.3.2: a DSA key without parameters takes those of its issuer.
-  const inherited = splitKey(workingKey(above).spki);
+  const inherited = readKey(workingKey(above).spki);
   if (inherited.oid !== DSA) return new PublicKey(chain[0].spki);
   return new PublicKey(der.sequence(inherited.algorithm.bytes, own.key.bytes));
 }
 
-function splitKey(spki: Buffer) {
-  const fields = decode(spki).fields('a public key');
-  const algorithm = fields.next('the key algorithm');
-  return { ...readAlgorithm(algorithm), algorithm, key: fields.next('the key') };
+function readKey(spki: Buffer) {
+  const { algorithm, key } = splitKey(spki);
+  return { ...readAlgorithm(algorithm), algorithm, key };
 }
 
 /** The result, or the reason why there is none. */

@@ -1,7 +1,7 @@
 import type { Findings } from './findings.js';
 import { checkJunosChain } from './junos/chain.js';
 import { checkJunosPolicies } from './junos/policies.js';
-import { checkLinks, weakDigestWarnings } from './links.js';
+import { checkLinks, weakDigestWarnings, weakKeyWarnings } from './links.js';
 import { checkNameConstraints } from './name-constraints.js';
 import type { Chain } from './path-certificate.js';
 import { checkPolicies } from './policies.js';
@@ -28,6 +28,11 @@ export function validateChain(chain: Chain, { at, junos, policyOids }: Settings)
       ...policy.failures,
       ...device.failures,
     ],
-    warnings: [...weakDigestWarnings(chain), ...policy.warnings, ...device.warnings],
+    warnings: [
+      ...weakDigestWarnings(chain),
+      ...weakKeyWarnings(chain),
+      ...policy.warnings,
+      ...device.warnings,
+    ],
   };
 }

@@ -1,4 +1,5 @@
 import { PkilabError } from '../../../lib/base/errors.js';
+import { isThrowawayName } from '../../../lib/specimens/marks.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { reloadCatalog, type Change } from '../context.js';
 
@@ -18,6 +19,11 @@ export async function changedAuthority(
 }
 
 export function checkNameIsFree(catalog: Catalog, name: string): void {
+  if (isThrowawayName(name)) {
+    throw new PkilabError('invalidArgument', `Names like "${name}" are kept for specimens.`, {
+      hint: 'Choose another name.',
+    });
+  }
   if (catalog.authorities.some((each) => each.name === name)) {
     throw new PkilabError('alreadyExists', `There is already an authority named "${name}".`, {
       hint: 'Choose another name.',

@@ -9,6 +9,7 @@ import {
 import type { Authority } from '../../../lib/store/catalog.js';
 import { pauseIssuance } from '../../../lib/store/locks.js';
 import { retainRevocations } from '../../../lib/store/retained-revocations.js';
+import { removeSpecimensOf } from '../../../lib/store/specimens.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { certified } from '../issuance/issuer.js';
 import { isRevokedForGood, revoke } from '../revocation/revoke.js';
@@ -21,6 +22,8 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   const authority = change.catalog.authority(name);
   const predecessor = change.catalog.authorities.find((each) => each.successorId === authority.id);
   checkIsNotNeeded(authority, predecessor);
+  // They come back with the rollback, if the deletion is refused.
+  await removeSpecimensOf(change.tx, authority.id);
   await checkHasNoDependants(change, authority);
   checkRecordsNoCompromise(change, authority);
 

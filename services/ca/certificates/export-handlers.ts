@@ -1,18 +1,18 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { exportsApi } from '../../../lib/contract/exports.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
-import { parseCertificate } from '../../../lib/pkix/certificate.js';
 import { formatSerial, parseSerial } from '../../../lib/pkix/serials.js';
 import { findCertificate } from '../../../lib/store/certificates.js';
-import type { Ca } from '../context.js';
+import { catalogWith, type Ca } from '../context.js';
 import { certified } from '../issuance/issuer.js';
 import { certificateFile, fileStemOf } from './files.js';
 import { generatePkcs12 } from './pkcs12.js';
+import { certificateOf } from './view.js';
 
 export function exportsHandlers(ca: Ca): Handlers<typeof exportsApi> {
   return {
     async exportCertificate(request) {
-      const catalog = await ca.catalog();
+      const catalog = await catalogWith(ca, request.authority);
       const issuer = catalog.authority(request.authority);
       const serial = parseSerial(request.serial);
       const row = await findCertificate(ca.database, issuer.id, serial);
@@ -22,7 +22,7 @@ export function exportsHandlers(ca: Ca): Handlers<typeof exportsApi> {
           `"${issuer.name}" has no certificate with serial ${formatSerial(serial)}.`,
         );
       }
-      const stem = fileStemOf(parseCertificate(row.der));
+      const stem = fileStemOf(certificateOf(row));
       return certificateFile(stem, [row.der, ...catalog.chain(issuer)], request);
     },
 

@@ -7,7 +7,8 @@ import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
 import { parseSerial } from '../../../lib/pkix/serials.js';
 import { searchCertificates } from '../../../lib/store/certificate-search.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
-import { change, type Ca, type Change } from '../context.js';
+import { findSpecimenIssuer, withThrowawayCas } from '../../../lib/store/specimens.js';
+import { catalogWith, change, type Ca, type Change } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';
 import { usableAuthorityIds } from '../issuance/usability.js';
 import { release, revoke } from '../revocation/revoke.js';
@@ -31,7 +32,7 @@ export function certificatesHandlers(ca: Ca): Handlers<typeof certificatesApi> {
     },
 
     async getCertificate(which) {
-      const catalog = await ca.catalog();
+      const catalog = await catalogWith(ca, which.authority);
       const row = await certificateNamed(ca.database, catalog, which);
       return decodedCertificate(row, catalog, ca.clock.now());
     },
@@ -41,25 +42,35 @@ export function certificatesHandlers(ca: Ca): Handlers<typeof certificatesApi> {
 
     revokeCertificate: ({ reason = 'unspecified', invalidSince, ...which }, call) =>
       change(ca, call.actor, async (each) => {
-        const row = await certificateNamed(each.tx, each.catalog, which);
+        const row = await certificateToChange(each, which);
         return withNotices(each, await revoke(each, row, reason, optionalDate(invalidSince)));
       }),
 
     releaseCertificate: (which, call) =>
       change(ca, call.actor, async (each) => {
-        const row = await certificateNamed(each.tx, each.catalog, which);
+        const row = await certificateToChange(each, which);
         return withNotices(each, await release(each, row));
       }),
   };
 }
 
+async function certificateToChange(
+  { tx, catalog }: Change,
+  which: { authority: string; serial: string },
+): Promise<CertificateRow> {
+  return certificateNamed(tx, await withThrowawayCas(tx, catalog, which.authority), which);
+}
+
 async function withNotices(change: Change, row: CertificateRow): Promise<CertificateView> {
-  const view = certificateView(row, change.catalog, change.now);
+  const catalog = await withThrowawayCas(change.tx, change.catalog, row.authorityId);
+  const view = certificateView(row, catalog, change.now);
   return { ...view, notices: await statusNotices(change, row) };
 }
 
-async function search(ca: Ca, { authority, serial, expiresWithin, ...request }: Search) {
-  const catalog = await ca.catalog();
+async function search(ca: Ca, { authority, expiresWithin, ...request }: Search) {
+  const serial = request.serial === undefined ? undefined : parseSerial(request.serial);
+  const specimenIssuer = serial && (await findSpecimenIssuer(ca.database, serial));
+  const catalog = await withThrowawayCas(ca.database, await ca.catalog(), specimenIssuer);
   const now = ca.clock.now();
   const authorities =
     authority === undefined
@@ -74,7 +85,7 @@ async function search(ca: Ca, { authority, serial, expiresWithin, ...request }: 
       ...request,
       authorityIds: authorities.map(({ id }) => id),
       usableAuthorityIds: request.usable === undefined ? [] : usableAuthorityIds(catalog, now),
-      serial: serial === undefined ? undefined : parseSerial(serial),
+      serial,
       expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
       expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),
     },

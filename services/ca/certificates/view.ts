@@ -3,18 +3,23 @@ import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
 import type { CertificateView, DecodedCertificate } from '../../../lib/contract/certificates.js';
 import { findSignatureAlgorithm } from '../../../lib/pkix/algorithms.js';
 import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
-import { parseCertificate } from '../../../lib/pkix/certificate.js';
+import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { fingerprintsOf } from '../../../lib/pkix/digests.js';
 import { describeExtension } from '../../../lib/pkix/extension-text.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
+import { parseSpecimenCertificate } from '../../../lib/specimens/certificates.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus, type CertificateRow } from '../../../lib/store/certificates.js';
 import { usabilityOf } from '../issuance/usability.js';
 
+export function certificateOf({ kind, der }: CertificateRow): Certificate {
+  return kind === 'specimen' ? parseSpecimenCertificate(der) : parseCertificate(der);
+}
+
 export function certificateView(row: CertificateRow, catalog: Catalog, now: Date): CertificateView {
-  const { subject, altNames, publicKey } = parseCertificate(row.der);
+  const { subject, altNames, publicKey } = certificateOf(row);
   const pastTime = (date: Date | null) => formatOptionalTime(date && inThePast(date, now));
   return {
     authority: catalog.authorityById(row.authorityId).name,
@@ -47,7 +52,7 @@ export function decodedCertificate(
   catalog: Catalog,
   now: Date,
 ): DecodedCertificate {
-  const { issuer, signatureAlgorithm, extensions } = parseCertificate(row.der);
+  const { issuer, signatureAlgorithm, extensions } = certificateOf(row);
   const known = findSignatureAlgorithm(signatureAlgorithm.oid);
   return {
     ...certificateView(row, catalog, now),

@@ -7,6 +7,7 @@ import { checkPath, pathToAnchor } from '../../../lib/pkix/cmp/trust-anchors.js'
 import { formatName } from '../../../lib/pkix/names.js';
 import { isCompromise } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
+import { hasSpecimenUnit } from '../../../lib/specimens/marks.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findIssued, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
@@ -71,6 +72,20 @@ export function refuseDeleted(row: CertificateRow): void {
   });
 }
 
+export function refuseSpecimen(presented: PresentedCertificate): void {
+  if (isSpecimen(presented)) throw specimenRefusal(presented.certificate);
+}
+
+/** One without a row may be from a throwaway CA, or from another lab whose root is an anchor here. */
+function isSpecimen({ certificate, row }: PresentedCertificate): boolean {
+  return row ? row.kind === 'specimen' : hasSpecimenUnit(certificate.subject);
+}
+
+function specimenRefusal({ subject }: Certificate): PkilabError {
+  const message = `The request is signed by the specimen "${formatName(subject)}", which authorizes nothing.`;
+  return new PkilabError('signerUntrusted', message, { hint: 'Enroll with a secret.' });
+}
+
 export function checkOutsideCertificate(
   { catalog, now }: Pick<Change, 'catalog' | 'now'>,
   { certificate, row }: PresentedCertificate,
@@ -82,6 +97,7 @@ export function checkOutsideCertificate(
     const issuer = formatName(certificate.issuer);
     throw untrusted(`The signer's certificate, from "${issuer}", is under no trust anchor here.`);
   }
+  refuseSpecimen({ certificate, row });
   checkPath(path, now);
   // One authority here may be another's trust anchor, and then its revocations are known.
   if (!row) return;
@@ -95,6 +111,7 @@ export function signerAmongOurs(
   authority: Authority,
   { certificate, row }: PresentedCertificate,
 ): CertificateRow | PkilabError {
+  if (isSpecimen({ certificate, row })) return specimenRefusal(certificate);
   if (!row) {
     return untrusted(
       `The request is signed by "${formatName(certificate.subject)}", a certificate that this ` +

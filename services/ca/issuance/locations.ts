@@ -15,16 +15,27 @@ export function authorityUrls(publicUrl: string, name: string): AuthorityUrls {
   };
 }
 
+/** Where a certificate says that its CRL, its OCSP responder and its issuer's certificate are. */
+export type Locations = Record<'crl' | 'ocsp' | 'issuer', string[]>;
+
+export function locationsOf(
+  publicUrl: string,
+  { name, settings }: Pick<Authority, 'name' | 'settings'>,
+): Locations {
+  const urls = authorityUrls(publicUrl, name);
+  return {
+    crl: [urls.crl, ...settings.crl.extraUrls],
+    ocsp: [urls.ocsp, ...settings.ocsp.extraUrls],
+    issuer: [urls.certificate, ...settings.extraIssuerUrls],
+  };
+}
+
 /** The CDP and AIA of a certificate from this issuer. */
 export function locationExtensions(publicUrl: string, issuer: Authority): Extension[] {
   if (issuer.purpose === 'internal') return [];
-  const urls = authorityUrls(publicUrl, issuer.name);
-  const { crl, ocsp, extraIssuerUrls } = issuer.settings;
+  const urls = locationsOf(publicUrl, issuer);
   return [
-    crlDistributionPointsExtension([urls.crl, ...crl.extraUrls]),
-    authorityInfoAccessExtension(
-      [urls.ocsp, ...ocsp.extraUrls],
-      [urls.certificate, ...extraIssuerUrls],
-    ),
+    crlDistributionPointsExtension(urls.crl),
+    authorityInfoAccessExtension(urls.ocsp, urls.issuer),
   ];
 }

@@ -55,7 +55,7 @@ export interface CertificateDraft {
   provenance?: Provenance;
 }
 
-/** The one place where an authority signs a certificate for another key: signed, stored, audited. */
+/** Where an authority signs every certificate for another key but a specimen: signed, stored, audited. */
 export async function mint(
   change: Change,
   issuer: CertifiedAuthority,

@@ -1,13 +1,12 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import { DIGESTS, type Digest } from '../../../lib/pkix/digests.js';
-import { KEY_KINDS } from '../../../lib/pkix/key-kinds.js';
+import { KEY_KINDS, MODERN_BITS } from '../../../lib/pkix/key-kinds.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import type { Authority, Profile } from '../../../lib/store/catalog.js';
 
 type KeyShape = Pick<PublicKey, 'type' | 'size' | 'label'>;
 
 const LEAST_BITS = 1024;
-const MODERN_BITS = 2048;
 const OLD_DIGESTS: readonly Digest[] = ['md5', 'sha1'];
 
 /** Without a profile, as for a CA's key, the usual floor applies. */

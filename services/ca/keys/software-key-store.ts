@@ -1,4 +1,5 @@
 import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { memoize } from '../../../lib/base/memoize.js';
 import { unwrapKey } from '../../../lib/pkix/cms/key-transport.js';
 import { generatePrivateKey } from '../../../lib/pkix/keys.js';
 import { softwareSigner } from '../../../lib/pkix/signatures.js';
@@ -8,7 +9,11 @@ import type { Vault } from './vault.js';
 /** Keeps keys in the database: a handle is the key itself, sealed under the master key. */
 export class SoftwareKeyStore implements KeyStore {
   /** Keys stay open, because reading one costs more than signing with it. */
-  private readonly opened = new Map<string, StoredKey>();
+  private readonly opened = memoize((id) => {
+    const handle = Buffer.from(id, 'latin1');
+    const pkcs8 = this.vault.open('key', handle);
+    return this.enclose(handle, createPrivateKey({ key: pkcs8, type: 'pkcs8', format: 'der' }));
+  });
 
   constructor(private readonly vault: Vault) {}
 
@@ -22,14 +27,7 @@ export class SoftwareKeyStore implements KeyStore {
   }
 
   open(handle: Buffer): Promise<StoredKey> {
-    const id = handle.toString('latin1');
-    let key = this.opened.get(id);
-    if (!key) {
-      const pkcs8 = this.vault.open('key', handle);
-      key = this.enclose(handle, createPrivateKey({ key: pkcs8, type: 'pkcs8', format: 'der' }));
-      this.opened.set(id, key);
-    }
-    return Promise.resolve(key);
+    return Promise.resolve(this.opened(handle.toString('latin1')));
   }
 
   private enclose(handle: Buffer, privateKey: KeyObject): StoredKey {

@@ -1,7 +1,7 @@
 import type { Handlers } from '../../../lib/contract/operation.js';
 import type { statusApi } from '../../../lib/contract/status.js';
 import type { CrlKind } from '../../../lib/store/crl-scope.js';
-import { change, type Ca } from '../context.js';
+import { catalogWith, change, type Ca } from '../context.js';
 import { currentCrl, describeCrl, refreshCrl } from './crl/current.js';
 import { faultyCrl } from './crl/faults.js';
 import { certifyResponder } from './ocsp/responders.js';
@@ -9,7 +9,7 @@ import { OcspSigning } from './ocsp/signing.js';
 
 export function revocationHandlers(ca: Ca): Omit<Handlers<typeof statusApi>, 'importStatus'> {
   const signing = new OcspSigning(ca);
-  const named = async (name: string) => (await ca.catalog()).authority(name);
+  const named = async (name: string) => (await catalogWith(ca, name)).authority(name);
   const kindOf = (delta?: boolean): CrlKind => (delta ? 'delta' : 'complete');
 
   return {

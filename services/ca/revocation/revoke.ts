@@ -17,6 +17,7 @@ import {
   lockCertificatesForKey,
 } from '../../../lib/store/key-certificates.js';
 import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
+import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 
 type Named = Pick<CertificateRow, 'id' | 'keyHash'>;
@@ -96,14 +97,18 @@ export function isRevokedForGood({ reason }: Pick<Revocation, 'reason'>): boolea
 }
 
 async function isCaOrAgentCertificate({ tx }: Change, id: number): Promise<boolean> {
-  return (await getCertificate(tx, id)).kind !== 'endEntity';
+  return isOfCaOrAgent(await getCertificate(tx, id));
+}
+
+function isOfCaOrAgent({ kind }: Pick<CertificateRow, 'kind'>): boolean {
+  return kind === 'authority' || kind === 'agent';
 }
 
 /** Whether the key is that of a CA or an agent. */
 async function isCatalogKey({ tx, catalog }: Change, keyHash: Buffer): Promise<boolean> {
   if (catalog.isCaKey(keyHash)) return true;
   const stored = await certificatesForKeys(tx, [keyHash]);
-  return stored.some(({ kind }) => kind !== 'endEntity');
+  return stored.some(isOfCaOrAgent);
 }
 
 async function revokeOne(
@@ -133,18 +138,20 @@ async function changeStatus(
   revocation: Revocation,
 ): Promise<CertificateRow> {
   const { reason } = revocation;
-  const authority = change.catalog.authorityById(row.authorityId).name;
+  const catalog = await withThrowawayCas(change.tx, change.catalog, row.authorityId);
+  const authority = catalog.authorityById(row.authorityId).name;
   const serial = formatSerial(row.serial);
   const action = reason ? 'certificate.revoke' : 'certificate.release';
   audit(change, action, `${authority}/${serial}`, reason ?? '');
-  appendEvent(change.tx, {
-    at: change.now,
-    type: reason ? 'revoked' : 'released',
-    authority,
-    device: row.device,
-    serial,
-    message: reason ? `Revoked: ${reason}.` : 'The hold was lifted.',
-  });
+  if (row.kind !== 'specimen')
+    appendEvent(change.tx, {
+      at: change.now,
+      type: reason ? 'revoked' : 'released',
+      authority,
+      device: row.device,
+      serial,
+      message: reason ? `Revoked: ${reason}.` : 'The hold was lifted.',
+    });
   await setRevocation(change.tx, row.id, revocation);
   return { ...row, ...revocation };
 }

@@ -7,6 +7,7 @@ import { CRL } from '../../../lib/protocols/crl.js';
 import { CRL_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { crlScope, type CrlKind } from '../../../lib/store/crl-scope.js';
+import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { takeFault, type OcspContext } from '../context.js';
 import { checkMethod, entityTag, errorPage, HttpRefusal, unlessHeld } from '../http.js';
 import { StoredCrl } from './crls.js';
@@ -58,7 +59,9 @@ export class Downloads {
   }
 
   private async serve(file: File, exchange: Exchange): Promise<DeviceAnswer> {
-    const { catalog } = await this.context.lookups.directory();
+    const { lookups, database } = this.context;
+    const directory = await lookups.directory();
+    const catalog = await withThrowawayCas(database, directory.catalog, file.authority);
     const authority = authorityOf(file, catalog);
     exchange.authority = authority.name;
     const kind = file.content;
@@ -84,10 +87,10 @@ export class Downloads {
     return unlessLost(unlessHeld(exchange.request, reply), fault);
   }
 
-  private stored({ id }: CertifiedAuthority, kind: CrlKind): StoredCrl {
+  private stored({ id, purpose }: CertifiedAuthority, kind: CrlKind): StoredCrl {
     const key = `${id} ${kind}`;
     const crl = this.crls.get(key) ?? new StoredCrl(this.context, id, kind);
-    this.crls.set(key, crl);
+    if (purpose !== 'specimen') this.crls.set(key, crl);
     return crl;
   }
 

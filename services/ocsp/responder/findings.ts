@@ -68,7 +68,7 @@ function answerFor(
 ): Answer {
   // A CRL lists only what is revoked, so it cannot tell a good serial from one never issued.
   if (!row) return { certId, status: issuer?.imported?.source === 'crl' ? 'good' : 'unknown' };
-  if (!row.revokedAt) return { certId, status: 'good' };
+  if (!row.revokedAt) return { certId, status: row.isDisowned ? 'unknown' : 'good' };
   return {
     certId,
     status: 'revoked',

@@ -16,6 +16,7 @@ import { find, signingIssuer } from './findings.js';
 import { readQuestion, type Question } from './question.js';
 import { refusalReply, singleUseReply } from './replies.js';
 import { ReusableAnswers } from './reuse.js';
+import { lookUp } from './specimens.js';
 
 const METHODS = ['GET', 'HEAD', 'POST'];
 
@@ -33,12 +34,12 @@ export class Responder {
 
   /** `remainder` is the raw path after `/ocsp`. */
   async answer(request: DeviceRequest, remainder: string): Promise<DeviceAnswer> {
-    const { lookups, clock, exchanges } = this.context;
+    const { clock, exchanges } = this.context;
     const exchange = new StatusExchange(request);
     try {
       checkMethod(request, METHODS);
       const question = (exchange.question = readQuestion(request, remainder));
-      const snapshot = await lookups.read(question.serials);
+      const snapshot = await lookUp(this.context, question);
       exchange.snapshot = snapshot;
       const fault = snapshot.directory.catalog.mayHaveFault('ocsp', clock.now())
         ? await this.faultFor(snapshot.directory, question)
@@ -97,7 +98,7 @@ export class Responder {
     if (interruption) return interruption;
 
     // Looked up again, since a delay may have passed.
-    const snapshot = await this.context.lookups.read(question.serials);
+    const snapshot = await lookUp(this.context, question);
     const reply = await this.reply(snapshot, question, exchange, fault).catch((thrown: unknown) => {
       exchange.error = toPkilabError(thrown);
       return refusalReply(exchange.error);

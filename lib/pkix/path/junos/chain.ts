@@ -5,7 +5,7 @@ import type { Chain, PathCertificate } from '../path-certificate.js';
 import { attempt, workingKey } from '../signing.js';
 import { checkNameEncoding } from './names.js';
 
-const MAX_CHAIN_LENGTH = 10;
+export const MAX_CHAIN_LENGTH = 10;
 
 export function checkJunosChain(chain: Chain): Findings {
   const [peer, ...cas] = chain;

@@ -4,7 +4,7 @@ import { pathToAnchor } from '../../../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../../../lib/pkix/names.js';
 import { findIssued, type CertificateRow } from '../../../../lib/store/certificates.js';
 import { trustAnchorsOf } from '../../devices/trust-anchors.js';
-import { checkOutsideCertificate } from '../../enrollment/certificates.js';
+import { checkOutsideCertificate, refuseSpecimen } from '../../enrollment/certificates.js';
 import { candidateFor } from './addressing.js';
 import type { Authentication, Received } from './authentication.js';
 import { extraCertificatesOf, searchSigner } from './signer-search.js';
@@ -14,6 +14,7 @@ export async function checkSignature(received: Received): Promise<Authentication
   const { ca, catalog, address } = received;
   const signer = await searchSigner(received);
   const row = await findIssued(ca.database, signer);
+  refuseSpecimen({ certificate: signer, row });
   const authority = row && candidateFor(catalog, address, row.authorityId);
   if (!row || !authority) return checkOutsider(received, signer, row);
   return {

@@ -109,7 +109,7 @@ export async function findIssuedBy(ca: Ca, query: CertificateQuery): Promise<Cer
 
   for (const { id, name, certificate } of issuers) {
     const row = await findCertificate(ca.database, id, query.serial);
-    if (row) return { issuer: name, certificate: row.der };
+    if (row && row.kind !== 'specimen') return { issuer: name, certificate: row.der };
     const isOwn = certificate.serial.equals(query.serial);
     if (isOwn && certificate.issuer.equals(certificate.subject)) {
       return { issuer: name, certificate: certificate.der };

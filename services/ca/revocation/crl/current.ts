@@ -5,7 +5,7 @@ import { crlSizeWarnings } from '../../../../lib/pkix/crl/size.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import { crlScope, type CrlKind } from '../../../../lib/store/crl-scope.js';
 import { findCrlState, isCrlCurrent, readCrl, type NewCrl } from '../../../../lib/store/crls.js';
-import type { Ca } from '../../context.js';
+import { catalogWith, type Ca } from '../../context.js';
 import { crlUrl, issueCrl } from './issue.js';
 import { takeCrlTurn, type CrlTurn } from './turn.js';
 
@@ -48,12 +48,14 @@ export async function refreshCrl(
   authority: Authority,
   kind: CrlKind,
 ): Promise<Buffer | undefined> {
-  const catalog = await ca.catalog();
+  const catalog = await catalogWith(ca, authority.id);
   const scope = crlScope(catalog, catalog.authorityById(authority.id), kind);
   const state = await findCrlState(ca.database, scope, kind);
   if (state && isCrlCurrent(state, scope, ca.clock.now())) return undefined;
 
-  const { id, name } = authority;
+  const { id, name, purpose } = authority;
+  // Throwaway CAs come by the hundred, so nothing is kept for one.
+  if (purpose === 'specimen') return reissue(ca, id, name, kind);
   const ofThisCa = reissuers.get(ca) ?? new Map<string, Reissuer>();
   const key = `${id} ${kind}`;
   const reissuer = ofThisCa.get(key) ?? coalesce(() => reissue(ca, id, name, kind));

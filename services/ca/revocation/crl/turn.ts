@@ -7,8 +7,9 @@ import { crlScope, type CrlKind, type CrlScope } from '../../../../lib/store/crl
 import { readCrlSeries } from '../../../../lib/store/crls.js';
 import type { Transaction } from '../../../../lib/store/database.js';
 import { lockUntilCommit } from '../../../../lib/store/locks.js';
+import { withThrowawayCas } from '../../../../lib/store/specimens.js';
 import { inTransaction } from '../../../../lib/store/transaction.js';
-import type { Ca } from '../../context.js';
+import { catalogWith, type Ca } from '../../context.js';
 
 /** In milliseconds. A timer can fire slightly before the clock shows its time. */
 const TIMER_MARGIN = 2;
@@ -29,7 +30,7 @@ export async function takeCrlTurn<Result>(
   work: (turn: CrlTurn) => Promise<Result>,
 ): Promise<Result> {
   const { database, keys, publicUrl, clock } = ca;
-  const catalog = await ca.catalog();
+  const catalog = await catalogWith(ca, authorityId);
   const known = crlScope(catalog, catalog.authorityById(authorityId), kind);
   const name = known.issuerName.toString('hex');
 
@@ -42,7 +43,9 @@ export async function takeCrlTurn<Result>(
       lockUntilCommit(tx, `crl ${name}`);
       // Another authority may have taken the name while this waited, and its CRL be the last.
       const isSame = (await readCatalogVersion(tx)) === catalog.version;
-      const current = isSame ? catalog : await loadCatalog(tx);
+      const current = isSame
+        ? catalog
+        : await withThrowawayCas(tx, await loadCatalog(tx), authorityId);
       const scope = crlScope(current, current.authorityById(authorityId), kind);
       return work({ tx, scope, keys, publicUrl, clock });
     });
@@ -58,7 +61,10 @@ function inQueue<Result>(ca: Ca, name: string, work: () => Promise<Result>): Pro
   const byName = queues.get(ca) ?? new Map<string, Promise<unknown>>();
   const result = (byName.get(name) ?? Promise.resolve()).then(work);
   // The queue must not keep a CRL's megabytes, nor pass an error on.
-  const forget = () => undefined;
-  queues.set(ca, byName.set(name, result.then(forget, forget)));
+  const forget = () => {
+    if (byName.get(name) === last) byName.delete(name);
+  };
+  const last = result.then(forget, forget);
+  queues.set(ca, byName.set(name, last));
   return result;
 }

@@ -12,6 +12,7 @@ import { validityFrom, type Validity } from '../../../../lib/pkix/validity.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import { certificatesForKeys } from '../../../../lib/store/key-certificates.js';
 import { lockKeyHistory } from '../../../../lib/store/keys.js';
+import { withThrowawayCas } from '../../../../lib/store/specimens.js';
 import { firedFaultKind } from '../../../../lib/store/statuses.js';
 import { beginIssuance, type Change } from '../../context.js';
 import { usableIssuer } from '../../issuance/issuer.js';
@@ -27,8 +28,10 @@ export async function certifyResponder(
     throw new PkilabError('keyCompromised', "The responder's key was revoked as compromised.");
   }
   await beginIssuance(change);
-  const authority = change.catalog.authority(request.authority);
-  const issuer = usableIssuer(change.catalog, authority, change.now);
+  // A throwaway CA never delegates, so it certifies a responder only for a fault.
+  const catalog = await withThrowawayCas(change.tx, change.catalog, request.authority);
+  const authority = catalog.authority(request.authority);
+  const issuer = usableIssuer(catalog, authority, change.now);
   const validity = await allowedValidity(change, authority, request.faultId);
   await checkKeyIsNobodyElses(change, publicKey);
   const { der } = await mint(change, issuer, {

@@ -7,6 +7,7 @@ import { checkResponseData } from '../../../../lib/pkix/ocsp/response-shape.js';
 import { encodeResponderId, type ResponseSignature } from '../../../../lib/pkix/ocsp/response.js';
 import type { Signer } from '../../../../lib/pkix/signatures.js';
 import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
+import { withThrowawayCas } from '../../../../lib/store/specimens.js';
 import { findStatusImport } from '../../../../lib/store/status-imports.js';
 import type { Ca } from '../../context.js';
 import { certified, keyOf } from '../../issuance/issuer.js';
@@ -36,10 +37,11 @@ export class OcspSigning {
   }
 
   private async load(name: string, request: SignOcspRequest): Promise<SigningKey> {
-    const catalog = await this.ca.catalog();
-    if (this.known?.catalog !== catalog) this.known = { catalog, keys: new Map() };
+    const current = await this.ca.catalog();
+    if (this.known?.catalog !== current) this.known = { catalog: current, keys: new Map() };
     const { keys } = this.known;
 
+    const catalog = await withThrowawayCas(this.ca.database, current, request.authority);
     const authority = catalog.authority(request.authority);
     const owner = catalog.authority(request.signer);
     if (owner !== authority && owner.id !== authority.parentId) {

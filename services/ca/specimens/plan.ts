@@ -1,0 +1,233 @@
+// Step 1: decide what a specimen's chain looks like under this authority, or say why it cannot be.
+import { addTime, formatTime, wholeSeconds } from '../../../lib/base/clock.js';
+import { parseDuration } from '../../../lib/base/duration.js';
+import { PkilabError } from '../../../lib/base/errors.js';
+import type { SpecimenRequest } from '../../../lib/contract/specimens.js';
+import { altNamesFromLists, encodeAltNames } from '../../../lib/pkix/alt-names.js';
+import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { DEFAULT_KEY, KEY_KINDS } from '../../../lib/pkix/key-kinds.js';
+import { agentKeyFor } from '../../../lib/pkix/keys.js';
+import { formatName, isSameName } from '../../../lib/pkix/names.js';
+import { MAX_CHAIN_LENGTH } from '../../../lib/pkix/path/junos/chain.js';
+import { specimenKind, type SpecimenKind } from '../../../lib/specimens/kinds.js';
+import type { Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
+import { chooseProfile } from '../issuance/issue.js';
+import { certified, usableIssuer } from '../issuance/issuer.js';
+import { chainLimitsOf, type ChainLimits } from '../issuance/policy-chain.js';
+import {
+  checkNameConstraints,
+  nameWarnings,
+  serverNameWarnings,
+  type Names,
+} from '../issuance/policy-names.js';
+import { policiesOf } from '../issuance/policy.js';
+import { SpecimenNames } from './names.js';
+import { RECIPES, type CaQuirks, type LeafQuirks, type Recipe } from './recipes.js';
+
+const USUAL_LIFETIME = '1d';
+
+export type PlannedCa = CaQuirks & { name: string; subject: Buffer; key: string };
+export type PlannedLeaf = LeafQuirks & Names & { key: string };
+
+export interface Plan {
+  kind: SpecimenKind;
+  authority: CertifiedAuthority;
+  /** Who signs the top of the specimen. Undefined if it has a root of its own. */
+  parent: CertifiedAuthority | undefined;
+  /** The parent's certificate and those above it. */
+  above: Certificate[];
+  /** From the top down. */
+  cas: PlannedCa[];
+  leaf: PlannedLeaf;
+  /** Those of the authority's devices, so that a gateway which lists policies takes a specimen. */
+  policies: string[];
+  /** A range of subjects that the leaf is not in. */
+  otherNames: Buffer;
+  expiresAt: Date;
+  warnings: string[];
+}
+
+/** The CAs that a specimen hangs under, and what they allow. */
+interface Site {
+  parent: CertifiedAuthority | undefined;
+  above: Certificate[];
+  limits: ChainLimits;
+}
+
+const NO_LIMITS: ChainLimits = {
+  links: [],
+  pathLength: Infinity,
+  policies: undefined,
+  requiresPolicy: false,
+};
+
+export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Date): Plan {
+  const kind = specimenKind(request.kind);
+  const recipe = RECIPES[kind.name];
+  const named = catalog.authority(request.authority);
+  const authority = usableIssuer(catalog, catalog.issuerFor(named), now);
+  const warnings: string[] = [];
+  if (authority !== named) {
+    warnings.push(`"${named.name}" has rolled over, so this is under "${authority.name}".`);
+  }
+
+  const site = siteFor(catalog, authority, recipe);
+  const ownLimits = chainLimitsOf(catalog, authority);
+  const names = new SpecimenNames(ownLimits);
+  const usualKey = agentKeyFor(authority.certificate.publicKey);
+  const cas = chooseCas(kind, request, site, warnings).map((quirks, index) => ({
+    key: usualKey,
+    ...quirks,
+    ...names.ca(index + 1),
+  }));
+  const leaf = {
+    ...recipe.leaf,
+    subject: names.leaf(kind.name, request.subject),
+    altNames: encodeAltNames(altNamesFromLists(request)),
+    key: chooseKey(kind, request),
+  };
+  warnings.push(...nameWarnings(leaf), ...serverNameWarnings(site.limits, leaf));
+  checkNameConstraints(site.limits, leaf, 'endEntity');
+  for (const { subject } of cas) checkNameConstraints(site.limits, { subject }, 'authority');
+
+  return {
+    kind,
+    authority,
+    parent: site.parent,
+    above: site.above,
+    cas,
+    leaf,
+    policies: policiesOf(chooseProfile(catalog, authority), ownLimits),
+    otherNames: names.others(),
+    expiresAt: chooseEnd(request, site, now, warnings),
+    warnings,
+  };
+}
+
+export function unfitAuthority({ name }: { name: string }, why: string, hint: string): PkilabError {
+  return new PkilabError('authorityUnusable', `No "${name}" specimen can be made: ${why}`, {
+    hint,
+  });
+}
+
+export function isRoot({ subject, issuer }: Certificate): boolean {
+  return isSameName(subject, issuer);
+}
+
+function siteFor(catalog: Catalog, authority: CertifiedAuthority, { under }: Recipe): Site {
+  if (under === 'nothing') return { parent: undefined, above: [], limits: NO_LIMITS };
+  const parent = under === 'root' ? rootOf(catalog, authority) : authority;
+  const above = catalog.chain(parent).map(parseCertificate);
+  return { parent, above, limits: chainLimitsOf(catalog, parent) };
+}
+
+function rootOf(catalog: Catalog, authority: CertifiedAuthority): CertifiedAuthority {
+  const top = certified(catalog.ancestry(authority).at(-1) ?? authority);
+  const refuse = (why: string, hint: string) => unfitAuthority({ name: 'other-branch' }, why, hint);
+  if (!isRoot(top.certificate)) {
+    throw refuse(
+      `the root above "${authority.name}" is an outside CA, whose key is not here.`,
+      'For a new intermediate below the authority itself, make "good" with a fresh issuer.',
+    );
+  }
+  if (top.retiredAt) {
+    throw refuse(
+      `the root "${top.name}" has rolled over, and issues nothing.`,
+      `Move "${authority.name}" to its successor with pkilab ca renew.`,
+    );
+  }
+  return top;
+}
+
+function chooseCas(
+  kind: SpecimenKind,
+  request: SpecimenRequest,
+  site: Site,
+  warnings: string[],
+): CaQuirks[] {
+  const { cas = [], chainLength } = RECIPES[kind.name];
+  if (!kind.issuer && request.issuer === 'authority') {
+    throw new PkilabError('invalidArgument', `"${kind.name}" needs a CA of its own.`, {
+      hint: 'Leave the issuer out.',
+    });
+  }
+  if (chainLength) return fillChain(kind, chainLength, site, warnings);
+
+  const withFresh = [{}, ...cas];
+  const isFresh = kind.issuer && (request.issuer ?? kind.issuer) === 'fresh';
+  // Only a kind's own preference gives way to the authority's limits.
+  const mayBeFresh = request.issuer === 'fresh' || !lackOfRoom(site, withFresh.length);
+  const chosen = isFresh && mayBeFresh ? withFresh : cas;
+  checkRoom(kind, site, chosen.length);
+  if (isFresh && !mayBeFresh) {
+    warnings.push(`It has no fresh CA, since ${lackOfRoom(site, withFresh.length)}`);
+  }
+  if (chosen === cas && hasRevocation(RECIPES[kind.name])) {
+    warnings.push(
+      `A device that holds an earlier CRL of "${site.parent?.name}" accepts it until it fetches a new one.`,
+    );
+  }
+  return chosen;
+}
+
+function hasRevocation({ cas = [], leaf }: Recipe): boolean {
+  return [leaf, ...cas].some((quirks) => quirks?.revokedFor);
+}
+
+function fillChain(kind: SpecimenKind, length: number, site: Site, warnings: string[]): CaQuirks[] {
+  const top = site.above.at(-1);
+  if (top && !isRoot(top)) {
+    throw unfitAuthority(
+      kind,
+      `the chain is not known above "${formatName(top.subject)}", so it cannot be counted.`,
+      'Add the CAs above it with pkilab ca install.',
+    );
+  }
+  if (site.above.length > 1) {
+    warnings.push(
+      'The chain is counted from the root. It is shorter for a device that trusts a CA below that.',
+    );
+  }
+  const count = Math.max(0, length - site.above.length - 1);
+  checkRoom(kind, site, count, length);
+  return Array.from({ length: count }, () => ({}));
+}
+
+function checkRoom(kind: SpecimenKind, site: Site, count: number, longest?: number): void {
+  const why = lackOfRoom(site, count, longest);
+  if (why)
+    throw unfitAuthority(
+      kind,
+      why,
+      'Use an authority nearer the root, or with a greater path length.',
+    );
+}
+
+/** Why this many CAs do not fit between the site and a leaf, if they do not. */
+function lackOfRoom(site: Site, count: number, longest = MAX_CHAIN_LENGTH): string | undefined {
+  const { pathLength } = site.limits;
+  if (count > pathLength) {
+    const wanted = count === 1 ? 'a CA' : `${count} CAs`;
+    return `that takes ${wanted} below "${site.parent?.name}", where the path length allows ${Math.max(pathLength, 0)}.`;
+  }
+  const length = site.above.length + count + 1;
+  if (length <= longest) return undefined;
+  return `its chain would have ${length} certificates, and an SRX takes ${MAX_CHAIN_LENGTH}.`;
+}
+
+function chooseKey({ name, key: fixed }: SpecimenKind, { key: asked }: SpecimenRequest): string {
+  if (!fixed || !asked) return asked ?? fixed ?? DEFAULT_KEY;
+  if ([fixed, asked].every((label) => label.startsWith(KEY_KINDS.ec.labelPrefix))) return asked;
+  throw new PkilabError('invalidArgument', `"${name}" has an ${fixed} key, and not ${asked}.`, {
+    hint: 'Leave the key out.',
+  });
+}
+
+function chooseEnd(request: SpecimenRequest, { above }: Site, now: Date, warnings: string[]): Date {
+  const asked = wholeSeconds(addTime(now, parseDuration(request.lifetime ?? USUAL_LIFETIME)));
+  const end = new Date(Math.min(+asked, ...above.map(({ notAfter }) => +notAfter)));
+  if (end < asked) {
+    warnings.push(`The lifetime was cut to end with a CA above it, at ${formatTime(end)}.`);
+  }
+  return end;
+}
