@@ -1,11 +1,12 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Option } from 'commander';
+import { when } from '../../lib/base/wording.js';
 import { readPages } from '../../lib/client/pages.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { SPECIMEN_KINDS, type SpecimenKind } from '../../lib/specimens/kinds.js';
 import { fileError, saveOutput } from '../files.js';
-import { details, section, table, when } from '../output/layout.js';
+import { details, section, table } from '../output/layout.js';
 import type { Context } from '../remote/context.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 
@@ -62,7 +63,10 @@ function kindLines(): string[] {
 }
 
 async function listMade(context: Context): Promise<void> {
-  const { rows, nextPageToken } = await readPages((page) => context.api.listSpecimens(page), ({ specimens }) => specimens);
+  const { rows, nextPageToken } = await readPages(
+    (page) => context.api.listSpecimens(page),
+    ({ specimens }) => specimens,
+  );
   const lines = table(rows, {
     serial: ({ serial }) => serial,
     kind: ({ kind }) => kind,

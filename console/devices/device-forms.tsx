@@ -19,6 +19,7 @@ export function AddDevice(): VNode {
       authority: form.text('authority'),
       subject: form.text('subject') ?? `CN=${name}`,
       ...readAltNames(form),
+      address: form.text('address'),
       secret: form.exact('secret'),
       ...readRenewalTerms(form),
     });
@@ -43,13 +44,23 @@ export function AddDevice(): VNode {
         wide
       />
       <AltNameFields />
+      <AddressField />
       <TextField name="secret" label="Secret" placeholder="Generated" />
       <RenewalTermsFields />
     </DialogButton>
   );
 }
 
-const CLEARABLE = ['dns', 'email', 'ip', 'profile', 'lifetime', 'triggerPercent', 'dueIn'] as const;
+const CLEARABLE = [
+  'dns',
+  'email',
+  'ip',
+  'address',
+  'profile',
+  'lifetime',
+  'triggerPercent',
+  'dueIn',
+] as const;
 
 export function EditDevice({ device }: { device: DeviceView }): VNode {
   /** Sends only what was changed, so that what the device has from its credential stays so. */
@@ -57,6 +68,7 @@ export function EditDevice({ device }: { device: DeviceView }): VNode {
     const given = {
       subject: form.text('subject'),
       ...readAltNames(form),
+      address: form.text('address'),
       ...readRenewalTerms(form),
     };
     const isChanged = (field: keyof typeof given) =>
@@ -86,6 +98,7 @@ export function EditDevice({ device }: { device: DeviceView }): VNode {
         wide
       />
       <AltNameFields device={device} />
+      <AddressField device={device} />
       <RenewalTermsFields terms={device} />
       <CheckField name="disabled" label="Disabled: refuse its requests" initial={device.disabled} />
     </DialogButton>
@@ -132,6 +145,17 @@ function AltNameFields({ device }: { device?: DeviceView }): VNode {
       <TextField name="ip" label="IP address" initial={device?.ip.join(', ')} />
       <TextField name="email" label="Email" initial={device?.email.join(', ')} />
     </>
+  );
+}
+
+function AddressField({ device }: { device?: DeviceView }): VNode {
+  return (
+    <TextField
+      name="address"
+      label="Probe at"
+      hint="Its host, with :PORT if it needs one."
+      initial={device?.address}
+    />
   );
 }
 

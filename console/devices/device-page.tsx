@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { hiddenTrouble } from '../../lib/client/standing.js';
-import type { DeviceView } from '../../lib/contract/devices.js';
+import type { DeviceView, InUse as Sighting } from '../../lib/contract/devices.js';
 import { useQuery } from '../api/query.js';
 import { useNow } from '../state/clock.js';
 import { linkTo } from '../state/route.js';
@@ -61,7 +61,7 @@ function Device({ device }: { device: DeviceView }): VNode {
     <>
       {failedAttempts > 0 && (
         <Notice tone="bad">
-          <strong>Its last attempt was refused.</strong>
+          <strong>Its last attempt failed.</strong>
           <p>
             <Foreign>{lastFailure}</Foreign>{' '}
             <a href={linkTo(['exchanges'], { device: name, outcome: 'failed' })}>
@@ -107,17 +107,31 @@ function Details({ device }: { device: DeviceView }): VNode {
         facts={[
           ['Subject', subject && <Foreign>{subject}</Foreign>],
           ['Alternative names', altNames && <Foreign>{altNames}</Foreign>],
+          ['Address', device.address],
           ['Authority', <AuthorityLink name={device.authority} />],
           ['Credential', device.credential],
           ['Profile', device.profile],
           ['Lifetime', device.lifetime],
           ['Trigger', describeTrigger(device) + (dueIn ? `, reached ${dueIn} after issue` : '')],
           ['Current certificate', current && <CertificateLink {...current} />],
+          ['Last seen in use', device.inUse && <InUse device={device} inUse={device.inUse} />],
           ['Not usable', hiddenTrouble(device)],
           ['Renewal due', renewalDueAt && <Moment time={renewalDueAt} />],
           ['Expires', notAfter && <Moment time={notAfter} />],
         ]}
       />
     </Card>
+  );
+}
+
+function InUse({ device, inUse }: { device: DeviceView; inUse: Sighting }): VNode {
+  const which =
+    inUse.serial === device.serial
+      ? 'Its current certificate'
+      : `Another certificate, ${inUse.serial}`;
+  return (
+    <>
+      {which}, by {inUse.by.toUpperCase()}, <Moment time={inUse.seenAt} />
+    </>
   );
 }

@@ -1,4 +1,10 @@
-import type { DeviceState, DeviceView, RenewalView, Verdict } from '../../lib/contract/devices.js';
+import type {
+  DeviceState,
+  DeviceView,
+  Evidence,
+  RenewalView,
+  Verdict,
+} from '../../lib/contract/devices.js';
 import type { Look } from '../ui/badge.js';
 import { formatSpan } from '../ui/time.js';
 
@@ -18,6 +24,12 @@ export const VERDICTS: Record<Verdict | 'none', Look> = {
   late: { label: 'Late', tone: 'warn' },
   missed: { label: 'Missed', tone: 'bad' },
   none: { label: 'Not judged', tone: 'plain' },
+};
+
+export const EVIDENCE: Record<Evidence, Look> = {
+  issuedOnly: { label: 'Issued only', tone: 'plain' },
+  confirmed: { label: 'Confirmed', tone: 'info' },
+  inUse: { label: 'Seen in use', tone: 'good' },
 };
 
 export function describeTrigger(device: DeviceView): string {

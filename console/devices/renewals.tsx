@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
+import { Badge } from '../ui/badge.js';
 import { Card } from '../ui/layout.js';
 import { CertificateLink } from '../ui/links.js';
-import { Empty } from '../ui/states.js';
+import { Empty, Warnings } from '../ui/states.js';
 import { Table, type Column } from '../ui/table.js';
 import { formatMoment } from '../ui/time.js';
-import { describeTiming } from './looks.js';
+import { describeTiming, EVIDENCE } from './looks.js';
 import { VerdictLabel } from './timeline-marks.js';
 
 export function Renewals({ device }: { device: DeviceView }): VNode {
@@ -13,10 +14,13 @@ export function Renewals({ device }: { device: DeviceView }): VNode {
   const authorityOf = (serial: string) =>
     device.certificates.find((one) => one.serial === serial)?.authority ?? device.authority;
 
+  const lastWarnings = device.renewals.at(-1)?.warnings ?? [];
+
   const columns: Column<RenewalView>[] = [
     { title: 'Verdict', cell: ({ verdict }) => <VerdictLabel verdict={verdict} /> },
     { title: 'When', cell: ({ at }) => formatMoment(at) },
     { title: 'Timing', cell: describeTiming },
+    { title: 'Evidence', cell: ({ evidence }) => <Badge {...EVIDENCE[evidence]} /> },
     { title: 'Lifetime left', kind: 'minor', cell: (row) => `${row.percentLeft.toFixed(1)}%` },
     { title: 'Key', kind: 'minor', cell: ({ keyChanged }) => (keyChanged ? 'New' : 'Same') },
     { title: 'Refused first', kind: 'minor', cell: ({ failedAttempts }) => failedAttempts },
@@ -42,6 +46,11 @@ export function Renewals({ device }: { device: DeviceView }): VNode {
           }
         />
       </div>
+      {lastWarnings.length > 0 && (
+        <div class="inset">
+          <Warnings warnings={lastWarnings} />
+        </div>
+      )}
     </Card>
   );
 }

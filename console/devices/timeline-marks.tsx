@@ -23,6 +23,11 @@ export function VerdictMark({ verdict = 'none' }: { verdict?: VerdictName }): VN
   );
 }
 
+/** An attempt whose certificate or reply a fault spoiled. */
+export function FaultMark(): VNode {
+  return <path class="fault-mark" d="M1.5-7l-6 8h4l-1 6 6-8h-4z" />;
+}
+
 export function TriggerMark(): VNode {
   return <path class="trigger" d="M0 7V-7M-3-10h6L0-6z" />;
 }
@@ -57,6 +62,12 @@ export function Legend(): VNode {
       <VerdictLabel verdict="onTime" />
       <VerdictLabel verdict="late" />
       <VerdictLabel verdict="missed" />
+      <span class="legend-item">
+        <svg viewBox="-10 -10 20 20" aria-hidden="true">
+          <FaultMark />
+        </svg>
+        Spoiled by a fault
+      </span>
     </div>
   );
 }

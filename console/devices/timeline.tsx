@@ -3,9 +3,9 @@ import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
 import { linkTo } from '../state/route.js';
 import { counted } from '../ui/numbers.js';
 import { formatMoment, formatSpan } from '../ui/time.js';
-import { describeTiming, VERDICTS } from './looks.js';
+import { describeTiming, EVIDENCE, VERDICTS } from './looks.js';
 import { DAY, percentOf, ticksOf, type TimeWindow } from './time-window.js';
-import { TriggerMark, VerdictMark } from './timeline-marks.js';
+import { FaultMark, TriggerMark, VerdictMark } from './timeline-marks.js';
 
 const LANE_HEIGHT = 22;
 const BAR_HEIGHT = 10;
@@ -43,6 +43,22 @@ export function Timeline({ device, window, now, lanes }: TimelineProps): VNode {
           />
         </svg>
       ))}
+      {certificates.map(
+        (certificate, index) =>
+          faultOf(certificate) && (
+            <svg
+              key={certificate.serial}
+              x={x(Date.parse(certificate.issuedAt))}
+              y={middleOf(index)}
+            >
+              <title>Failed attempt: the fault {faultOf(certificate)} spoiled it</title>
+              {/* A retry puts a verdict on the same spot. */}
+              <g transform={certificate.fault ? undefined : 'translate(-14)'}>
+                <FaultMark />
+              </g>
+            </svg>
+          ),
+      )}
       {now <= window.end && <line class="now" x1={x(now)} x2={x(now)} y2={height} />}
       {renewals.map((renewal) => {
         const index = certificates.findIndex(({ serial }) => serial === renewal.serial);
@@ -129,6 +145,10 @@ function tickLabel(time: number, step: number): string {
   return step >= 60_000 ? clock.slice(0, 5) : clock;
 }
 
+function faultOf({ fault, replyFault }: Certificate): string | undefined {
+  return fault ?? replyFault;
+}
+
 function describeCertificate(certificate: Certificate): string {
   const { serial, issuedAt, notAfter, revokedAt, fault } = certificate;
   const spoiled = fault ? `\nSpoiled by the fault ${fault}` : '';
@@ -141,6 +161,7 @@ function describeRenewal(renewal: RenewalView): string {
     VERDICTS[renewal.verdict ?? 'none'].label,
     describeTiming(renewal),
     `${Math.round(renewal.percentLeft)}% left`,
+    EVIDENCE[renewal.evidence].label.toLowerCase(),
   ];
   return `${facts.filter(Boolean).join(', ')}\n${formatMoment(renewal.at)}`;
 }
@@ -148,5 +169,7 @@ function describeRenewal(renewal: RenewalView): string {
 function describeRun({ name, certificates, renewals }: DeviceView): string {
   const verdicts = renewals.map(({ verdict }) => VERDICTS[verdict ?? 'none'].label.toLowerCase());
   const run = `Timeline of ${name}: ${counted(certificates.length, 'certificate')}`;
-  return verdicts.length > 0 ? `${run}, renewed ${verdicts.join(', ')}` : run;
+  const faults = certificates.flatMap((certificate) => faultOf(certificate) ?? []);
+  const renewed = verdicts.length > 0 ? `, renewed ${verdicts.join(', ')}` : '';
+  return `${run}${renewed}${faults.length > 0 ? `, spoiled by ${faults.join(', ')}` : ''}`;
 }

@@ -115,7 +115,7 @@ export class DeviceServer {
       headers,
       body: NO_BODY,
       source: this.sourceOf(socket.remoteAddress, headers['x-forwarded-for']),
-      hasHungUp: () => !socket.writable,
+      hasClosed: () => !socket.readable,
     };
   }
 

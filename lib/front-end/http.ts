@@ -12,8 +12,8 @@ export interface DeviceRequest {
   body: Buffer;
   /** The device's address. */
   source: string;
-  /** Whether the device has closed the connection, so that no reply can reach it. */
-  hasHungUp?: () => boolean;
+  /** Whether the device has closed the connection by now, or at least its sending side. */
+  hasClosed?: () => boolean;
 }
 
 export interface DeviceReply {

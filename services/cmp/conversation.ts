@@ -1,10 +1,11 @@
 import { isErrorCode, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { CmpCheck } from '../../lib/contract/cmp.js';
+import type { Delivery } from '../../lib/contract/enrollment.js';
 import type { FaultView } from '../../lib/contract/faults.js';
-import { deliveryOf } from '../../lib/front-end/delivery.js';
+import { outlookUnder } from '../../lib/front-end/delivery.js';
 import type { FrontEndContext } from '../../lib/front-end/front-end.js';
 import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
-import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
+import { unlessLost } from '../../lib/front-end/transport-faults.js';
 import { encodeHeader } from '../../lib/pkix/cmp/header.js';
 import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
@@ -45,9 +46,9 @@ export class Conversation {
     try {
       const check = (this.check = await ca.checkCmpMessage({ authority, message, source }));
       this.fault = await takeFault(ca, check, this.incoming);
-      const interruption = await interruptionBy(this.fault);
+      const { interruption, spoiler } = await outlookUnder(this.fault, this.request);
       if (interruption) return interruption;
-      this.response = await this.respond(check);
+      this.response = await this.respond(check, { fault: spoiler, warnings: this.warnings });
       return unlessLost(await this.sendProtected(check, this.response), this.fault);
     } catch (error) {
       // Only the CA can protect a reply, and it is the CA that has failed.
@@ -56,14 +57,13 @@ export class Conversation {
     }
   }
 
-  private async respond({ ticket, refusal }: CmpCheck): Promise<Response> {
+  private async respond({ ticket, refusal }: CmpCheck, delivery: Delivery): Promise<Response> {
     const { incoming } = this;
     if (incoming.flaw) return errorResponse(incoming.flaw);
     if (refusal) {
       const code = isErrorCode(refusal.code) ? refusal.code : 'internal';
       return errorResponse(new PkilabError(code, refusal.message, refusal));
     }
-    const delivery = deliveryOf(this.request, this.fault, this.warnings);
     try {
       return await actOn(this.context.ca, incoming, { ticket, message: incoming.bytes, delivery });
     } catch (error) {

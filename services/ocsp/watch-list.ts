@@ -35,8 +35,8 @@ export class WatchList {
   }
 
   /** The one place that says which certificates every check is kept about. */
-  hasCertificate({ device }: StatusRow, now: Date): boolean {
-    return device !== null && isRunning(this.until.device.get(device), now);
+  hasCertificate({ device, isSpecimen }: StatusRow, now: Date): boolean {
+    return isSpecimen || (device !== null && isRunning(this.until.device.get(device), now));
   }
 }
 

@@ -1,11 +1,10 @@
 // A PKIOperation from start to end: read the pkiMessage, open it, ask the CA, and encode the reply.
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { Delivery, EnrollmentOutcome } from '../../lib/contract/enrollment.js';
-import type { FaultView } from '../../lib/contract/faults.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
-import { deliveryOf } from '../../lib/front-end/delivery.js';
+import { outlookUnder } from '../../lib/front-end/delivery.js';
 import type { DeviceAnswer } from '../../lib/front-end/http.js';
-import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
+import { unlessLost } from '../../lib/front-end/transport-faults.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
 import { readEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-data.js';
@@ -43,12 +42,12 @@ export async function pkiOperation(context: ScepContext): Promise<DeviceAnswer> 
   const request = attempt(() => openMessage(context, message, envelope, addressee));
 
   const fault = await messageFault(context, addressee, request);
-  const interruption = await interruptionBy(fault);
+  const { interruption, spoiler } = await outlookUnder(fault, context.http);
   if (interruption) return interruption;
 
   try {
     if (request instanceof PkilabError) throw request;
-    exchange.certRep = await askCa(context, addressee, request, fault);
+    exchange.certRep = await askCa(context, addressee, request, spoiler);
   } catch (thrown) {
     exchange.certRep = refuse(exchange, message, toPkilabError(thrown));
   }
@@ -114,10 +113,10 @@ async function askCa(
   context: ScepContext,
   addressee: ScepAddressee,
   request: ScepRequest,
-  fault: FaultView | undefined,
+  spoiler: Delivery['fault'],
 ): Promise<CertRep> {
   const warnings = [...context.exchange.warnings, ...rolloverWarnings(addressee)];
-  const delivery = deliveryOf(context.http, fault, warnings);
+  const delivery = { fault: spoiler, warnings };
   switch (request.kind) {
     case 'enroll':
       return certRepFor(context, addressee, await enroll(context, addressee, request, delivery));

@@ -5,7 +5,8 @@ import { HOUR, MINUTE } from '../../lib/base/duration.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { cliFor, startCli } from '../support/cli.js';
 import { labForFile } from '../support/enrollment.js';
-import { needs, run } from '../support/programs.js';
+import { readJunit } from '../support/junit.js';
+import { needs } from '../support/programs.js';
 import { scepDevice } from '../support/scep.js';
 
 /** Due after 8 hours, with a tolerance of 24 minutes. */
@@ -33,16 +34,6 @@ async function waiting(line: string, options = {}) {
   return wait;
 }
 
-/** Python's XML parser judges the file: the suite's totals, and each case with its children. */
-async function readJunit(file: string) {
-  const program = `
-import json, sys, xml.etree.ElementTree as xml
-suite = xml.parse(sys.argv[1]).getroot().find('testsuite')
-cases = {c.get('name'): {e.tag: e.get('message') or e.text.strip() for e in c} for c in suite}
-print(json.dumps({**suite.attrib, 'cases': cases}))`;
-  return JSON.parse((await run('python3', ['-c', program, file])).stdout);
-}
-
 describe('one device', () => {
   test('passes once it has enrolled and renewed as expected, and shows progress', async () => {
     const device = await added('good');
@@ -55,7 +46,11 @@ describe('one device', () => {
     }
     const { status, stdout, stderr } = await wait.ended;
     expect(stderr).toContain('Waiting for good, renewal 1 of 2: not enrolled yet.');
-    expect(stdout).toBe('PASS  good  2 renewals: onTime.\n1 passed.\n');
+    expect(stdout.split('\n').filter((line) => !line.includes('warning: '))).toEqual([
+      'PASS  good  2 renewals: onTime. The last is issued only: nothing shows that the device took the certificate.',
+      '1 passed. Passed as issued only: 1. To ask the device itself, use --in-use.',
+      '',
+    ]);
     expect(status).toBe(0);
   });
 
@@ -198,7 +193,9 @@ describe("an authority's devices, and JUnit", () => {
     await newcomer.renew();
     await punctual.renew();
     const { status, stdout } = await wait.ended;
-    expect(stdout).toMatch(/FAIL {2}hasty .*\n2 passed, 1 failed, 1 skipped.\n$/);
+    expect(stdout).toMatch(
+      /FAIL {2}hasty .*\n( +warning: .*\n)*2 passed, 1 failed, 1 skipped\..*\n$/,
+    );
     expect(status).toBe(1);
     expect(await readJunit(file)).toMatchObject({
       ...{ tests: '4', failures: '1', skipped: '1', errors: '0' },

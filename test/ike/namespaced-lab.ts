@@ -29,6 +29,8 @@ export async function startNamespacedLab() {
 
   return {
     namespace,
+    /** By which a command finds this lab. */
+    env,
     url: server.url,
     rootFile,
     succeed,

@@ -62,10 +62,15 @@ export class Tally {
     if (entry.judgement) return;
 
     const known = new Set(entry.milestones.map(({ serial }) => serial));
+    const seenBefore = this.serialSeen(entry.device);
     entry.device = device;
     entry.milestones = this.goal.milestonesOf(device, entry.milestones);
     for (const [index, milestone] of entry.milestones.entries()) {
       if (!known.has(milestone.serial)) this.tellOf(device.name, milestone, index);
+    }
+    const { inUse } = device;
+    if (inUse && this.serialSeen(device) !== seenBefore) {
+      this.wait.tell(inUse.seenAt, device.name, `in use: ${inUse.serial}`);
     }
     this.settle(entry, this.judge(entry));
   }

@@ -1,4 +1,5 @@
 // What all waits share: a start and a deadline on the server's clock, progress, and the report.
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatTime, systemClock } from '../../lib/base/clock.js';
 import {
@@ -54,6 +55,8 @@ export class Wait {
     this.since = isDuration(since) ? this.startedAt - parseDuration(since) : Date.parse(since);
     this.timeout = timeout;
     this.signal = AbortSignal.any([this.ending.signal, signal]);
+    // Each probe and each stream listens to it.
+    setMaxListeners(0, this.signal);
   }
 
   static async run(

@@ -34,7 +34,7 @@ export class Responder {
 
   /** `remainder` is the raw path after `/ocsp`. */
   async answer(request: DeviceRequest, remainder: string): Promise<DeviceAnswer> {
-    const { clock, exchanges } = this.context;
+    const { clock, exchanges, lookups } = this.context;
     const exchange = new StatusExchange(request);
     try {
       checkMethod(request, METHODS);

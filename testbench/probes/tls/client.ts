@@ -27,8 +27,11 @@ const TRUST_FIX =
 export async function attemptTls(plan: TlsPlan): Promise<Attempt> {
   let transcript = await converse(plan, true);
   if (alertOf(transcript) === 'no_application_protocol') transcript = await converse(plan, false);
-  const { ip, peerCertificates, negotiated, hasAskedForCertificate } = transcript;
+  const { ip, stage, peerCertificates, negotiated, hasAskedForCertificate } = transcript;
   const { warning, ...finding } = interpret(transcript, plan);
+  if (stage === 'agreed' || stage === 'established') {
+    negotiated.clientCertificate = transcript.hasSentCertificate ? 'sent' : 'not sent';
+  }
   const isAnonymous = finding.result === 'accepted' && !hasAskedForCertificate;
   return {
     ...finding,

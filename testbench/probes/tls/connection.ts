@@ -10,7 +10,7 @@ import {
 } from 'node:tls';
 import { formatAddress } from '../../../lib/base/address.js';
 import { messageOf, PkilabError } from '../../../lib/base/errors.js';
-import { toPem } from '../../../lib/pkix/pem.js';
+import { certificatePem } from '../../../lib/pkix/pem.js';
 import type { AttemptPlan, Presented } from '../attempt.js';
 
 export const TLS_PORT = 443;
@@ -88,7 +88,7 @@ export async function converse(plan: TlsPlan, offersHttp: boolean): Promise<Tran
 function contextFor({ certificate, chain, key }: Presented): SecureContext {
   try {
     return createSecureContext({
-      cert: [certificate, ...chain].map((der) => toPem('CERTIFICATE', der)).join(''),
+      cert: [certificate, ...chain].map(certificatePem).join(''),
       key: key.export({ type: 'pkcs8', format: 'pem' }),
       // Spares loading the public roots, which have no say here.
       ca: [],
@@ -128,7 +128,8 @@ function listen(
         ? socket.getSharedSigalgs().length > 0
         : wasLarge;
     }
-    transcript.hasSentCertificate = wasLarge;
+    const isUnasked = transcript.stage === 'established' && !transcript.hasAskedForCertificate;
+    transcript.hasSentCertificate = wasLarge && !isUnasked;
   }
 
   socket.once('keylog', () => {
