@@ -2,13 +2,14 @@ import { Option } from 'commander';
 import { isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import { describeParty } from '../../lib/exchange-log/party.js';
+import { asn1Lines } from '../output/asn1.js';
 import {
   exchangeLines,
   exchangeNews,
   exchangeRemark,
   retentionLines,
 } from '../output/exchanges.js';
-import { when } from '../output/layout.js';
+import { section, when } from '../output/layout.js';
 import { createContext, type Context } from '../remote/context.js';
 import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';
 import { tail } from '../remote/follow.js';
@@ -34,16 +35,28 @@ const list = listVerb('listExchanges', {
   none: 'No exchanges match. An attempt that is not here did not reach the device port.',
 });
 
-const show = verb<'getExchange', { bytes?: boolean }>('getExchange', {
+const show = verb<'getExchange', { bytes?: boolean; asn1?: boolean }>('getExchange', {
   usage: 'show [id]',
   summary: 'Show an exchange: the cause and fix of a failure, and both messages decoded.',
-  examples: ['exchange show', 'exchange show 1 --bytes'],
+  examples: ['exchange show', 'exchange show 1 --bytes', 'exchange show 1 --asn1'],
   help: { id: 'the newest unless given' },
-  options: [new Option('--bytes', 'add the raw messages, as base64')],
+  options: [
+    new Option('--bytes', 'add the raw messages, as base64'),
+    new Option('--asn1', 'add the ASN.1 tree of each message, as far as it can be read'),
+  ],
   prepare: async ({ id }, context) => ({ id: id ?? (await newestId(context)) }),
   async run(request, context) {
     const exchange = await context.api.getExchange(request);
-    context.answer(exchange, exchangeLines(exchange, context.flags.bytes ?? false));
+    const lines = exchangeLines(exchange, context.flags.bytes ?? false);
+    if (!context.flags.asn1) return context.answer(exchange, lines);
+    // Loaded here, so that no other command pays for asn1js at its start.
+    const { asn1Of } = await import('../asn1/message.js');
+    const asn1 = { request: asn1Of(exchange.request), reply: asn1Of(exchange.reply) };
+    context.answer({ ...exchange, asn1 }, [
+      ...lines,
+      ...section('ASN.1 of the request', asn1Lines(asn1.request)),
+      ...section('ASN.1 of the reply', asn1Lines(asn1.reply)),
+    ]);
   },
 });
 

@@ -8,6 +8,7 @@ export const ALL_TESTS = ['test/**/*.test.ts'];
  */
 export const UNIT_TESTS = [
   'test/api/proto.test.ts',
+  'test/cli/asn1-tree.test.ts',
   'test/cli/commands.test.ts',
   'test/cli/junos-text.test.ts',
   'test/cli/lab-file-reading.test.ts',
