@@ -10,6 +10,7 @@ import { AuthorityLink, DeviceLink } from '../ui/links.js';
 import { counted } from '../ui/numbers.js';
 import { Loaded, Notice, Warnings } from '../ui/states.js';
 import { Moment } from '../ui/time.js';
+import { ChecksCard } from './checks-card.js';
 import { isAboutDevice, LAYERS, nameOf, OUTCOMES } from './looks.js';
 import { MessageCard } from './message-card.js';
 
@@ -39,6 +40,7 @@ export function ExchangePage({ id }: { id: string }): VNode {
             )}
             <Warnings warnings={exchange.warnings} />
             <Summary exchange={exchange} />
+            {exchange.checks && <ChecksCard checks={exchange.checks} />}
             <div class="columns decoded">
               <MessageCard title="Request" message={exchange.request} id={id} />
               <MessageCard title="Reply" message={exchange.reply} id={id} />
@@ -73,7 +75,7 @@ function Diagnosis({ layer, code, cause, fix }: NonNullable<ExchangeSummary['fai
 }
 
 function Summary({ exchange }: { exchange: ExchangeSummary }): VNode {
-  const { protocol, failure, summary, device, authority, skipped } = exchange;
+  const { protocol, failure, summary, device, askedBy, crl, authority, skipped } = exchange;
   return (
     <Card title="Summary">
       <Facts
@@ -81,11 +83,13 @@ function Summary({ exchange }: { exchange: ExchangeSummary }): VNode {
           ['Result', !failure && <Foreign>{summary}</Foreign>],
           ['Time', <Moment time={exchange.at} />],
           ['From', exchange.source],
+          ['Asked by', askedBy && <DeviceLink name={askedBy} />],
           [
             isAboutDevice(protocol) ? 'About device' : 'Device',
             device && <DeviceLink name={device} />,
           ],
           ['Authority', authority && <AuthorityLink name={authority} />],
+          ['CRL', crl && `${crl.isDelta ? 'Delta' : 'Complete'}, number ${crl.number}`],
           ['Algorithms', exchange.algorithms.join(', ')],
           ['Answered in', `${exchange.milliseconds} ms`],
           ['Sampled', skipped > 0 && `Stands for ${counted(skipped, 'more exchange')} of its kind`],

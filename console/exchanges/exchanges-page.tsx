@@ -16,7 +16,7 @@ import { counted, formatCount } from '../ui/numbers.js';
 import { Loaded, Notice } from '../ui/states.js';
 import { Pager, Table, type Column } from '../ui/table.js';
 import { formatMoment } from '../ui/time.js';
-import { nameOf, OUTCOMES, partyOf, PROTOCOL_CHOICES } from './looks.js';
+import { CHECK_STATUSES, nameOf, OUTCOMES, partyOf, PROTOCOL_CHOICES } from './looks.js';
 import { Retention } from './retention.js';
 
 const LIVE_INTERVAL = 1000;
@@ -36,7 +36,7 @@ const COLUMNS: Column<ExchangeSummary>[] = [
   {
     title: 'Device',
     kind: 'minor',
-    cell: ({ device, source }) => (
+    cell: ({ device, askedBy, source }) => (
       <>
         {device && (
           <a class="shortened" href={linkTo(['exchanges'], { device })}>
@@ -44,8 +44,8 @@ const COLUMNS: Column<ExchangeSummary>[] = [
           </a>
         )}
         <small>
-          <a class="muted" href={linkTo(['exchanges'], { source })}>
-            from {source}
+          <a class="muted" href={linkTo(['exchanges'], askedBy ? { askedBy } : { source })}>
+            from {askedBy ? `${askedBy} at ${source}` : source}
           </a>
         </small>
       </>
@@ -55,13 +55,16 @@ const COLUMNS: Column<ExchangeSummary>[] = [
 ];
 
 export function ExchangesPage(): VNode {
-  const { protocol, outcome, authority, device, source } = useFilters();
+  const { protocol, outcome, authority, device, source, askedBy, serial, status } = useFilters();
   const filter = {
     protocol: oneOf(PROTOCOL_CHOICES, protocol),
     outcome: oneOf(OUTCOMES, outcome),
     authority,
     device,
     source,
+    askedBy,
+    serial,
+    status: oneOf(CHECK_STATUSES, status),
   };
   const [paused, setPaused] = useState(false);
   const paging = usePaging(filter);
@@ -88,9 +91,17 @@ export function ExchangesPage(): VNode {
           choices={PROTOCOL_CHOICES}
         />
         <ChoiceFilter name="outcome" label="Outcome" unset="Any outcome" choices={outcomes} />
+        <ChoiceFilter
+          name="status"
+          label="OCSP status"
+          unset="Any OCSP status"
+          choices={labelsOf(CHECK_STATUSES)}
+        />
         <AuthorityFilter />
         <LinkedFilter name="device" label="Device" />
         <LinkedFilter name="source" label="From" />
+        <LinkedFilter name="askedBy" label="Asked by" />
+        <LinkedFilter name="serial" label="Serial" />
       </FilterBar>
       <Card>
         <Loaded query={query}>

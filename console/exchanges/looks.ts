@@ -1,4 +1,4 @@
-import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
+import type { ExchangeSummary, StatusCheck } from '../../lib/contract/exchanges.js';
 import {
   EXCHANGE_PROTOCOL_NAMES,
   EXCHANGE_PROTOCOLS,
@@ -11,6 +11,12 @@ export const OUTCOMES: Record<ExchangeSummary['outcome'], Look> = {
   ok: { label: 'OK', tone: 'good' },
   pending: { label: 'Pending', tone: 'warn' },
   failed: { label: 'Failed', tone: 'bad' },
+};
+
+export const CHECK_STATUSES: Record<NonNullable<StatusCheck['status']>, Look> = {
+  good: { label: 'Good', tone: 'good' },
+  revoked: { label: 'Revoked', tone: 'bad' },
+  unknown: { label: 'Unknown', tone: 'warn' },
 };
 
 export const PROTOCOL_CHOICES = Object.fromEntries(
@@ -38,7 +44,7 @@ export function isAboutDevice(protocol: ExchangeProtocol): boolean {
   return EXCHANGE_PROTOCOLS[protocol].device === 'subject';
 }
 
-export function partyOf({ protocol, device, source }: ExchangeSummary): string {
-  if (!device) return `from ${source}`;
+export function partyOf({ protocol, device, askedBy, source }: ExchangeSummary): string {
+  if (!device) return `from ${askedBy ?? source}`;
   return isAboutDevice(protocol) ? `about ${device}` : `from ${device}`;
 }

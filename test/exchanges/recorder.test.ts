@@ -178,3 +178,35 @@ describe('while the CA is away', () => {
     expect(stored.map(({ summary }) => summary)).toEqual(['second']);
   });
 });
+
+describe('watched checks', () => {
+  const watched = (changes = {}) => statusCheck({ isWatched: true, ...changes });
+
+  test('are sent with no delay, after what came before them', async () => {
+    const { record, stored } = startRecorder();
+    record(enrollment({ summary: 'first' }));
+    record(watched({ summary: 'second' }));
+    await vi.advanceTimersByTimeAsync(0);
+    expect(stored.map(({ summary }) => summary)).toEqual(['first', 'second']);
+  });
+
+  test('are not sampled, find room in a full queue, and leave with the first batch', async () => {
+    const { record, flush, stored } = startRecorder();
+    repeat(BURST, () => record(statusCheck()));
+    repeat(MOST_WAITING, () => record(statusCheck({ fault: 'stale' })));
+    repeat(50, () => record(watched()));
+    await flush();
+    expect(stored.slice(0, 150).filter(({ isWatched }) => isWatched)).toHaveLength(50);
+    expect(stored).toHaveLength(MOST_WAITING + 50);
+  });
+
+  test('are bounded too, and what a flood of them loses is counted', async () => {
+    const { record, flush, stored, counts } = startRecorder();
+    repeat(MOST_WAITING + 7, () => record(watched()));
+    await flush();
+    expect([stored.length, counts.unrecorded]).toEqual([MOST_WAITING, 7]);
+    record(watched());
+    await flush();
+    expect(stored.at(-1).skipped).toBe(7);
+  });
+});
