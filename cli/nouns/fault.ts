@@ -16,6 +16,7 @@ export const command: Verb = noun('fault', 'Misbehave on purpose, to test a clie
       'fault set scep pending --polls 3 --device gw1.example.net',
       'fault set cmp reject --fail-info badPOP --times 1',
       'fault set ocsp omit-nonce --ca lab --for 5m',
+      'fault set ocsp drop --source hub1 --path /ocsp/lab',
     ],
     help: {
       protocol: PROTOCOL_NAMES.join(', '),
@@ -34,7 +35,7 @@ export const command: Verb = noun('fault', 'Misbehave on purpose, to test a clie
       active: ({ active }) => active,
       fired: firedOf,
       until: ({ expiresAt }) => when(expiresAt),
-      for: ({ device, authority }) => device ?? authority ?? 'all',
+      for: scopeOf,
     },
     none: 'No faults match.',
   }),
@@ -53,6 +54,11 @@ export const command: Verb = noun('fault', 'Misbehave on purpose, to test a clie
   }),
 ]);
 
+function scopeOf({ device, authority, source, path }: FaultView): string {
+  const parts = [device ?? authority, source && `from ${source}`, path && `at ${path}`];
+  return parts.filter(Boolean).join(' ') || 'all';
+}
+
 function firedOf({ fired, times }: FaultView): string {
   return times === undefined ? String(fired) : `${fired} of ${times}`;
 }
@@ -63,6 +69,8 @@ function faultLines(fault: FaultView): string[] {
     Active: fault.active,
     Authority: fault.authority,
     Device: fault.device,
+    Source: fault.source,
+    Path: fault.path,
     Delay: fault.delay,
     'HTTP status': fault.status,
     Polls: fault.polls,

@@ -23,6 +23,7 @@ const COLUMNS: Column<FaultView>[] = [
   },
   { title: 'Authority', kind: 'minor', cell: ({ authority }) => authority ?? 'Any' },
   { title: 'Device', kind: 'minor', cell: ({ device }) => device ?? 'Any' },
+  { title: 'Requests', kind: 'minor', cell: requestsOf },
   {
     title: 'Fired',
     kind: 'minor',
@@ -76,6 +77,10 @@ function Description({ fault }: { fault: FaultView }): VNode {
       <small>{effectOf(fault.protocol, fault.kind)}</small>
     </>
   );
+}
+
+function requestsOf({ source, path }: FaultView): string {
+  return [source && `from ${source}`, path && `at ${path}`].filter(Boolean).join(' ') || 'Any';
 }
 
 function Clear({ fault }: { fault: FaultView }): VNode | null {

@@ -45,12 +45,16 @@ const STATUS_EFFECTS: { [P in StatusProtocol]: Choices<KindsOf<P>> } = {
     'untrusted-signer': 'Sign with a key that the CA did not certify.',
     'expired-signer': 'Sign under a certificate that has expired.',
     'omit-signer-certificate': "Leave the signer's certificate out.",
+    'internal-error': 'Answer internalError.',
+    revoked: 'Report a good certificate as revoked.',
+    'signer-without-purpose': 'Sign under a certificate from the CA that lacks OCSPSigning.',
   },
   crl: {
     ...TRANSPORT,
     stale: 'Serve a CRL whose nextUpdate has passed.',
     'bad-signature': "Spoil the CRL's signature.",
     oversize: "Serve a CRL over the SRX's limit of 5 MB.",
+    'not-yet-valid': 'Serve a CRL whose thisUpdate is in the future.',
   },
 };
 

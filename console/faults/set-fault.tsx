@@ -13,18 +13,21 @@ import { oneOf, verbatim } from '../ui/choices.js';
 import { DialogButton } from '../ui/dialog.js';
 import { ChoiceField, FieldGroup, NumberField, TextField } from '../ui/fields.js';
 import type { FormValues } from '../ui/form-values.js';
-import { effectOf } from './kinds.js';
+import { showToast } from '../ui/toast.js';
+import { effectOf, nameOf } from './kinds.js';
 
 const PROTOCOL_LABELS = byProtocol(({ label }) => label);
 const FIRST_PROTOCOL: Protocol = 'scep';
 
 export function SetFault(): VNode {
-  const create = (form: FormValues) =>
-    call('createFault', {
+  const create = async (form: FormValues) => {
+    const fault = await call('createFault', {
       protocol: form.choice('protocol', PROTOCOL_LABELS) ?? FIRST_PROTOCOL,
       kind: form.choice('kind', verbatim(FAULT_KINDS)) ?? 'delay',
       authority: form.text('authority'),
       device: form.text('device'),
+      source: form.text('source'),
+      path: form.text('path'),
       times: form.number('times'),
       for: form.text('for'),
       delay: form.text('delay'),
@@ -32,6 +35,8 @@ export function SetFault(): VNode {
       polls: form.number('polls'),
       failInfo: form.choice('failInfo', verbatim(FAIL_INFOS)),
     });
+    if (fault.warnings?.length) showToast(`${nameOf(fault)} is set.`, fault.warnings);
+  };
 
   return (
     <DialogButton
@@ -88,6 +93,18 @@ function ScopeFields(): VNode {
     <FieldGroup title="Scope">
       <ChoiceField name="authority" label="Authority" choices={authorities} initial="" />
       <TextField name="device" label="Device" placeholder="Any" />
+      <TextField
+        name="source"
+        label="Source"
+        placeholder="Any"
+        hint="An IP address, a network or a device."
+      />
+      <TextField
+        name="path"
+        label="Path"
+        placeholder="Any"
+        hint="The whole path, such as /ocsp/lab."
+      />
       <NumberField name="times" label="Times" placeholder="No limit" min={1} />
       <TextField name="for" label="Lasts for" placeholder="Until cleared" />
     </FieldGroup>

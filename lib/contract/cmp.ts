@@ -3,6 +3,7 @@ import { LAYERS } from '../base/errors.js';
 import { ENROLLMENT_REPLIES, type EnrollmentType } from '../pkix/cmp/message.js';
 import { isTrustAnchorText } from '../pkix/cmp/trust-anchors.js';
 import { EnrollmentOutcome } from './enrollment.js';
+import { arrival } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -108,6 +109,7 @@ export const cmpApi = defineApi('Cmp', 'What the CMP front end needs of the CA.'
       authority: field.text.optional().describe("The authority that the URL's path names."),
       message: field.bytes,
       source: field.text.describe("The device's address, for throttling wrong secrets."),
+      path: arrival.path,
     }),
     response: CmpCheck,
   },

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DIGESTS, type Digest } from '../pkix/digests.js';
 import { ENROLLMENT_PROTOCOLS, FRONT_END_NAMES, PROTOCOL_NAMES } from '../protocols/index.js';
-import { faultKind, FaultView } from './faults.js';
+import { arrival, faultKind, FaultView } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -34,6 +34,7 @@ export const EnrollmentRequest = z.strictObject({
     .describe('The digest of the signature that proved this.'),
   proof: Proof,
   catalogVersion: unusedVersion,
+  path: arrival.path,
 });
 export type EnrollmentRequest = z.infer<typeof EnrollmentRequest>;
 
@@ -84,6 +85,7 @@ export const FaultQuery = z.strictObject({
     .describe('The serials of certificates that the message is signed with or asks about.'),
   reference: field.text.optional().describe("The device's name."),
   transactionId: field.text.optional().describe('The transaction of a request that is waiting.'),
+  ...arrival,
 });
 export type FaultQuery = z.infer<typeof FaultQuery>;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { canonicalNetwork } from '../base/network.js';
 import { FAIL_INFOS, FAULT_KINDS, PROTOCOL_NAMES } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
@@ -27,11 +28,41 @@ const options = {
 };
 export type FaultOptions = z.infer<z.ZodObject<typeof options>>;
 
+/** What a fault's source and path are compared with. An older front end sends neither. */
+export const arrival = {
+  source: field.text.optional().describe('The IP address that the request came from.'),
+  path: field.text
+    .optional()
+    .describe('The path that it arrived at, as sent, but without the message of an OCSP GET.'),
+};
+export type Arrival = z.infer<z.ZodObject<typeof arrival>>;
+
+const source = z
+  .string()
+  .max(200)
+  .refine(
+    (text) => canonicalNetwork(text) !== undefined || field.name.safeParse(text).success,
+    "must be an IP address, a network such as 192.0.2.0/24, or a device's name",
+  );
+
+const path = field.text
+  .max(1000)
+  .regex(
+    /^(?!.*%00)\/[^?#]*$/,
+    'must be the path of a URL, such as /ocsp/lab, with no host or query',
+  );
+
 const definition = {
   protocol: z.enum(PROTOCOL_NAMES),
   kind: faultKind.describe('How the server misbehaves. Each protocol has its own kinds.'),
   authority: field.authorityName.optional().describe('Fire only for this authority.'),
   device: field.name.optional().describe('Fire only for this device.'),
+  source: source
+    .optional()
+    .describe("Fire only for requests from this IP address or network, or this device's address."),
+  path: path
+    .optional()
+    .describe('Fire only for requests to this URL path, and not for those to paths below it.'),
   times: z
     .int32()
     .min(1)
@@ -50,6 +81,10 @@ export const FaultView = field.message(
     fired: z.int().describe('How many times it has fired so far.'),
     expiresAt: field.time.optional(),
     createdAt: field.time,
+    warnings: z
+      .array(z.string())
+      .optional()
+      .describe('When the fault has just been set, why it may not fire as was meant.'),
   },
 );
 export type FaultView = z.infer<typeof FaultView>;

@@ -167,7 +167,7 @@ const CertifyResponderRequest = z.strictObject({
   faultId: field.text
     .optional()
     .describe(
-      'The id of an expired-signer fault that has fired. The certificate is then issued already expired.',
+      'The id of an expired-signer fault that has fired, or of a signer-without-purpose fault that has just fired. The certificate then has that flaw.',
     ),
 });
 export type CertifyResponderRequest = z.infer<typeof CertifyResponderRequest>;

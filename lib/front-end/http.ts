@@ -1,5 +1,6 @@
 // Requests and replies on the device port, as front ends see them.
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Arrival } from '../contract/faults.js';
 
 /** A request on the device port, with nothing unescaped or parsed. */
 export interface DeviceRequest {
@@ -12,6 +13,17 @@ export interface DeviceRequest {
   body: Buffer;
   /** The device's address. */
   source: string;
+}
+
+/** The most that the contract carries. A fault's own path is much shorter. */
+const LONGEST_PATH = 4096;
+
+/** Where a request came from and where it arrived, for the CA to compare with a fault's scope. */
+export function arrivalOf({
+  source,
+  path,
+}: Pick<DeviceRequest, 'source' | 'path'>): Arrival & { source: string } {
+  return { source, path: path.length > LONGEST_PATH ? undefined : path };
 }
 
 export interface DeviceReply {

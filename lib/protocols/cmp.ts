@@ -8,6 +8,7 @@ export const CMP = {
   kind: 'enrollment',
   frontEnd: 'cmp',
   path: '/cmp/<ca>',
+  servedPaths: ['/cmp', '/cmp/<ca>/*', '/.well-known/cmp/*'],
   pathHint: '/cmp/<ca> for CMP',
   reservedPaths: ['/cmp', '/.well-known/cmp'],
   settings: {

@@ -7,6 +7,10 @@ export const CRL = {
   kind: 'status',
   frontEnd: 'ocsp',
   path: '/crl/<ca>.crl',
+  servedPaths: ['crl', 'pem', 'crl.pem'].flatMap((ending) => [
+    `/crl/<ca>.${ending}`,
+    `/crl/<ca>.delta.${ending}`,
+  ]),
   pathHint: '/crl/<ca>.crl for a CRL, /ca/<ca>.crt for a CA certificate',
   reservedPaths: [],
   settings: {

@@ -26,6 +26,9 @@ export const OCSP_FAULTS = [
   'untrusted-signer',
   'expired-signer',
   'omit-signer-certificate',
+  'internal-error',
+  'revoked',
+  'signer-without-purpose',
 ] as const;
 
-export const CRL_FAULTS = ['stale', 'bad-signature', 'oversize'] as const;
+export const CRL_FAULTS = ['stale', 'bad-signature', 'oversize', 'not-yet-valid'] as const;

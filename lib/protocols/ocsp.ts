@@ -6,6 +6,7 @@ export const OCSP = {
   kind: 'status',
   frontEnd: 'ocsp',
   path: '/ocsp/<ca>',
+  servedPaths: ['/ocsp', '/ocsp/<ca>/*'],
   pathHint: '/ocsp for OCSP',
   reservedPaths: ['/ocsp'],
   settings: {

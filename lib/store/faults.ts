@@ -1,9 +1,11 @@
 import { formatOptionalTime, formatTime } from '../base/clock.js';
+import { canonicalNetwork } from '../base/network.js';
 import type { FaultQuery } from '../contract/enrollment.js';
-import type { FaultOptions, FaultView } from '../contract/faults.js';
+import type { Arrival, FaultOptions, FaultView } from '../contract/faults.js';
 import { isEnrollmentProtocol, type FaultKind, type Protocol } from '../protocols/index.js';
+import { canonicalPath } from '../runtime/url-paths.js';
 import type { Catalog } from './catalog.js';
-import { onlyRow, type Sql, type Transaction } from './database.js';
+import { onlyRow, type Fragment, type Sql, type Transaction } from './database.js';
 import { pageById, type Page, type PageRequest } from './pages.js';
 
 export interface NewFault {
@@ -11,6 +13,11 @@ export interface NewFault {
   kind: FaultKind;
   authorityId: number | null;
   device: string | null;
+  /** A device's name, unless there is a `sourceNetwork`. */
+  source: string | null;
+  sourceNetwork: string | null;
+  /** As `canonicalPath` writes it. */
+  path: string | null;
   options: FaultOptions;
   times: number | null;
   expiresAt: Date | null;
@@ -20,6 +27,7 @@ export interface NewFault {
 export interface FaultRow extends NewFault {
   id: number;
   fired: number;
+  lastFiredAt: Date | null;
 }
 
 const isActiveAt = (sql: Sql, now: Date) => sql`
@@ -54,7 +62,8 @@ export async function removeFaults(tx: Transaction, id?: number): Promise<number
   return count;
 }
 
-export interface FaultScope extends Pick<FaultQuery, 'protocol' | 'authority' | 'serials'> {
+export interface FaultScope
+  extends Arrival, Pick<FaultQuery, 'protocol' | 'authority' | 'serials'> {
   kinds: readonly FaultKind[];
   /** The name of the device that the message is from, where it is known. */
   device?: string;
@@ -67,7 +76,7 @@ export interface FaultScope extends Pick<FaultQuery, 'protocol' | 'authority' | 
 export async function takeFault(
   sql: Sql,
   catalog: Catalog,
-  { protocol, kinds, authority, device, serials = [] }: FaultScope,
+  { protocol, kinds, authority, device, serials = [], source, path }: FaultScope,
   now: Date,
 ): Promise<FaultView | undefined> {
   if (!catalog.mayHaveFault(protocol, now)) return undefined;
@@ -77,14 +86,31 @@ export async function takeFault(
       select d.name from certificates c join devices d on d.id = c.device_id
       where c.serial in ${sql(serials)})`;
   const [row] = await sql<FaultRow[]>`
-    update faults set fired = fired + 1 where id = (
+    update faults set fired = fired + 1, last_fired_at = ${now} where id = (
       select id from faults
       where protocol = ${protocol} and kind = any(${[...kinds]}::text[]) and ${isActiveAt(sql, now)}
         and (authority_id is null or authority_id = any(${authorityIds}::integer[]))
         and (device is null or device = ${device ?? null} ${serials.length > 0 ? orHolder : sql``})
+        and ${isFrom(sql, source)} and ${isAt(sql, path)}
       order by id limit 1 for update
     ) returning *`;
   return row && faultView(row, catalog, now);
+}
+
+function isFrom(sql: Sql, source: string | undefined): Fragment {
+  const ip = source && canonicalNetwork(source);
+  if (!ip) return sql`source is null`;
+  return sql`(
+    source is null or source_network >>= ${ip}::text::inet
+    or (source_network is null and source in (select name from devices where address_ip = ${source})))`;
+}
+
+/** The whole path must match, or a fault on `/ocsp` would also fail a second URL, `/ocsp/lab`. */
+function isAt(sql: Sql, path: string | undefined): Fragment {
+  const canonical = path && canonicalPath(path);
+  // Postgres takes no NUL, and no fault's path has one.
+  if (!canonical || canonical.includes('\0')) return sql`path is null`;
+  return sql`(path is null or path = ${canonical})`;
 }
 
 /** Enrollment follows a rollover; each authority keeps its own OCSP and CRL. */
@@ -103,6 +129,8 @@ export function faultView(row: FaultRow, catalog: Catalog, now: Date): FaultView
     kind: row.kind,
     authority: row.authorityId === null ? undefined : catalog.authorityById(row.authorityId).name,
     device: row.device ?? undefined,
+    source: row.source ?? undefined,
+    path: row.path ?? undefined,
     times: row.times ?? undefined,
     ...row.options,
     active: !isSpent && !isOver,

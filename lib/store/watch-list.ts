@@ -50,3 +50,10 @@ export async function deleteExpiredLeases(tx: Transaction, now: Date): Promise<v
 export async function countLeases(sql: Sql): Promise<number> {
   return onlyRow(await sql<{ count: number }[]>`select count(*) from watch_leases`).count;
 }
+
+/** The names of the devices that have this IP address. */
+export async function devicesAt(sql: Sql, ip: string): Promise<string[]> {
+  const rows = await sql<{ name: string }[]>`
+    select name from devices where address_ip = ${ip} order by name`;
+  return rows.map(({ name }) => name);
+}

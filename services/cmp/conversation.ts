@@ -2,7 +2,12 @@ import { isErrorCode, PkilabError, toPkilabError } from '../../lib/base/errors.j
 import type { CmpCheck } from '../../lib/contract/cmp.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import type { FrontEndContext } from '../../lib/front-end/front-end.js';
-import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
+import {
+  arrivalOf,
+  type DeviceAnswer,
+  type DeviceReply,
+  type DeviceRequest,
+} from '../../lib/front-end/http.js';
 import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
 import { encodeHeader } from '../../lib/pkix/cmp/header.js';
 import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/message.js';
@@ -32,10 +37,11 @@ export class Conversation {
   /** `authority` is the name in the path. */
   async answer(authority: string | undefined): Promise<DeviceAnswer> {
     const { ca } = this.context;
-    const { body: message, source } = this.request;
+    const message = this.request.body;
+    const arrival = arrivalOf(this.request);
     try {
-      const check = (this.check = await ca.checkCmpMessage({ authority, message, source }));
-      this.fault = await takeFault(ca, check, this.incoming);
+      const check = (this.check = await ca.checkCmpMessage({ authority, message, ...arrival }));
+      this.fault = await takeFault(ca, check, this.incoming, arrival);
       const interruption = await interruptionBy(this.fault);
       if (interruption) return interruption;
       this.response = await this.respond(check);

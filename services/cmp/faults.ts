@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { CmpCheck } from '../../lib/contract/cmp.js';
-import type { FaultView } from '../../lib/contract/faults.js';
+import type { Arrival, FaultView } from '../../lib/contract/faults.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import { NONCE_BYTES, type Header } from '../../lib/pkix/cmp/header.js';
 import { transactionIdOf } from '../../lib/pkix/cmp/message.js';
@@ -18,6 +18,7 @@ export async function takeFault(
   ca: CaClient,
   check: CmpCheck,
   { message, enrollment }: Incoming,
+  arrival: Arrival,
 ): Promise<FaultView | undefined> {
   if (!check.mayHaveFault) return undefined;
   // Before its first enrollment, a device is known only by the names that it asks for.
@@ -31,6 +32,7 @@ export async function takeFault(
     kinds,
     transactionId: message && transactionIdOf(message).toString('hex'),
     ...whose,
+    ...arrival,
   });
   return fault;
 }

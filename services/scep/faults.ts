@@ -9,6 +9,7 @@ import type {
   ScepAuthority,
   SignedReply,
 } from '../../lib/contract/scep.js';
+import { arrivalOf } from '../../lib/front-end/http.js';
 import { NONCE_SIZE } from '../../lib/pkix/scep/header.js';
 import { withLastBitFlipped } from '../../lib/pkix/spoil.js';
 import { REPLY_FAULTS, TRANSPORT_FAULTS } from '../../lib/protocols/fault-kinds.js';
@@ -41,11 +42,11 @@ export async function discoveryFault(
 }
 
 async function takeFault(
-  { ca, exchange }: ScepContext,
+  { ca, http, exchange }: ScepContext,
   query: Omit<FaultQuery, 'protocol'>,
 ): Promise<FaultView | undefined> {
   try {
-    const { fault } = await ca.takeFault({ protocol: 'scep', ...query });
+    const { fault } = await ca.takeFault({ protocol: 'scep', ...query, ...arrivalOf(http) });
     if (fault) exchange.noteFault(fault);
     return fault;
   } catch (thrown) {

@@ -2,7 +2,7 @@
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { EnrollmentOutcome } from '../../lib/contract/enrollment.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
-import type { DeviceAnswer } from '../../lib/front-end/http.js';
+import { arrivalOf, type DeviceAnswer } from '../../lib/front-end/http.js';
 import { interruptionBy, unlessLost } from '../../lib/front-end/transport-faults.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
@@ -144,6 +144,7 @@ function enroll(
       source: http.source,
       signerCertificate: signer.der,
     },
+    path: arrivalOf(http).path,
   });
 }
 

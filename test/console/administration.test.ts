@@ -10,6 +10,7 @@ import {
 } from '../support/browser.js';
 import { recordsOf, statusCheck } from '../support/exchanges.js';
 import { run } from '../support/programs.js';
+import { check, deviceWithCertificate } from '../support/status-checks.js';
 
 const { lab, open } = consoleForFile();
 
@@ -144,6 +145,31 @@ test('sets a fault, shows a banner on every page while it is active, and clears 
   await banner.getByRole('button', { name: 'Clear all' }).click();
   await banner.waitFor({ state: 'detached' });
   expect(await crlStatus()).toBe(200);
+});
+
+test('scopes a fault, warns of an unknown device, and shows who was told what', async () => {
+  const spoke = await deviceWithCertificate(lab, { address: '127.0.0.2' });
+  const page = await open();
+  await goToSection(page, 'Faults');
+  await press(page, 'Set fault');
+  await submitDialog(page, { Protocol: 'ocsp', Kind: 'drop', Device: 'nobody' });
+  await page.getByText('There is no device "nobody"').waitFor();
+  await press(page, 'Set fault');
+  await submitDialog(page, {
+    Protocol: 'ocsp',
+    Kind: 'revoked',
+    Source: spoke.name,
+    Path: '/ocsp',
+  });
+  await page.getByText(`from ${spoke.name} at /ocsp`).waitFor();
+
+  await check(lab, [spoke], { from: '127.0.0.2' });
+  await lab.api.clearFaults({});
+  await goToSection(page, 'Exchanges');
+  await page.getByRole('link', { name: `from ${spoke.name} at 127.0.0.2` }).click();
+  await page.getByRole('link', { name: 'OCSP status' }).click();
+  await expect.poll(textOf(page, 'Certificates asked about')).toMatch(/Revoked\s+gw-/);
+  await expect.poll(textOf(page, 'Summary')).toMatch(/Asked by\s+gw-/);
 });
 
 test('shows that exchanges were sampled, and exports them', async () => {

@@ -37,6 +37,9 @@ const SEEN_BY_OPENSSL: Record<(typeof OCSP_FAULTS)[number], RegExp> = {
   'untrusted-signer': /Response Verify Failure[^]*self.signed certificate/,
   'expired-signer': /Response Verify Failure[^]*certificate has expired/,
   'omit-signer-certificate': /Response Verify Failure[^]*signer certificate not found/,
+  'internal-error': /internalerror \(2\)/,
+  revoked: /^(?=[^]*Response verify OK)[^]*pem: revoked/,
+  'signer-without-purpose': /Response Verify Failure[^]*missing ocspsigning usage/,
 };
 
 describe.each(BINDINGS)('status faults over the %s binding', (binding) => {
@@ -158,6 +161,7 @@ describe.each(BINDINGS)('status faults over the %s binding', (binding) => {
       stale: 'CRL has expired',
       'bad-signature': 'CRL signature failure',
       oversize: 'pem: OK',
+      'not-yet-valid': 'CRL is not yet valid',
     };
     expect(output).toContain(seen[kind]);
     const exchange = await lastExchange(lab);

@@ -1,18 +1,22 @@
 // What a service token can have the CA sign.
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { MINUTE } from '../../lib/base/duration.js';
 import { parseCrl } from '../../lib/pkix/crl/reader.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { readCertificateRequestFile } from '../../lib/pkix/files.js';
+import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { encodeResponderId, encodeResponseData } from '../../lib/pkix/ocsp/response.js';
 import { verifyBytes } from '../../lib/pkix/signatures.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import {
   addAuthority,
   certificateOf,
   issue,
   newRequest,
+  openssl,
   send,
   serviceClient,
   type Issued,
@@ -105,4 +109,23 @@ test('a responder is certified only where OCSP is delegated, and spoiled things 
   await expect(client.importStatus({ authority: 'theirs', index: '' })).rejects.toMatchObject({
     code: 'forbidden',
   });
+});
+
+test('a signer without a purpose is certified only where and when its fault has fired', async () => {
+  const client = serviceClient(lab);
+  const { spki: publicKey } = PublicKey.of(await generatePrivateKey('ec-p256'));
+  const kind = 'signer-without-purpose';
+  const { id } = await lab.api.createFault({ protocol: 'ocsp', kind, authority: 'lab', times: 1 });
+  const certify = (authority: string) =>
+    client.certifyResponder({ authority, publicKey, faultId: id });
+  await expect(certify('lab')).rejects.toMatchObject({ code: 'notFound' });
+
+  await client.takeFault({ protocol: 'ocsp', kinds: [kind], authority: 'lab' });
+  await expect(certify('child')).rejects.toMatchObject({ code: 'notFound' });
+  const { certificate } = await certify('lab');
+  const purposes = await openssl('x509', '-in', save(certificate), '-noout', '-purpose');
+  expect(purposes).toMatch(/SSL client : No[^]*SSL server : No/);
+
+  lab.clock.advance(6 * MINUTE);
+  await expect(certify('lab')).rejects.toMatchObject({ code: 'notFound' });
 });

@@ -25,6 +25,9 @@ describe('OCSP', () => {
     ['unauthorized', 'requestRejected', 'unauthorized'],
     ['untrusted-signer', 'signerUntrusted', 'not from a CA'],
     ['expired-signer', 'badTime', 'The OCSP signer expired'],
+    ['internal-error', 'unavailable', 'internalError'],
+    ['revoked', 'certificateRevoked', 'was revoked'],
+    ['signer-without-purpose', 'signerUntrusted', 'lacks the OCSPSigning usage'],
   ])('notices %s', async (kind, code, words) => {
     const { failure } = await checkUnder({ protocol: 'ocsp', kind });
     expect(failure).toMatchObject({ code, message: expect.stringContaining(words) });
@@ -83,6 +86,7 @@ describe('CRL', () => {
     ['stale', 'badTime'],
     ['bad-signature', 'badSignature'],
     ['oversize', 'tooLarge'],
+    ['not-yet-valid', 'badTime'],
   ])('notices %s', async (kind, code) => {
     const { failure } = await checkUnder({ protocol: 'crl', kind }, { revocation: 'crl' });
     expect(failure?.code).toBe(code);

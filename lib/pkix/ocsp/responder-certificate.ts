@@ -9,11 +9,13 @@ import {
 } from '../extensions.js';
 
 /** What makes a certificate that of a delegated responder (RFC 6960 §4.2.2.2). */
-export function responderExtensions(): Extension[] {
+export function responderExtensions(
+  purpose: string = EXTENDED_KEY_USAGES.ocspSigning,
+): Extension[] {
   return [
     basicConstraintsExtension({ isCa: false }),
     keyUsageExtension(['digitalSignature']),
-    extendedKeyUsageExtension([EXTENDED_KEY_USAGES.ocspSigning]),
+    extendedKeyUsageExtension([purpose]),
     { oid: ExtensionOid.ocspNoCheck, critical: false, value: NULL },
   ];
 }

@@ -54,5 +54,6 @@ function enrollmentOf({ vault }: Ca, request: EnrollmentRequest): Enrollment {
     template: { subject, altNames, digest, publicKey: new PublicKey(request.publicKey) },
     authorization: der ? { kind: 'certificate', der, otherwise: secret } : secret,
     awaitsConfirmation: false,
+    arrival: { source: proof.source, path: request.path },
   };
 }

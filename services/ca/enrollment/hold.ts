@@ -68,6 +68,7 @@ export async function takeIssuanceFault(
   const { protocol, issuer, template } = applicant;
   if (!catalog.mayHaveFault(protocol, now)) return undefined;
   const scope = {
+    ...applicant.arrival,
     protocol,
     kinds: ISSUANCE_FAULTS.filter((kind) => kind !== 'drop-san' || template.altNames),
     authority: issuer.name,

@@ -61,13 +61,21 @@ interface Found {
 }
 
 export async function identify(change: Change, enrollment: Enrollment): Promise<Identified> {
-  const { protocol, transactionId, awaitsConfirmation, authorization } = enrollment;
+  const { protocol, transactionId, awaitsConfirmation, arrival, authorization } = enrollment;
   // An authority that cannot issue is the first thing to report, and that needs no lock.
   issuerOf(change, enrollment);
   const { principal, template, keyHistory } = await readAuthorization(change, enrollment);
   const issuer = issuerOf(change, enrollment);
 
-  const applicant = { ...principal, issuer, protocol, transactionId, awaitsConfirmation, template };
+  const applicant = {
+    ...principal,
+    issuer,
+    protocol,
+    transactionId,
+    awaitsConfirmation,
+    arrival,
+    template,
+  };
   const account = authorization.kind === 'validatedNames' ? authorization.account : undefined;
   const who = principal.outsideSubject ?? principal.credential?.name ?? account;
   change.actor = `${protocol}:${who ?? deviceNameOf(applicant)}`;

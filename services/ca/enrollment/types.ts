@@ -1,6 +1,7 @@
 // What goes into an enrollment, and what comes out.
 import type { PkilabError } from '../../../lib/base/errors.js';
 import type { EnrollmentOutcome } from '../../../lib/contract/enrollment.js';
+import type { Arrival } from '../../../lib/contract/faults.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import type { EnrollmentProtocol } from '../../../lib/protocols/index.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
@@ -22,6 +23,8 @@ export interface Enrollment {
   authorization: Authorization;
   /** The device will say whether it accepts the certificate, and a renewal counts only then. */
   awaitsConfirmation: boolean;
+  /** It only selects faults. */
+  arrival?: Arrival;
 }
 
 /**

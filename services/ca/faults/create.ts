@@ -4,8 +4,10 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import type { FaultOptions, faultsApi } from '../../../lib/contract/faults.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
 import { PROTOCOLS, type FaultKind } from '../../../lib/protocols/index.js';
+import { canonicalPath } from '../../../lib/runtime/url-paths.js';
 import { insertFault, type FaultRow } from '../../../lib/store/faults.js';
 import { audit, describeChanges, type Change } from '../context.js';
+import { sourceScope } from './scope.js';
 
 type NewFaultRequest = RequestOf<typeof faultsApi.operations.createFault>;
 
@@ -20,7 +22,17 @@ const KIND_OF_OPTION: Record<keyof FaultOptions, FaultKind> = {
 };
 
 export async function createFault(change: Change, request: NewFaultRequest): Promise<FaultRow> {
-  const { protocol, kind, authority, device, times, for: duration, ...options } = request;
+  const {
+    protocol,
+    kind,
+    authority,
+    device,
+    source,
+    path,
+    times,
+    for: duration,
+    ...options
+  } = request;
   checkKind(request);
   checkOptions(request);
   const fault = await insertFault(change.tx, {
@@ -28,6 +40,8 @@ export async function createFault(change: Change, request: NewFaultRequest): Pro
     kind,
     authorityId: authority === undefined ? null : change.catalog.authority(authority).id,
     device: device ?? null,
+    ...sourceScope(source),
+    path: path === undefined ? null : canonicalPath(path),
     options,
     times: times ?? null,
     expiresAt: duration === undefined ? null : addTime(change.now, parseDuration(duration)),
@@ -45,7 +59,7 @@ function checkKind({ protocol, kind, device }: NewFaultRequest): void {
   if (relation === 'unknown' && device !== undefined) {
     throw invalid(
       `A ${label} download does not tell which device is asking.`,
-      'Scope the fault to an authority instead.',
+      "Scope the fault to an authority instead, or give the device as the fault's source.",
     );
   }
 }

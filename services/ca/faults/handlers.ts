@@ -5,13 +5,19 @@ import { faultView, findFault, listFaults, removeFaults } from '../../../lib/sto
 import { parseId } from '../../../lib/store/pages.js';
 import { audit, change, type Ca } from '../context.js';
 import { createFault } from './create.js';
+import { scopeWarnings } from './scope.js';
 
 export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
   return {
     createFault: (request, call) =>
-      change(ca, call.actor, async (each) =>
-        faultView(await createFault(each, request), each.catalog, each.now),
-      ),
+      change(ca, call.actor, async (each) => {
+        const { tx, catalog, now } = each;
+        const fault = await createFault(each, request);
+        return {
+          ...faultView(fault, catalog, now),
+          warnings: await scopeWarnings(tx, catalog, fault),
+        };
+      }),
 
     async getFault({ id }) {
       const fault = await findFault(ca.database, parseId(id));

@@ -1,7 +1,12 @@
 import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
 import type { FaultView } from '../../../lib/contract/faults.js';
 import type { Exchange } from '../../../lib/front-end/exchange.js';
-import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/front-end/http.js';
+import {
+  arrivalOf,
+  type DeviceAnswer,
+  type DeviceReply,
+  type DeviceRequest,
+} from '../../../lib/front-end/http.js';
 import { interruptionBy, unlessLost } from '../../../lib/front-end/transport-faults.js';
 import { CRL } from '../../../lib/protocols/crl.js';
 import { CRL_FAULTS } from '../../../lib/protocols/fault-kinds.js';
@@ -74,7 +79,7 @@ export class Downloads {
 
     const scope = crlScope(catalog, authority, kind);
     const { issuer } = scope;
-    const fault = await this.faultFor(catalog, issuer);
+    const fault = await this.faultFor(catalog, issuer, exchange.request);
     exchange.fault = fault?.kind;
     const interruption = await interruptionBy(fault);
     if (interruption) return interruption;
@@ -99,12 +104,17 @@ export class Downloads {
     return crl;
   }
 
-  private async faultFor(catalog: Catalog, { name }: Authority): Promise<FaultView | undefined> {
+  private async faultFor(
+    catalog: Catalog,
+    { name }: Authority,
+    request: DeviceRequest,
+  ): Promise<FaultView | undefined> {
     if (!catalog.mayHaveFault('crl', this.context.clock.now())) return undefined;
     return takeFault(this.context, {
       protocol: 'crl',
       kinds: [...CRL.faultKinds],
       authority: name,
+      ...arrivalOf(request),
     });
   }
 }

@@ -5,11 +5,12 @@ import type { DeviceAnswer, DeviceRequest } from '../../../lib/front-end/http.js
 import { DIGESTS } from '../../../lib/pkix/digests.js';
 import { parseOcspResponse } from '../../../lib/pkix/ocsp/response-reader.js';
 import type { Answer } from '../../../lib/pkix/ocsp/response.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Snapshot } from '../lookups.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import type { WatchList } from '../watch-list.js';
 import { describeQuestion, describeResponse, summarize } from './describe.js';
-import { rowOf, signingIssuer, type Findings } from './findings.js';
+import { lookUp, signingIssuer, type Findings } from './findings.js';
 import type { Question } from './question.js';
 import { OCSP_RESPONSE } from './replies.js';
 
@@ -32,7 +33,11 @@ export class StatusExchange implements Exchange {
   askedBy: string | undefined;
   isWatched = false;
 
-  constructor(readonly request: DeviceRequest) {}
+  constructor(
+    readonly request: DeviceRequest,
+    /** The raw path after `/ocsp`, or after an extra path. */
+    readonly remainder: string,
+  ) {}
 
   /** Notes who asked and whether it is watched, which may no longer hold when it is stored. */
   compareWith(watchList: WatchList, now: Date): void {
@@ -67,13 +72,12 @@ export class StatusExchange implements Exchange {
   get checks(): StatusCheck[] | undefined {
     const { question, snapshot, answersSent } = this;
     return question?.certIds.map((certId, index) => {
-      const serial = question.serials[index] ?? '';
-      const issuer = snapshot?.directory.issuerOf(certId);
+      const { issuer, row } = snapshot ? lookUp(snapshot, certId) : {};
       return {
-        serial,
+        serial: formatSerial(certId.serial),
         status: answersSent[index]?.status,
         authority: issuer?.authority.name,
-        device: (snapshot && rowOf(snapshot, issuer, serial)?.device) ?? undefined,
+        device: row?.device ?? undefined,
       };
     });
   }

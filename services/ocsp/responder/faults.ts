@@ -4,13 +4,16 @@ import { HOUR } from '../../../lib/base/duration.js';
 import type { FaultView } from '../../../lib/contract/faults.js';
 import type { DeviceReply } from '../../../lib/front-end/http.js';
 import { randomNonce } from '../../../lib/pkix/ocsp/nonce.js';
+import type { Answer } from '../../../lib/pkix/ocsp/response.js';
 import { withLastBitFlipped } from '../../../lib/pkix/spoil.js';
 import { OCSP_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { FaultKind } from '../../../lib/protocols/index.js';
 import type { Issuer } from '../directory.js';
+import type { Snapshot } from '../lookups.js';
 import type { FaultySigners } from '../signers/faulty.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import { signDraft, type Draft } from './draft.js';
+import { isGood, lookUp } from './findings.js';
 import type { Question } from './question.js';
 import { singleUseReply, statusReply } from './replies.js';
 
@@ -18,16 +21,23 @@ import { singleUseReply, statusReply } from './replies.js';
 const OFF_BY = HOUR;
 
 /** A fault that could not show in this answer is left for a request where it can. */
-export function replyFaultsFor({ nonce }: Question, { imported }: Issuer): FaultKind[] {
+export function replyFaultsFor(
+  snapshot: Snapshot,
+  { certIds, nonce }: Question,
+  { imported }: Issuer,
+): FaultKind[] {
   return OCSP_FAULTS.filter((kind) => {
     if (kind === 'omit-nonce' || kind === 'wrong-nonce') return nonce !== undefined;
-    return kind !== 'expired-signer' || !imported;
+    if (kind === 'revoked') return certIds.some((certId) => isGood(snapshot, certId));
+    if (kind === 'expired-signer' || kind === 'signer-without-purpose') return !imported;
+    return true;
   });
 }
 
 export async function faultyReply(
   fault: FaultView,
   draft: Draft,
+  snapshot: Snapshot,
   issuer: Issuer,
   signers: FaultySigners,
 ): Promise<DeviceReply> {
@@ -39,6 +49,8 @@ export async function faultyReply(
       return statusReply('tryLater');
     case 'unauthorized':
       return statusReply('unauthorized');
+    case 'internal-error':
+      return statusReply('internalError');
     case 'omit-nonce':
       return signed({ nonce: undefined });
     case 'wrong-nonce':
@@ -47,6 +59,8 @@ export async function faultyReply(
       return signed({
         answers: draft.answers.map(({ certId }) => ({ certId, status: 'unknown' })),
       });
+    case 'revoked':
+      return signed({ answers: withGoodRevoked(draft, snapshot, fault) });
     case 'stale':
       return signed(moved(draft, draft.thisUpdate.getTime() - draft.nextUpdate.getTime() - OFF_BY));
     case 'not-yet-valid':
@@ -59,6 +73,11 @@ export async function faultyReply(
       return signed({ signer: await signers.untrusted(issuer), includesCertificate: true });
     case 'expired-signer':
       return signed({ signer: await signers.expired(issuer, fault), includesCertificate: true });
+    case 'signer-without-purpose':
+      return signed({
+        signer: await signers.withoutPurpose(issuer, fault),
+        includesCertificate: true,
+      });
     default:
       return signed({});
   }
@@ -66,6 +85,23 @@ export async function faultyReply(
 
 function moved({ thisUpdate, nextUpdate }: Draft, by: number): Partial<Draft> {
   return { thisUpdate: addTime(thisUpdate, by), nextUpdate: addTime(nextUpdate, by) };
+}
+
+/** Where a request asks about several certificates, those outside the fault's scope stay good. */
+function withGoodRevoked(
+  { answers, thisUpdate }: Draft,
+  snapshot: Snapshot,
+  fault: FaultView,
+): Answer[] {
+  const revokedAt = addTime(thisUpdate, -OFF_BY);
+  return answers.map((answer) => {
+    const { certId, status } = answer;
+    const { issuer, row } = lookUp(snapshot, certId);
+    const isInScope =
+      (!fault.device || fault.device === row?.device) &&
+      (!fault.authority || fault.authority === issuer?.authority.name);
+    return status === 'good' && isInScope ? { certId, status: 'revoked', revokedAt } : answer;
+  });
 }
 
 function withBadSignature(signer: ResponseSigner): ResponseSigner {

@@ -4,6 +4,7 @@ import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { certIdFor, type CertId } from '../../../lib/pkix/ocsp/cert-id.js';
 import type { Answer } from '../../../lib/pkix/ocsp/response.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { StatusRow } from '../../../lib/store/statuses.js';
 import type { Directory, Issuer } from '../directory.js';
 import { HttpRefusal } from '../http.js';
@@ -35,12 +36,24 @@ export function signingIssuer(directory: Directory, question: Question): Issuer 
 }
 
 /** Two authorities may have used one serial, so a certificate is known only with its issuer. */
-export function rowOf(
-  { rows }: Snapshot,
-  issuer: Issuer | undefined,
-  serial: string,
-): StatusRow | undefined {
-  return rows.get(serial)?.find(({ authorityId }) => authorityId === issuer?.authority.id);
+export function lookUp(
+  { directory, rows }: Snapshot,
+  certId: CertId,
+  serial = formatSerial(certId.serial),
+): { issuer?: Issuer; row?: StatusRow } {
+  const issuer = directory.issuerOf(certId);
+  const row = rows.get(serial)?.find(({ authorityId }) => authorityId === issuer?.authority.id);
+  return { issuer, row };
+}
+
+export function isGood(snapshot: Snapshot, certId: CertId): boolean {
+  const { issuer, row } = lookUp(snapshot, certId);
+  return row ? !row.revokedAt : statusOfUnlisted(issuer) === 'good';
+}
+
+/** A CRL lists only what is revoked, so it cannot tell a good serial from one never issued. */
+function statusOfUnlisted(issuer: Issuer | undefined): 'good' | 'unknown' {
+  return issuer?.imported?.source === 'crl' ? 'good' : 'unknown';
 }
 
 export function find(snapshot: Snapshot, question: Question, now: Date): Findings {
@@ -59,8 +72,8 @@ export function find(snapshot: Snapshot, question: Question, now: Date): Finding
   };
   question.certIds.forEach((certId, index) => {
     const serial = question.serials[index] ?? '';
-    const own = directory.issuerOf(certId);
-    const answer = answerFor(certId, own, rowOf(snapshot, own, serial), now);
+    const { issuer: own, row } = lookUp(snapshot, certId, serial);
+    const answer = answerFor(certId, own, row, now);
     findings.answers.push(answer);
     if (own && answer.status === 'good') limitToImport(findings, own, now);
     if (own !== issuer) findings.warnings.push(otherIssuerWarning(serial, issuer));
@@ -75,8 +88,7 @@ function answerFor(
   row: StatusRow | undefined,
   now: Date,
 ): Answer {
-  // A CRL lists only what is revoked, so it cannot tell a good serial from one never issued.
-  if (!row) return { certId, status: issuer?.imported?.source === 'crl' ? 'good' : 'unknown' };
+  if (!row) return { certId, status: statusOfUnlisted(issuer) };
   if (!row.revokedAt) return { certId, status: 'good' };
   return {
     certId,

@@ -77,6 +77,33 @@ function isWholeRequest(bytes: Buffer): boolean {
   return end === bytes.length || end === bytes.length - 1;
 }
 
+/** The path of the URL that the client was given. By GET, the request itself follows that. */
+export function responderPath(
+  directory: Directory,
+  { method, path }: DeviceRequest,
+  remainder: string,
+  question: Question | undefined,
+): string {
+  if (method === 'POST') return path;
+  const base = path.slice(0, path.length - remainder.length);
+  const name = question
+    ? question.namedAuthority
+    : nameBeforeUnreadable(directory, base, remainder);
+  return name === undefined ? base : `${base}/${name}`;
+}
+
+/** Where no request can be read, the first segment counts as a name if it is one that is served. */
+function nameBeforeUnreadable(
+  directory: Directory,
+  base: string,
+  remainder: string,
+): string | undefined {
+  const [, name] = FIRST_SEGMENT.exec(unescapePath(remainder).replace(/^\/+/, '')) ?? [];
+  return name && (directory.has(name) || directory.isOcspPath(`${base}/${name}`))
+    ? name
+    : undefined;
+}
+
 /** What follows an authority's extra OCSP path, or undefined if the request is not to one. */
 export function remainderAfterExtraPath(
   directory: Directory,

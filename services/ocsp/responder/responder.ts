@@ -1,6 +1,11 @@
 import { toPkilabError, type PkilabError } from '../../../lib/base/errors.js';
-import type { FaultView } from '../../../lib/contract/faults.js';
-import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../../lib/front-end/http.js';
+import type { Arrival, FaultView } from '../../../lib/contract/faults.js';
+import {
+  arrivalOf,
+  type DeviceAnswer,
+  type DeviceReply,
+  type DeviceRequest,
+} from '../../../lib/front-end/http.js';
 import { interruptionBy, unlessLost } from '../../../lib/front-end/transport-faults.js';
 import { TRANSPORT_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import { takeFault, type OcspContext } from '../context.js';
@@ -13,7 +18,7 @@ import { draftResponse, signDraft } from './draft.js';
 import { StatusExchange } from './exchange.js';
 import { faultyReply, replyFaultsFor } from './faults.js';
 import { find, signingIssuer } from './findings.js';
-import { readQuestion, type Question } from './question.js';
+import { readQuestion, responderPath, type Question } from './question.js';
 import { refusalReply, singleUseReply } from './replies.js';
 import { ReusableAnswers } from './reuse.js';
 
@@ -34,14 +39,14 @@ export class Responder {
   /** `remainder` is the raw path after `/ocsp`. */
   async answer(request: DeviceRequest, remainder: string): Promise<DeviceAnswer> {
     const { lookups, clock, exchanges } = this.context;
-    const exchange = new StatusExchange(request);
+    const exchange = new StatusExchange(request, remainder);
     try {
       checkMethod(request, METHODS);
       const question = (exchange.question = readQuestion(request, remainder));
       const snapshot = await lookups.read(question.serials);
       exchange.snapshot = snapshot;
       const fault = snapshot.directory.catalog.mayHaveFault('ocsp', clock.now())
-        ? await this.faultFor(snapshot.directory, question)
+        ? await this.faultFor(snapshot, question, exchange)
         : undefined;
       exchange.answer = await (fault
         ? this.misbehave(fault, question, exchange)
@@ -73,18 +78,24 @@ export class Responder {
     if (reused) return unlessHeld(exchange.request, reused);
 
     const draft = draftResponse(findings, signer, question.nonce, this.context.clock.now());
-    if (fault) return faultyReply(fault, draft, issuer, this.faultySigners);
+    if (fault) return faultyReply(fault, draft, snapshot, issuer, this.faultySigners);
     const response = await signDraft(draft);
     return isReusable ? this.reusable.keep(draft, response, now) : singleUseReply(response);
   }
 
-  private faultFor(directory: Directory, question: Question): Promise<FaultView | undefined> {
+  private faultFor(
+    snapshot: Snapshot,
+    question: Question,
+    exchange: StatusExchange,
+  ): Promise<FaultView | undefined> {
+    const { directory } = snapshot;
     const issuer = signingIssuer(directory, question);
     return takeFault(this.context, {
       protocol: 'ocsp',
-      kinds: [...TRANSPORT_FAULTS, ...(issuer ? replyFaultsFor(question, issuer) : [])],
+      kinds: [...TRANSPORT_FAULTS, ...(issuer ? replyFaultsFor(snapshot, question, issuer) : [])],
       authority: issuer?.authority.name,
       serials: question.certIds.map(({ serial }) => serial),
+      ...arrivalAt(directory, exchange),
     });
   }
 
@@ -112,8 +123,20 @@ export class Responder {
     if (exchange.question) return reply;
     const directory = await this.context.lookups.directory().catch(() => undefined);
     if (!directory?.catalog.mayHaveFault('ocsp', this.context.clock.now())) return reply;
-    const fault = await takeFault(this.context, { protocol: 'ocsp', kinds: [...TRANSPORT_FAULTS] });
+    const fault = await takeFault(this.context, {
+      protocol: 'ocsp',
+      kinds: [...TRANSPORT_FAULTS],
+      ...arrivalAt(directory, exchange),
+    });
     exchange.fault = fault?.kind;
     return (await interruptionBy(fault)) ?? unlessLost(reply, fault);
   }
+}
+
+function arrivalAt(
+  directory: Directory,
+  { request, remainder, question }: StatusExchange,
+): Arrival {
+  const path = responderPath(directory, request, remainder, question);
+  return arrivalOf({ source: request.source, path });
 }

@@ -51,7 +51,8 @@ export async function checkMessage(
   const delivery = mustAsk ? await findDelivery(ca.database, transactionId) : undefined;
   const device = refusal?.device ?? authentication.device ?? delivery?.device ?? undefined;
   const { id: authorityId, name: authority } = authentication.authority;
-  const found = { authorityId, authority, device };
+  const arrival = { source: request.source, path: request.path };
+  const found = { authorityId, authority, device, arrival };
   return {
     authority,
     ticket: sealTicket(ca.vault, {

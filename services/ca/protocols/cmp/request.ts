@@ -37,6 +37,7 @@ export async function enrollmentOf(
     template: { ...names, publicKey: request.publicKey, digest: verifyPossession(request) },
     authorization,
     awaitsConfirmation: !hasImplicitConfirm(message.header),
+    arrival: checked.arrival,
   };
 }
 

@@ -1,6 +1,7 @@
 import { deserialize, serialize } from 'node:v8';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { CheckedCmpMessage } from '../../../../lib/contract/cmp.js';
+import type { Arrival } from '../../../../lib/contract/faults.js';
 import { parseMessage, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
 import { digestOf, type Digest } from '../../../../lib/pkix/digests.js';
 import type { Vault } from '../../keys/vault.js';
@@ -35,6 +36,7 @@ interface Origin {
   authority: string;
   /** The sender's device, where its protection tells that. */
   device?: string;
+  arrival?: Arrival;
 }
 
 /** A message whose protection is good. */

@@ -30,6 +30,8 @@ export async function faultyCrl(
       return withLastBitFlipped(await currentCrl(ca, authority, kind));
     case 'stale':
       return issueSpoiled(ca, authority, kind, stale);
+    case 'not-yet-valid':
+      return issueSpoiled(ca, authority, kind, notYetValid);
     case 'oversize':
       return issueSpoiled(ca, authority, kind, oversize);
     default:
@@ -55,6 +57,12 @@ function issueSpoiled(
 function stale(draft: CrlDraft, validity: number): CrlDraft {
   const nextUpdate = addTime(draft.thisUpdate, -HOUR);
   return { ...draft, thisUpdate: addTime(nextUpdate, -validity), nextUpdate };
+}
+
+function notYetValid(draft: CrlDraft, validity: number): CrlDraft {
+  // Counted from the present, since a true thisUpdate is set back for slow clocks.
+  const thisUpdate = addTime(draft.listedAt, HOUR);
+  return { ...draft, thisUpdate, nextUpdate: addTime(thisUpdate, validity) };
 }
 
 function oversize(draft: CrlDraft): CrlDraft {

@@ -1,5 +1,6 @@
+import { CLIENT_SKEW } from '../../../../lib/base/clock-skew.js';
 import { addTime } from '../../../../lib/base/clock.js';
-import { DAY, parseDuration } from '../../../../lib/base/duration.js';
+import { DAY, HOUR, parseDuration } from '../../../../lib/base/duration.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { CertifyResponderRequest } from '../../../../lib/contract/status.js';
 import { decode } from '../../../../lib/pkix/der/reader.js';
@@ -9,13 +10,28 @@ import { parseNameText } from '../../../../lib/pkix/name-text.js';
 import { nameValues } from '../../../../lib/pkix/names.js';
 import { responderExtensions } from '../../../../lib/pkix/ocsp/responder-certificate.js';
 import { validityFrom, type Validity } from '../../../../lib/pkix/validity.js';
+import type { FaultKind } from '../../../../lib/protocols/index.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
+import { findFault, type FaultRow } from '../../../../lib/store/faults.js';
 import { certificatesForKeys } from '../../../../lib/store/key-certificates.js';
 import { lockKeyHistory } from '../../../../lib/store/keys.js';
-import { firedFaultKind } from '../../../../lib/store/statuses.js';
+import { parseId } from '../../../../lib/store/pages.js';
 import { beginIssuance, type Change } from '../../context.js';
 import { usableIssuer } from '../../issuance/issuer.js';
 import { mint } from '../../issuance/mint.js';
+
+/**
+ * From the arc for examples, so that nothing accepts it. With no extended key usage at all, the
+ * certificate would be good for any purpose, and its key is the OCSP service's.
+ */
+const NO_REAL_PURPOSE = '2.999.1';
+
+/** What differs between a proper responder certificate and the faulty ones. */
+interface ResponderTerms {
+  validity: Validity;
+  purpose?: string;
+  fault?: FaultKind;
+}
 
 /** The responder gives only a key: the name, usages and dates are the CA's to choose. */
 export async function certifyResponder(
@@ -29,15 +45,21 @@ export async function certifyResponder(
   await beginIssuance(change);
   const authority = change.catalog.authority(request.authority);
   const issuer = usableIssuer(change.catalog, authority, change.now);
-  const validity = await allowedValidity(change, authority, request.faultId);
+  const {
+    validity,
+    purpose,
+    fault = null,
+  } = request.faultId === undefined
+    ? properTerms(change, authority)
+    : await faultyTerms(change, authority, request.faultId);
   await checkKeyIsNobodyElses(change, publicKey);
   const { der } = await mint(change, issuer, {
     kind: 'agent',
     subject: responderName(authority, publicKey),
     publicKey,
     validity,
-    extensions: responderExtensions(),
-    provenance: { fault: request.faultId === undefined ? null : 'expired-signer' },
+    extensions: responderExtensions(purpose),
+    provenance: { fault },
   });
   return der;
 }
@@ -56,24 +78,43 @@ async function checkKeyIsNobodyElses({ tx, catalog }: Change, key: PublicKey): P
   });
 }
 
-async function allowedValidity(
+async function faultyTerms(
   { tx, now }: Change,
   authority: Authority,
-  faultId: string | undefined,
-): Promise<Validity> {
-  if (faultId !== undefined) {
-    if ((await firedFaultKind(tx, 'ocsp', faultId)) !== 'expired-signer') {
-      throw new PkilabError('notFound', `No expired-signer fault ${faultId} has fired.`);
-    }
-    return validityFrom(addTime(now, -2 * DAY), DAY);
+  faultId: string,
+): Promise<ResponderTerms> {
+  const fault = await findFault(tx, parseId(faultId));
+  if (fault?.kind === 'expired-signer' && fault.fired > 0) {
+    return { validity: validityFrom(addTime(now, -2 * DAY), DAY), fault: fault.kind };
   }
+  if (fault?.kind === 'signer-without-purpose' && hasJustFired(fault, authority, now)) {
+    const validity = validityFrom(addTime(now, -HOUR), 3 * HOUR);
+    return { validity, purpose: NO_REAL_PURPOSE, fault: fault.kind };
+  }
+  throw new PkilabError(
+    'notFound',
+    `No fault ${faultId} that spoils a signer of "${authority.name}" has just fired.`,
+  );
+}
+
+/** This certificate is valid, so a fault that is over or is for another authority must not yield one. */
+function hasJustFired(
+  { authorityId, lastFiredAt }: FaultRow,
+  { id }: Authority,
+  now: Date,
+): boolean {
+  if (lastFiredAt === null || (authorityId !== null && authorityId !== id)) return false;
+  return Math.abs(now.getTime() - lastFiredAt.getTime()) < CLIENT_SKEW;
+}
+
+function properTerms({ now }: Change, authority: Authority): ResponderTerms {
   const { signer, signerLifetime } = authority.settings.ocsp;
   if (signer !== 'delegated') {
     throw new PkilabError('forbidden', `Authority "${authority.name}" does not delegate OCSP.`, {
       hint: 'Set its ocsp.signer to delegated.',
     });
   }
-  return validityFrom(now, parseDuration(signerLifetime));
+  return { validity: validityFrom(now, parseDuration(signerLifetime)) };
 }
 
 /**

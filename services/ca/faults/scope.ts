@@ -1,0 +1,72 @@
+// A fault's source and path as they are stored, and why a scope may never match.
+import { canonicalNetwork } from '../../../lib/base/network.js';
+import { PROTOCOLS, type Protocol } from '../../../lib/protocols/index.js';
+import { canonicalPath } from '../../../lib/runtime/url-paths.js';
+import type { Catalog } from '../../../lib/store/catalog.js';
+import type { Sql } from '../../../lib/store/database.js';
+import { findDevice } from '../../../lib/store/devices.js';
+import type { NewFault } from '../../../lib/store/faults.js';
+import { devicesAt } from '../../../lib/store/watch-list.js';
+
+/** A device's name can look like an IPv4 address, and is then read as one. */
+export function sourceScope(source?: string): Pick<NewFault, 'source' | 'sourceNetwork'> {
+  if (source === undefined) return { source: null, sourceNetwork: null };
+  const network = canonicalNetwork(source);
+  return { source: network ?? source, sourceNetwork: network ?? null };
+}
+
+/** None of these refuses the fault, since the device or the path may be added later. */
+export async function scopeWarnings(
+  sql: Sql,
+  catalog: Catalog,
+  fault: NewFault,
+): Promise<string[]> {
+  const { protocol, device, source, sourceNetwork, path } = fault;
+  const warnings: string[] = [];
+  if (device !== null && !(await findDevice(sql, device))) warnings.push(noSuchDevice(device));
+  if (source !== null && sourceNetwork === null)
+    warnings.push(...(await sourceWarnings(sql, source)));
+  if (path !== null && !isServed(catalog, protocol, path)) {
+    const { label, path: usual } = PROTOCOLS[protocol];
+    warnings.push(
+      `No ${label} request is served at ${path}, so the fault cannot fire. The usual path is ${usual}.`,
+    );
+  }
+  return [...new Set(warnings)];
+}
+
+function noSuchDevice(name: string): string {
+  return `There is no device "${name}". The fault cannot fire until there is one.`;
+}
+
+async function sourceWarnings(sql: Sql, name: string): Promise<string[]> {
+  const device = await findDevice(sql, name);
+  if (!device) return [noSuchDevice(name)];
+  const { addressIp } = device;
+  if (addressIp === null) {
+    return [
+      `Device "${name}" has no IP address, so the fault cannot fire. ` +
+        `Give it one: pkilab device update ${name} --address IP`,
+    ];
+  }
+  const other = (await devicesAt(sql, addressIp)).find((each) => each !== name);
+  if (other === undefined) return [];
+  return [`Device "${other}" has the address ${addressIp} too, so the fault strikes it as well.`];
+}
+
+function isServed({ authorities }: Catalog, protocol: Protocol, path: string): boolean {
+  return authorities.some(({ name, purpose, settings }) => {
+    if (purpose === 'internal') return false;
+    const own = settings[protocol];
+    const extraPaths = 'extraPaths' in own ? own.extraPaths : [];
+    const patterns = PROTOCOLS[protocol].servedPaths.map((each) => each.replace('<ca>', name));
+    return (
+      extraPaths.some((extra) => canonicalPath(extra) === path) ||
+      patterns.some((pattern) => matches(pattern.toLowerCase(), path))
+    );
+  });
+}
+
+function matches(pattern: string, path: string): boolean {
+  return pattern.endsWith('/*') ? `${path}/`.startsWith(pattern.slice(0, -1)) : path === pattern;
+}
