@@ -4,7 +4,12 @@ import type { Delivery } from '../../lib/contract/enrollment.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import { outlookUnder } from '../../lib/front-end/delivery.js';
 import type { FrontEndContext } from '../../lib/front-end/front-end.js';
-import type { DeviceAnswer, DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
+import {
+  arrivalOf,
+  type DeviceAnswer,
+  type DeviceReply,
+  type DeviceRequest,
+} from '../../lib/front-end/http.js';
 import { unlessLost } from '../../lib/front-end/transport-faults.js';
 import { encodeHeader } from '../../lib/pkix/cmp/header.js';
 import { CMP_CONTENT_TYPE, encodeBody, encodeMessage } from '../../lib/pkix/cmp/message.js';
@@ -42,10 +47,11 @@ export class Conversation {
   /** `authority` is the name in the path. */
   async answer(authority: string | undefined): Promise<DeviceAnswer> {
     const { ca } = this.context;
-    const { body: message, source } = this.request;
+    const message = this.request.body;
+    const arrival = arrivalOf(this.request);
     try {
-      const check = (this.check = await ca.checkCmpMessage({ authority, message, source }));
-      this.fault = await takeFault(ca, check, this.incoming);
+      const check = (this.check = await ca.checkCmpMessage({ authority, message, ...arrival }));
+      this.fault = await takeFault(ca, check, this.incoming, arrival);
       const { interruption, spoiler } = await outlookUnder(this.fault, this.request);
       if (interruption) return interruption;
       this.response = await this.respond(check, { fault: spoiler, warnings: this.warnings });

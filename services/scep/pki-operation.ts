@@ -3,7 +3,7 @@ import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { Delivery, EnrollmentOutcome } from '../../lib/contract/enrollment.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
 import { outlookUnder } from '../../lib/front-end/delivery.js';
-import type { DeviceAnswer } from '../../lib/front-end/http.js';
+import { arrivalOf, type DeviceAnswer } from '../../lib/front-end/http.js';
 import { unlessLost } from '../../lib/front-end/transport-faults.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
@@ -149,6 +149,7 @@ function enroll(
       source: http.source,
       signerCertificate: signer.der,
     },
+    path: arrivalOf(http).path,
     delivery,
   });
 }

@@ -55,5 +55,6 @@ function enrollmentOf({ vault }: Ca, request: EnrollmentRequest): Enrollment {
     authorization: der ? { kind: 'certificate', der, otherwise: secret } : secret,
     awaitsConfirmation: false,
     delivery: request.delivery,
+    arrival: { source: proof.source, path: request.path },
   };
 }

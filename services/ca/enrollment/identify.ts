@@ -61,13 +61,13 @@ interface Found {
 }
 
 export async function identify(change: Change, enrollment: Enrollment): Promise<Identified> {
-  const { protocol, transactionId, awaitsConfirmation, delivery, authorization } = enrollment;
+  const { protocol, transactionId, awaitsConfirmation, arrival, delivery, authorization } = enrollment;
   // An authority that cannot issue is the first thing to report, and that needs no lock.
   issuerOf(change, enrollment);
   const { principal, template, keyHistory } = await readAuthorization(change, enrollment);
   const issuer = issuerOf(change, enrollment);
 
-  const conversation = { protocol, transactionId, awaitsConfirmation, delivery };
+  const conversation = { protocol, transactionId, awaitsConfirmation, arrival, delivery };
   const applicant = { ...principal, ...conversation, issuer, template };
   const account = authorization.kind === 'validatedNames' ? authorization.account : undefined;
   const who = principal.outsideSubject ?? principal.credential?.name ?? account;

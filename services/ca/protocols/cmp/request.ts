@@ -38,6 +38,7 @@ export async function enrollmentOf(
     authorization,
     awaitsConfirmation: !hasImplicitConfirm(message.header),
     delivery,
+    arrival: checked.arrival,
   };
 }
 
