@@ -7,13 +7,15 @@ import { Dice } from './dice.js';
 import { mutate } from './mutate.js';
 import { Oracle } from './oracle.js';
 import { Tally } from './tally.js';
-import type { Input, Target, Workbench } from './target.js';
+import type { Input, ProbeTarget, Target, Workbench } from './target.js';
 import { cmp } from './targets/cmp.js';
+import { ike } from './targets/ike.js';
 import { ocsp } from './targets/ocsp.js';
 import { api } from './targets/pkcs10.js';
 import { scep } from './targets/scep.js';
 
-const TARGETS = [scep, cmp, ocsp, api];
+const TARGETS = [scep, cmp, ocsp, api, ike];
+const SOUND_OUTCOMES = ['issued', 'answered', 'accepted'];
 
 export const LAYERS = TARGETS.flatMap((target) =>
   Object.entries(target.layers).map(([layer, weight]) => {
@@ -105,7 +107,7 @@ export class Campaign {
           const cast = this.casts[number % this.casts.length];
           const dice = new Dice(`${when} ${target.name}`, number);
           const outcome = await this.attempt(connections, dice, cast, { target });
-          if (outcome === 'issued' || outcome === 'answered') continue;
+          if (SOUND_OUTCOMES.includes(outcome)) continue;
           const input = `A sound ${target.name} input for ${cast.authority}`;
           this.report({ problem: `${input} ${when} the run: ${outcome}.` });
         }
@@ -122,7 +124,9 @@ export class Campaign {
       const cast = dice.pick(this.casts);
       const outcome = await this.attempt(connections, dice, cast, choice, number);
       this.tally.count(choice.name, outcome);
-      this.byTarget.count(`${choice.target.name} at ${cast.authority}`, outcome);
+      const { target } = choice;
+      const where = 'probe' in target ? target.name : `${target.name} at ${cast.authority}`;
+      this.byTarget.count(where, outcome);
       this.readLog();
     }
   }
@@ -131,7 +135,7 @@ export class Campaign {
     connections: Connections,
     dice: Dice,
     cast: Cast,
-    { target, layer, name }: { target: Target; layer?: string; name?: string },
+    { target, layer, name }: { target: Target | ProbeTarget; layer?: string; name?: string },
     number?: number,
   ) {
     const oracle = this.oracles.get(cast)!;
@@ -148,6 +152,7 @@ export class Campaign {
     };
     const at: Workbench['at'] = (each, bytes) => (each === layer ? mutate(bytes, dice) : bytes);
     try {
+      if ('probe' in target) return await target.probe({ dice, layer, at });
       return (await send(await target.build({ cast, dice, layer, at, send }))).outcome;
     } catch (error) {
       const sent = { path: last?.path, body: last?.body?.toString('base64') };

@@ -24,14 +24,14 @@ test('a short run reaches every layer and authority, gets certificates, and find
   const server = await startServer();
   onTestFinished(async () => void (await server.stop()));
   const layers = LAYERS.map((layer) => ({ ...layer, weight: 1 }));
-  const isOver = (started: number) => started >= 800;
+  const isOver = (started: number) => started >= 1000;
   const plan = { seed: 'test', from: 0, layers, senders: 32, isOver };
   const campaign = await Campaign.prepare(server, plan);
   await campaign.run();
 
   expect(campaign.findings).toEqual([]);
   const { tally, byTarget } = campaign;
-  expect(tally.total).toBe(800);
+  expect(tally.total).toBe(1000);
   expect(tally.layers.size).toBe(LAYERS.length);
   for (const layer of ['scep request', 'cmp request', 'api request']) {
     expect(tally.layers.get(layer)!.get('issued'), layer).toBeGreaterThan(0);
@@ -43,6 +43,9 @@ test('a short run reaches every layer and authority, gets certificates, and find
     for (const target of ['scep', 'cmp', 'api']) expect(outcomes(target)).toContain('issued');
     expect(outcomes('ocsp')).toContain('answered');
   }
+  expect([...byTarget.layers.get('ike')!.keys()]).toEqual(
+    expect.arrayContaining(['accepted', 'malformed', 'badSignature']),
+  );
   expect(tally.format()).not.toMatch(/throttled|systemUnavail/);
 }, 180_000);
 

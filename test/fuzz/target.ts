@@ -40,7 +40,13 @@ export interface Reading {
 
 export interface Target {
   name: string;
-  /** Each layer's share of 1,000 inputs. Together they keep a million to about 20 minutes. */
+  /** Each layer's share of about 1,000 inputs. Together they keep a million to about 20 minutes. */
   layers: Record<string, number>;
   build(bench: Workbench): Promise<Input>;
+}
+
+/** Here the damaged inputs are replies, and what reads them is a probe in this process. */
+export interface ProbeTarget extends Omit<Target, 'build'> {
+  /** Returns the outcome, and throws a finding. */
+  probe(bench: Pick<Workbench, 'dice' | 'layer' | 'at'>): Promise<string>;
 }

@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import type { IkePlan } from '../../testbench/probes/ike/initiator.js';
 import { startDriver } from './driver.js';
-import { BEHIND_NAT, createNetwork, FAR, type Side } from './network.js';
+import { BEHIND_NAT, createNetwork, FAR, FORWARDED_PORT, type Side } from './network.js';
 import { BULKY, makeCa, makeIntermediates, makeParty, pemsOf, type Party } from './parties.js';
 import type { Responder, ResponderSettings } from './responder.js';
 
@@ -87,6 +87,7 @@ export function testAnyGateway(bench: Bench) {
   test.each([
     ['IPv6', { address: { host: FAR.ipv6 } }, 'no'],
     ['port 4500', { address: { host: FAR.ipv4, port: 4500 } }, 'no'],
+    ['a port that leads to 500', { address: { host: FAR.ipv4, port: FORWARDED_PORT } }, 'yes'],
     ['a NAT', { localAddress: BEHIND_NAT }, 'yes'],
   ])('is accepted through %s', async (_, plan, nat) => {
     await bench.load();

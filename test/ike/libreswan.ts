@@ -1,5 +1,6 @@
 // Libreswan as a gateway that answers any peer. Installing it would remove strongSwan, so it runs
 // from a package that is unpacked in PKILAB_LIBRESWAN_DIR.
+import { createPrivateKey } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInstalled, needs, skipUnless } from '../support/programs.js';
@@ -11,7 +12,9 @@ const UNPACKED = process.env.PKILAB_LIBRESWAN_DIR;
 const LIBEXEC = join(UNPACKED ?? '/', 'usr/libexec');
 
 export interface LibreswanSettings extends ResponderSettings {
-  /** More lines for the connection, such as `authby=ecdsa`. */
+  /** For both sides. Unless given it is `ecdsa` with such a key, and else Libreswan's default. */
+  authby?: string;
+  /** More lines for the connection. */
   connection?: string[];
   /** More lines for `config setup`, such as `ocsp-enable=yes`. */
   setup?: string[];
@@ -35,6 +38,8 @@ export function needsLibreswan() {
 function configurationOf(settings: LibreswanSettings) {
   const section = (title: string, lines: (string | undefined)[]) =>
     [title, ...lines.filter(Boolean)].join('\n\t');
+  const isEcdsa = createPrivateKey(settings.key).asymmetricKeyType === 'ec';
+  const { authby = isEcdsa ? 'ecdsa' : undefined } = settings;
   const connection = (name: string, address: string) =>
     section(`conn ${name}`, [
       'ikev2=insist',
@@ -45,6 +50,7 @@ function configurationOf(settings: LibreswanSettings) {
       'right=%any',
       `rightid="${settings.peerIdentity ?? '%fromcert'}"`,
       `fragmentation=${settings.fragmentation === false ? 'no' : 'yes'}`,
+      authby && `authby=${authby}`,
       settings.proposal && `ike=${settings.proposal}`,
       ...(settings.connection ?? []),
     ]);

@@ -12,6 +12,8 @@ export const NEAR = { ipv4: '192.0.2.1', ipv6: '2001:db8::1', mac: '02:00:00:00:
 export const FAR = { ipv4: '192.0.2.2', ipv6: '2001:db8::2', mac: '02:00:00:00:00:02' };
 /** On the near side. What is sent from it goes through a NAT. */
 export const BEHIND_NAT = '198.51.100.1';
+/** On the far side. It leads to port 500, as a container's published port does. */
+export const FORWARDED_PORT = 10_500;
 
 /** Like `needs`. */
 export function needsNetwork() {
@@ -42,6 +44,15 @@ const NAT = `
     chain leaving {
       type nat hook postrouting priority srcnat
       ip saddr ${BEHIND_NAT} snat to ${NEAR.ipv4}
+    }
+  }
+`;
+
+const FORWARDING = `
+  table ip nat {
+    chain arriving {
+      type nat hook prerouting priority dstnat
+      udp dport ${FORWARDED_PORT} redirect to 500
     }
   }
 `;
@@ -81,7 +92,7 @@ export async function createNetwork(given?: Namespace) {
     ...bringUp('near', NEAR, FAR),
   ]);
   await ip(far, bringUp('far', FAR, NEAR));
-  await Promise.all([nft(near, DROP_FRAGMENTS + NAT), nft(far, DROP_FRAGMENTS)]);
+  await Promise.all([nft(near, DROP_FRAGMENTS + NAT), nft(far, DROP_FRAGMENTS + FORWARDING)]);
 
   async function droppedAt(side: Side) {
     const counter = await succeed(side, 'nft', ['list counter inet link fragments']);

@@ -41,15 +41,28 @@ test('presents a chain of twelve', async () => {
   expect((await bench.attempt({ presented })).result).toBe('accepted');
 });
 
-test('goes by a host name', async () => {
-  await bench.load({ peerIdentity: '@peer.example.net' });
+test('goes by a host name, and knows the gateway by one', async () => {
+  const gateway = await makeParty('gateway', bench.root, { dns: ['gateway.example.net'] });
+  await bench.load(
+    { identity: '@gateway.example.net', peerIdentity: '@peer.example.net' },
+    gateway,
+  );
   const presented = await makeParty('peer', bench.root, { dns: ['peer.example.net'] });
-  expect((await bench.attempt({ presented })).result).toBe('refused');
-  expect((await bench.attempt({ presented, identity: 'peer.example.net' })).result).toBe('accepted');
+  expect(await bench.attempt({ presented, identity: 'peer.example.net' })).toMatchObject({
+    result: 'accepted',
+    negotiated: { peerIdentity: 'gateway.example.net' },
+    warnings: [],
+  });
+});
+
+test('objects to the ECDSA signature that the gateway calls RSA, and leaves no SA', async () => {
+  await bench.load({ authby: 'rsasig' }, await makeParty('gateway', bench.root));
+  await expect(bench.attempt()).rejects.toThrow('calls its signature RSA, but its key is ECDSA');
+  await bench.expectNoSa();
 });
 
 test('is refused for a kind of signature that the gateway does not take, and says which it used', async () => {
-  await bench.load({ connection: ['authby=rsa-sha2'] });
+  await bench.load({ authby: 'rsa-sha2' });
   expect(await bench.attempt({ signature: 'classic' })).toMatchObject({
     result: 'refused',
     negotiated: { signature: 'classic' },

@@ -29,6 +29,13 @@ test.each([
   }
 });
 
+test('moves to port 4500 behind a NAT', async () => {
+  await bench.load();
+  bench.responder.forget();
+  expect((await bench.attempt({ localAddress: BEHIND_NAT })).result).toBe('accepted');
+  await expect.poll(bench.responder.log).toMatch(/to 192.0.2.2\[4500\].*\n.*IKE_AUTH request/);
+});
+
 test('finds no proposal at a gateway that has only what the probe lacks, or only IKEv1', async () => {
   for (const settings of [{ proposal: 'aes128-sha256-x25519' }, { connection: 'version = 1' }]) {
     await bench.load(settings);
@@ -92,7 +99,10 @@ test('does not take the limit on certificates in a message for a refusal', async
 describe('another daemon', () => {
   /** On ports of its own, beside the first. */
   async function startOther(charon: string) {
-    const other = await startStrongswan(bench.network.far, `port = 600\nport_nat_t = 601\n${charon}`);
+    const other = await startStrongswan(
+      bench.network.far,
+      `port = 600\nport_nat_t = 601\n${charon}`,
+    );
     onTestFinished(() => other.stop());
     await other.load({ ...pemsOf(bench.gateway, bench.root), proposal: 'aes128-sha256-ecp384' });
     return other;
@@ -105,7 +115,9 @@ describe('another daemon', () => {
       other.forget();
       const { result } = await bench.attempt({ address, natPort, localAddress: BEHIND_NAT });
       expect(result).toBe('accepted');
-      await expect.poll(other.log).toMatch(new RegExp(`\\[${natPort ?? 600}\\].*\\n.*AUTH request`));
+      await expect
+        .poll(other.log)
+        .toMatch(new RegExp(`\\[${natPort ?? 600}\\].*\\n.*AUTH request`));
     }
   });
 

@@ -20,7 +20,9 @@ export type Strongswan = Responder<StrongswanSettings>;
 
 /** Like `needs`. */
 export function needsStrongswan() {
-  return [needs(CHARON, 'strongswan-charon'), needs('swanctl', 'strongswan-swanctl')].every(Boolean);
+  return [needs(CHARON, 'strongswan-charon'), needs('swanctl', 'strongswan-swanctl')].every(
+    Boolean,
+  );
 }
 
 function daemonSettings(socket: string, extra: string) {

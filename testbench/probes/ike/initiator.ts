@@ -96,8 +96,7 @@ async function authenticate(
   let judgement: Judgement;
   if (asked.answer) {
     judgement = judgeAuthAnswer(asked.answer, credentials, halfOpen);
-    // A gateway may take its acceptance back in a message of its own.
-    if (history.wasRefused) judgement = { ...judgement, ...outcomes.refused() };
+    if (judgement.result === 'accepted' && history.wasRefused) throw contradiction();
   } else if (asked.unreachable) {
     judgement = outcomes.unreachable(link.route, asked.unreachable);
   } else {
@@ -119,6 +118,13 @@ async function authenticate(
   }
   const negotiated = { ...negotiatedOf(halfOpen, history), signature, ...judgement.negotiated };
   return { ...judgement, negotiated, warnings };
+}
+
+function contradiction(): PkilabError {
+  const message = 'The gateway accepted the certificate, and then said AUTHENTICATION_FAILED.';
+  return new PkilabError('unsupportedMessage', message, {
+    hint: 'Its IKE log may say why. It may check the status of a certificate only afterwards.',
+  });
 }
 
 function negotiatedOf(sa: HalfOpenSa, history: History): Record<string, string> {

@@ -33,7 +33,8 @@ export function refused(): Outcome {
   };
 }
 
-export function noCommonProposal({ ciphers, integrities, prfs, groups }: Choices): Outcome {
+export function noCommonProposal(choices: Choices, hasFallenSilent: boolean): Outcome {
+  const { ciphers, integrities, prfs, groups } = choices;
   const hashes = new Set([...integrities, ...prfs].map(({ name }) => name));
   const ids = groups.map(({ id }) => id).sort((one, other) => one - other);
   const offered = [
@@ -45,6 +46,7 @@ export function noCommonProposal({ ciphers, integrities, prfs, groups }: Choices
     result: 'noProposal',
     reason:
       `The gateway took none of the proposals (${offered.join('; ')}). ` +
+      (hasFallenSilent ? 'It stopped answering before each had been offered by itself. ' : '') +
       "Some also answer so when they have no IKEv2 peer for this machine's address.",
     fix:
       'Give the gateway a proposal from among these, and a peer that matches this machine. ' +

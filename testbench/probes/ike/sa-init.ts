@@ -64,11 +64,14 @@ const DECLINED = 'declined';
 const DECLINING: number[] = [Notify.NO_PROPOSAL_CHOSEN, Notify.INVALID_SYNTAX];
 
 export async function initiateSa(plan: InitPlan): Promise<HalfOpenSa | Outcome> {
-  for (const offer of offersOf(plan.choices)) {
+  for (const [index, offer] of offersOf(plan.choices).entries()) {
     const answer = await makeOffer(plan, offer);
-    if (answer !== DECLINED) return answer;
+    if (answer === DECLINED) continue;
+    // A gateway may limit how many errors it sends. It has declined the whole offer by now.
+    const hasFallenSilent = index > 0 && 'result' in answer && answer.result === 'noAnswer';
+    return hasFallenSilent ? outcomes.noCommonProposal(plan.choices, true) : answer;
   }
-  return outcomes.noCommonProposal(plan.choices);
+  return outcomes.noCommonProposal(plan.choices, false);
 }
 
 /** Begins with the offer's first group, and goes on to the one that the gateway names. */

@@ -5,6 +5,7 @@ import { encodeSignatureAlgorithm, readAlgorithm } from '../../../lib/pkix/algor
 import { decode } from '../../../lib/pkix/der/reader.js';
 import * as der from '../../../lib/pkix/der/writer.js';
 import { DIGESTS, type Digest } from '../../../lib/pkix/digests.js';
+import { KEY_KINDS, type KeyType } from '../../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { signatureScheme, verifyBytes } from '../../../lib/pkix/signatures.js';
 import { HASHES, type Hash } from './algorithms.js';
@@ -18,12 +19,21 @@ export type IkeSignature = (typeof IKE_SIGNATURES)[number];
 /** RFC 7427 §7. */
 const HASH_IDS = { sha1: 1, sha256: 2, sha384: 3, sha512: 4 } as const;
 
-/** By the size of the curve. */
-const ECDSA_METHODS: ReadonlyMap<number, ClassicMethod> = new Map([
-  [256, { method: AuthMethod.ecdsa256, digest: 'sha256' }],
-  [384, { method: AuthMethod.ecdsa384, digest: 'sha384' }],
-  [521, { method: AuthMethod.ecdsa521, digest: 'sha512' }],
-]);
+interface ClassicMethod {
+  method: number;
+  keyType: KeyType;
+  /** In bits. */
+  curveSize?: number;
+  digest: Digest;
+}
+
+const CLASSIC_METHODS: ClassicMethod[] = [
+  { method: AuthMethod.rsa, keyType: 'rsa', digest: 'sha1' },
+  { method: AuthMethod.dsa, keyType: 'dsa', digest: 'sha1' },
+  { method: AuthMethod.ecdsa256, keyType: 'ec', curveSize: 256, digest: 'sha256' },
+  { method: AuthMethod.ecdsa384, keyType: 'ec', curveSize: 384, digest: 'sha384' },
+  { method: AuthMethod.ecdsa521, keyType: 'ec', curveSize: 521, digest: 'sha512' },
+];
 
 const RSA_PSS = '1.2.840.113549.1.1.10';
 const MGF1 = '1.2.840.113549.1.1.8';
@@ -33,11 +43,6 @@ const PKCS1_OVERHEAD = 11 + 19;
 
 /** The older methods write r and s side by side, and not as ASN.1. */
 const SIDE_BY_SIDE = { dsaEncoding: 'ieee-p1363' } as const;
-
-interface ClassicMethod {
-  method: number;
-  digest: Digest;
-}
 
 /** The data of a SIGNATURE_HASH_ALGORITHMS notification. */
 export function encodeSignatureHashes(hashes: readonly Hash[]): Buffer {
@@ -51,9 +56,12 @@ export function readSignatureHashes(data: Buffer): Hash[] {
   return HASHES.filter(({ name }) => ids.has(HASH_IDS[name]));
 }
 
-function classicMethodOf({ type, size }: PublicKey): ClassicMethod {
-  const ecdsa = type === 'ec' ? ECDSA_METHODS.get(size) : undefined;
-  return ecdsa ?? { method: type === 'rsa' ? AuthMethod.rsa : AuthMethod.dsa, digest: 'sha1' };
+function classicMethodOf({ type, size, label }: PublicKey): ClassicMethod {
+  const found = CLASSIC_METHODS.find(
+    ({ keyType, curveSize = size }) => keyType === type && curveSize === size,
+  );
+  if (found) return found;
+  throw new PkilabError('unsupportedAlgorithm', `IKEv2 has no classic method for ${label} keys.`);
 }
 
 /** The best of the peer's hashes for this key. A short RSA key has no room for a long one. */
@@ -124,15 +132,20 @@ export function verifyAuth(body: Buffer, octets: Buffer, key: PublicKey): IkeSig
   }
   const cursor = new Cursor(data, 'the AUTH payload');
   const scheme = signatureScheme(readAlgorithm(decode(cursor.take(cursor.uint8()))));
+  checkKeyType(scheme.keyType, key);
   if (!verifyBytes(octets, cursor.rest(), key, scheme)) throw badSignature();
   return scheme.pss ? 'rfc7427-pss' : 'rfc7427';
 }
 
+/** The curve need not be the method's: Libreswan 4 signs by method 11 with any. */
 function isClassicSignature(method: number, value: Buffer, octets: Buffer, key: PublicKey) {
-  const expected = classicMethodOf(key);
-  if (method !== expected.method) return false;
+  const classic = CLASSIC_METHODS.find((each) => each.method === method);
+  if (!classic) {
+    throw new PkilabError('unsupportedAlgorithm', `AUTH method ${method} is not supported.`);
+  }
+  checkKeyType(classic.keyType, key);
   // Method 1 names no hash. SHA-1 is only its default.
-  const digests = key.type === 'rsa' ? HASHES.map(({ name }) => name) : [expected.digest];
+  const digests = key.type === 'rsa' ? HASHES.map(({ name }) => name) : [classic.digest];
   const options = { key: key.keyObject, ...SIDE_BY_SIDE };
   try {
     return digests.some((digest) => verify(digest, octets, options, value));
@@ -140,6 +153,14 @@ function isClassicSignature(method: number, value: Buffer, octets: Buffer, key: 
     // Node throws if r and s have the wrong length.
     return false;
   }
+}
+
+function checkKeyType(claimed: KeyType, key: PublicKey): void {
+  if (claimed === key.type) return;
+  const message = `The gateway calls its signature ${KEY_KINDS[claimed].name}, but its key is ${key.kind.name}.`;
+  throw new PkilabError('badSignature', message, {
+    hint: 'Set its authentication method to the kind of key that its certificate has.',
+  });
 }
 
 function badSignature(): PkilabError {
