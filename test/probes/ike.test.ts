@@ -128,7 +128,8 @@ describe('a probe', () => {
   test('finds the key and the identity that the gateway wants before it judges a refusal', async () => {
     await device.load(undefined, { remote: 'auth = ecdsa-384', peerIdentity: 'peer.example.net' });
     expect(
-      await pkilab('probe ike 127.0.0.1 --ca hub --as expired --id peer.example.net'),
+      await pkilab('probe ike 127.0.0.1 --ca curves --as expired --id peer.example.net'),
+      gateway.log(),
     ).toMatchObject({
       status: 0,
       specimen: { kind: 'expired', key: 'ec-p384' },
@@ -187,7 +188,7 @@ describe('a wait', () => {
   test('catches one that refuses its certificate after a rollover', async () => {
     const { first, renew } = await spoke('rolled');
     await pkilab('ca rollover rolled --switch-in 0s');
-    expect((await renew()).certificate).toBe('');
+    expect((await renew()).stderr).toContain('certificate is not trusted');
     expect(await check('rolled')).toMatchObject({
       status: 0,
       devices: [{ evidence: 'issuedOnly', warnings: [expect.stringContaining('has rolled over')] }],
