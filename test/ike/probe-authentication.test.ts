@@ -35,14 +35,15 @@ describe('the request', () => {
     expect(readNotifications(request)).toEqual([]);
   });
 
-  test('asks for a child SA for the discard port alone, unless it may go without', async () => {
+  test('asks for a child SA that can draw no traffic, unless it may go without', async () => {
     const plain = await stage();
     await plain.attempt();
-    for (const type of [PayloadType.initiatorSelectors, PayloadType.responderSelectors]) {
-      expect(onlyBody(plain.sas()[0].authRequest!, type, 'TS').toString('hex')).toBe(
-        '01000000 0711 0010 0009 0009 7f000001 7f000001'.replaceAll(' ', ''),
-      );
-    }
+    const selector = (type: number) =>
+      onlyBody(plain.sas()[0].authRequest!, type, 'TS').toString('hex');
+    const udpPort9 = '010000000711001000090009';
+    expect(selector(PayloadType.initiatorSelectors)).toBe(`${udpPort9}c0000008c0000008`);
+    expect(selector(PayloadType.responderSelectors)).toBe(`${udpPort9}7f0000017f000001`);
+
     const childless = await stage({
       init: adding(notifyPayload(Notify.CHILDLESS_IKEV2_SUPPORTED)),
     });

@@ -10,7 +10,7 @@ const bench = useBench(isReady, startLibreswan);
 
 testAnyGateway(bench);
 
-// Debian builds it without group 2.
+// It will not load a proposal with group 2.
 test.each([
   ['3des-sha1-modp1536', '3des-cbc', 'sha1', 'sha1', '5'],
   ['aes128-sha2_256-modp2048', 'aes-128-cbc', 'sha256', 'sha256', '14'],

@@ -1,6 +1,8 @@
 // The IKE probe against strongSwan, over a link that drops IP fragments.
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { needs } from '../support/programs.js';
 import { IMPATIENT, testAnyGateway, useBench } from './bench.js';
+import { PLUGINS } from './gateway.js';
 import { BEHIND_NAT, FAR, needsNetwork } from './network.js';
 import { makeIntermediates, makeParty, pemsOf } from './parties.js';
 import { needsStrongswan, startStrongswan } from './strongswan.js';
@@ -9,6 +11,18 @@ const isReady = [needsNetwork(), needsStrongswan()].every(Boolean);
 const bench = useBench(isReady, startStrongswan);
 
 testAnyGateway(bench);
+
+function needingChildSa(line = '') {
+  return `
+    childless = never
+    children {
+      net {
+        remote_ts = 0.0.0.0/0, ::/0
+        ${line}
+      }
+    }
+  `;
+}
 
 test.each([
   ['3des-sha1-modp1024', '3des-cbc', 'sha1', 'sha1', '2'],
@@ -73,7 +87,7 @@ test.each([
   ['TS_UNACCEPTABLE', 'local_ts = 10.0.0.0/8'],
   ['NO_PROPOSAL_CHOSEN', 'esp_proposals = camellia128-sha256'],
 ])('is accepted although its child SA gets %s', async (error, line) => {
-  await bench.load({ connection: `childless = never\nchildren {\nnet {\n${line}\n}\n}` });
+  await bench.load({ connection: needingChildSa(line) });
   for (const host of [FAR.ipv4, FAR.ipv6]) {
     expect(await bench.attempt({ address: { host } })).toMatchObject({
       result: 'accepted',
@@ -98,13 +112,17 @@ test('does not take the limit on certificates in a message for a refusal', async
 
 describe('another daemon', () => {
   /** On ports of its own, beside the first. */
-  async function startOther(charon: string) {
+  async function startOther(charon: string, connection?: string) {
     const other = await startStrongswan(
       bench.network.far,
       `port = 600\nport_nat_t = 601\n${charon}`,
     );
     onTestFinished(() => other.stop());
-    await other.load({ ...pemsOf(bench.gateway, bench.root), proposal: 'aes128-sha256-ecp384' });
+    await other.load({
+      ...pemsOf(bench.gateway, bench.root),
+      proposal: 'aes128-sha256-ecp384',
+      connection,
+    });
     return other;
   }
   const address = { host: FAR.ipv4, port: 600 };
@@ -141,6 +159,21 @@ describe('another daemon', () => {
       negotiated: { signature: 'classic', peerSignature: 'classic' },
       warnings: [expect.stringContaining('so classic was used')],
     });
+  });
+
+  test("makes a child SA and a route for it, which take none of the probe's traffic", async () => {
+    // IPsec in user space, since the kernel may have none.
+    needs('/usr/lib/ipsec/plugins/libstrongswan-kernel-libipsec.so', 'libcharon-extra-plugins');
+    const other = await startOther(
+      `load = ${PLUGINS} kernel-libipsec kernel-netlink socket-default vici`,
+      needingChildSa(),
+    );
+    expect(await bench.attempt({ address, natPort: 601 })).toMatchObject({
+      result: 'accepted',
+      negotiated: { childSa: 'created' },
+      warnings: [],
+    });
+    await expect.poll(() => other.listSas()).toEqual([]);
   });
 
   test('signs with PSS', async () => {

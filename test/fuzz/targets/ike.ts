@@ -143,7 +143,7 @@ export const ike: ProbeTarget = {
         address: gateway.address,
         presented: peer,
         trustAnchors: [root.certificate],
-        timeout: bench.layer ? SECOND : MINUTE,
+        timeout: bench.layer ? 3 * SECOND : MINUTE,
         // An attempt that is still going then is a finding.
         signal: AbortSignal.timeout(2 * MINUTE),
       });

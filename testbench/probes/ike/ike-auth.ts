@@ -1,4 +1,5 @@
 // IKE_AUTH: what the probe presents, and what the gateway's answer means (RFC 7296 §1.2, §2.21.2).
+import { isIPv6 } from 'node:net';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { AltName } from '../../../lib/pkix/alt-names.js';
 import { parseCertificate, parseCertificateFields } from '../../../lib/pkix/certificate.js';
@@ -6,7 +7,6 @@ import { digestOf } from '../../../lib/pkix/digests.js';
 import type { Presented } from '../attempt.js';
 import { encodeIdentity, encodeOwnIdentity, formatIdentity, ipBytes } from './identity.js';
 import { isNamedBy, isSameIdentity, readIdentity, type IkeIdentity } from './identity.js';
-import type { Link } from './link.js';
 import { bodiesOf, onlyBody, type Payload } from './message.js';
 import { AuthMethod, CertificateEncoding, isError, Notify } from './numbers.js';
 import { notifyName, PayloadType } from './numbers.js';
@@ -36,6 +36,8 @@ export interface Judgement extends Outcome {
 }
 
 const DISCARD_PORT = 9;
+/** The dummy address of RFC 7600, and one from the discard prefix of RFC 6666. */
+const NOWHERE = { ipv4: '192.0.0.8', ipv6: '100::1' };
 /** The most CERT payloads that strongSwan 5.9 reads in one message. */
 const STRONGSWAN_CERTIFICATES = 8;
 
@@ -58,7 +60,7 @@ export function anchorHash(certificate: Buffer): Buffer {
 export function authRequest(
   credentials: Credentials,
   sa: HalfOpenSa,
-  link: Link,
+  gatewayIp: string,
 ): { payloads: Payload[]; signature: IkeSignature } {
   const { presented, identity, peerIdentity, anchorHashes } = credentials;
   const id = encodeOwnIdentity(identity, presented.subject);
@@ -72,17 +74,21 @@ export function authRequest(
       ? [{ type: PayloadType.responderId, body: encodeIdentity(peerIdentity) }]
       : []),
     { type: PayloadType.auth, body: auth.body },
-    ...(sa.takesChildless ? [] : childSaRequest(link)),
+    ...(sa.takesChildless ? [] : childSaRequest(gatewayIp)),
   ];
   return { payloads, signature: auth.signature };
 }
 
-/** For the discard port between the two ends, so that it draws no real traffic if it is made. */
-function childSaRequest({ local, route }: Link): Payload[] {
+/**
+ * For the discard port of an address that no host has. Not for this machine's: a gateway that
+ * routes by selectors would send it everything through the child SA, IKE's answer included.
+ */
+function childSaRequest(gatewayIp: string): Payload[] {
+  const nowhere = isIPv6(gatewayIp) ? NOWHERE.ipv6 : NOWHERE.ipv4;
   return [
     saPayload(espProposals()),
-    selectorPayload(PayloadType.initiatorSelectors, ipBytes(local.ip), DISCARD_PORT),
-    selectorPayload(PayloadType.responderSelectors, ipBytes(route.ip), DISCARD_PORT),
+    selectorPayload(PayloadType.initiatorSelectors, ipBytes(nowhere), DISCARD_PORT),
+    selectorPayload(PayloadType.responderSelectors, ipBytes(gatewayIp), DISCARD_PORT),
   ];
 }
 

@@ -88,7 +88,7 @@ async function authenticate(
   link: Link,
   hasMoved: boolean,
 ): Promise<Judgement> {
-  const { payloads, signature } = authRequest(credentials, halfOpen, link);
+  const { payloads, signature } = authRequest(credentials, halfOpen, link.route.ip);
   const sa = new IkeSa(link, halfOpen);
   const asked = await sa.authenticate(payloads, timeout, signal).finally(() => sa.delete());
   const { history } = sa;
