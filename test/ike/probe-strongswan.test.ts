@@ -103,10 +103,13 @@ test('gives no verdict on a gateway that keeps its certificate to itself, and le
   await bench.expectNoSa();
 });
 
-test('does not take the limit on certificates in a message for a refusal', async () => {
+test('names the limit on certificates in a message as the cause of a refusal', async () => {
   await bench.load();
   const presented = await makeParty('deep', await makeIntermediates(11, bench.root));
-  await expect(bench.attempt({ presented })).rejects.toThrow(/INVALID_SYNTAX.*sent 12 certif/);
+  expect(await bench.attempt({ presented })).toMatchObject({
+    result: 'refused',
+    reason: expect.stringContaining('INVALID_SYNTAX to a chain of 12 certificates'),
+  });
   await bench.expectNoSa();
 });
 

@@ -126,7 +126,12 @@ describe('a probe', () => {
   });
 
   test('finds the key and the identity that the gateway wants before it judges a refusal', async () => {
-    await device.load(undefined, { remote: 'auth = ecdsa-384', peerIdentity: 'peer.example.net' });
+    const { pem } = await lab.pkilab('ca', 'create', 'curves', '--key', 'ec-p384');
+    await device.load(undefined, {
+      cas: [device.ca, pem],
+      remote: 'auth = ecdsa-384',
+      peerIdentity: 'peer.example.net',
+    });
     expect(
       await pkilab('probe ike 127.0.0.1 --ca curves --as expired --id peer.example.net'),
       gateway.log(),

@@ -28,13 +28,19 @@ const OUR_TROUBLE: readonly ErrorKind[] = [
   'internal',
 ];
 
+/** How a device was got to show its certificate. */
+interface Way {
+  authority: string;
+  approach: Approach;
+}
+
 export class Lookout {
   private readonly choices: ProbeChoices;
   private readonly specimens = new Map<
     string,
     { madeAt: number; specimen: Promise<SpecimenView> }
   >();
-  private readonly approaches = new Map<string, Approach>();
+  private readonly ways = new Map<string, Way>();
 
   constructor(
     private readonly bench: Bench,
@@ -61,23 +67,43 @@ export class Lookout {
     }
   }
 
+  /** The first trial in which the device showed a certificate, or else the first of all. */
   private async approach(device: DeviceView, signal: AbortSignal): Promise<Trial> {
     // Read each time, since a rollover during the wait brings a new root.
-    const { anchors } = await Trust.read(this.bench);
-    const prober = new Prober(addressOf(device), { ...this.choices, signal }, anchors);
-    const soundSpecimen = (key: Approach['key']) => this.specimen(this.authorityFor(device), key);
-    const known = this.approaches.get(device.name) ?? {};
-    const first = await prober.present(await soundSpecimen(known.key), known);
-    if (first.peerCertificates.length > 0 || !prober.isTurnedDown(first)) return first;
+    const trust = await Trust.read(this.bench);
+    const prober = new Prober(addressOf(device), { ...this.choices, signal }, trust.anchors);
+    const [newest = device.authority, ...older] = this.authoritiesFor(device, trust);
+    const known = this.ways.get(device.name) ?? { authority: newest, approach: {} };
+    const present = async ({ authority, approach }: Way) =>
+      prober.present(await this.specimen(authority, approach.key), approach);
+    const isConclusive = (trial: Trial) =>
+      trial.peerCertificates.length > 0 || !prober.isTurnedDown(trial);
 
-    const last = (await prober.tryOtherApproaches(first, soundSpecimen)).at(-1);
-    if (!last?.peerCertificates.length) return first;
-    this.approaches.set(device.name, last.approach);
-    return last;
+    const first = await present(known);
+    if (isConclusive(first)) return first;
+    for (const authority of new Set([known.authority, newest, ...older])) {
+      const refusal =
+        authority === known.authority ? first : await present({ ...known, authority });
+      const soundSpecimen = (key: Approach['key']) => this.specimen(authority, key);
+      const others = isConclusive(refusal)
+        ? []
+        : await prober.tryOtherApproaches(refusal, soundSpecimen);
+      const last = others.at(-1) ?? refusal;
+      if (last.peerCertificates.length === 0) continue;
+      this.ways.set(device.name, { authority, approach: last.approach });
+      return last;
+    }
+    return first;
   }
 
-  private authorityFor({ authority, certificates }: DeviceView): string {
-    return this.plan.authority ?? certificates.at(-1)?.authority ?? authority;
+  /** After a rollover, a device may trust the new authority or the old. Newest first. */
+  private authoritiesFor({ certificates }: DeviceView, { authorities }: Trust): string[] {
+    if (this.plan.authority) return [this.plan.authority];
+    const stillVerifies = (name: string) =>
+      authorities.some((each) => each.name === name && each.verifies);
+    return [...new Set(certificates.map(({ authority }) => authority).reverse())].filter(
+      stillVerifies,
+    );
   }
 
   private specimen(authority: string, key: Approach['key'] = 'rsa-2048'): Promise<SpecimenView> {

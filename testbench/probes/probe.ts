@@ -5,13 +5,14 @@ import { PkilabError } from '../../lib/base/errors.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
+import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
 import { specimenKind, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
 import type { Bench } from '../bench.js';
 import { examinePeer, recordSighting, Trust, type Peer, type Sighting } from './peer.js';
 import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from './prober.js';
 import { summarize, type ProbeReport } from './report.js';
 import { resolveHost } from './resolve.js';
-import { statusRequestsOf } from './status-requests.js';
+import { statusRequestsOf, watchFaults } from './status-requests.js';
 
 export interface ProbePlan
   extends ProbeChoices, Partial<Pick<SpecimenRequest, 'kind' | 'authority' | 'issuer'>> {
@@ -124,12 +125,13 @@ class Run {
   /** The specimen goes first, so that the device has cached nothing from the control. */
   async findOutcome(): Promise<Outcome> {
     const { prober, plan } = this;
+    const hasFaultFired = await watchFaults(this.bench);
     const first = await this.presentSpecimen({ key: plan.key, signature: plan.signature });
     if (!prober.isTurnedDown(first.trial)) return first;
 
     if (first.trial.specimen.kind === 'good') {
       // A fault may have been spent on this attempt, and the next would then pass without it.
-      if (first.statusRequests.some(({ fault }) => fault)) return first;
+      if (await hasFaultFired()) return first;
       const last = (await this.tryOtherApproaches(first.trial)).at(-1);
       return last?.result === 'accepted' ? this.outcomeOf(last) : first;
     }
@@ -164,12 +166,9 @@ class Run {
    * may refuse every CA that it has not been told of.
    */
   private async presentControl({ specimen, approach }: Trial): Promise<Trial> {
+    // The control for a weak key has an ordinary one.
     const key =
-      specimen.kind === 'ec-chain'
-        ? (approach.key ?? 'ec-p256')
-        : specimen.kind === 'weak-key'
-          ? undefined
-          : approach.key;
+      specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
     const isBelowAuthority =
       specimen.cas.length > 0 && !['untrusted-root', 'other-branch'].includes(specimen.kind);
     const issuer = isBelowAuthority ? 'fresh' : 'authority';

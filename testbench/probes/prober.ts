@@ -2,6 +2,7 @@
 import { createPrivateKey } from 'node:crypto';
 import type { Address } from '../../lib/base/address.js';
 import { SECOND } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { ProbeProtocol } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { readObjects } from '../../lib/pkix/files.js';
@@ -64,25 +65,17 @@ export class Prober {
     refusal: Trial,
     soundSpecimen: (key: Approach['key']) => Promise<SpecimenView>,
   ): Promise<Trial[]> {
-    const trials = [refusal];
-    for (const key of this.choices.key ? [this.choices.key] : KEYS) {
-      let specimen = key === refusal.specimen.key ? refusal.specimen : undefined;
-      for (const signature of this.signaturesFor(key)) {
-        const tried = trials.filter((each) => each.specimen.key === key);
-        // A gateway without RFC 7427 gets the older method whatever is asked for.
-        const isOldFashioned = tried.some(
-          ({ approach, negotiated }) =>
-            approach.signature !== 'classic' && negotiated.signature === 'classic',
-        );
-        if (isOldFashioned || tried.some(({ negotiated }) => negotiated.signature === signature))
-          continue;
-        specimen ??= await soundSpecimen(key);
-        const trial = await this.present(specimen, { key, signature });
-        trials.push(trial);
-        if (!this.isTurnedDown(trial)) return trials.slice(1);
-      }
+    const specimens = new Map([[refusal.specimen.key, refusal.specimen]]);
+    const trials: Trial[] = [];
+    for (const approach of this.approachesAfter(refusal)) {
+      const specimen = specimens.get(approach.key) ?? (await soundSpecimen(approach.key));
+      specimens.set(approach.key, specimen);
+      const trial = await this.present(specimen, approach).catch(unlessUnsupported);
+      if (!trial) continue;
+      trials.push(trial);
+      if (!this.isTurnedDown(trial)) break;
     }
-    return trials.slice(1);
+    return trials;
   }
 
   /** Whether another kind of key or signature could have changed the result. */
@@ -91,11 +84,24 @@ export class Prober {
     return result === 'refused' || (result === 'noProposal' && hasBegun);
   }
 
-  private signaturesFor(key: string): Approach['signature'][] {
-    const { protocol, signature } = this.choices;
-    if (protocol !== 'ike' || signature) return [signature];
-    return IKE_SIGNATURES.filter((each) => each !== 'rfc7427-pss' || key.startsWith('rsa'));
+  private approachesAfter({ specimen, negotiated }: Trial): (Approach & { key: string })[] {
+    const { key: chosenKey, signature: chosenSignature } = this.choices;
+    // TLS names no signature, and a gateway without RFC 7427 gets the older one whatever is asked for.
+    const isFixed = chosenSignature ?? [undefined, 'classic'].includes(negotiated.signature);
+    const signatures = IKE_SIGNATURES.filter((each) => !isFixed || each === negotiated.signature);
+    return (chosenKey ? [chosenKey] : KEYS)
+      .flatMap((key) =>
+        (signatures.length > 0 ? signatures : [undefined]).map((signature) => ({ key, signature })),
+      )
+      .filter(({ key, signature }) => signature !== 'rfc7427-pss' || key.startsWith('rsa'))
+      .filter(({ key, signature }) => key !== specimen.key || signature !== negotiated.signature);
   }
+}
+
+/** A gateway may answer a method that it does not know with an error that is no verdict. */
+function unlessUnsupported(error: unknown): undefined {
+  if (error instanceof PkilabError && error.code === 'unsupportedMessage') return undefined;
+  throw error;
 }
 
 /** The names that a specimen needs, since a gateway refuses an identity that its certificate lacks. */

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readPages } from '../../lib/client/pages.js';
 import type { ExchangeSummary, StatusCheck } from '../../lib/contract/exchanges.js';
+import { isEnrollmentProtocol } from '../../lib/protocols/index.js';
 import type { Bench } from '../bench.js';
 import type { Trust } from './peer.js';
 import type { Trial } from './prober.js';
@@ -67,4 +68,23 @@ async function isAboutResponder(
   if (!authority || device) return false;
   const certificate = await api.getCertificate({ authority, serial }).catch(() => undefined);
   return certificate?.kind === 'agent';
+}
+
+/**
+ * Returns a function that tells whether a fault on OCSP or CRLs has fired since. It goes by their
+ * counts, which move before the device is answered, and not by the log, which follows.
+ */
+export async function watchFaults(bench: Bench): Promise<() => Promise<boolean>> {
+  const { rows } = await readPages(
+    (page) => bench.api.listFaults({ active: true, ...page }),
+    ({ faults }) => faults.filter(({ protocol }) => !isEnrollmentProtocol(protocol)),
+  );
+  return async () => {
+    for (const { id, fired } of rows) {
+      // One that has been cleared may have fired first.
+      const now = await bench.api.getFault({ id }).catch(() => undefined);
+      if (now?.fired !== fired) return true;
+    }
+    return false;
+  };
 }

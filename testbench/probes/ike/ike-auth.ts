@@ -145,12 +145,11 @@ function judgeErrors(errors: number[], { chain }: Presented): Outcome {
   if (error === Notify.TEMPORARY_FAILURE) return outcomes.busy();
   if (CHILD_ERRORS.includes(error)) return outcomes.onlyChildRefused(notifyName(error));
   const count = 1 + chain.length;
-  const mayBeTooMany = error === Notify.INVALID_SYNTAX && count > STRONGSWAN_CERTIFICATES;
+  if (error === Notify.INVALID_SYNTAX && count > STRONGSWAN_CERTIFICATES) {
+    return outcomes.chainRefused(count, STRONGSWAN_CERTIFICATES);
+  }
   throw inconclusive(
     `The gateway answered IKE_AUTH with ${notifyName(error)}, which is no verdict on a certificate.`,
-    mayBeTooMany
-      ? `It was sent ${count} certificates, and strongSwan answers so to more than ${STRONGSWAN_CERTIFICATES}.`
-      : undefined,
   );
 }
 

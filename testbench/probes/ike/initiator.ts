@@ -1,9 +1,6 @@
 // One attempt to authenticate to an IKEv2 gateway. It sets up no tunnel, and deletes its SA.
-import { lookup } from 'node:dns/promises';
-import { isIP } from 'node:net';
-import { canonicalIp } from '../../../lib/base/address.js';
-import { PkilabError } from '../../../lib/base/errors.js';
 import type { Attempt, AttemptPlan } from '../attempt.js';
+import { resolveHost } from '../resolve.js';
 import { parseIkeIdentity } from './identity.js';
 import { anchorHash, authRequest, judgeAuthAnswer } from './ike-auth.js';
 import type { Credentials, Judgement } from './ike-auth.js';
@@ -41,7 +38,7 @@ export async function attemptIke(plan: IkePlan): Promise<Attempt> {
   const { address, timeout, signal, localAddress, localPort } = plan;
   const choices = parseIkeProposal(plan.proposal);
   const credentials = credentialsOf(plan);
-  const ip = await resolve(address.host, localAddress);
+  const ip = await resolveHost(address.host, localAddress);
   const port = address.port ?? IKE_PORT;
   const natPort = plan.natPort ?? (port === IKE_PORT ? NAT_PORT : port);
   const nothingKnown = { ip, peerCertificates: [], negotiated: {}, warnings: [] };
@@ -68,17 +65,6 @@ function credentialsOf(plan: IkePlan): Credentials {
     anchorHashes: plan.trustAnchors.map(anchorHash),
     signature: plan.signature ?? 'rfc7427',
   };
-}
-
-/** To one address: of the local address's family if that is given, and else IPv4 if there is one. */
-async function resolve(host: string, localAddress = ''): Promise<string> {
-  if (isIP(host)) return host;
-  const found = await lookup(host, { all: true, family: isIP(localAddress) }).catch(() => []);
-  const chosen = found.find(({ family }) => family === 4) ?? found[0];
-  if (chosen) return canonicalIp(chosen.address) ?? chosen.address;
-  throw new PkilabError('notFound', `The host name ${host} does not resolve.`, {
-    hint: "Check its spelling, or give the gateway's IP address.",
-  });
 }
 
 async function authenticate(

@@ -33,6 +33,16 @@ export function refused(): Outcome {
   };
 }
 
+export function chainRefused(count: number, strongswanLimit: number): Outcome {
+  return {
+    result: 'refused',
+    reason:
+      `The gateway answered INVALID_SYNTAX to a chain of ${count} certificates. ` +
+      `strongSwan does so for more than ${strongswanLimit}.`,
+    fix: 'If the chain should pass, load its CAs on the gateway, so that a peer need not send them.',
+  };
+}
+
 export function noCommonProposal(choices: Choices, hasFallenSilent: boolean): Outcome {
   const { ciphers, integrities, prfs, groups } = choices;
   const hashes = new Set([...integrities, ...prfs].map(({ name }) => name));
