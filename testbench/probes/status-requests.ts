@@ -7,21 +7,36 @@ import type { Bench } from '../bench.js';
 import type { Trust } from './peer.js';
 import type { Trial } from './prober.js';
 
-/** A front end stores a watched check just after it has answered it. */
-const STORING_TIME = 50;
+/** A front end stores a watched check just after it has answered it, usually within 10 ms. */
+const STORING_TIME = { usual: 40, longest: 250 };
 const MOST_READ = 1000;
+
+/** Reads the log until it has something that has stopped growing, or there can be nothing to come. */
+export async function statusRequestsOf(
+  bench: Bench,
+  trust: Trust,
+  trial: Trial,
+): Promise<ExchangeSummary[]> {
+  const deadline = performance.now() + STORING_TIME.longest;
+  for (let before = 0; ;) {
+    const isLast = performance.now() >= deadline;
+    const requests = await readRequestsOf(bench, trust, trial);
+    if (isLast || (before > 0 && requests.length === before)) return requests;
+    before = requests.length;
+    await sleep(STORING_TIME.usual);
+  }
+}
 
 /**
  * A request about the specimen or its throwaway CAs is the attempt's, wherever it came from. One
  * about the authorities above is taken to be, if it came from the device's address or from an
  * address that asked about the specimen. Oldest first.
  */
-export async function statusRequestsOf(
+async function readRequestsOf(
   bench: Bench,
   trust: Trust,
   { specimen, ip }: Trial,
 ): Promise<ExchangeSummary[]> {
-  await sleep(STORING_TIME);
   const exchanges = await statusExchangesSince(bench, specimen.createdAt);
 
   const ownSerials = [specimen, ...specimen.cas].map(({ serial }) => serial);

@@ -1,4 +1,5 @@
 // One attempt to authenticate to an IKEv2 gateway. It sets up no tunnel, and deletes its SA.
+import { PkilabError } from '../../../lib/base/errors.js';
 import type { Attempt, AttemptPlan } from '../attempt.js';
 import { resolveHost } from '../resolve.js';
 import { parseIkeIdentity } from './identity.js';
