@@ -119,6 +119,8 @@ describe.each(BINDINGS)('over the %s binding', (binding) => {
       `/ocsp?a?${SECRET}`,
     ])('%s leaves no secret', async (target) => {
       const { der } = await (await scepDevice(lab)).build();
+      // Front ends that run apart store in no set order, and the one below must be the last.
+      await lab.flushExchanges();
       await oldHttp(lab, `GET ${target.replace('@', encodeURIComponent(der.toString('base64')))}`);
       const { request } = await lastExchange(lab);
       expect(request.startLine).toContain(`GET ${target.split('?')[0]}?`);

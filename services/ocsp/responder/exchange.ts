@@ -10,7 +10,7 @@ import type { Snapshot } from '../lookups.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import type { WatchList } from '../watch-list.js';
 import { describeQuestion, describeResponse, summarize } from './describe.js';
-import { lookUp, signingIssuer, type Findings } from './findings.js';
+import { certificateNamed, signingIssuer, type Findings } from './findings.js';
 import type { Question } from './question.js';
 import { OCSP_RESPONSE } from './replies.js';
 
@@ -72,7 +72,7 @@ export class StatusExchange implements Exchange {
   get checks(): StatusCheck[] | undefined {
     const { question, snapshot, answersSent } = this;
     return question?.certIds.map((certId, index) => {
-      const { issuer, row } = snapshot ? lookUp(snapshot, certId) : {};
+      const { issuer, row } = snapshot ? certificateNamed(snapshot, certId) : {};
       return {
         serial: formatSerial(certId.serial),
         status: answersSent[index]?.status,

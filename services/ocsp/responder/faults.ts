@@ -13,7 +13,7 @@ import type { Snapshot } from '../lookups.js';
 import type { FaultySigners } from '../signers/faulty.js';
 import type { ResponseSigner } from '../signers/response-signer.js';
 import { signDraft, type Draft } from './draft.js';
-import { isGood, lookUp } from './findings.js';
+import { isGood, certificateNamed } from './findings.js';
 import type { Question } from './question.js';
 import { singleUseReply, statusReply } from './replies.js';
 
@@ -25,10 +25,11 @@ export function replyFaultsFor(
   snapshot: Snapshot,
   { certIds, nonce }: Question,
   { imported }: Issuer,
+  now: Date,
 ): FaultKind[] {
   return OCSP_FAULTS.filter((kind) => {
     if (kind === 'omit-nonce' || kind === 'wrong-nonce') return nonce !== undefined;
-    if (kind === 'revoked') return certIds.some((certId) => isGood(snapshot, certId));
+    if (kind === 'revoked') return certIds.some((certId) => isGood(snapshot, certId, now));
     if (kind === 'expired-signer' || kind === 'signer-without-purpose') return !imported;
     return true;
   });
@@ -96,7 +97,7 @@ function withGoodRevoked(
   const revokedAt = addTime(thisUpdate, -OFF_BY);
   return answers.map((answer) => {
     const { certId, status } = answer;
-    const { issuer, row } = lookUp(snapshot, certId);
+    const { issuer, row } = certificateNamed(snapshot, certId);
     const isInScope =
       (!fault.device || fault.device === row?.device) &&
       (!fault.authority || fault.authority === issuer?.authority.name);

@@ -36,7 +36,7 @@ export function signingIssuer(directory: Directory, question: Question): Issuer 
 }
 
 /** Two authorities may have used one serial, so a certificate is known only with its issuer. */
-export function lookUp(
+export function certificateNamed(
   { directory, rows }: Snapshot,
   certId: CertId,
   serial = formatSerial(certId.serial),
@@ -46,14 +46,9 @@ export function lookUp(
   return { issuer, row };
 }
 
-export function isGood(snapshot: Snapshot, certId: CertId): boolean {
-  const { issuer, row } = lookUp(snapshot, certId);
-  return row ? !row.revokedAt : statusOfUnlisted(issuer) === 'good';
-}
-
-/** A CRL lists only what is revoked, so it cannot tell a good serial from one never issued. */
-function statusOfUnlisted(issuer: Issuer | undefined): 'good' | 'unknown' {
-  return issuer?.imported?.source === 'crl' ? 'good' : 'unknown';
+export function isGood(snapshot: Snapshot, certId: CertId, now: Date): boolean {
+  const { issuer, row } = certificateNamed(snapshot, certId);
+  return answerFor(certId, issuer, row, now).status === 'good';
 }
 
 export function find(snapshot: Snapshot, question: Question, now: Date): Findings {
@@ -72,7 +67,7 @@ export function find(snapshot: Snapshot, question: Question, now: Date): Finding
   };
   question.certIds.forEach((certId, index) => {
     const serial = question.serials[index] ?? '';
-    const { issuer: own, row } = lookUp(snapshot, certId, serial);
+    const { issuer: own, row } = certificateNamed(snapshot, certId, serial);
     const answer = answerFor(certId, own, row, now);
     findings.answers.push(answer);
     if (own && answer.status === 'good') limitToImport(findings, own, now);
@@ -88,7 +83,8 @@ function answerFor(
   row: StatusRow | undefined,
   now: Date,
 ): Answer {
-  if (!row) return { certId, status: statusOfUnlisted(issuer) };
+  // A CRL lists only what is revoked, so it cannot tell a good serial from one never issued.
+  if (!row) return { certId, status: issuer?.imported?.source === 'crl' ? 'good' : 'unknown' };
   if (!row.revokedAt) return { certId, status: 'good' };
   return {
     certId,

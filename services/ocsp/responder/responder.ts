@@ -89,10 +89,14 @@ export class Responder {
     exchange: StatusExchange,
   ): Promise<FaultView | undefined> {
     const { directory } = snapshot;
+    const now = this.context.clock.now();
     const issuer = signingIssuer(directory, question);
     return takeFault(this.context, {
       protocol: 'ocsp',
-      kinds: [...TRANSPORT_FAULTS, ...(issuer ? replyFaultsFor(snapshot, question, issuer) : [])],
+      kinds: [
+        ...TRANSPORT_FAULTS,
+        ...(issuer ? replyFaultsFor(snapshot, question, issuer, now) : []),
+      ],
       authority: issuer?.authority.name,
       serials: question.certIds.map(({ serial }) => serial),
       ...arrivalAt(directory, exchange),
