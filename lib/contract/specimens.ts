@@ -69,7 +69,7 @@ const SpecimenView = field.message('Specimen', 'A certificate and key to test a 
   notAfter: field.time.describe('As the certificate states it.'),
   key: z.string().describe('The type and size of its key, such as rsa-2048 or ec-p256.'),
   certificatePem: z.string(),
-  keyPem: z.string().describe('Its private key as PKCS#8. The server does not keep it.'),
+  keyPem: z.string().describe('Its private key, as PKCS#1 or SEC 1. The server does not keep it.'),
   chainPem: z
     .string()
     .describe(

@@ -35,7 +35,7 @@ export type NewSpecimenCertificate = Omit<Revocation, 'invalidSince'> &
     'authorityId' | 'serial' | 'der' | 'names' | 'keyHash' | 'notBefore' | 'notAfter' | 'issuedAt'
   > & {
     specimenId: number;
-    /** The kind of the specimen, on the one certificate that has its defect. */
+    /** The kind of the specimen, unless that is a valid one. */
     fault: string | null;
     /** OCSP answers as if its serial had never been issued. */
     isDisowned: boolean;
@@ -92,6 +92,7 @@ export async function withThrowawayCas(
       select specimen_id from authorities
       where id = any (${ids}::integer[]) or name = any (${names}::text[]))
     order by id`;
+  if (rows.length === 0) return catalog;
   const cas = rows.map((row) => parseAuthority(row, parseSpecimenCertificate));
   const keyHashes = cas.flatMap(({ certificate }) => certificate?.publicKey.hash ?? []);
   return catalog.including(cas, await certificatesForKeys(sql, keyHashes));

@@ -31,7 +31,7 @@ import { withLastBitFlipped } from '../../../lib/pkix/spoil.js';
 import type { Validity } from '../../../lib/pkix/validity.js';
 import { respellName } from '../../../lib/specimens/certificates.js';
 import type { Locations } from '../issuance/locations.js';
-import type { Plan, PlannedCa } from './plan.js';
+import { expiryOf, type Plan, type PlannedCa } from './plan.js';
 import { EXAMPLE_ARC, type Quirks } from './recipes.js';
 
 const ISSUER_POLICY = `${EXAMPLE_ARC}.2`;
@@ -78,7 +78,7 @@ export function forgeCa(
   ];
   const content = {
     ...contentFor(ca, publicKey, extensions, issuer),
-    ...datesFor(ca, now, plan.expiresAt),
+    ...datesFor(ca, now, expiryOf(plan, now)),
   };
   if (ca.hasExplicitCurve) content.publicKey = { spki: respellP256(publicKey.spki, 'explicit') };
   return signCertificate(content, issuer.signer, issuer.digest);
@@ -103,7 +103,7 @@ export async function forgeLeaf(
   }
   const content = {
     ...contentFor(leaf, publicKey, extensions, issuer),
-    ...datesFor(leaf, now, plan.expiresAt),
+    ...datesFor(leaf, now, expiryOf(plan, now)),
   };
   if (leaf.respellsIssuer) content.issuer = respellName(issuer.subject);
 

@@ -1,6 +1,6 @@
 // Makes a specimen: plan it, sign it, inspect it, and store it so that its status can be served.
 import type { KeyObject } from 'node:crypto';
-import { formatTime, wholeSeconds } from '../../../lib/base/clock.js';
+import { formatTime } from '../../../lib/base/clock.js';
 import { withDefaults, type StoredSettings } from '../../../lib/contract/authority-settings.js';
 import type { SpecimenRequest, SpecimenView } from '../../../lib/contract/specimens.js';
 import { keyIdentifierOf, type Certificate } from '../../../lib/pkix/certificate.js';
@@ -14,7 +14,6 @@ import {
   insertSpecimen,
   insertSpecimenCertificate,
   insertThrowawayCa,
-  type NewSpecimen,
 } from '../../../lib/store/specimens.js';
 import { hashFor } from '../authorities/create.js';
 import { audit, beginIssuance, change, type Ca, type Change } from '../context.js';
@@ -24,9 +23,9 @@ import { searchableNames } from '../issuance/mint.js';
 import { checkStrength } from '../issuance/policy-keys.js';
 import type { StoredKey } from '../keys/key-store.js';
 import { forgeCa, forgeLeaf, withDamagedEncoding, type SpecimenIssuer } from './forge.js';
-import { inspectSpecimen, statusWarnings } from './inspect.js';
+import { inspectSpecimen } from './inspect.js';
 import type { KeySupply } from './keys.js';
-import { isRoot, planSpecimen, type Plan, type PlannedCa } from './plan.js';
+import { expiryOf, isRoot, planSpecimen, type Plan, type PlannedCa } from './plan.js';
 import type { Quirks } from './recipes.js';
 
 type KeyedCa = PlannedCa & { storedKey: StoredKey };
@@ -67,15 +66,10 @@ export async function makeSpecimen(
     const nearestFirst = forged.cas.map(({ certificate }) => certificate.der).reverse();
     const warnings = [
       ...plan.warnings,
-      ...inspectSpecimen(plan, forged.leaf.der, nearestFirst, now),
-      ...statusWarnings(catalog, plan),
+      ...inspectSpecimen(each, plan, forged.leaf.der, nearestFirst),
     ];
-    const row = await store(each, plan, forged);
-    return {
-      ...viewOf(each, plan, forged, leafKey),
-      createdAt: formatTime(row.createdAt),
-      warnings,
-    };
+    await store(each, plan, forged);
+    return { ...viewOf(each, plan, forged, leafKey), warnings };
   });
 }
 
@@ -118,10 +112,11 @@ function settingsFor({ storedKey, isWithheld, hasExplicitCurve }: KeyedCa): Stor
   return { ...hashFor(storedKey.publicKey), ocsp: { includeCertificates } };
 }
 
-async function store(change: Change, plan: Plan, { cas, leaf }: Forged): Promise<NewSpecimen> {
+async function store(change: Change, plan: Plan, { cas, leaf }: Forged): Promise<void> {
   const { tx, now } = change;
-  const { kind, authority, expiresAt } = plan;
-  const specimen = {
+  const { kind, authority } = plan;
+  const expiresAt = expiryOf(plan, now);
+  const specimenId = await insertSpecimen(tx, {
     kind: kind.name,
     authorityId: authority.id,
     serial: leaf.serial,
@@ -129,8 +124,7 @@ async function store(change: Change, plan: Plan, { cas, leaf }: Forged): Promise
     createdAt: now,
     expiresAt,
     endsAt: leaf.notAfter > expiresAt ? leaf.notAfter : expiresAt,
-  };
-  const specimenId = await insertSpecimen(tx, specimen);
+  });
 
   const record = (authorityId: number, certificate: Certificate, quirks: Quirks) =>
     insertSpecimenCertificate(tx, {
@@ -145,7 +139,8 @@ async function store(change: Change, plan: Plan, { cas, leaf }: Forged): Promise
       issuedAt: now,
       fault: kind.group === 'valid' ? null : kind.name,
       isDisowned: quirks.isDisowned ?? false,
-      revokedAt: quirks.revokedFor ? wholeSeconds(now) : null,
+      // From its start, so that the revocation and its CRL are in force on a slow clock too.
+      revokedAt: quirks.revokedFor ? certificate.notBefore : null,
       reason: quirks.revokedFor ?? null,
     });
 
@@ -169,15 +164,14 @@ async function store(change: Change, plan: Plan, { cas, leaf }: Forged): Promise
   const under = cas.map(({ name, certificate }) => `${name}/${formatSerial(certificate.serial)}`);
   const detail = [kind.name, formatName(leaf.subject), ...under].join(' ');
   audit(change, 'specimen.create', `${authority.name}/${formatSerial(leaf.serial)}`, detail);
-  return specimen;
 }
 
 function viewOf(
-  { catalog, publicUrl }: Change,
+  { catalog, publicUrl, now }: Change,
   plan: Plan,
   forged: Forged,
   key: KeyObject,
-): Omit<SpecimenView, 'createdAt' | 'warnings'> {
+): Omit<SpecimenView, 'warnings'> {
   const { kind, authority } = plan;
   const { leaf } = forged;
   const cas = forged.cas.toReversed();
@@ -193,10 +187,11 @@ function viewOf(
     subject: formatName(leaf.subject),
     subjectDer: leaf.subject,
     notAfter: formatTime(leaf.notAfter),
-    expiresAt: formatTime(plan.expiresAt),
+    createdAt: formatTime(now),
+    expiresAt: formatTime(expiryOf(plan, now)),
     key: leaf.publicKey.label,
     certificatePem: certificatePem(isDamaged ? withDamagedEncoding(leaf.der) : leaf.der),
-    keyPem: key.export({ type: 'pkcs8', format: 'pem' }).toString(),
+    keyPem: traditionalPem(key),
     chainPem: sent.map(({ der }) => certificatePem(der)).join(''),
     rootPem: certificatePem(catalog.chain(authority).at(-1) ?? authority.certificate.der),
     rfc5280: kind.rfc5280,
@@ -212,4 +207,10 @@ function viewOf(
       crlUrl: authorityUrls(publicUrl, name).crl,
     })),
   };
+}
+
+/** Juniper does not say which forms of key it loads, so this is the oldest, which all of OpenSSL reads. */
+function traditionalPem(key: KeyObject): string {
+  const type = key.asymmetricKeyType === 'rsa' ? 'pkcs1' : 'sec1';
+  return key.export({ type, format: 'pem' }).toString();
 }

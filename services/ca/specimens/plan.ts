@@ -1,5 +1,5 @@
 // Step 1: decide what a specimen's chain looks like under this authority, or say why it cannot be.
-import { addTime, formatTime, wholeSeconds } from '../../../lib/base/clock.js';
+import { addTime, wholeSeconds } from '../../../lib/base/clock.js';
 import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { SpecimenRequest } from '../../../lib/contract/specimens.js';
@@ -43,7 +43,8 @@ export interface Plan {
   policies: string[];
   /** A range of subjects that the leaf is not in. */
   otherNames: Buffer;
-  expiresAt: Date;
+  /** In milliseconds. */
+  lifetime: number;
   warnings: string[];
 }
 
@@ -99,7 +100,7 @@ export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Da
     leaf,
     policies: policiesOf(chooseProfile(catalog, authority), ownLimits),
     otherNames: names.others(),
-    expiresAt: chooseEnd(request, site, now, warnings),
+    lifetime: parseDuration(request.lifetime ?? USUAL_LIFETIME),
     warnings,
   };
 }
@@ -223,11 +224,8 @@ function chooseKey({ name, key: fixed }: SpecimenKind, { key: asked }: SpecimenR
   });
 }
 
-function chooseEnd(request: SpecimenRequest, { above }: Site, now: Date, warnings: string[]): Date {
-  const asked = wholeSeconds(addTime(now, parseDuration(request.lifetime ?? USUAL_LIFETIME)));
-  const end = new Date(Math.min(+asked, ...above.map(({ notAfter }) => +notAfter)));
-  if (end < asked) {
-    warnings.push(`The lifetime was cut to end with a CA above it, at ${formatTime(end)}.`);
-  }
-  return end;
+/** Until when a specimen that is signed now has its one defect and no other. */
+export function expiryOf({ lifetime, above }: Pick<Plan, 'lifetime' | 'above'>, now: Date): Date {
+  const ends = [wholeSeconds(addTime(now, lifetime)), ...above.map(({ notAfter }) => notAfter)];
+  return new Date(Math.min(...ends.map((end) => end.getTime())));
 }

@@ -17,6 +17,7 @@ import { audit, lockCatalog, reloadCatalog, type Change } from '../../context.js
 import { certified } from '../../issuance/issuer.js';
 import { authorityUrls } from '../../issuance/locations.js';
 import { readCaFiles } from '../key-files.js';
+import { checkNameIsFree } from '../changed.js';
 import { sharedNameWarnings } from '../shared-name.js';
 import { verifyCrl } from './crl.js';
 import { identify, type Identity } from './identity.js';
@@ -44,6 +45,7 @@ export async function importStatus(
     files.material,
     before?.identity,
   );
+  if (!before) checkNameIsFree(change.catalog, name);
   checkIsSameCa(change, name, certificate, before?.identity);
   const origin = originOf(files, before?.row, now);
   const crlWarnings = files.crl ? verifyCrl(files.crl, certificate, before?.row) : [];
