@@ -3,7 +3,7 @@ import type { KeyObject } from 'node:crypto';
 import { formatTime } from '../../../lib/base/clock.js';
 import { withDefaults, type StoredSettings } from '../../../lib/contract/authority-settings.js';
 import type { SpecimenRequest, SpecimenView } from '../../../lib/contract/specimens.js';
-import { keyIdentifierOf, type Certificate } from '../../../lib/pkix/certificate.js';
+import { isSelfSigned, keyIdentifierOf, type Certificate } from '../../../lib/pkix/certificate.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
@@ -25,7 +25,7 @@ import type { StoredKey } from '../keys/key-store.js';
 import { forgeCa, forgeLeaf, withDamagedEncoding, type SpecimenIssuer } from './forge.js';
 import { inspectSpecimen } from './inspect.js';
 import type { KeySupply } from './keys.js';
-import { expiryOf, isRoot, planSpecimen, type Plan, type PlannedCa } from './plan.js';
+import { expiryOf, planSpecimen, type Plan, type PlannedCa } from './plan.js';
 import type { Quirks } from './recipes.js';
 
 type KeyedCa = PlannedCa & { storedKey: StoredKey };
@@ -147,6 +147,7 @@ async function store(change: Change, plan: Plan, { cas, leaf }: Forged): Promise
   let issuerId = plan.parent?.id ?? null;
   for (const ca of cas) {
     const { name, subject, settings, certificate } = ca;
+    // A root has no issuer to keep its status.
     if (issuerId !== null) record(issuerId, certificate, ca);
     issuerId = await insertThrowawayCa(tx, {
       specimenId,
@@ -177,7 +178,7 @@ function viewOf(
   const cas = forged.cas.toReversed();
   const sent = [
     ...cas.filter(({ isWithheld }) => !isWithheld).map(({ certificate }) => certificate),
-    ...plan.above.filter((each) => each !== plan.above.at(-1) || !isRoot(each)),
+    ...plan.above.filter((each) => !isSelfSigned(each)),
   ];
   const isDamaged = plan.leaf.damage === 'encoding';
   return {

@@ -4,10 +4,10 @@ import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { SpecimenRequest } from '../../../lib/contract/specimens.js';
 import { altNamesFromLists, encodeAltNames } from '../../../lib/pkix/alt-names.js';
-import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { isSelfSigned, parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { DEFAULT_KEY, KEY_KINDS } from '../../../lib/pkix/key-kinds.js';
 import { agentKeyFor } from '../../../lib/pkix/keys.js';
-import { formatName, isSameName } from '../../../lib/pkix/names.js';
+import { formatName } from '../../../lib/pkix/names.js';
 import { MAX_CHAIN_LENGTH } from '../../../lib/pkix/path/junos/chain.js';
 import { specimenKind, type SpecimenKind } from '../../../lib/specimens/kinds.js';
 import type { Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
@@ -111,10 +111,6 @@ export function unfitAuthority({ name }: { name: string }, why: string, hint: st
   });
 }
 
-export function isRoot({ subject, issuer }: Certificate): boolean {
-  return isSameName(subject, issuer);
-}
-
 function siteFor(catalog: Catalog, authority: CertifiedAuthority, { under }: Recipe): Site {
   if (under === 'nothing') return { parent: undefined, above: [], limits: NO_LIMITS };
   const parent = under === 'root' ? rootOf(catalog, authority) : authority;
@@ -125,7 +121,7 @@ function siteFor(catalog: Catalog, authority: CertifiedAuthority, { under }: Rec
 function rootOf(catalog: Catalog, authority: CertifiedAuthority): CertifiedAuthority {
   const top = certified(catalog.ancestry(authority).at(-1) ?? authority);
   const refuse = (why: string, hint: string) => unfitAuthority({ name: 'other-branch' }, why, hint);
-  if (!isRoot(top.certificate)) {
+  if (!isSelfSigned(top.certificate)) {
     throw refuse(
       `the root above "${authority.name}" is an outside CA, whose key is not here.`,
       'For a new intermediate below the authority itself, make "good" with a fresh issuer.',
@@ -154,21 +150,21 @@ function chooseCas(
   }
   if (chainLength) return fillChain(kind, chainLength, site, warnings);
 
-  const withFresh = [{}, ...cas];
-  const isFresh = kind.issuer && (request.issuer ?? kind.issuer) === 'fresh';
-  // Only a kind's own preference gives way to the authority's limits.
-  const mayBeFresh = request.issuer === 'fresh' || !lackOfRoom(site, withFresh.length);
-  const chosen = isFresh && mayBeFresh ? withFresh : cas;
-  checkRoom(kind, site, chosen.length);
-  if (isFresh && !mayBeFresh) {
-    warnings.push(`It has no fresh CA, since ${lackOfRoom(site, withFresh.length)}`);
+  if (kind.issuer && (request.issuer ?? kind.issuer) === 'fresh') {
+    const why = lackOfRoom(site, cas.length + 1);
+    if (!why) return [{}, ...cas];
+    // Only a kind's own preference gives way to the authority's limits.
+    if (request.issuer) throw noRoom(kind, why);
+    warnings.push(`It has no fresh CA, since ${why}`);
   }
-  if (chosen === cas && hasRevocation(RECIPES[kind.name])) {
+  const why = lackOfRoom(site, cas.length);
+  if (why) throw noRoom(kind, why);
+  if (hasRevocation(RECIPES[kind.name])) {
     warnings.push(
       `A device that holds an earlier CRL of "${site.parent?.name}" accepts it until it fetches a new one.`,
     );
   }
-  return chosen;
+  return cas;
 }
 
 function hasRevocation({ cas = [], leaf }: Recipe): boolean {
@@ -177,7 +173,7 @@ function hasRevocation({ cas = [], leaf }: Recipe): boolean {
 
 function fillChain(kind: SpecimenKind, length: number, site: Site, warnings: string[]): CaQuirks[] {
   const top = site.above.at(-1);
-  if (top && !isRoot(top)) {
+  if (top && !isSelfSigned(top)) {
     throw unfitAuthority(
       kind,
       `the chain is not known above "${formatName(top.subject)}", so it cannot be counted.`,
@@ -190,18 +186,17 @@ function fillChain(kind: SpecimenKind, length: number, site: Site, warnings: str
     );
   }
   const count = Math.max(0, length - site.above.length - 1);
-  checkRoom(kind, site, count, length);
+  const why = lackOfRoom(site, count, length);
+  if (why) throw noRoom(kind, why);
   return Array.from({ length: count }, () => ({}));
 }
 
-function checkRoom(kind: SpecimenKind, site: Site, count: number, longest?: number): void {
-  const why = lackOfRoom(site, count, longest);
-  if (why)
-    throw unfitAuthority(
-      kind,
-      why,
-      'Use an authority nearer the root, or with a greater path length.',
-    );
+function noRoom(kind: SpecimenKind, why: string): PkilabError {
+  return unfitAuthority(
+    kind,
+    why,
+    'Use an authority nearer the root, or with a greater path length.',
+  );
 }
 
 /** Why this many CAs do not fit between the site and a leaf, if they do not. */
