@@ -20,7 +20,7 @@ export function reportLines(report: ProbeReport): string[] {
     Fix: result === expected ? undefined : report.fix,
     Specimen: `${specimen.kind}, ${specimen.key}, ${specimen.serial}, from "${specimen.authority}"`,
     Expected: expected ?? `either. ${specimen.caveat}`,
-    Control: control && `a good specimen got: ${RESULTS[control]}`,
+    Control: control && `a sound specimen got: ${RESULTS[control]}`,
     Agreed: Object.entries(negotiated)
       .map(([name, value]) => `${name} ${value}`)
       .join(', '),

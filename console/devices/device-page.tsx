@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { hiddenTrouble } from '../../lib/client/standing.js';
+import { currentCertificate, hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView, InUse as Sighting } from '../../lib/contract/devices.js';
 import { useQuery } from '../api/query.js';
 import { useNow } from '../state/clock.js';
@@ -98,9 +98,9 @@ function TimelineCard({ device }: { device: DeviceView }): VNode | null {
 }
 
 function Details({ device }: { device: DeviceView }): VNode {
-  const { subject, serial, renewalDueAt, notAfter, dueIn } = device;
+  const { subject, renewalDueAt, notAfter, dueIn } = device;
   const altNames = [...device.dns, ...device.email, ...device.ip].join(', ');
-  const current = device.certificates.find((one) => one.serial === serial);
+  const current = currentCertificate(device);
   return (
     <Card title="Details">
       <Facts

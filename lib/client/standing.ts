@@ -1,10 +1,14 @@
 // What a state alone would hide. The command line and the console both show it.
 import type { AuthorityView } from '../contract/authorities.js';
-import type { DeviceView } from '../contract/devices.js';
+import type { DeviceCertificate, DeviceView } from '../contract/devices.js';
+
+export function currentCertificate({ certificates, serial }: DeviceView): DeviceCertificate | undefined {
+  return certificates.find((each) => each.serial === serial);
+}
 
 /** Why its current certificate is not usable, where the device's state would hide that. */
-export function hiddenTrouble({ certificates, serial }: DeviceView): string | undefined {
-  const current = certificates.find((each) => each.serial === serial);
+export function hiddenTrouble(device: DeviceView): string | undefined {
+  const current = currentCertificate(device);
   return current?.status === 'valid' ? current.unusableBecause : undefined;
 }
 

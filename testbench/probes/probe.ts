@@ -2,6 +2,7 @@
 // the device's own certificate, and pass or fail.
 import { formatAddress, parseAddress, type Address } from '../../lib/base/address.js';
 import { PkilabError } from '../../lib/base/errors.js';
+import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
@@ -36,7 +37,14 @@ interface Outcome {
   statusRequests: ExchangeSummary[];
   /** After a refusal of any other kind: what the device made of a sound specimen. */
   control?: Trial;
+  /** A fault on OCSP or CRLs fired during a refusal. */
+  isUnderFault?: boolean;
 }
+
+type Wanted = Pick<SpecimenRequest, 'kind' | 'issuer'>;
+
+/** The kinds whose CAs are not below the authority, which so may have no room for a fresh one. */
+const BESIDE_AUTHORITY: readonly string[] = ['untrusted-root', 'other-branch'];
 
 /** Long enough for every approach to wait out its timeout. */
 const LEASE = '5m';
@@ -56,9 +64,9 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const prober = new Prober({ ...address, host: ip }, { ...plan, serverName }, trust.anchors);
   const run = new Run(bench, trust, prober, {
     ...plan,
-    authority: plan.authority ?? device?.authority,
+    authority: plan.authority ?? (device && issuerOf(device)),
   });
-  const { trial, statusRequests, control } = await run.findOutcome();
+  const { trial, statusRequests, control, isUnderFault } = await run.findOutcome();
 
   // An IKE gateway shows its certificate only to a peer that it accepts, such as the control.
   const { peerCertificates } =
@@ -80,6 +88,7 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
     ...(device ? failuresOfDevice(device, sighting) : []),
   ];
   const warnings = [...trial.specimen.warnings, ...trial.warnings, ...problemsOf(peer)];
+  if (isUnderFault) warnings.push('A fault on OCSP or CRLs fired meanwhile, and may be what the device minded.');
   const { result, reason, fix, negotiated } = trial;
   return {
     passed: failures.length === 0,
@@ -111,6 +120,11 @@ export function addressOf(device: DeviceView | undefined): Address {
   });
 }
 
+/** After a rollover, that is no longer the authority that the device was added to. */
+function issuerOf(device: DeviceView): string {
+  return currentCertificate(device)?.authority ?? device.authority;
+}
+
 class Run {
   /** Every one that was made, in order. */
   readonly trials: Trial[] = [];
@@ -129,71 +143,64 @@ class Run {
     const first = await this.presentSpecimen({ key: plan.key, signature: plan.signature });
     if (!prober.isTurnedDown(first.trial)) return first;
 
-    if (first.trial.specimen.kind === 'good') {
-      // A fault may have been spent on this attempt, and the next would then pass without it.
-      if (await hasFaultFired()) return first;
-      const last = (await this.tryOtherApproaches(first.trial)).at(-1);
-      return last?.result === 'accepted' ? this.outcomeOf(last) : first;
-    }
+    const isUnderFault = await hasFaultFired();
+    const outcome = { ...first, isUnderFault };
+    if (first.trial.specimen.kind !== 'good') return this.withControl(outcome);
+    // The fault may be spent now, and a second attempt would pass for lack of it.
+    if (isUnderFault) return outcome;
+    const accepted = await this.findAccepted(first.trial, plan.issuer);
+    return accepted ? this.outcomeOf(accepted) : outcome;
+  }
 
-    const control = await this.presentControl(first.trial);
-    if (!prober.isTurnedDown(control)) return { ...first, control };
-    const last = (await this.tryOtherApproaches(control)).at(-1);
-    if (last?.result !== 'accepted') return { ...first, control };
+  /** The control is sound, and otherwise alike: a device may refuse every CA that is new to it. */
+  private async withControl(refusal: Outcome): Promise<Outcome> {
+    const { specimen, approach } = refusal.trial;
+    const issuer = specimen.cas.length > 0 && !BESIDE_AUTHORITY.includes(specimen.kind) ? 'fresh' : 'authority';
+    const key = specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
+    const control = await this.present({ kind: 'good', issuer }, { ...approach, key });
+    const accepted = this.prober.isTurnedDown(control) && (await this.findAccepted(control, issuer));
+    if (!accepted) return this.withCurveControl({ ...refusal, control });
+
     // It minded the key or the signature, so the specimen has yet to be judged.
-    const isKeyFixed = specimenKind(first.trial.specimen.kind).key !== undefined;
-    if (isKeyFixed && last.specimen.key !== control.specimen.key) return { ...first, control };
-    const again = await this.presentSpecimen({
-      ...last.approach,
-      ...(isKeyFixed && { key: plan.key }),
-    });
-    return { ...again, control: last };
+    const isKeyFixed = specimenKind(specimen.kind).key !== undefined;
+    if (isKeyFixed && accepted.specimen.key !== control.specimen.key) return { ...refusal, control };
+    const again = await this.presentSpecimen({ ...accepted.approach, ...(isKeyFixed && { key: approach.key }) });
+    return this.prober.isTurnedDown(again.trial) ? this.withCurveControl({ ...again, control: accepted }) : again;
+  }
+
+  /** A device with no ECDSA at all refuses an explicit curve too. */
+  private async withCurveControl(refusal: Outcome): Promise<Outcome> {
+    const { trial, control } = refusal;
+    if (trial.specimen.kind !== 'explicit-curve-issuer' || control?.result !== 'accepted') return refusal;
+    const key = trial.approach.key?.startsWith('ec-') ? trial.approach.key : undefined;
+    return { ...refusal, control: await this.present({ kind: 'ec-chain' }, { ...trial.approach, key }) };
+  }
+
+  private async findAccepted(refusal: Trial, issuer: Wanted['issuer']): Promise<Trial | undefined> {
+    const trials = await this.prober.tryOtherApproaches(refusal, (key) => this.make({ kind: 'good', issuer }, key));
+    this.trials.push(...trials);
+    return trials.find(({ result }) => result === 'accepted');
   }
 
   private async presentSpecimen(approach: Approach): Promise<Outcome> {
     const { kind = 'good', issuer } = this.plan;
-    return this.outcomeOf(
-      await this.present(await this.make({ kind, issuer, key: approach.key }), approach),
-    );
+    return this.outcomeOf(await this.present({ kind, issuer }, approach));
   }
 
   private async outcomeOf(trial: Trial): Promise<Outcome> {
     return { trial, statusRequests: await statusRequestsOf(this.bench, this.trust, trial) };
   }
 
-  /**
-   * A sound specimen that is otherwise alike. Under a new CA too, if that one was, since a device
-   * may refuse every CA that it has not been told of.
-   */
-  private async presentControl({ specimen, approach }: Trial): Promise<Trial> {
-    // The control for a weak key has an ordinary one.
-    const key =
-      specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
-    const isBelowAuthority =
-      specimen.cas.length > 0 && !['untrusted-root', 'other-branch'].includes(specimen.kind);
-    const issuer = isBelowAuthority ? 'fresh' : 'authority';
-    return this.present(await this.make({ kind: 'good', issuer, key }), { ...approach, key });
-  }
-
-  private async tryOtherApproaches(refusal: Trial): Promise<Trial[]> {
-    const issuer = refusal.specimen.cas.length > 0 ? 'fresh' : 'authority';
-    const trials = await this.prober.tryOtherApproaches(refusal, (key) =>
-      this.make({ kind: 'good', issuer, key }),
-    );
-    this.trials.push(...trials);
-    return trials;
-  }
-
-  private async present(specimen: SpecimenView, approach: Approach): Promise<Trial> {
-    const trial = await this.prober.present(specimen, approach);
+  private async present(wanted: Wanted, approach: Approach): Promise<Trial> {
+    const trial = await this.prober.present(await this.make(wanted, approach.key), approach);
     this.trials.push(trial);
     return trial;
   }
 
-  private make(request: Pick<SpecimenRequest, 'kind' | 'issuer' | 'key'>): Promise<SpecimenView> {
+  private make(wanted: Wanted, key: Approach['key']): Promise<SpecimenView> {
     const { plan } = this;
     const { authority, signal } = plan;
-    return this.bench.api.createSpecimen({ ...request, ...namesFor(plan), authority }, { signal });
+    return this.bench.api.createSpecimen({ ...wanted, ...namesFor(plan), authority, key }, { signal });
   }
 }
 
@@ -218,7 +225,7 @@ function failuresOfResult(
     return [`The ${kind} specimen was ${result}, and should have been ${expected}.`];
   if (result === 'accepted' || !control || control.result === 'accepted') return [];
   return [
-    `The refusal shows nothing, since a good specimen was not accepted either. ${control.reason}`,
+    `The refusal shows nothing, since a sound ${control.specimen.kind} specimen was not accepted either. ${control.reason}`,
   ];
 }
 

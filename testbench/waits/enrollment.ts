@@ -1,9 +1,10 @@
 // Waits for devices to get a certificate.
 import { when } from '../../lib/base/wording.js';
 import { EVIDENCE_WORDS } from '../../lib/client/renewal-wording.js';
+import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { Bench } from '../bench.js';
-import { currentCertificate, hasArrived, type Goal, type Milestone } from './goal.js';
+import { hasArrived, type Goal, type Milestone } from './goal.js';
 import type { Judgement, WaitReport } from './report.js';
 import { Wait } from './wait.js';
 import { watchDevices, type DeviceWaitPlan } from './watch.js';

@@ -2,6 +2,7 @@
 import { formatDuration, SECOND } from '../../lib/base/duration.js';
 import { counted } from '../../lib/base/wording.js';
 import { triggerOf } from '../../lib/client/renewal-wording.js';
+import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceCertificate, DeviceView, RenewalView } from '../../lib/contract/devices.js';
 import type { Judgement } from './report.js';
 
@@ -26,13 +27,6 @@ export interface Goal {
   describe(milestone: Milestone): string;
   /** Says why something that looks like a milestone has not counted, if that is so. */
   explainShortfall(device: DeviceView): string | undefined;
-}
-
-export function currentCertificate({
-  certificates,
-  serial,
-}: DeviceView): DeviceCertificate | undefined {
-  return certificates.find((each) => each.serial === serial);
 }
 
 /** Whether it has gone out in a sound reply, and been confirmed where the protocol has that. */

@@ -6,12 +6,12 @@ import { PkilabError } from '../../lib/base/errors.js';
 import { sentences, when } from '../../lib/base/wording.js';
 import { follow } from '../../lib/client/follow.js';
 import { readPages } from '../../lib/client/pages.js';
+import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { ExchangeFilter, ExchangeSummary, StatusCheck } from '../../lib/contract/exchanges.js';
 import { findCrlEntry, readCrlFile } from '../../lib/pkix/crl/reader.js';
 import { parseSerial } from '../../lib/pkix/serials.js';
 import type { Bench } from '../bench.js';
-import { currentCertificate } from './goal.js';
 import type { DeviceResult, WaitReport } from './report.js';
 import { Wait, type WaitOptions } from './wait.js';
 

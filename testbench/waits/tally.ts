@@ -2,9 +2,9 @@
 import { formatDuration, SECOND } from '../../lib/base/duration.js';
 import { counted, sentences } from '../../lib/base/wording.js';
 import { EVIDENCE_WORDS } from '../../lib/client/renewal-wording.js';
+import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import {
-  currentCertificate,
   describeFailures,
   describeOutstanding,
   describeStanding,

@@ -2,11 +2,12 @@
 import { PkilabError } from '../../lib/base/errors.js';
 import { follow } from '../../lib/client/follow.js';
 import { readPages } from '../../lib/client/pages.js';
+import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { EventView } from '../../lib/contract/events.js';
 import type { Bench } from '../bench.js';
 import type { LookoutPlan } from '../probes/lookout.js';
-import { currentCertificate, hasArrived, type Goal } from './goal.js';
+import { hasArrived, type Goal } from './goal.js';
 import { Patrol } from './in-use.js';
 import type { WaitReport } from './report.js';
 import { Tally } from './tally.js';

@@ -2,10 +2,12 @@
 import { canonicalNetwork } from '../../../lib/base/network.js';
 import { PROTOCOLS, type Protocol } from '../../../lib/protocols/index.js';
 import { canonicalPath } from '../../../lib/runtime/url-paths.js';
+import { isThrowawayName } from '../../../lib/specimens/marks.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import type { Sql } from '../../../lib/store/database.js';
 import { findDevice } from '../../../lib/store/devices.js';
 import type { NewFault } from '../../../lib/store/faults.js';
+import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { devicesAt } from '../../../lib/store/watch-list.js';
 
 /** A device's name can look like an IPv4 address, and is then read as one. */
@@ -26,7 +28,7 @@ export async function scopeWarnings(
   if (device !== null && !(await findDevice(sql, device))) warnings.push(noSuchDevice(device));
   if (source !== null && sourceNetwork === null)
     warnings.push(...(await sourceWarnings(sql, source)));
-  if (path !== null && !isServed(catalog, protocol, path)) {
+  if (path !== null && !isServed(await withCaInPath(sql, catalog, path), protocol, path)) {
     const { label, path: usual } = PROTOCOLS[protocol];
     warnings.push(
       `No ${label} request is served at ${path}, so the fault cannot fire. The usual path is ${usual}.`,
@@ -52,6 +54,11 @@ async function sourceWarnings(sql: Sql, name: string): Promise<string[]> {
   const other = (await devicesAt(sql, addressIp)).find((each) => each !== name);
   if (other === undefined) return [];
   return [`Device "${other}" has the address ${addressIp} too, so the fault strikes it as well.`];
+}
+
+/** The catalog lacks the throwaway CAs of specimens, whose paths are served too. */
+function withCaInPath(sql: Sql, catalog: Catalog, path: string): Promise<Catalog> {
+  return withThrowawayCas(sql, catalog, path.split(/[/.]/).find(isThrowawayName));
 }
 
 function isServed({ authorities }: Catalog, protocol: Protocol, path: string): boolean {

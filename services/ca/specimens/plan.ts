@@ -1,13 +1,13 @@
 // Step 1: decide what a specimen's chain looks like under this authority, or say why it cannot be.
-import { addTime, formatTime, wholeSeconds } from '../../../lib/base/clock.js';
+import { addTime, wholeSeconds } from '../../../lib/base/clock.js';
 import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { SpecimenRequest } from '../../../lib/contract/specimens.js';
 import { altNamesFromLists, encodeAltNames } from '../../../lib/pkix/alt-names.js';
-import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { isSelfSigned, parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { DEFAULT_KEY, KEY_KINDS } from '../../../lib/pkix/key-kinds.js';
 import { agentKeyFor } from '../../../lib/pkix/keys.js';
-import { formatName, isSameName } from '../../../lib/pkix/names.js';
+import { formatName } from '../../../lib/pkix/names.js';
 import { MAX_CHAIN_LENGTH } from '../../../lib/pkix/path/junos/chain.js';
 import { specimenKind, type SpecimenKind } from '../../../lib/specimens/kinds.js';
 import type { Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
@@ -43,7 +43,8 @@ export interface Plan {
   policies: string[];
   /** A range of subjects that the leaf is not in. */
   otherNames: Buffer;
-  expiresAt: Date;
+  /** In milliseconds. */
+  lifetime: number;
   warnings: string[];
 }
 
@@ -65,10 +66,12 @@ export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Da
   const kind = specimenKind(request.kind);
   const recipe = RECIPES[kind.name];
   const named = catalog.authority(request.authority);
-  const authority = usableIssuer(catalog, catalog.issuerFor(named), now);
+  const successor = catalog.issuerFor(named);
+  // Unlike an enrollment it does not follow a rollover, since a device may trust only the old CA.
+  const authority = usableIssuer(catalog, request.authority ? named : successor, now);
   const warnings: string[] = [];
-  if (authority !== named) {
-    warnings.push(`"${named.name}" has rolled over, so this is under "${authority.name}".`);
+  if (authority.id !== successor.id) {
+    warnings.push(`"${named.name}" has rolled over to "${successor.name}". This is under the old one.`);
   }
 
   const site = siteFor(catalog, authority, recipe);
@@ -99,7 +102,7 @@ export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Da
     leaf,
     policies: policiesOf(chooseProfile(catalog, authority), ownLimits),
     otherNames: names.others(),
-    expiresAt: chooseEnd(request, site, now, warnings),
+    lifetime: parseDuration(request.lifetime ?? USUAL_LIFETIME),
     warnings,
   };
 }
@@ -108,10 +111,6 @@ export function unfitAuthority({ name }: { name: string }, why: string, hint: st
   return new PkilabError('authorityUnusable', `No "${name}" specimen can be made: ${why}`, {
     hint,
   });
-}
-
-export function isRoot({ subject, issuer }: Certificate): boolean {
-  return isSameName(subject, issuer);
 }
 
 function siteFor(catalog: Catalog, authority: CertifiedAuthority, { under }: Recipe): Site {
@@ -124,16 +123,10 @@ function siteFor(catalog: Catalog, authority: CertifiedAuthority, { under }: Rec
 function rootOf(catalog: Catalog, authority: CertifiedAuthority): CertifiedAuthority {
   const top = certified(catalog.ancestry(authority).at(-1) ?? authority);
   const refuse = (why: string, hint: string) => unfitAuthority({ name: 'other-branch' }, why, hint);
-  if (!isRoot(top.certificate)) {
+  if (!isSelfSigned(top.certificate)) {
     throw refuse(
       `the root above "${authority.name}" is an outside CA, whose key is not here.`,
       'For a new intermediate below the authority itself, make "good" with a fresh issuer.',
-    );
-  }
-  if (top.retiredAt) {
-    throw refuse(
-      `the root "${top.name}" has rolled over, and issues nothing.`,
-      `Move "${authority.name}" to its successor with pkilab ca renew.`,
     );
   }
   return top;
@@ -153,21 +146,21 @@ function chooseCas(
   }
   if (chainLength) return fillChain(kind, chainLength, site, warnings);
 
-  const withFresh = [{}, ...cas];
-  const isFresh = kind.issuer && (request.issuer ?? kind.issuer) === 'fresh';
-  // Only a kind's own preference gives way to the authority's limits.
-  const mayBeFresh = request.issuer === 'fresh' || !lackOfRoom(site, withFresh.length);
-  const chosen = isFresh && mayBeFresh ? withFresh : cas;
-  checkRoom(kind, site, chosen.length);
-  if (isFresh && !mayBeFresh) {
-    warnings.push(`It has no fresh CA, since ${lackOfRoom(site, withFresh.length)}`);
+  if (kind.issuer && (request.issuer ?? kind.issuer) === 'fresh') {
+    const why = lackOfRoom(site, cas.length + 1);
+    if (!why) return [{}, ...cas];
+    // Only a kind's own preference gives way to the authority's limits.
+    if (request.issuer) throw noRoom(kind, why);
+    warnings.push(`It has no fresh CA, since ${why}`);
   }
-  if (chosen === cas && hasRevocation(RECIPES[kind.name])) {
+  const why = lackOfRoom(site, cas.length);
+  if (why) throw noRoom(kind, why);
+  if (hasRevocation(RECIPES[kind.name])) {
     warnings.push(
       `A device that holds an earlier CRL of "${site.parent?.name}" accepts it until it fetches a new one.`,
     );
   }
-  return chosen;
+  return cas;
 }
 
 function hasRevocation({ cas = [], leaf }: Recipe): boolean {
@@ -176,7 +169,7 @@ function hasRevocation({ cas = [], leaf }: Recipe): boolean {
 
 function fillChain(kind: SpecimenKind, length: number, site: Site, warnings: string[]): CaQuirks[] {
   const top = site.above.at(-1);
-  if (top && !isRoot(top)) {
+  if (top && !isSelfSigned(top)) {
     throw unfitAuthority(
       kind,
       `the chain is not known above "${formatName(top.subject)}", so it cannot be counted.`,
@@ -189,18 +182,17 @@ function fillChain(kind: SpecimenKind, length: number, site: Site, warnings: str
     );
   }
   const count = Math.max(0, length - site.above.length - 1);
-  checkRoom(kind, site, count, length);
+  const why = lackOfRoom(site, count, length);
+  if (why) throw noRoom(kind, why);
   return Array.from({ length: count }, () => ({}));
 }
 
-function checkRoom(kind: SpecimenKind, site: Site, count: number, longest?: number): void {
-  const why = lackOfRoom(site, count, longest);
-  if (why)
-    throw unfitAuthority(
-      kind,
-      why,
-      'Use an authority nearer the root, or with a greater path length.',
-    );
+function noRoom(kind: SpecimenKind, why: string): PkilabError {
+  return unfitAuthority(
+    kind,
+    why,
+    'Use an authority nearer the root, or with a greater path length.',
+  );
 }
 
 /** Why this many CAs do not fit between the site and a leaf, if they do not. */
@@ -223,11 +215,8 @@ function chooseKey({ name, key: fixed }: SpecimenKind, { key: asked }: SpecimenR
   });
 }
 
-function chooseEnd(request: SpecimenRequest, { above }: Site, now: Date, warnings: string[]): Date {
-  const asked = wholeSeconds(addTime(now, parseDuration(request.lifetime ?? USUAL_LIFETIME)));
-  const end = new Date(Math.min(+asked, ...above.map(({ notAfter }) => +notAfter)));
-  if (end < asked) {
-    warnings.push(`The lifetime was cut to end with a CA above it, at ${formatTime(end)}.`);
-  }
-  return end;
+/** Until when a specimen that is signed now has its one defect and no other. */
+export function expiryOf({ lifetime, above }: Pick<Plan, 'lifetime' | 'above'>, now: Date): Date {
+  const ends = [wholeSeconds(addTime(now, lifetime)), ...above.map(({ notAfter }) => notAfter)];
+  return new Date(Math.min(...ends.map((end) => end.getTime())));
 }

@@ -12,6 +12,7 @@ import { CRL } from '../../../lib/protocols/crl.js';
 import { CRL_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { crlScope, type CrlKind } from '../../../lib/store/crl-scope.js';
+import { isThrowawayName } from '../../../lib/specimens/marks.js';
 import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { takeFault, type OcspContext } from '../context.js';
 import { checkMethod, entityTag, errorPage, HttpRefusal, unlessHeld } from '../http.js';
@@ -67,7 +68,8 @@ export class Downloads {
     if (answer !== 'drop' && answer.status === 304) exchange.summary += ', not modified';
     if (exchange.outcome === 'failed' || request.method === 'HEAD') exchange.crl = undefined;
     exchange.askedBy = lookups.watchList.deviceAt(request.source);
-    exchange.isWatched = lookups.watchList.hasSource(request.source, clock.now());
+    exchange.isWatched =
+      lookups.watchList.hasSource(request.source, clock.now()) || isThrowawayName(exchange.authority ?? '');
     exchanges.record(exchange);
   }
 
