@@ -1,10 +1,9 @@
 import { Option } from 'commander';
 import { readPages } from '../../lib/client/pages.js';
 import { table, type Columns } from '../output/layout.js';
-import type { Context } from './context.js';
 import { positiveNumber } from './field-flags.js';
 import { call, verb } from './verb.js';
-import type { OperationName, Request, Response, Verb, VerbSpec } from './verb.js';
+import type { OperationName, Response, Verb, VerbSpec } from './verb.js';
 
 const USUAL_LIMIT = 100;
 

@@ -2,7 +2,10 @@
 import type { AuthorityView } from '../contract/authorities.js';
 import type { DeviceCertificate, DeviceView } from '../contract/devices.js';
 
-export function currentCertificate({ certificates, serial }: DeviceView): DeviceCertificate | undefined {
+export function currentCertificate({
+  certificates,
+  serial,
+}: DeviceView): DeviceCertificate | undefined {
   return certificates.find((each) => each.serial === serial);
 }
 

@@ -88,7 +88,8 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
     ...(device ? failuresOfDevice(device, sighting) : []),
   ];
   const warnings = [...trial.specimen.warnings, ...trial.warnings, ...problemsOf(peer)];
-  if (isUnderFault) warnings.push('A fault on OCSP or CRLs fired meanwhile, and may be what the device minded.');
+  if (isUnderFault)
+    warnings.push('A fault on OCSP or CRLs fired meanwhile, and may be what the device minded.');
   const { result, reason, fix, negotiated } = trial;
   return {
     passed: failures.length === 0,
@@ -155,29 +156,44 @@ class Run {
   /** The control is sound, and otherwise alike: a device may refuse every CA that is new to it. */
   private async withControl(refusal: Outcome): Promise<Outcome> {
     const { specimen, approach } = refusal.trial;
-    const issuer = specimen.cas.length > 0 && !BESIDE_AUTHORITY.includes(specimen.kind) ? 'fresh' : 'authority';
-    const key = specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
+    const issuer =
+      specimen.cas.length > 0 && !BESIDE_AUTHORITY.includes(specimen.kind) ? 'fresh' : 'authority';
+    const key =
+      specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
     const control = await this.present({ kind: 'good', issuer }, { ...approach, key });
-    const accepted = this.prober.isTurnedDown(control) && (await this.findAccepted(control, issuer));
+    const accepted =
+      this.prober.isTurnedDown(control) && (await this.findAccepted(control, issuer));
     if (!accepted) return this.withCurveControl({ ...refusal, control });
 
     // It minded the key or the signature, so the specimen has yet to be judged.
     const isKeyFixed = specimenKind(specimen.kind).key !== undefined;
-    if (isKeyFixed && accepted.specimen.key !== control.specimen.key) return { ...refusal, control };
-    const again = await this.presentSpecimen({ ...accepted.approach, ...(isKeyFixed && { key: approach.key }) });
-    return this.prober.isTurnedDown(again.trial) ? this.withCurveControl({ ...again, control: accepted }) : again;
+    if (isKeyFixed && accepted.specimen.key !== control.specimen.key)
+      return { ...refusal, control };
+    const again = await this.presentSpecimen({
+      ...accepted.approach,
+      ...(isKeyFixed && { key: approach.key }),
+    });
+    return this.prober.isTurnedDown(again.trial)
+      ? this.withCurveControl({ ...again, control: accepted })
+      : again;
   }
 
   /** A device with no ECDSA at all refuses an explicit curve too. */
   private async withCurveControl(refusal: Outcome): Promise<Outcome> {
     const { trial, control } = refusal;
-    if (trial.specimen.kind !== 'explicit-curve-issuer' || control?.result !== 'accepted') return refusal;
+    if (trial.specimen.kind !== 'explicit-curve-issuer' || control?.result !== 'accepted')
+      return refusal;
     const key = trial.approach.key?.startsWith('ec-') ? trial.approach.key : undefined;
-    return { ...refusal, control: await this.present({ kind: 'ec-chain' }, { ...trial.approach, key }) };
+    return {
+      ...refusal,
+      control: await this.present({ kind: 'ec-chain' }, { ...trial.approach, key }),
+    };
   }
 
   private async findAccepted(refusal: Trial, issuer: Wanted['issuer']): Promise<Trial | undefined> {
-    const trials = await this.prober.tryOtherApproaches(refusal, (key) => this.make({ kind: 'good', issuer }, key));
+    const trials = await this.prober.tryOtherApproaches(refusal, (key) =>
+      this.make({ kind: 'good', issuer }, key),
+    );
     this.trials.push(...trials);
     return trials.find(({ result }) => result === 'accepted');
   }
@@ -200,7 +216,10 @@ class Run {
   private make(wanted: Wanted, key: Approach['key']): Promise<SpecimenView> {
     const { plan } = this;
     const { authority, signal } = plan;
-    return this.bench.api.createSpecimen({ ...wanted, ...namesFor(plan), authority, key }, { signal });
+    return this.bench.api.createSpecimen(
+      { ...wanted, ...namesFor(plan), authority, key },
+      { signal },
+    );
   }
 }
 

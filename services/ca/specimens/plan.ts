@@ -71,7 +71,9 @@ export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Da
   const authority = usableIssuer(catalog, request.authority ? named : successor, now);
   const warnings: string[] = [];
   if (authority.id !== successor.id) {
-    warnings.push(`"${named.name}" has rolled over to "${successor.name}". This is under the old one.`);
+    warnings.push(
+      `"${named.name}" has rolled over to "${successor.name}". This is under the old one.`,
+    );
   }
 
   const site = siteFor(catalog, authority, recipe);

@@ -69,7 +69,8 @@ export class Downloads {
     if (exchange.outcome === 'failed' || request.method === 'HEAD') exchange.crl = undefined;
     exchange.askedBy = lookups.watchList.deviceAt(request.source);
     exchange.isWatched =
-      lookups.watchList.hasSource(request.source, clock.now()) || isThrowawayName(exchange.authority ?? '');
+      lookups.watchList.hasSource(request.source, clock.now()) ||
+      isThrowawayName(exchange.authority ?? '');
     exchanges.record(exchange);
   }
 
