@@ -4,7 +4,6 @@ import { formatAddress, parseAddress, type Address } from '../../lib/base/addres
 import { PkilabError } from '../../lib/base/errors.js';
 import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
-import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
 import { specimenKind, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
@@ -34,7 +33,6 @@ export interface ProbePlan
 interface Outcome {
   /** The trial that tells what the device makes of the specimen. */
   trial: Trial;
-  statusRequests: ExchangeSummary[];
   /** After a refusal of any other kind: what the device made of a sound specimen. */
   control?: Trial;
   /** A fault on OCSP or CRLs fired during a refusal. */
@@ -55,18 +53,19 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
     plan.device === undefined ? undefined : await bench.api.getDevice({ name: plan.device });
   const address = plan.address ?? addressOf(device);
   const ip = await resolveHost(address.host, plan.localAddress);
-  const [trust] = await Promise.all([
+  const [trust, hasFaultFired] = await Promise.all([
     Trust.read(bench, plan.trusted),
+    watchFaults(bench),
     bench.api.keepStatusChecks({ sources: [ip], for: LEASE }),
   ]);
 
   const serverName = plan.serverName ?? (ip === address.host ? undefined : address.host);
   const prober = new Prober({ ...address, host: ip }, { ...plan, serverName }, trust.anchors);
-  const run = new Run(bench, trust, prober, {
+  const run = new Run(bench, prober, {
     ...plan,
     authority: plan.authority ?? (device && issuerOf(device)),
   });
-  const { trial, statusRequests, control, isUnderFault } = await run.findOutcome();
+  const { trial, control, isUnderFault } = await run.findOutcome(hasFaultFired);
 
   // An IKE gateway shows its certificate only to a peer that it accepts, such as the control.
   const { peerCertificates } =
@@ -80,6 +79,11 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const [presented] = peerCertificates;
   const sighting =
     device && presented && (await recordSighting(bench, device, presented, plan.protocol));
+
+  const next = run.trials
+    .slice(run.trials.indexOf(trial))
+    .find(({ specimen }) => specimen !== trial.specimen);
+  const statusRequests = await statusRequestsOf(bench, trust, trial, next?.specimen.createdAt);
 
   const expected = plan.expect ?? verdictOf(trial.specimen, plan);
   const failures = [
@@ -132,25 +136,23 @@ class Run {
 
   constructor(
     private readonly bench: Bench,
-    private readonly trust: Trust,
     private readonly prober: Prober,
     private readonly plan: ProbePlan,
   ) {}
 
   /** The specimen goes first, so that the device has cached nothing from the control. */
-  async findOutcome(): Promise<Outcome> {
+  async findOutcome(hasFaultFired: () => Promise<boolean>): Promise<Outcome> {
     const { prober, plan } = this;
-    const hasFaultFired = await watchFaults(this.bench);
     const first = await this.presentSpecimen({ key: plan.key, signature: plan.signature });
-    if (!prober.isTurnedDown(first.trial)) return first;
+    if (!prober.isTurnedDown(first)) return { trial: first };
 
     const isUnderFault = await hasFaultFired();
-    const outcome = { ...first, isUnderFault };
-    if (first.trial.specimen.kind !== 'good') return this.withControl(outcome);
+    const outcome = { trial: first, isUnderFault };
+    if (first.specimen.kind !== 'good') return this.withControl(outcome);
     // The fault may be spent now, and a second attempt would pass for lack of it.
     if (isUnderFault) return outcome;
-    const accepted = await this.findAccepted(first.trial, plan.issuer);
-    return accepted ? this.outcomeOf(accepted) : outcome;
+    const accepted = await this.findAccepted(first, plan.issuer);
+    return accepted ? { trial: accepted } : outcome;
   }
 
   /** The control is sound, and otherwise alike: a device may refuse every CA that is new to it. */
@@ -173,9 +175,9 @@ class Run {
       ...accepted.approach,
       ...(isKeyFixed && { key: approach.key }),
     });
-    return this.prober.isTurnedDown(again.trial)
-      ? this.withCurveControl({ ...again, control: accepted })
-      : again;
+    return this.prober.isTurnedDown(again)
+      ? this.withCurveControl({ trial: again, control: accepted })
+      : { trial: again };
   }
 
   /** A device with no ECDSA at all refuses an explicit curve too. */
@@ -198,13 +200,9 @@ class Run {
     return trials.find(({ result }) => result === 'accepted');
   }
 
-  private async presentSpecimen(approach: Approach): Promise<Outcome> {
+  private presentSpecimen(approach: Approach): Promise<Trial> {
     const { kind = 'good', issuer } = this.plan;
-    return this.outcomeOf(await this.present({ kind, issuer }, approach));
-  }
-
-  private async outcomeOf(trial: Trial): Promise<Outcome> {
-    return { trial, statusRequests: await statusRequestsOf(this.bench, this.trust, trial) };
+    return this.present({ kind, issuer }, approach);
   }
 
   private async present(wanted: Wanted, approach: Approach): Promise<Trial> {

@@ -36,6 +36,8 @@ export type Approach = Pick<ProbeChoices, 'key' | 'signature'>;
 export interface Trial extends Attempt {
   specimen: SpecimenView;
   approach: Approach;
+  /** By `performance.now()`. */
+  endedAt: number;
 }
 
 export class Prober {
@@ -53,7 +55,7 @@ export class Prober {
     const attempt = await (protocol === 'ike'
       ? attemptIke({ ...plan, trustAnchors, signature: approach.signature })
       : attemptTls(plan));
-    return { ...attempt, specimen, approach };
+    return { ...attempt, specimen, approach, endedAt: performance.now() };
   }
 
   /**

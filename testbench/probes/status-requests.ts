@@ -8,19 +8,24 @@ import type { Trust } from './peer.js';
 import type { Trial } from './prober.js';
 
 /** A front end stores a watched check just after it has answered it, usually within 10 ms. */
-const STORING_TIME = { usual: 40, longest: 250 };
+const STORING_TIME = { usual: 15, longest: 200 };
 const MOST_READ = 1000;
 
-/** Reads the log until it has something that has stopped growing, or there can be nothing to come. */
+/**
+ * Reads the log until it has something that has stopped growing, or nothing more can be on its way.
+ * `nextBeganAt` is when another specimen took over, by the server's clock.
+ */
 export async function statusRequestsOf(
   bench: Bench,
   trust: Trust,
   trial: Trial,
+  nextBeganAt?: string,
 ): Promise<ExchangeSummary[]> {
-  const deadline = performance.now() + STORING_TIME.longest;
+  const age = () => performance.now() - trial.endedAt;
+  await sleep(Math.max(0, STORING_TIME.usual - age()));
   for (let before = 0; ;) {
-    const isLast = performance.now() >= deadline;
-    const requests = await readRequestsOf(bench, trust, trial);
+    const isLast = age() >= STORING_TIME.longest;
+    const requests = await readRequestsOf(bench, trust, trial, nextBeganAt);
     if (isLast || (before > 0 && requests.length === before)) return requests;
     before = requests.length;
     await sleep(STORING_TIME.usual);
@@ -36,6 +41,7 @@ async function readRequestsOf(
   bench: Bench,
   trust: Trust,
   { specimen, ip }: Trial,
+  nextBeganAt: string | undefined,
 ): Promise<ExchangeSummary[]> {
   const exchanges = await statusExchangesSince(bench, specimen.createdAt);
 
@@ -46,7 +52,8 @@ async function readRequestsOf(
   const sources = new Set([ip, ...exchanges.filter(isOwn).map(({ source }) => source)]);
 
   const above = trust.ancestry(specimen.authority);
-  async function isAboutChain({ checks, authority }: ExchangeSummary): Promise<boolean> {
+  async function isAboutChain({ checks, authority, at }: ExchangeSummary): Promise<boolean> {
+    if (nextBeganAt && Date.parse(at) > Date.parse(nextBeganAt)) return false;
     if (!above.some(({ name }) => name === authority)) return false;
     if (!checks) return true;
     if (checks.some(({ serial }) => above.some((each) => each.serial === serial))) return true;
