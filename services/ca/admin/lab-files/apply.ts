@@ -1,6 +1,7 @@
 import { explain, PkilabError } from '../../../../lib/base/errors.js';
 import type { LabItem } from '../../../../lib/contract/lab-files.js';
 import { isMessage } from '../../../../lib/wire/fields.js';
+import { Mistakes } from '../../../../lib/yaml/mistakes.js';
 import { lockCatalog, type Change } from '../../context.js';
 import { createProfile, updateProfile } from '../../issuance/profiles/manage.js';
 import { emptyListWarnings } from '../../issuance/profiles/warnings.js';
@@ -8,7 +9,6 @@ import { applyAuthority, type PreparedKeys } from './authorities.js';
 import { created, differences, updateIfChanged, type Result } from './differences.js';
 import type { Declared, Entry, LabFile, Path } from './entries.js';
 import { applyCredential, applyDevice } from './holders.js';
-import { Mistakes } from './mistakes.js';
 import { checkReferences, inDependencyOrder } from './references.js';
 
 /** Creates and updates within one change, so that a mistake anywhere undoes it all. */

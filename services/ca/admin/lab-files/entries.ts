@@ -3,6 +3,7 @@ import { authoritiesApi } from '../../../../lib/contract/authorities.js';
 import { credentialsApi } from '../../../../lib/contract/credentials.js';
 import { devicesApi } from '../../../../lib/contract/devices.js';
 import { profilesApi } from '../../../../lib/contract/profiles.js';
+import type { Path } from '../../../../lib/yaml/parse.js';
 
 /** An entry has the fields of the call that creates it. A subject may be left to its name. */
 export const SECTIONS = {
@@ -17,8 +18,6 @@ export type Section = keyof typeof SECTIONS;
 export const SECTION_NAMES = Object.keys(SECTIONS) as Section[];
 
 export type Declared<Name extends Section> = z.infer<(typeof SECTIONS)[Name]>;
-
-export type Path = readonly PropertyKey[];
 
 export interface Entry<Fields> {
   fields: Fields;

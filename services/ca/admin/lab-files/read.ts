@@ -2,19 +2,17 @@ import type { z } from 'zod';
 import { encodeGeneralName } from '../../../../lib/pkix/alt-names.js';
 import { parseSubtrees } from '../../../../lib/pkix/constraints/subtrees.js';
 import { parseNameText } from '../../../../lib/pkix/name-text.js';
-import { explainIssue, listFields } from '../../../../lib/wire/validate.js';
+import { Mistakes } from '../../../../lib/yaml/mistakes.js';
+import { parseYaml, type ParsedYaml, type Path } from '../../../../lib/yaml/parse.js';
+import { isBlank, readMessage } from '../../../../lib/yaml/values.js';
 import {
   SECTION_NAMES,
   SECTIONS,
   type Declared,
   type Entry,
   type LabFile,
-  type Path,
   type Section,
 } from './entries.js';
-import { Mistakes } from './mistakes.js';
-import { isBlank, toMessage } from './values.js';
-import { parseYaml, type ParsedYaml } from './yaml.js';
 
 /** One transaction holds locks for each entry, and Postgres has room for only so many. */
 const MOST_ENTRIES = 2000;
@@ -102,21 +100,7 @@ function readFields(
     mistakes.add(lineOf(), 'An entry is a set of fields, and begins "- name: NAME".');
     return undefined;
   }
-  const message = toMessage(schema, written, (path) =>
-    mistakes.add(lineOf(...path), `"${path.join('.')}" has no value. Give one, or leave it out.`),
-  );
-  const { data, error } = schema.safeParse(message);
-  for (const issue of error?.issues ?? []) {
-    if (issue.code !== 'unrecognized_keys') {
-      mistakes.add(lineOf(...issue.path), explainIssue(issue, message));
-      continue;
-    }
-    for (const key of issue.keys) {
-      const unknown = explainIssue({ ...issue, keys: [key] }, message);
-      mistakes.add(lineOf(...issue.path, key), `${unknown} ${listFields(schema, issue.path)}`);
-    }
-  }
-  return data as { name: string } | undefined;
+  return readMessage(schema, written, lineOf, mistakes) as { name: string } | undefined;
 }
 
 /** The schemas take these as text, and would leave their mistakes to be found one at a time. */

@@ -1,7 +1,7 @@
 // Entries refer to each other by name, and may come in any order.
 import type { Catalog } from '../../../../lib/store/catalog.js';
+import type { Mistakes } from '../../../../lib/yaml/mistakes.js';
 import type { Entry, LabFile } from './entries.js';
-import type { Mistakes } from './mistakes.js';
 
 type Referring<Field extends string> = Entry<{ name: string } & { [Name in Field]?: string }>;
 

@@ -9,7 +9,6 @@ import {
   type Document,
   type YAMLError,
 } from 'yaml';
-import type { Path } from './entries.js';
 import type { Mistakes } from './mistakes.js';
 
 /** Enough for every entry to merge in shared settings, and far too few for an expansion bomb. */
@@ -22,11 +21,13 @@ const PROBLEMS: Partial<Record<YAMLError['code'], string>> = {
   BAD_SCALAR_START: `YAML reserves the character that this begins with. ${QUOTE_IT}`,
   BLOCK_AS_IMPLICIT_KEY: 'Check the indentation here, and quote a value that has ": " in it.',
   DUPLICATE_KEY: 'This key is given twice.',
-  MULTIPLE_DOCS: 'A lab file is one YAML document. Remove this "---".',
+  MULTIPLE_DOCS: 'The file must be one YAML document. Remove this "---".',
   TAB_AS_INDENT: 'Indent with spaces: YAML does not allow tabs.',
   TAG_RESOLVE_FAILED: `"!" begins a YAML tag. ${QUOTE_IT}`,
   UNEXPECTED_TOKEN: `YAML does not expect this here. Check the indentation. ${QUOTE_IT}`,
 };
+
+export type Path = readonly PropertyKey[];
 
 export interface ParsedYaml {
   /** Maps, arrays and strings. YAML guesses no type, so `0012` and `1.20` stay as they are. */

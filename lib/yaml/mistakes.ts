@@ -1,5 +1,5 @@
-import { explain, PkilabError } from '../../../../lib/base/errors.js';
-import { printable } from '../../../../lib/runtime/log.js';
+import { explain, PkilabError } from '../base/errors.js';
+import { printable } from '../runtime/log.js';
 
 const MOST_TOLD = 20;
 
@@ -7,7 +7,11 @@ const MOST_TOLD = 20;
 export class Mistakes {
   private readonly found: { line: number; text: string }[] = [];
 
-  constructor(private readonly fileName: string) {}
+  constructor(
+    private readonly fileName: string,
+    /** What follows from a mistake. */
+    private readonly consequence = 'nothing was applied',
+  ) {}
 
   add(line: number, text: string): void {
     this.found.push({ line, text });
@@ -35,7 +39,7 @@ export class Mistakes {
     ];
     const count = lines.length === 1 ? 'a mistake' : `${lines.length} mistakes`;
     const told = [
-      `${this.fileName} has ${count}, so nothing was applied.`,
+      `${this.fileName} has ${count}, so ${this.consequence}.`,
       ...lines.slice(0, MOST_TOLD),
       ...(lines.length > MOST_TOLD ? [`And ${lines.length - MOST_TOLD} more.`] : []),
     ];
