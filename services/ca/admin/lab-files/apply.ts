@@ -2,6 +2,7 @@ import { explain, PkilabError } from '../../../../lib/base/errors.js';
 import type { LabItem } from '../../../../lib/contract/lab-files.js';
 import { isMessage } from '../../../../lib/wire/fields.js';
 import { Mistakes } from '../../../../lib/yaml/mistakes.js';
+import type { Path } from '../../../../lib/yaml/parse.js';
 import { lockCatalog, type Change } from '../../context.js';
 import { createProfile, updateProfile } from '../../issuance/profiles/manage.js';
 import { emptyListWarnings } from '../../issuance/profiles/warnings.js';
