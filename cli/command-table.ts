@@ -112,6 +112,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/audit.js')).command.add,
   },
   {
+    name: 'test',
+    group: 'Testing',
+    summary: 'run suites on devices, and write a report',
+    load: async () => (await import('./test/command.js')).addTestCommand,
+  },
+  {
     name: 'wait',
     group: 'Testing',
     summary: 'wait for a renewal, an enrollment or a status check',

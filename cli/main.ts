@@ -54,7 +54,7 @@ export async function runInProcess(): Promise<void> {
 /** A reader that has seen enough, as `head` does, is no failure. A server outlives its reader. */
 function stopWhenUnread(error: NodeJS.ErrnoException): void {
   if (error.code !== 'EPIPE') throw error;
-  const outlivesReader = ['serve', 'wait', 'simulate'].includes(process.argv[2] ?? '');
+  const outlivesReader = ['serve', 'wait', 'test', 'simulate'].includes(process.argv[2] ?? '');
   if (!outlivesReader) process.exit();
 }
 

@@ -5,3 +5,10 @@ export interface Bench {
   /** It is read at each use, so a getter can follow a server that restarts on another port. */
   readonly api: CaClient;
 }
+
+/** The server's time in milliseconds. It dates all records, and need not agree with this machine's. */
+export async function serverClock({ api }: Bench): Promise<() => number> {
+  const { time } = await api.getSystem({});
+  const askedAt = performance.now();
+  return () => Date.parse(time) + Math.round(performance.now() - askedAt);
+}

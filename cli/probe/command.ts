@@ -121,7 +121,7 @@ function sharedOptions(): Option[] {
       .default('good', 'good'),
     new Option('--device <name>', "it must present this device's current certificate"),
     new Option('--expect <result>', "default: the specimen's verdict").choices(SPECIMEN_VERDICTS),
-    new Option('--junos', "take that verdict from Junos's rules, not RFC 5280"),
+    new Option('--junos', "expect a refusal where only Junos's rules call for one"),
     new Option('--key <type>', "the specimen's key (default: RSA, then ECDSA)").choices(KEY_SPECS),
     new Option('--subject <dn>', "the specimen's subject, to which OU=pkilab-probe is added"),
     new Option('--issuer <which>', 'who signs the specimen').choices(SPECIMEN_ISSUERS),

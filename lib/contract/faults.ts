@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { canonicalNetwork } from '../base/network.js';
-import { FAIL_INFOS, FAULT_KINDS, PROTOCOL_NAMES } from '../protocols/index.js';
+import { FAIL_INFOS, FAULT_KINDS, PROTOCOL_NAMES, type FaultKind } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -27,6 +27,13 @@ const options = {
     .describe('The failInfo that a reject fault answers with; badRequest unless given.'),
 };
 export type FaultOptions = z.infer<z.ZodObject<typeof options>>;
+
+export const KIND_OF_OPTION: Record<keyof FaultOptions, FaultKind> = {
+  delay: 'delay',
+  status: 'http-error',
+  polls: 'pending',
+  failInfo: 'reject',
+};
 
 /** What a fault's source and path are compared with. An older front end sends neither. */
 export const arrival = {

@@ -35,6 +35,10 @@ const SpecimenRequest = z.strictObject({
     .describe(
       'Whether the authority signs it, or a fresh CA that no device has cached. Some kinds fix this.',
     ),
+  spareResponder: z
+    .boolean()
+    .optional()
+    .describe('Name a second OCSP URL, to see whether a device turns to it when the first fails.'),
 });
 export type SpecimenRequest = z.infer<typeof SpecimenRequest>;
 

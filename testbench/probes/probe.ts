@@ -6,7 +6,7 @@ import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
-import { specimenKind, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
+import { specimenKind, type SpecimenIssuer, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
 import type { Bench } from '../bench.js';
 import { examinePeer, recordSighting, Trust, type Peer, type Sighting } from './peer.js';
 import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from './prober.js';
@@ -22,7 +22,7 @@ export interface ProbePlan
   device?: string;
   /** The specimen's own verdict, unless given. */
   expect?: SpecimenVerdict;
-  /** Take that verdict from Junos's rules, and not from RFC 5280. */
+  /** Where Junos's rules are stricter than RFC 5280, expect their verdict, and not either. */
   junos?: boolean;
   /** CAs outside the lab that the device's certificate may be from, as DER. */
   trusted?: readonly Buffer[];
@@ -158,8 +158,7 @@ class Run {
   /** The control is sound, and otherwise alike: a device may refuse every CA that is new to it. */
   private async withControl(refusal: Outcome): Promise<Outcome> {
     const { specimen, approach } = refusal.trial;
-    const issuer =
-      specimen.cas.length > 0 && !BESIDE_AUTHORITY.includes(specimen.kind) ? 'fresh' : 'authority';
+    const issuer = controlIssuerFor(specimen);
     const key =
       specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
     const control = await this.present({ kind: 'good', issuer }, { ...approach, key });
@@ -221,10 +220,14 @@ class Run {
   }
 }
 
-/** Undefined where a sound device may do either. */
-function verdictOf(specimen: SpecimenView, { junos }: ProbePlan): SpecimenVerdict | undefined {
+export function controlIssuerFor({ kind, cas }: SpecimenView): SpecimenIssuer {
+  return cas.length > 0 && !BESIDE_AUTHORITY.includes(kind) ? 'fresh' : 'authority';
+}
+
+/** Undefined where a sound device may do either, as it may if it is stricter than RFC 5280. */
+export function verdictOf(specimen: SpecimenView, { junos }: Pick<ProbePlan, 'junos'>): SpecimenVerdict | undefined {
   if (specimen.dependsOn) return undefined;
-  return junos ? specimen.junos : specimen.rfc5280;
+  return junos || specimen.junos === specimen.rfc5280 ? specimen.junos : undefined;
 }
 
 function failuresOfResult(

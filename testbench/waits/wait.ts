@@ -10,7 +10,7 @@ import {
   SECOND,
 } from '../../lib/base/duration.js';
 import { isOutage } from '../../lib/client/follow.js';
-import type { Bench } from '../bench.js';
+import { serverClock, type Bench } from '../bench.js';
 import { summaryOf, type DeviceResult, type WaitReport } from './report.js';
 
 export const USUAL_TIMEOUT = 10 * MINUTE;
@@ -46,7 +46,7 @@ export class Wait {
   private isCutOff = false;
 
   private constructor(
-    /** The server's time, which need not agree with this machine's. */
+    /** The server's time. */
     readonly now: () => number,
     private readonly options: WaitOptions,
   ) {
@@ -60,14 +60,11 @@ export class Wait {
   }
 
   static async run(
-    { api }: Bench,
+    bench: Bench,
     options: WaitOptions,
     work: (wait: Wait) => Promise<WaitReport>,
   ): Promise<WaitReport> {
-    const { time } = await api.getSystem({});
-    const askedAt = performance.now();
-    const now = () => Date.parse(time) + Math.round(performance.now() - askedAt);
-    const wait = new Wait(now, options);
+    const wait = new Wait(await serverClock(bench), options);
     const deadline = setTimeout(() => wait.finish(), wait.timeout);
     try {
       return await work(wait);

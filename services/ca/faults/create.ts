@@ -1,11 +1,12 @@
 import { addTime } from '../../../lib/base/clock.js';
 import { formatDuration, MINUTE, parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
-import type { FaultOptions, faultsApi } from '../../../lib/contract/faults.js';
+import { KIND_OF_OPTION, type FaultOptions, type faultsApi } from '../../../lib/contract/faults.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
-import { PROTOCOLS, type FaultKind } from '../../../lib/protocols/index.js';
+import { PROTOCOLS } from '../../../lib/protocols/index.js';
 import { canonicalPath } from '../../../lib/runtime/url-paths.js';
 import { insertFault, type FaultRow } from '../../../lib/store/faults.js';
+import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { audit, describeChanges, type Change } from '../context.js';
 import { sourceScope } from './scope.js';
 
@@ -13,13 +14,6 @@ type NewFaultRequest = RequestOf<typeof faultsApi.operations.createFault>;
 
 /** A delayed request holds its connection all the while. */
 const LONGEST_DELAY = 10 * MINUTE;
-
-const KIND_OF_OPTION: Record<keyof FaultOptions, FaultKind> = {
-  delay: 'delay',
-  status: 'http-error',
-  polls: 'pending',
-  failInfo: 'reject',
-};
 
 export async function createFault(change: Change, request: NewFaultRequest): Promise<FaultRow> {
   const {
@@ -35,6 +29,7 @@ export async function createFault(change: Change, request: NewFaultRequest): Pro
   } = request;
   checkKind(request);
   checkOptions(request);
+  change.catalog = await withThrowawayCas(change.tx, change.catalog, authority);
   const fault = await insertFault(change.tx, {
     protocol,
     kind,

@@ -1,18 +1,23 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { faultsApi } from '../../../lib/contract/faults.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
-import { faultView, findFault, listFaults, removeFaults } from '../../../lib/store/faults.js';
+import { faultView, findFault, listFaults, removeFaults, type FaultRow } from '../../../lib/store/faults.js';
 import { parseId } from '../../../lib/store/pages.js';
+import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { audit, change, type Ca } from '../context.js';
 import { createFault } from './create.js';
 import { scopeWarnings } from './scope.js';
 
 export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
+  /** A fault may be for the throwaway CA of a specimen. */
+  const catalogFor = async (faults: FaultRow[]) =>
+    withThrowawayCas(ca.database, await ca.catalog(), ...faults.map(({ authorityId }) => authorityId ?? undefined));
+
   return {
     createFault: (request, call) =>
       change(ca, call.actor, async (each) => {
-        const { tx, catalog, now } = each;
         const fault = await createFault(each, request);
+        const { tx, catalog, now } = each;
         return {
           ...faultView(fault, catalog, now),
           warnings: await scopeWarnings(tx, catalog, fault),
@@ -22,13 +27,13 @@ export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
     async getFault({ id }) {
       const fault = await findFault(ca.database, parseId(id));
       if (!fault) throw noSuchFault(id);
-      return faultView(fault, await ca.catalog(), ca.clock.now());
+      return faultView(fault, await catalogFor([fault]), ca.clock.now());
     },
 
     async listFaults(request) {
       const now = ca.clock.now();
       const { rows, nextPageToken } = await listFaults(ca.database, request, now);
-      const catalog = await ca.catalog();
+      const catalog = await catalogFor(rows);
       return { faults: rows.map((row) => faultView(row, catalog, now)), nextPageToken };
     },
 

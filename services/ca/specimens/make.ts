@@ -93,6 +93,11 @@ async function forgeChain(
     issuer = { ...itself, locations: locationsOf(publicUrl, { name, settings }) };
   }
   if (!issuer) throw new Error('a specimen has neither a parent nor a root of its own');
+  if (plan.hasSpareResponder && issuer.locations) {
+    // This URL serves every authority, by the issuer that a request names.
+    const ocsp = [...issuer.locations.ocsp, `${publicUrl}/ocsp`];
+    issuer = { ...issuer, locations: { ...issuer.locations, ocsp } };
+  }
   return { cas, leaf: parseSpecimenCertificate(await forgeLeaf(plan, publicKey, issuer, now)) };
 }
 
