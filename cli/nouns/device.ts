@@ -8,6 +8,7 @@ import { deviceLines, deviceState, deviceSummary, deviceTrigger } from '../outpu
 import { table } from '../output/layout.js';
 import { linesOf } from '../output/print.js';
 import type { Context } from '../remote/context.js';
+import { labelOption, labelsFrom, type LabelFlag } from '../remote/labels.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Request, type Verb } from '../remote/verb.js';
 
@@ -18,7 +19,7 @@ const junosOptions = [
   new Option('--new-key', 'generate a new key pair at each renewal'),
 ].map((option) => option.helpGroup('Junos configuration:'));
 
-const add = verb<'createDevice', JunosChoices>('createDevice', {
+const add = verb<'createDevice', JunosChoices & LabelFlag>('createDevice', {
   usage: 'add <name>',
   summary: 'Add a device with a secret of its own, and print its Junos configuration.',
   examples: [
@@ -30,8 +31,9 @@ const add = verb<'createDevice', JunosChoices>('createDevice', {
     name: 'with no other names given, also its CN and its DNS name, email or address',
     subject: 'in the order that the device sends it; CN=<name> unless given',
   },
-  options: junosOptions,
-  prepare: impliedNames,
+  omit: ['labels'],
+  options: [labelOption('give it this label (may be repeated)'), ...junosOptions],
+  prepare: (draft, { flags }) => ({ ...impliedNames(draft), labels: labelsFrom(flags.label) }),
   run: addDevice,
 });
 

@@ -1,3 +1,4 @@
+import { formatLabels } from '../../lib/base/labels.js';
 import { when } from '../../lib/base/wording.js';
 import {
   distanceFromDue,
@@ -35,6 +36,7 @@ export function deviceSummary(device: DeviceView): string[] {
     Email: device.email,
     IP: device.ip,
     Address: device.address,
+    Labels: formatLabels(device.labels),
     Credential: device.credential,
     ...termFacts(device),
     Trigger: deviceTrigger(device),

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { formatLabels } from '../../lib/base/labels.js';
 import { currentCertificate, hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView, InUse as Sighting } from '../../lib/contract/devices.js';
 import { useQuery } from '../api/query.js';
@@ -100,6 +101,7 @@ function TimelineCard({ device }: { device: DeviceView }): VNode | null {
 function Details({ device }: { device: DeviceView }): VNode {
   const { subject, renewalDueAt, notAfter, dueIn } = device;
   const altNames = [...device.dns, ...device.email, ...device.ip].join(', ');
+  const labels = formatLabels(device.labels).join(', ');
   const current = currentCertificate(device);
   return (
     <Card title="Details">
@@ -108,6 +110,7 @@ function Details({ device }: { device: DeviceView }): VNode {
           ['Subject', subject && <Foreign>{subject}</Foreign>],
           ['Alternative names', altNames && <Foreign>{altNames}</Foreign>],
           ['Address', device.address],
+          ['Labels', labels && <Foreign>{labels}</Foreign>],
           ['Authority', <AuthorityLink name={device.authority} />],
           ['Credential', device.credential],
           ['Profile', device.profile],

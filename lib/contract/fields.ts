@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { canonicalIp, isAddress } from '../base/address.js';
 import { isDuration, parseDuration } from '../base/duration.js';
+import { splitLabel } from '../base/labels.js';
 import { isOid } from '../pkix/der/writer.js';
 import { byProtocol } from '../protocols/index.js';
 
@@ -68,6 +69,24 @@ export const name = z
     /^[A-Za-z0-9][A-Za-z0-9._@-]{0,127}$/,
     'must be up to 128 letters, digits, ".", "_", "@" or "-", starting with a letter or digit',
   );
+
+const LABEL_KEY_FORM = 'up to 63 letters, digits, ".", "_" or "-", starting with a letter or digit';
+
+export const labelKey = z
+  .string()
+  .regex(/^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]{0,62}$/u, `must be ${LABEL_KEY_FORM}`);
+
+const labelValue = text.min(1, 'must not be empty');
+
+export const labels = z.record(labelKey, labelValue, {
+  error: ({ code }) => (code === 'invalid_key' ? `must have a key of ${LABEL_KEY_FORM}` : undefined),
+});
+
+/** One label, to choose devices by. */
+export const label = z.string().refine((written) => {
+  const [key, value] = splitLabel(written);
+  return labelKey.safeParse(key).success && labelValue.safeParse(value).success;
+}, `must be KEY=VALUE, such as model=srx345, with a key of ${LABEL_KEY_FORM}`);
 
 export const secret = z
   .string()

@@ -1,4 +1,5 @@
 import { PkilabError } from '../base/errors.js';
+import { splitLabel, type Labels } from '../base/labels.js';
 import type { RenewalTerms } from '../contract/credentials.js';
 import type { DeviceState, InUse } from '../contract/devices.js';
 import type { CertificateRow } from './certificates.js';
@@ -19,6 +20,7 @@ export interface DeviceSettings {
   address: string | null;
   /** The host of `address`, if that is an IP address. */
   addressIp: string | null;
+  labels: Labels;
 }
 
 export interface NewDevice extends DeviceSettings {
@@ -101,11 +103,12 @@ export async function insertDevice(
   const [row] = await tx<{ id: number }[]>`
     insert into devices (name, authority_id, subject, alt_names, identity, sealed_secret,
                          secret_digest, credential_id, terms, disabled, made_ahead, created_at,
-                         address, address_ip)
+                         address, address_ip, labels)
     values (${device.name}, ${device.authorityId}, ${device.subject}, ${device.altNames},
             ${device.identity}, ${device.sealedSecret}, ${device.secretDigest},
             ${device.credentialId}, ${tx.json(device.terms)}, ${device.disabled},
-            ${device.madeAhead}, ${device.createdAt}, ${device.address}, ${device.addressIp})
+            ${device.madeAhead}, ${device.createdAt}, ${device.address}, ${device.addressIp},
+            ${tx.json(device.labels)})
     on conflict (name) do nothing returning id`;
   return row && { id: row.id, ...UNENROLLED, ...device };
 }
@@ -279,10 +282,13 @@ export interface DeviceSearch extends PageRequest {
   state?: DeviceState;
   name?: string;
   failing?: boolean;
+  /** Each as `KEY=VALUE`. */
+  labels?: string[];
 }
 
 export function searchDevices(sql: Sql, search: DeviceSearch, now: Date): Promise<Page<DeviceRow>> {
-  const { authorityIds, state, name, failing } = search;
+  const { authorityIds, state, name, failing, labels = [] } = search;
+  const wanted = labels.map((label) => Object.fromEntries([splitLabel(label)]));
   return pageByName(search, (afterName, limit) =>
     selectDevices(
       sql,
@@ -292,6 +298,7 @@ export function searchDevices(sql: Sql, search: DeviceSearch, now: Date): Promis
         ${state ? sql`and ${stateAt(sql, now)} = ${state}` : sql``}
         ${name ? sql`and d.name ilike ${containing(name)}` : sql``}
         ${failing === undefined ? sql`` : sql`and (d.failed_attempts > 0) = ${failing}`}
+        ${wanted.length > 0 ? sql`and jsonb_build_array(d.labels) @> ${sql.json(wanted)}` : sql``}
         order by d.name limit ${limit}`,
     ),
   );

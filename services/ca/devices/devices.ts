@@ -23,6 +23,7 @@ import {
 import { joinIssuance, lockIdentity } from '../../../lib/store/locks.js';
 import { audit, describeChanges, type Change } from '../context.js';
 import { describeNames, findNamesakes, hasSameNames, identityOf, type Names } from './identity.js';
+import { changeLabels } from './labels.js';
 import { claimReference, enrollingAuthority, randomSecret } from './references.js';
 import { changeTerms, checkTerms, termsOf } from './terms.js';
 import { firstMomentExpired, scheduleOf } from './trigger.js';
@@ -55,6 +56,7 @@ export async function createDevice(
     terms,
     disabled: false,
     ...addressSettings(request.address),
+    labels: changeLabels({}, request),
     madeAhead: true,
     createdAt: change.now,
   });
@@ -87,6 +89,7 @@ export async function updateDevice(change: Change, request: DeviceChanges): Prom
     ...addressSettings(
       request.address ?? (request.clear?.includes('address') ? null : device.address),
     ),
+    labels: changeLabels(device.labels, request),
     ...(request.secret === undefined ? {} : change.vault.sealSecret(request.secret)),
   });
   await applyToCeilings(change, device, terms);

@@ -26,6 +26,7 @@ export function deviceView(
     subject: formatName(device.subject),
     ...altNameLists(readAltNames(device.altNames)),
     address: device.address ?? undefined,
+    labels: device.labels,
     state: deviceState(device, now),
     disabled: device.disabled,
     hasSecret: device.sealedSecret !== null,

@@ -120,6 +120,7 @@ async function addDevice(
       disabled: false,
       address: null,
       addressIp: null,
+      labels: {},
       madeAhead: false,
       createdAt: change.now,
     });

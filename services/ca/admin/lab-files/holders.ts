@@ -72,6 +72,7 @@ export async function applyDevice(change: Change, declared: Declared<'devices'>)
     secret: stored.sealedSecret && change.vault.openSecret(stored.sealedSecret),
     disabled: stored.disabled,
     address: stored.address,
+    labels: stored.labels,
   };
   return updateIfChanged(differences({ ...settings, ...asStored(declared) }, actual), () =>
     updateDevice(change, { name, ...settings }),
