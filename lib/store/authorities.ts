@@ -81,8 +81,8 @@ export async function lockDependants(tx: Transaction, id: number): Promise<Depen
   await tx`select from authorities where id = ${id} for update`;
   const rows = await tx<Dependants[]>`
     select
-      (select count(*) from certificates where authority_id = ${id} and kind <> 'agent')
-        as certificates,
+      (select count(*) from certificates where authority_id = ${id}
+        and kind not in ('agent', 'specimen')) as certificates,
       (select count(*) from credentials where authority_id = ${id}) as credentials,
       (select count(*) from devices where authority_id = ${id}) as devices`;
   return onlyRow(rows);

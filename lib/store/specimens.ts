@@ -114,8 +114,16 @@ export function removeEndedSpecimens(
   return removeSpecimens(tx, tx`where ends_at < ${before} limit ${limit} for update skip locked`);
 }
 
-/** Removes those that were made for an authority or signed by it, and returns how many that was. */
-export function removeSpecimensOf(tx: Transaction, authorityId: number): Promise<number> {
+/**
+ * Removes those that were made for an authority or signed by it, and returns how many that was.
+ * An `other-branch` passes to the root that signed it, since devices that trust that still take it.
+ */
+export async function removeSpecimensOf(tx: Transaction, authorityId: number): Promise<number> {
+  await tx`
+    update specimens s set authority_id = signer.id
+    from certificates c join authorities signer on signer.id = c.authority_id
+    where s.authority_id = ${authorityId} and c.specimen_id = s.id
+      and signer.specimen_id is null and signer.id <> ${authorityId}`;
   const selection = tx`
     where authority_id = ${authorityId} or id in (
       select specimen_id from certificates

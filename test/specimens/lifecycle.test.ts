@@ -90,14 +90,14 @@ describe('its authority', () => {
 
   test('can be deleted, and takes its specimens along only then', async () => {
     const name = await addAuthority({ parent: await addAuthority() });
-    const kinds = ['good', 'other-branch', 'untrusted-root', 'revoked-intermediate'] as const;
+    const kinds = ['good', 'untrusted-root', 'revoked-intermediate'] as const;
     const made = await Promise.all(kinds.map((kind) => make(kind, name)));
     const left = async () =>
       (await lab.api.listSpecimens({})).specimens.filter(({ authority }) => authority === name);
 
     await lab.api.createCredential({ name: 'in-the-way', authority: name });
     await expectRefusal(lab.api.deleteAuthority({ name }), 'conflict', /still has credentials/);
-    expect(await left()).toHaveLength(4);
+    expect(await left()).toHaveLength(3);
 
     await lab.api.deleteCredential({ name: 'in-the-way' });
     await lab.api.deleteAuthority({ name });
@@ -105,6 +105,25 @@ describe('its authority', () => {
     for (const { crlUrl } of made.flatMap(({ cas }) => cas)) {
       expect((await fetch(crlUrl)).status).toBe(404);
     }
+  });
+
+  test('leaves its other-branch to the root when it is deleted, still revoked', async () => {
+    const root = await addAuthority();
+    const name = await addAuthority({ parent: root });
+    const specimen = await make('other-branch', name);
+    await lab.api.revokeCertificate({ authority: root, serial: specimen.cas[0]!.serial });
+    await lab.api.deleteAuthority({ name });
+    expect(await brokenRules(specimen)).toEqual(['revoked']);
+    const { specimens } = await lab.api.listSpecimens({});
+    expect(specimens.find(({ serial }) => serial === specimen.serial)?.authority).toBe(root);
+  });
+
+  test("leaves a revoked specimen on its namesake's CRL when it is deleted", async () => {
+    const name = await addAuthority();
+    const namesake = await addAuthority({ subject: `CN=${name}` });
+    await make('revoked', name, { issuer: 'authority' });
+    await lab.api.deleteAuthority({ name });
+    expect((await lab.api.describeCrl({ authority: namesake })).entries).toBe(1);
   });
 });
 

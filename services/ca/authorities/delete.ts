@@ -22,13 +22,13 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   const authority = change.catalog.authority(name);
   const predecessor = change.catalog.authorities.find((each) => each.successorId === authority.id);
   checkIsNotNeeded(authority, predecessor);
-  // They come back with the rollback, if the deletion is refused.
-  await removeSpecimensOf(change.tx, authority.id);
   await checkHasNoDependants(change, authority);
   checkRecordsNoCompromise(change, authority);
 
   if (authority.certificateId !== null) await revokeItsCertificates(change, authority);
   await keepRevocationsForNamesakes(change, authority);
+  // Only now, so that the revocations of its specimens are kept too.
+  await removeSpecimensOf(change.tx, authority.id);
   if (predecessor) {
     const none = { successorId: null, switchAt: null, retiredAt: null };
     await setSuccession(change.tx, predecessor.id, none);
