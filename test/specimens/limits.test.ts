@@ -138,6 +138,14 @@ test('no-common-policy works below an intermediate that lists no policy', async 
   expect(await brokenRules(specimen, '--junos')).toEqual(['junosPolicy']);
 });
 
+test('no-common-policy has its defect where the lab uses example policies too', async () => {
+  const defaultProfile = uniqueName('profile');
+  const policies = [2, 3, 4].map((last) => `1.3.6.1.4.1.32473.${last}`);
+  await lab.api.createProfile({ name: defaultProfile, policies });
+  const specimen = await make('no-common-policy', await addAuthority({ defaultProfile }));
+  expect(await brokenRules(specimen)).toEqual(['policy']);
+});
+
 test('a chain that no certificate could pass makes no specimen', async () => {
   const withoutPolicy = await addAuthority({ parent: 'lab' });
   const authority = await addAuthority({ parent: withoutPolicy, requireExplicitPolicy: 0 });

@@ -35,7 +35,6 @@ import { expiryOf, type Plan, type PlannedCa } from './plan.js';
 import { EXAMPLE_ARC, type Quirks } from './recipes.js';
 
 const ISSUER_POLICY = `${EXAMPLE_ARC}.2`;
-const OTHER_POLICY = `${EXAMPLE_ARC}.3`;
 
 /** Those of a gateway. Without OCSPSigning, the key cannot answer for its issuer. */
 const { serverAuth, clientAuth, ipsecIke, ikeIntermediate } = EXTENDED_KEY_USAGES;
@@ -91,7 +90,7 @@ export async function forgeLeaf(
   issuer: SpecimenIssuer,
   now: Date,
 ): Promise<Buffer> {
-  const policies = leaf.hasOtherPolicy ? [OTHER_POLICY] : plan.policies;
+  const policies = leaf.hasOtherPolicy ? [policyOutside(plan.policies)] : plan.policies;
   const extensions = [
     basicConstraintsExtension({ isCa: false }),
     keyUsageExtension(leafUsages(publicKey, leaf.cannotSign)),
@@ -115,6 +114,13 @@ export async function forgeLeaf(
 /** The signature does not cover the outer tag, so only a parser can object. */
 export function withDamagedEncoding(certificate: Buffer): Buffer {
   return der.retag(Tag.set, certificate);
+}
+
+/** A lab may well take its own policies from the arc for examples. */
+function policyOutside(policies: string[]): string {
+  let last = 3;
+  while (policies.includes(`${EXAMPLE_ARC}.${last}`)) last++;
+  return `${EXAMPLE_ARC}.${last}`;
 }
 
 function leafUsages({ canEncrypt }: PublicKey, cannotSign = false): KeyUsage[] {
