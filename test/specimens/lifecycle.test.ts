@@ -1,11 +1,15 @@
 // Specimens beside the other features: faults, restarts, backups, changes to their authority, time.
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { DAY, HOUR } from '../../lib/base/duration.js';
+import type { SpecimenView } from '../../lib/contract/specimens.js';
+import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
+import { certificateOf } from '../revocation/clients.js';
 import { cliFor, startCli } from '../support/cli.js';
 import { labForFile } from '../support/enrollment.js';
 import { startLab } from '../support/lab.js';
 import { needs, run } from '../support/programs.js';
 import { save, scratchDatabase } from '../support/scratch.js';
+import { check } from '../support/status-checks.js';
 import { brokenRules, download, opensslStatus } from './judges.js';
 import { expectRefusal, makersFor } from './support.js';
 
@@ -13,6 +17,12 @@ needs('openssl', 'openssl');
 const lab = labForFile();
 const cli = cliFor(lab);
 const { addAuthority, make } = makersFor(lab);
+
+/** What OCSP answers about a specimen under a throwaway CA. */
+function statusOf({ serial, cas }: SpecimenView) {
+  const certId = certIdFor(certificateOf(cas[0]!.pem), Buffer.from(serial, 'hex'));
+  return check(lab, [{ certId }]);
+}
 
 test('cert show, revoke and export find a specimen by its serial', async () => {
   const specimen = await make('explicit-curve-issuer', await addAuthority());
@@ -49,7 +59,10 @@ test('exchanges name the throwaway CA as their authority', async () => {
 
 test.each([
   ['ocsp', 'expired-signer', 'ocspSigner'],
+  ['ocsp', 'signer-without-purpose', 'ocspSigner'],
+  ['ocsp', 'revoked', 'revoked'],
   ['ocsp', 'bad-signature', 'ocspSignature'],
+  ['crl', 'not-yet-valid', 'crlTime'],
   ['crl', 'stale', 'crlTime'],
 ] as const)('the fault %s %s works on a throwaway CA', async (protocol, kind, rule) => {
   const specimen = await make('ec-chain', await addAuthority());
@@ -57,6 +70,19 @@ test.each([
   // Trusting the throwaway CA leaves it as the only one to be asked.
   const files = { ...specimen, rootPem: specimen.chainPem, chainPem: '' };
   expect(await brokenRules(files)).toEqual([rule]);
+});
+
+describe.each(['expired-signer', 'signer-without-purpose'] as const)('the fault %s', (kind) => {
+  afterEach(async () => void (await lab.api.clearFaults({})));
+
+  test('is not spent on a CA that can certify no responder', async () => {
+    const authority = await addAuthority();
+    const { id } = await lab.api.createFault({ protocol: 'ocsp', kind });
+    for (const each of ['revoked-intermediate', 'expired-intermediate'] as const) {
+      expect(await statusOf(await make(each, authority))).toBe('good');
+    }
+    expect((await lab.api.getFault({ id })).fired).toBe(0);
+  });
 });
 
 describe('its authority', () => {

@@ -8,6 +8,7 @@ import type { Answer } from '../../../lib/pkix/ocsp/response.js';
 import { withLastBitFlipped } from '../../../lib/pkix/spoil.js';
 import { OCSP_FAULTS } from '../../../lib/protocols/fault-kinds.js';
 import type { FaultKind } from '../../../lib/protocols/index.js';
+import type { Authority } from '../../../lib/store/catalog.js';
 import type { Issuer } from '../directory.js';
 import type { Snapshot } from '../lookups.js';
 import type { FaultySigners } from '../signers/faulty.js';
@@ -24,15 +25,23 @@ const OFF_BY = HOUR;
 export function replyFaultsFor(
   snapshot: Snapshot,
   { certIds, nonce }: Question,
-  { imported }: Issuer,
+  issuer: Issuer,
   now: Date,
 ): FaultKind[] {
   return OCSP_FAULTS.filter((kind) => {
     if (kind === 'omit-nonce' || kind === 'wrong-nonce') return nonce !== undefined;
     if (kind === 'revoked') return certIds.some((certId) => isGood(snapshot, certId, now));
-    if (kind === 'expired-signer' || kind === 'signer-without-purpose') return !imported;
+    if (kind === 'expired-signer' || kind === 'signer-without-purpose')
+      return canCertify(snapshot, issuer, now);
     return true;
   });
+}
+
+/** The CA signs nothing for somebody else's CA, nor at or below one that is revoked or expired. */
+function canCertify({ directory }: Snapshot, { authority, imported }: Issuer, now: Date): boolean {
+  const isSound = ({ revokedAt, certificate }: Authority) =>
+    !revokedAt && certificate !== undefined && now < certificate.notAfter;
+  return !imported && directory.catalog.ancestry(authority).every(isSound);
 }
 
 export async function faultyReply(
