@@ -83,6 +83,17 @@ describe.each(['expired-signer', 'signer-without-purpose'] as const)('the fault 
     }
     expect((await lab.api.getFault({ id })).fired).toBe(0);
   });
+
+  test('has a throwaway CA certify one responder, however often it is asked', async () => {
+    const specimen = await make('ec-chain', await addAuthority(), { lifetime: '30m' });
+    const { id } = await lab.api.createFault({ protocol: 'ocsp', kind });
+    for (let count = 0; count < 3; count++) await statusOf(specimen);
+    expect((await lab.api.getFault({ id })).fired).toBe(3);
+    const responders = await lab.database`
+      select c.fault from certificates c join authorities a on a.id = c.authority_id
+      where a.name = ${specimen.cas[0]!.name} and c.kind = 'agent'`;
+    expect([...responders]).toEqual([{ fault: kind }]);
+  });
 });
 
 describe('its authority', () => {

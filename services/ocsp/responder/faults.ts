@@ -82,10 +82,13 @@ export async function faultyReply(
     case 'untrusted-signer':
       return signed({ signer: await signers.untrusted(issuer), includesCertificate: true });
     case 'expired-signer':
-      return signed({ signer: await signers.expired(issuer, fault), includesCertificate: true });
+      return signed({
+        signer: await signers.expired(snapshot.directory, issuer, fault),
+        includesCertificate: true,
+      });
     case 'signer-without-purpose':
       return signed({
-        signer: await signers.withoutPurpose(issuer, fault),
+        signer: await signers.withoutPurpose(snapshot.directory, issuer, fault),
         includesCertificate: true,
       });
     default:

@@ -8,7 +8,7 @@ import { randomSerial } from '../../../lib/pkix/serials.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
 import type { Validity } from '../../../lib/pkix/validity.js';
 import type { OcspContext } from '../context.js';
-import type { Issuer } from '../directory.js';
+import type { Directory, Issuer } from '../directory.js';
 import { localSigner, newResponderKey, type ResponseSigner } from './response-signer.js';
 
 const UNTRUSTED_NAME = 'CN=Untrusted OCSP responder,O=pkilab fault';
@@ -16,9 +16,11 @@ const UNTRUSTED_NAME = 'CN=Untrusted OCSP responder,O=pkilab fault';
 /** Signers that a client must reject, each for one reason only. */
 export class FaultySigners {
   private readonly keys = new Map<string, Promise<Signer>>();
-  /** These two are kept, since the CA stores each certificate that it signs. */
-  private readonly expiredSigners = new WeakMap<Issuer, ResponseSigner>();
-  private readonly purposelessSigners = new WeakMap<Issuer, ResponseSigner>();
+  /**
+   * Kept for one version of the catalog, since the CA stores each certificate that it signs. They go
+   * by the authority's id, since a throwaway CA is read anew for each request.
+   */
+  private kept = { version: 0, signers: new Map<string, ResponseSigner>() };
 
   constructor(private readonly context: OcspContext) {}
 
@@ -41,34 +43,42 @@ export class FaultySigners {
   }
 
   /** Certified by the authority, for a day that has passed. */
-  async expired(issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
-    const known = this.expiredSigners.get(issuer);
+  expired(directory: Directory, issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
     // One that was certified while the clock was ahead may not have expired yet.
-    if (known && known.certificate.notAfter < this.context.clock.now()) return known;
-    const signer = await this.certified(issuer, fault);
-    this.expiredSigners.set(issuer, signer);
-    return signer;
+    const hasExpired = ({ notAfter }: Validity) => notAfter < this.context.clock.now();
+    return this.certified(directory, issuer, fault, hasExpired);
   }
 
   /** Certified by the authority and valid now, but not for OCSPSigning. */
-  async withoutPurpose(issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
-    const known = this.purposelessSigners.get(issuer);
-    if (known && isSafelyValid(known.certificate, this.context.clock.now())) return known;
-    const signer = await this.certified(issuer, fault);
-    this.purposelessSigners.set(issuer, signer);
-    return signer;
+  withoutPurpose(directory: Directory, issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
+    const isValid = (validity: Validity) =>
+      isSafelyValid(validity, issuer.authority.certificate, this.context.clock.now());
+    return this.certified(directory, issuer, fault, isValid);
   }
 
   /** The CA chooses the certificate's flaw by the fault's kind. */
-  private async certified(issuer: Issuer, fault: FaultView): Promise<ResponseSigner> {
+  private async certified(
+    { catalog: { version } }: Directory,
+    issuer: Issuer,
+    fault: FaultView,
+    isStillFit: (validity: Validity) => boolean,
+  ): Promise<ResponseSigner> {
     const { authority } = issuer;
+    if (this.kept.version !== version) this.kept = { version, signers: new Map() };
+    const { signers } = this.kept;
+    const name = `${fault.kind} ${authority.id}`;
+    const known = signers.get(name);
+    if (known && isStillFit(known.certificate)) return known;
+
     const key = await this.keyFor(issuer);
     const { certificate } = await this.context.ca.certifyResponder({
       authority: authority.name,
       publicKey: key.publicKey.spki,
       faultId: fault.id,
     });
-    return localSigner(authority, { key, certificate: parseCertificate(certificate) });
+    const signer = localSigner(authority, { key, certificate: parseCertificate(certificate) });
+    signers.set(name, signer);
+    return signer;
   }
 
   private keyFor({ authority }: Issuer): Promise<Signer> {
@@ -80,6 +90,7 @@ export class FaultySigners {
 }
 
 /** With time to spare, or a client whose clock runs ahead would refuse it for its dates instead. */
-function isSafelyValid({ notBefore, notAfter }: Validity, now: Date): boolean {
-  return notBefore <= now && addTime(now, HOUR) < notAfter;
+function isSafelyValid({ notBefore, notAfter }: Validity, ca: Validity, now: Date): boolean {
+  // A new one would last no longer than one that ends with its CA.
+  return notBefore <= now && (addTime(now, HOUR) < notAfter || notAfter >= ca.notAfter);
 }
