@@ -57,6 +57,20 @@ test('exchanges name the throwaway CA as their authority', async () => {
   expect(exchanges.map(({ protocol }) => protocol).sort()).toEqual(['crl', 'ocsp']);
 });
 
+test('checks about a specimen are watched, and give the status that was sent', async () => {
+  const specimen = await make('unknown-serial', await addAuthority());
+  const { name, crlUrl } = specimen.cas[0]!;
+  await statusOf(specimen);
+  await download(crlUrl);
+  await lab.flushExchanges();
+  const { serial } = specimen;
+  expect((await lab.api.listExchanges({ serial })).exchanges).toMatchObject([
+    { checks: [{ serial, status: 'unknown', authority: name }] },
+  ]);
+  const stored = await lab.database`select is_watched from exchanges where authority = ${name}`;
+  expect(stored.map(({ isWatched }) => isWatched)).toEqual([true, true]);
+});
+
 test.each([
   ['ocsp', 'expired-signer', 'ocspSigner'],
   ['ocsp', 'signer-without-purpose', 'ocspSigner'],
