@@ -1,7 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DAY, isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PROBE_PROTOCOLS, type ProbeProtocol } from '../../lib/contract/devices.js';
-import { decodeText } from '../../lib/pkix/files.js';
+import { htmlReport } from '../../lib/reports/html/report.js';
+import { runJunit } from '../../lib/reports/junit.js';
+import { readRunReport } from '../../lib/reports/read.js';
 import { parseIkeIdentity } from '../../testbench/probes/ike/identity.js';
 import { BUILT_IN_SUITES, suiteText } from '../../testbench/suites/read.js';
 import { brokenRun, prepareRun, runSuites, type RunPlan } from '../../testbench/suites/run.js';
@@ -114,7 +116,7 @@ async function planOf(suites: string[], { flags, terminal }: Context<TestFlags>,
     cases: flags.case,
     hooks: flags.hook,
     probe: { protocol: flags.probe, authority: flags.probeCa, identity: flags.probeId },
-    earlier: compare ? readRunReport(decodeText(await readInput(compare, terminal, LARGEST_RUN_MEGABYTES)), compare) : undefined,
+    earlier: compare ? readRunReport(await readInput(compare, terminal, LARGEST_RUN_MEGABYTES), compare) : undefined,
     ask: operatorAt(terminal, progress),
     env: terminal.env,
     ...{ junos, slow, patience, expectations, progress },

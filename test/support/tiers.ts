@@ -27,6 +27,7 @@ export const UNIT_TESTS = [
   'test/server/settings.test.ts',
   'test/server/urls.test.ts',
   'test/simulator/ledger.test.ts',
+  'test/suites/reading.test.ts',
   'test/tooling/seed.test.ts',
   'test/tooling/tiers.test.ts',
   'test/verify/ike-identity.test.ts',

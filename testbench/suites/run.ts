@@ -6,6 +6,7 @@ import { explain, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import { counted, sentences } from '../../lib/base/wording.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { CaseReport, RunReport } from '../../lib/contract/run-report.js';
+import { compareRuns } from '../../lib/reports/compare.js';
 import { packageVersion } from '../../lib/runtime/version.js';
 import { serverClock, type Bench } from '../bench.js';
 import { chooseDevices } from '../fleet.js';

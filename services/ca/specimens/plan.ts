@@ -43,6 +43,8 @@ export interface Plan {
   policies: string[];
   /** A range of subjects that the leaf is not in. */
   otherNames: Buffer;
+  /** The leaf names a second OCSP URL. */
+  hasSpareResponder: boolean;
   /** In milliseconds. */
   lifetime: number;
   warnings: string[];
@@ -104,6 +106,7 @@ export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Da
     leaf,
     policies: policiesOf(chooseProfile(catalog, authority), ownLimits),
     otherNames: names.others(),
+    hasSpareResponder: request.spareResponder ?? false,
     lifetime: parseDuration(request.lifetime ?? USUAL_LIFETIME),
     warnings,
   };

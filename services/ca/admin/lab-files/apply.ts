@@ -8,7 +8,7 @@ import { createProfile, updateProfile } from '../../issuance/profiles/manage.js'
 import { emptyListWarnings } from '../../issuance/profiles/warnings.js';
 import { applyAuthority, type PreparedKeys } from './authorities.js';
 import { created, differences, updateIfChanged, type Result } from './differences.js';
-import type { Declared, Entry, LabFile, Path } from './entries.js';
+import type { Declared, Entry, LabFile } from './entries.js';
 import { applyCredential, applyDevice } from './holders.js';
 import { checkReferences, inDependencyOrder } from './references.js';
 
