@@ -162,6 +162,11 @@ export function isUnsettled({ confirmation }: Pick<CertificateRow, 'confirmation
   return confirmation === 'awaiting' || confirmation === 'unconfirmed';
 }
 
+/** Its device may not have it: no sound reply has carried it, or no confirmation has come. */
+export function isInDoubt(row: Pick<CertificateRow, 'confirmation' | 'isUndelivered'>): boolean {
+  return row.isUndelivered || isUnsettled(row);
+}
+
 export function certificateStatus(
   row: Pick<CertificateRow, 'reason' | 'notAfter'>,
   now: Date,

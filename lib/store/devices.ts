@@ -47,6 +47,7 @@ export type HeldCertificate = Pick<
   | 'notAfter'
   | 'reason'
   | 'confirmation'
+  | 'isUndelivered'
   | 'ceiling'
 >;
 
@@ -80,16 +81,16 @@ async function selectDevices(sql: Sql, condition: Fragment): Promise<DeviceRow[]
   const rows = await sql<JoinedRow[]>`
     select d.*, k.name as credential, k.terms as credential_terms,
            c.serial, c.key_hash, c.issued_at, c.not_before, c.not_after, c.reason, c.confirmation,
-           c.ceiling
+           c.is_undelivered, c.ceiling
     from devices d
     left join credentials k on k.id = d.credential_id
     left join certificates c on c.id = d.certificate_id
     where ${condition}`;
   return rows.map((row) => {
     const { certificateId: id, serial, keyHash, reason, confirmation, ceiling, ...rest } = row;
-    const { issuedAt, notBefore, notAfter, ...device } = rest;
+    const { issuedAt, notBefore, notAfter, isUndelivered, ...device } = rest;
     const held = { serial, keyHash, issuedAt, notBefore, notAfter, reason, confirmation, ceiling };
-    return { ...device, current: id === null ? undefined : { id, ...held } };
+    return { ...device, current: id === null ? undefined : { id, ...held, isUndelivered } };
   });
 }
 

@@ -166,6 +166,20 @@ describe.each(BINDINGS)('SCEP, %s', (binding) => {
     },
   );
 
+  test('a first certificate that was never collected is not renewed by the next', async () => {
+    const { name, password } = await addCredential(lab, { approval: 'manual' });
+    const client = await scepDevice(lab, { subject: 'CN=never-polled', password });
+    await client.enroll();
+    const [{ id }] = (await lab.api.listRequests({ state: 'pending' })).requests;
+    await lab.api.approveRequest({ id });
+    await lab.api.updateCredential({ name, approval: 'auto' });
+    await client.enroll({ key: await newKey() });
+    expect(await lab.api.getDevice({ name: 'never-polled' })).toMatchObject({
+      serial: client.serial,
+      renewals: [],
+    });
+  });
+
   test('a renewal is confirmed by the next request that it signs', async () => {
     const { client, record } = await enrolled();
     await client.renew();

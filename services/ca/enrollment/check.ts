@@ -4,7 +4,7 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import type { Profile } from '../../../lib/store/catalog.js';
-import { isUnsettled } from '../../../lib/store/certificates.js';
+import { isInDoubt, isUnsettled } from '../../../lib/store/certificates.js';
 import {
   countUnlimitedUse,
   credentialState,
@@ -128,7 +128,7 @@ async function refuseNamesOfDisabled(
 
 /**
  * The signer, which may not be the device's newest certificate. Without a signer it is the current
- * certificate, unless that is revoked, was never confirmed, or was somebody else's.
+ * certificate, unless that is revoked, was never collected or confirmed, or was somebody else's.
  */
 function renewedBy(
   { signer, device, template }: Applicant,
@@ -136,7 +136,7 @@ function renewedBy(
 ): HeldCertificate | undefined {
   if (signer) return signer;
   const current = device?.current;
-  if (!current || current.reason || isUnsettled(current) || isAside) return undefined;
+  if (!current || current.reason || isInDoubt(current) || isAside) return undefined;
   const isOtherKey = !current.keyHash.equals(template.publicKey.hash);
   return current.ceiling && !ceiling && isOtherKey ? undefined : current;
 }

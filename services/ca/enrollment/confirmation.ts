@@ -2,6 +2,7 @@
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import {
   certificatesOfDevice,
+  isInDoubt,
   isUnsettled,
   setReceipt,
   type CertificateRow,
@@ -34,10 +35,6 @@ export async function withSignerConfirmed(
   if (!isInDoubt(signer)) return applicant;
   await settleAsTaken(change, await lockAdoption(change, signer.id));
   return { ...applicant, device: device && (await findDeviceById(change.tx, device.id)) };
-}
-
-function isInDoubt(certificate: CertificateRow): boolean {
-  return certificate.isUndelivered || isUnsettled(certificate);
 }
 
 /** The device has shown that it has the certificate, which then counts if it did not yet. */
