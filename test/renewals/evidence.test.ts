@@ -180,6 +180,35 @@ describe.each(BINDINGS)('SCEP, %s', (binding) => {
     });
   });
 
+  test('a renewal that is collected after the old certificate has expired is missed', async () => {
+    const credential = await addCredential(lab, { lifetime: '1h' });
+    const client = await enrolledScepDevice(lab, { password: credential.password });
+    const { device: name } = await lab.api.getCertificate({
+      authority: 'lab',
+      serial: client.serial,
+    });
+    await lab.api.updateCredential({ name: credential.name, approval: 'manual' });
+    lab.clock.advance(HOUR / 2);
+    const asked = { key: await newKey() };
+    await client.enroll(asked);
+    const [{ id }] = (await lab.api.listRequests({ state: 'pending' })).requests;
+    await lab.api.approveRequest({ id });
+    lab.clock.advance(HOUR / 2 + SECOND);
+    await client.poll(asked);
+    expect((await lab.api.getDevice({ name })).renewals).toMatchObject([{ verdict: 'missed' }]);
+  });
+
+  test('one that is first seen only then is not, since the device had it all along', async () => {
+    const device = await enrolled({ lifetime: '1h' });
+    lab.clock.advance(HOUR / 2);
+    await once('wrong-nonce');
+    await expect(device.client.renew()).rejects.toThrow();
+    lab.clock.advance(HOUR / 2 + SECOND);
+    const certificate = (await takenAnyway(device)).certificate.der;
+    const { renewals } = await lab.api.recordInUse({ name: device.name, certificate, by: 'ike' });
+    expect(renewals.map(({ verdict }) => verdict)).toEqual([undefined]);
+  });
+
   test('a renewal is confirmed by the next request that it signs', async () => {
     const { client, record } = await enrolled();
     await client.renew();

@@ -78,8 +78,11 @@ function recordRenewal(
   certificate: CertificateRow,
   previous: HeldCertificate,
 ): void {
+  // However timely its request was, a device that got the certificate this late was left without one.
+  const cameTooLate = certificate.deliveredAt && certificate.deliveredAt > previous.notAfter;
   const renewal: StoredRenewal = {
     ...judge(previous, termsOf(device), certificate.issuedAt),
+    ...(cameTooLate && { verdict: 'missed' }),
     keyChanged: !certificate.keyHash.equals(previous.keyHash),
     failedAttempts: device.failedAttempts,
     protocol: certificate.protocol,

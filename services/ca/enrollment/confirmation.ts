@@ -47,7 +47,12 @@ export async function settleAsTaken(change: Change, adoption: Adoption): Promise
     exchangeWarnings: [...certificate.exchangeWarnings, ...credulityWarnings(certificate)],
   };
   setReceipt(change.tx, certificate.id, receipt);
-  await adoptLate(change, { ...adoption, certificate: { ...certificate, ...receipt } });
+  // It did not get the certificate now, but from some earlier reply.
+  const { deliveredAt } = certificate;
+  await adoptLate(change, {
+    ...adoption,
+    certificate: { ...certificate, ...receipt, deliveredAt },
+  });
 }
 
 function credulityWarnings({ isUndelivered, replyFault }: CertificateRow): string[] {
