@@ -143,6 +143,13 @@ describe('wait enrollment', () => {
     expect((await wait.ended).stdout).toMatch(/^PASS.*It is confirmed/);
   });
 
+  test('does not pass on a certificate that has expired', async () => {
+    const { name, ...own } = await addDevice(bench.lab, { lifetime: '10m' });
+    await enrolledScepDevice(bench.lab, own);
+    bench.lab.clock.advance(11 * MINUTE);
+    expect((await check(`enrollment ${name} --since 1h`)).stdout).toMatch(/^FAIL.*It is expired/);
+  });
+
   test('counts an old certificate only with --since, and names a device that never came', async () => {
     const { name } = await enrolled();
     bench.lab.clock.advance(2 * MINUTE);

@@ -23,7 +23,7 @@ class Enrollment implements Goal {
   /** The lab makes a first certificate current before the device has polled for it or confirmed it. */
   milestonesOf(device: DeviceView): Milestone[] {
     const current = currentCertificate(device);
-    if (!current || !hasArrived(current)) return [];
+    if (!current || current.status === 'expired' || !hasArrived(current)) return [];
     const { serial, evidence, seenAt, warnings, issuedAt, deliveredAt = issuedAt } = current;
     if (Date.parse(deliveredAt) <= this.wait.since) return [];
     return [{ serial, evidence, seenAt, warnings, issuedAt, countedAt: deliveredAt }];
@@ -39,7 +39,8 @@ class Enrollment implements Goal {
 
   explainShortfall(device: DeviceView): string | undefined {
     const current = currentCertificate(device);
-    if (!current || Date.parse(current.issuedAt) > this.wait.since) return undefined;
+    if (current?.status !== 'valid' || Date.parse(current.issuedAt) > this.wait.since)
+      return undefined;
     return `Its certificate is from ${when(current.issuedAt)}, and counts only with an earlier --since.`;
   }
 }
