@@ -275,6 +275,15 @@ describe('nginx', () => {
     expect(await probe(address, '--timeout 1s')).toMatchObject({ status: 1, result: 'noAnswer' });
   });
 
+  test('a refusal that a spent fault caused is not put down to the specimen', async () => {
+    const address = await nginx('ssl_ocsp on;');
+    await lab.api.createFault({ protocol: 'ocsp', kind: 'bad-signature', times: 1 });
+    expect(await probe(address, '--as no-key-usage --expect refused')).toMatchObject({
+      status: 1,
+      attempts: [{ result: 'refused' }, { kind: 'good' }, { result: 'accepted' }],
+    });
+  });
+
   test('a refusal that a fault caused is not tried again without the fault', async () => {
     const address = await nginx('ssl_ocsp on;');
     await lab.api.createFault({ protocol: 'ocsp', kind: 'bad-signature', times: 1 });
@@ -282,6 +291,7 @@ describe('nginx', () => {
       status: 0,
       attempts: [{ result: 'refused' }],
       statusRequests: [{ fault: 'bad-signature' }],
+      warnings: expect.arrayContaining([expect.stringContaining('may be refusing everybody')]),
     });
   });
 });

@@ -94,6 +94,9 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const warnings = [...trial.specimen.warnings, ...trial.warnings, ...problemsOf(peer)];
   if (isUnderFault)
     warnings.push('A fault on OCSP or CRLs fired meanwhile, and may be what the device minded.');
+  if (failures.length === 0 && trial.result === 'refused' && !control) {
+    warnings.push('No specimen was accepted, so the device may be refusing everybody.');
+  }
   const { result, reason, fix, negotiated } = trial;
   return {
     passed: failures.length === 0,
@@ -162,9 +165,15 @@ class Run {
       specimen.cas.length > 0 && !BESIDE_AUTHORITY.includes(specimen.kind) ? 'fresh' : 'authority';
     const key =
       specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
+    const hasFiredAgain = refusal.isUnderFault && (await watchFaults(this.bench));
     const control = await this.present({ kind: 'good', issuer }, { ...approach, key });
     const accepted =
       this.prober.isTurnedDown(control) && (await this.findAccepted(control, issuer));
+    if (control.result === 'accepted' && hasFiredAgain && !(await hasFiredAgain())) {
+      // The device may have minded the fault alone, which the control was then spared.
+      const trial = await this.presentSpecimen(approach);
+      if (!this.prober.isTurnedDown(trial)) return { ...refusal, trial };
+    }
     if (!accepted) return this.withCurveControl({ ...refusal, control });
 
     // It minded the key or the signature, so the specimen has yet to be judged.
