@@ -364,6 +364,17 @@ describe('a device', () => {
     expect(await check()).toBe(1);
   });
 
+  test("a wait's last probe of a silent device ends at Ctrl-C, and is no outage", async () => {
+    const { name, client } = await serving();
+    const silent = createServer((socket) => socket.on('error', () => undefined).resume());
+    await lab.api.updateDevice({ name, address: await listening(silent) });
+    await client.renew();
+    const probed = once(silent, 'connection');
+    const wait = cli.start(`wait renewal ${name} --probe tls --timeout 0s`);
+    await probed;
+    expect((await wait.stop()).stdout).toMatch(/^FAIL .* Interrupted, with 1 of 1 renewals/);
+  });
+
   test('a wait finds a certificate that was taken from a spoiled reply', async () => {
     const { name, client, load } = await serving();
     const wait = cli.start(`wait renewal ${name} --probe tls`);

@@ -41,6 +41,8 @@ export class Wait {
   readonly since: number;
   /** Aborts at the timeout, at an interruption, or when `finish` is called. */
   readonly signal: AbortSignal;
+  /** Aborts only at an interruption, for work that may outlast the timeout. */
+  readonly interruption: AbortSignal;
   private readonly timeout: number;
   private readonly ending = new AbortController();
   private isCutOff = false;
@@ -50,13 +52,15 @@ export class Wait {
     readonly now: () => number,
     private readonly options: WaitOptions,
   ) {
-    const { since = USUAL_SINCE, timeout = USUAL_TIMEOUT, signal = this.ending.signal } = options;
+    const { since = USUAL_SINCE, timeout = USUAL_TIMEOUT, signal } = options;
     this.startedAt = now();
     this.since = isDuration(since) ? this.startedAt - parseDuration(since) : Date.parse(since);
     this.timeout = timeout;
-    this.signal = AbortSignal.any([this.ending.signal, signal]);
-    // Each probe and each stream listens to it.
-    setMaxListeners(0, this.signal);
+    const given = signal ? [signal] : [];
+    this.interruption = AbortSignal.any(given);
+    this.signal = AbortSignal.any([this.ending.signal, ...given]);
+    // Each probe and each stream listens to one of them.
+    setMaxListeners(0, this.signal, this.interruption);
   }
 
   static async run(

@@ -78,7 +78,8 @@ class Watch {
     await wait.lookOnceMore(async (signal) => {
       await this.readAll(signal);
       if (!patrol || wait.isInterrupted) return;
-      await patrol.probeOnceMore((name) => this.read(name, signal), signal);
+      // A silent device outlasts this look's signal, which would then read as an outage.
+      await patrol.probeOnceMore((name) => this.read(name), wait.interruption);
     });
   }
 
