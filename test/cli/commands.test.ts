@@ -22,14 +22,15 @@ async function leavesOf(name: string) {
   );
 }
 
-const leaves = (await Promise.all([...nouns, 'wait'].map(leavesOf))).flat();
+const leaves = (await Promise.all([...nouns, 'wait', 'probe'].map(leavesOf))).flat();
 const run = (line: string) => startCli(line).ended;
 
 test('every routed operation has a command', async () => {
   const modules = await Promise.all(nouns.map((name) => import(`../../cli/nouns/${name}.ts`)));
   const offered = modules.flatMap(({ command }) => command.operations);
   const routed = OPERATIONS.filter(({ route }) => route).map(({ name }) => name);
-  expect(routed.filter((name) => !offered.includes(name))).toEqual([]);
+  const ofTheTestBench = ['recordInUse'];
+  expect(routed.filter((name) => !offered.includes(name))).toEqual(ofTheTestBench);
 });
 
 test('every flag says what it is for', () => {

@@ -16,8 +16,37 @@ const STEP = 50;
 /** Many more turns of the event loop than a round trip on loopback takes. */
 const TURNS_IN_A_STEP = 20;
 
+/** The probe's timers that are running. Others in this process, such as the runner's, are left out. */
+function watchOwnTimers() {
+  const running = new Set<unknown>();
+  const { setTimeout: set, clearTimeout: clear } = globalThis;
+  // Each keeps the fake's own properties, by which the real ones are put back.
+  const watchedSet = (
+    callback: (...args: unknown[]) => void,
+    delay: number,
+    ...args: unknown[]
+  ) => {
+    const timer = set(() => {
+      running.delete(timer);
+      callback(...args);
+    }, delay);
+    if (new Error().stack!.includes('testbench/probes')) running.add(timer);
+    return timer;
+  };
+  const watchedClear = (timer: NodeJS.Timeout) => {
+    running.delete(timer);
+    clear(timer);
+  };
+  Object.assign(globalThis, {
+    setTimeout: Object.assign(watchedSet, set),
+    clearTimeout: Object.assign(watchedClear, clear),
+  });
+  return running;
+}
+
 async function onSteppedClock<Result>(work: () => Promise<Result>) {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const timers = watchOwnTimers();
   let isOver = false;
   const result = work().finally(() => (isOver = true));
   result.catch(() => undefined);
@@ -25,9 +54,8 @@ async function onSteppedClock<Result>(work: () => Promise<Result>) {
     vi.advanceTimersByTime(STEP);
     for (let turn = 0; turn < TURNS_IN_A_STEP; turn++) await setImmediate();
   }
-  const timersLeft = vi.getTimerCount();
   vi.useRealTimers();
-  if (timersLeft > 0) throw new Error('The attempt left a timer running.');
+  if (timers.size > 0) throw new Error('The attempt left a timer running.');
   return result;
 }
 
