@@ -100,6 +100,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/exchange.js')).command.add,
   },
   {
+    name: 'run',
+    group: 'Records',
+    summary: 'see test runs, and export their reports',
+    load: async () => (await import('./nouns/run.js')).command.add,
+  },
+  {
     name: 'event',
     group: 'Records',
     summary: 'see what happened to certificates',

@@ -3,13 +3,9 @@ import { isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import { when } from '../../lib/base/wording.js';
 import { describeParty } from '../../lib/exchange-log/party.js';
+import { exchangeRemark } from '../../lib/exchange-log/remark.js';
 import { asn1Lines } from '../output/asn1.js';
-import {
-  exchangeLines,
-  exchangeNews,
-  exchangeRemark,
-  retentionLines,
-} from '../output/exchanges.js';
+import { exchangeLines, exchangeNews, retentionLines } from '../output/exchanges.js';
 import { section } from '../output/layout.js';
 import { createContext, type Context } from '../remote/context.js';
 import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';

@@ -8,12 +8,8 @@ import type {
   StatusCheck,
 } from '../../lib/contract/exchanges.js';
 import { describeParty } from '../../lib/exchange-log/party.js';
+import { exchangeRemark } from '../../lib/exchange-log/remark.js';
 import { details, section, table } from './layout.js';
-
-export function exchangeRemark({ summary, fault, skipped }: ExchangeSummary): string {
-  const remarks = [summary, fault && `[fault: ${fault}]`, skipped > 0 && `[and ${skipped} more]`];
-  return remarks.filter(Boolean).join(' ');
-}
 
 /** One line, and for a failure a second one with the fix. */
 export function exchangeNews(exchange: ExchangeSummary): string[] {

@@ -1,5 +1,6 @@
 // How renewals are put into words, by the command line and the test bench alike.
 import { formatDuration, SECOND } from '../base/duration.js';
+import { counted } from '../base/wording.js';
 import type { RenewalTerms } from '../contract/credentials.js';
 import type { Evidence, RenewalView } from '../contract/devices.js';
 
@@ -24,4 +25,17 @@ export function distanceFromDue({
 
 export function percentLeft(renewal: RenewalView): string {
   return `${Number(renewal.percentLeft.toFixed(1))}%`;
+}
+
+export function describeRenewal(renewal: RenewalView): string {
+  const { verdict, keyChanged, failedAttempts, evidence } = renewal;
+  const facts = [
+    verdict,
+    distanceFromDue(renewal),
+    `${percentLeft(renewal)} left`,
+    keyChanged ? 'new key' : 'same key',
+    failedAttempts > 0 && `after ${counted(failedAttempts, 'failed attempt')}`,
+    EVIDENCE_WORDS[evidence],
+  ];
+  return facts.filter(Boolean).join(', ');
 }

@@ -12,6 +12,7 @@ import { junosApi } from './junos.js';
 import { labFilesApi } from './lab-files.js';
 import { profilesApi } from './profiles.js';
 import { requestsApi } from './requests.js';
+import { runsApi } from './runs.js';
 import { scepApi } from './scep.js';
 import { specimensApi } from './specimens.js';
 import { statusApi } from './status.js';
@@ -40,6 +41,7 @@ export const APIS: readonly Api[] = [
   cmpApi,
   statusApi,
   specimensApi,
+  runsApi,
 ];
 
 /** The same operations in one table. */
@@ -63,6 +65,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...cmpApi.operations,
   ...statusApi.operations,
   ...specimensApi.operations,
+  ...runsApi.operations,
 });
 
 export type CaHandlers = Handlers<typeof caApi>;

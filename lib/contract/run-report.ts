@@ -7,6 +7,17 @@ import * as field from './fields.js';
 export const CASE_RESULTS = ['passed', 'failed', 'inconclusive', 'skipped'] as const;
 export type CaseResult = (typeof CASE_RESULTS)[number];
 
+/** A result as a reader must see it: one that was not judged or was excused has a grade of its own. */
+export const GRADES = [
+  'failed',
+  'inconclusive',
+  'knownDeviation',
+  'passed',
+  'observed',
+  'skipped',
+] as const;
+export type Grade = (typeof GRADES)[number];
+
 const result = z
   .enum(CASE_RESULTS)
   .describe(
@@ -62,12 +73,29 @@ const CaseChange = field.message('CaseChange', 'A case that came out otherwise t
   after: result.optional().describe('Absent if this run does not have it.'),
   seenBefore: z.string().optional(),
   seenAfter: z.string().optional(),
+  gradeBefore: z.enum(GRADES).optional().describe('The result as reports show it.'),
+  gradeAfter: z.enum(GRADES).optional(),
+  behaviourBefore: z.string().optional(),
+  behaviourAfter: z.string().optional(),
 });
+export type CaseChange = z.infer<typeof CaseChange>;
+
+const LabelChange = field.message('LabelChange', "A device's label that is not as it was before.", {
+  device: z.string(),
+  label: z.string(),
+  before: z.string().optional(),
+  after: z.string().optional(),
+});
+export type LabelChange = z.infer<typeof LabelChange>;
 
 const Comparison = field.message('RunComparison', 'What has changed since an earlier run.', {
   earlierStartedAt: field.time,
   changes: z.array(CaseChange),
+  labelChanges: z.array(LabelChange),
+  addedDevices: z.array(z.string()).describe('Those that the earlier run did not have.'),
+  removedDevices: z.array(z.string()).describe('Those that only the earlier run had.'),
 });
+export type Comparison = z.infer<typeof Comparison>;
 
 export const RunReport = field.message('RunReport', 'The results of a run of test suites.', {
   id: z.string().optional().describe('The id under which the lab has stored it.'),

@@ -10,6 +10,8 @@
 //   7. the rows of a device, a request, a fault and a credential
 //   8. the watch list's version, which a trigger raises when a device's address changes
 //
+// Test runs have one lock among them, `lockRuns`, and take no other.
+//
 // A change to many devices or keys cannot always keep to it. Postgres then ends one of the two
 // transactions after a second, and `change` runs that one again.
 //
@@ -30,6 +32,11 @@ export function lockIdentity(tx: Transaction, identity: Buffer): void {
 /** Orders a report of compromise and a request for the same key, so that neither misses the other. */
 export function lockKey(tx: Transaction, keyHash: Buffer): void {
   lockUntilCommit(tx, `key ${keyHash.toString('hex')}`);
+}
+
+/** Makes changes to test runs take turns, so that two of them never claim the same device. */
+export function lockRuns(tx: Transaction): void {
+  lockUntilCommit(tx, 'runs');
 }
 
 /** Every transaction that signs a certificate holds this. Any number can hold it at once. */

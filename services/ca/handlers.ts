@@ -19,6 +19,7 @@ import { cmpHandlers } from './protocols/cmp/handlers.js';
 import { scepHandlers } from './protocols/scep/handlers.js';
 import { eventsHandlers } from './records/events/handlers.js';
 import { exchangesHandlers } from './records/exchanges/handlers.js';
+import { runsHandlers } from './records/runs/handlers.js';
 import { revocationHandlers } from './revocation/handlers.js';
 import { specimensHandlers } from './specimens/handlers.js';
 
@@ -46,5 +47,6 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...revocationHandlers(ca),
     ...statusImportHandlers(ca),
     ...specimensHandlers(ca),
+    ...runsHandlers(ca),
   };
 }

@@ -1,5 +1,5 @@
-import { printable } from '../../lib/runtime/log.js';
-import { describeRenewal } from './renewal.js';
+import { element, escape, seconds, xmlDocument } from '../../lib/reports/xml.js';
+import { describeRenewal } from '../../lib/client/renewal-wording.js';
 import type { DeviceResult, WaitReport } from './report.js';
 
 /**
@@ -24,8 +24,7 @@ export function junitXml(
     ...errors.map((each) => element('testcase', { classname: 'pkilab', name: 'wait' }, each)),
   ];
   const suite = { ...totals, skipped: count('skipped'), timestamp: startedAt.slice(0, 19) };
-  const root = element('testsuites', totals, element('testsuite', suite, cases.flat()));
-  return ['<?xml version="1.0" encoding="UTF-8"?>', ...root, ''].join('\n');
+  return xmlDocument(element('testsuites', totals, element('testsuite', suite, cases.flat())));
 }
 
 function testCase(device: DeviceResult): string[] {
@@ -46,22 +45,4 @@ function testCase(device: DeviceResult): string[] {
     ...(outcome === 'skipped' ? element('skipped', { message: reason }) : []),
     ...(history.length > 0 ? element('system-out', {}, history) : []),
   ]);
-}
-
-function element(name: string, attributes: object, content: string[] = []): string[] {
-  const pairs = Object.entries(attributes).map(([key, value]) => ` ${key}="${escape(value)}"`);
-  const opening = `<${name}${pairs.join('')}`;
-  if (content.length === 0) return [`${opening}/>`];
-  return [`${opening}>`, ...content.map((line) => `  ${line}`), `</${name}>`];
-}
-
-/** XML 1.0 cannot hold a control character or U+FFFE and U+FFFF, even as a reference. */
-function escape(value: unknown): string {
-  return printable(String(value))
-    .replace(/[\ufffe\uffff]/g, '\ufffd')
-    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function seconds(count: number): string {
-  return count.toFixed(3);
 }

@@ -1,7 +1,7 @@
 // Waits for devices to renew, and judges each renewal.
 import { formatDuration, SECOND } from '../../lib/base/duration.js';
 import { counted, sentences, when } from '../../lib/base/wording.js';
-import { distanceFromDue, EVIDENCE_WORDS, percentLeft } from '../../lib/client/renewal-wording.js';
+import { describeRenewal, distanceFromDue } from '../../lib/client/renewal-wording.js';
 import type { DeviceView, RenewalView, Verdict } from '../../lib/contract/devices.js';
 import type { Bench } from '../bench.js';
 import { describeFailures, isRevokedForGood, type Goal, type Milestone } from './goal.js';
@@ -127,17 +127,4 @@ function milestoneOf(renewal: RenewalView): Milestone {
 
 function renewalsIn(milestones: readonly Milestone[]): RenewalView[] {
   return milestones.flatMap(({ renewal }) => renewal ?? []);
-}
-
-export function describeRenewal(renewal: RenewalView): string {
-  const { verdict, keyChanged, failedAttempts, evidence } = renewal;
-  const facts = [
-    verdict,
-    distanceFromDue(renewal),
-    `${percentLeft(renewal)} left`,
-    keyChanged ? 'new key' : 'same key',
-    failedAttempts > 0 && `after ${counted(failedAttempts, 'failed attempt')}`,
-    EVIDENCE_WORDS[evidence],
-  ];
-  return facts.filter(Boolean).join(', ');
 }

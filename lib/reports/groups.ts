@@ -1,0 +1,34 @@
+import type { CaseReport } from '../contract/run-report.js';
+
+export type Group<Item> = [Item, ...Item[]];
+
+/** Items with equal keys together, in the order in which each key first comes. */
+export function groupBy<Item>(
+  items: readonly Item[],
+  keyOf: (item: Item) => unknown,
+): Group<Item>[] {
+  const groups = new Map<string, Group<Item>>();
+  for (const item of items) {
+    const key = JSON.stringify([keyOf(item)]);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}
+
+/** One fault in a firmware fails fifty devices alike, and is best told once. */
+export function groupAlike(cases: readonly CaseReport[]): Group<CaseReport>[] {
+  return groupBy(cases, (each) => [
+    each.suite,
+    each.name,
+    each.result,
+    each.expected,
+    each.seen,
+    each.knownDeviation,
+  ]);
+}
+
+export function devicesOf(group: readonly { device: string }[]): string[] {
+  return [...new Set(group.map(({ device }) => device))];
+}

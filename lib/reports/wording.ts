@@ -1,0 +1,96 @@
+// How a run is put into words, in every format and in the console.
+import { counted } from '../base/wording.js';
+import type { CaseReport, Grade, RunReport } from '../contract/run-report.js';
+import type { CaseCounts, RunState } from '../contract/runs.js';
+import { conclusionOf, countGrades, withGrade } from './grades.js';
+import { devicesOf } from './groups.js';
+
+interface GradeWords {
+  label: string;
+  /** Tells the grades apart where there is no colour. */
+  sign: string;
+  meaning: string;
+}
+
+export const GRADE_WORDS: Record<Grade, GradeWords> = {
+  failed: { label: 'Failed', sign: '✕', meaning: 'The device did not do what was expected.' },
+  inconclusive: {
+    label: 'Inconclusive',
+    sign: '?',
+    meaning: 'Nothing shows whether it behaves. This fails the run.',
+  },
+  knownDeviation: {
+    label: 'Known deviation',
+    sign: '!',
+    meaning: 'It did not pass, for a reason that was listed.',
+  },
+  passed: { label: 'Passed', sign: '✓', meaning: 'The device did what was expected.' },
+  observed: { label: 'Observed', sign: '○', meaning: 'Not judged, since nothing was expected.' },
+  skipped: { label: 'Skipped', sign: '–', meaning: 'The case does not apply.' },
+};
+
+export const STATE_WORDS: Record<RunState, string> = {
+  running: 'Running',
+  abandoned: 'Abandoned',
+  passed: 'Passed',
+  observed: 'Observed only',
+  failed: 'Failed',
+  inconclusive: 'Inconclusive',
+  stopped: 'Stopped early',
+};
+
+const MOST_NAMED = 5;
+
+/** Such as `gw1, gw2 and 48 more`. */
+export function someOf(names: readonly string[], most = MOST_NAMED): string {
+  if (names.length <= most + 1) return names.join(', ');
+  return `${names.slice(0, most).join(', ')} and ${names.length - most} more`;
+}
+
+export function caseName({ suite, name }: Pick<CaseReport, 'suite' | 'name'>): string {
+  return `${suite}/${name}`;
+}
+
+const IN_ORDER = Object.keys(GRADE_WORDS) as Grade[];
+
+/** The grades that occur, worst first. */
+export function gradesIn(counts: CaseCounts): Grade[] {
+  return IN_ORDER.filter((grade) => counts[grade] > 0);
+}
+
+/** Such as `2 failed, 80 passed, 8 observed`. */
+export function describeCounts(counts: CaseCounts): string {
+  const describe = (grade: Grade) =>
+    grade === 'knownDeviation'
+      ? counted(counts[grade], 'known deviation')
+      : `${counts[grade]} ${grade}`;
+  return gradesIn(counts).map(describe).join(', ') || 'no cases';
+}
+
+/** One sentence that says why a run came to its conclusion. */
+export function explainConclusion(report: RunReport): string {
+  const { cases, error } = report;
+  const counts = countGrades(cases);
+  const devices = counted(devicesOf(cases).length, 'device');
+  const share = (grade: Grade) =>
+    `${counts[grade]} of ${counted(cases.length, 'case')}, on ${devicesOf(withGrade(cases, grade)).length} of ${devices}`;
+  switch (conclusionOf(report)) {
+    case 'stopped':
+      return `The results are incomplete: ${error}`;
+    case 'failed':
+      return counts.failed > 0 ? `It failed in ${share('failed')}.` : report.summary;
+    case 'inconclusive':
+      return counts.inconclusive > 0
+        ? `Nothing could be shown in ${share('inconclusive')}.`
+        : 'No case was run, so nothing was shown.';
+    case 'observed':
+      return 'No case passed, and none failed the run.';
+    case 'passed': {
+      const but =
+        counts.knownDeviation > 0
+          ? `, but for ${counted(counts.knownDeviation, 'known deviation')}`
+          : '';
+      return `Every case that was judged passed, on ${devices}${but}.`;
+    }
+  }
+}
