@@ -4,7 +4,13 @@ import type { CaseReport, Comparison, RunReport } from '../../lib/contract/run-r
 import type { RunView } from '../../lib/contract/runs.js';
 import { changeRows } from '../../lib/reports/changes.js';
 import { conclusionOf, countGrades, gradeOf, withGrade } from '../../lib/reports/grades.js';
-import { devicesOf, groupAlike, groupBy, type Group } from '../../lib/reports/groups.js';
+import {
+  devicesOf,
+  groupBy,
+  groupByBehaviour,
+  groupByCase,
+  type Group,
+} from '../../lib/reports/groups.js';
 import { suitesOf } from '../../lib/reports/suites.js';
 import {
   caseName,
@@ -13,17 +19,19 @@ import {
   GRADE_WORDS,
   someOf,
   STATE_WORDS,
+  warningsOf,
 } from '../../lib/reports/wording.js';
 import { printable } from '../../lib/runtime/log.js';
 import { details, section, table } from './layout.js';
 
 const MOST_IN_SECTION = 30;
+/** Of what different devices did in one case. */
+const MOST_VARIANTS = 3;
 
 /** What matters most comes last, where it stays on the screen. */
 export function runLines(report: RunReport): string[] {
   const { cases, comparison } = report;
   const suites = suitesOf(report);
-  const warnings = new Set([...report.warnings, ...cases.flatMap((each) => each.warnings)]);
   const lines = [
     ...details(suites.map((suite) => [suite.name, describeCounts(countGrades(suite.cases))])),
     ...section(
@@ -33,11 +41,11 @@ export function runLines(report: RunReport): string[] {
     ...section('Skipped', atMost(skippedEntries(cases))),
     ...section('Observed, not judged', atMost(observedEntries(cases))),
     ...section('Known deviations', atMost(deviationEntries(cases))),
-    ...section('Warnings', atMost([...warnings].map((warning) => [warning]))),
+    ...section('Warnings', atMost(warningsOf(report).map((warning) => [warning]))),
     ...(comparison ? comparisonLines(comparison) : []),
     ...section(
       'Did not pass',
-      atMost(groupAlike(withGrade(cases, 'failed', 'inconclusive')).map(failureEntry)),
+      atMost(groupByCase(withGrade(cases, 'failed', 'inconclusive')).map(failureEntry)),
     ),
     '',
     `${STATE_WORDS[conclusionOf(report)].toUpperCase()}. ${explainConclusion(report)}`,
@@ -72,22 +80,27 @@ function skippedEntries(cases: CaseReport[]): string[][] {
 }
 
 function observedEntries(cases: CaseReport[]): string[][] {
-  const found = ({ behaviour, seen }: CaseReport) => behaviour ?? seen;
-  return groupBy(withGrade(cases, 'observed'), (each) => [caseName(each), found(each)]).map(
-    (group) => [`${heading(group)}: ${found(group[0])}`],
-  );
+  return groupByBehaviour(withGrade(cases, 'observed')).map((group) => [
+    `${heading(group)}: ${group[0].behaviour ?? group[0].seen}`,
+  ]);
 }
 
 function deviationEntries(cases: CaseReport[]): string[][] {
-  return groupBy(withGrade(cases, 'knownDeviation'), (each) => [
-    caseName(each),
-    each.knownDeviation,
-  ]).map((group) => [`${heading(group)}: ${group[0].knownDeviation}`]);
+  return groupByCase(withGrade(cases, 'knownDeviation')).map((group) => [
+    `${heading(group)}: ${group[0].knownDeviation}`,
+  ]);
 }
 
 function failureEntry(group: Group<CaseReport>): string[] {
   const [first] = group;
-  const facts = { Reference: first.reference, Expected: first.expected, Seen: first.seen };
+  const variants = groupBy(group, ({ seen }) => seen);
+  const seen = variants.map((alike) => `${someOf(devicesOf(alike), 1)}: ${alike[0].seen}`);
+  const rest = seen.length > MOST_VARIANTS ? [`and ${seen.length - MOST_VARIANTS} more`] : [];
+  const facts = {
+    Reference: first.reference,
+    Expected: first.expected,
+    Seen: variants.length === 1 ? first.seen : [...seen.slice(0, MOST_VARIANTS), ...rest],
+  };
   return [
     `${GRADE_WORDS[gradeOf(first)].label.toUpperCase()} ${heading(group)}`,
     ...details(Object.entries(facts)).map((line) => `  ${line}`),

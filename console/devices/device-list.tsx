@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { commonWindow, suits, windowOf, type TimeWindow } from '../../lib/client/time-window.js';
 import { hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { useNow } from '../state/clock.js';
@@ -7,7 +8,6 @@ import { DeviceLink } from '../ui/links.js';
 import { counted } from '../ui/numbers.js';
 import { RelativeTime } from '../ui/time.js';
 import { describeTrigger, DEVICE_STATES } from './looks.js';
-import { commonWindow, suits, windowOf, type TimeWindow } from './time-window.js';
 import { Axis, Timeline } from './timeline.js';
 
 export function DeviceList({ devices }: { devices: DeviceView[] }): VNode {

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { windowOf } from '../../lib/client/time-window.js';
 import { formatLabels } from '../../lib/base/labels.js';
 import { currentCertificate, hiddenTrouble } from '../../lib/client/standing.js';
 import type { DeviceView, InUse as Sighting } from '../../lib/contract/devices.js';
@@ -16,7 +17,6 @@ import { DeviceBadges } from './device-list.js';
 import { DeviceJunos } from './junos.js';
 import { describeTrigger } from './looks.js';
 import { Renewals } from './renewals.js';
-import { windowOf } from './time-window.js';
 import { Legend } from './timeline-marks.js';
 import { Axis, Timeline } from './timeline.js';
 import { UnknownDevice } from './unknown-device.js';

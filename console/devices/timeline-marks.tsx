@@ -1,35 +1,27 @@
 import type { VNode } from 'preact';
+import { FAULT_GLYPH, TRIGGER_GLYPH, VERDICT_GLYPHS } from '../../lib/client/timeline.js';
 import type { RenewalView } from '../../lib/contract/devices.js';
 import { VERDICTS } from './looks.js';
 
 type VerdictName = keyof typeof VERDICTS;
-
-/** Each verdict has a shape of its own, so that it can be told without its colour. */
-const GLYPHS: Record<VerdictName, string> = {
-  early: 'M1.5-3.5L-2 0l3.5 3.5',
-  onTime: 'M-3.5 0l2.5 2.5L3.5-2.5',
-  late: 'M-1.5-3.5L2 0l-3.5 3.5',
-  missed: 'M-2.8-2.8l5.6 5.6M2.8-2.8l-5.6 5.6',
-  none: 'M-2.5 0h5',
-};
 
 /** Drawn around the origin. */
 export function VerdictMark({ verdict = 'none' }: { verdict?: VerdictName }): VNode {
   return (
     <g class={`verdict ${VERDICTS[verdict].tone}`} data-verdict={verdict}>
       <circle r="8.5" />
-      <path d={GLYPHS[verdict]} />
+      <path d={VERDICT_GLYPHS[verdict]} />
     </g>
   );
 }
 
 /** An attempt whose certificate or reply a fault spoiled. */
 export function FaultMark(): VNode {
-  return <path class="fault-mark" d="M1.5-7l-6 8h4l-1 6 6-8h-4z" />;
+  return <path class="fault-mark" d={FAULT_GLYPH} />;
 }
 
 export function TriggerMark(): VNode {
-  return <path class="trigger" d="M0 7V-7M-3-10h6L0-6z" />;
+  return <path class="trigger" d={TRIGGER_GLYPH} />;
 }
 
 export function VerdictLabel({ verdict }: Pick<RenewalView, 'verdict'>): VNode {

@@ -1,10 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { DAY } from '../../lib/base/duration.js';
+import { percentOf, ticksOf, type TimeWindow } from '../../lib/client/time-window.js';
+import { barOf, faultOf, type BarExtent } from '../../lib/client/timeline.js';
 import type { DeviceView, RenewalView } from '../../lib/contract/devices.js';
 import { linkTo } from '../state/route.js';
 import { counted } from '../ui/numbers.js';
 import { formatMoment, formatSpan } from '../ui/time.js';
 import { describeTiming, EVIDENCE, VERDICTS } from './looks.js';
-import { DAY, percentOf, ticksOf, type TimeWindow } from './time-window.js';
 import { FaultMark, TriggerMark, VerdictMark } from './timeline-marks.js';
 
 const LANE_HEIGHT = 22;
@@ -36,10 +38,8 @@ export function Timeline({ device, window, now, lanes }: TimelineProps): VNode {
         <svg key={certificate.serial} y={middleOf(index)}>
           <Bar
             certificate={certificate}
-            window={window}
+            extent={barOf(certificate, certificates.slice(index + 1), lanes, window)}
             isCurrent={certificate.serial === device.serial}
-            replacedAt={certificates.slice(index + 1).find(({ fault }) => !fault)?.issuedAt}
-            laneTakenAt={certificates[index + lanes]?.issuedAt}
           />
         </svg>
       ))}
@@ -76,19 +76,14 @@ export function Timeline({ device, window, now, lanes }: TimelineProps): VNode {
 
 interface BarProps {
   certificate: Certificate;
-  window: TimeWindow;
+  extent: BarExtent;
   isCurrent: boolean;
-  replacedAt?: string;
-  laneTakenAt?: string;
 }
 
 /** Solid while it is in use, and faint for the rest of its validity. */
-function Bar({ certificate, window, isCurrent, replacedAt, laneTakenAt }: BarProps): VNode {
-  const { authority, serial, status, issuedAt, notAfter, revokedAt, dueAt, fault } = certificate;
-  const earliest = (...times: (string | undefined)[]) =>
-    Math.min(...times.map((time) => (time ? percentOf(window, Date.parse(time)) : 100)));
-  const start = earliest(issuedAt);
-  const end = earliest(notAfter, revokedAt, laneTakenAt);
+function Bar({ certificate, extent, isCurrent }: BarProps): VNode {
+  const { authority, serial, status, dueAt, fault } = certificate;
+  const { start, end, usedUntil, due } = extent;
   const upTo = (percent: number) => ({
     x: `${start}%`,
     width: `${Math.max(percent - start, 0.3)}%`,
@@ -103,10 +98,10 @@ function Bar({ certificate, window, isCurrent, replacedAt, laneTakenAt }: BarPro
       <a href={linkTo(['certificates', authority, serial])} tabindex={-1}>
         <title>{describeCertificate(certificate)}</title>
         <rect class="bar rest" {...upTo(end)} />
-        {!fault && <rect class={`bar ${look}`} {...upTo(Math.min(end, earliest(replacedAt)))} />}
+        {!fault && <rect class={`bar ${look}`} {...upTo(usedUntil)} />}
       </a>
-      {dueAt && !fault && earliest(dueAt) <= end && earliest(dueAt) < 100 && (
-        <At percent={earliest(dueAt)}>
+      {dueAt && due !== undefined && (
+        <At percent={due}>
           <title>Due {formatMoment(dueAt)}</title>
           <TriggerMark />
         </At>
@@ -143,10 +138,6 @@ function tickLabel(time: number, step: number): string {
   const [day = '', clock = ''] = formatMoment(time).split(' ');
   if (step >= DAY) return day;
   return step >= 60_000 ? clock.slice(0, 5) : clock;
-}
-
-function faultOf({ fault, replyFault }: Certificate): string | undefined {
-  return fault ?? replyFault;
 }
 
 function describeCertificate(certificate: Certificate): string {

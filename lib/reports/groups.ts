@@ -32,3 +32,20 @@ export function groupAlike(cases: readonly CaseReport[]): Group<CaseReport>[] {
 export function devicesOf(group: readonly { device: string }[]): string[] {
   return [...new Set(group.map(({ device }) => device))];
 }
+
+/** The same case with the same result, on however many devices, whatever was seen of each. */
+export function groupByCase(cases: readonly CaseReport[]): Group<CaseReport>[] {
+  return groupBy(cases, ({ suite, name, result, knownDeviation }) => [
+    suite,
+    name,
+    result,
+    knownDeviation,
+  ]);
+}
+
+/** The same case with the same behaviour. */
+export function groupByBehaviour(cases: readonly CaseReport[]): Group<CaseReport>[] {
+  return groupByCase(cases).flatMap((group) =>
+    groupBy(group, ({ behaviour, seen }) => behaviour ?? seen),
+  );
+}

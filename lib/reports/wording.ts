@@ -2,8 +2,8 @@
 import { counted } from '../base/wording.js';
 import type { CaseReport, Grade, RunReport } from '../contract/run-report.js';
 import type { CaseCounts, RunState } from '../contract/runs.js';
-import { conclusionOf, countGrades, withGrade } from './grades.js';
-import { devicesOf } from './groups.js';
+import { conclusionOf, countGrades, gradeOf, withGrade } from './grades.js';
+import { devicesOf, groupBy } from './groups.js';
 
 interface GradeWords {
   label: string;
@@ -93,4 +93,21 @@ export function explainConclusion(report: RunReport): string {
       return `Every case that was judged passed, on ${devices}${but}.`;
     }
   }
+}
+
+/** The grade in words. For what was only observed, they say what that was. */
+export function describeGrade(each: CaseReport): string {
+  const grade = gradeOf(each);
+  const { label } = GRADE_WORDS[grade];
+  return grade === 'observed' && each.behaviour ? `${label}: ${each.behaviour}` : label;
+}
+
+/** The run's own warnings, and then each warning of its cases once, with where it arose. */
+export function warningsOf({ warnings, cases }: RunReport): string[] {
+  const ofCases = cases.flatMap((each) => each.warnings.map((warning) => ({ ...each, warning })));
+  const told = groupBy(ofCases, ({ warning }) => warning).map((group) => {
+    const names = [...new Set(group.map(caseName))];
+    return `${group[0].warning} (${someOf(names, 1)} on ${someOf(devicesOf(group), 3)})`;
+  });
+  return [...warnings, ...told];
 }

@@ -1,11 +1,5 @@
 import { expect, test } from 'vitest';
-import {
-  commonWindow,
-  percentOf,
-  suits,
-  ticksOf,
-  windowOf,
-} from '../../console/devices/time-window.js';
+import { commonWindow, percentOf, suits, ticksOf, windowOf } from '../../lib/client/time-window.js';
 import { DAY, MINUTE, YEAR } from '../../lib/base/duration.js';
 
 const START = Date.parse('2027-01-01T00:00:00Z');

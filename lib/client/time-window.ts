@@ -1,15 +1,11 @@
-import type { DeviceView } from '../../lib/contract/devices.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../base/duration.js';
+import type { DeviceView } from '../contract/devices.js';
 
 /** The stretch of time that a timeline shows, in milliseconds. */
 export interface TimeWindow {
   start: number;
   end: number;
 }
-
-const SECOND = 1000;
-const MINUTE = 60 * SECOND;
-const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
 
 const TICK_STEPS = [
   ...[1, 2, 5, 10, 15, 30].map((count) => count * SECOND),
@@ -72,11 +68,13 @@ export function percentOf(window: TimeWindow, time: number): number {
   return Math.min(100, Math.max(0, ((time - window.start) / lengthOf(window)) * 100));
 }
 
-/** Round local times, clear of the edges. */
-export function ticksOf(window: TimeWindow): { step: number; times: number[] } {
+/** Round times, clear of the edges. `zone` is how far the clock is behind UTC: local unless given. */
+export function ticksOf(
+  window: TimeWindow,
+  zone = new Date(window.start).getTimezoneOffset() * MINUTE,
+): { step: number; times: number[] } {
   const fitting = TICK_STEPS.find((step) => lengthOf(window) / step <= MOST_TICKS);
   const step = fitting ?? lengthOf(window) / MOST_TICKS;
-  const zone = new Date(window.start).getTimezoneOffset() * MINUTE;
   const first = Math.ceil((window.start - zone) / step) * step + zone;
   const times = Array.from({ length: MOST_TICKS + 1 }, (_, index) => first + index * step);
   const isClear = (time: number) => percentOf(window, time) > 4 && percentOf(window, time) < 96;
