@@ -1,11 +1,15 @@
 // Specimens beside the other features: faults, restarts, backups, changes to their authority, time.
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { DAY, HOUR } from '../../lib/base/duration.js';
+import type { SpecimenView } from '../../lib/contract/specimens.js';
+import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
+import { certificateOf } from '../revocation/clients.js';
 import { cliFor, startCli } from '../support/cli.js';
 import { labForFile } from '../support/enrollment.js';
 import { startLab } from '../support/lab.js';
 import { needs, run } from '../support/programs.js';
 import { save, scratchDatabase } from '../support/scratch.js';
+import { check } from '../support/status-checks.js';
 import { brokenRules, download, opensslStatus } from './judges.js';
 import { expectRefusal, makersFor } from './support.js';
 
@@ -13,6 +17,12 @@ needs('openssl', 'openssl');
 const lab = labForFile();
 const cli = cliFor(lab);
 const { addAuthority, make } = makersFor(lab);
+
+/** What OCSP answers about a specimen under a throwaway CA. */
+function statusOf({ serial, cas }: SpecimenView) {
+  const certId = certIdFor(certificateOf(cas[0]!.pem), Buffer.from(serial, 'hex'));
+  return check(lab, [{ certId }]);
+}
 
 test('cert show, revoke and export find a specimen by its serial', async () => {
   const specimen = await make('explicit-curve-issuer', await addAuthority());
@@ -47,9 +57,26 @@ test('exchanges name the throwaway CA as their authority', async () => {
   expect(exchanges.map(({ protocol }) => protocol).sort()).toEqual(['crl', 'ocsp']);
 });
 
+test('checks about a specimen are watched, and give the status that was sent', async () => {
+  const specimen = await make('unknown-serial', await addAuthority());
+  const { name, crlUrl } = specimen.cas[0]!;
+  await statusOf(specimen);
+  await download(crlUrl);
+  await lab.flushExchanges();
+  const { serial } = specimen;
+  expect((await lab.api.listExchanges({ serial })).exchanges).toMatchObject([
+    { checks: [{ serial, status: 'unknown', authority: name }] },
+  ]);
+  const stored = await lab.database`select is_watched from exchanges where authority = ${name}`;
+  expect(stored.map(({ isWatched }) => isWatched)).toEqual([true, true]);
+});
+
 test.each([
   ['ocsp', 'expired-signer', 'ocspSigner'],
+  ['ocsp', 'signer-without-purpose', 'ocspSigner'],
+  ['ocsp', 'revoked', 'revoked'],
   ['ocsp', 'bad-signature', 'ocspSignature'],
+  ['crl', 'not-yet-valid', 'crlTime'],
   ['crl', 'stale', 'crlTime'],
 ] as const)('the fault %s %s works on a throwaway CA', async (protocol, kind, rule) => {
   const specimen = await make('ec-chain', await addAuthority());
@@ -57,6 +84,30 @@ test.each([
   // Trusting the throwaway CA leaves it as the only one to be asked.
   const files = { ...specimen, rootPem: specimen.chainPem, chainPem: '' };
   expect(await brokenRules(files)).toEqual([rule]);
+});
+
+describe.each(['expired-signer', 'signer-without-purpose'] as const)('the fault %s', (kind) => {
+  afterEach(async () => void (await lab.api.clearFaults({})));
+
+  test('is not spent on a CA that can certify no responder', async () => {
+    const authority = await addAuthority();
+    const { id } = await lab.api.createFault({ protocol: 'ocsp', kind });
+    for (const each of ['revoked-intermediate', 'expired-intermediate'] as const) {
+      expect(await statusOf(await make(each, authority))).toBe('good');
+    }
+    expect((await lab.api.getFault({ id })).fired).toBe(0);
+  });
+
+  test('has a throwaway CA certify one responder, however often it is asked', async () => {
+    const specimen = await make('ec-chain', await addAuthority(), { lifetime: '30m' });
+    const { id } = await lab.api.createFault({ protocol: 'ocsp', kind });
+    for (let count = 0; count < 3; count++) await statusOf(specimen);
+    expect((await lab.api.getFault({ id })).fired).toBe(3);
+    const responders = await lab.database`
+      select c.fault from certificates c join authorities a on a.id = c.authority_id
+      where a.name = ${specimen.cas[0]!.name} and c.kind = 'agent'`;
+    expect([...responders]).toEqual([{ fault: kind }]);
+  });
 });
 
 describe('its authority', () => {
@@ -90,14 +141,14 @@ describe('its authority', () => {
 
   test('can be deleted, and takes its specimens along only then', async () => {
     const name = await addAuthority({ parent: await addAuthority() });
-    const kinds = ['good', 'other-branch', 'untrusted-root', 'revoked-intermediate'] as const;
+    const kinds = ['good', 'untrusted-root', 'revoked-intermediate'] as const;
     const made = await Promise.all(kinds.map((kind) => make(kind, name)));
     const left = async () =>
       (await lab.api.listSpecimens({})).specimens.filter(({ authority }) => authority === name);
 
     await lab.api.createCredential({ name: 'in-the-way', authority: name });
     await expectRefusal(lab.api.deleteAuthority({ name }), 'conflict', /still has credentials/);
-    expect(await left()).toHaveLength(4);
+    expect(await left()).toHaveLength(3);
 
     await lab.api.deleteCredential({ name: 'in-the-way' });
     await lab.api.deleteAuthority({ name });
@@ -105,6 +156,25 @@ describe('its authority', () => {
     for (const { crlUrl } of made.flatMap(({ cas }) => cas)) {
       expect((await fetch(crlUrl)).status).toBe(404);
     }
+  });
+
+  test('leaves its other-branch to the root when it is deleted, still revoked', async () => {
+    const root = await addAuthority();
+    const name = await addAuthority({ parent: root });
+    const specimen = await make('other-branch', name);
+    await lab.api.revokeCertificate({ authority: root, serial: specimen.cas[0]!.serial });
+    await lab.api.deleteAuthority({ name });
+    expect(await brokenRules(specimen)).toEqual(['revoked']);
+    const { specimens } = await lab.api.listSpecimens({});
+    expect(specimens.find(({ serial }) => serial === specimen.serial)?.authority).toBe(root);
+  });
+
+  test("leaves a revoked specimen on its namesake's CRL when it is deleted", async () => {
+    const name = await addAuthority();
+    const namesake = await addAuthority({ subject: `CN=${name}` });
+    await make('revoked', name, { issuer: 'authority' });
+    await lab.api.deleteAuthority({ name });
+    expect((await lab.api.describeCrl({ authority: namesake })).entries).toBe(1);
   });
 });
 

@@ -2,12 +2,13 @@ import { explain, PkilabError } from '../../../../lib/base/errors.js';
 import type { LabItem } from '../../../../lib/contract/lab-files.js';
 import { isMessage } from '../../../../lib/wire/fields.js';
 import { Mistakes } from '../../../../lib/yaml/mistakes.js';
+import type { Path } from '../../../../lib/yaml/parse.js';
 import { lockCatalog, type Change } from '../../context.js';
 import { createProfile, updateProfile } from '../../issuance/profiles/manage.js';
 import { emptyListWarnings } from '../../issuance/profiles/warnings.js';
 import { applyAuthority, type PreparedKeys } from './authorities.js';
 import { created, differences, updateIfChanged, type Result } from './differences.js';
-import type { Declared, Entry, LabFile, Path } from './entries.js';
+import type { Declared, Entry, LabFile } from './entries.js';
 import { applyCredential, applyDevice } from './holders.js';
 import { checkReferences, inDependencyOrder } from './references.js';
 
