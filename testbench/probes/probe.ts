@@ -12,7 +12,7 @@ import { examinePeer, recordSighting, Trust, type Peer, type Sighting } from './
 import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from './prober.js';
 import { summarize, type ProbeReport } from './report.js';
 import { resolveHost } from './resolve.js';
-import { statusRequestsOf, watchFaults } from './status-requests.js';
+import { keepChecksFrom, statusRequestsOf, watchFaults } from './status-requests.js';
 
 export interface ProbePlan
   extends ProbeChoices, Partial<Pick<SpecimenRequest, 'kind' | 'authority' | 'issuer'>> {
@@ -44,9 +44,6 @@ type Wanted = Pick<SpecimenRequest, 'kind' | 'issuer'>;
 /** The kinds whose CAs are not below the authority, which so may have no room for a fresh one. */
 const BESIDE_AUTHORITY: readonly string[] = ['untrusted-root', 'other-branch'];
 
-/** Long enough for every approach to wait out its timeout. */
-const LEASE = '5m';
-
 export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport> {
   const startedAt = performance.now();
   const device =
@@ -56,7 +53,7 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const [trust, hasFaultFired] = await Promise.all([
     Trust.read(bench, plan.trusted),
     watchFaults(bench),
-    bench.api.keepStatusChecks({ sources: [ip], for: LEASE }),
+    keepChecksFrom(bench, ip),
   ]);
 
   const serverName = plan.serverName ?? (ip === address.host ? undefined : address.host);

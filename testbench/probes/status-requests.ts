@@ -10,6 +10,13 @@ import type { Trial } from './prober.js';
 /** A front end stores a watched check just after it has answered it, usually within 10 ms. */
 const STORING_TIME = { usual: 15, longest: 200 };
 const MOST_READ = 1000;
+/** Long enough for every approach to wait out its timeout. */
+const LEASE = '5m';
+
+/** Under load the log keeps only a sample of the checks that nobody watches. */
+export async function keepChecksFrom(bench: Bench, ip: string): Promise<void> {
+  await bench.api.keepStatusChecks({ sources: [ip], for: LEASE });
+}
 
 /**
  * Reads the log until it has something that has stopped growing, or nothing more can be on its way.
