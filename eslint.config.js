@@ -30,7 +30,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   {
-    files: ['{cli,services,lib,simulator,testbench,console,scripts,bench}/**/*.{ts,tsx}'],
+    files: ['{cli,services,lib,simulator,testbench,library,console,scripts,bench}/**/*.{ts,tsx}'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { pkilab: { rules: { 'no-import-cycles': noImportCycles } } },
@@ -46,7 +46,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{cli,services,lib,testbench,console}/**/*.{ts,tsx}'],
+    files: ['{cli,services,lib,testbench,library,console}/**/*.{ts,tsx}'],
     // These speak for a device: there "protocol" is its own choice, in its own words.
     ignores: ['services/ca/device-config/**', 'cli/simulate/**'],
     rules: {

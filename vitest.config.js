@@ -30,7 +30,7 @@ export default defineConfig({
     reporters: ['default', './test/support/tally-reporter.ts'],
     coverage: {
       provider: 'v8',
-      include: ['{cli,services,lib,simulator,testbench,console}/**/*.{ts,tsx}'],
+      include: ['{cli,services,lib,simulator,testbench,library,console}/**/*.{ts,tsx}'],
       reporter: ['text-summary', 'html'],
       reportOnFailure: true,
     },

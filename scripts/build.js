@@ -8,7 +8,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 
 await build({
-  entryPoints: ['cli', 'services', 'lib', 'simulator', 'testbench']
+  entryPoints: ['cli', 'services', 'lib', 'simulator', 'testbench', 'library']
     .filter(existsSync)
     .map((folder) => `${folder}/**/*.ts`),
   outbase: '.',

@@ -1,14 +1,23 @@
 // Runs before `npm start`, `npm test` and packing, so that each works in a fresh clone. It installs
-// and builds only what is out of date, and uses nothing but Node itself.
+// and builds only what is out of date, and uses nothing but Node itself. With `--types` it also
+// writes the library's declarations, which take seconds and which only a package needs.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, lstatSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const SOURCES = ['cli', 'services', 'lib', 'simulator', 'testbench', 'console', 'scripts'];
+const SOURCES = [
+  'cli',
+  'services',
+  'lib',
+  'simulator',
+  'testbench',
+  'library',
+  'console',
+  'scripts',
+];
 const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json'];
-const BUILD_STAMP = 'dist/.sources';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -22,9 +31,17 @@ if (!isInstalled()) {
 }
 
 const sources = digestOfSources();
-if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== sources) {
-  step('Building', process.execPath, ['scripts/build.js']);
-  writeFileSync(BUILD_STAMP, sources);
+make('Building', ['scripts/build.js'], 'dist/.sources');
+if (process.argv.includes('--types')) {
+  const tsc = ['node_modules/typescript/bin/tsc', '--project', 'library/tsconfig.types.json'];
+  make('Writing the types', tsc, 'dist/.types');
+}
+
+/** `stamp` is a file that tells from which sources it was last made. */
+function make(title, args, stamp) {
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === sources) return;
+  step(title, process.execPath, args);
+  writeFileSync(stamp, sources);
 }
 
 /** npm writes its record of node_modules last, so an install that was cut short has none. */

@@ -1,6 +1,6 @@
 import { Argument, InvalidArgumentError, Option, type Command } from 'commander';
 import { canonicalIp, parseAddress } from '../../lib/base/address.js';
-import { formatDuration, HOUR, isDuration, parseDuration } from '../../lib/base/duration.js';
+import { formatDuration, isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import type { ProbeProtocol } from '../../lib/contract/devices.js';
 import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
@@ -16,7 +16,7 @@ import {
   parseIkeProposal,
 } from '../../testbench/probes/ike/initiator.js';
 import { probe, type ProbePlan } from '../../testbench/probes/probe.js';
-import { USUAL_PROBE_TIMEOUT } from '../../testbench/probes/prober.js';
+import { LONGEST_PROBE_TIMEOUT, USUAL_PROBE_TIMEOUT } from '../../testbench/probes/prober.js';
 import { readInput } from '../files.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
 import { createContext } from '../remote/context.js';
@@ -195,6 +195,6 @@ function hostName(text: string): string {
 
 function timeout(text: string): number {
   const length = isDuration(text) ? parseDuration(text) : 0;
-  if (length > 0 && length <= HOUR) return length;
+  if (length > 0 && length <= LONGEST_PROBE_TIMEOUT) return length;
   throw new InvalidArgumentError('Give a duration of up to 1h, such as 500ms or 30s.');
 }

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { isDuration, parseDuration, SECOND } from '../../lib/base/duration.js';
+import { formatDuration, isDuration, parseDuration, SECOND } from '../../lib/base/duration.js';
 import { parseHttpUrl } from '../../lib/base/urls.js';
 import { SERVICES, type Service } from './options.js';
 
@@ -30,6 +30,8 @@ export interface ServeFlags {
   serverCa?: string;
   allowPlaintext?: boolean;
 }
+
+export const USUAL_DATABASE = { timeout: 5 * SECOND, connections: 10 };
 
 const option = (flags: string, description: string) => new Option(flags, description);
 
@@ -63,8 +65,10 @@ export function serveFlags(): Record<string, Option[]> {
       option('--postgres-dir <dir>', 'an installed Postgres 17, to run as the embedded one'),
       option('--database-timeout <duration>', 'a slower query counts as an outage')
         .argParser(duration)
-        .default(5 * SECOND, '5s'),
-      option('--database-connections <count>', 'the most to open').argParser(count).default(10),
+        .default(USUAL_DATABASE.timeout, formatDuration(USUAL_DATABASE.timeout)),
+      option('--database-connections <count>', 'the most to open')
+        .argParser(count)
+        .default(USUAL_DATABASE.connections),
       option('--master-key-file <file>', 'in place of master.key in the data directory'),
     ],
     'Services apart:': [

@@ -73,7 +73,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     postgresDir: flags.postgresDir,
     databaseTimeout: flags.databaseTimeout,
     databaseConnections: flags.databaseConnections,
-    labFile: hasCa && flags.lab ? { fileName: flags.lab, content: readFile(flags.lab) } : undefined,
+    labFile: hasCa && flags.lab ? readLabFile(flags.lab) : undefined,
     masterKey: hasCa ? givenMasterKey(env, flags.masterKeyFile) : undefined,
     adminToken,
     serviceToken,
@@ -162,6 +162,10 @@ function token(env: Environment, variable: string, given?: string): string | und
   throw new PkilabError('configuration', `${file || variable} does not hold a token.`, {
     hint: 'A token is one word of ASCII characters, as from "openssl rand -hex 32".',
   });
+}
+
+export function readLabFile(fileName: string): ServerOptions['labFile'] {
+  return { fileName, content: readFile(fileName) };
 }
 
 function readFile(path: string): string {

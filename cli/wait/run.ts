@@ -1,12 +1,13 @@
 // What every `wait` verb has in common: its flags, its progress, its output and its exit status.
 import { InvalidArgumentError, Option } from 'commander';
-import { DAY, formatDuration, isDuration, parseDuration } from '../../lib/base/duration.js';
+import { formatDuration, isDuration, parseDuration } from '../../lib/base/duration.js';
 import { explain, toPkilabError } from '../../lib/base/errors.js';
-import { time } from '../../lib/contract/fields.js';
 import { junitXml } from '../../testbench/waits/junit.js';
 import type { WaitReport } from '../../testbench/waits/report.js';
 import {
   brokenReport,
+  isSince,
+  LONGEST_TIMEOUT,
   USUAL_SINCE,
   USUAL_TIMEOUT,
   type WaitOptions,
@@ -18,8 +19,6 @@ import { stoppable } from '../stoppable.js';
 import { CheckFailed } from '../terminal.js';
 import { TerminalProgress } from './progress.js';
 
-/** Node's timers cannot run for longer than this. */
-const LONGEST_TIMEOUT = 24 * DAY;
 const LABELS = { passed: 'PASS', failed: 'FAIL', skipped: 'SKIP' };
 
 export interface WaitFlags {
@@ -86,6 +85,6 @@ function timeout(text: string): number {
 }
 
 function since(text: string): string {
-  if (isDuration(text) || time.safeParse(text).success) return text;
+  if (isSince(text)) return text;
   throw new InvalidArgumentError('Give a duration such as 0s or 5m, or an RFC 3339 time.');
 }

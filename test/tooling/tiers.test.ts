@@ -11,7 +11,17 @@ test('the list of unit tests names nothing that has been moved or deleted', () =
 });
 
 test('no test file has a name or a place that vitest would overlook', () => {
-  const folders = ['test', 'cli', 'services', 'lib', 'simulator', 'console', 'bench', 'scripts'];
+  const folders = [
+    'test',
+    'cli',
+    'services',
+    'lib',
+    'library',
+    'simulator',
+    'console',
+    'bench',
+    'scripts',
+  ];
   const overlooked = folders
     .flatMap((folder) =>
       readdirSync(packagePath(folder), { recursive: true }).map((name) => `${folder}/${name}`),

@@ -1,7 +1,7 @@
 // Presents specimens to one address, and finds a way of signing that the device there takes.
 import { createPrivateKey } from 'node:crypto';
 import type { Address } from '../../lib/base/address.js';
-import { SECOND } from '../../lib/base/duration.js';
+import { HOUR, SECOND } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import type { ProbeProtocol } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
@@ -12,6 +12,7 @@ import { attemptTls } from './tls/client.js';
 import type { TlsPlan } from './tls/connection.js';
 
 export const USUAL_PROBE_TIMEOUT = 10 * SECOND;
+export const LONGEST_PROBE_TIMEOUT = HOUR;
 
 /** The kinds of key that are tried in turn. A gateway may be set to take ECDSA of one size only. */
 const KEYS = ['rsa-2048', 'ec-p256', 'ec-p384'] as const;

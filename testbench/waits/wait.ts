@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatTime, systemClock } from '../../lib/base/clock.js';
 import {
+  DAY,
   formatDuration,
   isDuration,
   MINUTE,
@@ -10,11 +11,14 @@ import {
   SECOND,
 } from '../../lib/base/duration.js';
 import { isOutage } from '../../lib/client/follow.js';
+import * as field from '../../lib/contract/fields.js';
 import type { Bench } from '../bench.js';
 import { summaryOf, type DeviceResult, type WaitReport } from './report.js';
 
 export const USUAL_TIMEOUT = 10 * MINUTE;
 export const USUAL_SINCE = '1m';
+/** Node's timers cannot run for longer than this. */
+export const LONGEST_TIMEOUT = 24 * DAY;
 
 const RETRY_PAUSE = 500;
 const LAST_LOOK = 10 * SECOND;
@@ -34,6 +38,10 @@ export interface Progress {
   begin(standing: () => string): void;
   /** Something has happened. */
   tell(line: string): void;
+}
+
+export function isSince(text: string): boolean {
+  return isDuration(text) || field.time.safeParse(text).success;
 }
 
 export class Wait {
