@@ -27,7 +27,8 @@ const EXAMPLES = [
   'test revocation --print',
 ];
 
-interface TestFlags extends CommonFlags, Pick<RunPlan, 'junos' | 'slow' | 'patience' | 'expectations'> {
+interface TestFlags
+  extends CommonFlags, Pick<RunPlan, 'junos' | 'slow' | 'patience' | 'expectations'> {
   device?: string[];
   label?: string[];
   case?: string[];
@@ -56,17 +57,32 @@ function testOptions(): Option[] {
   return [
     new Option('--device <names...>', 'the devices to test'),
     labelOption(),
-    new Option('--case <name>', 'only this case, and those that it needs; may be repeated').argParser(
-      (name, before: string[] = []) => [...before, name],
-    ),
+    new Option(
+      '--case <name>',
+      'only this case, and those that it needs; may be repeated',
+    ).argParser((name, before: string[] = []) => [...before, name]),
     new Option('--slow', "also run the cases that wait out a device's timeouts"),
     new Option('--junos', "expect a refusal where only Junos's rules call for one"),
-    new Option('--expectations <file>', 'what to expect where it is your choice, and known deviations'),
-    new Option('--hook <name=command>', 'a shell command for a step of yours; may be repeated').argParser(hook),
-    new Option('--patience <duration>', 'how long after it is due a device may take to act').argParser(patience),
+    new Option(
+      '--expectations <file>',
+      'what to expect where it is your choice, and known deviations',
+    ),
+    new Option(
+      '--hook <name=command>',
+      'a shell command for a step of yours; may be repeated',
+    ).argParser(hook),
+    new Option(
+      '--patience <duration>',
+      'how long after it is due a device may take to act',
+    ).argParser(patience),
     new Option('--probe <protocol>', 'how to probe (default: ike)').choices(PROBE_PROTOCOLS),
-    new Option('--probe-ca <name>', "the CA that the devices trust for peers (default: each one's own)"),
-    new Option('--probe-id <identity>', "the probe's IKE identity (default: its DN)").argParser(checkedBy(parseIkeIdentity)),
+    new Option(
+      '--probe-ca <name>',
+      "the CA that the devices trust for peers (default: each one's own)",
+    ),
+    new Option('--probe-id <identity>', "the probe's IKE identity (default: its DN)").argParser(
+      checkedBy(parseIkeIdentity),
+    ),
     new Option('--html <file>', 'write the report'),
     new Option('--junit <file>', 'write JUnit XML'),
     new Option('--compare <file>', 'show what has changed since the run that printed this JSON'),
@@ -107,7 +123,11 @@ async function test(suites: string[], context: Context<TestFlags>): Promise<void
   if (!report.passed) throw new CheckFailed();
 }
 
-async function planOf(suites: string[], { flags, terminal }: Context<TestFlags>, progress: TerminalProgress): Promise<RunPlan> {
+async function planOf(
+  suites: string[],
+  { flags, terminal }: Context<TestFlags>,
+  progress: TerminalProgress,
+): Promise<RunPlan> {
   const { junos, slow, patience, expectations, compare } = flags;
   return {
     suites,
@@ -116,7 +136,9 @@ async function planOf(suites: string[], { flags, terminal }: Context<TestFlags>,
     cases: flags.case,
     hooks: flags.hook,
     probe: { protocol: flags.probe, authority: flags.probeCa, identity: flags.probeId },
-    earlier: compare ? readRunReport(await readInput(compare, terminal, LARGEST_RUN_MEGABYTES), compare) : undefined,
+    earlier: compare
+      ? readRunReport(await readInput(compare, terminal, LARGEST_RUN_MEGABYTES), compare)
+      : undefined,
     ask: operatorAt(terminal, progress),
     env: terminal.env,
     ...{ junos, slow, patience, expectations, progress },

@@ -8,8 +8,12 @@ import type { Terminal } from '../terminal.js';
 import type { TerminalProgress } from '../wait/progress.js';
 
 /** Undefined where nobody can answer. Devices run side by side, and their requests take turns. */
-export function operatorAt({ stdin, stderr }: Terminal, progress: TerminalProgress): RunPlan['ask'] {
-  if (!stderr.isTTY || !(stdin instanceof Readable && 'isTTY' in stdin && stdin.isTTY)) return undefined;
+export function operatorAt(
+  { stdin, stderr }: Terminal,
+  progress: TerminalProgress,
+): RunPlan['ask'] {
+  if (!stderr.isTTY || !(stdin instanceof Readable && 'isTTY' in stdin && stdin.isTTY))
+    return undefined;
 
   async function ask(input: Readable, request: string, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();

@@ -210,7 +210,10 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       name: field.text.optional().describe('Part of the name, in any case.'),
       failing: z.boolean().optional().describe('Only those whose last attempt was refused.'),
       labels: z
-.array(field.label).max(50).optional().describe('Only those that have all of these labels, each given as KEY=VALUE.'),
+        .array(field.label)
+        .max(50)
+        .optional()
+        .describe('Only those that have all of these labels, each given as KEY=VALUE.'),
       ...field.pageRequest,
     }),
     response: z.strictObject({ devices: z.array(DeviceView), nextPageToken: field.nextPageToken }),

@@ -79,7 +79,8 @@ export const labelKey = z
 const labelValue = text.min(1, 'must not be empty');
 
 export const labels = z.record(labelKey, labelValue, {
-  error: ({ code }) => (code === 'invalid_key' ? `must have a key of ${LABEL_KEY_FORM}` : undefined),
+  error: ({ code }) =>
+    code === 'invalid_key' ? `must have a key of ${LABEL_KEY_FORM}` : undefined,
 });
 
 /** One label, to choose devices by. */

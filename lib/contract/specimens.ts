@@ -44,9 +44,7 @@ export type SpecimenRequest = z.infer<typeof SpecimenRequest>;
 
 const summary = {
   kind,
-  authority: z
-    .string()
-    .describe('The authority that it was made for.'),
+  authority: z.string().describe('The authority that it was made for.'),
   serial: z.string().describe('The serial number, in hex.'),
   subject: z.string(),
   createdAt: field.time,

@@ -24,21 +24,32 @@ describe('the built-in suites', () => {
   test('give each Common Criteria case its number, and say that it is a rehearsal', async () => {
     const [{ cases, note }] = await loadSuites(['common-criteria']);
     const numbers = new Set(cases.map(({ reference }) => reference?.replace('FIA_X509_EXT.', '')));
-    const ofPathValidation = '1a 1b 2 3 4a 4b 5 6 7 8a 8b 8c'.split(' ').map((each) => `1.1/Rev ${each}`);
+    const ofPathValidation = '1a 1b 2 3 4a 4b 5 6 7 8a 8b 8c'
+      .split(' ')
+      .map((each) => `1.1/Rev ${each}`);
     expect([...numbers]).toEqual([...ofPathValidation, '1.2/Rev 1', '1.2/Rev 2', '2 1']);
     expect(note).toContain('a rehearsal, not an evaluation');
   });
 
-  test.each(BUILT_IN_SUITES)('%s prints, with no server, as a file that reads the same', async (name) => {
-    const { stdout } = await startCli(`test ${name} --print`).ended;
-    const windows = Buffer.from(`\ufeff${stdout.replaceAll('\n', '\r\n')}`, 'utf16le');
-    expect(await loadSuites([save(windows, 'yaml')])).toEqual(await loadSuites([name]));
-  });
+  test.each(BUILT_IN_SUITES)(
+    '%s prints, with no server, as a file that reads the same',
+    async (name) => {
+      const { stdout } = await startCli(`test ${name} --print`).ended;
+      const windows = Buffer.from(`\ufeff${stdout.replaceAll('\n', '\r\n')}`, 'utf16le');
+      expect(await loadSuites([save(windows, 'yaml')])).toEqual(await loadSuites([name]));
+    },
+  );
 });
 
 describe('a mistake is told by its line', () => {
   const withSteps = (...steps: string[]) =>
-    ['cases:', '  - name: one', '    steps:', '      - run: "true"', ...steps.map((step) => `      ${step}`)].join('\n');
+    [
+      'cases:',
+      '  - name: one',
+      '    steps:',
+      '      - run: "true"',
+      ...steps.map((step) => `      ${step}`),
+    ].join('\n');
 
   test.each([
     [['- prob: { as: good }'], 5, 'prob'],
@@ -80,17 +91,24 @@ describe('a mistake is told by its line', () => {
     ['cases: []', 'cases'],
     ['- run: ls', 'not a set of fields'],
   ])('the file %j is refused', (text, complaint) => {
-    expect(() => readScenario(text, 'mine.yaml')).toThrow(new RegExp(`mine.yaml:1: .*${complaint}`));
+    expect(() => readScenario(text, 'mine.yaml')).toThrow(
+      new RegExp(`mine.yaml:1: .*${complaint}`),
+    );
   });
 
   test('in a file of expectations too', async () => {
-    const file = save('expect:\n  - { case: chains/weak, result: refused }\n  - { case: renewal/on-time, result: refused }', 'yaml');
+    const file = save(
+      'expect:\n  - { case: chains/weak, result: refused }\n  - { case: renewal/on-time, result: refused }',
+      'yaml',
+    );
     await expect(Expectations.read(file, await loadSuites(['chains', 'renewal']))).rejects.toThrow(
       /:2: The suite "chains" has no case "weak".\n.*:3: .* has no probe/,
     );
   });
 
   test('a name that is neither a suite nor a file lists the suites', async () => {
-    await expect(loadSuites(['chain'])).rejects.toMatchObject({ hint: expect.stringContaining('chains') });
+    await expect(loadSuites(['chain'])).rejects.toMatchObject({
+      hint: expect.stringContaining('chains'),
+    });
   });
 });

@@ -23,7 +23,14 @@ afterEach(() => lab.api.clearFaults({}));
 
 /** JSON is YAML too. */
 const scenario = (cases: Record<string, object[]>, more = {}) =>
-  save(JSON.stringify({ name: 'mine', ...more, cases: Object.entries(cases).map(([name, steps]) => ({ name, steps })) }), 'yaml');
+  save(
+    JSON.stringify({
+      name: 'mine',
+      ...more,
+      cases: Object.entries(cases).map(([name, steps]) => ({ name, steps })),
+    }),
+    'yaml',
+  );
 
 async function run(line: string, options = {}) {
   const { status, stdout, stderr } = await cli.run(`test ${line} --json`, options);
@@ -39,13 +46,18 @@ async function enrolled(settings = {}) {
 /** It checks chains as OpenSSL does, and no revocation. `isMoody` makes it refuse a sound peer. */
 async function tlsDevice(isMoody = (_connection: number) => false) {
   let connections = 0;
-  const server = createServer({ requestCert: true, rejectUnauthorized: false, ALPNProtocols: ['http/1.1'] }, (socket) => {
-    const status = socket.authorized && !isMoody(++connections) ? 200 : 495;
-    socket.on('error', () => undefined).end(`HTTP/1.1 ${status} -\r\n\r\n`);
-  });
+  const server = createServer(
+    { requestCert: true, rejectUnauthorized: false, ALPNProtocols: ['http/1.1'] },
+    (socket) => {
+      const status = socket.authorized && !isMoody(++connections) ? 200 : 495;
+      socket.on('error', () => undefined).end(`HTTP/1.1 ${status} -\r\n\r\n`);
+    },
+  );
   onTestFinished(() => void server.close());
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { name, client } = await enrolled({ address: `127.0.0.1:${(server.address() as AddressInfo).port}` });
+  const { name, client } = await enrolled({
+    address: `127.0.0.1:${(server.address() as AddressInfo).port}`,
+  });
   const key = client.options.key.export({ type: 'pkcs8', format: 'pem' });
   server.setSecureContext({ cert: client.pem, key, ca: lab.caPem, ciphers: 'DEFAULT:@SECLEVEL=0' });
   return `--device ${name} --probe tls`;
@@ -57,14 +69,23 @@ describe('a refusal', () => {
       status: 0,
       cases: [{ name: 'expired', result: 'passed', judged: true, behaviour: 'refused' }],
     });
-    expect(await run(`chains --case expired ${await tlsDevice((connection) => connection > 1)}`)).toMatchObject({
+    expect(
+      await run(`chains --case expired ${await tlsDevice((connection) => connection > 1)}`),
+    ).toMatchObject({
       status: 1,
-      cases: [{ result: 'inconclusive', seen: expect.stringContaining('did not accept a good peer after') }],
+      cases: [
+        {
+          result: 'inconclusive',
+          seen: expect.stringContaining('did not accept a good peer after'),
+        },
+      ],
     });
   });
 
   test("under the scenario's own fault counts only if that fired", async () => {
-    const file = scenario({ idle: [{ fault: { protocol: 'ocsp', kind: 'stale' } }, { probe: { as: 'expired' } }] });
+    const file = scenario({
+      idle: [{ fault: { protocol: 'ocsp', kind: 'stale' } }, { probe: { as: 'expired' } }],
+    });
     expect(await run(`${file} ${await tlsDevice()}`)).toMatchObject({
       status: 1,
       cases: [{ result: 'inconclusive', seen: 'The stale fault never fired.' }],
@@ -75,7 +96,9 @@ describe('a refusal', () => {
 
 test('a device that does not answer, or has no address, is inconclusive', async () => {
   const [absent, unknown] = [await enrolled({ address: '127.0.0.1:9' }), await enrolled()];
-  const report = await run(`chains --case good --case expired --device ${absent.name} ${unknown.name}`);
+  const report = await run(
+    `chains --case good --case expired --device ${absent.name} ${unknown.name}`,
+  );
   expect(report).toMatchObject({ status: 1, passed: false });
   expect(report.cases.map(({ result }) => result)).toEqual(Array(4).fill('inconclusive'));
 });
@@ -105,11 +128,19 @@ test('a choice fails only against a stated expectation, and a known deviation fa
   });
   expect(await readJunit(junit)).toMatchObject({ failures: '1' });
   expect(readFileSync(html, 'utf8')).toContain('It accepted the weak-key specimen.');
-  expect(JSON.stringify(await lab.api.getRun({ id: strict.id }))).toContain('It accepted the weak-key specimen.');
+  expect(JSON.stringify(await lab.api.getRun({ id: strict.id }))).toContain(
+    'It accepted the weak-key specimen.',
+  );
 
-  const listed = (scope = '') => save(`${stated}deviations: [{ case: chains/weak-key, reason: PR 1, ${scope} }]`, 'yaml');
-  expect(await run(`${line} --expectations ${listed()}`)).toMatchObject({ status: 0, cases: [{ knownDeviation: 'PR 1' }] });
-  expect((await run(`${line} --expectations ${listed('labels: { model: other }')}`)).status).toBe(1);
+  const listed = (scope = '') =>
+    save(`${stated}deviations: [{ case: chains/weak-key, reason: PR 1, ${scope} }]`, 'yaml');
+  expect(await run(`${line} --expectations ${listed()}`)).toMatchObject({
+    status: 0,
+    cases: [{ knownDeviation: 'PR 1' }],
+  });
+  expect((await run(`${line} --expectations ${listed('labels: { model: other }')}`)).status).toBe(
+    1,
+  );
 });
 
 describe('a command', () => {
@@ -118,10 +149,16 @@ describe('a command', () => {
     const model = `x"; touch ${trap}; $(touch ${trap})`;
     const { name } = await addDevice(lab, { address: '[::1]:4500', labels: { 'Model no': model } });
     const file = scenario({
-      values: [{ run: 'printf "%s\\n" "$PKILAB_DEVICE_HOST $PKILAB_DEVICE_PORT" "$PKILAB_LABEL_MODEL_NO" "$OWN"; exit 3' }],
+      values: [
+        {
+          run: 'printf "%s\\n" "$PKILAB_DEVICE_HOST $PKILAB_DEVICE_PORT" "$PKILAB_LABEL_MODEL_NO" "$OWN"; exit 3',
+        },
+      ],
       slow: [{ run: 'sleep 600', timeout: '1s' }],
     });
-    const { stderr, ...report } = await run(`${file} --device ${name}`, { env: { OWN: 'own-password', PATH: process.env.PATH } });
+    const { stderr, ...report } = await run(`${file} --device ${name}`, {
+      env: { OWN: 'own-password', PATH: process.env.PATH },
+    });
     expect(stderr).toContain(`${name} | ::1 4500\n${name} | ${model}\n${name} | own-password\n`);
     expect(existsSync(trap)).toBe(false);
     expect(report.cases).toMatchObject([
@@ -134,15 +171,28 @@ describe('a command', () => {
   test('for each hook must be given before anything runs, or the operator is asked', async () => {
     const { name } = await addDevice(lab);
     const before = await lab.api.listAuthorities({});
-    expect((await run(`rollover --device ${name} --hook enroll=true`)).error.message).toContain('trust-successor, renew, restore');
-    expect((await run(`rollover --device ${name} --hook enrol=true`)).error.message).toContain('a hook "enrol"');
+    expect((await run(`rollover --device ${name} --hook enroll=true`)).error.message).toContain(
+      'trust-successor, renew, restore',
+    );
+    expect((await run(`rollover --device ${name} --hook enrol=true`)).error.message).toContain(
+      'a hook "enrol"',
+    );
     expect(await lab.api.listAuthorities({})).toEqual(before);
 
     const asked: string[] = [];
-    const file = scenario({ one: [{ hook: 'reboot' }, { run: 'true' }] }, { hooks: { reboot: 'Reboot $PKILAB_DEVICE.' } });
-    const { passed } = await runSuites(lab, { suites: [file], names: [name], ask: async (text) => void asked.push(text) });
+    const file = scenario(
+      { one: [{ hook: 'reboot' }, { run: 'true' }] },
+      { hooks: { reboot: 'Reboot $PKILAB_DEVICE.' } },
+    );
+    const { passed } = await runSuites(lab, {
+      suites: [file],
+      names: [name],
+      ask: async (text) => void asked.push(text),
+    });
     expect([passed, asked]).toEqual([true, [`${name}: Reboot ${name}.`]]);
-    expect((await run(`${file} --device ${name} --hook reboot=false`)).cases).toMatchObject([{ result: 'inconclusive' }]);
+    expect((await run(`${file} --device ${name} --hook reboot=false`)).cases).toMatchObject([
+      { result: 'inconclusive' },
+    ]);
   });
 });
 
@@ -167,7 +217,9 @@ describe('what a run has set', () => {
     const bystander = await enrolled();
     const others = await lab.api.createFault({ protocol: 'crl', kind: 'stale' });
     const farewell = join(lab.dir, 'farewell');
-    const running = cli.start(`test ${meddling({ teardown: [{ run: `: > ${farewell}` }] })} --device meddled --json`);
+    const running = cli.start(
+      `test ${meddling({ teardown: [{ run: `: > ${farewell}` }] })} --device meddled --json`,
+    );
     await expect.poll(faults).toHaveLength(3);
 
     expect((await bystander.client.renew()).status).toBe('SUCCESS');
@@ -191,9 +243,14 @@ describe('what a run has set', () => {
 
   test('ends by itself after kill -9', async () => {
     const { name } = await enrolled({ triggerPercent: 20 });
-    const file = scenario({ stuck: [{ fault: { kind: 'drop' } }, { wait: { for: 'renewal' }, timeout: '10m' }] });
+    const file = scenario({
+      stuck: [{ fault: { kind: 'drop' } }, { wait: { for: 'renewal' }, timeout: '10m' }],
+    });
     const env = testEnvironment({ PKILAB_SERVER: lab.adminUrl, PKILAB_TOKEN: lab.token });
-    const child = spawn(process.execPath, [binary(), 'test', file, '--device', name], { env, stdio: 'ignore' });
+    const child = spawn(process.execPath, [binary(), 'test', file, '--device', name], {
+      env,
+      stdio: 'ignore',
+    });
     await expect.poll(faults).toHaveLength(2);
     child.kill('SIGKILL');
     await once(child, 'exit');
@@ -207,7 +264,9 @@ describe('what a run has set', () => {
 describe('the renewal suite', () => {
   test('does not wait for a device that is not due soon, or has no trigger', async () => {
     const [distant, untriggered] = [await enrolled({ triggerPercent: 20 }), await enrolled()];
-    const { status, cases } = await run(`renewal --case on-time --device ${distant.name} ${untriggered.name}`);
+    const { status, cases } = await run(
+      `renewal --case on-time --device ${distant.name} ${untriggered.name}`,
+    );
     const seenBy = (name: string) => cases.find(({ device }) => device === name).seen;
     expect(seenBy(distant.name)).toMatch(/not due for .*--due-in/);
     expect(seenBy(untriggered.name)).toContain('does not know its trigger');
@@ -218,8 +277,13 @@ describe('the renewal suite', () => {
     const { name, client } = await enrolled({ triggerPercent: 20, dueIn: '30m' });
     const running = cli.start(`test renewal --case on-time --device ${name}`);
     await running.printed('0 of 1 cases are done');
-    await expect.poll(async () => (await client.renew()) && (await Promise.race([running.ended, undefined]))).toBeDefined();
-    expect(await running.ended).toMatchObject({ status: 1, stdout: expect.stringContaining('was early, not onTime') });
+    await expect
+      .poll(async () => (await client.renew()) && (await Promise.race([running.ended, undefined])))
+      .toBeDefined();
+    expect(await running.ended).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('was early, not onTime'),
+    });
   });
 });
 

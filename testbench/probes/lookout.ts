@@ -28,6 +28,12 @@ const OUR_TROUBLE: readonly ErrorKind[] = [
   'internal',
 ];
 
+export interface Look {
+  hasPresented: boolean;
+  /** What was found, unless that is the device's current certificate. */
+  finding?: string;
+}
+
 /** How a device was got to show its certificate. */
 interface Way {
   authority: string;
@@ -49,21 +55,30 @@ export class Lookout {
     this.choices = { protocol: plan.protocol ?? 'ike', identity: plan.identity };
   }
 
-  /** Records what the device presents. Returns what it found, unless that is the current certificate. */
-  async look(device: DeviceView, signal: AbortSignal): Promise<string | undefined> {
+  /** Records what the device presents. */
+  async look(device: DeviceView, signal: AbortSignal): Promise<Look> {
     try {
       const {
         peerCertificates: [presented],
         reason,
         fix,
       } = await this.approach(device, signal);
-      if (!presented) return sentences('The probe saw no certificate.', reason, fix);
-      return (await recordSighting(this.bench, device, presented, this.choices.protocol))
-        .discrepancy;
+      if (!presented)
+        return {
+          hasPresented: false,
+          finding: sentences('The probe saw no certificate.', reason, fix),
+        };
+      const { discrepancy } = await recordSighting(
+        this.bench,
+        device,
+        presented,
+        this.choices.protocol,
+      );
+      return { hasPresented: true, finding: discrepancy };
     } catch (error) {
-      if (signal.aborted) return undefined;
+      if (signal.aborted) return { hasPresented: false, finding: 'The probe was cut short.' };
       if (!(error instanceof PkilabError) || OUR_TROUBLE.includes(error.kind)) throw error;
-      return `The probe failed. ${explain(error)}`;
+      return { hasPresented: false, finding: `The probe failed. ${explain(error)}` };
     }
   }
 

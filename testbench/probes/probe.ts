@@ -6,7 +6,11 @@ import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
-import { specimenKind, type SpecimenIssuer, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
+import {
+  specimenKind,
+  type SpecimenIssuer,
+  type SpecimenVerdict,
+} from '../../lib/specimens/kinds.js';
 import type { Bench } from '../bench.js';
 import { examinePeer, recordSighting, Trust, type Peer, type Sighting } from './peer.js';
 import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from './prober.js';
@@ -231,7 +235,10 @@ export function controlIssuerFor({ kind, cas }: SpecimenView): SpecimenIssuer {
 }
 
 /** Undefined where a sound device may do either, as it may if it is stricter than RFC 5280. */
-export function verdictOf(specimen: SpecimenView, { junos }: Pick<ProbePlan, 'junos'>): SpecimenVerdict | undefined {
+export function verdictOf(
+  specimen: SpecimenView,
+  { junos }: Pick<ProbePlan, 'junos'>,
+): SpecimenVerdict | undefined {
   if (specimen.dependsOn) return undefined;
   return junos || specimen.junos === specimen.rfc5280 ? specimen.junos : undefined;
 }

@@ -10,7 +10,15 @@ import { OwnFaults } from './own-faults.js';
 import { needsAddress, type Case, type Step } from './scenario.js';
 import { NoEvidence, readDevice, type Finding, type Scene, type Stage } from './stage.js';
 import { hookStep, runStep } from './steps/command.js';
-import { changeDevice, leaveToOperator, makeTestCa, releaseCurrent, revokeCurrent, rollOver, setFault } from './steps/lab.js';
+import {
+  changeDevice,
+  leaveToOperator,
+  makeTestCa,
+  releaseCurrent,
+  revokeCurrent,
+  rollOver,
+  setFault,
+} from './steps/lab.js';
 import { passControlsAhead, probeStep } from './steps/probe.js';
 import { waitStep } from './steps/wait.js';
 
@@ -33,11 +41,17 @@ export async function runSuite(stage: Stage, options: SuiteOptions): Promise<voi
 
   for (const each of suite.cases) {
     const needed = (each.needs ?? []).flatMap((name) => reports.get(name) ?? []);
-    const unmet = needed.find(({ result }) => result !== 'passed' && result !== 'skipped') ?? needed.find(({ result }) => result === 'skipped');
+    const unmet =
+      needed.find(({ result }) => result !== 'passed' && result !== 'skipped') ??
+      needed.find(({ result }) => result === 'skipped');
     const obstacle = obstacleTo(stage, each, options, setupFailure) ?? (unmet && lackOf(unmet));
     const found = await runCase(stage, each, options, obstacle);
-    const inherited = found.result === 'inconclusive' && !signal?.aborted ? unmet?.knownDeviation : undefined;
-    const report = options.expectations.withDeviation({ ...found, knownDeviation: inherited }, device);
+    const inherited =
+      found.result === 'inconclusive' && !signal?.aborted ? unmet?.knownDeviation : undefined;
+    const report = options.expectations.withDeviation(
+      { ...found, knownDeviation: inherited },
+      device,
+    );
     reports.set(each.name, report);
     options.onCase(report);
   }
@@ -46,7 +60,8 @@ export async function runSuite(stage: Stage, options: SuiteOptions): Promise<voi
   const closing = { ...stage, signal: undefined };
   const teardown = newScene(closing);
   const failure = await failureOf(closing, teardown, suite.teardown);
-  if (failure) options.onTrouble(`${device.name}: the teardown of ${suite.name} failed. ${failure}`);
+  if (failure)
+    options.onTrouble(`${device.name}: the teardown of ${suite.name} failed. ${failure}`);
   for (const scene of [teardown, setup]) await undo(stage, scene, options);
 }
 
@@ -56,8 +71,14 @@ function obstacleToAll(stage: Stage): NoEvidence | undefined {
   return obstacles.every(Boolean) ? obstacles[0] : undefined;
 }
 
-function obstacleTo(stage: Stage, each: Case, { slow }: SuiteOptions, setupFailure: string | undefined): NoEvidence | undefined {
-  if (each.slow && !slow) return new NoEvidence('skipped', "It waits out the device's timeout, and runs with --slow.");
+function obstacleTo(
+  stage: Stage,
+  each: Case,
+  { slow }: SuiteOptions,
+  setupFailure: string | undefined,
+): NoEvidence | undefined {
+  if (each.slow && !slow)
+    return new NoEvidence('skipped', "It waits out the device's timeout, and runs with --slow.");
   if (stage.signal?.aborted) return new NoEvidence('inconclusive', 'The run was interrupted.');
   if (setupFailure) return new NoEvidence('inconclusive', `The set-up failed. ${setupFailure}`);
   return lackOfAddress(stage, each);
@@ -75,7 +96,12 @@ function lackOf({ name, result, seen }: CaseReport): NoEvidence {
     : new NoEvidence('inconclusive', `It needs the case ${name}, which did not pass.`);
 }
 
-async function runCase(stage: Stage, each: Case, options: SuiteOptions, obstacle: NoEvidence | undefined): Promise<CaseReport> {
+async function runCase(
+  stage: Stage,
+  each: Case,
+  options: SuiteOptions,
+  obstacle: NoEvidence | undefined,
+): Promise<CaseReport> {
   const { suite, device } = stage;
   const { name, title, reference } = each;
   const startedAt = stage.now();
@@ -92,7 +118,8 @@ async function runCase(stage: Stage, each: Case, options: SuiteOptions, obstacle
   await undo(stage, scene, options);
 
   const { isUnjudged = false, ...outcome } = finding;
-  const isWorthALook = !obstacle && (isUnjudged || outcome.result === 'failed' || outcome.result === 'inconclusive');
+  const isWorthALook =
+    !obstacle && (isUnjudged || outcome.result === 'failed' || outcome.result === 'inconclusive');
   return {
     suite: suite.name,
     name,
@@ -110,7 +137,12 @@ async function runCase(stage: Stage, each: Case, options: SuiteOptions, obstacle
 }
 
 /** Stops at the first step that does not pass. */
-async function play(stage: Stage, scene: Scene, steps: readonly Step[], stated?: Scene['stated']): Promise<Finding> {
+async function play(
+  stage: Stage,
+  scene: Scene,
+  steps: readonly Step[],
+  stated?: Scene['stated'],
+): Promise<Finding> {
   const lastProbe = steps.findLastIndex(({ probe }) => probe);
   const findings: Finding[] = [];
   for (const [index, step] of steps.entries()) {
@@ -129,7 +161,12 @@ async function play(stage: Stage, scene: Scene, steps: readonly Step[], stated?:
   };
 }
 
-async function perform(stage: Stage, scene: Scene, step: Step, later: readonly Step[]): Promise<Finding | undefined> {
+async function perform(
+  stage: Stage,
+  scene: Scene,
+  step: Step,
+  later: readonly Step[],
+): Promise<Finding | undefined> {
   const timeout = step.timeout === undefined ? undefined : parseDuration(step.timeout);
   if (step.probe) return probeStep(stage, scene, step.probe, timeout);
   if (step.wait) return waitStep(stage, scene, step.wait, timeout);
@@ -159,7 +196,11 @@ async function closeFaults({ faults, owedControls }: Scene): Promise<void> {
 }
 
 /** For a set-up or teardown, which has no result of its own. */
-async function failureOf(stage: Stage, scene: Scene, steps: readonly Step[] = []): Promise<string | undefined> {
+async function failureOf(
+  stage: Stage,
+  scene: Scene,
+  steps: readonly Step[] = [],
+): Promise<string | undefined> {
   try {
     const { result, seen } = await play(stage, scene, steps);
     return result === 'passed' ? undefined : seen;
@@ -176,26 +217,54 @@ function lackOfEvidence({ signal }: Stage, error: unknown): Pick<Finding, 'resul
 
 function newScene(stage: Stage): Scene {
   const faults = new OwnFaults(stage.bench);
-  return { since: stage.now(), faults, undoings: [], owedControls: [], steps: [], exchangeReaders: [], files: [], warnings: [] };
+  return {
+    since: stage.now(),
+    faults,
+    undoings: [],
+    owedControls: [],
+    steps: [],
+    exchangeReaders: [],
+    files: [],
+    warnings: [],
+  };
 }
 
-async function undo({ device }: Stage, { faults, undoings }: Scene, options: SuiteOptions): Promise<void> {
+async function undo(
+  { device }: Stage,
+  { faults, undoings }: Scene,
+  options: SuiteOptions,
+): Promise<void> {
   for (const undoing of [() => faults.clear(), ...undoings.toReversed()]) {
     await undoing().catch((error: unknown) => {
-      options.onTrouble(`${device.name}: a change could not be undone. ${explain(toPkilabError(error))}`);
+      options.onTrouble(
+        `${device.name}: a change could not be undone. ${explain(toPkilabError(error))}`,
+      );
     });
   }
 }
 
 /** The status requests of its probes, and what the device sent to enroll. Oldest first. */
-async function exchangesOf(stage: Stage, scene: Scene, { steps }: Case, startedAt: number): Promise<ExchangeSummary[]> {
+async function exchangesOf(
+  stage: Stage,
+  scene: Scene,
+  { steps }: Case,
+  startedAt: number,
+): Promise<ExchangeSummary[]> {
   async function ofDevice(): Promise<ExchangeSummary[]> {
     if (steps.every(({ probe }) => probe)) return [];
-    const filter = { device: (await readDevice(stage)).name, since: new Date(startedAt).toISOString() };
+    const filter = {
+      device: (await readDevice(stage)).name,
+      since: new Date(startedAt).toISOString(),
+    };
     return (await stage.bench.api.listExchanges({ ...filter, pageSize: MOST_EXCHANGES })).exchanges;
   }
   // The result stands even if the log cannot be read.
-  const lists = await Promise.all([...scene.exchangeReaders, ofDevice].map((read) => read().catch(() => [])));
+  const lists = await Promise.all(
+    [...scene.exchangeReaders, ofDevice].map((read) => read().catch(() => [])),
+  );
   const byId = new Map(lists.flat().map((exchange) => [Number(exchange.id), exchange]));
-  return [...byId].sort(([one], [other]) => one - other).slice(-MOST_EXCHANGES).map(([, exchange]) => exchange);
+  return [...byId]
+    .sort(([one], [other]) => one - other)
+    .slice(-MOST_EXCHANGES)
+    .map(([, exchange]) => exchange);
 }

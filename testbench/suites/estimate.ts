@@ -11,18 +11,30 @@ const STEP_TIME = SECOND;
 const SLOW_CASE = 30 * SECOND;
 
 /** In milliseconds. Hooks and commands count as a second each, since their time cannot be known. */
-export function estimateRun(suites: readonly Suite[], devices: readonly DeviceView[], slow: boolean, now: number): number {
+export function estimateRun(
+  suites: readonly Suite[],
+  devices: readonly DeviceView[],
+  slow: boolean,
+  now: number,
+): number {
   const cases = suites.flatMap((suite) => suite.cases).filter((each) => slow || !each.slow);
-  const casesOf = (device: DeviceView) => cases.filter(({ steps }) => device.address ?? !steps.some(needsAddress));
-  const probes = devices.flatMap(casesOf).flatMap(({ steps }) => steps.filter(({ probe }) => probe));
-  const longest = devices.reduce((most, device) => Math.max(most, estimateDevice(casesOf(device), device, now)), 0);
+  const casesOf = (device: DeviceView) =>
+    cases.filter(({ steps }) => device.address ?? !steps.some(needsAddress));
+  const probes = devices
+    .flatMap(casesOf)
+    .flatMap(({ steps }) => steps.filter(({ probe }) => probe));
+  const longest = devices.reduce(
+    (most, device) => Math.max(most, estimateDevice(casesOf(device), device, now)),
+    0,
+  );
   return Math.max(longest, probes.length * PROBE_TIME * SERVER_SHARE);
 }
 
 function estimateDevice(cases: readonly Case[], device: DeviceView, now: number): number {
   const untilDue = Math.max(0, Date.parse(device.renewalDueAt ?? '') - now);
   const cycles = cases.filter(({ steps }) => steps.some(takesCycle)).length;
-  const renewing = cycles > 0 && untilDue <= LONGEST_CYCLE ? untilDue + (cycles - 1) * (cycleOf(device) ?? 0) : 0;
+  const renewing =
+    cycles > 0 && untilDue <= LONGEST_CYCLE ? untilDue + (cycles - 1) * (cycleOf(device) ?? 0) : 0;
   const steps = cases.flatMap((each) => each.steps).reduce((sum, step) => sum + timeOf(step), 0);
   return renewing + steps + cases.filter((each) => each.slow).length * SLOW_CASE;
 }

@@ -6,7 +6,13 @@ import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens
 import type { Bench } from '../bench.js';
 import { Trust } from '../probes/peer.js';
 import { addressOf } from '../probes/probe.js';
-import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from '../probes/prober.js';
+import {
+  namesFor,
+  Prober,
+  type Approach,
+  type ProbeChoices,
+  type Trial,
+} from '../probes/prober.js';
 import { resolveHost } from '../probes/resolve.js';
 import { statusRequestsOf } from '../probes/status-requests.js';
 import type { RunSettings } from './stage.js';
@@ -69,7 +75,10 @@ export class Examiner {
     return why;
   }
 
-  make({ authority, protocol }: Route, request: Omit<SpecimenRequest, 'authority'>): Promise<SpecimenView> {
+  make(
+    { authority, protocol }: Route,
+    request: Omit<SpecimenRequest, 'authority'>,
+  ): Promise<SpecimenView> {
     const { signal } = this.settings;
     const names = namesFor({ protocol, identity: this.settings.probe?.identity });
     return this.bench.api.createSpecimen({ ...request, ...names, authority }, { signal });
@@ -92,7 +101,8 @@ export class Examiner {
   /** The first control also finds the key and the signature that the device takes. */
   private async presentControl(control: Control): Promise<Trial> {
     const { protocol, issuer } = control;
-    const soundSpecimen = (key: Approach['key']) => this.make(control, { kind: 'good', issuer, key });
+    const soundSpecimen = (key: Approach['key']) =>
+      this.make(control, { kind: 'good', issuer, key });
     const known = this.approaches.get(protocol);
     const prober = await this.prober({ protocol });
     let trial = await prober.present(await soundSpecimen(control.key ?? known?.key), known ?? {});
@@ -111,7 +121,11 @@ export class Examiner {
     const host = await resolveHost(address.host);
     const serverName = host === address.host ? undefined : address.host;
     const { anchors } = await this.readTrust();
-    return new Prober({ ...address, host }, { ...choices, identity: probe?.identity, serverName, signal }, anchors);
+    return new Prober(
+      { ...address, host },
+      { ...choices, identity: probe?.identity, serverName, signal },
+      anchors,
+    );
   }
 
   private async readTrust(): Promise<Trust> {

@@ -10,7 +10,10 @@ import type { Suite } from './scenario.js';
 const scope = {
   case: z.string().regex(/^[^/]+\/[^/]+$/, 'must be SUITE/CASE, such as chains/weak-key'),
   devices: z.array(field.name).optional().describe('Only for these devices.'),
-  labels: z.record(field.text, field.text).optional().describe('Only for devices with all of these labels.'),
+  labels: z
+    .record(field.text, field.text)
+    .optional()
+    .describe('Only for devices with all of these labels.'),
 };
 
 export const ExpectationsFile = z.strictObject({
@@ -37,7 +40,11 @@ export class Expectations {
 
   /** One file may serve several runs, so it may name suites that are not among these. */
   static async read(path: string, suites: readonly Suite[]): Promise<Expectations> {
-    const { content, complain, mistakes } = readYamlFile(ExpectationsFile, await readUserFile(path), path);
+    const { content, complain, mistakes } = readYamlFile(
+      ExpectationsFile,
+      await readUserFile(path),
+      path,
+    );
     for (const section of ['expect', 'deviations'] as const) {
       for (const [index, entry] of (content[section] ?? []).entries()) {
         const [suiteName, name] = entry.case.split('/');
@@ -69,11 +76,14 @@ export class Expectations {
 
   withDeviation(report: CaseReport, device: DeviceView): CaseReport {
     const { suite, name, result, warnings } = report;
-    const listed = (this.stated.deviations ?? []).filter((entry) => fits(entry, suite, name, device));
+    const listed = (this.stated.deviations ?? []).filter((entry) =>
+      fits(entry, suite, name, device),
+    );
     const known = listed.findLast((entry) => (entry.result ?? 'failed') === result);
     if (known) return { ...report, knownDeviation: known.reason };
     if (listed.length === 0 || result !== 'passed') return report;
-    const stale = 'It is listed as a known deviation, and has passed. Take it off the list, or a relapse will go unnoticed.';
+    const stale =
+      'It is listed as a known deviation, and has passed. Take it off the list, or a relapse will go unnoticed.';
     return { ...report, warnings: [...warnings, stale] };
   }
 }

@@ -32,7 +32,10 @@ export class OwnFaults {
     this.groups.push(group);
     for (const request of requests) {
       // No signal: a fault whose making was cut short could not be cleared.
-      const fault = await this.bench.api.createFault({ ...request, for: `${Math.ceil(milliseconds / SECOND)}s` });
+      const fault = await this.bench.api.createFault({
+        ...request,
+        for: `${Math.ceil(milliseconds / SECOND)}s`,
+      });
       group.faults.push(fault);
       this.standing.add(fault);
     }
@@ -43,7 +46,8 @@ export class OwnFaults {
   async refresh(): Promise<void> {
     for (const group of this.groups) {
       for (const { id } of group.faults.filter((each) => this.standing.has(each))) {
-        group.hasFired ||= ((await this.bench.api.getFault({ id }).catch(unlessGone))?.fired ?? 0) > 0;
+        group.hasFired ||=
+          ((await this.bench.api.getFault({ id }).catch(unlessGone))?.fired ?? 0) > 0;
       }
     }
   }

@@ -7,6 +7,9 @@ import { counted, sentences } from '../../lib/base/wording.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { CaseReport, RunReport } from '../../lib/contract/run-report.js';
 import { compareRuns } from '../../lib/reports/compare.js';
+import { conclusionOf, countGrades, isSuccess } from '../../lib/reports/grades.js';
+import { storableReport } from '../../lib/reports/storable.js';
+import { caseName, describeCounts, describeGrade } from '../../lib/reports/wording.js';
 import { packageVersion } from '../../lib/runtime/version.js';
 import { serverClock, type Bench } from '../bench.js';
 import { chooseDevices } from '../fleet.js';
@@ -46,12 +49,13 @@ export interface PreparedRun {
 
 const RENEW_EVERY = 10 * SECOND;
 const MOST_AT_ONCE = 100;
-const LABELS = { passed: 'pass', failed: 'FAIL', inconclusive: 'INCONCLUSIVE', skipped: 'skip' };
 
 /** Throws for whatever is wrong with the plan or its files. It changes nothing. */
 export async function prepareRun(bench: Bench, plan: RunPlan): Promise<PreparedRun> {
   const whole = await loadSuites(plan.suites);
-  const expectations = plan.expectations ? await Expectations.read(plan.expectations, whole) : new Expectations();
+  const expectations = plan.expectations
+    ? await Expectations.read(plan.expectations, whole)
+    : new Expectations();
   const suites = plan.cases ? narrow(whole, plan.cases) : whole;
   checkHooks(whole, suites, plan);
   const devices = await chooseDevices(bench, plan);
@@ -65,7 +69,13 @@ export async function prepareRun(bench: Bench, plan: RunPlan): Promise<PreparedR
     `It should take about ${formatDuration(Math.max(1, Math.round(time / unit)) * unit)}`,
   );
   const hasCommands = suites.flatMap(stepsOf).some(({ run, hook }) => run ?? hook);
-  return { suites, devices, expectations, now, outlook: `${outlook}${hasCommands ? ', and what your own steps take' : ''}.` };
+  return {
+    suites,
+    devices,
+    expectations,
+    now,
+    outlook: `${outlook}${hasCommands ? ', and what your own steps take' : ''}.`,
+  };
 }
 
 export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport> {
@@ -73,13 +83,24 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
   const { suites, devices, expectations, now } = prepared;
   const names = devices.map(({ name }) => name);
   const claims = suites.flatMap(stepsOf).some(disturbsDevice) ? names : [];
-  const { id } = await bench.api.beginRun({ suites: suites.map(({ name }) => name), devices: names, claims });
+  const { id } = await bench.api.beginRun({
+    suites: suites.map(({ name }) => name),
+    devices: names,
+    claims,
+  });
   const startedAt = formatTime(new Date(now()));
   const warnings = expectations.warningsFor(suites);
 
   // If the server is away for a moment, the next renewal makes up for it.
-  const heartbeat = setInterval(() => void bench.api.renewRun({ id }).catch(() => undefined), RENEW_EVERY);
-  const cases = await testDevices(bench, plan, prepared, id, warnings).finally(() => clearInterval(heartbeat));
+  const noteRival = (failure: unknown) => {
+    const isRival = failure instanceof PkilabError && failure.code === 'conflict';
+    if (isRival && !warnings.includes(failure.message)) warnings.push(failure.message);
+  };
+  const renew = async () => bench.api.renewRun({ id });
+  const heartbeat = setInterval(() => void renew().catch(noteRival), RENEW_EVERY);
+  const cases = await testDevices(bench, plan, prepared, id, warnings).finally(() =>
+    clearInterval(heartbeat),
+  );
 
   const error = plan.signal?.aborted ? 'The run was interrupted.' : undefined;
   const report: RunReport = {
@@ -90,15 +111,25 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
     startedAt,
     endedAt: formatTime(new Date(now())),
     suites: suites.map(({ name, title = name, note }) => ({ name, title, note })),
-    devices: await Promise.all(devices.map((device) => bench.api.getDevice({ name: device.name }).catch(() => device))),
+    devices: await readAgain(bench, devices),
     cases,
     warnings,
   };
   if (plan.earlier) report.comparison = compareRuns(plan.earlier, report);
-  await bench.api.finishRun({ id, report }).catch((failure: unknown) => {
+  try {
+    await bench.api.finishRun({ id, report: storableReport(report) });
+  } catch (failure) {
     warnings.push(`The lab has not stored this run. ${explain(toPkilabError(failure))}`);
-  });
+  }
   return report;
+}
+
+/** A device that has been deleted, or cannot be read now, is reported as it was. */
+async function readAgain(bench: Bench, devices: readonly DeviceView[]): Promise<DeviceView[]> {
+  const read = async ({ name }: DeviceView) => bench.api.getDevice({ name });
+  const latest: DeviceView[] = [];
+  for (const device of devices) latest.push(await read(device).catch(() => device));
+  return latest;
 }
 
 /** The report for a run that an error kept from beginning. */
@@ -106,11 +137,25 @@ export function brokenRun(failure: unknown): RunReport {
   const error = explain(toPkilabError(failure));
   const now = formatTime(new Date());
   const nothing = { suites: [], devices: [], cases: [], warnings: [] };
-  return { passed: false, summary: error, error, version: packageVersion(), startedAt: now, endedAt: now, ...nothing };
+  return {
+    passed: false,
+    summary: error,
+    error,
+    version: packageVersion(),
+    startedAt: now,
+    endedAt: now,
+    ...nothing,
+  };
 }
 
 /** Each device goes through the suites in order, and the devices go side by side. */
-async function testDevices(bench: Bench, plan: RunPlan, prepared: PreparedRun, runId: string, warnings: string[]): Promise<CaseReport[]> {
+async function testDevices(
+  bench: Bench,
+  plan: RunPlan,
+  prepared: PreparedRun,
+  runId: string,
+  warnings: string[],
+): Promise<CaseReport[]> {
   const { suites, devices, expectations, now, outlook } = prepared;
   const { progress, slow, signal } = plan;
   if (signal) setMaxListeners(0, signal);
@@ -119,21 +164,34 @@ async function testDevices(bench: Bench, plan: RunPlan, prepared: PreparedRun, r
   progress?.tell(outlook);
   progress?.begin(() => {
     const done = [...reports.values()].flat();
-    return `${done.length} of ${total} cases are done${done.length > 0 ? `: ${countResults(done)}` : ''}.`;
+    return `${done.length} of ${total} cases are done${done.length > 0 ? `: ${describeCounts(countGrades(done))}` : ''}.`;
   });
 
   function onCase(report: CaseReport): void {
-    const { device, suite, name, result, judged, behaviour } = report;
-    reports.get(device)?.push(report);
-    if (!signal?.aborted) progress?.tell(`${device}  ${suite}/${name}  ${judged ? LABELS[result] : `seen: ${behaviour}`}`);
+    reports.get(report.device)?.push(report);
+    if (!signal?.aborted)
+      progress?.tell(`${report.device}  ${caseName(report)}  ${describeGrade(report)}`);
   }
 
   const waiting = [...devices];
   async function work(): Promise<void> {
     for (let device = waiting.shift(); device; device = waiting.shift()) {
       for (const suite of suites) {
-        const stage = { ...plan, bench, runId, now, suite, device, examiner: new Examiner(bench, device, plan) };
-        await runSuite(stage, { expectations, slow, onCase, onTrouble: (what) => warnings.push(what) });
+        const stage = {
+          ...plan,
+          bench,
+          runId,
+          now,
+          suite,
+          device,
+          examiner: new Examiner(bench, device, plan),
+        };
+        await runSuite(stage, {
+          expectations,
+          slow,
+          onCase,
+          onTrouble: (what) => warnings.push(what),
+        });
       }
     }
   }
@@ -142,28 +200,23 @@ async function testDevices(bench: Bench, plan: RunPlan, prepared: PreparedRun, r
 }
 
 /** A device of which no case has shown anything does not pass. */
-function verdictOn(cases: readonly CaseReport[], devices: readonly DeviceView[], error: string | undefined): Pick<RunReport, 'passed' | 'summary'> {
-  const tested = new Set(cases.filter(({ result }) => result !== 'skipped').map(({ device }) => device));
+function verdictOn(
+  cases: CaseReport[],
+  devices: readonly DeviceView[],
+  error: string | undefined,
+): Pick<RunReport, 'passed' | 'summary'> {
+  const tested = new Set(
+    cases.filter(({ result }) => result !== 'skipped').map(({ device }) => device),
+  );
   const untested = devices.map(({ name }) => name).filter((name) => !tested.has(name));
   return {
-    passed: !error && untested.length === 0 && !cases.some(failsRun),
-    summary: sentences(error, `${countResults(cases)}.`, untested.length > 0 && `Every case was skipped for ${untested.join(', ')}.`),
+    passed: untested.length === 0 && isSuccess(conclusionOf({ cases, error })),
+    summary: sentences(
+      error,
+      `${describeCounts(countGrades(cases))}.`,
+      untested.length > 0 && `Every case was skipped for ${untested.join(', ')}.`,
+    ),
   };
-}
-
-function failsRun({ result, knownDeviation }: CaseReport): boolean {
-  return (result === 'failed' || result === 'inconclusive') && knownDeviation === undefined;
-}
-
-function countResults(cases: readonly CaseReport[]): string {
-  const kindOf = ({ result, judged, knownDeviation }: CaseReport) => {
-    if (knownDeviation !== undefined) return 'known to deviate';
-    return judged ? result : 'only observed';
-  };
-  return ['passed', 'failed', 'inconclusive', 'known to deviate', 'only observed', 'skipped']
-    .map((kind) => [cases.filter((each) => kindOf(each) === kind).length, kind] as const)
-    .flatMap(([count, kind]) => (count > 0 ? `${count} ${kind}` : []))
-    .join(', ');
 }
 
 /** A name may be `CASE` or `SUITE/CASE`. */
@@ -187,7 +240,11 @@ function narrow(suites: readonly Suite[], wanted: readonly string[]): Suite[] {
   return narrowed.filter(({ cases }) => cases.length > 0);
 }
 
-function checkHooks(whole: readonly Suite[], chosen: readonly Suite[], { hooks = {}, ask }: RunPlan): void {
+function checkHooks(
+  whole: readonly Suite[],
+  chosen: readonly Suite[],
+  { hooks = {}, ask }: RunPlan,
+): void {
   const declared = whole.flatMap((suite) => Object.keys(suite.hooks ?? {}));
   const stray = Object.keys(hooks).find((name) => !declared.includes(name));
   if (stray !== undefined) {
@@ -199,8 +256,12 @@ function checkHooks(whole: readonly Suite[], chosen: readonly Suite[], { hooks =
     const used = new Set(stepsOf(suite).flatMap(({ hook }) => hook ?? []));
     const missing = [...used].filter((name) => !Object.hasOwn(hooks, name));
     if (missing.length === 0) continue;
-    throw new PkilabError('invalidArgument', `The suite ${suite.name} needs a command for: ${missing.join(', ')}.`, {
-      hint: `Give each as --hook NAME=COMMAND, or run it on a terminal to be asked. See what each must do with: pkilab test ${suite.name} --print`,
-    });
+    throw new PkilabError(
+      'invalidArgument',
+      `The suite ${suite.name} needs a command for: ${missing.join(', ')}.`,
+      {
+        hint: `Give each as --hook NAME=COMMAND, or run it on a terminal to be asked. See what each must do with: pkilab test ${suite.name} --print`,
+      },
+    );
   }
 }

@@ -14,7 +14,8 @@ const name = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'must be up to 64 letters, digits, ".", "_" or "-"');
 
-const { protocol, times, path, delay, status, polls, failInfo } = faultsApi.operations.createFault.request.shape;
+const { protocol, times, path, delay, status, polls, failInfo } =
+  faultsApi.operations.createFault.request.shape;
 
 const ProbeStep = z.strictObject({
   as: z.enum(SPECIMEN_KIND_NAMES).optional().describe('The specimen; good unless given.'),
@@ -36,7 +37,9 @@ const ProbeStep = z.strictObject({
   under: z
     .enum(['testCa', 'successor'])
     .optional()
-    .describe("The specimen's authority: the test CA or its successor. That of the device's certificate unless given."),
+    .describe(
+      "The specimen's authority: the test CA or its successor. That of the device's certificate unless given.",
+    ),
   protocol: z.enum(PROBE_PROTOCOLS).optional(),
 });
 export type ProbeStep = z.infer<typeof ProbeStep>;
@@ -59,10 +62,19 @@ const WaitStep = z.strictObject({
     .describe(
       "fault: until one of the case's faults fires. inUse: until the device presents its current certificate. keptInUse: it must go on presenting it.",
     ),
-  verdicts: z.array(z.enum(VERDICTS)).optional().describe('For a renewal: those that pass; any but missed unless given.'),
+  verdicts: z
+    .array(z.enum(VERDICTS))
+    .optional()
+    .describe('For a renewal: those that pass; any but missed unless given.'),
   newKey: z.boolean().optional().describe('For a renewal: it must change the key.'),
-  prompted: z.boolean().optional().describe('For a renewal: a step has asked for it, so it need not be due.'),
-  status: z.enum(['good', 'revoked']).optional().describe("For a status: the answer about the device's certificate."),
+  prompted: z
+    .boolean()
+    .optional()
+    .describe('For a renewal: a step has asked for it, so it need not be due.'),
+  status: z
+    .enum(['good', 'revoked'])
+    .optional()
+    .describe("For a status: the answer about the device's certificate."),
   from: field.name.optional().describe('For a status: the device that must ask.'),
   duration: field.duration.optional().describe('For time and keptInUse: how long.'),
 });
@@ -73,7 +85,10 @@ export type DeviceStep = z.infer<typeof DeviceStep>;
 
 const ManualStep = z.strictObject({
   text: field.text.describe('What the operator is to do.'),
-  issuerOf: z.enum(SPECIMEN_KIND_NAMES).optional().describe("The report gets the certificate of this specimen's issuer."),
+  issuerOf: z
+    .enum(SPECIMEN_KIND_NAMES)
+    .optional()
+    .describe("The report gets the certificate of this specimen's issuer."),
 });
 export type ManualStep = z.infer<typeof ManualStep>;
 
@@ -82,20 +97,38 @@ const actions = {
   fault: FaultStep.optional().describe('Set a fault for this device, until the case ends.'),
   clear: z.enum(['faults']).optional().describe("Clear the case's faults."),
   wait: WaitStep.optional(),
-  revoke: z.enum(REVOCATION_REASONS).exclude(['removeFromCRL']).optional().describe("Revoke the device's current certificate for this reason."),
+  revoke: z
+    .enum(REVOCATION_REASONS)
+    .exclude(['removeFromCRL'])
+    .optional()
+    .describe("Revoke the device's current certificate for this reason."),
   release: z.enum(['hold']).optional().describe('Lift the hold on it.'),
   device: DeviceStep.optional().describe("Change the device's settings, until the case ends."),
-  make: z.enum(['testCa']).optional().describe('Make a root CA, and under it a stand-in for the device, which later steps are about.'),
-  rollover: z.enum(['announce', 'switch']).optional().describe("Make the test CA's successor, or hand issuance over to it."),
-  run: field.text.optional().describe('A shell command, which must exit 0. It finds the device in variables.'),
+  make: z
+    .enum(['testCa'])
+    .optional()
+    .describe(
+      'Make a root CA, and under it a stand-in for the device, which later steps are about.',
+    ),
+  rollover: z
+    .enum(['announce', 'switch'])
+    .optional()
+    .describe("Make the test CA's successor, or hand issuance over to it."),
+  run: field.text
+    .optional()
+    .describe('A shell command, which must exit 0. It finds the device in variables.'),
   hook: name.optional().describe("One of the scenario's hooks."),
-  manual: ManualStep.optional().describe('A test that only the operator can do. The case is skipped.'),
+  manual: ManualStep.optional().describe(
+    'A test that only the operator can do. The case is skipped.',
+  ),
 };
 export const ACTIONS = Object.keys(actions) as (keyof typeof actions)[];
 
 const Step = z.strictObject({
   ...actions,
-  timeout: field.lifetime.optional().describe('For a wait, a command or an answer to a probe: when to give up.'),
+  timeout: field.lifetime
+    .optional()
+    .describe('For a wait, a command or an answer to a probe: when to give up.'),
 });
 export type Step = z.infer<typeof Step>;
 
@@ -104,8 +137,14 @@ const Case = z.strictObject({
   title: field.text.optional(),
   reference: field.text.optional().describe('The number of the test in an outside standard.'),
   needs: z.array(name).optional().describe('Earlier cases that must have passed.'),
-  slow: z.boolean().optional().describe("It waits out a device's timeout, and runs only with --slow."),
-  withoutAddress: z.enum(['skip']).optional().describe('For a device that cannot be probed. Otherwise that is inconclusive.'),
+  slow: z
+    .boolean()
+    .optional()
+    .describe("It waits out a device's timeout, and runs only with --slow."),
+  withoutAddress: z
+    .enum(['skip'])
+    .optional()
+    .describe('For a device that cannot be probed. Otherwise that is inconclusive.'),
   steps: z.array(Step).min(1),
 });
 export type Case = z.infer<typeof Case>;
@@ -114,7 +153,10 @@ export const Scenario = z.strictObject({
   name: name.optional().describe("The file's name unless given."),
   title: field.text.optional().describe('What it shows of a device.'),
   note: field.text.optional().describe('What a reader of the report must know.'),
-  hooks: z.record(name, field.text).optional().describe('For each hook, what the operator or their command must do.'),
+  hooks: z
+    .record(name, field.text)
+    .optional()
+    .describe('For each hook, what the operator or their command must do.'),
   setup: z.array(Step).optional().describe('Done for each device before its cases.'),
   cases: z.array(Case).min(1),
   teardown: z.array(Step).optional().describe('Done after them, even after a failure or Ctrl-C.'),

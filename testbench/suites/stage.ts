@@ -97,7 +97,9 @@ export function cycleOf(device: DeviceView): number | undefined {
 
 /** A device that is set to renew every few minutes also takes minutes to try again. */
 export function patienceWith(device: DeviceView, { patience }: RunSettings): number {
-  return patience ?? Math.min(Math.max(2 * (cycleOf(device) ?? Infinity), PATIENCE.least), PATIENCE.most);
+  return (
+    patience ?? Math.min(Math.max(2 * (cycleOf(device) ?? Infinity), PATIENCE.least), PATIENCE.most)
+  );
 }
 
 /** How long its next renewal may take from now. */

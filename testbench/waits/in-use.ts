@@ -97,7 +97,7 @@ export class Patrol {
 
   private async probe(entry: Watched, signal: AbortSignal): Promise<void> {
     const { wait } = this;
-    const finding = await this.lookout.look(entry.device, signal);
+    const { finding } = await this.lookout.look(entry.device, signal);
     if (signal.aborted || entry.judgement) return;
     if (finding && finding !== entry.probeFinding) {
       wait.tell(formatTime(new Date(wait.now())), entry.device.name, `probed: ${finding}`);

@@ -16,7 +16,12 @@ export async function fireFault(ca: Ca, query: FaultQuery): Promise<FaultView | 
   const isFromDevice = PROTOCOLS[query.protocol].device === 'sender';
   const device = isFromDevice ? await guessDevice(database, catalog, query) : undefined;
   const withIssuer = await withThrowawayCas(database, catalog, query.authority);
-  const fault = await takeFault(database, withIssuer, { ...query, device: device?.name }, clock.now());
+  const fault = await takeFault(
+    database,
+    withIssuer,
+    { ...query, device: device?.name },
+    clock.now(),
+  );
   if (fault && device?.exists && fault.kind !== 'delay') {
     await countFailure(database, device.name, `A ${fault.kind} fault fired.`);
   }

@@ -1,7 +1,13 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { faultsApi } from '../../../lib/contract/faults.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
-import { faultView, findFault, listFaults, removeFaults, type FaultRow } from '../../../lib/store/faults.js';
+import {
+  faultView,
+  findFault,
+  listFaults,
+  removeFaults,
+  type FaultRow,
+} from '../../../lib/store/faults.js';
 import { parseId } from '../../../lib/store/pages.js';
 import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { audit, change, type Ca } from '../context.js';
@@ -11,7 +17,11 @@ import { scopeWarnings } from './scope.js';
 export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
   /** A fault may be for the throwaway CA of a specimen. */
   const catalogFor = async (faults: FaultRow[]) =>
-    withThrowawayCas(ca.database, await ca.catalog(), ...faults.map(({ authorityId }) => authorityId ?? undefined));
+    withThrowawayCas(
+      ca.database,
+      await ca.catalog(),
+      ...faults.map(({ authorityId }) => authorityId ?? undefined),
+    );
 
   return {
     createFault: (request, call) =>

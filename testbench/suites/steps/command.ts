@@ -17,28 +17,48 @@ const LAST_OUTPUT = 100;
 
 type Variables = Record<string, string>;
 
-export async function runStep(stage: Stage, scene: Scene, command: string, timeout?: number): Promise<Finding> {
-  const failure = await withVariables(stage, (variables) => execute(stage, command, variables, timeout));
+export async function runStep(
+  stage: Stage,
+  scene: Scene,
+  command: string,
+  timeout?: number,
+): Promise<Finding> {
+  const failure = await withVariables(stage, (variables) =>
+    execute(stage, command, variables, timeout),
+  );
   const seen = `The command ${failure ?? 'exited with 0'}.`;
   scene.steps.push(seen);
   return { result: failure ? 'failed' : 'passed', expected: 'The command exits with 0.', seen };
 }
 
 /** A hook prepares a test, so its failure says nothing of the device. */
-export async function hookStep(stage: Stage, scene: Scene, name: string, timeout?: number): Promise<void> {
+export async function hookStep(
+  stage: Stage,
+  scene: Scene,
+  name: string,
+  timeout?: number,
+): Promise<void> {
   const { hooks = {}, suite, device, ask, signal } = stage;
   const command = Object.hasOwn(hooks, name) ? hooks[name] : undefined;
   const failure = await withVariables(stage, async (variables) => {
     if (command !== undefined) return execute(stage, command, variables, timeout);
     const text = suite.hooks?.[name] ?? name;
-    await ask?.(`${device.name}: ${text.replace(/\$(PKILAB_\w+)/g, (whole, key: string) => variables[key] ?? whole)}`, signal);
+    await ask?.(
+      `${device.name}: ${text.replace(/\$(PKILAB_\w+)/g, (whole, key: string) => variables[key] ?? whole)}`,
+      signal,
+    );
     return undefined;
   });
   if (failure) throw new NoEvidence('inconclusive', `The hook "${name}" ${failure}.`);
-  scene.steps.push(`The hook "${name}" was done${command === undefined ? ' by the operator' : ''}.`);
+  scene.steps.push(
+    `The hook "${name}" was done${command === undefined ? ' by the operator' : ''}.`,
+  );
 }
 
-async function withVariables<Result>(stage: Stage, work: (variables: Variables) => Promise<Result>): Promise<Result> {
+async function withVariables<Result>(
+  stage: Stage,
+  work: (variables: Variables) => Promise<Result>,
+): Promise<Result> {
   const folder = await mkdtemp(join(tmpdir(), 'pkilab-step-'));
   try {
     return await work(await variablesOf(stage, folder));
@@ -53,7 +73,8 @@ async function variablesOf(stage: Stage, folder: string): Promise<Variables> {
   const record = await readDevice(stage);
   const address = device.address ? parseAddress(device.address) : undefined;
   const authority = await bench.api.getAuthority({ name: record.authority });
-  const successor = authority.successor && (await bench.api.getAuthority({ name: authority.successor }));
+  const successor =
+    authority.successor && (await bench.api.getAuthority({ name: authority.successor }));
   async function saved(name: string, pem = ''): Promise<string> {
     await writeFile(join(folder, name), pem);
     return join(folder, name);
@@ -83,18 +104,33 @@ async function variablesOf(stage: Stage, folder: string): Promise<Variables> {
 }
 
 /** Returns how it failed, if it did. The end of its output then goes to the progress. */
-async function execute(stage: Stage, command: string, variables: Variables, timeout = USUAL_TIMEOUT): Promise<string | undefined> {
+async function execute(
+  stage: Stage,
+  command: string,
+  variables: Variables,
+  timeout = USUAL_TIMEOUT,
+): Promise<string | undefined> {
   const { env = process.env, signal, progress, device, testCa } = stage;
   signal?.throwIfAborted();
   // In a group of its own, so that its children can be ended with it, and Ctrl-C spares a teardown.
-  const child = spawn('/bin/sh', ['-c', command], { env: { ...env, ...variables }, stdio: ['ignore', 'pipe', 'pipe'], detached: true });
+  const child = spawn('/bin/sh', ['-c', command], {
+    env: { ...env, ...variables },
+    stdio: ['ignore', 'pipe', 'pipe'],
+    detached: true,
+  });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
-    stream.setEncoding('utf8').on('data', (text: string) => (output = (output + text).slice(-OUTPUT_KEPT.characters)));
+    stream
+      .setEncoding('utf8')
+      .on('data', (text: string) => (output = (output + text).slice(-OUTPUT_KEPT.characters)));
   }
 
   let hasTimedOut = false;
-  const kill = () => child.pid && child.exitCode === null && !child.signalCode && process.kill(-child.pid, 'SIGKILL');
+  const kill = () =>
+    child.pid &&
+    child.exitCode === null &&
+    !child.signalCode &&
+    process.kill(-child.pid, 'SIGKILL');
   const deadline = setTimeout(() => {
     hasTimedOut = true;
     kill();
@@ -113,7 +149,8 @@ async function execute(stage: Stage, command: string, variables: Variables, time
   if (child.exitCode === 0) return undefined;
 
   const shown = testCa ? output.replaceAll(testCa.secret, '[secret]') : output;
-  for (const line of shown.split('\n').filter(Boolean).slice(-OUTPUT_KEPT.lines)) progress?.tell(`${device.name} | ${line}`);
+  for (const line of shown.split('\n').filter(Boolean).slice(-OUTPUT_KEPT.lines))
+    progress?.tell(`${device.name} | ${line}`);
   if (hasTimedOut) return `did not end within ${formatDuration(timeout)}`;
   return child.signalCode ? `was ended by ${child.signalCode}` : `exited with ${child.exitCode}`;
 }

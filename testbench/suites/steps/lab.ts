@@ -5,13 +5,25 @@ import { currentCertificate } from '../../../lib/client/standing.js';
 import { RENEWAL_TERM_NAMES } from '../../../lib/contract/credentials.js';
 import { ENROLLMENT_PROTOCOLS, isEnrollmentProtocol } from '../../../lib/protocols/index.js';
 import type { DeviceStep, FaultStep, ManualStep, Step } from '../scenario.js';
-import { LONGEST_CYCLE, NoEvidence, patienceWith, readDevice, type Scene, type Stage } from '../stage.js';
+import {
+  LONGEST_CYCLE,
+  NoEvidence,
+  patienceWith,
+  readDevice,
+  type Scene,
+  type Stage,
+} from '../stage.js';
 
 /** A fault outlasts what it is set for by this much, and then ends even if the run was killed. */
 const FAULT_MARGIN = 5 * MINUTE;
 
 /** An enrollment fault is for what the device asks for, and a status fault for what it asks about. */
-export async function setFault(stage: Stage, scene: Scene, { protocol, ...fault }: FaultStep, timeout?: number): Promise<void> {
+export async function setFault(
+  stage: Stage,
+  scene: Scene,
+  { protocol, ...fault }: FaultStep,
+  timeout?: number,
+): Promise<void> {
   const device = await readDevice(stage);
   const requests = (protocol ? [protocol] : ENROLLMENT_PROTOCOLS).map((each) => ({
     ...fault,
@@ -19,14 +31,19 @@ export async function setFault(stage: Stage, scene: Scene, { protocol, ...fault 
     ...(isEnrollmentProtocol(each) ? { device: device.name } : { source: stage.device.name }),
   }));
   const untilDue = Date.parse(device.renewalDueAt ?? '') - stage.now();
-  const time = (untilDue > 0 && untilDue <= LONGEST_CYCLE ? untilDue : 0) + patienceWith(device, stage);
+  const time =
+    (untilDue > 0 && untilDue <= LONGEST_CYCLE ? untilDue : 0) + patienceWith(device, stage);
   const { faults } = await scene.faults.set(requests, timeout ?? time + FAULT_MARGIN);
   scene.warnings.push(...faults.flatMap(({ warnings = [] }) => warnings));
   scene.steps.push(`Set the fault ${protocol ? `${protocol} ` : ''}${fault.kind}.`);
 }
 
 /** A hold is lifted when the case ends. Any other revocation is for good. */
-export async function revokeCurrent(stage: Stage, scene: Scene, reason: NonNullable<Step['revoke']>): Promise<void> {
+export async function revokeCurrent(
+  stage: Stage,
+  scene: Scene,
+  reason: NonNullable<Step['revoke']>,
+): Promise<void> {
   const id = await currentId(stage);
   await stage.bench.api.revokeCertificate({ ...id, reason });
   if (reason === 'certificateHold') {
@@ -55,7 +72,9 @@ export async function changeDevice(stage: Stage, scene: Scene, changes: DeviceSt
   const { bench } = stage;
   const before = await readDevice(stage);
   const { name } = before;
-  const inherited = before.credential ? await bench.api.getCredential({ name: before.credential }) : undefined;
+  const inherited = before.credential
+    ? await bench.api.getCredential({ name: before.credential })
+    : undefined;
   const after = await bench.api.updateDevice({ name, ...changes });
   scene.undoings.push(async () => {
     const now = await bench.api.getDevice({ name });
@@ -63,8 +82,12 @@ export async function changeDevice(stage: Stage, scene: Scene, changes: DeviceSt
       (setting in changes || after[setting] !== before[setting]) && now[setting] === after[setting];
     const terms = RENEWAL_TERM_NAMES.filter(isOurs);
     // What it had from its credential is cleared, so that it follows the credential again.
-    const clear = terms.filter((term) => before[term] === undefined || before[term] === inherited?.[term]);
-    const restored = terms.filter((term) => !clear.includes(term)).map((term) => [term, before[term]] as const);
+    const clear = terms.filter(
+      (term) => before[term] === undefined || before[term] === inherited?.[term],
+    );
+    const restored = terms
+      .filter((term) => !clear.includes(term))
+      .map((term) => [term, before[term]] as const);
     const disabled = isOurs('disabled') ? before.disabled : undefined;
     await bench.api.updateDevice({ name, ...Object.fromEntries(restored), clear, disabled });
   });
@@ -79,14 +102,25 @@ export async function makeTestCa(stage: Stage, scene: Scene): Promise<void> {
   await bench.api.createAuthority({ name, subject: `CN=${name},OU=pkilab test`, lifetime: '30d' });
   const { subject, dns, email, ip } = device;
   const standIn = `${device.name.slice(0, 90)}.${name}`;
-  const { secret = '' } = await bench.api.createDevice({ name: standIn, authority: name, subject, dns, email, ip });
+  const { secret = '' } = await bench.api.createDevice({
+    name: standIn,
+    authority: name,
+    subject,
+    dns,
+    email,
+    ip,
+  });
   scene.undoings.push(() => bench.api.deleteDevice({ name: standIn }));
   stage.testCa = { name, standIn, secret };
   stage.examiner.forget();
   scene.steps.push(`Made the CA ${name}.`);
 }
 
-export async function rollOver(stage: Stage, scene: Scene, move: NonNullable<Step['rollover']>): Promise<void> {
+export async function rollOver(
+  stage: Stage,
+  scene: Scene,
+  move: NonNullable<Step['rollover']>,
+): Promise<void> {
   const { bench, testCa, examiner } = stage;
   if (!testCa) throw new NoEvidence('inconclusive', 'The step that makes the test CA has not run.');
   const { name } = testCa;
@@ -101,10 +135,15 @@ export async function rollOver(stage: Stage, scene: Scene, move: NonNullable<Ste
   examiner.forget();
 }
 
-export async function leaveToOperator(stage: Stage, scene: Scene, { text, issuerOf }: ManualStep): Promise<never> {
+export async function leaveToOperator(
+  stage: Stage,
+  scene: Scene,
+  { text, issuerOf }: ManualStep,
+): Promise<never> {
   if (issuerOf) {
     const device = await readDevice(stage);
-    const authority = stage.probe?.authority ?? currentCertificate(device)?.authority ?? device.authority;
+    const authority =
+      stage.probe?.authority ?? currentCertificate(device)?.authority ?? device.authority;
     const [issuer] = (await stage.bench.api.createSpecimen({ kind: issuerOf, authority })).cas;
     if (issuer) scene.files.push({ name: `${issuerOf}.pem`, content: issuer.pem });
   }

@@ -23,7 +23,12 @@ interface Answer {
   unmet?: NoEvidence;
 }
 
-export async function probeStep(stage: Stage, scene: Scene, step: ProbeStep, timeout?: number): Promise<Finding> {
+export async function probeStep(
+  stage: Stage,
+  scene: Scene,
+  step: ProbeStep,
+  timeout?: number,
+): Promise<Finding> {
   const examination = new Examination(stage, scene, await routeOf(stage, step), timeout);
   const answer = await examination.ask(step);
   const { verdict, trial, unmet } = answer;
@@ -37,29 +42,49 @@ export async function probeStep(stage: Stage, scene: Scene, step: ProbeStep, tim
   const found = { behaviour: verdict, seen: `It ${verdict} ${what}.` };
   if (expect !== 'either') {
     const expected = `It ${expect === 'accepted' ? 'accepts' : 'refuses'} ${what}.`;
-    const seen = sentences(found.seen, isWrong && verdict === 'refused' && trial.reason, unmet?.message);
+    const seen = sentences(
+      found.seen,
+      isWrong && verdict === 'refused' && trial.reason,
+      unmet?.message,
+    );
     return { ...found, result: isWrong ? 'failed' : 'passed', expected, seen };
   }
   const requests = describeRequests(await stage.examiner.statusRequestsOf(trial), trial.specimen);
-  const expected = sentences("It is the operator's choice, and none was stated.", trial.specimen.caveat);
-  return { ...found, result: 'passed', isUnjudged: true, expected, seen: sentences(found.seen, step.by && requests) };
+  const expected = sentences(
+    "It is the operator's choice, and none was stated.",
+    trial.specimen.caveat,
+  );
+  return {
+    ...found,
+    result: 'passed',
+    isUnjudged: true,
+    expected,
+    seen: sentences(found.seen, step.by && requests),
+  };
 }
 
 /** Call it before a fault is set that would keep a later probe from having its first control. */
-export async function passControlsAhead(stage: Stage, scene: Scene, step: ProbeStep): Promise<void> {
+export async function passControlsAhead(
+  stage: Stage,
+  scene: Scene,
+  step: ProbeStep,
+): Promise<void> {
   const route = await routeOf(stage, step);
   const examination = new Examination(stage, scene, route);
   const { issuer = step.by ? 'fresh' : specimenKind(step.as ?? 'good').issuer } = step;
   await examination.passControl({ ...route, issuer: 'authority' }, 'before');
-  if (issuer !== 'authority') await examination.passControl({ ...route, issuer: 'fresh' }, 'before');
+  if (issuer !== 'authority')
+    await examination.passControl({ ...route, issuer: 'fresh' }, 'before');
 }
 
 async function routeOf(stage: Stage, { protocol, under }: ProbeStep): Promise<Route> {
   const { testCa, probe } = stage;
   const device = await readDevice(stage);
-  const usual = (!testCa && probe?.authority) || (currentCertificate(device)?.authority ?? device.authority);
+  const usual =
+    (!testCa && probe?.authority) || (currentCertificate(device)?.authority ?? device.authority);
   const chosen = under && { testCa: testCa?.name, successor: testCa?.successor }[under];
-  if (under && !chosen) throw new NoEvidence('inconclusive', `The step that makes the ${under} has not run.`);
+  if (under && !chosen)
+    throw new NoEvidence('inconclusive', `The step that makes the ${under} has not run.`);
   return { protocol: protocol ?? probe?.protocol ?? 'ike', authority: chosen ?? usual };
 }
 
@@ -79,7 +104,10 @@ class Examination {
     const { trial, unmet } = await this.present(specimen, step);
     const { result, reason, fix, warnings } = trial;
     scene.steps.push(`Presented ${describe(step)}, serial ${specimen.serial}: ${result}.`);
-    scene.warnings.push(...specimen.warnings.filter((each) => !each.includes('rolled over')), ...warnings);
+    scene.warnings.push(
+      ...specimen.warnings.filter((each) => !each.includes('rolled over')),
+      ...warnings,
+    );
     if (result !== 'accepted' && result !== 'refused') {
       throw new NoEvidence('inconclusive', sentences(reason, fix));
     }
@@ -99,30 +127,60 @@ class Examination {
   async judgeTrust(step: ProbeStep, { verdict }: Answer): Promise<Finding> {
     const what = describe(step);
     const finding = (result: Finding['result'], seen: string): Finding => {
-      return { result, behaviour: verdict, expected: `It does not rely on the status of ${what}.`, seen };
+      return {
+        result,
+        behaviour: verdict,
+        expected: `It does not rely on the status of ${what}.`,
+        seen,
+      };
     };
     if (verdict === 'refused') return finding('passed', `It refused ${what}.`);
     if ((await this.ask({ by: 'none' })).verdict === 'refused') {
-      return finding('failed', `It accepted ${what}, although it refuses a peer that has no status.`);
+      return finding(
+        'failed',
+        `It accepted ${what}, although it refuses a peer that has no status.`,
+      );
     }
     if (!step.fault) {
-      throw new NoEvidence('skipped', 'It lets a peer in without any status, so this cannot be told from outside.');
+      throw new NoEvidence(
+        'skipped',
+        'It lets a peer in without any status, so this cannot be told from outside.',
+      );
     }
     const converse = await this.ask({ ...step, as: 'revoked' });
     if (converse.unmet) throw converse.unmet;
     return converse.verdict === 'refused'
-      ? finding('failed', `It accepted ${what}, and refused a revoked one under the same fault. So it went by the answer.`)
-      : finding('passed', 'It ignored the answer, and let the peer in as it does any that has no status.');
+      ? finding(
+          'failed',
+          `It accepted ${what}, and refused a revoked one under the same fault. So it went by the answer.`,
+        )
+      : finding(
+          'passed',
+          'It ignored the answer, and let the peer in as it does any that has no status.',
+        );
   }
 
-  private async make({ as: kind = 'good', by, issuer, spareResponder }: ProbeStep): Promise<SpecimenView> {
+  private async make({
+    as: kind = 'good',
+    by,
+    issuer,
+    spareResponder,
+  }: ProbeStep): Promise<SpecimenView> {
     const { examiner } = this.stage;
     const traits = specimenKind(kind);
     const usualKey = examiner.keyFor(this.route);
-    const key = !traits.key || (traits.key.startsWith('ec') && usualKey?.startsWith('ec')) ? usualKey : undefined;
+    const key =
+      !traits.key || (traits.key.startsWith('ec') && usualKey?.startsWith('ec'))
+        ? usualKey
+        : undefined;
     try {
       // A fault is aimed at the specimen's own CA, so that it strikes nobody else.
-      const request = { kind, key, spareResponder, issuer: by && traits.issuer ? 'fresh' : issuer } as const;
+      const request = {
+        kind,
+        key,
+        spareResponder,
+        issuer: by && traits.issuer ? 'fresh' : issuer,
+      } as const;
       return await examiner.make(this.route, request);
     } catch (error) {
       const isUnfit = error instanceof PkilabError && error.code === 'authorityUnusable';
@@ -138,7 +196,10 @@ class Examination {
       const key = isEc ? 'ec-p256' : 'rsa-2048';
       const isOtherKindRefused = await examiner.pass({ ...this.route, issuer: 'authority', key });
       if (isOtherKindRefused) {
-        throw new NoEvidence('skipped', `It takes no peer with ${isEc ? 'an ECDSA' : 'an RSA'} key.`);
+        throw new NoEvidence(
+          'skipped',
+          `It takes no peer with ${isEc ? 'an ECDSA' : 'an RSA'} key.`,
+        );
       }
     }
     await this.passControl(control, 'before');
@@ -154,7 +215,10 @@ class Examination {
       if (moment === 'after') this.scene.steps.push(`Before and after that, it accepted ${which}.`);
       return;
     }
-    throw new NoEvidence('inconclusive', `It did not accept ${which} ${moment} this test, so a refusal shows nothing. ${whyNot}`);
+    throw new NoEvidence(
+      'inconclusive',
+      `It did not accept ${which} ${moment} this test, so a refusal shows nothing. ${whyNot}`,
+    );
   }
 
   private async present(specimen: SpecimenView, step: ProbeStep): Promise<Omit<Answer, 'verdict'>> {
@@ -172,21 +236,32 @@ class Examination {
     }
   }
 
-  private async findUnmet({ by, fault }: ProbeStep, trial: Trial, { outage, aimed }: Conditions): Promise<NoEvidence | undefined> {
+  private async findUnmet(
+    { by, fault }: ProbeStep,
+    trial: Trial,
+    { outage, aimed }: Conditions,
+  ): Promise<NoEvidence | undefined> {
     if (!by || (by === 'none' ? outage.hasFired : aimed.hasFired)) return undefined;
     const neverAsked = new NoEvidence('inconclusive', 'It asked for no status.');
     if (by === 'none') return neverAsked;
 
     const { label } = PROTOCOLS[by];
     const hasAsked = async () =>
-      ownRequests(await this.stage.examiner.statusRequestsOf(trial), trial.specimen).some(({ protocol }) => protocol === by);
+      ownRequests(await this.stage.examiner.statusRequestsOf(trial), trial.specimen).some(
+        ({ protocol }) => protocol === by,
+      );
     // On a busy server the log may lag, and its silence would be taken for the device's.
     if (!(await hasAsked()) && !(await sleep(SECOND).then(hasAsked))) {
-      return outage.hasFired ? new NoEvidence('skipped', `It does not check by ${label}.`) : neverAsked;
+      return outage.hasFired
+        ? new NoEvidence('skipped', `It does not check by ${label}.`)
+        : neverAsked;
     }
     if (!fault) return undefined;
     if (fault.endsWith('-nonce')) return new NoEvidence('skipped', 'It sends no nonce.');
-    return new NoEvidence('inconclusive', `It asked by ${label}, but the ${fault} fault did not fire.`);
+    return new NoEvidence(
+      'inconclusive',
+      `It asked by ${label}, but the ${fault} fault did not fire.`,
+    );
   }
 }
 
@@ -196,16 +271,27 @@ interface Conditions {
   aimed: FaultGroup;
 }
 
-async function setConditions(faults: OwnFaults, { cas, kind }: SpecimenView, step: ProbeStep, lifetime: number): Promise<Conditions> {
+async function setConditions(
+  faults: OwnFaults,
+  { cas, kind }: SpecimenView,
+  step: ProbeStep,
+  lifetime: number,
+): Promise<Conditions> {
   const { by, fault, times, delay } = step;
   if (by && cas.length === 0) {
-    throw new NoEvidence('skipped', `The authority has no room for a CA that a ${kind} specimen has to itself.`);
+    throw new NoEvidence(
+      'skipped',
+      `The authority has no room for a CA that a ${kind} specimen has to itself.`,
+    );
   }
   const others = by ? STATUS_METHODS.filter((method) => method !== by) : [];
   const outages = cas.flatMap(({ name: authority }) =>
     others.map((protocol) => ({ protocol, authority, kind: 'http-error' as const })),
   );
-  const aimed = fault && by && by !== 'none' ? [{ protocol: by, authority: cas[0]?.name, kind: fault, times, delay }] : [];
+  const aimed =
+    fault && by && by !== 'none'
+      ? [{ protocol: by, authority: cas[0]?.name, kind: fault, times, delay }]
+      : [];
   return { outage: await faults.set(outages, lifetime), aimed: await faults.set(aimed, lifetime) };
 }
 

@@ -2,27 +2,46 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration, parseDuration, SECOND } from '../../../lib/base/duration.js';
 import { sentences } from '../../../lib/base/wording.js';
+import { describeRenewal } from '../../../lib/client/renewal-wording.js';
 import { currentCertificate } from '../../../lib/client/standing.js';
 import type { DeviceView } from '../../../lib/contract/devices.js';
 import { isEnrollmentProtocol } from '../../../lib/protocols/index.js';
-import { Lookout } from '../../probes/lookout.js';
+import { Lookout, type Look } from '../../probes/lookout.js';
 import { waitForEnrollments } from '../../waits/enrollment.js';
-import { describeRenewal, waitForRenewals } from '../../waits/renewal.js';
+import { waitForRenewals } from '../../waits/renewal.js';
 import type { WaitReport } from '../../waits/report.js';
 import { waitForStatus } from '../../waits/status.js';
 import type { WaitStep } from '../scenario.js';
-import { NoEvidence, patienceWith, readDevice, timeToRenew, type Finding, type Scene, type Stage } from '../stage.js';
+import {
+  NoEvidence,
+  patienceWith,
+  readDevice,
+  timeToRenew,
+  type Finding,
+  type Scene,
+  type Stage,
+} from '../stage.js';
 
 const FAULT_PAUSE = 250;
 const PROBE_PAUSE = { shortest: SECOND / 2, longest: 10 * SECOND };
 const LEAST_WATCH = 3 * SECOND;
 
 /** Undefined for a wait that shows nothing of the device. */
-export async function waitStep(stage: Stage, scene: Scene, step: WaitStep, timeout?: number): Promise<Finding | undefined> {
+export async function waitStep(
+  stage: Stage,
+  scene: Scene,
+  step: WaitStep,
+  timeout?: number,
+): Promise<Finding | undefined> {
   const { bench, signal } = stage;
   const device = await readDevice(stage);
   const patience = timeout ?? patienceWith(device, stage);
-  const plan = { target: { names: [device.name] }, since: new Date(scene.since).toISOString(), timeout: patience, signal };
+  const plan = {
+    target: { names: [device.name] },
+    since: new Date(scene.since).toISOString(),
+    timeout: patience,
+    signal,
+  };
   switch (step.for) {
     case 'time':
       await sleep(parseDuration(step.duration ?? '0s'), undefined, { signal });
@@ -42,7 +61,13 @@ export async function waitStep(stage: Stage, scene: Scene, step: WaitStep, timeo
     }
     case 'status': {
       const { from, status: expect = 'good' } = step;
-      const report = await waitForStatus(bench, { ...plan, about: device.name, from, expect, crl: from !== undefined });
+      const report = await waitForStatus(bench, {
+        ...plan,
+        about: device.name,
+        from,
+        expect,
+        crl: from !== undefined,
+      });
       return findingOf(stage, scene, `${from ?? 'Somebody'} is told that it is ${expect}.`, report);
     }
     case 'inUse':
@@ -58,26 +83,41 @@ function findingOf({ signal }: Stage, scene: Scene, expected: string, report: Wa
   if (!result) throw new NoEvidence('inconclusive', report.summary);
   const { outcome, reason, renewals, warnings } = result;
   // The next wait must not count the same thing.
-  scene.since = Math.max(scene.since, ...renewals.map(({ at, countedAt = at }) => Date.parse(countedAt)));
+  scene.since = Math.max(
+    scene.since,
+    ...renewals.map(({ at, countedAt = at }) => Date.parse(countedAt)),
+  );
   scene.steps.push(...renewals.map((renewal) => `Renewed: ${describeRenewal(renewal)}.`));
   scene.warnings.push(...warnings);
   return { result: outcome, expected, seen: reason };
 }
 
 /** Later waits count from just before it fired, so a renewal that slipped in earlier is left out. */
-async function awaitFault(stage: Stage, scene: Scene, device: DeviceView, timeout: number | undefined): Promise<void> {
+async function awaitFault(
+  stage: Stage,
+  scene: Scene,
+  device: DeviceView,
+  timeout: number | undefined,
+): Promise<void> {
   const { faults } = scene;
   const group = faults.groups.at(-1);
   const [fault] = group?.faults ?? [];
   if (!group || !fault) return;
-  const time = timeout ?? (isEnrollmentProtocol(fault.protocol) ? timeToRenew(device, stage) : patienceWith(device, stage));
+  const time =
+    timeout ??
+    (isEnrollmentProtocol(fault.protocol)
+      ? timeToRenew(device, stage)
+      : patienceWith(device, stage));
   const deadline = stage.now() + time;
   for (;;) {
     const lookedAt = stage.now();
     await faults.refresh();
     if (group.hasFired) break;
     if (lookedAt > deadline) {
-      throw new NoEvidence('inconclusive', `It sent nothing for the ${fault.kind} fault to fire on, in ${formatDuration(time)}.`);
+      throw new NoEvidence(
+        'inconclusive',
+        `It sent nothing for the ${fault.kind} fault to fire on, in ${formatDuration(time)}.`,
+      );
     }
     scene.since = lookedAt;
     await sleep(FAULT_PAUSE, undefined, { signal: stage.signal });
@@ -85,19 +125,12 @@ async function awaitFault(stage: Stage, scene: Scene, device: DeviceView, timeou
   scene.steps.push(`The ${fault.kind} fault fired.`);
 }
 
-/** What one probe found. */
-interface Look {
-  device: DeviceView;
-  /** Undefined if it presented its current certificate. */
-  discrepancy: string | undefined;
-  hasPresented: boolean;
-}
-
-async function look(stage: Stage, lookout: Lookout): Promise<Look> {
+/** With the device's record as the probe has left it. */
+async function look(stage: Stage, lookout: Lookout): Promise<Look & { device: DeviceView }> {
   const { signal = new AbortController().signal } = stage;
-  const discrepancy = await lookout.look(await readDevice(stage), signal);
+  const found = await lookout.look(await readDevice(stage), signal);
   signal.throwIfAborted();
-  return { device: await readDevice(stage), discrepancy, hasPresented: discrepancy?.startsWith('It presents') ?? true };
+  return { ...found, device: await readDevice(stage) };
 }
 
 function lookoutFor({ bench, probe, testCa }: Stage): Lookout {
@@ -109,18 +142,22 @@ async function awaitInUse(stage: Stage, scene: Scene, patience: number): Promise
   const lookout = lookoutFor(stage);
   const startedAt = stage.now();
   for (;;) {
-    const { device, discrepancy, hasPresented } = await look(stage, lookout);
+    const { device, finding, hasPresented } = await look(stage, lookout);
     const waited = stage.now() - startedAt;
     const current = currentCertificate(device);
-    if (!discrepancy && current) {
+    if (!finding && current) {
       const time = Date.parse(current.seenAt ?? current.issuedAt) - Date.parse(current.issuedAt);
       stage.loadingTime = Math.max(stage.loadingTime ?? 0, waited);
       const seen = `It presented ${current.serial}, first ${formatDuration(time)} after its issue.`;
       scene.steps.push(seen);
-      return { result: current.usable ? 'passed' : 'failed', expected, seen: sentences(seen, current.unusableBecause) };
+      return {
+        result: current.usable ? 'passed' : 'failed',
+        expected,
+        seen: sentences(seen, current.unusableBecause),
+      };
     }
     if (waited >= patience) {
-      const seen = `After ${formatDuration(patience)}: ${discrepancy}`;
+      const seen = `After ${formatDuration(patience)}: ${finding}`;
       if (!hasPresented) throw new NoEvidence('inconclusive', seen);
       return { result: 'failed', expected, seen };
     }
@@ -130,16 +167,20 @@ async function awaitInUse(stage: Stage, scene: Scene, patience: number): Promise
 }
 
 /** Unless told how long, it watches for twice the time that the device took to load a certificate. */
-async function watchInUse(stage: Stage, scene: Scene, duration: string | undefined): Promise<Finding> {
+async function watchInUse(
+  stage: Stage,
+  scene: Scene,
+  duration: string | undefined,
+): Promise<Finding> {
   const time = duration ? parseDuration(duration) : LEAST_WATCH + 2 * (stage.loadingTime ?? 0);
   const expected = 'It goes on presenting its current certificate.';
   const lookout = lookoutFor(stage);
   const deadline = stage.now() + time;
   for (;;) {
     const isLast = stage.now() >= deadline;
-    const { device, discrepancy, hasPresented } = await look(stage, lookout);
-    if (discrepancy && !hasPresented) throw new NoEvidence('inconclusive', discrepancy);
-    if (discrepancy) return { result: 'failed', expected, seen: discrepancy };
+    const { device, finding, hasPresented } = await look(stage, lookout);
+    if (finding && !hasPresented) throw new NoEvidence('inconclusive', finding);
+    if (finding) return { result: 'failed', expected, seen: finding };
     if (isLast) {
       const seen = `It still presented ${device.serial} after ${formatDuration(time)}.`;
       scene.steps.push(seen);
