@@ -143,5 +143,6 @@ cases:
 
   - name: chain-too-long
     title: A chain of 11 certificates
+    needs: [longest-chain]
     steps:
       - probe: { as: chain-too-long }

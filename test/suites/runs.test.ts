@@ -147,7 +147,7 @@ describe('a command', () => {
   test("gets the device's values as variables, and its output stays out of the report", async () => {
     const trap = join(lab.dir, 'spliced');
     const model = `x"; touch ${trap}; $(touch ${trap})`;
-    const { name } = await addDevice(lab, { address: '[::1]:4500', labels: { 'Model no': model } });
+    const { name } = await addDevice(lab, { address: '[::1]:4500', labels: { 'model.no': model } });
     const file = scenario({
       values: [
         {

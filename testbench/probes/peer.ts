@@ -151,7 +151,7 @@ export async function recordSighting(
 function discrepancyOf({ inUse, serial, certificates }: DeviceView): string | undefined {
   if (inUse?.serial === serial) return undefined;
   const fault = certificates.find((each) => each.serial === inUse?.serial)?.fault;
-  if (fault) return `It presents ${inUse?.serial}, which a ${fault} fault spoiled.`;
+  if (fault) return `It presents ${inUse?.serial}, which the fault ${fault} spoiled.`;
   if (!serial) return `It presents ${inUse?.serial}, and has no current certificate.`;
   return `It presents ${inUse?.serial}, and not its current certificate ${serial}.`;
 }

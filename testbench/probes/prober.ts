@@ -39,6 +39,7 @@ export interface Trial extends Attempt {
   approach: Approach;
   /** By `performance.now()`. */
   endedAt: number;
+  milliseconds: number;
 }
 
 export class Prober {
@@ -53,10 +54,12 @@ export class Prober {
     const { address, choices, trustAnchors } = this;
     const { protocol, timeout = USUAL_PROBE_TIMEOUT } = choices;
     const plan = { ...choices, address, timeout, presented: presentedOf(specimen) };
+    const startedAt = performance.now();
     const attempt = await (protocol === 'ike'
       ? attemptIke({ ...plan, trustAnchors, signature: approach.signature })
       : attemptTls(plan));
-    return { ...attempt, specimen, approach, endedAt: performance.now() };
+    const endedAt = performance.now();
+    return { ...attempt, specimen, approach, endedAt, milliseconds: endedAt - startedAt };
   }
 
   /**

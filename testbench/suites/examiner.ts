@@ -1,4 +1,5 @@
 // Presents specimens to one device for a suite, and keeps track of the controls around them.
+import { SECOND } from '../../lib/base/duration.js';
 import { sentences } from '../../lib/base/wording.js';
 import type { DeviceView, ProbeProtocol } from '../../lib/contract/devices.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
@@ -30,12 +31,17 @@ export interface Control extends Route, Pick<SpecimenRequest, 'key'> {
 
 /** A device that has turned down so many controls in a row is not asked again. */
 const MOST_FAILURES = 2;
+/** It is given this many times as long as its slowest control took, and this long at least. */
+const ANSWER_TIME = { factor: 30, least: 4 * SECOND };
 
 export class Examiner {
+  /** Whether it takes a good peer while only one method of checking its status works. */
+  readonly soleMethods = new Map<string, boolean>();
   /** The controls that it has accepted since it last refused anything. */
   private readonly accepted = new Set<string>();
   private readonly failures = new Map<string, { count: number; why: string }>();
   private readonly approaches = new Map<ProbeProtocol, Approach>();
+  private slowestControl = 0;
   private trust: Promise<Trust> | undefined;
 
   constructor(
@@ -48,7 +54,16 @@ export class Examiner {
   forget(): void {
     this.accepted.clear();
     this.failures.clear();
+    this.soleMethods.clear();
     this.trust = undefined;
+  }
+
+  /** How long to wait for an answer, so that a quick device's silence does not hold a suite up. */
+  get answerTime(): number {
+    return Math.max(
+      ANSWER_TIME.least,
+      Math.ceil((this.slowestControl * ANSWER_TIME.factor) / SECOND) * SECOND,
+    );
   }
 
   /** The kind of key with which the device has accepted a control. */
@@ -63,9 +78,10 @@ export class Examiner {
     if (this.accepted.has(which)) return undefined;
     if (failure && failure.count >= MOST_FAILURES) return failure.why;
 
-    const { result, reason, fix, isAnonymous } = await this.presentControl(control);
+    const { result, reason, fix, isAnonymous, milliseconds } = await this.presentControl(control);
     if (result === 'accepted' && !isAnonymous) {
       this.failures.delete(which);
+      this.slowestControl = Math.max(this.slowestControl, milliseconds);
       // A device that takes a peer under a new CA takes one without it too.
       this.accepted.add(which).add(nameOf({ ...control, issuer: 'authority' }));
       return undefined;

@@ -185,7 +185,7 @@ function explainSilence(silence: Silence): [cause: string, fix: string] {
     ];
   }
   return [
-    'It may be waiting for OCSP or a CRL, or the path may drop large datagrams.',
+    'It may be waiting for OCSP or a CRL, or the path may drop large datagrams. strongSwan also drops a message of over 10,000 bytes, as a long chain makes.',
     `${waitLonger} The path must carry packets of 1,280 bytes.`,
   ];
 }

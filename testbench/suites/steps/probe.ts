@@ -1,19 +1,18 @@
 // The step `probe`. A refusal counts only between two accepted controls, and a fault only if it fired.
-import { setTimeout as sleep } from 'node:timers/promises';
-import { MINUTE, SECOND } from '../../../lib/base/duration.js';
+import { MINUTE } from '../../../lib/base/duration.js';
 import { explain, PkilabError } from '../../../lib/base/errors.js';
 import { sentences } from '../../../lib/base/wording.js';
 import { currentCertificate } from '../../../lib/client/standing.js';
-import type { ExchangeSummary } from '../../../lib/contract/exchanges.js';
 import type { SpecimenView } from '../../../lib/contract/specimens.js';
 import { PROTOCOLS } from '../../../lib/protocols/index.js';
 import { specimenKind, type SpecimenVerdict } from '../../../lib/specimens/kinds.js';
 import { controlIssuerFor, verdictOf } from '../../probes/probe.js';
 import { USUAL_PROBE_TIMEOUT, type Trial } from '../../probes/prober.js';
 import type { Control, Route } from '../examiner.js';
-import { OwnFaults, type FaultGroup } from '../own-faults.js';
-import { STATUS_METHODS, type ProbeStep } from '../scenario.js';
+import { OwnFaults } from '../own-faults.js';
+import type { ProbeStep } from '../scenario.js';
 import { NoEvidence, readDevice, type Finding, type Scene, type Stage } from '../stage.js';
+import { describe, describeRequests, findUnmet, setConditions } from './conditions.js';
 
 /** What a device made of one specimen. */
 interface Answer {
@@ -29,7 +28,13 @@ export async function probeStep(
   step: ProbeStep,
   timeout?: number,
 ): Promise<Finding> {
-  const examination = new Examination(stage, scene, await routeOf(stage, step), timeout);
+  const examination = new Examination(
+    stage,
+    scene,
+    await routeOf(stage, step),
+    timeout,
+    otherCaFor(stage, step),
+  );
   const answer = await examination.ask(step);
   const { verdict, trial, unmet } = answer;
   const expect = scene.stated ?? step.expect ?? verdictOf(trial.specimen, stage) ?? 'either';
@@ -88,26 +93,31 @@ async function routeOf(stage: Stage, { protocol, under }: ProbeStep): Promise<Ro
   return { protocol: protocol ?? probe?.protocol ?? 'ike', authority: chosen ?? usual };
 }
 
+/** A good peer of one CA of a rollover is its own control. If it is refused, the other CA's serves. */
+function otherCaFor({ testCa }: Stage, { as = 'good', by, under }: ProbeStep): string | undefined {
+  if (as !== 'good' || by || !under) return undefined;
+  return under === 'testCa' ? testCa?.successor : testCa?.name;
+}
+
 class Examination {
   constructor(
     private readonly stage: Stage,
     private readonly scene: Scene,
     private readonly route: Route,
-    private readonly timeout = USUAL_PROBE_TIMEOUT,
+    private readonly timeout?: number,
+    private readonly otherCa?: string,
   ) {}
 
   async ask(step: ProbeStep): Promise<Answer> {
     const { scene, route } = this;
     await this.passControl({ ...route, issuer: 'authority' }, 'before');
+    await this.passMethodControl(step);
     const specimen = await this.make(step);
     const control = await this.passControlFor(specimen);
     const { trial, unmet } = await this.present(specimen, step);
     const { result, reason, fix, warnings } = trial;
     scene.steps.push(`Presented ${describe(step)}, serial ${specimen.serial}: ${result}.`);
-    scene.warnings.push(
-      ...specimen.warnings.filter((each) => !each.includes('rolled over')),
-      ...warnings,
-    );
+    scene.warnings.push(...(step.under ? [] : specimen.warnings), ...warnings);
     if (result !== 'accepted' && result !== 'refused') {
       throw new NoEvidence('inconclusive', sentences(reason, fix));
     }
@@ -188,6 +198,20 @@ class Examination {
     }
   }
 
+  /** A device that needs the other method would refuse anybody, and seem to have caught the defect. */
+  private async passMethodControl({ as = 'good', by, fault }: ProbeStep): Promise<void> {
+    if (!by || by === 'none' || (as === 'good' && !fault)) return;
+    const { soleMethods } = this.stage.examiner;
+    const which = [this.route.protocol, this.route.authority, by].join();
+    if (!soleMethods.has(which))
+      soleMethods.set(which, (await this.ask({ by })).verdict === 'accepted');
+    if (soleMethods.get(which)) return;
+    throw new NoEvidence(
+      'skipped',
+      `It does not go by ${PROTOCOLS[by].label} alone: it refuses ${describe({ by })}.`,
+    );
+  }
+
   private async passControlFor(specimen: SpecimenView): Promise<Control> {
     const { examiner } = this.stage;
     const control: Control = { ...this.route, issuer: controlIssuerFor(specimen) };
@@ -209,7 +233,10 @@ class Examination {
   async passControl(control: Control, moment: 'before' | 'after'): Promise<void> {
     // Under the case's own fault, the controls that were passed ahead of it have to do.
     if (moment === 'before' && this.scene.faults.affectStatus) return;
-    const whyNot = await this.stage.examiner.pass(control);
+    const { examiner } = this.stage;
+    let whyNot = await examiner.pass(control);
+    if (whyNot && this.otherCa)
+      whyNot = await examiner.pass({ ...control, authority: this.otherCa });
     const which = `a good peer${control.issuer === 'fresh' ? ' under a new intermediate' : ''}`;
     if (whyNot === undefined) {
       if (moment === 'after') this.scene.steps.push(`Before and after that, it accepted ${which}.`);
@@ -222,7 +249,10 @@ class Examination {
   }
 
   private async present(specimen: SpecimenView, step: ProbeStep): Promise<Omit<Answer, 'verdict'>> {
-    const { stage, scene, route, timeout } = this;
+    const { stage, scene, route } = this;
+    // A device that finds a responder down may try it again before it answers.
+    const isTroubled = step.by ?? scene.faults.affectStatus;
+    const timeout = this.timeout ?? (isTroubled ? USUAL_PROBE_TIMEOUT : stage.examiner.answerTime);
     const faults = new OwnFaults(stage.bench);
     try {
       const conditions = await setConditions(faults, specimen, step, 2 * timeout + MINUTE);
@@ -230,95 +260,15 @@ class Examination {
       const endedAt = new Date(stage.now()).toISOString();
       scene.exchangeReaders.push(() => stage.examiner.statusRequestsOf(trial, endedAt));
       await faults.refresh();
-      return { trial, unmet: await this.findUnmet(step, trial, conditions) };
+      return { trial, unmet: await findUnmet(stage.examiner, step, trial, conditions) };
     } finally {
       await faults.clear();
     }
   }
-
-  private async findUnmet(
-    { by, fault }: ProbeStep,
-    trial: Trial,
-    { outage, aimed }: Conditions,
-  ): Promise<NoEvidence | undefined> {
-    if (!by || (by === 'none' ? outage.hasFired : aimed.hasFired)) return undefined;
-    const neverAsked = new NoEvidence('inconclusive', 'It asked for no status.');
-    if (by === 'none') return neverAsked;
-
-    const { label } = PROTOCOLS[by];
-    const hasAsked = async () =>
-      ownRequests(await this.stage.examiner.statusRequestsOf(trial), trial.specimen).some(
-        ({ protocol }) => protocol === by,
-      );
-    // On a busy server the log may lag, and its silence would be taken for the device's.
-    if (!(await hasAsked()) && !(await sleep(SECOND).then(hasAsked))) {
-      return outage.hasFired
-        ? new NoEvidence('skipped', `It does not check by ${label}.`)
-        : neverAsked;
-    }
-    if (!fault) return undefined;
-    if (fault.endsWith('-nonce')) return new NoEvidence('skipped', 'It sends no nonce.');
-    return new NoEvidence(
-      'inconclusive',
-      `It asked by ${label}, but the ${fault} fault did not fire.`,
-    );
-  }
-}
-
-interface Conditions {
-  /** On the methods that are not under test. */
-  outage: FaultGroup;
-  aimed: FaultGroup;
-}
-
-async function setConditions(
-  faults: OwnFaults,
-  { cas, kind }: SpecimenView,
-  step: ProbeStep,
-  lifetime: number,
-): Promise<Conditions> {
-  const { by, fault, times, delay } = step;
-  if (by && cas.length === 0) {
-    throw new NoEvidence(
-      'skipped',
-      `The authority has no room for a CA that a ${kind} specimen has to itself.`,
-    );
-  }
-  const others = by ? STATUS_METHODS.filter((method) => method !== by) : [];
-  const outages = cas.flatMap(({ name: authority }) =>
-    others.map((protocol) => ({ protocol, authority, kind: 'http-error' as const })),
-  );
-  const aimed =
-    fault && by && by !== 'none'
-      ? [{ protocol: by, authority: cas[0]?.name, kind: fault, times, delay }]
-      : [];
-  return { outage: await faults.set(outages, lifetime), aimed: await faults.set(aimed, lifetime) };
 }
 
 /** Node's TLS library does not load every specimen. */
 function skipUnsendable(error: unknown): never {
   const isUnsendable = error instanceof PkilabError && error.code === 'invalidArgument';
   throw isUnsendable ? new NoEvidence('skipped', explain(error)) : error;
-}
-
-function ownRequests(requests: ExchangeSummary[], { cas }: SpecimenView): ExchangeSummary[] {
-  return requests.filter(({ authority }) => cas.some(({ name }) => name === authority));
-}
-
-function describeRequests(requests: ExchangeSummary[], specimen: SpecimenView): string {
-  const asked = ownRequests(requests, specimen).map(({ protocol, fault }) => {
-    return `${protocol.toUpperCase()} (${fault ?? 'answered'})`;
-  });
-  return asked.length > 0 ? `It asked by ${asked.join(', then ')}.` : '';
-}
-
-/** Such as "a good peer, with the OCSP fault stale and no CRL". */
-function describe({ as: kind = 'good', by, fault, times, under }: ProbeStep): string {
-  const origin = under ? { testCa: ' from the old CA', successor: ' from the new CA' }[under] : '';
-  const peer = `${kind === 'good' ? 'a good peer' : `the ${kind} specimen`}${origin}`;
-  if (!by) return peer;
-  if (by === 'none') return `${peer}, with neither OCSP nor a CRL`;
-  const lacking = by === 'ocsp' ? 'no CRL' : 'no OCSP';
-  const once = times === 1 ? ' once' : '';
-  return `${peer}, with ${fault ? `the ${PROTOCOLS[by].label} fault ${fault}${once} and ` : ''}${lacking}`;
 }
