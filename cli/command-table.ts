@@ -36,7 +36,7 @@ export const COMMANDS: readonly CommandEntry[] = [
   {
     name: 'lab',
     group: 'Server',
-    summary: 'apply a lab file',
+    summary: 'apply a lab file, or write one',
     load: async () => (await import('./nouns/lab.js')).command.add,
   },
   {

@@ -42,8 +42,12 @@ export function inputName(path: string): string {
 }
 
 /** In whichever encoding an editor saved it. */
-export async function readTextFile(path: string, terminal: Terminal): Promise<string> {
-  return decodeText(await readInput(path, terminal));
+export async function readTextFile(
+  path: string,
+  terminal: Terminal,
+  megabytes?: number,
+): Promise<string> {
+  return decodeText(await readInput(path, terminal, megabytes));
 }
 
 /** Without the line end that an editor or `echo` adds. */

@@ -34,9 +34,13 @@ async function devicesWithLabels(bench: Bench, labels: readonly string[]): Promi
     (page) => bench.api.listDevices({ labels: [...labels], ...page }),
     ({ devices }) => devices,
   );
-  if (rows.length > 0) return rows;
+  if (rows.length === 0) throw noDeviceHas(labels);
+  return rows;
+}
+
+export function noDeviceHas(labels: readonly string[]): PkilabError {
   const which = labels.length > 1 ? 'all of the labels' : 'the label';
-  throw new PkilabError('notFound', `No device has ${which} ${labels.join(', ')}.`, {
+  return new PkilabError('notFound', `No device has ${which} ${labels.join(', ')}.`, {
     hint: 'Case counts. See the labels with: pkilab device list',
   });
 }

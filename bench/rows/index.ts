@@ -2,6 +2,7 @@ import type { Row } from '../row.js';
 import { crl } from './crl.js';
 import { cmp, scep } from './enrollment.js';
 import { fleet } from './fleet.js';
+import { deviceImport } from './import.js';
 import { memory } from './memory.js';
 import { ocspEc, ocspNoNonce, ocspRsa } from './ocsp.js';
 import { start } from './start.js';
@@ -17,5 +18,6 @@ export const ROWS: readonly Row[] = [
   store,
   start,
   fleet,
+  deviceImport,
   memory,
 ];

@@ -1,15 +1,15 @@
 import { Option } from 'commander';
 import { explain, toPkilabError } from '../../lib/base/errors.js';
-import { when } from '../../lib/base/wording.js';
-import { devicesApi } from '../../lib/contract/devices.js';
 import { JUNOS_KEYS, type JunosChoices } from '../../lib/contract/junos.js';
 import { impliedNames } from '../../lib/pkix/implied-names.js';
-import { deviceLines, deviceState, deviceSummary, deviceTrigger } from '../output/devices.js';
+import { changeVerbs } from '../fleet/changes.js';
+import { importVerb } from '../fleet/import.js';
+import { list } from '../fleet/list.js';
+import { deviceLines, deviceSummary } from '../output/devices.js';
 import { table } from '../output/layout.js';
 import { linesOf } from '../output/print.js';
 import type { Context } from '../remote/context.js';
 import { labelOption, labelsFrom, type LabelFlag } from '../remote/labels.js';
-import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Request, type Verb } from '../remote/verb.js';
 
 const junosOptions = [
@@ -37,22 +37,6 @@ const add = verb<'createDevice', JunosChoices & LabelFlag>('createDevice', {
   run: addDevice,
 });
 
-const list = listVerb('listDevices', {
-  examples: ['device list', 'device list --ca lab --state overdue', 'device list --failing'],
-  plural: 'devices',
-  columns: {
-    name: ({ name }) => name,
-    ca: ({ authority }) => authority,
-    state: deviceState,
-    trigger: deviceTrigger,
-    due: ({ renewalDueAt }) => when(renewalDueAt),
-    expires: ({ notAfter }) => when(notAfter),
-    renewals: ({ renewalCount }) => renewalCount,
-    last: ({ renewals }) => renewals.at(-1)?.verdict,
-  },
-  none: 'No devices match. Add one with "pkilab device add NAME".',
-});
-
 const show = verb('getDevice', {
   usage: 'show <name>',
   examples: ['device show gw1.example.net'],
@@ -76,54 +60,14 @@ const secret = verb('getDeviceSecret', {
   show: (reply) => [reply.secret],
 });
 
-const update = verb('updateDevice', {
-  usage: 'update <name>',
-  examples: [
-    'device update gw1.example.net --trigger-percent 10 --tolerance 1m',
-    'device update gw1.example.net --clear due-in',
-  ],
-  show: deviceSummary,
-});
-
-function switchVerb(name: string, summary: string, disabled: boolean): Verb {
-  return verb('updateDevice', {
-    usage: `${name} <name>`,
-    summary,
-    examples: [`device ${name} gw1.example.net`],
-    omit: Object.keys(devicesApi.operations.updateDevice.request.shape).filter(
-      (field) => field !== 'name',
-    ),
-    prepare: () => ({ disabled }),
-    show: (device) => [`The device ${device.name} is ${name}d.`],
-  });
-}
-
-const remove = verb('deleteDevice', {
-  usage: 'delete <name>',
-  examples: ['device delete gw1.example.net', 'device delete gw1.example.net --revoke'],
-  covers: ['describeDeviceDeletion'],
-  async run(request, context) {
-    const deletion = await context.api.describeDeviceDeletion(request);
-    await context.api.deleteDevice(request);
-    const revoked = request.revoke ? deletion.certificates : [];
-    context.answer(deletion, [
-      `Deleted the device ${request.name}.`,
-      ...revoked.map((serial) => `Revoked its certificate ${serial}.`),
-    ]);
-    context.warn(deletion.warnings);
-  },
-});
-
 export const command: Verb = noun('device', 'Add devices, and see how they renew.', [
   add,
+  importVerb,
   list,
   show,
   count,
   secret,
-  update,
-  switchVerb('disable', "Refuse a device's enrollments and renewals.", true),
-  switchVerb('enable', 'Let a disabled device enroll and renew again.', false),
-  remove,
+  ...changeVerbs,
 ]);
 
 async function addDevice(

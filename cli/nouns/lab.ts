@@ -1,6 +1,8 @@
-import type { LabItem } from '../../lib/contract/lab-files.js';
+import { LARGEST_FILE_MEGABYTES } from '../../lib/contract/lab-files.js';
 import { inputName, readTextFile } from '../files.js';
+import { outcomeOf } from '../output/lab-items.js';
 import { table } from '../output/layout.js';
+import { deliver, outOption, type OutFlag } from '../remote/deliver.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 
 export const command: Verb = noun('lab', 'Declare a whole lab in one YAML file.', [
@@ -10,7 +12,7 @@ export const command: Verb = noun('lab', 'Declare a whole lab in one YAML file.'
     help: { file: 'or - for standard input' },
     omit: ['content', 'fileName'],
     prepare: async (_, { flags: { file }, terminal }) => ({
-      content: await readTextFile(file, terminal),
+      content: await readTextFile(file, terminal, LARGEST_FILE_MEGABYTES),
       fileName: inputName(file),
     }),
     async run(request, { api, answer, note, warn }) {
@@ -23,8 +25,18 @@ export const command: Verb = noun('lab', 'Declare a whole lab in one YAML file.'
       if (request.dryRun) note('This was a dry run: nothing has changed.');
     },
   }),
+  verb<'exportLabFile', OutFlag>('exportLabFile', {
+    usage: 'export',
+    examples: ['lab export', 'lab export --secrets > lab.yaml'],
+    options: [outOption()],
+    async run(request, context) {
+      const { warnings } = await deliver(
+        context,
+        () => context.api.exportLabFile(request),
+        ({ content }) => content,
+        { isPrivate: request.secrets },
+      );
+      context.warn(warnings);
+    },
+  }),
 ]);
-
-function outcomeOf({ outcome, fields }: LabItem): string {
-  return fields.length > 0 ? `${outcome}: ${fields.join(', ')}` : outcome;
-}

@@ -40,6 +40,7 @@ export function deviceSummary(device: DeviceView): string[] {
     Credential: device.credential,
     ...termFacts(device),
     Trigger: deviceTrigger(device),
+    Reset: when(device.resetAt),
     Certificate: device.serial,
     'In use': describeInUse(device),
     'Not usable': hiddenTrouble(device),
@@ -52,7 +53,20 @@ export function deviceSummary(device: DeviceView): string[] {
 }
 
 export function deviceLines(device: DeviceView): string[] {
-  const { renewals, renewalCount } = device;
+  const { renewals, beforeReset } = device;
+  return [
+    ...deviceSummary(device),
+    ...(beforeReset ? renewalSection('Renewals before the reset', beforeReset) : []),
+    ...renewalSection('Renewals', device),
+    ...section('Warnings of the last renewal', renewals.at(-1)?.warnings ?? []),
+    ...section('Attempts that a fault spoiled', spoiledLines(device)),
+  ];
+}
+
+function renewalSection(
+  title: string,
+  { renewals, renewalCount }: Pick<DeviceView, 'renewals' | 'renewalCount'>,
+): string[] {
   const rows = table(renewals, {
     at: ({ at }) => when(at),
     verdict: ({ verdict }) => verdict,
@@ -66,12 +80,7 @@ export function deviceLines(device: DeviceView): string[] {
   });
   const part =
     renewalCount > renewals.length ? `, the last ${renewals.length} of ${renewalCount}` : '';
-  return [
-    ...deviceSummary(device),
-    ...section(`Renewals${part}`, renewals.length > 0 ? rows : []),
-    ...section('Warnings of the last renewal', renewals.at(-1)?.warnings ?? []),
-    ...section('Attempts that a fault spoiled', spoiledLines(device)),
-  ];
+  return section(title + part, renewals.length > 0 ? rows : []);
 }
 
 function describeInUse({ inUse, serial }: DeviceView): string | undefined {

@@ -2,7 +2,7 @@
 import { Option } from 'commander';
 import { when } from '../../lib/base/wording.js';
 import type { CertificateView, FileView } from '../../lib/contract/certificates.js';
-import { saveOutput } from '../files.js';
+import { saveOutput, type SaveOptions } from '../files.js';
 import { linesOf } from '../output/print.js';
 import { UsageError } from '../terminal.js';
 import type { Context } from './context.js';
@@ -19,10 +19,11 @@ export async function deliver<Reply extends object>(
   context: Context<OutFlag>,
   produce: () => Promise<Reply>,
   contentOf: (reply: Reply) => string | Buffer,
+  options?: SaveOptions,
 ): Promise<Reply> {
   const { out = '-', json } = context.flags;
   if (out !== '-') {
-    const reply = await saveOutput(out, produce, contentOf);
+    const reply = await saveOutput(out, produce, contentOf, options);
     context.answer(reply, []);
     context.note(`Saved ${out}.`);
     return reply;

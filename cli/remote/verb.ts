@@ -38,6 +38,8 @@ export interface VerbSpec<Name extends OperationName, Flags> {
   help?: Record<string, string>;
   /** Fields that get no flag, since `prepare` fills them. */
   omit?: string[];
+  /** A field that may still be missing when the request is checked, since `run` fills it. */
+  filledLater?: 'name';
   /** Flags that are no fields. Their values are in `context.flags`. */
   options?: Option[];
   /** Other operations that `run` offers. */
@@ -75,13 +77,15 @@ export function verb<Name extends OperationName, Flags = object>(
   const flags = fieldFlags(operation.request).filter(
     ({ path }) => !spec.omit?.includes(path[0] ?? ''),
   );
+  const later = spec.filledLater;
+  const schema = later ? operation.request.partial({ [later]: true }) : operation.request;
 
   async function act(command: Command, terminal: Terminal): Promise<void> {
     const values = await valuesOf(command, terminal);
     const context = createContext(values as Flags & object, terminal);
     const draft = requestFrom(flags, values) as Draft<Name>;
     const prepared = { ...draft, ...(await spec.prepare?.(draft, context)) };
-    const request = checked(operation, prepared, command, flags) as Request<Name>;
+    const request = checked(schema, prepared, command, flags) as Request<Name>;
     if (spec.run) return spec.run(request, context);
     const response = await call(context, name, request);
     context.answer(response, spec.show?.(response, request) ?? []);
@@ -159,7 +163,7 @@ async function valuesOf(command: Command, terminal: Terminal): Promise<Message> 
 
 /** A request that does not fit is wrong usage, and is told in the words of the command line. */
 function checked(
-  operation: Operation,
+  schema: Operation['request'],
   draft: object,
   command: Command,
   flags: FieldFlag[],
@@ -170,7 +174,7 @@ function checked(
     return name ? `--${name === 'authority' ? 'ca' : name}` : quoted;
   };
   try {
-    return validateRequest(operation.request, draft);
+    return validateRequest(schema, draft);
   } catch (error) {
     const field = /(?<=^|\. )"([\w.]+)(?:\[\d+\])?"/g;
     throw new UsageError(messageOf(error).replace(field, spelling));

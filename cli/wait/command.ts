@@ -13,11 +13,12 @@ import type { DeviceWaitPlan } from '../../testbench/waits/watch.js';
 import type { CommonFlags } from '../remote/connect.js';
 import { createContext } from '../remote/context.js';
 import { checkedBy, positiveNumber } from '../remote/field-flags.js';
+import { labelOption, type LabelFlag } from '../remote/labels.js';
 import { examplesHelp } from '../remote/verb.js';
 import { UsageError, type Terminal } from '../terminal.js';
 import { runWait, waitOptions, type WaitFlags } from './run.js';
 
-interface DeviceFlags extends WaitFlags, CommonFlags {
+interface DeviceFlags extends WaitFlags, CommonFlags, LabelFlag {
   authority?: string;
   inUse?: boolean;
   probe?: ProbeProtocol;
@@ -48,13 +49,14 @@ function addRenewal(wait: Command, terminal: Terminal): void {
   const examples = [
     'wait renewal gw1.example.net --expect onTime --in-use',
     'wait renewal gw1.example.net --count 3 --new-key --timeout 30m --since 0s',
+    'wait renewal --label role=spoke --expect onTime',
     'wait renewal --ca lab --expect onTime --junit renewals.xml',
   ];
   const command = wait
     .command('renewal')
     .alias('renewals')
     .description('Wait for devices to renew. Exits 0 if they did as expected, else 1 with why.')
-    .argument('[devices...]', 'by name; or give --ca')
+    .argument('[devices...]', 'by name; or give --ca or --label')
     .addHelpText('after', examplesHelp(examples))
     .action((names: string[], flags: RenewalFlags) => {
       const { count, expect: verdicts, newKey } = flags;
@@ -85,7 +87,7 @@ function addEnrollment(wait: Command, terminal: Terminal): void {
     .command('enrollment')
     .alias('enrollments')
     .description('Wait for devices to get a certificate. Exits 0 if they did, else 1 with why.')
-    .argument('[devices...]', 'by name, even if they do not exist yet; or give --ca')
+    .argument('[devices...]', 'by name, even if they do not exist yet; or give --ca or --label')
     .addHelpText('after', examplesHelp(examples))
     .action((names: string[], flags: DeviceFlags) => {
       const plan = devicePlanOf(names, flags);
@@ -135,6 +137,7 @@ function addStatus(wait: Command, terminal: Terminal): void {
 function deviceOptions(): Option[] {
   return [
     new Option('--ca, --authority <name>', "all of this authority's devices"),
+    labelOption(),
     new Option('--in-use', "probe each device's address until it presents the new certificate"),
     new Option('--probe <protocol>', 'how to probe (default: ike)')
       .choices(PROBE_PROTOCOLS)
@@ -150,13 +153,17 @@ function deviceOptions(): Option[] {
 }
 
 function devicePlanOf(names: string[], flags: DeviceFlags): DeviceWaitPlan {
-  const { authority } = flags;
+  const { authority, label: labels } = flags;
   const inUse = flags.inUse
     ? { protocol: flags.probe, authority: flags.probeCa, identity: flags.probeId }
     : undefined;
-  if (names.length > 0 && authority === undefined) return { target: { names }, inUse };
-  if (names.length === 0 && authority !== undefined) return { target: { authority }, inUse };
-  throw new UsageError("Name devices, or give --ca for all of an authority's.");
+  const [target, ...others] = [
+    ...(names.length > 0 ? [{ names }] : []),
+    ...(authority === undefined ? [] : [{ authority }]),
+    ...(labels ? [{ labels }] : []),
+  ];
+  if (target && others.length === 0) return { target, inUse };
+  throw new UsageError("Name devices, or give --ca for all of an authority's, or give --label.");
 }
 
 function verdicts(text: string, before: Verdict[] = []): Verdict[] {

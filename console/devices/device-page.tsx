@@ -55,7 +55,7 @@ export function DevicePage({ name }: { name: string }): VNode {
 }
 
 function Device({ device }: { device: DeviceView }): VNode {
-  const { name, failedAttempts, lastFailure, certificates } = device;
+  const { name, failedAttempts, lastFailure, certificates, beforeReset } = device;
   const { subject, dns, email, ip, triggerPercent, renewBefore, lifetime, profile } = device;
   const inJunos = [subject, dns, email, ip, triggerPercent, renewBefore, lifetime, profile];
   return (
@@ -74,6 +74,9 @@ function Device({ device }: { device: DeviceView }): VNode {
       <TimelineCard device={{ ...device, certificates: certificates.slice(-MOST_BARS) }} />
       <Details device={device} />
       {certificates.length > 0 && <Renewals device={device} />}
+      {beforeReset && beforeReset.renewalCount > 0 && (
+        <Renewals device={{ ...device, ...beforeReset }} title="Renewals before the reset" />
+      )}
       {useIsAdmin() ? (
         <DeviceJunos key={JSON.stringify(inJunos)} name={name} />
       ) : (
@@ -116,6 +119,7 @@ function Details({ device }: { device: DeviceView }): VNode {
           ['Profile', device.profile],
           ['Lifetime', device.lifetime],
           ['Trigger', describeTrigger(device) + (dueIn ? `, reached ${dueIn} after issue` : '')],
+          ['Reset', device.resetAt && <Moment time={device.resetAt} />],
           ['Current certificate', current && <CertificateLink {...current} />],
           ['Last seen in use', device.inUse && <InUse device={device} inUse={device.inUse} />],
           ['Not usable', hiddenTrouble(device)],

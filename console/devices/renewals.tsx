@@ -9,7 +9,13 @@ import { formatMoment } from '../ui/time.js';
 import { describeTiming, EVIDENCE } from './looks.js';
 import { VerdictLabel } from './timeline-marks.js';
 
-export function Renewals({ device }: { device: DeviceView }): VNode {
+export function Renewals({
+  device,
+  title = 'Renewals',
+}: {
+  device: DeviceView;
+  title?: string;
+}): VNode {
   // After a rollover, a device's certificates are from more than one authority.
   const authorityOf = (serial: string) =>
     device.certificates.find((one) => one.serial === serial)?.authority ?? device.authority;
@@ -33,7 +39,7 @@ export function Renewals({ device }: { device: DeviceView }): VNode {
   ];
 
   return (
-    <Card title="Renewals">
+    <Card title={title}>
       <div class="scrolling">
         <Table
           columns={columns}

@@ -19,6 +19,7 @@ const EVENTS: Record<EventView['type'], Look> = {
   released: { label: 'Released', tone: 'info' },
   refused: { label: 'Refused', tone: 'bad' },
   spoiled: { label: 'Spoiled', tone: 'bad' },
+  reset: { label: 'Reset', tone: 'info' },
   pending: { label: 'Pending', tone: 'warn' },
 };
 

@@ -18,6 +18,9 @@ const UNITS = new Map([
 const TERM = /(\d+(?:\.\d+)?)(ms|[ywdhms])/g;
 const LONGEST = 1000 * YEAR;
 
+/** The form of a duration, for a JSON Schema. */
+export const DURATION_PATTERN = `^(?:${TERM.source})+$`;
+
 export function isDuration(text: string): boolean {
   return text !== '' && text.length <= 40 && text.replace(TERM, '') === '' && sum(text) <= LONGEST;
 }

@@ -15,3 +15,11 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 export function sentences(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join(' ');
 }
+
+const MOST_NAMED = 5;
+
+/** Names the first few, and counts the rest. */
+export function listOf(items: readonly string[]): string {
+  const rest = items.length - MOST_NAMED;
+  return items.slice(0, MOST_NAMED).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+}

@@ -106,6 +106,14 @@ const address = field.address
     'Where probes reach it, as HOST or HOST:PORT. A status check from that IP address is taken to be its own.',
   );
 
+const history = {
+  renewalCount: z.int(),
+  renewals: z.array(RenewalView).describe('Oldest first: the last 200, or in a list the last 10.'),
+  certificates: z
+    .array(DeviceCertificate)
+    .describe('Oldest first: the last 201, or in a list the last 11.'),
+};
+
 export const DeviceView = field.message(
   'Device',
   'A subject with its alternative names, and the certificates that it has had.',
@@ -135,15 +143,16 @@ export const DeviceView = field.message(
       .int()
       .describe('How many attempts have failed since its current certificate.'),
     lastFailure: z.string().optional(),
-    renewalCount: z.int(),
-    renewals: z
-      .array(RenewalView)
-      .describe('Oldest first: the last 200, or in a list the last 10.'),
-    certificates: z
-      .array(DeviceCertificate)
-      .describe('Oldest first: the last 201, or in a list the last 11.'),
+    ...history,
     createdAt: field.time,
     secret: z.string().optional().describe('Present only in the reply that creates it.'),
+    resetAt: field.time
+      .optional()
+      .describe('When it was last reset. Its renewals and certificates are those since then.'),
+    beforeReset: field
+      .message('EarlierRuns', 'What a device did before its last reset.', history)
+      .optional()
+      .describe('Absent in a list, and if it was never reset.'),
   },
 );
 export type DeviceView = z.infer<typeof DeviceView>;
@@ -156,7 +165,7 @@ const altNames = {
 
 const one = z.strictObject({ name: field.name });
 
-const deletion = {
+const mayRevoke = {
   name: field.name,
   revoke: z.boolean().optional().describe('Also revoke its valid and held certificates.'),
   reason: z
@@ -167,6 +176,13 @@ const deletion = {
       'Why they are revoked. cessationOfOperation unless given. A compromise also applies to those that are already revoked, and to its last one if that has expired.',
     ),
 };
+
+const RevokedDevice = field.message('RevokedDevice', 'A device, and what was just revoked of it.', {
+  device: DeviceView,
+  revoked: z.array(z.string()).describe('The serials of those certificates.'),
+  warnings: z.array(z.string()),
+});
+export type RevokedDevice = z.infer<typeof RevokedDevice>;
 
 export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
   createDevice: {
@@ -210,7 +226,10 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       name: field.text.optional().describe('Part of the name, in any case.'),
       failing: z.boolean().optional().describe('Only those whose last attempt was refused.'),
       labels: z
-.array(field.label).max(50).optional().describe('Only those that have all of these labels, each given as KEY=VALUE.'),
+        .array(field.label)
+        .max(50)
+        .optional()
+        .describe('Only those that have all of these labels, each given as KEY=VALUE.'),
       ...field.pageRequest,
     }),
     response: z.strictObject({ devices: z.array(DeviceView), nextPageToken: field.nextPageToken }),
@@ -259,19 +278,33 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
     }),
     response: DeviceView,
   },
+  revokeDevice: {
+    summary: "Revoke all of a device's valid and held certificates, and disable it.",
+    access: 'admin',
+    route: 'POST /devices/{name}/revoke',
+    request: z.strictObject(mayRevoke).omit({ revoke: true }),
+    response: RevokedDevice,
+  },
+  resetDevice: {
+    summary: 'Start a new run, in which its next certificate is a first enrollment. History stays.',
+    access: 'admin',
+    route: 'POST /devices/{name}/reset',
+    request: z.strictObject(mayRevoke),
+    response: RevokedDevice,
+  },
   describeDeviceDeletion: {
     summary:
       'Tell what deleting a device would do and what could still enroll, and change nothing.',
     access: 'read',
     route: 'GET /devices/{name}/deletion',
-    request: z.strictObject(deletion),
+    request: z.strictObject(mayRevoke),
     response: DeletionView,
   },
   deleteDevice: {
     summary: 'Delete a device and its renewals. Its certificates stay, but can no longer renew.',
     access: 'admin',
     route: 'DELETE /devices/{name}',
-    request: z.strictObject(deletion),
+    request: z.strictObject(mayRevoke),
     response: field.Empty,
   },
 });

@@ -13,6 +13,7 @@ const EVENT_TYPES = [
   'refused',
   'pending',
   'spoiled',
+  'reset',
 ] as const;
 
 export const EventView = field.message(

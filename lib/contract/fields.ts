@@ -76,10 +76,15 @@ export const labelKey = z
   .string()
   .regex(/^[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]{0,62}$/u, `must be ${LABEL_KEY_FORM}`);
 
-const labelValue = text.min(1, 'must not be empty');
+/** No more than a cell of a spreadsheet can hold and give back. */
+const labelValue = text.regex(
+  /^(?!\s)(?:[^\p{Cc}]|[\t\n])+(?<!\s)$/u,
+  'must be text with no space at either end, and no control character',
+);
 
 export const labels = z.record(labelKey, labelValue, {
-  error: ({ code }) => (code === 'invalid_key' ? `must have a key of ${LABEL_KEY_FORM}` : undefined),
+  error: ({ code }) =>
+    code === 'invalid_key' ? `must have a key of ${LABEL_KEY_FORM}` : undefined,
 });
 
 /** One label, to choose devices by. */

@@ -51,6 +51,8 @@ export interface CertificateRow extends Required<NewCertificate>, Revocation {
   /** The device's name. */
   device: string | null;
   deviceDeleted: boolean;
+  /** Its device has been reset since it was issued. */
+  isBeforeReset: boolean;
   /** When it stopped being undelivered, if it ever was. */
   deliveredAt: Date | null;
   /** It has signed a request for another certificate. */
@@ -147,14 +149,20 @@ export async function deviceHolding(sql: Sql, serials: Buffer[]): Promise<string
   return row?.name;
 }
 
-/** A device's latest certificates, newest first. */
+/** The latest certificates of a device's present run, newest first. */
 export function certificatesOfDevice(
   sql: Sql,
   deviceId: number,
   limit: number,
 ): Promise<CertificateRow[]> {
   return sql<CertificateRow[]>`
-    ${selectRows(sql)} where device_id = ${deviceId} order by id desc limit ${limit}`;
+    ${selectRows(sql)} where device_id = ${deviceId} and not is_before_reset
+    order by id desc limit ${limit}`;
+}
+
+/** Whether its device has been deleted or reset, so that it no longer speaks for the device. */
+export function isDisowned({ deviceDeleted, isBeforeReset }: CertificateRow): boolean {
+  return deviceDeleted || isBeforeReset;
 }
 
 /** Whether its certConf is still missing. One that comes late still counts. */

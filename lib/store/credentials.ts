@@ -62,6 +62,11 @@ export async function credentialNamed(sql: Sql, name: string): Promise<Credentia
   });
 }
 
+export async function credentialNames(sql: Sql): Promise<string[]> {
+  const rows = await sql<{ name: string }[]>`select name from credentials`;
+  return rows.map(({ name }) => name);
+}
+
 /** Of every authority, newest first. */
 export async function credentialsWithSecret(sql: Sql, digest: Buffer): Promise<CredentialRow[]> {
   return sql<CredentialRow[]>`

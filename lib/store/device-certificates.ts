@@ -94,3 +94,13 @@ export async function moveCeilingsWithCredential(
 export async function markDeviceDeleted(tx: Transaction, deviceId: number): Promise<void> {
   await tx`update certificates set device_deleted = true where device_id = ${deviceId}`;
 }
+
+/** Makes history of its certificates, and of the renewals that they join. */
+export async function markBeforeReset(tx: Transaction, deviceId: number): Promise<void> {
+  await tx`
+    update certificates set is_before_reset = true
+    where device_id = ${deviceId} and not is_before_reset`;
+  await tx`
+    update renewals set is_before_reset = true
+    where device_id = ${deviceId} and not is_before_reset`;
+}

@@ -1,10 +1,9 @@
 import { PkilabError } from '../base/errors.js';
-import { splitLabel, type Labels } from '../base/labels.js';
+import type { Labels } from '../base/labels.js';
 import type { RenewalTerms } from '../contract/credentials.js';
-import type { DeviceState, InUse } from '../contract/devices.js';
+import type { InUse } from '../contract/devices.js';
 import type { CertificateRow } from './certificates.js';
 import type { Fragment, Sql, Transaction } from './database.js';
-import { containing, pageByName, type Page, type PageRequest } from './pages.js';
 import { writeBehind } from './transaction.js';
 
 export interface DeviceSettings {
@@ -61,6 +60,8 @@ export interface DeviceRow extends NewDevice, Schedule {
   credentialTerms: RenewalTerms | null;
   current: HeldCertificate | undefined;
   inUse: InUse | null;
+  /** When its present run began, if it has been reset. */
+  resetAt: Date | null;
 }
 
 type JoinedRow = Omit<DeviceRow, 'current'> &
@@ -69,6 +70,7 @@ type JoinedRow = Omit<DeviceRow, 'current'> &
 const UNENROLLED = {
   current: undefined,
   inUse: null,
+  resetAt: null,
   dueAt: null,
   overdueAt: null,
   announceAt: null,
@@ -78,7 +80,7 @@ const UNENROLLED = {
   credentialTerms: null,
 };
 
-async function selectDevices(sql: Sql, condition: Fragment): Promise<DeviceRow[]> {
+export async function selectDevices(sql: Sql, condition: Fragment): Promise<DeviceRow[]> {
   const rows = await sql<JoinedRow[]>`
     select d.*, k.name as credential, k.terms as credential_terms,
            c.serial, c.key_hash, c.issued_at, c.not_before, c.not_after, c.reason, c.confirmation,
@@ -131,6 +133,26 @@ export function devicesWithIdentity(sql: Sql, identity: Buffer): Promise<DeviceR
   return selectDevices(sql, sql`d.identity = ${identity} order by d.id`);
 }
 
+export function devicesWithIdentities(
+  sql: Sql,
+  identities: readonly Buffer[],
+): Promise<DeviceRow[]> {
+  const hex = sql.json(identities.map((identity) => identity.toString('hex')));
+  return selectDevices(
+    sql,
+    sql`d.identity in (select decode(jsonb_array_elements_text(${hex}), 'hex'))`,
+  );
+}
+
+/** Those that exist. */
+export function devicesNamed(sql: Sql, names: readonly string[]): Promise<DeviceRow[]> {
+  return selectDevices(sql, sql`d.name in (select jsonb_array_elements_text(${sql.json(names)}))`);
+}
+
+export function allDevices(sql: Sql): Promise<DeviceRow[]> {
+  return selectDevices(sql, sql`true order by d.name`);
+}
+
 /** One of those that have this secret, of any authority. */
 export async function findDeviceWithSecret(
   sql: Sql,
@@ -172,14 +194,6 @@ export function lockIdentityOf(tx: Transaction, deviceId: number): void {
     select pg_advisory_xact_lock(hashtextextended(encode(identity, 'hex'), 0))
     from devices where id = ${deviceId}`;
   writeBehind(tx, lock);
-}
-
-/** The same for those of these devices that exist. */
-export function lockIdentitiesOf(tx: Transaction, names: readonly string[]): void {
-  const locks = tx`
-    select pg_advisory_xact_lock(hashtextextended(encode(identity, 'hex'), 0))
-    from devices where name in (select jsonb_array_elements_text(${tx.json(names)})) order by id`;
-  writeBehind(tx, locks);
 }
 
 export async function findDeviceById(sql: Sql, id: number): Promise<DeviceRow | undefined> {
@@ -256,63 +270,14 @@ export function setInUse(tx: Transaction, id: number, inUse: InUse): void {
   writeBehind(tx, tx`update devices set in_use = ${tx.json(inUse)} where id = ${id}`);
 }
 
+export async function startNewRun(tx: Transaction, id: number, now: Date): Promise<void> {
+  await tx`
+    update devices
+    set reset_at = ${now}, certificate_id = null, in_use = null, failed_attempts = 0,
+        last_failure = null, due_at = null, overdue_at = null, announce_at = null
+    where id = ${id}`;
+}
+
 export async function removeDevice(tx: Transaction, id: number): Promise<void> {
   await tx`delete from devices where id = ${id}`;
-}
-
-export function deviceState({ current, dueAt, overdueAt }: DeviceRow, now: Date): DeviceState {
-  if (!current) return 'unenrolled';
-  if (current.reason) return 'revoked';
-  if (current.notAfter < now) return 'expired';
-  if (overdueAt && overdueAt < now) return 'overdue';
-  return dueAt && dueAt <= now ? 'due' : 'current';
-}
-
-/** `deviceState` in SQL, to filter and count by. */
-const stateAt = (sql: Sql, now: Date) => sql`
-  case when c.id is null then 'unenrolled'
-       when c.reason is not null then 'revoked'
-       when c.not_after < ${now} then 'expired'
-       when d.overdue_at < ${now} then 'overdue'
-       when d.due_at <= ${now} then 'due'
-       else 'current' end`;
-
-export interface DeviceSearch extends PageRequest {
-  authorityIds?: number[];
-  state?: DeviceState;
-  name?: string;
-  failing?: boolean;
-  /** Each as `KEY=VALUE`. */
-  labels?: string[];
-}
-
-export function searchDevices(sql: Sql, search: DeviceSearch, now: Date): Promise<Page<DeviceRow>> {
-  const { authorityIds, state, name, failing, labels = [] } = search;
-  const wanted = labels.map((label) => Object.fromEntries([splitLabel(label)]));
-  return pageByName(search, (afterName, limit) =>
-    selectDevices(
-      sql,
-      sql`
-        d.name > ${afterName}
-        ${authorityIds ? sql`and d.authority_id in ${sql(authorityIds)}` : sql``}
-        ${state ? sql`and ${stateAt(sql, now)} = ${state}` : sql``}
-        ${name ? sql`and d.name ilike ${containing(name)}` : sql``}
-        ${failing === undefined ? sql`` : sql`and (d.failed_attempts > 0) = ${failing}`}
-        ${wanted.length > 0 ? sql`and jsonb_build_array(d.labels) @> ${sql.json(wanted)}` : sql``}
-        order by d.name limit ${limit}`,
-    ),
-  );
-}
-
-export interface DeviceCount {
-  authorityId: number;
-  state: DeviceState;
-  count: number;
-}
-
-export async function countDevices(sql: Sql, now: Date): Promise<DeviceCount[]> {
-  return sql<DeviceCount[]>`
-    select d.authority_id, ${stateAt(sql, now)} as state, count(*)
-    from devices d left join certificates c on c.id = d.certificate_id
-    group by 1, 2 order by 1, 2`;
 }

@@ -10,6 +10,9 @@
 //   7. the rows of a device, a request, a fault and a credential
 //   8. the watch list's version, which a trigger raises when a device's address changes
 //
+// An import or a lab file locks no device. It pauses issuance, which every other change to a device
+// joins before it reads.
+//
 // A change to many devices or keys cannot always keep to it. Postgres then ends one of the two
 // transactions after a second, and `change` runs that one again.
 //

@@ -50,18 +50,23 @@ export interface History {
   certificates: PastCertificate[];
 }
 
-/** A reader of each device's last `length` renewals, and the certificates that they join. */
+/**
+ * A reader of each device's last `length` renewals, and the certificates that they join. They are
+ * those of its present run, or else those from before its last reset.
+ */
 export async function loadHistories(
   sql: Sql,
   deviceIds: number[],
   length: number,
+  { isBeforeReset = false } = {},
 ): Promise<(deviceId: number) => History> {
   const [renewals, certificates] = await sql.batch([
     sql<(Known & { deviceId: number; renewal: StoredRenewal; total: number })[]>`
       select r.*, c.confirmation, c.has_signed, c.seen_at, c.warnings, c.exchange_warnings
       from unnest(${deviceIds}::bigint[]) as d (id), lateral (
         select id, device_id, renewal, count(*) over () as total
-        from renewals where device_id = d.id order by id desc limit ${length}
+        from renewals where device_id = d.id and is_before_reset = ${isBeforeReset}
+        order by id desc limit ${length}
       ) r
       join certificates c
         on c.serial = decode(r.renewal ->> 'serial', 'hex') and c.device_id = r.device_id
@@ -71,7 +76,8 @@ export async function loadHistories(
         select id, device_id, authority_id, serial, issued_at, not_before, not_after,
                revoked_at, reason, fault, warnings, confirmation, is_undelivered, reply_fault,
                delivered_at, exchange_warnings, has_signed, seen_at
-        from certificates where device_id = d.id order by id desc limit ${length + 1}
+        from certificates where device_id = d.id and is_before_reset = ${isBeforeReset}
+        order by id desc limit ${length + 1}
       ) c order by c.id`,
   ]);
 

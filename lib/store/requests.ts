@@ -106,14 +106,21 @@ export async function pendingRequestsOf(sql: Sql, { kind, id }: Requester): Prom
   return rows.map((row) => row.id);
 }
 
-/** For one that is being deleted. Its pending requests go, and the decided ones keep its name. */
-export async function detachRequests(
+/** Returns their ids. */
+export async function removePendingRequests(
   tx: Transaction,
-  { kind, id, name }: Requester,
-): Promise<void> {
-  const isItsOwn = () => tx`${tx(`${kind}_id`)} = ${id}`;
-  await tx`delete from requests where ${isItsOwn()} and state = 'pending'`;
-  await tx`update requests set ${tx(`deleted_${kind}`)} = ${name} where ${isItsOwn()}`;
+  { kind, id }: Requester,
+): Promise<number[]> {
+  const rows = await tx<{ id: number }[]>`
+    delete from requests where ${tx(`${kind}_id`)} = ${id} and state = 'pending' returning id`;
+  return rows.map((row) => row.id);
+}
+
+/** For one that is being deleted. Its pending requests go, and the decided ones keep its name. */
+export async function detachRequests(tx: Transaction, requester: Requester): Promise<void> {
+  const { kind, id, name } = requester;
+  await removePendingRequests(tx, requester);
+  await tx`update requests set ${tx(`deleted_${kind}`)} = ${name} where ${tx(`${kind}_id`)} = ${id}`;
 }
 
 export interface RequestSearch extends PageRequest {

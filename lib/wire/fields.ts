@@ -80,7 +80,7 @@ function formatOf(schema: z.ZodType): string | undefined {
   return derivesFrom(schema, duration) ? 'A duration, such as 90s, 12h or 30d.' : undefined;
 }
 
-function derivesFrom(schema: z.core.$ZodType | undefined, original: z.ZodType): boolean {
+export function derivesFrom(schema: z.core.$ZodType | undefined, original: z.ZodType): boolean {
   return schema !== undefined && (schema === original || derivesFrom(schema._zod.parent, original));
 }
 

@@ -5,7 +5,7 @@ import { explainIssue, listFields } from '../wire/validate.js';
 import type { Mistakes } from './mistakes.js';
 import type { Path } from './parse.js';
 
-const BOOLEANS = new Map([
+export const BOOLEANS: ReadonlyMap<string, boolean> = new Map([
   ...['true', 'yes', 'on'].map((word) => [word, true] as const),
   ...['false', 'no', 'off'].map((word) => [word, false] as const),
 ]);

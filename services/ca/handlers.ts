@@ -1,4 +1,6 @@
 import type { CaHandlers } from '../../lib/contract/index.js';
+import { deviceImportHandlers } from './admin/device-import/handlers.js';
+import { labExportHandlers } from './admin/lab-export/handlers.js';
 import { labFilesHandlers } from './admin/lab-files/handlers.js';
 import { systemHandlers } from './admin/system.js';
 import { tokensHandlers } from './admin/tokens/handlers.js';
@@ -38,6 +40,8 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...exchangesHandlers(ca),
     ...junosHandlers(ca),
     ...labFilesHandlers(ca),
+    ...labExportHandlers(ca),
+    ...deviceImportHandlers(ca),
     ...tokensHandlers(ca),
     ...systemHandlers(ca),
     ...enrollmentHandlers(ca),

@@ -111,5 +111,7 @@ test('a file that would exhaust the server is refused', () => {
     'must be a string',
   );
   const entries = Array.from({ length: 2001 }, (_, index) => `  - name: d${index}\n`);
-  expect(mistakesIn(`devices:\n${entries.join('')}`)[0]).toContain('lab.yaml:2002: A file holds');
+  expect(mistakesIn(`credentials:\n${entries.join('')}`)[0]).toContain(
+    'lab.yaml:2002: A file holds',
+  );
 });

@@ -46,6 +46,16 @@ test('a factory certificate authorizes a first ir, and the new one renews itself
   await bench.renew(made);
 });
 
+test('after a reset it enrolls the names afresh, but not on the terms of their credential', async () => {
+  const { secret } = await bench.api.createCredential({ name: 'long', lifetime: '2y' });
+  const subject = '/CN=zeroized';
+  await bench.enroll({ ref: 'long', secret: `pass:${secret}`, subject });
+  await bench.api.resetDevice({ name: 'zeroized' });
+  await bench.enroll({ ...fromFactory(await certify('SN9', DEVICE, plant)), subject });
+  const { credential, lifetime, renewalCount } = await bench.api.getDevice({ name: 'zeroized' });
+  expect([credential, lifetime, renewalCount]).toEqual([undefined, undefined, 0]);
+});
+
 test('it authorizes nothing once its key is reported compromised', async () => {
   const device = await certify('SN8', DEVICE, plant);
   const { serial } = await bench.enroll({ ...fromFactory(device), newkey: device.key });

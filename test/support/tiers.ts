@@ -14,6 +14,8 @@ export const UNIT_TESTS = [
   'test/cli/lab-file-reading.test.ts',
   'test/console/time-window.test.ts',
   'test/exchanges/recorder.test.ts',
+  'test/fleets/csv.test.ts',
+  'test/fleets/schema.test.ts',
   'test/ike/probe-parts.test.ts',
   'test/pkix/certificates.test.ts',
   'test/pkix/der.test.ts',

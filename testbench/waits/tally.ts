@@ -63,6 +63,8 @@ export class Tally {
 
     const known = new Set(entry.milestones.map(({ serial }) => serial));
     const seenBefore = this.serialSeen(entry.device);
+    // What it did before a reset counts no longer.
+    if (device.resetAt !== entry.device.resetAt) entry.milestones = [];
     entry.device = device;
     entry.milestones = this.goal.milestonesOf(device, entry.milestones);
     for (const [index, milestone] of entry.milestones.entries()) {

@@ -6,6 +6,7 @@ import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { EventView } from '../../lib/contract/events.js';
 import type { Bench } from '../bench.js';
+import { chooseDevices } from '../fleet.js';
 import type { LookoutPlan } from '../probes/lookout.js';
 import { hasArrived, type Goal } from './goal.js';
 import { Patrol } from './in-use.js';
@@ -21,6 +22,7 @@ const TURNING_POINTS: readonly EventView['type'][] = [
   'revoked',
   'released',
   'spoiled',
+  'reset',
 ];
 
 /** A poll or a certConf for a first certificate raises no event, so its device is read this often. */
@@ -30,7 +32,8 @@ const FOLLOW_UP_PAUSE = 250;
 export type Target = { names: readonly string[] } | { authority: string };
 
 export interface DeviceWaitPlan extends WaitOptions {
-  target: Target;
+  /** Labels, each as `KEY=VALUE`, stand for the names of the devices that have them at the start. */
+  target: Target | { labels: readonly string[] };
   /** Probe each device's address, and pass it only once it presents its new certificate. */
   inUse?: LookoutPlan;
 }
@@ -39,8 +42,12 @@ export async function watchDevices(
   bench: Bench,
   wait: Wait,
   goal: Goal,
-  { target, inUse }: DeviceWaitPlan,
+  { target: given, inUse }: DeviceWaitPlan,
 ): Promise<WaitReport> {
+  const target =
+    'labels' in given
+      ? { names: (await chooseDevices(bench, given)).map(({ name }) => name) }
+      : given;
   const tally = new Tally(wait, goal, inUse !== undefined);
   const patrol = inUse && new Patrol(bench, wait, tally, inUse);
   await new Watch(bench, wait, goal, target, tally, patrol).run();

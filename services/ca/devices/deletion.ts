@@ -1,13 +1,11 @@
 // Deleting a device or a credential, and telling an administrator what that does and does not do.
-import { PkilabError } from '../../../lib/base/errors.js';
+import { listOf } from '../../../lib/base/wording.js';
 import type { DeletionView, RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { devicesApi } from '../../../lib/contract/devices.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
-import { isCompromise, type RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { ENROLLMENT_PROTOCOLS } from '../../../lib/protocols/index.js';
 import type { Profile } from '../../../lib/store/catalog.js';
-import type { CertificateRow } from '../../../lib/store/certificates.js';
 import {
   credentialNamed,
   credentialsOfAuthorities,
@@ -15,12 +13,7 @@ import {
   refundPendingRequestsOf,
   removeCredential,
 } from '../../../lib/store/credentials.js';
-import {
-  lockCertificatesOf,
-  markDeviceDeleted,
-  unassignedCertificates,
-  validCertificatesOf,
-} from '../../../lib/store/device-certificates.js';
+import { markDeviceDeleted, validCertificatesOf } from '../../../lib/store/device-certificates.js';
 import {
   deviceNamed,
   devicesOfCredential,
@@ -32,55 +25,27 @@ import { pauseIssuance } from '../../../lib/store/locks.js';
 import { detachRequests, pendingRequestsOf } from '../../../lib/store/requests.js';
 import { audit, type Change } from '../context.js';
 import { chooseProfile } from '../issuance/issue.js';
-import { searchableNames } from '../issuance/mint.js';
 import { checkProfileNames } from '../issuance/policy.js';
-import { isRevokedForGood, revoke } from '../revocation/revoke.js';
 import { lockNamed } from './devices.js';
 import { grantsFor, isSameGrant, keepEarlierTerms } from './grants.js';
 import { describeNames } from './identity.js';
+import { reasonFor, revokeCertificatesOf, serialsIssuedByHand } from './revocation.js';
 import { changeTerms, overlayTerms, termsOf } from './terms.js';
 import { trustAnchorsOf } from './trust-anchors.js';
 
 type DeviceDeletion = RequestOf<typeof devicesApi.operations.deleteDevice>;
 
-/** A message names so many things, and counts the rest. */
-const MOST_NAMED = 5;
-
 /** Its certificates stay valid unless they are revoked, but authorize no enrollment any more. */
 export async function deleteDevice(change: Change, request: DeviceDeletion): Promise<void> {
-  const { tx, now } = change;
+  const { tx } = change;
   const reason = reasonFor(request);
   const device = await lockNamed(change, request.name);
-  for (const certificate of await lockCertificatesOf(tx, device.id)) {
-    if (reason && isRevokedWith(device, certificate, reason, now)) {
-      await revoke(change, certificate, reason);
-    }
-  }
+  await revokeCertificatesOf(change, device, reason);
   await markDeviceDeleted(tx, device.id);
   await refundPendingRequestsOf(tx, device.id);
   await detachRequests(tx, { kind: 'device', id: device.id, name: device.name });
   await removeDevice(tx, device.id);
   audit(change, 'device.delete', device.name, describeNames(device));
-}
-
-/** A compromise is about the key, so it also counts for one that is revoked or has just expired. */
-function isRevokedWith(
-  device: DeviceRow,
-  certificate: Pick<CertificateRow, 'id' | 'notAfter' | 'reason'>,
-  reason: RevocationReason,
-  now: Date,
-): boolean {
-  const isInDate = certificate.notAfter >= now;
-  if (!isCompromise(reason)) return isInDate && !isRevokedForGood(certificate);
-  return !isCompromise(certificate.reason) && (isInDate || certificate.id === device.current?.id);
-}
-
-function reasonFor({ revoke, reason }: DeviceDeletion): RevocationReason | undefined {
-  if (revoke) return reason ?? 'cessationOfOperation';
-  if (!reason) return undefined;
-  throw new PkilabError('invalidArgument', 'A reason is given, but nothing is to be revoked.', {
-    hint: 'Add revoke (--revoke), or leave the reason out.',
-  });
 }
 
 export async function describeDeviceDeletion(
@@ -105,7 +70,8 @@ export async function describeDeviceDeletion(
 }
 
 /** Whatever can enroll the device's names again, which makes a new device that is enabled. */
-async function waysBackIn({ tx, catalog, now }: Change, device: DeviceRow): Promise<string[]> {
+async function waysBackIn(change: Change, device: DeviceRow): Promise<string[]> {
+  const { tx, catalog, now } = change;
   const issuer = catalog.issuerFor(catalog.authorityById(device.authorityId));
   const authorityIds = catalog.lineageIds(issuer);
   const names = { subject: device.subject, altNames: device.altNames ?? undefined };
@@ -114,14 +80,12 @@ async function waysBackIn({ tx, catalog, now }: Change, device: DeviceRow): Prom
       credentialState(credential, now) === 'active' &&
       allowsNames(chooseProfile(catalog, issuer, credential.terms.profile), names),
   );
-  const search = { names: searchableNames(names), authorityIds };
-  const byHand = await unassignedCertificates(tx, search, now);
+  const byHand = await serialsIssuedByHand(change, device);
 
   const ways = [
     credentials.length > 0 &&
       `the secret of credential ${listOf(credentials.map(({ name }) => `"${name}"`))}`,
-    byHand.length > 0 &&
-      `certificate ${listOf(byHand.map(({ serial }) => formatSerial(serial)))}, issued by hand`,
+    byHand.length > 0 && `certificate ${listOf(byHand)}, issued by hand`,
     ENROLLMENT_PROTOCOLS.some((protocol) => trustAnchorsOf(issuer, protocol).length > 0) &&
       `a certificate under a trust anchor of "${issuer.name}"`,
   ].filter((way) => way !== false);
@@ -187,9 +151,4 @@ function pendingWarnings(ids: readonly number[]): string[] {
   return [
     `Its pending requests are deleted with it: ${listOf(ids.map(String))}. Decided requests are kept.`,
   ];
-}
-
-function listOf(items: readonly string[]): string {
-  const rest = items.length - MOST_NAMED;
-  return items.slice(0, MOST_NAMED).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }

@@ -3,18 +3,16 @@ import type { devicesApi, DeviceView } from '../../../lib/contract/devices.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import type { Sql } from '../../../lib/store/database.js';
-import {
-  countDevices,
-  deviceNamed,
-  searchDevices,
-  type DeviceRow,
-} from '../../../lib/store/devices.js';
+import { countDevices, searchDevices } from '../../../lib/store/device-search.js';
+import { deviceNamed, type DeviceRow } from '../../../lib/store/devices.js';
 import { loadHistories } from '../../../lib/store/renewals.js';
 import { inSnapshot } from '../../../lib/store/transaction.js';
-import { change, type Ca } from '../context.js';
+import { change, type Ca, type Change } from '../context.js';
 import { deleteDevice, describeDeviceDeletion } from './deletion.js';
 import { createDevice, updateDevice } from './devices.js';
-import { deviceView } from './view.js';
+import { resetDevice } from './reset.js';
+import { revokeDevice } from './revocation.js';
+import { deviceView, earlierRunsView } from './view.js';
 
 const RENEWALS_SHOWN = { alone: 200, inList: 10 };
 
@@ -24,14 +22,19 @@ export async function viewWithHistory(
   device: DeviceRow,
   now: Date,
 ): Promise<DeviceView> {
-  const historyOf = await loadHistories(sql, [device.id], RENEWALS_SHOWN.alone);
-  return deviceView(device, historyOf(device.id), catalog, now);
+  const history = async (isBeforeReset: boolean) =>
+    (await loadHistories(sql, [device.id], RENEWALS_SHOWN.alone, { isBeforeReset }))(device.id);
+  const view = deviceView(device, await history(false), catalog, now);
+  if (!device.resetAt) return view;
+  return { ...view, beforeReset: earlierRunsView(device, await history(true), catalog, now) };
 }
 
 /** `recordInUse` may complete a renewal, so it is with the enrollment's steps. */
 export function devicesHandlers(ca: Ca): Omit<Handlers<typeof devicesApi>, 'recordInUse'> {
   const viewOne = (sql: Sql, catalog: Catalog, device: DeviceRow) =>
     viewWithHistory(sql, catalog, device, ca.clock.now());
+  const viewNamed = async ({ tx, catalog }: Change, name: string) =>
+    viewOne(tx, catalog, await deviceNamed(tx, name));
 
   return {
     createDevice: (request, call) =>
@@ -83,6 +86,18 @@ export function devicesHandlers(ca: Ca): Omit<Handlers<typeof devicesApi>, 'reco
       change(ca, call.actor, async (each) =>
         viewOne(each.tx, each.catalog, await updateDevice(each, request)),
       ),
+
+    revokeDevice: (request, call) =>
+      change(ca, call.actor, async (each) => ({
+        ...(await revokeDevice(each, request)),
+        device: await viewNamed(each, request.name),
+      })),
+
+    resetDevice: (request, call) =>
+      change(ca, call.actor, async (each) => ({
+        ...(await resetDevice(each, request)),
+        device: await viewNamed(each, request.name),
+      })),
 
     describeDeviceDeletion: (request, call) =>
       change(ca, call.actor, (each) => describeDeviceDeletion(each, request)),

@@ -11,7 +11,6 @@ import {
 } from '../../../lib/pkix/alt-names.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
-import type { Authority } from '../../../lib/store/catalog.js';
 import { moveCeilings } from '../../../lib/store/device-certificates.js';
 import {
   deviceNamed,
@@ -19,6 +18,8 @@ import {
   setDeviceSettings,
   setSchedule,
   type DeviceRow,
+  type DeviceSettings,
+  type NewDevice,
 } from '../../../lib/store/devices.js';
 import { joinIssuance, lockIdentity } from '../../../lib/store/locks.js';
 import { audit, describeChanges, type Change } from '../context.js';
@@ -35,53 +36,76 @@ export async function createDevice(
   change: Change,
   request: NewDeviceRequest,
 ): Promise<DeviceRow & { secret: string }> {
-  const { name, secret = randomSecret() } = request;
-  const authority = enrollingAuthority(change.catalog, request.authority);
+  const { secret = randomSecret() } = request;
+  const device = newDevice(change, { ...request, secret });
+  await claimReference(change, device.name, 'device');
+  await claimNames(change, device);
+  return { ...(await addDevice(change, device)), secret };
+}
+
+/** The device that a request asks for. It is not yet compared with any other. */
+export function newDevice({ catalog, vault, now }: Change, request: NewDeviceRequest): NewDevice {
+  const authority = enrollingAuthority(catalog, request.authority);
   const terms = changeTerms({}, request);
-  checkTerms(change.catalog, authority, terms);
+  checkTerms(catalog, authority, terms);
   const names = {
     subject: parseNameText(request.subject),
     altNames: encodeAltNames(altNamesFromLists(request)) ?? null,
   };
-  await claimReference(change, name, 'device');
-  await claimNames(change, authority, name, names);
-
-  const device = await insertDevice(change.tx, {
-    name,
+  return {
+    name: request.name,
     authorityId: authority.id,
     ...names,
     identity: identityOf(names),
-    ...change.vault.sealSecret(secret),
+    ...vault.sealSecret(request.secret ?? randomSecret()),
     credentialId: null,
     terms,
     disabled: false,
     ...addressSettings(request.address),
     labels: changeLabels({}, request),
     madeAhead: true,
-    createdAt: change.now,
-  });
-  if (!device) {
+    createdAt: now,
+  };
+}
+
+export async function addDevice(change: Change, device: NewDevice): Promise<DeviceRow> {
+  const { name } = device;
+  const row = await insertDevice(change.tx, device);
+  if (!row) {
     throw new PkilabError('alreadyExists', `There is already a device named "${name}".`, {
       hint: `Choose another name, or update that device. For its Junos lines: pkilab junos ${name}`,
     });
   }
-  audit(change, 'device.create', name, describeNames(names));
-  return { ...device, secret };
+  audit(change, 'device.create', name, describeNames(device));
+  return row;
 }
 
 export async function updateDevice(change: Change, request: DeviceChanges): Promise<DeviceRow> {
-  const device = await lockNamed(change, request.name);
-  const authority = change.catalog.authorityById(device.authorityId);
+  const stored = await lockNamed(change, request.name);
+  const device = changedDevice(change, stored, request);
+  if (!hasSameNames(device, stored)) await claimNames(change, device);
+  if (request.secret !== undefined) await claimReference(change, device.name, 'device');
+  await saveDevice(change, stored, device, request);
+  return deviceNamed(change.tx, device.name);
+}
+
+/** The device as a request would leave it. It is not yet compared with any other. */
+export function changedDevice(
+  { catalog, vault }: Change,
+  device: DeviceRow,
+  request: DeviceChanges,
+): DeviceRow {
   const terms = changeTerms(device.terms, request);
   // Shutting a device out must work even where a changed profile has spoiled its terms.
   if (JSON.stringify(terms) !== JSON.stringify(device.terms)) {
-    checkTerms(change.catalog, authority, termsOf({ ...device, terms }));
+    checkTerms(catalog, catalog.authorityById(device.authorityId), termsOf({ ...device, terms }));
   }
   const names = changeNames(device, request);
-  if (!hasSameNames(names, device)) await claimNames(change, authority, device.name, names);
-  if (request.secret !== undefined) await claimReference(change, device.name, 'device');
-
-  await setDeviceSettings(change.tx, device.id, {
+  if (isEmptyName(names.subject) && !names.altNames && !hasSameNames(names, device)) {
+    throw new PkilabError('invalidArgument', 'A device needs a subject or an alternative name.');
+  }
+  return {
+    ...device,
     ...names,
     identity: identityOf(names),
     terms,
@@ -90,12 +114,33 @@ export async function updateDevice(change: Change, request: DeviceChanges): Prom
       request.address ?? (request.clear?.includes('address') ? null : device.address),
     ),
     labels: changeLabels(device.labels, request),
-    ...(request.secret === undefined ? {} : change.vault.sealSecret(request.secret)),
+    ...(request.secret === undefined ? {} : vault.sealSecret(request.secret)),
+  };
+}
+
+export async function saveDevice(
+  change: Change,
+  stored: DeviceRow,
+  changed: DeviceSettings,
+  request: DeviceChanges,
+): Promise<void> {
+  const { subject, altNames, identity, sealedSecret, secretDigest, terms } = changed;
+  const { disabled, address, addressIp, labels } = changed;
+  await setDeviceSettings(change.tx, stored.id, {
+    subject,
+    altNames,
+    identity,
+    sealedSecret,
+    secretDigest,
+    terms,
+    disabled,
+    address,
+    addressIp,
+    labels,
   });
-  await applyToCeilings(change, device, terms);
-  await reschedule(change, { ...device, terms });
-  audit(change, 'device.update', device.name, describeChanges(request));
-  return deviceNamed(change.tx, device.name);
+  await applyToCeilings(change, stored, terms);
+  await reschedule(change, { ...stored, terms });
+  audit(change, 'device.update', stored.name, describeChanges(request));
 }
 
 function addressSettings(text?: string | null): Pick<DeviceRow, 'address' | 'addressIp'> {
@@ -153,23 +198,20 @@ function changeNames(device: DeviceRow, request: DeviceChanges): Required<Names>
 }
 
 /** A request is matched to a device by its names, so no two devices may share them. */
-async function claimNames(
-  change: Change,
-  authority: Authority,
-  name: string,
-  names: Names,
-): Promise<void> {
-  if (isEmptyName(names.subject) && !names.altNames) {
-    throw new PkilabError('invalidArgument', 'A device needs a subject or an alternative name.');
-  }
-  lockIdentity(change.tx, identityOf(names));
-  const namesakes = await findNamesakes(change.tx, change.catalog, authority, names);
-  const twin = namesakes.find((other) => other.name !== name && hasSameNames(other, names));
-  if (twin) {
-    throw new PkilabError(
-      'alreadyExists',
-      `Device "${twin.name}" already has the names ${describeNames(names)}.`,
-      { hint: 'Use that device, or give this one a subject or alternative name of its own.' },
-    );
-  }
+async function claimNames({ tx, catalog }: Change, device: NewDevice): Promise<void> {
+  lockIdentity(tx, device.identity);
+  // An import takes no lock for each device, and pauses issuance instead.
+  joinIssuance(tx);
+  const authority = catalog.authorityById(device.authorityId);
+  const namesakes = await findNamesakes(tx, catalog, authority, device);
+  const twin = namesakes.find((other) => other.name !== device.name && hasSameNames(other, device));
+  if (twin) throw namesTaken(twin.name, device);
+}
+
+export function namesTaken(holder: string, names: Names): PkilabError {
+  return new PkilabError(
+    'alreadyExists',
+    `Device "${holder}" already has the names ${describeNames(names)}.`,
+    { hint: 'Use that device, or give this one a subject or alternative name of its own.' },
+  );
 }

@@ -4,7 +4,7 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findCredential } from '../../../lib/store/credentials.js';
 import { findDevice } from '../../../lib/store/devices.js';
-import { lockUntilCommit } from '../../../lib/store/locks.js';
+import { joinIssuance, lockUntilCommit } from '../../../lib/store/locks.js';
 import type { Change } from '../context.js';
 
 // Old Junos manuals give the challenge password as 16 characters. Look-alikes are left out.
@@ -32,10 +32,15 @@ export async function claimReference(
   claimant: 'credential' | 'device',
 ): Promise<void> {
   lockUntilCommit(tx, `reference ${name}`);
+  // An import takes no lock for each name, and pauses issuance instead.
+  if (claimant === 'credential') joinIssuance(tx);
   const other = claimant === 'device' ? 'credential' : 'device';
   const holder = await (other === 'device' ? findDevice(tx, name) : findCredential(tx, name));
-  if (!holder?.sealedSecret) return;
-  throw new PkilabError('alreadyExists', `There is already a ${other} named "${name}".`, {
+  if (holder?.sealedSecret) throw referenceTaken(other, name);
+}
+
+export function referenceTaken(holder: 'credential' | 'device', name: string): PkilabError {
+  return new PkilabError('alreadyExists', `There is already a ${holder} named "${name}".`, {
     hint: 'Choose another name: CMP finds a secret by the name alone.',
   });
 }

@@ -5,7 +5,8 @@ import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus } from '../../../lib/store/certificates.js';
-import { deviceState, type DeviceRow } from '../../../lib/store/devices.js';
+import { deviceState } from '../../../lib/store/device-search.js';
+import type { DeviceRow } from '../../../lib/store/devices.js';
 import { knowledgeOf, type History } from '../../../lib/store/renewals.js';
 import { usabilityOf } from '../issuance/usability.js';
 import { hasTrigger, termsOf } from './terms.js';
@@ -43,7 +44,17 @@ export function deviceView(
     renewals,
     certificates: certificateViews(device, history, catalog, now),
     createdAt: formatTime(device.createdAt),
+    resetAt: formatOptionalTime(device.resetAt),
   };
+}
+
+export function earlierRunsView(
+  device: DeviceRow,
+  history: History,
+  catalog: Catalog,
+  now: Date,
+): DeviceView['beforeReset'] {
+  return { ...history, certificates: certificateViews(device, history, catalog, now) };
 }
 
 function certificateViews(

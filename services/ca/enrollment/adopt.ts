@@ -42,7 +42,7 @@ export async function adopt(
 /** A certificate with what its adoption would change. */
 export interface Adoption {
   certificate: CertificateRow;
-  /** Undefined if it has been deleted. */
+  /** Undefined if it has been deleted, or reset since the certificate was issued. */
   device: DeviceRow | undefined;
   replaced: CertificateRow | undefined;
 }
@@ -52,7 +52,8 @@ export async function lockAdoption({ tx }: Change, certificateId: number): Promi
   const device = deviceId === null ? undefined : await lockDevice(tx, deviceId);
   // The certificate that it replaces may be revoked as superseded, and the older is locked first.
   const replaced = replacesId === null ? undefined : await lockCertificate(tx, replacesId);
-  return { device, replaced, certificate: await lockCertificate(tx, certificateId) };
+  const certificate = await lockCertificate(tx, certificateId);
+  return { device: certificate.isBeforeReset ? undefined : device, replaced, certificate };
 }
 
 /** Adopts a certificate that had to wait, unless that has been done or has become pointless. */

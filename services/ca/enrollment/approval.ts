@@ -16,7 +16,7 @@ import { audit, catchUp, type Change } from '../context.js';
 import { describeNames, findNamesakes, matchDevice, usualDeviceName } from '../devices/identity.js';
 import { refuseCompromised } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
-import { refuseDeleted, refuseRevoked } from './certificates.js';
+import { refuseDisowned, refuseRevoked } from './certificates.js';
 import { planCertificate, refuseDisabled } from './check.js';
 import { lockEnrollment } from './identify.js';
 import { issue } from './issue.js';
@@ -75,7 +75,7 @@ export async function approve(
   if (applicant.signer) {
     const signer = await lockCertificate(tx, applicant.signer.id);
     refuseRevoked(catalog, signer);
-    refuseDeleted(signer);
+    refuseDisowned(signer);
   }
 
   const plan = await planCertificate(change, applicant);

@@ -9,7 +9,7 @@ import { isCompromise } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { hasSpecimenUnit } from '../../../lib/specimens/marks.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
-import { findIssued, type CertificateRow } from '../../../lib/store/certificates.js';
+import { findIssued, isDisowned, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
 
 export interface PresentedCertificate {
@@ -65,10 +65,12 @@ export function refuseRevoked(catalog: Catalog, row: CertificateRow): void {
 }
 
 /** Like a revocation, this holds whatever password comes along: devices resend theirs unasked. */
-export function refuseDeleted(row: CertificateRow): void {
-  if (!row.deviceDeleted) return;
-  throw new PkilabError('signerUntrusted', `${signedBy(row)}, whose device has been deleted.`, {
+export function refuseDisowned(row: CertificateRow): void {
+  if (!isDisowned(row)) return;
+  const fate = row.deviceDeleted ? 'deleted' : 'reset';
+  throw new PkilabError('signerUntrusted', `${signedBy(row)}, whose device has been ${fate}.`, {
     hint: 'To let the device back in, clear its certificate, and enroll afresh with a secret.',
+    device: row.device ?? undefined,
   });
 }
 
@@ -102,7 +104,7 @@ export function checkOutsideCertificate(
   // One authority here may be another's trust anchor, and then its revocations are known.
   if (!row) return;
   refuseRevoked(catalog, row);
-  refuseDeleted(row);
+  refuseDisowned(row);
 }
 
 /** Returns the certificate's row if it can authorize a renewal, and otherwise the reason why not. */

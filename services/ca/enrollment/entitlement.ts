@@ -83,6 +83,8 @@ function termsAsIssued(change: Change, certificate: CertificateRow): Ceiling {
 function credentialToFollow(change: Change, applicant: Applicant): Followed {
   const { device, credential, signer } = applicant;
   if (!credential) {
+    // A reset must not hand the credential's terms to a stranger with a factory certificate.
+    if (device?.resetAt && !device.current && !applicant.secret) return NOBODY;
     // A device made ahead that uses its own secret is back on the terms that it was made with.
     return !device || (device.madeAhead && !signer) ? NOBODY : device;
   }

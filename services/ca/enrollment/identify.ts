@@ -32,7 +32,7 @@ import { revokesReplaced } from './adopt.js';
 import {
   checkOutsideCertificate,
   readPresented,
-  refuseDeleted,
+  refuseDisowned,
   refuseRevoked,
   signerAmongOurs,
   type PresentedCertificate,
@@ -61,7 +61,8 @@ interface Found {
 }
 
 export async function identify(change: Change, enrollment: Enrollment): Promise<Identified> {
-  const { protocol, transactionId, awaitsConfirmation, arrival, delivery, authorization } = enrollment;
+  const { protocol, transactionId, awaitsConfirmation, arrival, delivery, authorization } =
+    enrollment;
   // An authority that cannot issue is the first thing to report, and that needs no lock.
   issuerOf(change, enrollment);
   const { principal, template, keyHistory } = await readAuthorization(change, enrollment);
@@ -154,7 +155,7 @@ async function byCertificate(
   // A signer that its own renewal has revoked may still be retrying. Step 2 tells.
   const mayBeRetry = signer === row && row.reason === 'superseded' && revokesReplaced(change, row);
   if (row && !mayBeRetry) refuseRevoked(change.catalog, row);
-  if (row) refuseDeleted(row);
+  if (row) refuseDisowned(row);
 
   const { hash } = certificate.publicKey;
   const isRekey = !hash.equals(enrollment.template.publicKey.hash);
@@ -184,7 +185,7 @@ async function asRenewal(
     readKeyHistory(tx, keyHash),
     signer.deviceId === null ? undefined : findDeviceById(tx, signer.deviceId),
   ]);
-  refuseDeleted(signer);
+  refuseDisowned(signer);
 
   const issuer = issuerOf(change, enrollment);
   const device =

@@ -3,7 +3,7 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import type { PollRequest } from '../../../lib/contract/enrollment.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { getCertificate } from '../../../lib/store/certificates.js';
+import { getCertificate, isDisowned } from '../../../lib/store/certificates.js';
 import type { DeviceRow } from '../../../lib/store/devices.js';
 import {
   requestsInTransaction,
@@ -119,8 +119,9 @@ async function collect(
   applicant: Applicant,
 ): Promise<EnrollmentResult> {
   const certificate = await getCertificate(change.tx, certificateId);
-  if (certificate.reason || certificate.deviceDeleted) {
-    const fate = certificate.reason ? 'has since been revoked' : 'is that of a deleted device';
+  if (certificate.reason || isDisowned(certificate)) {
+    const whose = `is that of a ${certificate.deviceDeleted ? 'deleted' : 'reset'} device`;
+    const fate = certificate.reason ? 'has since been revoked' : whose;
     throw new PkilabError(
       'requestRejected',
       `Request ${request.id} was approved, and its certificate ` +

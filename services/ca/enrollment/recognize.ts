@@ -5,6 +5,7 @@ import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import {
   certificatesOfDevice,
   getCertificate,
+  isDisowned,
   type CertificateRow,
 } from '../../../lib/store/certificates.js';
 import type { KeyHistory } from '../../../lib/store/keys.js';
@@ -100,7 +101,7 @@ async function isOpen(
   const { certificateId, collectedAt } = request;
   if (certificateId === null) return !collectedAt || isWithin(REJECTION_MEMORY, collectedAt, now);
   const certificate = await getCertificate(tx, certificateId);
-  if (certificate.reason || certificate.deviceDeleted || certificate.notAfter < now) return false;
+  if (certificate.reason || isDisowned(certificate) || certificate.notAfter < now) return false;
   return !collectedAt || isInRetryWindow(applicant, certificate, collectedAt, now);
 }
 

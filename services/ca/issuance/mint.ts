@@ -106,6 +106,7 @@ export async function mint(
     hasSigned: false,
     seenAt: null,
     deviceDeleted: false,
+    isBeforeReset: false,
     warnings,
     revokedAt: null,
     reason: null,

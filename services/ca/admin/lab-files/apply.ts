@@ -1,15 +1,16 @@
-import { explain, PkilabError } from '../../../../lib/base/errors.js';
 import type { LabItem } from '../../../../lib/contract/lab-files.js';
-import { isMessage } from '../../../../lib/wire/fields.js';
+import { pauseIssuance } from '../../../../lib/store/locks.js';
 import { Mistakes } from '../../../../lib/yaml/mistakes.js';
 import { lockCatalog, type Change } from '../../context.js';
 import { createProfile, updateProfile } from '../../issuance/profiles/manage.js';
 import { emptyListWarnings } from '../../issuance/profiles/warnings.js';
 import { applyAuthority, type PreparedKeys } from './authorities.js';
+import { applyCredential } from './credentials.js';
+import { planDevices, writeDevices } from './devices.js';
 import { created, differences, updateIfChanged, type Result } from './differences.js';
-import type { Declared, Entry, LabFile, Path } from './entries.js';
-import { applyCredential, applyDevice } from './holders.js';
+import type { Declared, Entry, LabFile } from './entries.js';
 import { checkReferences, inDependencyOrder } from './references.js';
+import { addRefusal } from './refusals.js';
 
 /** Creates and updates within one change, so that a mistake anywhere undoes it all. */
 export async function applyLab(
@@ -18,6 +19,8 @@ export async function applyLab(
   keys?: PreparedKeys,
 ): Promise<LabItem[]> {
   await lockCatalog(change);
+  // It comes before any row that a renewal waits for is written, such as a credential's.
+  if (lab.devices.length > 0) pauseIssuance(change.tx);
   const mistakes = new Mistakes(lab.fileName);
   checkReferences(lab, change.catalog, mistakes);
   const profiles = inDependencyOrder(lab.profiles, 'from', mistakes);
@@ -35,9 +38,7 @@ export async function applyLab(
       try {
         items.push({ kind, name, ...(await apply(change, entry.fields)) });
       } catch (error) {
-        if (!isRefusal(error)) throw error;
-        const path = pathNamedIn(error.message, entry.fields);
-        mistakes.add(entry.lineOf(...path), `In ${kind} "${name}": ${explain(error)}`);
+        addRefusal(mistakes, kind, entry, error);
         throw mistakes.toError();
       }
     }
@@ -45,11 +46,14 @@ export async function applyLab(
 
   await applyEach('profile', profiles, applyProfile);
   await applyEach('authority', authorities, (each, fields) => applyAuthority(each, fields, keys));
-  const devices = lab.devices.map(({ fields }) => fields.name);
-  await applyEach('credential', lab.credentials, (each, fields) =>
-    applyCredential(each, fields, devices),
-  );
-  await applyEach('device', lab.devices, applyDevice);
+  await applyEach('credential', lab.credentials, applyCredential);
+
+  const plans = await planDevices(change, lab.devices, mistakes);
+  mistakes.throwIfAny();
+  await writeDevices(change, plans);
+  for (const { entry, outcome, fields } of plans) {
+    items.push({ kind: 'device', name: entry.fields.name, outcome, fields, warnings: [] });
+  }
   return items;
 }
 
@@ -66,28 +70,4 @@ async function applyProfile(change: Change, declared: Declared<'profiles'>): Pro
     await updateProfile(change, { name, ...settings });
     return { warnings };
   });
-}
-
-function isRefusal(error: unknown): error is PkilabError {
-  return error instanceof PkilabError && !['internal', 'unavailable'].includes(error.kind);
-}
-
-/** The field that a refusal speaks of: by its name, else by its value, else the entry as a whole. */
-function pathNamedIn(message: string, fields: object): Path {
-  const words = new Set(message.split(/[\s",]+/).map((word) => word.replace(/\.$/, '')));
-  const leaves = leavesOf(fields).filter(({ path }) => path[0] !== 'name');
-  const named = leaves.find(({ path }) => {
-    const name = path.filter((step) => typeof step === 'string').join('.');
-    const spelledOut = name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-    // A name that is an everyday word, such as "parent", counts only in quotation marks.
-    if (/^[a-z]+$/.test(name)) return message.includes(`"${name}"`);
-    return words.has(name) || message.includes(spelledOut);
-  });
-  return (named ?? leaves.find(({ value }) => words.has(String(value))))?.path ?? [];
-}
-
-function leavesOf(value: unknown, path: Path = []): { path: Path; value: unknown }[] {
-  if (Array.isArray(value)) return value.flatMap((each, at) => leavesOf(each, [...path, at]));
-  if (!isMessage(value)) return [{ path, value }];
-  return Object.entries(value).flatMap(([name, each]) => leavesOf(each, [...path, name]));
 }

@@ -12,7 +12,7 @@ class DryRun extends Error {
   }
 }
 
-export function labFilesHandlers(ca: Ca): Handlers<typeof labFilesApi> {
+export function labFilesHandlers(ca: Ca): Pick<Handlers<typeof labFilesApi>, 'applyLabFile'> {
   return {
     async applyLabFile({ content, fileName, dryRun }, call) {
       const lab = readLabFile(content, fileName);

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { MOST_DEVICES_IN_FILE } from '../../../../lib/contract/lab-files.js';
 import { encodeGeneralName } from '../../../../lib/pkix/alt-names.js';
 import { parseSubtrees } from '../../../../lib/pkix/constraints/subtrees.js';
 import { parseNameText } from '../../../../lib/pkix/name-text.js';
@@ -14,7 +15,7 @@ import {
   type Section,
 } from './entries.js';
 
-/** One transaction holds locks for each entry, and Postgres has room for only so many. */
+/** One transaction holds locks for each entry but a device, and Postgres has room for only so many. */
 const MOST_ENTRIES = 2000;
 
 const SECTIONS_HINT = `The sections are: ${SECTION_NAMES.join(', ')}.`;
@@ -38,12 +39,21 @@ export function readLabFile(content: string, fileName = 'lab.yaml'): LabFile {
   for (const entry of lab.authorities.filter(({ fields }) => fields.default).slice(1)) {
     mistakes.add(entry.lineOf('default'), 'Only one authority can be the default.');
   }
-  const surplus = SECTION_NAMES.flatMap((name): Entry<object>[] => lab[name])[MOST_ENTRIES];
-  if (surplus) {
-    mistakes.add(surplus.lineOf(), `A file holds up to ${MOST_ENTRIES} entries. Split it here.`);
-  }
+  checkCount(lab.devices, MOST_DEVICES_IN_FILE, 'devices', mistakes);
+  const others = [...lab.authorities, ...lab.profiles, ...lab.credentials];
+  checkCount(others, MOST_ENTRIES, 'entries besides its devices', mistakes);
   mistakes.throwIfAny();
   return lab;
+}
+
+function checkCount(
+  entries: Entry<object>[],
+  most: number,
+  what: string,
+  mistakes: Mistakes,
+): void {
+  const surplus = entries[most];
+  if (surplus) mistakes.add(surplus.lineOf(), `A file holds up to ${most} ${what}. Split it here.`);
 }
 
 function readSections({ root, lineOf }: ParsedYaml, mistakes: Mistakes): Map<unknown, unknown> {

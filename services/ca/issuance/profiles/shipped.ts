@@ -7,7 +7,7 @@ const usual: ProfileSettings = {
   keyUsages: ['digitalSignature', 'keyEncipherment'],
 };
 
-const SHIPPED_PROFILES: Record<string, ProfileSettings> = {
+export const SHIPPED_PROFILES: Record<string, ProfileSettings> = {
   // Windows wants serverAuth of a gateway, old macOS ikeIntermediate, and RFC 4945 ipsecIke.
   'ipsec-gateway': {
     description: 'An IPsec gateway, such as an SRX. Also good for its own HTTPS.',

@@ -10,7 +10,7 @@ import { hasImplicitConfirm } from '../../../../lib/pkix/cmp/header.js';
 import type { EnrollmentType } from '../../../../lib/pkix/cmp/message.js';
 import { readPollRequest } from '../../../../lib/pkix/cmp/polling.js';
 import type { Catalog } from '../../../../lib/store/catalog.js';
-import { getCertificate } from '../../../../lib/store/certificates.js';
+import { getCertificate, isDisowned } from '../../../../lib/store/certificates.js';
 import {
   findCmpTransaction,
   insertCmpTransaction,
@@ -139,7 +139,7 @@ async function repeatLastAnswer(
   }
 
   const certificate = await getCertificate(ca.database, certificateId);
-  if (certificate.reason || certificate.deviceDeleted) throw transactionInUse();
+  if (certificate.reason || isDisowned(certificate)) throw transactionInUse();
   if (certificate.isUndelivered) {
     const reply = { delivery, awaitsConfirmation: !transaction.implicitConfirm };
     await change(ca, 'cmp', (each) => deliver(each, certificate, reply));

@@ -1,0 +1,26 @@
+// Writes schemas/ from the zod schemas that the readers use.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { packagePath } from '../lib/runtime/package-files.js';
+import type { JsonSchema } from '../lib/yaml/json-schema.js';
+import { labFileSchema } from '../services/ca/admin/lab-files/json-schema.js';
+
+const SCHEMAS: Record<string, () => JsonSchema> = {
+  'lab.schema.json': labFileSchema,
+};
+
+/** The text that each file must have. */
+export function schemaFiles(): [name: string, text: string][] {
+  return Object.entries(SCHEMAS).map(([name, make]) => [
+    name,
+    `${JSON.stringify(make(), null, 2)}\n`,
+  ]);
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  mkdirSync(packagePath('schemas'), { recursive: true });
+  for (const [name, text] of schemaFiles()) {
+    writeFileSync(packagePath('schemas', name), text);
+    console.log(`Wrote schemas/${name}`);
+  }
+}
