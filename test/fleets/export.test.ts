@@ -45,7 +45,7 @@ beforeAll(async () => {
   const imported = await newOutsideCa('/O=Zürich AG/CN=Old Root');
   await lab.api.importAuthority({ name: 'old', pem: imported.pem + imported.key });
   const outside = await newOutsideCa('/CN=Outside');
-  await lab.api.importStatus({ authority: 'outside', certificate: outside.pem, key: outside.key, index: '' });
+  await lab.api.importStatus({ authority: 'outside', pem: outside.pem + outside.key, index: '' });
 });
 
 async function expectNoChange(input: string) {
@@ -85,7 +85,9 @@ test('with its secrets it is private, and makes an equal lab from empty', async 
   const without = (field: string, entries: object[]) =>
     entries.map((entry) => ({ ...entry, [field]: undefined }));
   expect(without('lifetime', copy.authorities)).toEqual(without('lifetime', original.authorities));
-  expect(without('expiresIn', copy.credentials)).toEqual(without('expiresIn', original.credentials));
+  expect(without('expiresIn', copy.credentials)).toEqual(
+    without('expiresIn', original.credentials),
+  );
   expect(copy.profiles).toMatchObject(original.profiles);
   expect(copy.devices).toMatchObject(original.devices);
   expect((await twin.api.getCredential({ name: 'over' })).state).toBe('expired');

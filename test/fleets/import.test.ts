@@ -85,7 +85,12 @@ test('of imports and additions that race for the same names, one wins', async ()
 });
 
 test('a list is safe from formulas, has no secret, and imports with no change', async () => {
-  await lab.api.createDevice({ name: 'odd', subject: 'CN=odd', secret: 'hush', labels: ODD_LABELS });
+  await lab.api.createDevice({
+    name: 'odd',
+    subject: 'CN=odd',
+    secret: 'hush',
+    labels: ODD_LABELS,
+  });
   await enrollOddDevices(lab, (await addCredential(lab, { triggerPercent: 25 })).password);
   const csv = await cli.ok('device list --csv');
   expect(csv).toContain(`"'=HYPERLINK(""x"")"`);

@@ -14,7 +14,9 @@ const namesWith = async (flags: string) =>
 /** Adds the devices SITE1 and SITE2. */
 async function addSite(site: string) {
   for (const n of [1, 2]) {
-    await cli.ok(`device add ${site}${n} --label site=${site} --label n=${n} --secret ${site}-${n}`);
+    await cli.ok(
+      `device add ${site}${n} --label site=${site} --label n=${n} --secret ${site}-${n}`,
+    );
   }
 }
 
@@ -58,7 +60,9 @@ test.each([
 test('a change reaches the chosen devices only, and says which it did not', async () => {
   await addSite('kiel');
   await cli.ok('device update kiel1 --lifetime 1h');
-  const { status, stdout } = await cli.run('device update --label site=kiel --renew-before 2h --json');
+  const { status, stdout } = await cli.run(
+    'device update --label site=kiel --renew-before 2h --json',
+  );
   expect(status).toBe(1);
   expect(JSON.parse(stdout)).toMatchObject({
     devices: [{ name: 'kiel2', renewBefore: '2h' }],
@@ -66,7 +70,9 @@ test('a change reaches the chosen devices only, and says which it did not', asyn
   });
 
   await cli.ok('device disable --label site=kiel --label n=1');
-  expect(await cli.ok('device list --label site=kiel')).toMatch(/kiel1.*disabled.*\nkiel2(?!.*disabled)/);
+  expect(await cli.ok('device list --label site=kiel')).toMatch(
+    /kiel1.*disabled.*\nkiel2(?!.*disabled)/,
+  );
   const others = (await namesWith('')).filter((name) => !name.startsWith('kiel'));
   await cli.ok('device delete --label site=kiel');
   expect(await namesWith('')).toEqual(others);

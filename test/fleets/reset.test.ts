@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { HOUR } from '../../lib/base/duration.js';
-import { clientFor, PROTOCOLS } from '../enrollment/clients.js';
+import { clientFor, PROTOCOLS, strongKey } from '../enrollment/clients.js';
 import { cliFor } from '../support/cli.js';
 import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
@@ -42,12 +42,13 @@ test.each(PROTOCOLS)('after a reset, %s enrolls afresh and the history stays', a
   const client = clientFor(protocol, lab);
   const holder = await addDevice(lab, { triggerPercent: 20 });
   const { name } = holder;
-  const old = await client.renew(await client.enroll(holder, holder));
+  const asked = { ...holder, key: await strongKey() };
+  const old = await client.renew(await client.enroll(holder, asked), asked.key);
   expect((await cli.run(`device reset ${name}`)).stderr).toContain('peers accept them');
   expect(await show(name)).toMatchObject({ state: 'unenrolled', renewals: [], certificates: [] });
-  await expect(client.renew(old)).rejects.toThrow('whose device has been reset');
+  await expect(client.renew(old, old.key)).rejects.toThrow('whose device has been reset');
 
-  const fresh = await client.enroll(holder, holder);
+  const fresh = await client.enroll(holder, asked);
   expect(await show(name)).toMatchObject({
     state: 'current',
     serial: fresh.serial,
@@ -56,7 +57,7 @@ test.each(PROTOCOLS)('after a reset, %s enrolls afresh and the history stays', a
   });
   expect(await cli.ok(`device show ${name}`)).toContain('Renewals before the reset');
   expect(await statusOf(old.serial)).toBe('valid');
-  await client.renew(fresh);
+  await client.renew(fresh, fresh.key);
   expect((await show(name)).renewals).toMatchObject([{ previousSerial: fresh.serial }]);
 });
 
@@ -93,7 +94,10 @@ test('a wait that is under way forgets the renewals from before', async () => {
   await device.enroll();
   await device.renew();
   await wait.printed('reset: ');
-  expect(await wait.stop()).toMatchObject({ status: 1, stdout: expect.stringContaining('with 1 of 2') });
+  expect(await wait.stop()).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('with 1 of 2'),
+  });
 });
 
 test('a held request does not outlast a reset, whether approved or not', async () => {

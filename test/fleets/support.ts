@@ -17,7 +17,7 @@ export const ODD_LABELS = {
 };
 
 const commonName = (value: string, tag: number) =>
-  der.sequence(der.setOf(der.sequence(der.oid('2.5.4.3'), der.text(value, tag))));
+  der.sequence(der.setOf([der.sequence(der.oid('2.5.4.3'), der.text(value, tag))]));
 
 /** Devices that make themselves, with names that are hard to write down. */
 export async function enrollOddDevices(lab: Lab, password: string) {
