@@ -100,6 +100,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/exchange.js')).command.add,
   },
   {
+    name: 'run',
+    group: 'Records',
+    summary: 'see test runs, and export their reports',
+    load: async () => (await import('./nouns/run.js')).command.add,
+  },
+  {
     name: 'event',
     group: 'Records',
     summary: 'see what happened to certificates',
@@ -110,6 +116,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     group: 'Records',
     summary: 'see who did what',
     load: async () => (await import('./nouns/audit.js')).command.add,
+  },
+  {
+    name: 'test',
+    group: 'Testing',
+    summary: 'run suites on devices, and write a report',
+    load: async () => (await import('./test/command.js')).addTestCommand,
   },
   {
     name: 'wait',

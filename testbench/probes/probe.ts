@@ -6,13 +6,17 @@ import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
-import { specimenKind, type SpecimenVerdict } from '../../lib/specimens/kinds.js';
+import {
+  specimenKind,
+  type SpecimenIssuer,
+  type SpecimenVerdict,
+} from '../../lib/specimens/kinds.js';
 import type { Bench } from '../bench.js';
 import { examinePeer, recordSighting, Trust, type Peer, type Sighting } from './peer.js';
 import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from './prober.js';
 import { summarize, type ProbeReport } from './report.js';
 import { resolveHost } from './resolve.js';
-import { statusRequestsOf, watchFaults } from './status-requests.js';
+import { keepChecksFrom, statusRequestsOf, watchFaults } from './status-requests.js';
 
 export interface ProbePlan
   extends ProbeChoices, Partial<Pick<SpecimenRequest, 'kind' | 'authority' | 'issuer'>> {
@@ -22,7 +26,7 @@ export interface ProbePlan
   device?: string;
   /** The specimen's own verdict, unless given. */
   expect?: SpecimenVerdict;
-  /** Take that verdict from Junos's rules, and not from RFC 5280. */
+  /** Where Junos's rules are stricter than RFC 5280, expect their verdict, and not either. */
   junos?: boolean;
   /** CAs outside the lab that the device's certificate may be from, as DER. */
   trusted?: readonly Buffer[];
@@ -44,9 +48,6 @@ type Wanted = Pick<SpecimenRequest, 'kind' | 'issuer'>;
 /** The kinds whose CAs are not below the authority, which so may have no room for a fresh one. */
 const BESIDE_AUTHORITY: readonly string[] = ['untrusted-root', 'other-branch'];
 
-/** Long enough for every approach to wait out its timeout. */
-const LEASE = '5m';
-
 export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport> {
   const startedAt = performance.now();
   const device =
@@ -56,7 +57,7 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const [trust, hasFaultFired] = await Promise.all([
     Trust.read(bench, plan.trusted),
     watchFaults(bench),
-    bench.api.keepStatusChecks({ sources: [ip], for: LEASE }),
+    keepChecksFrom(bench, ip),
   ]);
 
   const serverName = plan.serverName ?? (ip === address.host ? undefined : address.host);
@@ -94,6 +95,9 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const warnings = [...trial.specimen.warnings, ...trial.warnings, ...problemsOf(peer)];
   if (isUnderFault)
     warnings.push('A fault on OCSP or CRLs fired meanwhile, and may be what the device minded.');
+  if (failures.length === 0 && trial.result === 'refused' && !control) {
+    warnings.push('No specimen was accepted, so the device may be refusing everybody.');
+  }
   const { result, reason, fix, negotiated } = trial;
   return {
     passed: failures.length === 0,
@@ -158,13 +162,18 @@ class Run {
   /** The control is sound, and otherwise alike: a device may refuse every CA that is new to it. */
   private async withControl(refusal: Outcome): Promise<Outcome> {
     const { specimen, approach } = refusal.trial;
-    const issuer =
-      specimen.cas.length > 0 && !BESIDE_AUTHORITY.includes(specimen.kind) ? 'fresh' : 'authority';
+    const issuer = controlIssuerFor(specimen);
     const key =
       specimen.kind === 'weak-key' ? undefined : KEY_SPECS.find((each) => each === specimen.key);
+    const hasFiredAgain = refusal.isUnderFault && (await watchFaults(this.bench));
     const control = await this.present({ kind: 'good', issuer }, { ...approach, key });
     const accepted =
       this.prober.isTurnedDown(control) && (await this.findAccepted(control, issuer));
+    if (control.result === 'accepted' && hasFiredAgain && !(await hasFiredAgain())) {
+      // The device may have minded the fault alone, which the control was then spared.
+      const trial = await this.presentSpecimen(approach);
+      if (!this.prober.isTurnedDown(trial)) return { ...refusal, trial };
+    }
     if (!accepted) return this.withCurveControl({ ...refusal, control });
 
     // It minded the key or the signature, so the specimen has yet to be judged.
@@ -221,10 +230,17 @@ class Run {
   }
 }
 
-/** Undefined where a sound device may do either. */
-function verdictOf(specimen: SpecimenView, { junos }: ProbePlan): SpecimenVerdict | undefined {
+export function controlIssuerFor({ kind, cas }: SpecimenView): SpecimenIssuer {
+  return cas.length > 0 && !BESIDE_AUTHORITY.includes(kind) ? 'fresh' : 'authority';
+}
+
+/** Undefined where a sound device may do either, as it may if it is stricter than RFC 5280. */
+export function verdictOf(
+  specimen: SpecimenView,
+  { junos }: Pick<ProbePlan, 'junos'>,
+): SpecimenVerdict | undefined {
   if (specimen.dependsOn) return undefined;
-  return junos ? specimen.junos : specimen.rfc5280;
+  return junos || specimen.junos === specimen.rfc5280 ? specimen.junos : undefined;
 }
 
 function failuresOfResult(
