@@ -55,6 +55,11 @@ export const ROUTES = {
   getExchangeRetention: 'GET /exchange-retention',
   updateExchangeRetention: 'PATCH /exchange-retention',
 
+  listRuns: 'GET /runs',
+  getRun: 'GET /runs/{id}',
+  exportRun: 'GET /runs/{id}/export',
+  deleteRun: 'DELETE /runs/{id}',
+
   listFaults: 'GET /faults',
   createFault: 'POST /faults',
   deleteFault: 'DELETE /faults/{id}',

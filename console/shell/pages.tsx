@@ -11,6 +11,8 @@ import { ExchangesPage } from '../exchanges/exchanges-page.js';
 import { FaultsPage } from '../faults/faults-page.js';
 import { OverviewPage } from '../overview/overview-page.js';
 import { RequestsPage } from '../requests/requests-page.js';
+import { RunPage } from '../runs/run-page.js';
+import { RunsPage } from '../runs/runs-page.js';
 import { Page } from '../ui/layout.js';
 
 export function pageAt([section = 'overview', id, serial]: string[]): VNode {
@@ -35,6 +37,8 @@ export function pageAt([section = 'overview', id, serial]: string[]): VNode {
       return id ? <ExchangePage id={id} /> : <ExchangesPage />;
     case 'faults':
       return <FaultsPage />;
+    case 'runs':
+      return id ? <RunPage key={id} id={id} /> : <RunsPage />;
     default:
       return (
         <Page title="No such page" within="Overview">

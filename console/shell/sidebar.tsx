@@ -20,6 +20,7 @@ const SECTIONS = [
   ['requests', 'Requests'],
   ['exchanges', 'Exchanges'],
   ['faults', 'Faults'],
+  ['runs', 'Runs'],
 ] as const;
 
 interface SidebarProps {

@@ -11,6 +11,7 @@ const PATHS = {
   requests: 'M2.5 11l2.5-7h10l2.5 7v5h-15zM2.5 11H7l1 2h4l1-2h4.5',
   exchanges: 'M3 6.5h13M13 3.5l3 3-3 3M17 13.5H4M7 10.5l-3 3 3 3',
   faults: 'M11 2L4 11.5h5.5L9 18l7-9.5h-5.5z',
+  runs: 'M7 4H4v13.5h12V4h-3M7 2.5h6v3H7zM7 11.5l2.2 2.2L13 9.5',
   warning: 'M10 3L2 17h16zM10 8.5v3.5M10 14.5v.1',
   add: 'M10 4v12M4 10h12',
   copy: 'M7 7h10v10H7zM13 4V3H3v10h1',

@@ -1,5 +1,5 @@
 // How a run is put into words, in every format and in the console.
-import { counted } from '../base/wording.js';
+import { counted, sentences } from '../base/wording.js';
 import type { CaseReport, Grade, RunReport } from '../contract/run-report.js';
 import type { CaseCounts, RunState } from '../contract/runs.js';
 import { conclusionOf, countGrades, gradeOf, withGrade } from './grades.js';
@@ -67,32 +67,38 @@ export function describeCounts(counts: CaseCounts): string {
   return gradesIn(counts).map(describe).join(', ') || 'no cases';
 }
 
-/** One sentence that says why a run came to its conclusion. */
+/** Says why a run came to its conclusion. */
 export function explainConclusion(report: RunReport): string {
-  const { cases, error } = report;
-  const counts = countGrades(cases);
-  const devices = counted(devicesOf(cases).length, 'device');
-  const share = (grade: Grade) =>
-    `${counts[grade]} of ${counted(cases.length, 'case')}, on ${devicesOf(withGrade(cases, grade)).length} of ${devices}`;
+  const { cases, error, summary } = report;
+  const { failed, inconclusive, knownDeviation, passed } = countGrades(cases);
+  const outOfAll = (grade: Grade, what: string) =>
+    `${withGrade(cases, grade).length} of ${counted(cases.length, 'case')} ${what}${onDevices(cases, grade)}.`;
+  const shortfall = sentences(
+    failed > 0 && outOfAll('failed', 'failed'),
+    inconclusive > 0 && outOfAll('inconclusive', 'showed nothing either way'),
+  );
   switch (conclusionOf(report)) {
     case 'stopped':
-      return `The results are incomplete: ${error}`;
+      return sentences(shortfall, `The results are incomplete: ${error}`);
     case 'failed':
-      return counts.failed > 0 ? `It failed in ${share('failed')}.` : report.summary;
+      return shortfall || summary;
     case 'inconclusive':
-      return counts.inconclusive > 0
-        ? `Nothing could be shown in ${share('inconclusive')}.`
-        : 'No case was run, so nothing was shown.';
+      return shortfall || 'No case was run, so nothing was shown.';
     case 'observed':
       return 'No case passed, and none failed the run.';
     case 'passed': {
-      const but =
-        counts.knownDeviation > 0
-          ? `, but for ${counted(counts.knownDeviation, 'known deviation')}`
-          : '';
-      return `Every case that was judged passed, on ${devices}${but}.`;
+      const others =
+        knownDeviation > 0 ? `, but for ${counted(knownDeviation, 'known deviation')}` : '';
+      return `${counted(passed, 'case')} passed${onDevices(cases, 'passed')}. None failed${others}.`;
     }
   }
+}
+
+/** Such as `, on 3 of 50 devices`, and nothing where there is only one. */
+function onDevices(cases: CaseReport[], grade: Grade): string {
+  const [some, all] = [devicesOf(withGrade(cases, grade)).length, devicesOf(cases).length];
+  if (all === 1) return '';
+  return some === all ? `, on all ${all} devices` : `, on ${some} of ${all} devices`;
 }
 
 /** The grade in words. For what was only observed, they say what that was. */

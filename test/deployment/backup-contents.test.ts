@@ -9,6 +9,7 @@ import { main } from '../../cli/main.js';
 import { connect } from '../../lib/store/database.js';
 import { applyMigrations, knownMigrations } from '../../lib/store/migrate.js';
 import { inTransaction } from '../../lib/store/transaction.js';
+import { hostileReport } from '../reports/samples.js';
 import { addCredential, labForFile } from '../support/enrollment.js';
 import { issue } from '../support/requests.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
@@ -64,6 +65,8 @@ beforeAll(async () => {
   await lab.api.revokeCertificate({ authority: 'lab', serial });
   await lab.api.describeCrl({ authority: 'lab' });
   await lab.api.updateExchangeRetention({ maxAge: '3d' });
+  const run = await lab.api.beginRun({ suites: [AWKWARD], devices: ['gw1'], claims: [] });
+  await lab.api.finishRun({ id: run.id, report: hostileReport() });
   backup = await backUp(lab.databaseUrl);
 });
 
@@ -73,6 +76,7 @@ test('every row of every table comes back, with the keys and triggers', async ()
     expect(await target.restore(await backUp(lab.databaseUrl))).toMatchObject({ status: 0 });
     const rows = await rowsOf(lab.database);
     expect(rows.requests.join()).toContain('\u2028 né 🔑');
+    expect(rows).toHaveProperty('runs.length', 1);
     expect(await rowsOf(target.database)).toEqual(rows);
   });
   expect([...(await rulesOf(target.database))]).toEqual([...(await rulesOf(lab.database))]);

@@ -6,9 +6,9 @@ import { labForFile } from './enrollment.js';
 import type { Lab } from './lab.js';
 import { needs, testEnvironment } from './programs.js';
 
-const CHROMIUM = '/usr/bin/chromium';
+export const CHROMIUM = '/usr/bin/chromium';
 
-function launchBrowser() {
+export function launchBrowser() {
   return chromium.launch({
     executablePath: CHROMIUM,
     env: testEnvironment(),

@@ -20,6 +20,8 @@ export const UNIT_TESTS = [
   'test/pkix/keys.test.ts',
   'test/pkix/names.test.ts',
   'test/pkix/request-files.test.ts',
+  'test/reports/compare.test.ts',
+  'test/reports/text.test.ts',
   'test/revocation/index-file.test.ts',
   'test/scep/scep-codec.test.ts',
   'test/server/addresses.test.ts',

@@ -95,9 +95,10 @@ const MATRIX = `
 .matrix:not(.dense) { min-width: 600px; table-layout: fixed; }
 .matrix:not(.dense) :is(th, td) { padding-block: 6px; }
 .matrix:not(.dense) th:first-child { width: 36%; }
-.single th:nth-child(2) { width: 200px; }
+.single th:nth-child(2) { width: 220px; }
 .single p { font-size: 13px; }
 .worded :is(td, th + th) { padding-inline: 6px; font-size: 13px; }
+.dense th:last-child, .dense td:last-child { border-right: 6px solid transparent; }
 .dense :is(th, td) { padding: 2px 0; text-align: center; vertical-align: middle; }
 .dense th:first-child { width: 230px; min-width: 170px; padding-inline: 12px 4px; font-size: 13px; text-align: left; }
 .dense thead th { padding-block: 8px 4px; vertical-align: bottom; }
@@ -128,7 +129,7 @@ const TIMELINE = `
 .legend svg { width: 20px; height: 20px; }
 .timeline { min-width: 600px; table-layout: fixed; }
 .timeline tbody :is(th, td) { padding-block: 0; vertical-align: middle; line-height: 1.3; }
-.timeline th:first-child { width: 17%; }
+.timeline th:first-child { width: 180px; padding-right: 0; }
 .timeline th:last-child { width: 130px; }
 .timeline :is(th, td) > svg { display: block; width: 100%; }
 .timeline svg { overflow: visible; }
@@ -137,7 +138,7 @@ const TIMELINE = `
 .bar { fill: #8b9af0; }
 .rest { fill: #e4e8f0; }
 .trigger { fill: var(--text); stroke: var(--text); stroke-width: 1.2; stroke-linejoin: round; }
-.fault { fill: #bf2532; stroke: #fff; stroke-width: 0.7; }
+.fault { fill: #bf2532; }
 .seen { fill: var(--text); stroke: #fff; }
 .renewal circle { fill: var(--tone, var(--muted)); stroke: #fff; stroke-width: 1.5; }
 .renewal path { fill: none; stroke: #fff; stroke-width: 1.8; stroke-linecap: round; stroke-linejoin: round; }

@@ -1,7 +1,7 @@
 // The certificates and renewals of each device during the run, on one time axis.
 import { DAY, MINUTE, SECOND } from '../../base/duration.js';
 import { counted } from '../../base/wording.js';
-import { describeRenewal, EVIDENCE_WORDS, triggerOf } from '../../client/renewal-wording.js';
+import { describeRenewal, EVIDENCE_WORDS } from '../../client/renewal-wording.js';
 import { percentOf, ticksOf, type TimeWindow } from '../../client/time-window.js';
 import {
   barOf,
@@ -22,13 +22,14 @@ import { moment, table, timeOfDay, type Section } from './parts.js';
 
 const LANES = 2;
 const LANE_HEIGHT = 20;
-const HEIGHT = LANES * LANE_HEIGHT + 4;
+const MARGIN = 3;
+const HEIGHT = LANES * LANE_HEIGHT + 2 * MARGIN;
 const UTC = 0;
 const SHORTEST_WINDOW = 5 * SECOND;
 /** For more devices the list of events is folded away. */
 const MOST_UNFOLDED = 3;
 
-const FAULT_MARK = markup`<path class="fault" d="${FAULT_GLYPH}"/>`;
+const FAULT_MARK = markup`<path class="fault" transform="scale(1.2)" d="${FAULT_GLYPH}"/>`;
 const TRIGGER_MARK = markup`<path class="trigger" d="${TRIGGER_GLYPH}"/>`;
 const SEEN_MARK = markup`<path class="seen" d="M0-5l5 5-5 5-5-5z"/>`;
 
@@ -78,11 +79,16 @@ export function timelineSection(report: RunReport): Section | undefined {
 function windowOfRun({ devices, startedAt, endedAt }: RunReport): TimeWindow | undefined {
   // The lab's clock need not be that of the machine which ran the test.
   const run = { start: Date.parse(startedAt) - MINUTE, end: Date.parse(endedAt) + MINUTE };
+  // A trigger that the run did not wait for must not look like one that was missed.
+  const waited = { ...run, end: Date.parse(endedAt) };
   const times = devices
     .flatMap(({ certificates }) => certificates)
     .flatMap(({ issuedAt, dueAt, seenAt }) =>
-      [issuedAt, dueAt, seenAt].filter((time) => isIn(run, time)),
+      isIn(run, issuedAt) || isIn(waited, dueAt)
+        ? [issuedAt, seenAt, isIn(waited, dueAt) ? dueAt : undefined]
+        : [],
     )
+    .filter((time) => isIn(run, time))
     .map((time) => Date.parse(time))
     .sort((a, b) => a - b);
   const [start, end] = [times.at(0), times.at(-1)];
@@ -109,15 +115,13 @@ function rowOf(device: DeviceView, window: TimeWindow): Markup {
     const x = percent(percentOf(window, time));
     return markup`<line class="grid" x1="${x}" x2="${x}" y2="${HEIGHT}"/>`;
   });
-  const lanes = device.certificates.map((certificate, index) => {
-    const y = 3 + ((index % LANES) + 0.5) * LANE_HEIGHT;
-    const shapes = shapesOf(
-      certificate,
-      device.certificates.slice(index + 1),
-      device.renewals,
-      window,
-    );
-    return shapes && markup`<svg y="${y}">${shapes}</svg>`;
+  const { certificates } = device;
+  // A spoiled certificate was never in use, so it shares the lane of the attempt after it.
+  const lanes = certificates.map((certificate, index) => {
+    const lane = certificates.slice(0, index).filter(isSound).length % LANES;
+    const later = certificates.slice(index + 1).filter(isSound);
+    const shapes = shapesOf(certificate, later, device.renewals, window);
+    return shapes && markup`<svg y="${MARGIN + (lane + 0.5) * LANE_HEIGHT}">${shapes}</svg>`;
   });
   const renewals = device.renewals.filter(({ at }) => isIn(window, at));
   const weakest = EVIDENCE.find((evidence) => renewals.some((each) => each.evidence === evidence));
@@ -126,10 +130,14 @@ function rowOf(device: DeviceView, window: TimeWindow): Markup {
     weakest && `${share === renewals.length ? '' : `${share} `}${EVIDENCE_WORDS[weakest]}`;
   return markup`
     <tr>
-      <th scope="row">${device.name}<small>${triggerOf(device)}</small></th>
+      <th scope="row">${device.name}</th>
       <td><svg height="${HEIGHT}" role="img" aria-label="Timeline of ${device.name}">${grid}${lanes}</svg></td>
       <td>${counted(renewals.length, 'renewal')}<small>${evidence}</small></td>
     </tr>`;
+}
+
+function isSound({ fault }: DeviceCertificate): boolean {
+  return !fault;
 }
 
 function shapesOf(
@@ -152,8 +160,7 @@ function shapesOf(
     renewal ? markup`<g transform="translate(${shift})">${shape}</g>` : shape;
   const spoiledBy = faultOf(certificate);
   return [
-    bar('rest', end),
-    !fault && bar('bar', usedUntil),
+    !fault && [bar('rest', end), bar('bar', usedUntil)],
     due !== undefined && at(dueAt, TRIGGER_MARK, 'due'),
     spoiledBy && at(issuedAt, beside(FAULT_MARK, -14), `spoiled by the fault ${spoiledBy}`),
     renewal && at(renewal.at, renewalMark(renewal), describeRenewal(renewal)),
