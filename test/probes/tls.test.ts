@@ -275,6 +275,15 @@ describe('nginx', () => {
     expect(await probe(address, '--timeout 1s')).toMatchObject({ status: 1, result: 'noAnswer' });
   });
 
+  test('a refusal that a spent fault caused is not put down to the specimen', async () => {
+    const address = await nginx('ssl_ocsp on;');
+    await lab.api.createFault({ protocol: 'ocsp', kind: 'bad-signature', times: 1 });
+    expect(await probe(address, '--as no-key-usage --expect refused')).toMatchObject({
+      status: 1,
+      attempts: [{ result: 'refused' }, { kind: 'good' }, { result: 'accepted' }],
+    });
+  });
+
   test('a refusal that a fault caused is not tried again without the fault', async () => {
     const address = await nginx('ssl_ocsp on;');
     await lab.api.createFault({ protocol: 'ocsp', kind: 'bad-signature', times: 1 });
@@ -282,6 +291,7 @@ describe('nginx', () => {
       status: 0,
       attempts: [{ result: 'refused' }],
       statusRequests: [{ fault: 'bad-signature' }],
+      warnings: expect.arrayContaining([expect.stringContaining('may be refusing everybody')]),
     });
   });
 });
@@ -352,6 +362,17 @@ describe('a device', () => {
     expect(await check()).toBe(0);
     prompt.load(old);
     expect(await check()).toBe(1);
+  });
+
+  test("a wait's last probe of a silent device ends at Ctrl-C, and is no outage", async () => {
+    const { name, client } = await serving();
+    const silent = createServer((socket) => socket.on('error', () => undefined).resume());
+    await lab.api.updateDevice({ name, address: await listening(silent) });
+    await client.renew();
+    const probed = once(silent, 'connection');
+    const wait = cli.start(`wait renewal ${name} --probe tls --timeout 0s`);
+    await probed;
+    expect((await wait.stop()).stdout).toMatch(/^FAIL .* Interrupted, with 1 of 1 renewals/);
   });
 
   test('a wait finds a certificate that was taken from a spoiled reply', async () => {

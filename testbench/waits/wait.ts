@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatTime, systemClock } from '../../lib/base/clock.js';
 import {
+  DAY,
   formatDuration,
   isDuration,
   MINUTE,
@@ -10,11 +11,14 @@ import {
   SECOND,
 } from '../../lib/base/duration.js';
 import { isOutage } from '../../lib/client/follow.js';
+import * as field from '../../lib/contract/fields.js';
 import { serverClock, type Bench } from '../bench.js';
 import { summaryOf, type DeviceResult, type WaitReport } from './report.js';
 
 export const USUAL_TIMEOUT = 10 * MINUTE;
 export const USUAL_SINCE = '1m';
+/** Node's timers cannot run for longer than this. */
+export const LONGEST_TIMEOUT = 24 * DAY;
 
 const RETRY_PAUSE = 500;
 const LAST_LOOK = 10 * SECOND;
@@ -36,11 +40,17 @@ export interface Progress {
   tell(line: string): void;
 }
 
+export function isSince(text: string): boolean {
+  return isDuration(text) || field.time.safeParse(text).success;
+}
+
 export class Wait {
   readonly startedAt: number;
   readonly since: number;
   /** Aborts at the timeout, at an interruption, or when `finish` is called. */
   readonly signal: AbortSignal;
+  /** Aborts only at an interruption, for work that may outlast the timeout. */
+  readonly interruption: AbortSignal;
   private readonly timeout: number;
   private readonly ending = new AbortController();
   private isCutOff = false;
@@ -50,13 +60,15 @@ export class Wait {
     readonly now: () => number,
     private readonly options: WaitOptions,
   ) {
-    const { since = USUAL_SINCE, timeout = USUAL_TIMEOUT, signal = this.ending.signal } = options;
+    const { since = USUAL_SINCE, timeout = USUAL_TIMEOUT, signal } = options;
     this.startedAt = now();
     this.since = isDuration(since) ? this.startedAt - parseDuration(since) : Date.parse(since);
     this.timeout = timeout;
-    this.signal = AbortSignal.any([this.ending.signal, signal]);
-    // Each probe and each stream listens to it.
-    setMaxListeners(0, this.signal);
+    const given = signal ? [signal] : [];
+    this.interruption = AbortSignal.any(given);
+    this.signal = AbortSignal.any([this.ending.signal, ...given]);
+    // Each probe and each stream listens to one of them.
+    setMaxListeners(0, this.signal, this.interruption);
   }
 
   static async run(
