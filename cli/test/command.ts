@@ -3,7 +3,7 @@ import { DAY, isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PROBE_PROTOCOLS, type ProbeProtocol } from '../../lib/contract/devices.js';
 import { htmlReport } from '../../lib/reports/html/report.js';
 import { runJunit } from '../../lib/reports/junit.js';
-import { readRunReport } from '../../lib/reports/read.js';
+import { LARGEST_RUN_MEGABYTES, readRunReport } from '../../lib/reports/read.js';
 import { parseIkeIdentity } from '../../testbench/probes/ike/identity.js';
 import { BUILT_IN_SUITES, suiteText } from '../../testbench/suites/read.js';
 import { brokenRun, prepareRun, runSuites, type RunPlan } from '../../testbench/suites/run.js';
@@ -18,8 +18,6 @@ import { stoppable } from '../stoppable.js';
 import { CheckFailed, UsageError, type Terminal } from '../terminal.js';
 import { TerminalProgress } from '../wait/progress.js';
 import { operatorAt } from './operator.js';
-
-const LARGEST_RUN_MEGABYTES = 100;
 
 const EXAMPLES = [
   'test chains revocation --device hub1 --html report.html',

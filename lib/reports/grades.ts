@@ -1,6 +1,10 @@
 // What a case and a run come to. Every format asks here, so that none shows a pass that another denies.
 import type { CaseReport, Grade, RunReport } from '../contract/run-report.js';
 import type { CaseCounts, Conclusion } from '../contract/runs.js';
+import { devicesOf } from './groups.js';
+import { deviceNamesOf } from './suites.js';
+
+type Results = Pick<RunReport, 'cases' | 'devices' | 'error'>;
 
 export function gradeOf({ result, judged, knownDeviation }: CaseReport): Grade {
   if (result === 'passed') return judged ? 'passed' : 'observed';
@@ -12,7 +16,6 @@ export function withGrade(cases: readonly CaseReport[], ...grades: Grade[]): Cas
   return grades.flatMap((grade) => cases.filter((each) => gradeOf(each) === grade));
 }
 
-/** Its keys are in the order in which reports list them, with the worst first. */
 export function countGrades(cases: readonly CaseReport[]): CaseCounts {
   const counts = {
     failed: 0,
@@ -27,17 +30,21 @@ export function countGrades(cases: readonly CaseReport[]): CaseCounts {
 }
 
 /** A report's own `passed` can fail a run, but cannot pass one against its cases. */
-export function conclusionOf({
-  cases,
-  error,
-  passed = true,
-}: Pick<RunReport, 'cases' | 'error'> & { passed?: boolean }): Conclusion {
+export function conclusionOf(report: Results & { passed?: boolean }): Conclusion {
+  const { cases, error, passed = true } = report;
   const counts = countGrades(cases);
   if (error !== undefined) return 'stopped';
   if (counts.failed > 0) return 'failed';
-  if (counts.inconclusive > 0 || counts.skipped === cases.length) return 'inconclusive';
+  if (counts.inconclusive > 0 || cases.length === 0) return 'inconclusive';
+  if (untestedDevices(report).length > 0) return 'inconclusive';
   if (!passed) return 'failed';
   return counts.passed > 0 ? 'passed' : 'observed';
+}
+
+/** Those for which every case was skipped, so that the run says nothing about them. */
+export function untestedDevices(report: Results): string[] {
+  const tested = new Set(devicesOf(report.cases.filter(({ result }) => result !== 'skipped')));
+  return deviceNamesOf(report).filter((name) => !tested.has(name));
 }
 
 /** Whether CI may go on. */

@@ -17,7 +17,7 @@ export function groupBy<Item>(
   return [...groups.values()];
 }
 
-/** One fault in a firmware fails fifty devices alike, and is best told once. */
+/** One bug in a firmware fails fifty devices alike, and is best told once. */
 export function groupAlike(cases: readonly CaseReport[]): Group<CaseReport>[] {
   return groupBy(cases, (each) => [
     each.suite,

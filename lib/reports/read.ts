@@ -7,6 +7,9 @@ import { isMessage } from '../wire/fields.js';
 import { fromJson } from '../wire/json.js';
 import { explainIssue } from '../wire/validate.js';
 
+/** Of a report's file, which is indented and so larger than what the lab stores. */
+export const LARGEST_RUN_MEGABYTES = 100;
+
 /** Give it the file's bytes where it may be UTF-16, as PowerShell's `>` writes it. */
 export function readRunReport(content: string | Buffer, fileName: string): RunReport {
   const text = decodeText(Buffer.from(content)).trim();

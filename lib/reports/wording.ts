@@ -2,7 +2,7 @@
 import { counted, sentences } from '../base/wording.js';
 import type { CaseReport, Grade, RunReport } from '../contract/run-report.js';
 import type { CaseCounts, RunState } from '../contract/runs.js';
-import { conclusionOf, countGrades, gradeOf, withGrade } from './grades.js';
+import { conclusionOf, countGrades, gradeOf, untestedDevices, withGrade } from './grades.js';
 import { devicesOf, groupBy } from './groups.js';
 
 interface GradeWords {
@@ -73,9 +73,11 @@ export function explainConclusion(report: RunReport): string {
   const { failed, inconclusive, knownDeviation, passed } = countGrades(cases);
   const outOfAll = (grade: Grade, what: string) =>
     `${withGrade(cases, grade).length} of ${counted(cases.length, 'case')} ${what}${onDevices(cases, grade)}.`;
+  const untested = untestedDevices(report);
   const shortfall = sentences(
     failed > 0 && outOfAll('failed', 'failed'),
     inconclusive > 0 && outOfAll('inconclusive', 'showed nothing either way'),
+    error === undefined && untested.length > 0 && `No case applied to ${someOf(untested)}.`,
   );
   switch (conclusionOf(report)) {
     case 'stopped':
@@ -97,8 +99,7 @@ export function explainConclusion(report: RunReport): string {
 /** Such as `, on 3 of 50 devices`, and nothing where there is only one. */
 function onDevices(cases: CaseReport[], grade: Grade): string {
   const [some, all] = [devicesOf(withGrade(cases, grade)).length, devicesOf(cases).length];
-  if (all === 1) return '';
-  return some === all ? `, on all ${all} devices` : `, on ${some} of ${all} devices`;
+  return all === 1 ? '' : `, on ${some} of ${all} devices`;
 }
 
 /** The grade in words. For what was only observed, they say what that was. */

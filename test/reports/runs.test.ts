@@ -144,6 +144,14 @@ test('the commands list, show, export and delete a run', async () => {
   expect((await pkilab.run(`run export ${live}`)).stderr).toContain('has no report');
 });
 
+test('a harness of its own begins, renews and finishes a run by commands', async () => {
+  const begun = await pkilab.ok('run begin --suites tunnels --devices gw1,gw2');
+  const [, id] = /^Run +(\d+)/.exec(begun) ?? [];
+  await pkilab.ok(`run renew ${id}`);
+  const input = JSON.stringify(aReport([aCase()]));
+  expect(await pkilab.ok(`run finish ${id} -`, { input })).toMatch(/State +passed/);
+});
+
 describe('retention', () => {
   test('keeps the newest runs by count', async () => {
     lab.clock.advance(RUN_LEASE);

@@ -16,7 +16,7 @@ test('a large run that passes takes a few lines', () => {
   const lines = runLines(aReport(fleetCases(50)));
   expect(lines.length).toBeLessThan(12);
   expect(lines.join('\n')).toContain(REHEARSAL);
-  expect(lines.at(-1)).toBe('PASSED. 4500 cases passed, on all 50 devices. None failed.');
+  expect(lines.at(-1)).toBe('PASSED. 4500 cases passed, on 50 of 50 devices. None failed.');
 });
 
 test('failures come last, each told once for the devices that share it', () => {
@@ -40,7 +40,7 @@ test('failures come last, each told once for the devices that share it', () => {
     '    Expected  It refuses the peer.',
     '    Seen      It did not answer.',
     '',
-    expect.stringMatching(/^FAILED\. 2 of 12 cases failed, on all 2 devices\./),
+    expect.stringMatching(/^FAILED\. 2 of 12 cases failed, on 2 of 2 devices\./),
   ]);
 });
 
@@ -57,6 +57,11 @@ test('a run in which everything fails differently stays bounded, and says what i
 test.each([
   ['no case', aReport([]), 'INCONCLUSIVE'],
   ['only skipped cases', aReport([aCase({ result: 'skipped' })]), 'INCONCLUSIVE'],
+  [
+    'a device that no case applied to',
+    aReport([aCase(), aCase({ device: 'gw2', result: 'skipped' })]),
+    'INCONCLUSIVE',
+  ],
   ['only observations', aReport([aCase({ judged: false })]), 'OBSERVED ONLY'],
   ['an error', aReport([aCase()], { error: 'Interrupted.' }), 'STOPPED EARLY'],
   [
