@@ -2,12 +2,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatDuration, parseDuration, SECOND } from '../../../lib/base/duration.js';
 import { sentences } from '../../../lib/base/wording.js';
+import { describeRenewal } from '../../../lib/client/renewal-wording.js';
 import { currentCertificate } from '../../../lib/client/standing.js';
 import type { DeviceView } from '../../../lib/contract/devices.js';
 import { isEnrollmentProtocol } from '../../../lib/protocols/index.js';
 import { Lookout } from '../../probes/lookout.js';
 import { waitForEnrollments } from '../../waits/enrollment.js';
-import { describeRenewal, waitForRenewals } from '../../waits/renewal.js';
+import { waitForRenewals } from '../../waits/renewal.js';
 import type { WaitReport } from '../../waits/report.js';
 import { waitForStatus } from '../../waits/status.js';
 import type { WaitStep } from '../scenario.js';
