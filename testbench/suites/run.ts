@@ -7,7 +7,7 @@ import { counted, sentences } from '../../lib/base/wording.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { CaseReport, RunReport } from '../../lib/contract/run-report.js';
 import { compareRuns } from '../../lib/reports/compare.js';
-import { conclusionOf, countGrades, isSuccess } from '../../lib/reports/grades.js';
+import { conclusionOf, countGrades, isSuccess, untestedDevices } from '../../lib/reports/grades.js';
 import { storableReport } from '../../lib/reports/storable.js';
 import { caseName, describeCounts, describeGrade } from '../../lib/reports/wording.js';
 import { packageVersion } from '../../lib/runtime/version.js';
@@ -105,7 +105,7 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
   const error = plan.signal?.aborted ? 'The run was interrupted.' : undefined;
   const report: RunReport = {
     id,
-    ...verdictOn(cases, devices, error),
+    ...verdictOn({ cases, devices, error }),
     error,
     version: packageVersion(),
     startedAt,
@@ -199,21 +199,15 @@ async function testDevices(
   return [...reports.values()].flat();
 }
 
-/** A device of which no case has shown anything does not pass. */
 function verdictOn(
-  cases: CaseReport[],
-  devices: readonly DeviceView[],
-  error: string | undefined,
+  results: Pick<RunReport, 'cases' | 'devices' | 'error'>,
 ): Pick<RunReport, 'passed' | 'summary'> {
-  const tested = new Set(
-    cases.filter(({ result }) => result !== 'skipped').map(({ device }) => device),
-  );
-  const untested = devices.map(({ name }) => name).filter((name) => !tested.has(name));
+  const untested = untestedDevices(results);
   return {
-    passed: untested.length === 0 && isSuccess(conclusionOf({ cases, error })),
+    passed: isSuccess(conclusionOf(results)),
     summary: sentences(
-      error,
-      `${describeCounts(countGrades(cases))}.`,
+      results.error,
+      `${describeCounts(countGrades(results.cases))}.`,
       untested.length > 0 && `Every case was skipped for ${untested.join(', ')}.`,
     ),
   };
