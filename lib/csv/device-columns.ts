@@ -52,12 +52,16 @@ export type Column =
   | { kind: 'label'; key: string; typoOf?: DeviceField }
   | { kind: 'secret' | 'report' | 'nameless' };
 
+export function isField(column: Column, field: DeviceField): boolean {
+  return column.kind === 'field' && column.field === field;
+}
+
 export function columnOf(heading: string): Column {
   if (heading.toLowerCase().startsWith(LABEL_PREFIX)) {
     return { kind: 'label', key: heading.slice(LABEL_PREFIX.length).trim() };
   }
   const words = wordsOf(heading);
-  // A remark such as "(optional)" or "(%)" says nothing of which field it is. "(days)" does.
+  // Other remarks stay, since one such as "(days)" changes what the cells mean.
   const folded = wordsOf(heading.replace(/\((optional|required)\)/i, '')).join('');
   const field = FIELDS.find((each) => HEADINGS[each].includes(folded));
   if (field) return { kind: 'field', field, rank: HEADINGS[field].indexOf(folded) };

@@ -17,6 +17,7 @@ const utf16 = Buffer.from(`\ufeff${PLAIN.replaceAll(',', '\t')}`, 'utf16le');
 test.each([
   ['commas', PLAIN],
   ['semicolons and a BOM', '\ufeffName;DNS;Trigger %;Site\r\ngw1;;20,0 %;Köln €\r\n'],
+  ['spare cells', 'name,trigger,site,password\ngw1,20,Köln €,x,,'],
   ['sep=', 'sep=;\nname;trigger;site\ngw1;20%;Köln €'],
   ['UTF-16 with tabs', utf16],
   ['big-endian UTF-16', Buffer.from(utf16).swap16()],
@@ -64,6 +65,7 @@ test.each([
   ['name,Model,model\na,b,c', 'Columns 2 and 3 both give the label "model"'],
   ['name,password\na,x\nb,"hunter2\nc,x', 'f.csv:3: A quotation mark'],
   ['name,subject,password,notes\na,CN=a,O=b,hunter2,', 'f.csv:2: This row has 5 cells'],
+  ['name,subject,model\na,CN=a,O=b,', 'f.csv:2: This row has 4 cells'],
   ['name,model,password\na,hunter2', 'f.csv:2: This row has 2 cells'],
   ['name,secret\na,"hunter2\nx"', 'f.csv:2: "secret" must be'],
   ['name,trigger\na,0.2', 'f.csv:2: "triggerPercent" must be a whole number'],

@@ -2,6 +2,7 @@
 import { labelKey } from '../../../../lib/contract/fields.js';
 import {
   columnOf,
+  isField,
   LABEL_PREFIX,
   labelKeyOf,
   type Column,
@@ -31,7 +32,7 @@ export function readHeadings(
       if (isUsed) warnings.push(...warningsOf(column, heading, index));
       return column;
     }
-    if (column.kind === 'field' && column.field === 'secret') {
+    if (isField(column, 'secret')) {
       warnings.push(`The column "${heading}" is skipped, since "${better}" gives the secret.`);
       return { kind: 'secret' };
     }

@@ -1,8 +1,9 @@
 // Turns the rows of a CSV file into the entries that a lab file would have.
 import { isDeepStrictEqual } from 'node:util';
+import { counted } from '../../../../lib/base/wording.js';
 import { MOST_DEVICES_IN_FILE } from '../../../../lib/contract/lab-files.js';
 import { splitList, withoutGuard } from '../../../../lib/csv/cells.js';
-import type { Column, DeviceField } from '../../../../lib/csv/device-columns.js';
+import { isField, type Column, type DeviceField } from '../../../../lib/csv/device-columns.js';
 import { readTable, type Row } from '../../../../lib/csv/table.js';
 import type { Message } from '../../../../lib/wire/fields.js';
 import { explainIssue } from '../../../../lib/wire/validate.js';
@@ -69,7 +70,7 @@ function readRow(
     const hint = 'Put a cell that has a comma or a semicolon in quotation marks.';
     mistakes.add(
       line,
-      `This row has ${cells.length} cells, and the headings ${columns.length}. ${hint}`,
+      `This row has ${counted(cells.length, 'cell')}, and the headings ${columns.length}. ${hint}`,
     );
     return undefined;
   }
@@ -90,11 +91,23 @@ function readRow(
   return undefined;
 }
 
-/** If cells have slipped into other columns, a password may have become a label. */
+/**
+ * Whether its cells may be under the wrong headings, which could make a label of a password. Empty
+ * cells at the end may be missing or spare where they hide no such thing.
+ */
 function mayHaveSlipped(cells: readonly string[], columns: readonly Column[]): boolean {
-  const isSecret = (column: Column) =>
-    column.kind === 'secret' || (column.kind === 'field' && column.field === 'secret');
-  return cells.length > columns.length || columns.slice(cells.length).some(isSecret);
+  if (cells.length <= columns.length) return columns.slice(cells.length).some(holdsSecrets);
+  const after = (index: number) => (index < 0 ? [] : cells.slice(index + 1));
+  const subject = columns.findIndex((column) => isField(column, 'subject'));
+  return (
+    cells.slice(columns.length).some(Boolean) ||
+    after(columns.findIndex(holdsSecrets)).some(Boolean) ||
+    /^\w+ *=/.test(after(subject)[0] ?? '')
+  );
+}
+
+function holdsSecrets(column: Column): boolean {
+  return column.kind === 'secret' || isField(column, 'secret');
 }
 
 /** What cannot be converted is left as it is, for the schema to refuse. */
