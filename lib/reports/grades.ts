@@ -2,9 +2,10 @@
 import type { CaseReport, Grade, RunReport } from '../contract/run-report.js';
 import type { CaseCounts, Conclusion } from '../contract/runs.js';
 import { devicesOf } from './groups.js';
-import { deviceNamesOf } from './suites.js';
 
-type Results = Pick<RunReport, 'cases' | 'devices' | 'error'>;
+interface Results extends Pick<RunReport, 'cases' | 'error'> {
+  devices: readonly { name: string }[];
+}
 
 export function gradeOf({ result, judged, knownDeviation }: CaseReport): Grade {
   if (result === 'passed') return judged ? 'passed' : 'observed';
@@ -42,9 +43,9 @@ export function conclusionOf(report: Results & { passed?: boolean }): Conclusion
 }
 
 /** Those for which every case was skipped, so that the run says nothing about them. */
-export function untestedDevices(report: Results): string[] {
-  const tested = new Set(devicesOf(report.cases.filter(({ result }) => result !== 'skipped')));
-  return deviceNamesOf(report).filter((name) => !tested.has(name));
+export function untestedDevices({ cases, devices }: Results): string[] {
+  const tested = new Set(devicesOf(cases.filter(({ result }) => result !== 'skipped')));
+  return devices.map(({ name }) => name).filter((name) => !tested.has(name));
 }
 
 /** Whether CI may go on. */

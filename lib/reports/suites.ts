@@ -24,7 +24,7 @@ export function suitesOf({ suites, cases }: RunReport): SuiteCases[] {
   }));
 }
 
-export function deviceNamesOf({ devices, cases }: Pick<RunReport, 'devices' | 'cases'>): string[] {
+export function deviceNamesOf({ devices, cases }: RunReport): string[] {
   return [...new Set([...devices.map(({ name }) => name), ...devicesOf(cases)])];
 }
 

@@ -7,7 +7,7 @@ import { counted, sentences } from '../../lib/base/wording.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { CaseReport, RunReport } from '../../lib/contract/run-report.js';
 import { compareRuns } from '../../lib/reports/compare.js';
-import { conclusionOf, countGrades, isSuccess } from '../../lib/reports/grades.js';
+import { conclusionOf, countGrades, isSuccess, untestedDevices } from '../../lib/reports/grades.js';
 import { storableReport } from '../../lib/reports/storable.js';
 import { caseName, describeCounts, describeGrade } from '../../lib/reports/wording.js';
 import { packageVersion } from '../../lib/runtime/version.js';
@@ -205,12 +205,9 @@ function verdictOn(
   devices: readonly DeviceView[],
   error: string | undefined,
 ): Pick<RunReport, 'passed' | 'summary'> {
-  const tested = new Set(
-    cases.filter(({ result }) => result !== 'skipped').map(({ device }) => device),
-  );
-  const untested = devices.map(({ name }) => name).filter((name) => !tested.has(name));
+  const untested = untestedDevices({ cases, devices });
   return {
-    passed: untested.length === 0 && isSuccess(conclusionOf({ cases, error })),
+    passed: isSuccess(conclusionOf({ cases, devices, error })),
     summary: sentences(
       error,
       `${describeCounts(countGrades(cases))}.`,
