@@ -22,7 +22,7 @@ import { operatorAt } from './operator.js';
 const EXAMPLES = [
   'test chains revocation --device hub1 --html report.html',
   'test renewal --label role=spoke --junit renewal.xml --compare last-release.json',
-  'test revocation --print',
+  'test my-scenario.yaml --device hub1 --dry-run',
 ];
 
 interface TestFlags
