@@ -9,6 +9,7 @@ import {
   groupBy,
   groupByBehaviour,
   groupByCase,
+  groupByReason,
   type Group,
 } from '../../lib/reports/groups.js';
 import { suitesOf } from '../../lib/reports/suites.js';
@@ -74,8 +75,8 @@ function heading(group: Group<CaseReport>): string {
 }
 
 function skippedEntries(cases: CaseReport[]): string[][] {
-  return groupBy(withGrade(cases, 'skipped'), ({ seen }) => seen).map((group) => [
-    `${someOf([...new Set(group.map(caseName))], 3)}: ${group[0].seen}`,
+  return groupByReason(withGrade(cases, 'skipped')).map(({ reason, group }) => [
+    `${someOf([...new Set(group.map(caseName))], 3)} on ${someOf(devicesOf(group), 1)}: ${reason}`,
   ]);
 }
 

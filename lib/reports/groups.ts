@@ -49,3 +49,14 @@ export function groupByBehaviour(cases: readonly CaseReport[]): Group<CaseReport
     groupBy(group, ({ behaviour, seen }) => behaviour ?? seen),
   );
 }
+
+/** A reason often names its device in a command to type, which must not part a fleet into fifty. */
+export function groupByReason(
+  cases: readonly CaseReport[],
+): { reason: string; group: Group<CaseReport> }[] {
+  const generalOf = ({ seen, device }: CaseReport) => seen.replaceAll(` ${device} `, ' DEVICE ');
+  return groupBy(cases, generalOf).map((group) => ({
+    reason: devicesOf(group).length > 1 ? generalOf(group[0]) : group[0].seen,
+    group,
+  }));
+}

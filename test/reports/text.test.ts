@@ -19,6 +19,15 @@ test('a large run that passes takes a few lines', () => {
   expect(lines.at(-1)).toBe('PASSED. 4500 cases passed, on 50 of 50 devices. None failed.');
 });
 
+test('a reason for skipping is told once, although it names each device', () => {
+  const cases = ['gw1', 'gw2', 'gw3'].map((device) =>
+    aCase({ device, result: 'skipped', seen: `Give ${device} an address.` }),
+  );
+  expect(runLines(aReport(cases))).toContain(
+    '  chains/expired on gw1 and 2 more: Give DEVICE an address.',
+  );
+});
+
 test('failures come last, each told once for the devices that share it', () => {
   const report = aReport([...mixedCases('gw1'), ...mixedCases('gw2')]);
   const comparison = compareRuns(

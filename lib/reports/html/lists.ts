@@ -4,7 +4,7 @@ import type { DeviceView } from '../../contract/devices.js';
 import type { CaseReport, Grade, RunReport } from '../../contract/run-report.js';
 import { changeRows, type ChangeRow } from '../changes.js';
 import { countGrades, withGrade } from '../grades.js';
-import { devicesOf, groupBy, groupByBehaviour } from '../groups.js';
+import { devicesOf, groupBy, groupByBehaviour, groupByCase, groupByReason } from '../groups.js';
 import { deviceNamesOf } from '../suites.js';
 import { caseName, describeCounts, GRADE_WORDS, gradesIn, warningsOf } from '../wording.js';
 import { markup, preformatted, type Content } from './markup.js';
@@ -64,13 +64,14 @@ export function observedSection(report: RunReport): Section | undefined {
 }
 
 export function skippedSection(report: RunReport): Section | undefined {
-  const alike = groupBy(withGrade(report.cases, 'skipped'), (each) => [caseName(each), each.seen]);
-  if (alike.length === 0) return undefined;
-  const rows = alike.map((group) => [
-    caseHeading(group[0]),
-    group[0].seen,
-    nameDevices(devicesOf(group), report),
-  ]);
+  const rows = groupByCase(withGrade(report.cases, 'skipped'))
+    .flatMap(groupByReason)
+    .map(({ reason, group }) => [
+      caseHeading(group[0]),
+      reason,
+      nameDevices(devicesOf(group), report),
+    ]);
+  if (rows.length === 0) return undefined;
   return {
     id: 'skipped',
     title: 'Skipped',
