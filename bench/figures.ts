@@ -18,6 +18,10 @@ export function milliseconds(time: number): string {
   return `${time < 10 ? time.toFixed(1) : whole(time)} ms`;
 }
 
+export function seconds(time: number): string {
+  return `${(time / 1000).toFixed(time < 1000 ? 2 : 1)} s`;
+}
+
 /** Two rates side by side. `least` is the ratio to reach. */
 export function rateBeside(
   work: string,

@@ -2,7 +2,7 @@ import { ok } from 'node:assert/strict';
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, existsSync, openSync, readFileSync } from 'node:fs';
-import { basename, delimiter, join } from 'node:path';
+import { basename, delimiter, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { MINUTE } from '../lib/base/duration.js';
@@ -12,7 +12,10 @@ const DEBIAN_PACKAGES = {
   ab: 'apache2-utils',
   cfssl: 'golang-cfssl',
   openssl: 'openssl',
+  pki: 'strongswan-pki',
   scepserver: 'scep',
+  swanctl: 'strongswan-swanctl',
+  '/usr/lib/ipsec/charon': 'strongswan-charon',
 };
 export type ProgramName = keyof typeof DEBIAN_PACKAGES;
 
@@ -30,7 +33,7 @@ export const ENVIRONMENT: NodeJS.ProcessEnv = {
 
 export function checkInstalled(programs: readonly ProgramName[]): void {
   const isMissing = (program: string) =>
-    !SEARCH_PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+    !SEARCH_PATH.split(delimiter).some((folder) => existsSync(resolve(folder, program)));
   const advice = programs
     .filter(isMissing)
     .map((name) => `${name} is missing: install the Debian package ${DEBIAN_PACKAGES[name]}.`);
@@ -57,10 +60,13 @@ export interface ServerPlan {
   port: number;
   command: readonly string[];
   cwd?: string;
+  env?: NodeJS.ProcessEnv;
   /** It makes a process group of its own, and ends only when all of that is told to. */
   leadsGroup?: boolean;
   /** Ready once it listens, unless given. */
   isReady?(): Promise<boolean>;
+  /** For one that has no TCP port: it is ready once it has written this. */
+  readyLine?: string;
 }
 
 /** Below the ports that Linux gives to clients. The namespace is ours, so all are free. */
@@ -77,7 +83,7 @@ export async function startServer(stage: Stage, plan: ServerPlan): Promise<Serve
   const log = openSync(logFile, 'w');
   const child = spawn(program, args, {
     cwd: plan.cwd,
-    env: ENVIRONMENT,
+    env: { ...ENVIRONMENT, ...plan.env },
     stdio: ['ignore', log, log],
   });
   closeSync(log);
@@ -93,7 +99,9 @@ export async function startServer(stage: Stage, plan: ServerPlan): Promise<Serve
   stage.atEnd(stop);
 
   const deadline = Date.now() + MINUTE;
-  while (!isListening(plan.port) || (await plan.isReady?.()) === false) {
+  const isUp = () =>
+    plan.readyLine ? readFileSync(logFile, 'utf8').includes(plan.readyLine) : isListening(plan.port);
+  while (!isUp() || (await plan.isReady?.()) === false) {
     if (hasEnded() || Date.now() > deadline) {
       throw new Error(`${plan.name} did not start: ${readFileSync(logFile, 'utf8')}`);
     }

@@ -1,6 +1,7 @@
 // A caller may have no type checker, and an option that was misspelt must not make a test weaker.
 import { z } from 'zod';
 import { formatDuration, isDuration, parseDuration } from '../lib/base/duration.js';
+import { PROBE_PROTOCOLS } from '../lib/contract/devices.js';
 import * as field from '../lib/contract/fields.js';
 import { validateRequest } from '../lib/wire/validate.js';
 
@@ -8,6 +9,16 @@ export interface Stoppable {
   /** Ends it early. */
   signal?: AbortSignal;
 }
+
+/** How a wait or a suite probes a device. */
+export const ProbeWay = z.strictObject({
+  /** IKE unless given. */
+  protocol: z.enum(PROBE_PROTOCOLS).optional(),
+  /** The authority that the device trusts for its peers. Its own, unless given. */
+  authority: field.authorityName.optional(),
+  /** The IKE identity that it expects of a peer. */
+  identity: field.text.optional(),
+});
 
 export function checked<Schema extends z.ZodObject>(
   schema: Schema,

@@ -1,7 +1,7 @@
 // The waits, with the options of `pkilab wait` as plain values.
 import { z } from 'zod';
 import { PkilabError } from '../lib/base/errors.js';
-import { PROBE_PROTOCOLS, VERDICTS } from '../lib/contract/devices.js';
+import { VERDICTS } from '../lib/contract/devices.js';
 import * as field from '../lib/contract/fields.js';
 import { waitForEnrollments } from '../testbench/waits/enrollment.js';
 import { waitForRenewals } from '../testbench/waits/renewal.js';
@@ -10,7 +10,7 @@ import { waitForStatus as watchStatus } from '../testbench/waits/status.js';
 import { isSince, LONGEST_TIMEOUT } from '../testbench/waits/wait.js';
 import type { DeviceWaitPlan, Target } from '../testbench/waits/watch.js';
 import type { Client } from './connect.js';
-import { checked, durationWithin, millisecondsOf, type Stoppable } from './options.js';
+import { checked, durationWithin, millisecondsOf, ProbeWay, type Stoppable } from './options.js';
 
 const AnyWait = z.strictObject({
   /** When to give up. `10m` unless given, and `0s` looks once. */
@@ -27,15 +27,7 @@ const DeviceWait = AnyWait.extend({
   /** A probe must see each device present its new certificate. */
   inUse: z.boolean().optional(),
   /** How to probe, which implies `inUse`. */
-  probe: z
-    .strictObject({
-      protocol: z.enum(PROBE_PROTOCOLS).optional(),
-      /** The authority that the device trusts for its peers. */
-      authority: field.authorityName.optional(),
-      /** The IKE identity that it expects of a peer. */
-      identity: field.text.optional(),
-    })
-    .optional(),
+  probe: ProbeWay.optional(),
 });
 export type EnrollmentWaitOptions = z.infer<typeof DeviceWait> & Stoppable;
 

@@ -6,6 +6,7 @@ import { memory } from './memory.js';
 import { ocspEc, ocspNoNonce, ocspRsa } from './ocsp.js';
 import { start } from './start.js';
 import { store } from './store.js';
+import { gateway, renewalSuite } from './suites.js';
 
 export const ROWS: readonly Row[] = [
   ocspRsa,
@@ -17,5 +18,7 @@ export const ROWS: readonly Row[] = [
   store,
   start,
   fleet,
+  renewalSuite,
+  gateway,
   memory,
 ];

@@ -1,5 +1,7 @@
 // The built binary with its defaults: embedded Postgres, durable commits, exchange log on.
+import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { restClient } from '../../lib/client/rest.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
@@ -8,7 +10,7 @@ import { packagePath } from '../../lib/runtime/package-files.js';
 import { CREDENTIAL, newApplicant, requestPemFor } from '../load/applicants.js';
 import { fetchOnce } from '../load/http.js';
 import type { Responder } from '../load/ocsp.js';
-import { newPort, startServer, type Server } from '../programs.js';
+import { ENVIRONMENT, newPort, startServer, type Server } from '../programs.js';
 import type { Stage } from '../stage.js';
 import { readPem } from './file-ca.js';
 
@@ -17,6 +19,8 @@ export const AUTHORITY = 'lab';
 export interface Pkilab extends Server {
   api: CaClient;
   databaseUrl: string;
+  /** Runs a command against it, and rejects unless that exits 0. */
+  command(...args: string[]): Promise<unknown>;
 }
 
 export async function startPkilab(
@@ -28,8 +32,8 @@ export async function startPkilab(
   const { profile } = stage.settings;
   const profiling = profile ? ['--cpu-prof', `--cpu-prof-dir=${resolve(profile)}`] : [];
   const flags = `--host 127.0.0.1 --port ${port} --admin-port ${newPort()} --grpc-port ${newPort()}`;
-  const serve = [
-    resolve(checkout, 'bin', 'pkilab.js'),
+  const binary = resolve(checkout, 'bin', 'pkilab.js');
+  const serve = [binary,
     'serve',
     '--data-dir',
     dataDir,
@@ -44,7 +48,13 @@ export async function startPkilab(
   });
   const { adminUrl, token, databaseUrl } = readLocalServer(dataDir) ?? {};
   if (!adminUrl || !token || !databaseUrl) throw new Error('pkilab left no description of itself.');
-  return { ...server, api: restClient({ server: adminUrl, token }), databaseUrl };
+  const env = { ...ENVIRONMENT, PKILAB_DATA_DIR: dataDir };
+  return {
+    ...server,
+    api: restClient({ server: adminUrl, token }),
+    databaseUrl,
+    command: (...args) => promisify(execFile)(process.execPath, [binary, ...args], { env }),
+  };
 }
 
 /** With the credential that devices enroll by. */

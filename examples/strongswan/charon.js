@@ -6,9 +6,15 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { PLUGINS, run } from './programs.js';
 
-const CHARON = '/usr/lib/ipsec/charon';
+// Each daemon sees its own files at the usual places: its PID file has a fixed path, and Debian's
+// AppArmor profiles allow no others. With `--pdeathsig` it ends even if this process is killed.
+const START_CHARON = `
+  mount -t tmpfs tmpfs /run &&
+  mount --bind "$1/strongswan.conf" /etc/strongswan.conf &&
+  mount --bind "$1" /etc/swanctl &&
+  exec setpriv --pdeathsig KILL /usr/lib/ipsec/charon`;
 
-function daemonSettings({ dir, port, checksRevocation }) {
+function daemonSettings({ port, checksRevocation }) {
   const revocation = checksRevocation ? 'revocation' : '';
   return `
     charon {
@@ -23,15 +29,9 @@ function daemonSettings({ dir, port, checksRevocation }) {
           flush_line = yes
         }
       }
-      plugins {
-        vici {
-          socket = "unix://${dir}/vici"
-        }
-      }
     }
     swanctl {
       load = random openssl pem pkcs1 pkcs8 x509 pubkey
-      socket = "unix://${dir}/vici"
     }
   `;
 }
@@ -58,15 +58,10 @@ function connection({ checksRevocation, failsOpen }) {
 /** It answers nobody until `load`, and ends when `signal` is aborted. */
 export async function startCharon(settings, signal) {
   const { dir, log } = settings;
-  const env = { STRONGSWAN_CONF: join(dir, 'strongswan.conf'), SWANCTL_DIR: dir };
-  writeFileSync(env.STRONGSWAN_CONF, daemonSettings(settings));
+  writeFileSync(join(dir, 'strongswan.conf'), daemonSettings(settings));
   writeFileSync(join(dir, 'swanctl.conf'), connection(settings));
 
-  // Its PID file has a fixed path, so each daemon gets a /run of its own. With `--pdeathsig` it
-  // ends even if this process is killed.
-  const script = `mount -t tmpfs tmpfs /run && exec setpriv --pdeathsig KILL ${CHARON}`;
-  const child = spawn('unshare', ['--mount', 'sh', '-c', script], {
-    env: { ...process.env, ...env },
+  const child = spawn('unshare', ['--mount', 'sh', '-c', START_CHARON, 'sh', dir], {
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   // Asked politely, it would first wait for its peers and for status requests under way.
@@ -97,8 +92,8 @@ export async function startCharon(settings, signal) {
       fill('x509ca', cas);
       // Only `--clear` makes it forget a CA, and for a moment it then has no key.
       const dropsCa = loaded?.cas.some((ca) => !cas.includes(ca));
-      const flags = dropsCa ? ['--clear'] : [];
-      await run('swanctl', ['--load-all', '--noprompt', ...flags], { env, signal });
+      const swanctl = ['swanctl', '--load-all', '--noprompt', ...(dropsCa ? ['--clear'] : [])];
+      await run('nsenter', ['--mount', `--target=${child.pid}`, ...swanctl], { signal });
       loaded = { key, cas };
     },
   };
