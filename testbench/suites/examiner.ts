@@ -1,4 +1,5 @@
 // Presents specimens to one device for a suite, and keeps track of the controls around them.
+import { SECOND } from '../../lib/base/duration.js';
 import { sentences } from '../../lib/base/wording.js';
 import type { DeviceView, ProbeProtocol } from '../../lib/contract/devices.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
@@ -6,7 +7,13 @@ import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens
 import type { Bench } from '../bench.js';
 import { Trust } from '../probes/peer.js';
 import { addressOf } from '../probes/probe.js';
-import { namesFor, Prober, type Approach, type ProbeChoices, type Trial } from '../probes/prober.js';
+import {
+  namesFor,
+  Prober,
+  type Approach,
+  type ProbeChoices,
+  type Trial,
+} from '../probes/prober.js';
 import { resolveHost } from '../probes/resolve.js';
 import { statusRequestsOf } from '../probes/status-requests.js';
 import type { RunSettings } from './stage.js';
@@ -24,12 +31,17 @@ export interface Control extends Route, Pick<SpecimenRequest, 'key'> {
 
 /** A device that has turned down so many controls in a row is not asked again. */
 const MOST_FAILURES = 2;
+/** It is given this many times as long as its slowest control took, and this long at least. */
+const ANSWER_TIME = { factor: 30, least: 4 * SECOND };
 
 export class Examiner {
+  /** Whether it takes a good peer while only one method of checking its status works. */
+  readonly soleMethods = new Map<string, boolean>();
   /** The controls that it has accepted since it last refused anything. */
   private readonly accepted = new Set<string>();
   private readonly failures = new Map<string, { count: number; why: string }>();
   private readonly approaches = new Map<ProbeProtocol, Approach>();
+  private slowestControl = 0;
   private trust: Promise<Trust> | undefined;
 
   constructor(
@@ -42,7 +54,16 @@ export class Examiner {
   forget(): void {
     this.accepted.clear();
     this.failures.clear();
+    this.soleMethods.clear();
     this.trust = undefined;
+  }
+
+  /** How long to wait for an answer, so that a quick device's silence does not hold a suite up. */
+  get answerTime(): number {
+    return Math.max(
+      ANSWER_TIME.least,
+      Math.ceil((this.slowestControl * ANSWER_TIME.factor) / SECOND) * SECOND,
+    );
   }
 
   /** The kind of key with which the device has accepted a control. */
@@ -57,9 +78,10 @@ export class Examiner {
     if (this.accepted.has(which)) return undefined;
     if (failure && failure.count >= MOST_FAILURES) return failure.why;
 
-    const { result, reason, fix, isAnonymous } = await this.presentControl(control);
+    const { result, reason, fix, isAnonymous, milliseconds } = await this.presentControl(control);
     if (result === 'accepted' && !isAnonymous) {
       this.failures.delete(which);
+      this.slowestControl = Math.max(this.slowestControl, milliseconds);
       // A device that takes a peer under a new CA takes one without it too.
       this.accepted.add(which).add(nameOf({ ...control, issuer: 'authority' }));
       return undefined;
@@ -69,7 +91,10 @@ export class Examiner {
     return why;
   }
 
-  make({ authority, protocol }: Route, request: Omit<SpecimenRequest, 'authority'>): Promise<SpecimenView> {
+  make(
+    { authority, protocol }: Route,
+    request: Omit<SpecimenRequest, 'authority'>,
+  ): Promise<SpecimenView> {
     const { signal } = this.settings;
     const names = namesFor({ protocol, identity: this.settings.probe?.identity });
     return this.bench.api.createSpecimen({ ...request, ...names, authority }, { signal });
@@ -92,7 +117,8 @@ export class Examiner {
   /** The first control also finds the key and the signature that the device takes. */
   private async presentControl(control: Control): Promise<Trial> {
     const { protocol, issuer } = control;
-    const soundSpecimen = (key: Approach['key']) => this.make(control, { kind: 'good', issuer, key });
+    const soundSpecimen = (key: Approach['key']) =>
+      this.make(control, { kind: 'good', issuer, key });
     const known = this.approaches.get(protocol);
     const prober = await this.prober({ protocol });
     let trial = await prober.present(await soundSpecimen(control.key ?? known?.key), known ?? {});
@@ -111,7 +137,11 @@ export class Examiner {
     const host = await resolveHost(address.host);
     const serverName = host === address.host ? undefined : address.host;
     const { anchors } = await this.readTrust();
-    return new Prober({ ...address, host }, { ...choices, identity: probe?.identity, serverName, signal }, anchors);
+    return new Prober(
+      { ...address, host },
+      { ...choices, identity: probe?.identity, serverName, signal },
+      anchors,
+    );
   }
 
   private async readTrust(): Promise<Trust> {

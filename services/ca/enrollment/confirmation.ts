@@ -2,6 +2,7 @@
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import {
   certificatesOfDevice,
+  isInDoubt,
   isUnsettled,
   setReceipt,
   type CertificateRow,
@@ -36,10 +37,6 @@ export async function withSignerConfirmed(
   return { ...applicant, device: device && (await findDeviceById(change.tx, device.id)) };
 }
 
-function isInDoubt(certificate: CertificateRow): boolean {
-  return certificate.isUndelivered || isUnsettled(certificate);
-}
-
 /** The device has shown that it has the certificate, which then counts if it did not yet. */
 export async function settleAsTaken(change: Change, adoption: Adoption): Promise<void> {
   const { certificate } = adoption;
@@ -50,7 +47,12 @@ export async function settleAsTaken(change: Change, adoption: Adoption): Promise
     exchangeWarnings: [...certificate.exchangeWarnings, ...credulityWarnings(certificate)],
   };
   setReceipt(change.tx, certificate.id, receipt);
-  await adoptLate(change, { ...adoption, certificate: { ...certificate, ...receipt } });
+  // It did not get the certificate now, but from some earlier reply.
+  const { deliveredAt } = certificate;
+  await adoptLate(change, {
+    ...adoption,
+    certificate: { ...certificate, ...receipt, deliveredAt },
+  });
 }
 
 function credulityWarnings({ isUndelivered, replyFault }: CertificateRow): string[] {
