@@ -1,3 +1,4 @@
+import { SECOND } from '../lib/base/duration.js';
 import type { Figure } from './row.js';
 
 export function median(values: readonly number[]): number {
@@ -18,8 +19,9 @@ export function milliseconds(time: number): string {
   return `${time < 10 ? time.toFixed(1) : whole(time)} ms`;
 }
 
-export function seconds(time: number): string {
-  return `${(time / 1000).toFixed(time < 1000 ? 2 : 1)} s`;
+export function timeWithin(work: string, time: number, mostSeconds: number): Figure {
+  const target = { text: `${mostSeconds} s or less`, isMet: time <= mostSeconds * SECOND };
+  return { work, pkilab: milliseconds(time), target };
 }
 
 /** Two rates side by side. `least` is the ratio to reach. */

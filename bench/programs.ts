@@ -100,7 +100,9 @@ export async function startServer(stage: Stage, plan: ServerPlan): Promise<Serve
 
   const deadline = Date.now() + MINUTE;
   const isUp = () =>
-    plan.readyLine ? readFileSync(logFile, 'utf8').includes(plan.readyLine) : isListening(plan.port);
+    plan.readyLine
+      ? readFileSync(logFile, 'utf8').includes(plan.readyLine)
+      : isListening(plan.port);
   while (!isUp() || (await plan.isReady?.()) === false) {
     if (hasEnded() || Date.now() > deadline) {
       throw new Error(`${plan.name} did not start: ${readFileSync(logFile, 'utf8')}`);

@@ -1,6 +1,5 @@
-import { SECOND } from '../../lib/base/duration.js';
-import { median, milliseconds, timed } from '../figures.js';
-import type { Figure, Row } from '../row.js';
+import { median, milliseconds, timed, timeWithin } from '../figures.js';
+import type { Row } from '../row.js';
 import { startPkilab } from '../servers/pkilab.js';
 import type { Stage } from '../stage.js';
 
@@ -17,7 +16,10 @@ export const start: Row = {
     }
     console.error(`  First: ${first.map(milliseconds).join(', ')}`);
     console.error(`  Later: ${later.map(milliseconds).join(', ')}`);
-    return [figure('The first start', first, 5), figure('A later start', later, 2)];
+    return [
+      timeWithin('The first start', median(first), 5),
+      timeWithin('A later start', median(later), 2),
+    ];
   },
 };
 
@@ -25,10 +27,4 @@ async function timeToReady(stage: Stage, dataDir: string): Promise<number> {
   const { time, result: lab } = await timed(() => startPkilab(stage, dataDir));
   await lab.stop();
   return time;
-}
-
-function figure(work: string, times: readonly number[], mostSeconds: number): Figure {
-  const time = median(times);
-  const target = { text: `${mostSeconds} s or less`, isMet: time <= mostSeconds * SECOND };
-  return { work, pkilab: milliseconds(time), target };
 }

@@ -1,13 +1,13 @@
 // How long a test team waits for its answer.
 import { ok } from 'node:assert/strict';
 import { simulateInLab, type LabDevice } from '../../cli/simulate/lab-run.js';
-import { formatDuration, MINUTE, SECOND } from '../../lib/base/duration.js';
+import { MINUTE } from '../../lib/base/duration.js';
 import type { RunReport } from '../../lib/contract/run-report.js';
 import { DEFAULT_DOMAIN } from '../../simulator/identity.js';
 import { DEFAULT_BEHAVIOUR } from '../../simulator/settings.js';
 import { runSuites } from '../../testbench/suites/run.js';
 import { waitForEnrollments } from '../../testbench/waits/enrollment.js';
-import { median, seconds, timed, whole } from '../figures.js';
+import { median, timed, timeWithin, whole } from '../figures.js';
 import { newApplicants } from '../load/applicants.js';
 import type { Figure, Row } from '../row.js';
 import { GATEWAY_EXPECTATIONS, startGateway } from '../servers/gateway.js';
@@ -39,7 +39,7 @@ export const renewalSuite: Row = {
 
     const run = await timed(() => runSuites(lab, { suites: ['renewal'], names }));
     const work = `renewal on ${whole(names.length)} simulated devices, due every ${DUE_IN}`;
-    return [figureOfRun(work, run, 3 * MINUTE)];
+    return [figureOfRun(work, run, 180)];
   },
 };
 
@@ -54,12 +54,12 @@ export const gateway: Row = {
     for (let turn = 0; turn < stage.size(9, 3); turn++) {
       times.push((await timed(() => lab.command('probe', 'ike', '--device', device))).time);
     }
-    const figures = [figureWithin('A whole pkilab probe ike', median(times), SECOND)];
+    const figures = [timeWithin('A whole pkilab probe ike', median(times), 1)];
 
     for (const suite of ['chains', 'revocation']) {
       const plan = { suites: [suite], names: [device], expectations: GATEWAY_EXPECTATIONS };
       const run = await timed(() => runSuites(lab, plan));
-      figures.push(figureOfRun(`${suite} on a strongSwan gateway`, run, 45 * SECOND));
+      figures.push(figureOfRun(`${suite} on a strongSwan gateway`, run, 45));
     }
     return figures;
   },
@@ -69,13 +69,8 @@ export const gateway: Row = {
 function figureOfRun(
   work: string,
   { time, result }: { time: number; result: RunReport },
-  most: number,
+  mostSeconds: number,
 ): Figure {
   ok(result.passed, `${work} did not pass: ${result.summary}`);
-  return { ...figureWithin(work, time, most), beside: result.summary };
-}
-
-function figureWithin(work: string, time: number, most: number): Figure {
-  const target = { text: `under ${formatDuration(most)}`, isMet: time < most };
-  return { work, pkilab: seconds(time), target };
+  return { ...timeWithin(work, time, mostSeconds), beside: result.summary };
 }

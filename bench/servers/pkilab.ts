@@ -33,12 +33,7 @@ export async function startPkilab(
   const profiling = profile ? ['--cpu-prof', `--cpu-prof-dir=${resolve(profile)}`] : [];
   const flags = `--host 127.0.0.1 --port ${port} --admin-port ${newPort()} --grpc-port ${newPort()}`;
   const binary = resolve(checkout, 'bin', 'pkilab.js');
-  const serve = [binary,
-    'serve',
-    '--data-dir',
-    dataDir,
-    ...flags.split(' '),
-  ];
+  const serve = [binary, 'serve', '--data-dir', dataDir, ...flags.split(' ')];
   const answersReady = () => fetchOnce(port, { path: '/readyz' }).then(Boolean, () => false);
   const server = await startServer(stage, {
     name: checkout === packagePath() ? 'pkilab' : 'the baseline',

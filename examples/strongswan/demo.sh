@@ -114,7 +114,7 @@ if [[ " $* " == *" rollover "* ]]; then
   done
 fi
 
-start "${pkilab[@]}" test "$@" --label model=strongSwan "${hooks[@]}" \
+start "${pkilab[@]}" test "$@" --label model=strongSwan --patience 15s "${hooks[@]}" \
   --expectations "$here/expectations.yaml" --html "$REPORT" --json >"$DEMO_DIR/run.json"
 # It exits 1 because of the faulty gateway, so the report has to say how the demo went.
 wait "${started[0]}" || [[ -s $DEMO_DIR/run.json ]]

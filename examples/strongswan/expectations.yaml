@@ -13,3 +13,9 @@ deviations:
     reason: *curve
   - case: common-criteria/issuer-without-crl-sign
     reason: strongSwan believes the CRL of a CA that lacks cRLSign.
+
+# This is the operator's choice. The demo's gateways, which have this label, are meant to fail closed.
+expect:
+  - case: revocation/no-status
+    labels: { model: strongSwan }
+    result: refused

@@ -21,7 +21,8 @@ const unexpected = failuresOf('sound');
 if (caught.length > 0) list('The faulty gateway was caught, as it should be:', caught);
 else console.log('\nNo case of this run caught the faulty gateway.');
 if (unexpected.length > 0) list('The sound gateway should have passed, and did not:', unexpected);
-else if (!error) console.log('\nThe sound gateway passed, with any deviations that are listed for it.');
+else if (!error)
+  console.log('\nThe sound gateway passed, with any deviations that are listed for it.');
 
 console.log(`\n${summary}\nThe report is in ${resolve(process.argv[2])}`);
 process.exitCode = error || unexpected.length > 0 ? 1 : 0;
