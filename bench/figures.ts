@@ -1,3 +1,4 @@
+import { SECOND } from '../lib/base/duration.js';
 import type { Figure } from './row.js';
 
 export function median(values: readonly number[]): number {
@@ -16,6 +17,11 @@ export function perSecond(rate: number): string {
 
 export function milliseconds(time: number): string {
   return `${time < 10 ? time.toFixed(1) : whole(time)} ms`;
+}
+
+export function timeWithin(work: string, time: number, mostSeconds: number): Figure {
+  const target = { text: `${mostSeconds} s or less`, isMet: time <= mostSeconds * SECOND };
+  return { work, pkilab: milliseconds(time), target };
 }
 
 /** Two rates side by side. `least` is the ratio to reach. */
