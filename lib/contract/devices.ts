@@ -227,6 +227,7 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       failing: z.boolean().optional().describe('Only those whose last attempt was refused.'),
       labels: z
         .array(field.label)
+        .min(1)
         .max(50)
         .optional()
         .describe('Only those that have all of these labels, each given as KEY=VALUE.'),
