@@ -2,11 +2,15 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { packagePath } from '../lib/runtime/package-files.js';
-import type { JsonSchema } from '../lib/yaml/json-schema.js';
+import { yamlFileSchema, yamlSchemaOf, type JsonSchema } from '../lib/yaml/json-schema.js';
 import { labFileSchema } from '../services/ca/admin/lab-files/json-schema.js';
+import { ExpectationsFile } from '../testbench/suites/expectations.js';
+import { Scenario } from '../testbench/suites/scenario.js';
 
 const SCHEMAS: Record<string, () => JsonSchema> = {
   'lab.schema.json': labFileSchema,
+  'scenario.schema.json': () => yamlFileSchema('pkilab scenario', yamlSchemaOf(Scenario)),
+  'expectations.schema.json': () => yamlFileSchema('pkilab expectations', yamlSchemaOf(ExpectationsFile)),
 };
 
 /** The text that each file must have. */

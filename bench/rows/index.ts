@@ -7,6 +7,7 @@ import { memory } from './memory.js';
 import { ocspEc, ocspNoNonce, ocspRsa } from './ocsp.js';
 import { start } from './start.js';
 import { store } from './store.js';
+import { gateway, renewalSuite } from './suites.js';
 
 export const ROWS: readonly Row[] = [
   ocspRsa,
@@ -18,6 +19,8 @@ export const ROWS: readonly Row[] = [
   store,
   start,
   fleet,
+  renewalSuite,
+  gateway,
   deviceImport,
   memory,
 ];

@@ -1,5 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { Ajv } from 'ajv';
 import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { CRL_FAULTS, OCSP_FAULTS } from '../../lib/protocols/fault-kinds.js';
+import { packagePath } from '../../lib/runtime/package-files.js';
 import { SPECIMEN_KIND_NAMES } from '../../lib/specimens/kinds.js';
 import { Expectations } from '../../testbench/suites/expectations.js';
 import { BUILT_IN_SUITES, loadSuites, readScenario } from '../../testbench/suites/read.js';
@@ -39,6 +43,16 @@ describe('the built-in suites', () => {
       expect(await loadSuites([save(windows, 'yaml')])).toEqual(await loadSuites([name]));
     },
   );
+});
+
+test('the published schemas take our own files, and refuse a mistake', () => {
+  const read = (...path: string[]) => parse(readFileSync(packagePath(...path), 'utf8'));
+  const isScenario = new Ajv().compile(read('schemas', 'scenario.schema.json'));
+  for (const name of BUILT_IN_SUITES) expect(isScenario(read('suites', `${name}.yaml`)) || isScenario.errors).toBe(true);
+  expect(isScenario({ cases: [{ name: 'one', steps: [{ probe: { as: 'rotten' } }] }] })).toBe(false);
+  const areExpectations = new Ajv().compile(read('schemas', 'expectations.schema.json'));
+  expect(areExpectations(read('examples', 'strongswan', 'expectations.yaml'))).toBe(true);
+  expect(areExpectations({ deviations: [{ case: 'chains/good' }] })).toBe(false);
 });
 
 describe('a mistake is told by its line', () => {
