@@ -7,7 +7,14 @@ export const FILLINGS = ['full', 'blank', 'bare'] as const;
 type Filling = (typeof FILLINGS)[number];
 
 const TEXTS = ['né "a/b?&=+% 🔑', 'a.b@c', 'ab', '90s', '2030-01-02T03:04:05+01:00', '1.2.3', '7'];
-const OTHER_TEXTS = ['rsa-2048', '/a', 'http://192.0.2.1/a', 'ldap://192.0.2.1/a', '192.0.2.0/24'];
+const OTHER_TEXTS = [
+  'rsa-2048',
+  '/a',
+  'http://192.0.2.1/a',
+  'ldap://192.0.2.1/a',
+  '192.0.2.0/24',
+  'a=b',
+];
 const NUMBERS = [2 ** 40, 1.5, 1000, 500, 50, 16, 1];
 const DEEPEST = 4;
 
