@@ -44,7 +44,7 @@ async function enrolled(settings = {}) {
 }
 
 /** It checks chains as OpenSSL does, and no revocation. `isMoody` makes it refuse a sound peer. */
-async function tlsDevice(isMoody = (_connection: number) => false) {
+async function tlsDevice(isMoody: (connection: number) => boolean = () => false) {
   let connections = 0;
   const server = createServer(
     { requestCert: true, rejectUnauthorized: false, ALPNProtocols: ['http/1.1'] },

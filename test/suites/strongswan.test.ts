@@ -3,7 +3,6 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { packagePath } from '../../lib/runtime/package-files.js';
 import { startNamespacedLab, type NamespacedLab } from '../ike/namespaced-lab.js';
 import { binary } from '../support/process.js';
-import { writeFileSync } from 'node:fs';
 import { save } from '../support/scratch.js';
 import { needsGateway, startGateway, type Gateway, type GatewayOptions } from './gateway.js';
 
@@ -35,7 +34,6 @@ async function run(line: string, ...more: string[]) {
   });
   expect(stdout, stderr).not.toBe('');
   const { cases } = JSON.parse(stdout);
-  writeFileSync(`/tmp/t/x/run-${line.split(' ')[0]}-${cases[0].device}.json`, stdout);
   return {
     status,
     cases,

@@ -5,6 +5,7 @@ import type { DeviceView, ProbeProtocol } from '../../lib/contract/devices.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import type { Bench } from '../bench.js';
+import type { LookoutPlan } from '../probes/lookout.js';
 import { Trust } from '../probes/peer.js';
 import { addressOf } from '../probes/probe.js';
 import {
@@ -16,7 +17,6 @@ import {
 } from '../probes/prober.js';
 import { resolveHost } from '../probes/resolve.js';
 import { statusRequestsOf } from '../probes/status-requests.js';
-import type { RunSettings } from './stage.js';
 
 /** Where a probe goes, and what it trusts. */
 export interface Route {
@@ -47,7 +47,7 @@ export class Examiner {
   constructor(
     private readonly bench: Bench,
     private readonly device: DeviceView,
-    private readonly settings: RunSettings,
+    private readonly settings: { probe?: LookoutPlan; signal?: AbortSignal },
   ) {}
 
   /** Call it when the device or the lab's CAs may have changed. */

@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import { formatTime } from '../../lib/base/clock.js';
 import { formatDuration, MINUTE, SECOND } from '../../lib/base/duration.js';
-import { explain, PkilabError, toPkilabError } from '../../lib/base/errors.js';
+import { explain, messageOf, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import { counted, sentences } from '../../lib/base/wording.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { CaseReport, RunReport } from '../../lib/contract/run-report.js';
@@ -91,18 +91,14 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
   const startedAt = formatTime(new Date(now()));
   const warnings = expectations.warningsFor(suites);
 
-  // If the server is away for a moment, the next renewal makes up for it.
-  const noteRival = (failure: unknown) => {
-    const isRival = failure instanceof PkilabError && failure.code === 'conflict';
-    if (isRival && !warnings.includes(failure.message)) warnings.push(failure.message);
-  };
-  const renew = async () => bench.api.renewRun({ id });
-  const heartbeat = setInterval(() => void renew().catch(noteRival), RENEW_EVERY);
-  const cases = await testDevices(bench, plan, prepared, id, warnings).finally(() =>
-    clearInterval(heartbeat),
+  const lease = keepLive(bench, id);
+  const signal = AbortSignal.any([lease.lost, plan.signal ?? lease.lost]);
+  const cases = await testDevices(bench, { ...plan, signal }, prepared, id, warnings).finally(
+    lease.stop,
   );
 
-  const error = plan.signal?.aborted ? 'The run was interrupted.' : undefined;
+  const whyStopped = lease.lost.aborted ? messageOf(lease.lost.reason) : 'The run was interrupted.';
+  const error = signal.aborted ? whyStopped : undefined;
   const report: RunReport = {
     id,
     ...verdictOn({ cases, devices, error }),
@@ -122,6 +118,21 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
     warnings.push(`The lab has not stored this run. ${explain(toPkilabError(failure))}`);
   }
   return report;
+}
+
+/** `lost` aborts if the run has lapsed and another has claimed its devices, which spoils its results. */
+function keepLive(bench: Bench, id: string): { lost: AbortSignal; stop: () => void } {
+  const loss = new AbortController();
+  async function renew(): Promise<void> {
+    try {
+      await bench.api.renewRun({ id });
+    } catch (failure) {
+      // If the server is only away for a moment, the next renewal makes up for it.
+      if (failure instanceof PkilabError && failure.code === 'conflict') loss.abort(failure);
+    }
+  }
+  const heartbeat = setInterval(() => void renew(), RENEW_EVERY);
+  return { lost: loss.signal, stop: () => clearInterval(heartbeat) };
 }
 
 /** A device that has been deleted, or cannot be read now, is reported as it was. */
