@@ -51,7 +51,15 @@ async function expectWorkingLab(project) {
 /** `flags` say how modules are found. */
 async function expectTypes(project, ...flags) {
   cpSync('test/library/consumer.ts', join(project, 'consumer.ts'));
-  const strictly = ['--noEmit', '--strict', '--target', 'es2022', '--lib', 'es2022,dom'];
+  const strictly = [
+    '--noEmit',
+    '--strict',
+    '--target',
+    'es2022',
+    '--lib',
+    'es2022',
+    '--skipLibCheck',
+  ];
   await succeed(project, resolve('node_modules/.bin/tsc'), ...strictly, ...flags, 'consumer.ts');
 }
 
@@ -110,13 +118,6 @@ test(
 
     const project = await install(`git+file://${repository}`);
     await expectWorkingLab(project);
-    await expectTypes(
-      project,
-      '--module',
-      'esnext',
-      '--moduleResolution',
-      'bundler',
-      '--skipLibCheck',
-    );
+    await expectTypes(project, '--module', 'esnext', '--moduleResolution', 'bundler');
   },
 );

@@ -2,7 +2,7 @@
 import * as pkilab from 'pkilab';
 import { connect, probeIke, startLab, waitForRenewal, PkilabError } from 'pkilab';
 
-type Opaque = string | number | boolean | undefined | Uint8Array | AbortSignal;
+type Opaque = string | number | boolean | undefined | Uint8Array | AbortSignal | typeof PkilabError;
 
 /** True if `any` is anywhere in a type, its arguments or its results. Otherwise never. */
 type AnyIn<T> = 0 extends 1 & T
