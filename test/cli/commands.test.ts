@@ -22,7 +22,7 @@ async function leavesOf(name: string) {
   );
 }
 
-const leaves = (await Promise.all([...nouns, 'wait', 'probe'].map(leavesOf))).flat();
+const leaves = (await Promise.all([...nouns, 'wait', 'probe', 'test'].map(leavesOf))).flat();
 const run = (line: string) => startCli(line).ended;
 
 test('every routed operation has a command', async () => {
@@ -50,7 +50,7 @@ test.each(leaves.map(({ path }) => path))('the examples of %s are right usage', 
   for (const example of examples) {
     expect(example.startsWith(path)).toBe(true);
     // With no server or file there, right usage gets as far as missing one.
-    const { status, stderr } = await run(example.replace(/--junit \S+/, ''));
+    const { status, stderr } = await run(example.replace(/--(junit|html) \S+/g, ''));
     expect(stderr, example).toMatch(/No server runs|Cannot read|Expected a certificate request/);
     expect(status).toBe(1);
   }
