@@ -3,7 +3,6 @@ import { ok } from 'node:assert/strict';
 import { simulateInLab, type LabDevice } from '../../cli/simulate/lab-run.js';
 import { MINUTE } from '../../lib/base/duration.js';
 import type { RunReport } from '../../lib/contract/run-report.js';
-import { DEFAULT_DOMAIN } from '../../simulator/identity.js';
 import { DEFAULT_BEHAVIOUR } from '../../simulator/settings.js';
 import { runSuites } from '../../testbench/suites/run.js';
 import { waitForEnrollments } from '../../testbench/waits/enrollment.js';
@@ -33,7 +32,7 @@ export const renewalSuite: Row = {
       return fleet;
     });
 
-    const names = devices.map(({ name }) => `${name}.${DEFAULT_DOMAIN}`);
+    const names = devices.map(({ name }) => name);
     const enrolled = await waitForEnrollments(lab, { target: { names }, timeout: MINUTE });
     ok(enrolled.passed, `Not all devices have enrolled: ${enrolled.summary}`);
 
