@@ -10,7 +10,8 @@ import { Scenario } from '../testbench/suites/scenario.js';
 const SCHEMAS: Record<string, () => JsonSchema> = {
   'lab.schema.json': labFileSchema,
   'scenario.schema.json': () => yamlFileSchema('pkilab scenario', yamlSchemaOf(Scenario)),
-  'expectations.schema.json': () => yamlFileSchema('pkilab expectations', yamlSchemaOf(ExpectationsFile)),
+  'expectations.schema.json': () =>
+    yamlFileSchema('pkilab expectations', yamlSchemaOf(ExpectationsFile)),
 };
 
 /** The text that each file must have. */

@@ -19,7 +19,9 @@ export function reportLines(report: ProbeReport): string[] {
     // The fix is for getting accepted, which a specimen that deserves refusal is not meant to be.
     Fix: result === expected ? undefined : report.fix,
     Specimen: `${specimen.kind}, ${specimen.key}, ${specimen.serial}, from "${specimen.authority}"`,
-    Expected: expected ?? `either. ${specimen.caveat ?? 'RFC 5280 accepts it, and Junos does not: see --junos.'}`,
+    Expected:
+      expected ??
+      `either. ${specimen.caveat ?? 'RFC 5280 accepts it, and Junos does not: see --junos.'}`,
     Control: control && `a sound specimen got: ${RESULTS[control]}`,
     Agreed: Object.entries(negotiated)
       .map(([name, value]) => `${name} ${value}`)

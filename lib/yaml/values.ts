@@ -63,7 +63,10 @@ function toField({ container, type }: Field, value: unknown, onBlank: (path: Pat
     return [value].flat().map((each, index) => toValue(type, each, within(index)));
   }
   if (!(value instanceof Map)) return value;
-  const entries = [...value].map(([key, each]) => [key, toValue(type, each, within(String(key)))]);
+  const entries = [...(value as Map<unknown, unknown>)].map(([key, each]) => [
+    key,
+    toValue(type, each, within(String(key))),
+  ]);
   return Object.fromEntries(entries) as Message;
 }
 

@@ -48,8 +48,11 @@ describe('the built-in suites', () => {
 test('the published schemas take our own files, and refuse a mistake', () => {
   const read = (...path: string[]) => parse(readFileSync(packagePath(...path), 'utf8'));
   const isScenario = new Ajv().compile(read('schemas', 'scenario.schema.json'));
-  for (const name of BUILT_IN_SUITES) expect(isScenario(read('suites', `${name}.yaml`)) || isScenario.errors).toBe(true);
-  expect(isScenario({ cases: [{ name: 'one', steps: [{ probe: { as: 'rotten' } }] }] })).toBe(false);
+  for (const name of BUILT_IN_SUITES)
+    expect(isScenario(read('suites', `${name}.yaml`)) || isScenario.errors).toBe(true);
+  expect(isScenario({ cases: [{ name: 'one', steps: [{ probe: { as: 'rotten' } }] }] })).toBe(
+    false,
+  );
   const areExpectations = new Ajv().compile(read('schemas', 'expectations.schema.json'));
   expect(areExpectations(read('examples', 'strongswan', 'expectations.yaml'))).toBe(true);
   expect(areExpectations({ deviations: [{ case: 'chains/good' }] })).toBe(false);

@@ -44,7 +44,7 @@ export interface PreparedRun {
   expectations: Expectations;
   /** What will be done, and about how long it will take. */
   outlook: string;
-  now(): number;
+  now: () => number;
 }
 
 const RENEW_EVERY = 10 * SECOND;

@@ -96,10 +96,10 @@ export function cycleOf(device: DeviceView): number | undefined {
 }
 
 /** A device that is set to renew every few minutes also takes minutes to try again. */
-export function patienceWith(device: DeviceView, { patience }: RunSettings): number {
-  return (
-    patience ?? Math.min(Math.max(2 * (cycleOf(device) ?? Infinity), PATIENCE.least), PATIENCE.most)
-  );
+export function patienceWith(record: DeviceView, { patience, device }: Stage): number {
+  // A stand-in has no trigger of its own.
+  const cycle = cycleOf(record) ?? cycleOf(device) ?? Infinity;
+  return patience ?? Math.min(Math.max(2 * cycle, PATIENCE.least), PATIENCE.most);
 }
 
 /** How long its next renewal may take from now. */

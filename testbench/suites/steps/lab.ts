@@ -109,6 +109,7 @@ export async function makeTestCa(stage: Stage, scene: Scene): Promise<void> {
     dns,
     email,
     ip,
+    lifetime: '7d',
   });
   scene.undoings.push(() => bench.api.deleteDevice({ name: standIn }));
   stage.testCa = { name, standIn, secret };
