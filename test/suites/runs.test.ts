@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { createServer } from 'node:tls';
+import { createServer, type TLSSocket } from 'node:tls';
 import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../lib/base/duration.js';
 import { runSuites } from '../../testbench/suites/run.js';
@@ -43,14 +43,17 @@ async function enrolled(settings = {}) {
   return { name, client: await enrolledScepDevice(lab, own) };
 }
 
+type Mood = (connection: number, socket: TLSSocket) => boolean | Promise<boolean>;
+
 /** It checks chains as OpenSSL does, and no revocation. `isMoody` makes it refuse a sound peer. */
-async function tlsDevice(isMoody: (connection: number) => boolean = () => false) {
+async function tlsDevice(isMoody: Mood = () => false) {
   let connections = 0;
   const server = createServer(
     { requestCert: true, rejectUnauthorized: false, ALPNProtocols: ['http/1.1'] },
-    (socket) => {
-      const status = socket.authorized && !isMoody(++connections) ? 200 : 495;
-      socket.on('error', () => undefined).end(`HTTP/1.1 ${status} -\r\n\r\n`);
+    async (socket) => {
+      socket.on('error', () => undefined);
+      const status = socket.authorized && !(await isMoody(++connections, socket)) ? 200 : 495;
+      socket.end(`HTTP/1.1 ${status} -\r\n\r\n`);
     },
   );
   onTestFinished(() => void server.close());
@@ -141,6 +144,30 @@ test('a choice fails only against a stated expectation, and a known deviation fa
   expect((await run(`${line} --expectations ${listed('labels: { model: other }')}`)).status).toBe(
     1,
   );
+});
+
+test('a case with a stated expectation is not skipped, unless it is slow', async () => {
+  // It refuses everybody while a CRL is down.
+  const device = await tlsDevice(async () => (await faults()).length > 0);
+  const stated = ['revoked-by-ocsp', 'ocsp-delay'].map((name) => ({
+    case: `revocation/${name}`,
+    result: 'refused',
+  }));
+  const file = save(JSON.stringify({ expect: stated }), 'yaml');
+  expect(
+    await run(
+      `revocation --case revoked-by-ocsp --case ocsp-delay ${device} --expectations ${file}`,
+    ),
+  ).toMatchObject({
+    status: 1,
+    cases: [
+      {
+        result: 'inconclusive',
+        seen: expect.stringMatching(/not go by OCSP alone.*could not be checked/),
+      },
+      { result: 'skipped' },
+    ],
+  });
 });
 
 describe('a command', () => {

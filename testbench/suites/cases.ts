@@ -116,6 +116,11 @@ async function runCase(
     finding = { ...lackOfEvidence(stage, error), expected: title ?? name };
   }
   await undo(stage, scene, options);
+  // Or a release that loses a whole method of checking would pass, whatever was stated for it.
+  if (stated && finding.result === 'skipped' && (options.slow || !each.slow)) {
+    const seen = sentences(finding.seen, `So the stated result, ${stated}, could not be checked.`);
+    finding = { ...finding, result: 'inconclusive', seen };
+  }
 
   const { isUnjudged = false, ...outcome } = finding;
   const isWorthALook =
