@@ -7,6 +7,9 @@ import { join } from 'node:path';
 import { createServer, type TLSSocket } from 'node:tls';
 import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../lib/base/duration.js';
+import { parseCertificate } from '../../lib/pkix/certificate.js';
+import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
+import { ocspUrlsOf } from '../../simulator/revocation/locations.js';
 import { runSuites } from '../../testbench/suites/run.js';
 import { cliFor } from '../support/cli.js';
 import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
@@ -15,6 +18,7 @@ import { binary } from '../support/process.js';
 import { needs, testEnvironment } from '../support/programs.js';
 import { enrolledScepDevice } from '../support/scep.js';
 import { save } from '../support/scratch.js';
+import { check } from '../support/status-checks.js';
 
 const lab = labForFile();
 const cli = cliFor(lab);
@@ -168,6 +172,26 @@ test('a case with a stated expectation is not skipped, unless it is slow', async
       { result: 'skipped' },
     ],
   });
+});
+
+test.each([
+  ['turns to the second responder', [0, 1], false, 'passed'],
+  ['only asks the first again', [0, 0], false, 'failed'],
+  ['fails open at the first', [0], true, 'inconclusive'],
+])('failover is expected of a device that %s', async (_, tries, failsOpen, result) => {
+  const device = await tlsDevice(async (_connection, socket) => {
+    const { raw, issuerCertificate } = socket.getPeerCertificate(true);
+    const peer = parseCertificate(raw);
+    const certId = certIdFor(parseCertificate(issuerCertificate.raw), peer.serial);
+    for (const index of tries) {
+      const path = new URL(ocspUrlsOf(peer)[index]).pathname;
+      if ((await check(lab, [{ certId }], { path })) === 'good') return false;
+    }
+    return !failsOpen;
+  });
+  const stated = save('expect: [{ case: revocation/ocsp-failover, result: accepted }]', 'yaml');
+  const { cases } = await run(`revocation --case ocsp-failover ${device} --expectations ${stated}`);
+  expect(cases).toMatchObject([{ result }]);
 });
 
 describe('a command', () => {

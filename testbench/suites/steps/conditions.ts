@@ -24,7 +24,7 @@ export async function setConditions(
   step: ProbeStep,
   lifetime: number,
 ): Promise<Conditions> {
-  const { by, fault, times, delay } = step;
+  const { by, fault, times, delay, spareResponder } = step;
   if (by && cas.length === 0) {
     throw new NoEvidence(
       'skipped',
@@ -35,9 +35,23 @@ export async function setConditions(
   const outages = cas.flatMap(({ name: authority }) =>
     others.map((protocol) => ({ protocol, authority, kind: 'http-error' as const })),
   );
+  const [issuer] = cas;
+  // The first URL stays faulty, so that asking it again does not pass for turning to the second.
+  const scopes = [
+    { times },
+    ...(spareResponder && by === 'ocsp' && issuer
+      ? [{ path: new URL(issuer.ocspUrl).pathname }]
+      : []),
+  ];
   const aimed =
     fault && by && by !== 'none'
-      ? [{ protocol: by, authority: cas[0]?.name, kind: fault, times, delay }]
+      ? scopes.map((scope) => ({
+          protocol: by,
+          authority: issuer?.name,
+          kind: fault,
+          delay,
+          ...scope,
+        }))
       : [];
   return { outage: await faults.set(outages, lifetime), aimed: await faults.set(aimed, lifetime) };
 }
@@ -45,10 +59,25 @@ export async function setConditions(
 /** Undefined if the trial was made under the conditions that the step is about. */
 export async function findUnmet(
   examiner: Examiner,
-  { by, fault }: ProbeStep,
+  { by, fault, times, spareResponder }: ProbeStep,
   trial: Trial,
   { outage, aimed }: Conditions,
 ): Promise<NoEvidence | undefined> {
+  async function isInLog(fits: (check: ExchangeSummary) => boolean): Promise<boolean> {
+    const look = async () =>
+      statusChecksIn(await examiner.statusRequestsOf(trial), trial.specimen).some(fits);
+    // On a busy server the log may lag, and its silence would be taken for the device's.
+    return (await look()) || sleep(SECOND).then(look);
+  }
+
+  if (spareResponder && times && aimed.hasFired && trial.result === 'accepted') {
+    return (await isInLog((check) => check.protocol === by && !check.fault))
+      ? undefined
+      : new NoEvidence(
+          'skipped',
+          'It let the peer in without an answer from the second responder.',
+        );
+  }
   if (!by || (by === 'none' ? outage.hasFired : aimed.hasFired)) return undefined;
   const neverAsked = new NoEvidence('inconclusive', 'It asked for no status.');
   if (by === 'none') return neverAsked;
@@ -56,12 +85,7 @@ export async function findUnmet(
   if (!fault && trial.result === 'refused') return undefined;
 
   const { label } = PROTOCOLS[by];
-  const hasAsked = async () =>
-    statusChecksIn(await examiner.statusRequestsOf(trial), trial.specimen).some(
-      ({ protocol }) => protocol === by,
-    );
-  // On a busy server the log may lag, and its silence would be taken for the device's.
-  if (!(await hasAsked()) && !(await sleep(SECOND).then(hasAsked))) {
+  if (!(await isInLog(({ protocol }) => protocol === by))) {
     return outage.hasFired
       ? new NoEvidence('skipped', `It does not check by ${label}.`)
       : neverAsked;
