@@ -194,6 +194,43 @@ test.each([
   expect(cases).toMatchObject([{ result }]);
 });
 
+describe('a case is skipped', () => {
+  test('for its key only if the device still takes the usual one', async () => {
+    const line = 'chains --case good --case ec-chain';
+    const rsaOnly = await tlsDevice((_, socket) => 'asn1Curve' in socket.getPeerCertificate());
+    const upset = await tlsDevice((connection) => connection > 2);
+    expect(await run(`${line} ${rsaOnly}`)).toMatchObject({
+      status: 0,
+      cases: [{ result: 'passed' }, { result: 'skipped' }],
+    });
+    expect(await run(`${line} ${upset}`)).toMatchObject({
+      status: 1,
+      cases: [{ result: 'passed' }, { result: 'inconclusive' }],
+    });
+  });
+
+  test('for its authority only if that still issues', async () => {
+    const { name } = await lab.api.createAuthority({
+      name: 'doomed',
+      subject: 'CN=Doomed',
+      parent: 'lab',
+    });
+    const device = await tlsDevice(async (connection) => {
+      if (connection === 2) await lab.api.revokeAuthority({ name });
+      return false;
+    });
+    expect(
+      await run(`chains --case good --case expired ${device} --probe-ca ${name}`),
+    ).toMatchObject({
+      status: 1,
+      cases: [
+        { result: 'passed' },
+        { result: 'inconclusive', seen: expect.stringContaining('is revoked') },
+      ],
+    });
+  });
+});
+
 describe('a command', () => {
   test("gets the device's values as variables, and its output stays out of the report", async () => {
     const trap = join(lab.dir, 'spliced');

@@ -87,6 +87,7 @@ export class Examiner {
       return undefined;
     }
     const why = sentences(reason, fix);
+    this.accepted.clear();
     this.failures.set(which, { count: (failure?.count ?? 0) + 1, why });
     return why;
   }

@@ -194,7 +194,10 @@ class Examination {
       return await examiner.make(this.route, request);
     } catch (error) {
       const isUnfit = error instanceof PkilabError && error.code === 'authorityUnusable';
-      throw isUnfit ? new NoEvidence('skipped', explain(error)) : error;
+      if (!isUnfit) throw error;
+      // This throws too if the authority can issue nothing, as when it has just been revoked.
+      await examiner.make(this.route, { kind: 'good', key: 'ec-p256' });
+      throw new NoEvidence('skipped', explain(error));
     }
   }
 
@@ -218,12 +221,13 @@ class Examination {
     const isEc = specimen.key.startsWith('ec');
     if (isEc !== (examiner.keyFor(this.route)?.startsWith('ec') ?? false)) {
       const key = isEc ? 'ec-p256' : 'rsa-2048';
-      const isOtherKindRefused = await examiner.pass({ ...this.route, issuer: 'authority', key });
-      if (isOtherKindRefused) {
-        throw new NoEvidence(
-          'skipped',
-          `It takes no peer with ${isEc ? 'an ECDSA' : 'an RSA'} key.`,
-        );
+      const whyNot = await examiner.pass({ ...this.route, issuer: 'authority', key });
+      if (whyNot) {
+        const which = `peer with ${isEc ? 'an ECDSA' : 'an RSA'} key`;
+        this.scene.steps.push(`Presented a good ${which}. ${whyNot}`);
+        // A device that has stopped answering takes no such peer either.
+        await this.passControl({ ...this.route, issuer: 'authority' }, 'after');
+        throw new NoEvidence('skipped', `It takes no ${which}.`);
       }
     }
     await this.passControl(control, 'before');
