@@ -18,7 +18,7 @@ import { binary } from '../support/process.js';
 import { needs, testEnvironment } from '../support/programs.js';
 import { enrolledScepDevice } from '../support/scep.js';
 import { save } from '../support/scratch.js';
-import { check } from '../support/status-checks.js';
+import { check, deviceWithCertificate } from '../support/status-checks.js';
 
 const lab = labForFile();
 const cli = cliFor(lab);
@@ -228,6 +228,42 @@ describe('a case is skipped', () => {
         { result: 'inconclusive', seen: expect.stringContaining('is revoked') },
       ],
     });
+  });
+});
+
+describe('a wait does not count', () => {
+  /** `act` is the hook of that name. The last step looks for a second, and must find nothing. */
+  async function resultOf(name: string, act: () => Promise<unknown>, ...steps: object[]) {
+    const file = scenario(
+      { old: [{ hook: 'act' }, ...steps.slice(0, -1), { ...steps.at(-1), timeout: '1s' }] },
+      { hooks: { act: 'Act.' } },
+    );
+    const ask = async () => void (await act());
+    const [{ result, seen }] = (await runSuites(lab, { suites: [file], names: [name], ask })).cases;
+    return `${result}: ${seen}`;
+  }
+  const TIMED_OUT = /^failed: Timed out after 1s/;
+
+  test('a renewal from before the fault', async () => {
+    const { name, client } = await enrolled({ triggerPercent: 20, dueIn: '30m' });
+    const steps = [{ fault: { kind: 'http-error' } }, { hook: 'act' }, { wait: { for: 'fault' } }];
+    const renew = () => client.renew().catch(() => undefined);
+    expect(await resultOf(name, renew, ...steps, { wait: { for: 'renewal' } })).toMatch(TIMED_OUT);
+  });
+
+  test('the enrollment that an earlier wait counted', async () => {
+    const { name, ...own } = await addDevice(lab);
+    const wait = { wait: { for: 'enrollment' } };
+    expect(await resultOf(name, () => enrolledScepDevice(lab, own), wait, wait)).toMatch(TIMED_OUT);
+  });
+
+  test('a status that an earlier wait counted, or one from before a hold', async () => {
+    const { name, certId } = await deviceWithCertificate(lab);
+    const ask = () => check(lab, [{ certId }]);
+    const wait = { wait: { for: 'status', status: 'good' } };
+    expect(await resultOf(name, ask, wait, wait)).toMatch(TIMED_OUT);
+    const hold = [{ revoke: 'certificateHold' }, { release: 'hold' }];
+    expect(await resultOf(name, ask, ...hold, wait)).toMatch(TIMED_OUT);
   });
 });
 

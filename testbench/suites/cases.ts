@@ -224,6 +224,7 @@ function newScene(stage: Stage): Scene {
   const faults = new OwnFaults(stage.bench);
   return {
     since: stage.now(),
+    waitsEnded: new Map(),
     faults,
     undoings: [],
     owedControls: [],

@@ -49,6 +49,8 @@ export interface Stage extends RunSettings {
 export interface Scene {
   /** By the server's clock. A wait counts what has happened since. */
   since: number;
+  /** When each kind of wait last ended, so that a second one does not count the same thing. */
+  waitsEnded: Map<string, number>;
   faults: OwnFaults;
   /** What to do when it ends, last first. */
   undoings: (() => Promise<unknown>)[];

@@ -45,6 +45,7 @@ export async function revokeCurrent(
   reason: NonNullable<Step['revoke']>,
 ): Promise<void> {
   const id = await currentId(stage);
+  await countFromNow(stage, scene);
   await stage.bench.api.revokeCertificate({ ...id, reason });
   if (reason === 'certificateHold') {
     scene.undoings.push(async () => {
@@ -57,8 +58,14 @@ export async function revokeCurrent(
 
 export async function releaseCurrent(stage: Stage, scene: Scene): Promise<void> {
   const id = await currentId(stage);
+  await countFromNow(stage, scene);
   await stage.bench.api.releaseCertificate(id);
   scene.steps.push(`Lifted the hold on ${id.serial}.`);
+}
+
+/** An answer from before a change of status shows nothing of it. `stage.now` may trail the server. */
+async function countFromNow({ bench }: Stage, scene: Scene): Promise<void> {
+  scene.since = Date.parse((await bench.api.getSystem({})).time);
 }
 
 async function currentId(stage: Stage): Promise<{ authority: string; serial: string }> {

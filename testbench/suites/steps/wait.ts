@@ -36,9 +36,14 @@ export async function waitStep(
   const { bench, signal } = stage;
   const device = await readDevice(stage);
   const patience = timeout ?? patienceWith(device, stage);
+  const kind = [step.for, step.from].join();
+  const ended = (report: WaitReport) => {
+    scene.waitsEnded.set(kind, Date.parse(report.endedAt));
+    return report;
+  };
   const plan = {
     target: { names: [device.name] },
-    since: new Date(scene.since).toISOString(),
+    since: new Date(Math.max(scene.since, scene.waitsEnded.get(kind) ?? 0)).toISOString(),
     timeout: patience,
     signal,
   };
@@ -51,7 +56,7 @@ export async function waitStep(
       await awaitFault(stage, scene, device, timeout);
       return undefined;
     case 'enrollment':
-      return findingOf(stage, scene, 'It enrolls.', await waitForEnrollments(bench, plan));
+      return findingOf(stage, scene, 'It enrolls.', ended(await waitForEnrollments(bench, plan)));
     case 'renewal': {
       const { verdicts, newKey, prompted } = step;
       const time = timeout ?? (prompted ? patience : timeToRenew(device, stage));
@@ -68,7 +73,12 @@ export async function waitStep(
         expect,
         crl: from !== undefined,
       });
-      return findingOf(stage, scene, `${from ?? 'Somebody'} is told that it is ${expect}.`, report);
+      return findingOf(
+        stage,
+        scene,
+        `${from ?? 'Somebody'} is told that it is ${expect}.`,
+        ended(report),
+      );
     }
     case 'inUse':
       return awaitInUse(stage, scene, patience);
@@ -109,6 +119,8 @@ async function awaitFault(
       ? timeToRenew(device, stage)
       : patienceWith(device, stage));
   const deadline = stage.now() + time;
+  // It may have fired before the first look.
+  scene.since = Math.max(scene.since, Date.parse(fault.createdAt));
   for (;;) {
     const lookedAt = stage.now();
     await faults.refresh();
@@ -119,7 +131,7 @@ async function awaitFault(
         `It sent nothing for the ${fault.kind} fault to fire on, in ${formatDuration(time)}.`,
       );
     }
-    scene.since = lookedAt;
+    scene.since = Math.max(scene.since, lookedAt);
     await sleep(FAULT_PAUSE, undefined, { signal: stage.signal });
   }
   scene.steps.push(`The ${fault.kind} fault fired.`);
