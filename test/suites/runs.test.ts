@@ -365,6 +365,25 @@ describe('what a run has set', () => {
     expect((await client.renew()).status).toBe('SUCCESS');
   });
 
+  test('lasts for as long as the later steps may take', async () => {
+    const { name } = await enrolled();
+    const steps = [
+      { fault: { protocol: 'scep', kind: 'drop' } },
+      { hook: 'look', timeout: '1h' },
+      { run: 'true' },
+      { clear: 'faults' },
+      { run: 'true' },
+    ];
+    let lifetime = 0;
+    async function ask() {
+      const [{ createdAt, expiresAt }] = await faults();
+      lifetime = Date.parse(expiresAt!) - Date.parse(createdAt);
+    }
+    const file = scenario({ long: steps }, { hooks: { look: 'Look.' } });
+    await runSuites(lab, { suites: [file], names: [name], ask });
+    expect(lifetime).toBe((60 + 10 + 5) * MINUTE);
+  });
+
   test('ends by itself after kill -9', async () => {
     const { name } = await enrolled({ triggerPercent: 20 });
     const file = scenario({

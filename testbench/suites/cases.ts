@@ -181,7 +181,7 @@ async function perform(
   if (step.fault?.protocol && !isEnrollmentProtocol(step.fault.protocol)) {
     for (const { probe } of later) if (probe) await passControlsAhead(stage, scene, probe);
   }
-  if (step.fault) await setFault(stage, scene, step.fault, timeout);
+  if (step.fault) await setFault(stage, scene, step.fault, later, timeout);
   if (step.clear) await closeFaults(scene);
   if (step.revoke) await revokeCurrent(stage, scene, step.revoke);
   if (step.release) await releaseCurrent(stage, scene);

@@ -11,7 +11,7 @@ import { parseAddress } from '../../../lib/base/address.js';
 import { formatDuration, MINUTE } from '../../../lib/base/duration.js';
 import { NoEvidence, readDevice, type Finding, type Scene, type Stage } from '../stage.js';
 
-const USUAL_TIMEOUT = 10 * MINUTE;
+export const COMMAND_TIMEOUT = 10 * MINUTE;
 const OUTPUT_KEPT = { characters: 8000, lines: 20 };
 const LAST_OUTPUT = 100;
 
@@ -108,7 +108,7 @@ async function execute(
   stage: Stage,
   command: string,
   variables: Variables,
-  timeout = USUAL_TIMEOUT,
+  timeout = COMMAND_TIMEOUT,
 ): Promise<string | undefined> {
   const { env = process.env, signal, progress, device, testCa } = stage;
   signal?.throwIfAborted();

@@ -1,6 +1,6 @@
 // The steps that change the lab: faults, revocations, a device's settings, and a CA made for the test.
 import { randomBytes } from 'node:crypto';
-import { MINUTE } from '../../../lib/base/duration.js';
+import { MINUTE, parseDuration } from '../../../lib/base/duration.js';
 import { currentCertificate } from '../../../lib/client/standing.js';
 import { RENEWAL_TERM_NAMES } from '../../../lib/contract/credentials.js';
 import { ENROLLMENT_PROTOCOLS, isEnrollmentProtocol } from '../../../lib/protocols/index.js';
@@ -13,6 +13,7 @@ import {
   type Scene,
   type Stage,
 } from '../stage.js';
+import { COMMAND_TIMEOUT } from './command.js';
 
 /** A fault outlasts what it is set for by this much, and then ends even if the run was killed. */
 const FAULT_MARGIN = 5 * MINUTE;
@@ -22,6 +23,7 @@ export async function setFault(
   stage: Stage,
   scene: Scene,
   { protocol, ...fault }: FaultStep,
+  later: readonly Step[],
   timeout?: number,
 ): Promise<void> {
   const device = await readDevice(stage);
@@ -31,11 +33,24 @@ export async function setFault(
     ...(isEnrollmentProtocol(each) ? { device: device.name } : { source: stage.device.name }),
   }));
   const untilDue = Date.parse(device.renewalDueAt ?? '') - stage.now();
-  const time =
+  const usualWait =
     (untilDue > 0 && untilDue <= LONGEST_CYCLE ? untilDue : 0) + patienceWith(device, stage);
+  const end = later.findIndex(({ clear }) => clear);
+  const time = (end < 0 ? later : later.slice(0, end)).reduce(
+    (sum, step) => sum + longestTimeOf(step, usualWait),
+    0,
+  );
   const { faults } = await scene.faults.set(requests, timeout ?? time + FAULT_MARGIN);
   scene.warnings.push(...faults.flatMap(({ warnings = [] }) => warnings));
   scene.steps.push(`Set the fault ${protocol ? `${protocol} ` : ''}${fault.kind}.`);
+}
+
+/** A probe's usual time is within the margin. */
+function longestTimeOf({ timeout, wait, run, hook }: Step, usualWait: number): number {
+  const given = wait?.duration ?? timeout;
+  if (given !== undefined) return parseDuration(given);
+  if (wait) return usualWait;
+  return (run ?? hook) ? COMMAND_TIMEOUT : 0;
 }
 
 /** A hold is lifted when the case ends. Any other revocation is for good. */
