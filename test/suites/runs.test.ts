@@ -11,6 +11,7 @@ import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { ocspUrlsOf } from '../../simulator/revocation/locations.js';
 import { runSuites } from '../../testbench/suites/run.js';
+import { patienceWith } from '../../testbench/suites/stage.js';
 import { cliFor } from '../support/cli.js';
 import { addCredential, addDevice, labForFile } from '../support/enrollment.js';
 import { readJunit } from '../support/junit.js';
@@ -414,6 +415,13 @@ describe('the renewal suite', () => {
     expect(seenBy(distant.name)).toMatch(/not due for .*--due-in/);
     expect(seenBy(untriggered.name)).toContain('does not know its trigger');
     expect(status).toBe(1);
+  });
+
+  test("waits out a device's tolerance, unless told otherwise", async () => {
+    const { name } = await enrolled({ triggerPercent: 20, dueIn: '1m', tolerance: '5m' });
+    const device = await lab.api.getDevice({ name });
+    expect(patienceWith(device, { device })).toBe(320_000);
+    expect(patienceWith(device, { device, patience: MINUTE })).toBe(MINUTE);
   });
 
   test('fails a device that renews early', async () => {

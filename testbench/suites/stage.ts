@@ -1,5 +1,5 @@
 // What the steps of a suite work with: the run's settings, the device under test, and the case.
-import { formatDuration, HOUR, MINUTE, SECOND } from '../../lib/base/duration.js';
+import { formatDuration, HOUR, MINUTE, parseDuration, SECOND } from '../../lib/base/duration.js';
 import { currentCertificate } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
@@ -98,10 +98,16 @@ export function cycleOf(device: DeviceView): number | undefined {
 }
 
 /** A device that is set to renew every few minutes also takes minutes to try again. */
-export function patienceWith(record: DeviceView, { patience, device }: Stage): number {
+export function patienceWith(
+  record: DeviceView,
+  { patience, device }: Pick<Stage, 'patience' | 'device'>,
+): number {
   // A stand-in has no trigger of its own.
   const cycle = cycleOf(record) ?? cycleOf(device) ?? Infinity;
-  return patience ?? Math.min(Math.max(2 * cycle, PATIENCE.least), PATIENCE.most);
+  const usual = Math.min(Math.max(2 * cycle, PATIENCE.least), PATIENCE.most);
+  // A renewal that is within the device's tolerance is on time, and must be waited for.
+  const tolerated = record.tolerance ? parseDuration(record.tolerance) + PATIENCE.least : 0;
+  return patience ?? Math.max(usual, Math.min(tolerated, LONGEST_CYCLE));
 }
 
 /** How long its next renewal may take from now. */
