@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { createServer, type TLSSocket } from 'node:tls';
 import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
 import { ocspUrlsOf } from '../../simulator/revocation/locations.js';
@@ -383,6 +384,31 @@ describe('what a run has set', () => {
     const file = scenario({ long: steps }, { hooks: { look: 'Look.' } });
     await runSuites(lab, { suites: [file], names: [name], ask });
     expect(lifetime).toBe((60 + 10 + 5) * MINUTE);
+  });
+
+  test('is undone although the lab is away for a moment', async () => {
+    const { name } = await enrolled();
+    let refusals = 0;
+    const bench = {
+      get api() {
+        if (refusals-- > 0) throw new PkilabError('unavailable', 'The lab is away.');
+        return lab.api;
+      },
+    };
+    const steps = [
+      { device: { disabled: true } },
+      { fault: { kind: 'drop' } },
+      { hook: 'away' },
+      { run: 'true' },
+    ];
+    const file = scenario({ cut: steps }, { hooks: { away: 'Stop the lab.' } });
+    const ask = async () => void (refusals = 3);
+    expect(await runSuites(bench, { suites: [file], names: [name], ask })).toMatchObject({
+      cases: [{ result: 'inconclusive' }],
+      warnings: [],
+    });
+    expect(await faults()).toEqual([]);
+    expect(await lab.api.getDevice({ name })).toMatchObject({ disabled: false });
   });
 
   test('ends by itself after kill -9', async () => {

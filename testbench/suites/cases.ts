@@ -1,7 +1,9 @@
 // Takes one device through one suite: the set-up, each case step by step, and the teardown.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parseDuration, SECOND } from '../../lib/base/duration.js';
 import { explain, toPkilabError } from '../../lib/base/errors.js';
 import { sentences } from '../../lib/base/wording.js';
+import { isOutage } from '../../lib/client/follow.js';
 import type { ExchangeSummary } from '../../lib/contract/exchanges.js';
 import type { CaseReport } from '../../lib/contract/run-report.js';
 import { isEnrollmentProtocol } from '../../lib/protocols/index.js';
@@ -23,6 +25,8 @@ import { passControlsAhead, probeStep } from './steps/probe.js';
 import { waitStep } from './steps/wait.js';
 
 const MOST_EXCHANGES = 20;
+/** Long enough for the lab to restart. */
+const UNDO_RETRY = { pause: SECOND / 2, time: 30 * SECOND };
 
 export interface SuiteOptions {
   expectations: Expectations;
@@ -236,12 +240,21 @@ function newScene(stage: Stage): Scene {
 }
 
 async function undo(
-  { device }: Stage,
+  stage: Stage,
   { faults, undoings }: Scene,
   options: SuiteOptions,
 ): Promise<void> {
+  const { device } = stage;
+  const deadline = stage.now() + UNDO_RETRY.time;
+  async function despiteOutages(undoing: () => Promise<unknown>): Promise<unknown> {
+    return undoing().catch(async (error: unknown) => {
+      if (!isOutage(error) || stage.now() > deadline) throw error;
+      await sleep(UNDO_RETRY.pause);
+      return despiteOutages(undoing);
+    });
+  }
   for (const undoing of [() => faults.clear(), ...undoings.toReversed()]) {
-    await undoing().catch((error: unknown) => {
+    await despiteOutages(undoing).catch((error: unknown) => {
       options.onTrouble(
         `${device.name}: a change could not be undone. ${explain(toPkilabError(error))}`,
       );
