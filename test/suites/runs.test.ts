@@ -269,6 +269,19 @@ describe('a wait does not count', () => {
   });
 });
 
+test('an expectation whose labels fit no device is pointed out', async () => {
+  const { name } = await addDevice(lab, { labels: { role: 'hub' } });
+  const entries = ['hub', 'Hub'].map((role) => ({
+    case: 'chains/good',
+    result: 'accepted',
+    labels: { role },
+  }));
+  const file = save(JSON.stringify({ expect: entries }), 'yaml');
+  expect(
+    (await run(`chains --case good --device ${name} --expectations ${file}`)).warnings,
+  ).toEqual(['An expectation for chains/good fits no device of this run.']);
+});
+
 describe('a command', () => {
   test("gets the device's values as variables, and its output stays out of the report", async () => {
     const trap = join(lab.dir, 'spliced');

@@ -61,12 +61,18 @@ export class Expectations {
     return new Expectations(content);
   }
 
-  /** A misspelled suite would leave its expectation unchecked. */
-  warningsFor(suites: readonly Suite[]): string[] {
-    const known = [...BUILT_IN_SUITES, ...suites.map(({ name }) => name)];
-    return (this.stated.expect ?? [])
-      .filter((entry) => !known.includes(entry.case.split('/')[0] ?? ''))
-      .map((entry) => `The expectation for ${entry.case} names no suite of this run.`);
+  /** A misspelled suite, label or device would leave its expectation unchecked. */
+  warningsFor(suites: readonly Suite[], devices: readonly DeviceView[]): string[] {
+    return (this.stated.expect ?? []).flatMap((entry) => {
+      const [suiteName = '', name = ''] = entry.case.split('/');
+      const suite = suites.find((each) => each.name === suiteName);
+      if (!suite && !BUILT_IN_SUITES.includes(suiteName))
+        return `The expectation for ${entry.case} names no suite of this run.`;
+      const isRun = suite?.cases.some((each) => each.name === name);
+      return isRun && !devices.some((device) => fits(entry, suiteName, name, device))
+        ? `An expectation for ${entry.case} fits no device of this run.`
+        : [];
+    });
   }
 
   /** The last entry that fits holds. */

@@ -89,7 +89,7 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
     claims,
   });
   const startedAt = formatTime(new Date(now()));
-  const warnings = expectations.warningsFor(suites);
+  const warnings = expectations.warningsFor(suites, devices);
 
   const lease = keepLive(bench, id);
   const signal = AbortSignal.any([lease.lost, plan.signal ?? lease.lost]);
