@@ -196,6 +196,15 @@ test.each([
   expect(cases).toMatchObject([{ result }]);
 });
 
+test('a revoked peer that gets in is a failure only if no earlier CRL can be the cause', async () => {
+  await lab.api.createAuthority({ name: 'last', subject: 'CN=Last', parent: 'lab', pathLength: 0 });
+  const line = `revocation --case revoked ${await tlsDevice()}`;
+  expect((await run(line)).cases).toMatchObject([{ result: 'failed' }]);
+  expect((await run(`${line} --probe-ca last`)).cases).toMatchObject([
+    { result: 'inconclusive', seen: expect.stringContaining('holds an earlier CRL') },
+  ]);
+});
+
 describe('a case is skipped', () => {
   test('for its key only if the device still takes the usual one', async () => {
     const line = 'chains --case good --case ec-chain';

@@ -41,6 +41,15 @@ export async function probeStep(
   const isWrong = (expect === 'accepted' || expect === 'refused') && verdict !== expect;
   // A device that lets a revoked peer in without asking has failed, whatever it did not ask.
   if (unmet && !(isWrong && unmet.result === 'inconclusive')) throw unmet;
+  if (isWrong && verdict === 'accepted' && (await mayBeFromCache(stage, trial))) {
+    throw new NoEvidence(
+      'inconclusive',
+      sentences(
+        `It accepted ${describe(step)}, and asked for no status.`,
+        ...trial.specimen.warnings,
+      ),
+    );
+  }
   if (expect === 'distrusted') return examination.judgeTrust(step, answer);
 
   const what = describe(step);
@@ -66,6 +75,14 @@ export async function probeStep(
     expected,
     seen: sentences(found.seen, step.by && requests),
   };
+}
+
+/** Under a path length there may be no room for a new CA, whose CRL no device could hold already. */
+async function mayBeFromCache({ examiner }: Stage, trial: Trial): Promise<boolean> {
+  const { kind, cas } = trial.specimen;
+  if (specimenKind(kind).rfc5280Rule !== 'revoked') return false;
+  if (cas.length > (kind === 'revoked-intermediate' ? 1 : 0)) return false;
+  return (await examiner.statusRequestsOf(trial)).length === 0;
 }
 
 /** Call it before a fault is set that would keep a later probe from having its first control. */
