@@ -5,6 +5,8 @@ create table runs (
   devices text[] not null,
   -- No two live runs claim the same device.
   claims text[] not null,
+  -- No other live run may so much as test a device that it claims.
+  is_exclusive boolean not null default false,
   started_by text not null,
   started_at timestamptz not null,
   -- When it was last heard from. A run without a report is live for a short while after that.

@@ -75,6 +75,10 @@ export const runsApi = defineApi('Runs', 'Runs of test suites, and their reports
         .array(field.name)
         .max(MOST_DEVICES)
         .describe('The devices whose settings or enrollment it will disturb.'),
+      exclusive: z
+        .boolean()
+        .optional()
+        .describe('No other run may so much as test the devices that it claims.'),
     }),
     response: RunSummary,
   },

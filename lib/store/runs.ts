@@ -13,6 +13,7 @@ export interface NewRun {
   suites: string[];
   devices: string[];
   claims: string[];
+  isExclusive: boolean;
   startedBy: string;
   startedAt: Date;
 }
@@ -36,17 +37,18 @@ export interface RunRetention {
 }
 
 const allButReport = (sql: Sql) => sql`
-  id, suites, devices, claims, started_by, started_at, renewed_at, conclusion, counts`;
+  id, suites, devices, claims, is_exclusive, started_by, started_at, renewed_at, conclusion, counts`;
 
 const isLiveAt = (sql: Sql, now: Date) => sql`
   (conclusion is null and renewed_at > ${addTime(now, -RUN_LEASE)})`;
 
 export async function insertRun(tx: Transaction, run: NewRun): Promise<RunRow> {
-  const { suites, devices, claims, startedBy, startedAt } = run;
+  const { suites, devices, claims, isExclusive, startedBy, startedAt } = run;
   return onlyRow(
     await tx<RunRow[]>`
-      insert into runs (suites, devices, claims, started_by, started_at, renewed_at)
-      values (${suites}::text[], ${devices}::text[], ${claims}::text[], ${startedBy}, ${startedAt}, ${startedAt})
+      insert into runs (suites, devices, claims, is_exclusive, started_by, started_at, renewed_at)
+      values (${suites}::text[], ${devices}::text[], ${claims}::text[], ${isExclusive},
+              ${startedBy}, ${startedAt}, ${startedAt})
       returning ${allButReport(tx)}`,
   );
 }
@@ -66,25 +68,30 @@ export async function findRunWithReport(
   return row;
 }
 
+/** What decides whether two runs get in each other's way. */
+export type RunNeeds = Pick<NewRun, 'devices' | 'claims' | 'isExclusive'>;
+
+const clashesWith = (sql: Sql, { devices, claims, isExclusive }: RunNeeds) => sql`
+  (claims && ${claims}::text[]
+   or (is_exclusive and claims && ${devices}::text[])
+   or (${isExclusive} and devices && ${claims}::text[]))`;
+
 export async function findLiveClaimant(
   sql: Sql,
-  claims: string[],
+  needs: RunNeeds,
   now: Date,
 ): Promise<RunRow | undefined> {
   const [row] = await sql<RunRow[]>`
     select ${allButReport(sql)} from runs
-    where claims && ${claims}::text[] and ${isLiveAt(sql, now)} order by id limit 1`;
+    where ${clashesWith(sql, needs)} and ${isLiveAt(sql, now)} order by id limit 1`;
   return row;
 }
 
 /** A later run that claims one of the same devices, as it can only have done while this one lapsed. */
-export async function findLaterClaimant(
-  sql: Sql,
-  { id, claims }: RunRow,
-): Promise<RunRow | undefined> {
+export async function findLaterClaimant(sql: Sql, run: RunRow): Promise<RunRow | undefined> {
   const [row] = await sql<RunRow[]>`
     select ${allButReport(sql)} from runs
-    where claims && ${claims}::text[] and id > ${id} order by id limit 1`;
+    where ${clashesWith(sql, run)} and id > ${run.id} order by id limit 1`;
   return row;
 }
 

@@ -34,6 +34,18 @@ async function store(report: RunReport): Promise<string> {
 }
 
 describe('a claim', () => {
+  test('that is exclusive also keeps off a run that only tests the device, and waits for one', async () => {
+    const [taken, probed] = [[uniqueName('gw')], [uniqueName('gw')]];
+    const alone = (devices) =>
+      lab.api.beginRun({ suites: ['rollover'], devices, claims: devices, exclusive: true });
+    const probing = (devices) => lab.api.beginRun({ suites: ['chains'], devices, claims: [] });
+    await alone(taken);
+    await expect(probing(taken)).rejects.toThrow(`is testing ${taken[0]}.`);
+    await probing(probed);
+    await expect(alone(probed)).rejects.toThrow(`is testing ${probed[0]}.`);
+    await expect(begin(probed)).resolves.toMatch(/^\d+$/);
+  });
+
   test('keeps other runs off a device until its run finishes', async () => {
     const [taken, free] = [uniqueName('gw'), uniqueName('gw')];
     const id = await begin([taken]);

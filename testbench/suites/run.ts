@@ -18,7 +18,7 @@ import { estimateRun } from './estimate.js';
 import { Examiner } from './examiner.js';
 import { Expectations } from './expectations.js';
 import { loadSuites } from './read.js';
-import { disturbsDevice, stepsOf, type Suite } from './scenario.js';
+import { disturbsDevice, disturbsProbes, stepsOf, type Suite } from './scenario.js';
 import type { RunSettings } from './stage.js';
 
 export interface RunPlan extends RunSettings {
@@ -87,6 +87,7 @@ export async function runSuites(bench: Bench, plan: RunPlan): Promise<RunReport>
     suites: suites.map(({ name }) => name),
     devices: names,
     claims,
+    exclusive: suites.flatMap(stepsOf).some(disturbsProbes),
   });
   const startedAt = formatTime(new Date(now()));
   const warnings = expectations.warningsFor(suites, devices);

@@ -5,6 +5,7 @@ import { PROBE_PROTOCOLS, VERDICTS } from '../../lib/contract/devices.js';
 import { faultKind, faultsApi } from '../../lib/contract/faults.js';
 import * as field from '../../lib/contract/fields.js';
 import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
+import { isEnrollmentProtocol } from '../../lib/protocols/index.js';
 import { SPECIMEN_ISSUERS, SPECIMEN_KIND_NAMES } from '../../lib/specimens/kinds.js';
 
 export const STATUS_METHODS = ['ocsp', 'crl'] as const;
@@ -176,4 +177,10 @@ export function needsAddress({ probe, wait }: Step): boolean {
 export function disturbsDevice(step: Step): boolean {
   const { fault, revoke, release, device, make, hook } = step;
   return [fault, revoke, release, device, make, hook].some((each) => each !== undefined);
+}
+
+/** Whether the step could change what the device makes of another run's probes. */
+export function disturbsProbes({ fault, hook, make }: Step): boolean {
+  const isOnStatus = fault?.protocol !== undefined && !isEnrollmentProtocol(fault.protocol);
+  return isOnStatus || hook !== undefined || make !== undefined;
 }

@@ -21,6 +21,7 @@ import {
   type NewRun,
   type RunEnding,
   type RunRetention,
+  type RunNeeds,
   type RunRow,
 } from '../../../../lib/store/runs.js';
 import { audit, catchUp, type Change } from '../../context.js';
@@ -30,16 +31,22 @@ export const RUN_RETENTION: RunRetention = { runs: 500, bytes: 256 * 1024 * 1024
 
 export async function beginRun(
   change: Change,
-  { suites, devices, claims }: Pick<NewRun, 'suites' | 'devices' | 'claims'>,
+  {
+    suites,
+    devices,
+    claims,
+    exclusive = false,
+  }: Pick<NewRun, 'suites' | 'devices' | 'claims'> & { exclusive?: boolean },
 ): Promise<RunRow> {
   await takeTurn(change);
   const { tx, actor, now } = change;
-  const rival = await findLiveClaimant(tx, claims, now);
+  const needs = { devices, claims, isExclusive: exclusive };
+  const rival = await findLiveClaimant(tx, needs, now);
   if (rival) {
     const origin = `which ${rival.startedBy} began at ${when(formatTime(rival.startedAt))}`;
     throw new PkilabError(
       'conflict',
-      `Run ${rival.id}, ${origin}, is testing ${claimedByBoth(rival, claims)}.`,
+      `Run ${rival.id}, ${origin}, is testing ${sharedDevices(rival, needs)}.`,
       {
         hint: `Wait for it to end, or test other devices. A run that was killed frees its devices within ${formatDuration(RUN_LEASE)}.`,
       },
@@ -48,8 +55,7 @@ export async function beginRun(
   const names = suites.map((suite) => storable(suite));
   const run = await insertRun(tx, {
     suites: names,
-    devices,
-    claims,
+    ...needs,
     startedBy: actor,
     startedAt: now,
   });
@@ -63,7 +69,7 @@ export async function renewRun(change: Change, id: string): Promise<void> {
   const run = await lockUnfinishedRun(change, id);
   const rival = await findLaterClaimant(change.tx, run);
   if (rival) {
-    const devices = claimedByBoth(rival, run.claims);
+    const devices = sharedDevices(rival, run);
     throw new PkilabError(
       'conflict',
       `Run ${id} lapsed, and run ${rival.id} then claimed ${devices}.`,
@@ -119,7 +125,9 @@ async function lockUnfinishedRun(change: Change, id: string): Promise<RunRow> {
   return run;
 }
 
-function claimedByBoth(rival: RunRow, claims: string[]): string {
-  const wanted = new Set(claims);
-  return someOf(rival.claims.filter((name) => wanted.has(name)));
+function sharedDevices(one: RunNeeds, other: RunNeeds): string {
+  const wanted = new Set([...other.devices, ...other.claims]);
+  const claimed = [...one.claims, ...other.claims];
+  const own = new Set([...one.devices, ...one.claims]);
+  return someOf([...new Set(claimed)].filter((name) => own.has(name) && wanted.has(name)));
 }
