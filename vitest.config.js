@@ -15,7 +15,15 @@ export const everyTier = {
 export default defineConfig({
   test: {
     projects: [
-      { test: { ...everyTier, name: 'server', include: ALL_TESTS, exclude: UNIT_TESTS } },
+      {
+        test: {
+          ...everyTier,
+          name: 'server',
+          include: ALL_TESTS,
+          exclude: UNIT_TESTS,
+          setupFiles: [...everyTier.setupFiles, 'test/support/server-setup.ts'],
+        },
+      },
       {
         test: {
           ...everyTier,

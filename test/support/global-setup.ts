@@ -36,6 +36,6 @@ function startPostgres(scratch: string) {
     directory,
     postgresDir: process.env.PKILAB_POSTGRES_DIR,
     log: createLogger({ format: 'text', clock: systemClock, write: console.error }),
-    settings: { fsync: 'off', full_page_writes: 'off', max_connections: '300' },
+    settings: { fsync: 'off', full_page_writes: 'off', autovacuum: 'off', max_connections: '300' },
   });
 }

@@ -1,17 +1,14 @@
 // New keys for specimens and their CAs. A probe waits for them, and a suite wants hundreds.
-import { createPrivateKey, generatePrime, type KeyObject } from 'node:crypto';
-import { promisify } from 'node:util';
+import type { KeyObject } from 'node:crypto';
 import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
 import { generatePrivateKey } from '../../../lib/pkix/keys.js';
+import { findPrime, rsaKeyFrom } from '../../../lib/pkix/rsa-primes.js';
 
 const PRIME_BITS = 1024;
-const EXPONENT = 65537n;
 /** Enough for the longest chain, or for several probes in a row. */
 const SPARE_PRIMES = 24;
 /** Node's pool has four threads, and OCSP answers are signed on it too. */
 const MOST_SEARCHES = 2;
-
-const searchPrime = promisify<number, { bigint: true }, bigint>(generatePrime);
 
 /**
  * Makes RSA-2048 keys from two primes that are found side by side, in about a third of the time
@@ -46,7 +43,7 @@ export class KeySupply {
         : this.searches === 0 && this.spare.length < SPARE_PRIMES;
     if (!isWanted) return;
     this.searches++;
-    const found = findPrime().finally(() => this.searches--);
+    const found = findPrime(PRIME_BITS).finally(() => this.searches--);
     found.then(
       (prime) => this.deliver(prime),
       // Whoever waits gets the error, and the search is not tried again without a caller.
@@ -62,49 +59,4 @@ export class KeySupply {
     // A timer that does not count, so that filling the stock keeps no server from stopping.
     else setTimeout(() => this.search()).unref();
   }
-}
-
-/** OpenSSL sets the top two bits, so the product of two has the full size. */
-async function findPrime(): Promise<bigint> {
-  const prime = await searchPrime(PRIME_BITS, { bigint: true });
-  return prime % EXPONENT === 1n ? findPrime() : prime;
-}
-
-/** RFC 8017 §3.2. */
-function rsaKeyFrom(p: bigint, q: bigint): KeyObject {
-  const [divisor] = euclid(p - 1n, q - 1n);
-  const d = inverse(EXPONENT, ((p - 1n) * (q - 1n)) / divisor);
-  const numbers = {
-    n: p * q,
-    e: EXPONENT,
-    d,
-    p,
-    q,
-    dp: d % (p - 1n),
-    dq: d % (q - 1n),
-    qi: inverse(q, p),
-  };
-  const fields = Object.entries(numbers).map(([name, value]) => [name, base64Url(value)] as const);
-  return createPrivateKey({ format: 'jwk', key: { kty: 'RSA', ...Object.fromEntries(fields) } });
-}
-
-function inverse(value: bigint, modulus: bigint): bigint {
-  const [, factor] = euclid(value, modulus);
-  return (factor + modulus) % modulus;
-}
-
-/** The greatest common divisor, and the factor by which `a` gives it modulo `b`. */
-function euclid(a: bigint, b: bigint): [divisor: bigint, factor: bigint] {
-  let [factor, nextFactor] = [1n, 0n];
-  while (b !== 0n) {
-    const quotient = a / b;
-    [a, b] = [b, a - quotient * b];
-    [factor, nextFactor] = [nextFactor, factor - quotient * nextFactor];
-  }
-  return [a, factor];
-}
-
-function base64Url(value: bigint): string {
-  const hex = value.toString(16);
-  return Buffer.from(hex.length % 2 ? `0${hex}` : hex, 'hex').toString('base64url');
 }
