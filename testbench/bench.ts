@@ -1,3 +1,4 @@
+import { PkilabError } from '../lib/base/errors.js';
 import type { CaClient } from '../lib/contract/index.js';
 
 /** The lab, as the test bench sees it: through the public API alone. */
@@ -11,4 +12,10 @@ export async function serverClock({ api }: Bench): Promise<() => number> {
   const { time } = await api.getSystem({});
   const askedAt = performance.now();
   return () => Date.parse(time) + Math.round(performance.now() - askedAt);
+}
+
+/** For the `catch` of a call about something that need not be there. */
+export function unlessMissing(error: unknown): undefined {
+  if (error instanceof PkilabError && error.code === 'notFound') return undefined;
+  throw error;
 }

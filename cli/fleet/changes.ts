@@ -1,6 +1,7 @@
 // The verbs that change devices, which are chosen by name or by label.
 import { Option } from 'commander';
 import { devicesApi, type RevokedDevice } from '../../lib/contract/devices.js';
+import { listOf } from '../flag-parsers.js';
 import { deviceSummary } from '../output/devices.js';
 import { fleetVerb, type Outcome } from '../remote/fleet-verb.js';
 import { labelOption, labelsFrom } from '../remote/labels.js';
@@ -22,7 +23,7 @@ const update = fleetVerb<'updateDevice', LabelChangeFlags>('updateDevice', {
   options: [
     labelOption('give it this label, and keep its others (may be repeated)', '--set-label'),
     new Option('--remove-label <key>', 'take this label away (may be repeated)').argParser(
-      (key, before: string[] = []) => [...before, key],
+      listOf(String),
     ),
   ],
   prepare: (_, { flags }) => ({

@@ -7,6 +7,7 @@ import {
   triggerOf,
 } from '../../lib/client/renewal-wording.js';
 import { hiddenTrouble } from '../../lib/client/standing.js';
+import { faultOf } from '../../lib/client/timeline.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import { details, section, table } from './layout.js';
 import { termFacts } from './renewals.js';
@@ -90,11 +91,11 @@ function describeInUse({ inUse, serial }: DeviceView): string | undefined {
 }
 
 function spoiledLines({ certificates }: DeviceView): string[] {
-  const spoiled = certificates.filter(({ fault, replyFault }) => fault ?? replyFault);
+  const spoiled = certificates.filter(faultOf);
   if (spoiled.length === 0) return [];
   return table(spoiled, {
     at: ({ issuedAt }) => when(issuedAt),
-    fault: ({ fault, replyFault }) => fault ?? replyFault,
+    fault: faultOf,
     'made good': ({ fault, deliveredAt }) => (fault ? undefined : when(deliveredAt)),
     serial: ({ serial }) => serial,
   });

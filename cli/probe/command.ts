@@ -18,9 +18,9 @@ import {
 import { probe, type ProbePlan } from '../../testbench/probes/probe.js';
 import { LONGEST_PROBE_TIMEOUT, USUAL_PROBE_TIMEOUT } from '../../testbench/probes/prober.js';
 import { readInput } from '../files.js';
+import { checkedBy, listOf } from '../flag-parsers.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
 import { createContext } from '../remote/context.js';
-import { checkedBy } from '../remote/field-flags.js';
 import { examplesHelp } from '../remote/verb.js';
 import { stoppable } from '../stoppable.js';
 import { CheckFailed, UsageError, type Terminal } from '../terminal.js';
@@ -128,7 +128,7 @@ function sharedOptions(): Option[] {
     new Option(
       '--trust <file>',
       "an outside CA that the device's certificate may be from",
-    ).argParser((file, before: string[] = []) => [...before, file]),
+    ).argParser(listOf(String)),
     new Option('--any-peer', "pass even if the device's own certificate is not valid"),
     new Option('--timeout <duration>', 'how long to wait for each answer')
       .argParser(timeout)

@@ -1,6 +1,5 @@
 // Each field of a request becomes a flag, so the command line cannot fall behind the contract.
 import { InvalidArgumentError, Option } from 'commander';
-import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { z } from 'zod';
 import { fieldsOf, type Field, type Message } from '../../lib/wire/fields.js';
 import { kebab } from '../output/layout.js';
@@ -97,16 +96,4 @@ export function requestFrom(flags: readonly FieldFlag[], values: Message): Messa
 function setAt(message: Message, [name = '', ...below]: string[], value: unknown): void {
   if (below.length === 0) message[name] = value;
   else setAt((message[name] ??= {}) as Message, below, value);
-}
-
-/** A flag's parser that keeps the text, and turns what `check` throws into wrong usage. */
-export function checkedBy(check: (text: string) => unknown): (text: string) => string {
-  return (text) => {
-    try {
-      check(text);
-      return text;
-    } catch (error) {
-      throw new InvalidArgumentError(explain(toPkilabError(error)));
-    }
-  };
 }

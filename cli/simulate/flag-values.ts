@@ -1,24 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { DAY, parseDuration } from '../../lib/base/duration.js';
-import { explain, toPkilabError } from '../../lib/base/errors.js';
 import { isHttpUrl } from '../../simulator/http.js';
-
-export type Parser<Value> = (text: string, before: Value) => Value;
-
-export function asUsage<Value>(parse: Parser<Value>): Parser<Value> {
-  return (text, before) => {
-    try {
-      return parse(text, before);
-    } catch (error) {
-      if (error instanceof InvalidArgumentError) throw error;
-      throw new InvalidArgumentError(explain(toPkilabError(error)));
-    }
-  };
-}
-
-export function listOf(parse: (text: string) => string): Parser<string[] | undefined> {
-  return (text, before = []) => [...before, parse(text)];
-}
 
 export function between(least: number, most: number): (text: string) => number {
   return (text) => {

@@ -12,16 +12,14 @@ import {
   type Behaviour,
 } from '../../simulator/settings.js';
 import { kebab } from '../output/layout.js';
+import { asUsage, listOf, type Parser } from '../flag-parsers.js';
 import {
-  asUsage,
   between,
   deviceName,
   durationText,
   fingerprint,
   httpUrl,
-  listOf,
   timerDuration,
-  type Parser,
 } from './flag-values.js';
 import type { LabTerms } from './lab-run.js';
 

@@ -9,9 +9,9 @@ import { BUILT_IN_SUITES, suiteText } from '../../testbench/suites/read.js';
 import { brokenRun, prepareRun, runSuites, type RunPlan } from '../../testbench/suites/run.js';
 import { readInput, saveOutput } from '../files.js';
 import { runLines } from '../output/runs.js';
+import { checkedBy, listOf } from '../flag-parsers.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
 import { createContext, type Context } from '../remote/context.js';
-import { checkedBy } from '../remote/field-flags.js';
 import { labelOption } from '../remote/labels.js';
 import { examplesHelp } from '../remote/verb.js';
 import { stoppable } from '../stoppable.js';
@@ -58,7 +58,7 @@ function testOptions(): Option[] {
     new Option(
       '--case <name>',
       'only this case, and those that it needs; may be repeated',
-    ).argParser((name, before: string[] = []) => [...before, name]),
+    ).argParser(listOf(String)),
     new Option('--slow', "also run the cases that wait out a device's timeouts"),
     new Option('--junos', "expect a refusal where only Junos's rules call for one"),
     new Option(

@@ -7,6 +7,7 @@ import { parseIkeIdentity, type IkeIdentity } from '../../lib/pkix/path/junos/ik
 import { MAX_JUNOS_POLICIES } from '../../lib/pkix/path/junos/policies.js';
 import { REVOCATION_METHODS, type RevocationMethod } from '../../lib/pkix/path/revocation/check.js';
 import { UsageError } from '../terminal.js';
+import { listOf } from '../flag-parsers.js';
 
 export interface VerifyFlags {
   ca: string[];
@@ -41,10 +42,7 @@ export function verifyOptions(): Option[] {
 }
 
 function repeatable<Value>(flags: string, help: string, parse: (text: string) => Value): Option {
-  return new Option(flags, `${help} (repeatable)`).argParser((text, earlier?: Value[]) => [
-    ...(earlier ?? []),
-    parse(text),
-  ]);
+  return new Option(flags, `${help} (repeatable)`).argParser(listOf(parse));
 }
 
 function parsePolicy(text: string): string {

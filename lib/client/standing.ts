@@ -9,6 +9,11 @@ export function currentCertificate({
   return certificates.find((each) => each.serial === serial);
 }
 
+/** After a rollover, that is no longer the authority that the device was added to. */
+export function currentAuthority(device: DeviceView): string {
+  return currentCertificate(device)?.authority ?? device.authority;
+}
+
 /** Why its current certificate is not usable, where the device's state would hide that. */
 export function hiddenTrouble(device: DeviceView): string | undefined {
   const current = currentCertificate(device);

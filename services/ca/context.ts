@@ -70,9 +70,12 @@ export async function change<Result>(
   }
 }
 
-/** The catalog for serving an authority's status. It may be a specimen's throwaway CA. */
-export async function catalogWith(ca: Ca, nameOrId: string | number): Promise<Catalog> {
-  return withThrowawayCas(ca.database, await ca.catalog(), nameOrId);
+/** The catalog with these authorities, any of which may be a specimen's throwaway CA. */
+export async function catalogWith(
+  ca: Ca,
+  ...namesOrIds: (string | number | undefined)[]
+): Promise<Catalog> {
+  return withThrowawayCas(ca.database, await ca.catalog(), ...namesOrIds);
 }
 
 /** Lets the rest of a change see the authorities and profiles that it has written. */

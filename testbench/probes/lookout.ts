@@ -1,6 +1,6 @@
 // Asks devices again and again which certificate they present. Unlike a probe it judges no specimen,
 // so it uses a sound one many times, and remembers the approach that each device took.
-import { HOUR } from '../../lib/base/duration.js';
+import { HOUR, SECOND } from '../../lib/base/duration.js';
 import { explain, PkilabError, type ErrorKind } from '../../lib/base/errors.js';
 import { sentences } from '../../lib/base/wording.js';
 import type { DeviceView, ProbeProtocol } from '../../lib/contract/devices.js';
@@ -27,6 +27,13 @@ const OUR_TROUBLE: readonly ErrorKind[] = [
   'unavailable',
   'internal',
 ];
+
+export const LOOK_PAUSE = { shortest: SECOND / 2, longest: 10 * SECOND };
+
+/** Until the next look: a tenth of the time spent on a certificate so far, within bounds. */
+export function pauseAfter(waited: number): number {
+  return Math.min(Math.max(waited / 10, LOOK_PAUSE.shortest), LOOK_PAUSE.longest);
+}
 
 export interface Look {
   hasPresented: boolean;

@@ -10,7 +10,7 @@ import { readPathCertificate, type PathCertificate } from '../../lib/pkix/path/p
 import { verifyCertificate } from '../../lib/pkix/path/verify.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import type { Bench } from '../bench.js';
+import { unlessMissing, type Bench } from '../bench.js';
 
 export interface Peer {
   serial: string;
@@ -119,10 +119,7 @@ async function findRecord(
     derIn(pem ?? '').some((der) => issuer?.spki.equals(readPathCertificate(der, 'the lab').spki));
   const authority = trust.authorities.find(isIssuer)?.name;
   if (authority === undefined) return undefined;
-  return bench.api.getCertificate({ authority, serial }).catch((error: unknown) => {
-    if (error instanceof PkilabError && error.code === 'notFound') return undefined;
-    throw error;
-  });
+  return bench.api.getCertificate({ authority, serial }).catch(unlessMissing);
 }
 
 export interface Sighting {

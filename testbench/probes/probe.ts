@@ -2,7 +2,7 @@
 // the device's own certificate, and pass or fail.
 import { formatAddress, parseAddress, type Address } from '../../lib/base/address.js';
 import { PkilabError } from '../../lib/base/errors.js';
-import { currentCertificate } from '../../lib/client/standing.js';
+import { currentAuthority } from '../../lib/client/standing.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
@@ -64,7 +64,7 @@ export async function probe(bench: Bench, plan: ProbePlan): Promise<ProbeReport>
   const prober = new Prober({ ...address, host: ip }, { ...plan, serverName }, trust.anchors);
   const run = new Run(bench, prober, {
     ...plan,
-    authority: plan.authority ?? (device && issuerOf(device)),
+    authority: plan.authority ?? (device && currentAuthority(device)),
   });
   const { trial, control, isUnderFault } = await run.findOutcome(hasFaultFired);
 
@@ -127,11 +127,6 @@ export function addressOf(device: DeviceView | undefined): Address {
   throw new PkilabError('invalidArgument', 'There is no address to probe.', {
     hint: `Give one, or store it with: pkilab device update ${device?.name ?? 'NAME'} --address HOST`,
   });
-}
-
-/** After a rollover, that is no longer the authority that the device was added to. */
-function issuerOf(device: DeviceView): string {
-  return currentCertificate(device)?.authority ?? device.authority;
 }
 
 class Run {

@@ -1,10 +1,9 @@
 // The faults that a case has set. It clears these and no others.
 import { SECOND } from '../../lib/base/duration.js';
-import { PkilabError } from '../../lib/base/errors.js';
 import type { faultsApi, FaultView } from '../../lib/contract/faults.js';
 import type { RequestOf } from '../../lib/contract/operation.js';
 import { isEnrollmentProtocol } from '../../lib/protocols/index.js';
-import type { Bench } from '../bench.js';
+import { unlessMissing, type Bench } from '../bench.js';
 
 type FaultRequest = Omit<RequestOf<typeof faultsApi.operations.createFault>, 'for'>;
 
@@ -14,6 +13,7 @@ export interface FaultGroup {
   hasFired: boolean;
 }
 
+/** Somebody may have cleared every fault, so one that is missing is no error. */
 export class OwnFaults {
   /** Those that were cleared too. */
   readonly groups: FaultGroup[] = [];
@@ -47,7 +47,7 @@ export class OwnFaults {
     for (const group of this.groups) {
       for (const { id } of group.faults.filter((each) => this.standing.has(each))) {
         group.hasFired ||=
-          ((await this.bench.api.getFault({ id }).catch(unlessGone))?.fired ?? 0) > 0;
+          ((await this.bench.api.getFault({ id }).catch(unlessMissing))?.fired ?? 0) > 0;
       }
     }
   }
@@ -55,14 +55,8 @@ export class OwnFaults {
   async clear(): Promise<void> {
     await this.refresh();
     for (const fault of this.standing) {
-      await this.bench.api.deleteFault({ id: fault.id }).catch(unlessGone);
+      await this.bench.api.deleteFault({ id: fault.id }).catch(unlessMissing);
       this.standing.delete(fault);
     }
   }
-}
-
-/** Somebody may have cleared every fault. */
-function unlessGone(error: unknown): undefined {
-  if (error instanceof PkilabError && error.code === 'notFound') return undefined;
-  throw error;
 }

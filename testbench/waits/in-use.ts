@@ -1,16 +1,13 @@
 // Probes the devices of a wait, until each presents the newest certificate that it was given.
 import { formatTime } from '../../lib/base/clock.js';
-import { SECOND } from '../../lib/base/duration.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
 import type { Bench } from '../bench.js';
-import { Lookout, type LookoutPlan } from '../probes/lookout.js';
+import { Lookout, pauseAfter, type LookoutPlan } from '../probes/lookout.js';
 import type { Tally, Watched } from './tally.js';
 import type { Wait } from './wait.js';
 
 const TICK = 100;
 const MOST_AT_ONCE = 16;
-/** The pause is a tenth of the time spent on a certificate so far, within these bounds. */
-const PAUSE = { shortest: SECOND / 2, longest: 10 * SECOND };
 
 /** The search for one certificate on one device. */
 interface Search {
@@ -47,8 +44,7 @@ export class Patrol {
         }
         const { entry, search } = due;
         await wait.despiteOutages(() => this.probe(entry, wait.signal));
-        const pause = (wait.now() - search.startedAt) / 10;
-        search.nextAt = wait.now() + Math.min(Math.max(pause, PAUSE.shortest), PAUSE.longest);
+        search.nextAt = wait.now() + pauseAfter(wait.now() - search.startedAt);
         await refresh(entry.device.name);
       }
     };

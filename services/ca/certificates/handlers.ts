@@ -70,7 +70,7 @@ async function withNotices(change: Change, row: CertificateRow): Promise<Certifi
 async function search(ca: Ca, { authority, expiresWithin, ...request }: Search) {
   const serial = request.serial === undefined ? undefined : parseSerial(request.serial);
   const specimenIssuer = serial && (await findSpecimenIssuer(ca.database, serial));
-  const catalog = await withThrowawayCas(ca.database, await ca.catalog(), specimenIssuer);
+  const catalog = await catalogWith(ca, specimenIssuer);
   const now = ca.clock.now();
   const authorities =
     authority === undefined

@@ -9,19 +9,14 @@ import {
   type FaultRow,
 } from '../../../lib/store/faults.js';
 import { parseId } from '../../../lib/store/pages.js';
-import { withThrowawayCas } from '../../../lib/store/specimens.js';
-import { audit, change, type Ca } from '../context.js';
+import { audit, catalogWith, change, type Ca } from '../context.js';
 import { createFault } from './create.js';
 import { scopeWarnings } from './scope.js';
 
 export function faultsHandlers(ca: Ca): Handlers<typeof faultsApi> {
   /** A fault may be for the throwaway CA of a specimen. */
-  const catalogFor = async (faults: FaultRow[]) =>
-    withThrowawayCas(
-      ca.database,
-      await ca.catalog(),
-      ...faults.map(({ authorityId }) => authorityId ?? undefined),
-    );
+  const catalogFor = (faults: FaultRow[]) =>
+    catalogWith(ca, ...faults.map(({ authorityId }) => authorityId ?? undefined));
 
   return {
     createFault: (request, call) =>

@@ -1,7 +1,7 @@
 // The steps that change the lab: faults, revocations, a device's settings, and a CA made for the test.
 import { randomBytes } from 'node:crypto';
 import { MINUTE, parseDuration } from '../../../lib/base/duration.js';
-import { currentCertificate } from '../../../lib/client/standing.js';
+import { currentAuthority, currentCertificate } from '../../../lib/client/standing.js';
 import { RENEWAL_TERM_NAMES } from '../../../lib/contract/credentials.js';
 import { ENROLLMENT_PROTOCOLS, isEnrollmentProtocol } from '../../../lib/protocols/index.js';
 import type { DeviceStep, FaultStep, ManualStep, Step } from '../scenario.js';
@@ -165,8 +165,7 @@ export async function leaveToOperator(
 ): Promise<never> {
   if (issuerOf) {
     const device = await readDevice(stage);
-    const authority =
-      stage.probe?.authority ?? currentCertificate(device)?.authority ?? device.authority;
+    const authority = stage.probe?.authority ?? currentAuthority(device);
     const [issuer] = (await stage.bench.api.createSpecimen({ kind: issuerOf, authority })).cas;
     if (issuer) scene.files.push({ name: `${issuerOf}.pem`, content: issuer.pem });
   }

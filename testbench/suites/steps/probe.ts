@@ -2,7 +2,7 @@
 import { MINUTE } from '../../../lib/base/duration.js';
 import { explain, PkilabError } from '../../../lib/base/errors.js';
 import { sentences } from '../../../lib/base/wording.js';
-import { currentCertificate } from '../../../lib/client/standing.js';
+import { currentAuthority } from '../../../lib/client/standing.js';
 import type { SpecimenView } from '../../../lib/contract/specimens.js';
 import { PROTOCOLS } from '../../../lib/protocols/index.js';
 import { specimenKind, type SpecimenVerdict } from '../../../lib/specimens/kinds.js';
@@ -102,8 +102,7 @@ export async function passControlsAhead(
 async function routeOf(stage: Stage, { protocol, under }: ProbeStep): Promise<Route> {
   const { testCa, probe } = stage;
   const device = await readDevice(stage);
-  const usual =
-    (!testCa && probe?.authority) || (currentCertificate(device)?.authority ?? device.authority);
+  const usual = (!testCa && probe?.authority) || currentAuthority(device);
   const chosen = under && { testCa: testCa?.name, successor: testCa?.successor }[under];
   if (under && !chosen)
     throw new NoEvidence('inconclusive', `The step that makes the ${under} has not run.`);

@@ -6,7 +6,7 @@ import { describeRenewal } from '../../../lib/client/renewal-wording.js';
 import { currentCertificate } from '../../../lib/client/standing.js';
 import type { DeviceView } from '../../../lib/contract/devices.js';
 import { isEnrollmentProtocol } from '../../../lib/protocols/index.js';
-import { Lookout, type Look } from '../../probes/lookout.js';
+import { LOOK_PAUSE, Lookout, pauseAfter, type Look } from '../../probes/lookout.js';
 import { waitForEnrollments } from '../../waits/enrollment.js';
 import { waitForRenewals } from '../../waits/renewal.js';
 import type { WaitReport } from '../../waits/report.js';
@@ -23,7 +23,6 @@ import {
 } from '../stage.js';
 
 const FAULT_PAUSE = 250;
-const PROBE_PAUSE = { shortest: SECOND / 2, longest: 10 * SECOND };
 const LEAST_WATCH = 3 * SECOND;
 
 /** Undefined for a wait that shows nothing of the device. */
@@ -173,8 +172,7 @@ async function awaitInUse(stage: Stage, scene: Scene, patience: number): Promise
       if (!hasPresented) throw new NoEvidence('inconclusive', seen);
       return { result: 'failed', expected, seen };
     }
-    const pause = Math.min(Math.max(waited / 10, PROBE_PAUSE.shortest), PROBE_PAUSE.longest);
-    await sleep(pause, undefined, { signal: stage.signal });
+    await sleep(pauseAfter(waited), undefined, { signal: stage.signal });
   }
 }
 
@@ -198,6 +196,6 @@ async function watchInUse(
       scene.steps.push(seen);
       return { result: 'passed', expected, seen };
     }
-    await sleep(Math.max(time / 10, PROBE_PAUSE.shortest), undefined, { signal: stage.signal });
+    await sleep(Math.max(time / 10, LOOK_PAUSE.shortest), undefined, { signal: stage.signal });
   }
 }
