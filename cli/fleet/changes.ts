@@ -17,8 +17,10 @@ const update = fleetVerb<'updateDevice', LabelChangeFlags>('updateDevice', {
   examples: [
     'device update gw1.example.net --trigger-percent 10 --tolerance 1m',
     'device update gw1.example.net --clear due-in',
+    'device update gw1.example.net --revocation ocsp --routing-instance mgmt',
     'device update --label model=srx345 --set-label firmware=24.4R1',
   ],
+  help: { clear: 'unset one flag of the Junos configuration, or one of these' },
   omit: ['labels', 'removeLabels'],
   options: [
     labelOption('give it this label, and keep its others (may be repeated)', '--set-label'),

@@ -1,7 +1,6 @@
-import { Option } from 'commander';
 import { explain, toPkilabError } from '../../lib/base/errors.js';
-import { JUNOS_KEYS, type JunosChoices } from '../../lib/contract/junos.js';
-import { impliedNames } from '../../lib/pkix/implied-names.js';
+import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
+import { parseDeviceSubject } from '../../lib/pkix/name-text.js';
 import { changeVerbs } from '../fleet/changes.js';
 import { importVerb } from '../fleet/import.js';
 import { list } from '../fleet/list.js';
@@ -12,14 +11,7 @@ import type { Context } from '../remote/context.js';
 import { labelOption, labelsFrom, type LabelFlag } from '../remote/labels.js';
 import { noun, verb, type Request, type Verb } from '../remote/verb.js';
 
-const junosOptions = [
-  new Option('--protocol <name>', 'scep where that can work').choices(['scep', 'cmpv2']),
-  new Option('--revocation <method>', 'crl unless given').choices(['crl', 'ocsp']),
-  new Option('--key <type>', 'rsa-2048 unless given').choices(JUNOS_KEYS),
-  new Option('--new-key', 'generate a new key pair at each renewal'),
-].map((option) => option.helpGroup('Junos configuration:'));
-
-const add = verb<'createDevice', JunosChoices & LabelFlag>('createDevice', {
+const add = verb<'createDevice', LabelFlag>('createDevice', {
   usage: 'add <name>',
   summary: 'Add a device with a secret of its own, and print its Junos configuration.',
   examples: [
@@ -29,11 +21,12 @@ const add = verb<'createDevice', JunosChoices & LabelFlag>('createDevice', {
   ],
   help: {
     name: 'with no other names given, also its CN and its DNS name, email or address',
-    subject: 'in the order that the device sends it; CN=<name> unless given',
+    subject:
+      'in the order that the device sends it; a bare SN takes its serial number; CN=<name> unless given',
   },
   omit: ['labels'],
-  options: [labelOption('give it this label (may be repeated)'), ...junosOptions],
-  prepare: (draft, { flags }) => ({ ...impliedNames(draft), labels: labelsFrom(flags.label) }),
+  options: [labelOption('give it this label (may be repeated)')],
+  prepare: (_, { flags }) => ({ labels: labelsFrom(flags.label) }),
   run: addDevice,
 });
 
@@ -70,19 +63,16 @@ export const command: Verb = noun('device', 'Add devices, and see how they renew
   ...changeVerbs,
 ]);
 
-async function addDevice(
-  request: Request<'createDevice'>,
-  context: Context<JunosChoices>,
-): Promise<void> {
-  const { protocol, revocation, key, newKey } = context.flags;
+async function addDevice(request: Request<'createDevice'>, context: Context): Promise<void> {
   const device = await context.api.createDevice(request);
   const summary = deviceSummary(device);
+  if (isCiscoShaped(parseDeviceSubject(device.subject))) return context.answer(device, summary);
   try {
-    const choices = { protocol, revocation, key, newKey };
-    const junos = await context.api.getDeviceJunos({ name: device.name, ...choices });
-    // As comments, so that the whole output can be pasted.
+    const setup = await context.api.getDeviceJunos({ name: device.name });
+    // As comments, so that nothing here disturbs the first step when it is pasted along.
     const heading = summary.map((line) => `# ${line}`);
-    context.answer({ ...device, junos }, [...heading, '', ...linesOf(junos.text)]);
+    const junos = { ...device.junos, ...setup };
+    context.answer({ ...device, junos }, [...heading, '', ...linesOf(setup.text)]);
   } catch (error) {
     context.answer(device, summary);
     context.warn([`The device is added. ${explain(toPkilabError(error))}`]);

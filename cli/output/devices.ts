@@ -9,7 +9,7 @@ import {
 import { hiddenTrouble } from '../../lib/client/standing.js';
 import { faultOf } from '../../lib/client/timeline.js';
 import type { DeviceView } from '../../lib/contract/devices.js';
-import { details, section, table } from './layout.js';
+import { details, kebab, section, table } from './layout.js';
 import { termFacts } from './renewals.js';
 
 export function deviceState(device: DeviceView): string {
@@ -41,6 +41,7 @@ export function deviceSummary(device: DeviceView): string[] {
     Credential: device.credential,
     ...termFacts(device),
     Trigger: deviceTrigger(device),
+    Junos: choicesAsFlags(device.junos),
     Reset: when(device.resetAt),
     Certificate: device.serial,
     'In use': describeInUse(device),
@@ -51,6 +52,14 @@ export function deviceSummary(device: DeviceView): string[] {
     'Last failure': device.lastFailure,
   };
   return details(Object.entries(facts));
+}
+
+function choicesAsFlags(choices: DeviceView['junos'] = {}): string | undefined {
+  const flags = Object.entries(choices).map(([name, value]) => {
+    if (typeof value === 'boolean') return `--${value ? '' : 'no-'}${kebab(name)}`;
+    return `--${kebab(name)} ${String(value)}`;
+  });
+  return flags.join(' ') || undefined;
 }
 
 export function deviceLines(device: DeviceView): string[] {

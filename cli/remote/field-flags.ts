@@ -13,11 +13,15 @@ export interface FieldFlag {
   field: Field;
 }
 
+/** The flags of these messages have no prefix, and a heading of their own in the help. */
+const GROUPS = new Map([['junos', 'Junos configuration:']]);
+
 export function fieldFlags(schema: z.ZodObject, above: string[] = []): FieldFlag[] {
   return fieldsOf(schema).flatMap((field) => {
     const path = [...above, field.name];
     if (field.type.kind === 'message') return fieldFlags(field.type.schema, path);
-    return [{ path, name: path.map(kebab).join('-'), field }];
+    const words = GROUPS.has(path[0] ?? '') ? path.slice(1) : path;
+    return [{ path, name: words.map(kebab).join('-'), field }];
   });
 }
 
@@ -33,6 +37,12 @@ export function describeField({ path, field }: FieldFlag, help?: string): string
 
 /** A switch always has its `--no-` form, which is worth a line of help only in an update. */
 export function optionsFor(flag: FieldFlag, help: string | undefined, isUpdate: boolean): Option[] {
+  const options = plainOptions(flag, help, isUpdate);
+  const heading = GROUPS.get(flag.path[0] ?? '');
+  return heading ? options.map((option) => option.helpGroup(heading)) : options;
+}
+
+function plainOptions(flag: FieldFlag, help: string | undefined, isUpdate: boolean): Option[] {
   const { name, field } = flag;
   const description = describeField(flag, help);
   if (field.type.kind === 'bool') {
@@ -40,11 +50,18 @@ export function optionsFor(flag: FieldFlag, help: string | undefined, isUpdate: 
   }
   const spelling = name === 'authority' ? '--ca, --authority' : `--${name}`;
   const choices = field.type.kind === 'string' ? field.type.choices : undefined;
-  const listed = (name === 'clear' ? choices?.map(kebab) : choices)?.join(', ');
+  const listed = (name === 'clear' ? clearableFlags(choices ?? []) : choices)?.join(', ');
   const remarks = [listed, field.container === 'list' && 'may be repeated'].filter(Boolean);
   const remark = remarks.length > 0 ? ` (${remarks.join('; ')})` : '';
   const option = new Option(`${spelling} <${placeholder(flag)}>`, `${description}${remark}`.trim());
   return [option.argParser<unknown>(parserFor(field))];
+}
+
+/** The flags of a group can be cleared too, but are too many to list. */
+function clearableFlags(fields: readonly string[]): string[] {
+  const isInGroup = (field: string) =>
+    [...GROUPS.keys()].some((name) => field.startsWith(`${name}.`));
+  return fields.filter((field) => !isInGroup(field)).map(kebab);
 }
 
 function placeholder({ name, field }: FieldFlag): string {

@@ -11,7 +11,10 @@ import type { ServerOptions } from './options.js';
 import type { RunningServer } from './server.js';
 
 const LABEL_WIDTH = 20;
-const STEPS_TO_ENROLL = 4;
+const HEADINGS = {
+  configuration: 'On the SRX, in configuration mode, then commit:',
+  operational: 'In operational mode, one command at a time, with the names of your device:',
+};
 
 export async function startupScreen(
   server: RunningServer,
@@ -84,23 +87,30 @@ async function enrollmentLines(admin: CaClient, authority: AuthorityView): Promi
   const password = row('Challenge password', secret);
   try {
     const { steps } = await admin.getCredentialJunos({ credential: credential.name });
-    return [password, '', ...junosLines(steps.slice(0, STEPS_TO_ENROLL))];
+    return [password, '', ...junosLines(steps, authority)];
   } catch (error) {
     return [password, '', explain(toPkilabError(error))];
   }
 }
 
-function junosLines(steps: JunosStep[]): string[] {
-  const linesIn = (mode: JunosStep['mode']) =>
-    steps
-      .filter((step) => step.mode === mode)
-      .flatMap((step) => step.lines.map((line) => `  ${line}`));
+/** The steps up to the enrollment, in brief. They set no automatic renewal, so they stop none. */
+function junosLines(steps: JunosStep[], { fingerprints }: AuthorityView): string[] {
+  const last = steps.findIndex(({ lines }) => lines.join().includes('local-certificate enroll'));
+  const shown = steps.slice(0, last + 1).filter(({ lines }) => lines.length > 0);
+  const isAbove = (note: string) =>
+    Object.values(fingerprints ?? {}).some((each) => note.includes(each));
+  const blocks = shown.flatMap(({ mode, notes, lines, afterwards }, index) => {
+    const block = [
+      ...(lines.join().includes('ca-certificate') ? notes : [])
+        .filter((note) => !isAbove(note))
+        .map((note) => `# ${note}`),
+      ...lines.filter((line) => !line.includes('auto-re-enrollment')),
+      ...(mode === 'operational' ? [`# Then: ${afterwards}`] : []),
+    ].map((line) => `  ${line}`);
+    return mode === shown[index - 1]?.mode ? block : [HEADINGS[mode], ...block];
+  });
   return [
-    'On the SRX, in configuration mode, then commit:',
-    ...linesIn('configuration'),
-    'In operational mode, with the names of your device:',
-    ...linesIn('operational'),
-    '',
-    'For automatic renewal, or CMPv2, run: pkilab junos',
+    ...blocks,
+    'For automatic renewal, CMPv2 or an SRX that has met another lab, run: pkilab junos',
   ];
 }

@@ -17,7 +17,7 @@ export function AddDevice(): VNode {
     await call('createDevice', {
       name,
       authority: form.text('authority'),
-      subject: form.text('subject') ?? `CN=${name}`,
+      subject: form.text('subject'),
       ...readAltNames(form),
       address: form.text('address'),
       secret: form.exact('secret'),
@@ -40,7 +40,7 @@ export function AddDevice(): VNode {
         name="subject"
         label="Subject"
         placeholder="CN=srx-branch-1,OU=Lab,O=Example"
-        hint="In the order that the device sends it. CN=name unless given."
+        hint="In the order that the device sends it. If you leave it empty, the name is the CN, and also the DNS name unless you give other names."
         wide
       />
       <AltNameFields />

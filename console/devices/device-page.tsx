@@ -57,7 +57,18 @@ export function DevicePage({ name }: { name: string }): VNode {
 function Device({ device }: { device: DeviceView }): VNode {
   const { name, failedAttempts, lastFailure, certificates, beforeReset } = device;
   const { subject, dns, email, ip, triggerPercent, renewBefore, lifetime, profile } = device;
-  const inJunos = [subject, dns, email, ip, triggerPercent, renewBefore, lifetime, profile];
+  const inJunos = [
+    subject,
+    dns,
+    email,
+    ip,
+    triggerPercent,
+    renewBefore,
+    lifetime,
+    profile,
+    device.junos,
+  ];
+  const isCisco = /(^|[,+])unstructuredName=/.test(subject);
   return (
     <>
       {failedAttempts > 0 && (
@@ -78,7 +89,7 @@ function Device({ device }: { device: DeviceView }): VNode {
         <Renewals device={{ ...device, ...beforeReset }} title="Renewals before the reset" />
       )}
       {useIsAdmin() ? (
-        <DeviceJunos key={JSON.stringify(inJunos)} name={name} />
+        !isCisco && <DeviceJunos key={JSON.stringify(inJunos)} device={device} />
       ) : (
         <p class="muted">The Junos configuration holds a secret, so it needs an admin token.</p>
       )}

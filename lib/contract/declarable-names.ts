@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { PkilabError } from '../base/errors.js';
 import { encodeAltNames, readAltNames, type AltNameLists } from '../pkix/alt-names.js';
-import { parseNameText } from '../pkix/name-text.js';
+import { parseDeviceSubject } from '../pkix/name-text.js';
 import { formatName } from '../pkix/names.js';
 import { devicesApi } from './devices.js';
 
@@ -30,7 +30,7 @@ export function declarableNames({ subject, ...lists }: Names): Names {
 
 export function declarableSubject(subject = ''): string | undefined {
   const isFit = shape.subject.safeParse(subject).success;
-  return isFit && readsBack(subject, () => formatName(parseNameText(subject)))
+  return isFit && readsBack(subject, () => formatName(parseDeviceSubject(subject)))
     ? subject
     : undefined;
 }

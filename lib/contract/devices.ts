@@ -8,6 +8,7 @@ import {
 } from './certificates.js';
 import { DeletionView, RENEWAL_TERM_NAMES, renewalTerms, SecretView } from './credentials.js';
 import * as field from './fields.js';
+import { JUNOS_CHOICE_NAMES, JunosChoices } from './junos-choices.js';
 import { defineApi } from './operation.js';
 
 export const DEVICE_STATES = [
@@ -153,6 +154,7 @@ export const DeviceView = field.message(
       .message('EarlierRuns', 'What a device did before its last reset.', history)
       .optional()
       .describe('Absent in a list, and if it was never reset.'),
+    junos: JunosChoices.optional(),
   },
 );
 export type DeviceView = z.infer<typeof DeviceView>;
@@ -193,12 +195,15 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
     request: z.strictObject({
       name: field.name,
       authority: field.authorityName.optional().describe('The default authority unless given.'),
-      subject: field.text.describe('Its subject, in the order that the device sends it.'),
+      subject: field.omissibleText.describe(
+        'Its subject, in the order that the device sends it. A bare SN stands for the serial number in its first request. Without a subject, its name is its CN, and its alternative name too if none is given.',
+      ),
       ...altNames,
       address,
       labels: field.labels.optional().describe('Text by key, such as its model or site.'),
       secret: field.secret.optional().describe('16 random letters and digits unless given.'),
       ...renewalTerms,
+      junos: JunosChoices.optional(),
     }),
     response: DeviceView,
   },
@@ -264,7 +269,17 @@ export const devicesApi = defineApi('Devices', 'Devices and their renewals.', {
       secret: field.secret.optional(),
       disabled: z.boolean().optional(),
       ...renewalTerms,
-      clear: field.clearable('dns', 'email', 'ip', ...RENEWAL_TERM_NAMES, 'address', 'labels'),
+      junos: JunosChoices.optional().describe('Choices to set. Its others stay.'),
+      clear: field.clearable(
+        'dns',
+        'email',
+        'ip',
+        ...RENEWAL_TERM_NAMES,
+        'address',
+        'labels',
+        'junos',
+        ...JUNOS_CHOICE_NAMES.map((name) => `junos.${name}` as const),
+      ),
     }),
     response: DeviceView,
   },

@@ -27,6 +27,12 @@ export const text = z
   .max(4096)
   .regex(/^[^\0\p{Cs}]*$/u, 'must not contain a NUL or a broken character');
 
+/**
+ * Optional text that gRPC has as a plain string, which is absent when it is empty. It is for a field
+ * that was released as required: `optional` would change its type in generated code.
+ */
+export const omissibleText = text.optional();
+
 /** Alternative names of one type, for a key that the server generates. */
 export const altNames = z.array(text).max(100).optional();
 

@@ -1,40 +1,24 @@
 import { z } from 'zod';
 import * as field from './fields.js';
+import { enrollmentChoices, junosChoices, profileChoices } from './junos-choices.js';
 import { defineApi } from './operation.js';
 
-/** The keys that both an SRX can generate and a default profile certifies. */
-export const JUNOS_KEYS = [
-  'rsa-1024',
-  'rsa-2048',
-  'rsa-4096',
-  'dsa-1024',
-  'dsa-2048',
-  'ec-p256',
-  'ec-p384',
-  'ec-p521',
-] as const;
-export type JunosKey = (typeof JUNOS_KEYS)[number];
+const manual = z
+  .boolean()
+  .optional()
+  .describe('Enroll with files: a request, "cert issue", and loading the certificates.');
 
-const choices = {
-  protocol: z
-    .enum(['scep', 'cmpv2'])
+const tasks = {
+  manual,
+  ike: z.boolean().optional().describe('The tunnel to its peer, its hub or its spokes.'),
+  probe: z.boolean().optional().describe('A gateway that lets "probe ike" in, with no traffic.'),
+  rollover: z.boolean().optional().describe("The move to its authority's successor."),
+  remove: z
+    .boolean()
     .optional()
-    .describe(
-      "How to enroll; the device's last protocol unless given, or else scep if it can work.",
-    ),
-  revocation: z
-    .enum(['crl', 'ocsp'])
-    .optional()
-    .describe('How the device checks revocation; crl unless given.'),
-  key: z
-    .enum(JUNOS_KEYS)
-    .optional()
-    .describe(
-      "The kind of key to generate; the device's current kind unless given, or else rsa-2048.",
-    ),
-  newKey: z.boolean().optional().describe('Generate a new key pair at each renewal.'),
+    .describe('The lines that remove everything again, or with ike or probe only that.'),
 };
-export type JunosChoices = z.infer<z.ZodObject<typeof choices>>;
+export type JunosTasks = z.infer<z.ZodObject<typeof tasks>>;
 
 const JunosStep = field.message('JunosStep', 'One step of the set-up: lines to paste together.', {
   title: z.string(),
@@ -45,6 +29,15 @@ const JunosStep = field.message('JunosStep', 'One step of the set-up: lines to p
     .array(z.string())
     .describe('What to expect in this step, such as the fingerprints to compare.'),
   lines: z.array(z.string()),
+  afterwards: z
+    .string()
+    .optional()
+    .describe('What to answer, do or wait for before the next step is pasted.'),
+  destructiveCommands: z
+    .array(z.string())
+    .describe(
+      'Commands that destroy keys and certificates. Only a person should choose to run one.',
+    ),
 });
 export type JunosStep = z.infer<typeof JunosStep>;
 
@@ -62,7 +55,14 @@ export const JunosSetup = field.message('JunosSetup', 'What to paste into an SRX
     .describe('Problems that would keep the lines from working as they are.'),
   text: z
     .string()
-    .describe('All steps as one text to paste, with titles, notes and warnings as comments.'),
+    .describe('All steps as one text, to paste step by step. All else in it is a comment.'),
+  deletions: z.array(z.string()).describe('The "delete ..." lines of all steps.'),
+  destructiveCommands: z
+    .array(z.string())
+    .describe('The "clear ..." commands of all steps, which destroy keys and certificates.'),
+  placeholders: z
+    .array(z.string())
+    .describe('The words in the lines that stand for values which were not given.'),
 });
 export type JunosSetup = z.infer<typeof JunosSetup>;
 
@@ -71,7 +71,7 @@ export const junosApi = defineApi('Junos', 'Configuration to paste into an SRX.'
     summary: "Get a device's Junos configuration, which includes its enrollment secret.",
     access: 'admin',
     route: 'GET /devices/{name}/junos',
-    request: z.strictObject({ name: field.name, ...choices }),
+    request: z.strictObject({ name: field.name, ...tasks, ...junosChoices }),
     response: JunosSetup,
   },
   getCredentialJunos: {
@@ -86,7 +86,8 @@ export const junosApi = defineApi('Junos', 'Configuration to paste into an SRX.'
       authority: field.authorityName
         .optional()
         .describe('The authority to enroll with; the default one unless given.'),
-      ...choices,
+      ...enrollmentChoices,
+      ...profileChoices,
     }),
     response: JunosSetup,
   },

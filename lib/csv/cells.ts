@@ -18,3 +18,12 @@ export function withoutGuard(cell: string): string {
 export function splitList(cell: string): string[] {
   return cell.split(/[\s,;|]+/).filter(Boolean);
 }
+
+const YES = /^(true|yes|y|on|1|x|wahr|ja|vrai|oui)$/i;
+const NO = /^(false|no|n|off|0|falsch|nein|faux|non)$/i;
+
+/** Undefined for a cell that says neither. */
+export function readYesOrNo(cell: string): boolean | undefined {
+  if (YES.test(cell)) return true;
+  return NO.test(cell) ? false : undefined;
+}

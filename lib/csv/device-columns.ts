@@ -1,6 +1,7 @@
 // What the heading of a column means in a list of devices.
 import { isTypoOf } from '../base/spelling.js';
 import { labelKey } from '../contract/fields.js';
+import { JUNOS_CHOICE_NAMES, type JunosChoiceName } from '../contract/junos-choices.js';
 
 /** The headings of each field, in lower case and with no spaces. Of two in a file, the earlier wins. */
 const HEADINGS = {
@@ -30,6 +31,21 @@ const HEADINGS = {
 export type DeviceField = keyof typeof HEADINGS;
 const FIELDS = Object.keys(HEADINGS) as DeviceField[];
 
+/** Each Junos choice has the heading `junos.NAME`. */
+export const CHOICE_PREFIX = 'junos.';
+
+/** These need no prefix. An inventory may mean something else by them, so its cells decide. */
+const SHORT_CHOICE_HEADINGS = new Map<string, JunosChoiceName>([
+  ['protocol', 'protocol'],
+  ['enrollmentprotocol', 'protocol'],
+  ['revocation', 'revocation'],
+  ['revocationcheck', 'revocation'],
+  ['key', 'key'],
+  ['keytype', 'key'],
+  ['newkey', 'newKey'],
+  ['regeneratekeypair', 'newKey'],
+]);
+
 /** What a list tells of a device, and an import has no use for. */
 export const REPORT_HEADINGS = [
   'certificateState',
@@ -49,6 +65,7 @@ const SECRET_WORDS = /\b(pass|pw|pin|otp|totp|creds?|auth|key$|keys$)\b/;
 
 export type Column =
   | { kind: 'field'; field: DeviceField; rank: number }
+  | { kind: 'choice'; choice: JunosChoiceName }
   | { kind: 'label'; key: string; typoOf?: DeviceField }
   | { kind: 'secret' | 'report' | 'nameless' };
 
@@ -61,10 +78,11 @@ export function columnOf(heading: string): Column {
     return { kind: 'label', key: heading.slice(LABEL_PREFIX.length).trim() };
   }
   const words = wordsOf(heading);
-  // Other remarks stay, since one such as "(days)" changes what the cells mean.
-  const folded = wordsOf(heading.replace(/\((optional|required)\)/i, '')).join('');
+  const folded = fold(heading);
   const field = FIELDS.find((each) => HEADINGS[each].includes(folded));
   if (field) return { kind: 'field', field, rank: HEADINGS[field].indexOf(folded) };
+  const choice = JUNOS_CHOICE_NAMES.find((each) => `junos${each.toLowerCase()}` === folded);
+  if (choice) return { kind: 'choice', choice };
   if (REPORT_HEADINGS.some((each) => each.toLowerCase() === folded)) return { kind: 'report' };
   if (looksSecret(words)) return { kind: 'secret' };
 
@@ -72,6 +90,17 @@ export function columnOf(heading: string): Column {
   if (!labelKey.safeParse(key).success) return { kind: 'nameless' };
   const typoOf = FIELDS.find((each) => HEADINGS[each].some((meant) => isTypoOf(folded, meant)));
   return { kind: 'label', key, typoOf };
+}
+
+export function choiceByShortHeading(heading: string): JunosChoiceName | undefined {
+  return heading.toLowerCase().startsWith(LABEL_PREFIX)
+    ? undefined
+    : SHORT_CHOICE_HEADINGS.get(fold(heading));
+}
+
+/** Other remarks stay, since one such as "(days)" changes what the cells mean. */
+function fold(heading: string): string {
+  return wordsOf(heading.replace(/\((optional|required)\)/i, '')).join('');
 }
 
 /** "Serial Number" is `serial-number`. */

@@ -1,5 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import type { AltNameLists } from './alt-names.js';
+import { nameValues } from './names.js';
 
 const HOST_LABEL = /^[a-z\d]([a-z\d-]*[a-z\d])?$/i;
 
@@ -9,13 +10,18 @@ type Names = AltNameLists & { subject?: string };
  * What a device that is given no subject is called in its certificate. SCEP on an SRX needs an
  * alternative name, so where none is given either, its name is that too.
  */
-export function impliedNames(device: Names & { name?: string }): Names {
-  const { name = '', subject, dns, email, ip } = device;
-  if (subject !== undefined) return {};
+export function impliedNames(device: Names & { name: string }): Names & { subject: string } {
+  const { name, subject, dns, email, ip } = device;
+  if (subject !== undefined) return { subject };
   const named = { subject: `CN=${name}` };
   if (dns ?? email ?? ip) return named;
   if (ipaddr.IPv4.isValidFourPartDecimal(name)) return { ...named, ip: [name] };
   if (name.includes('@')) return { ...named, email: [name] };
   const isHostName = name.split('.').every((label) => HOST_LABEL.test(label));
   return isHostName ? { ...named, dns: [name] } : named;
+}
+
+/** Cisco IOS adds its host name to a subject as unstructuredName, which no SRX can send. */
+export function isCiscoShaped(subject: Buffer): boolean {
+  return nameValues(subject, 'unstructuredName').length > 0;
 }

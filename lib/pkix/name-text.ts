@@ -1,7 +1,12 @@
 import { PkilabError } from '../base/errors.js';
 import { Tag } from './der/tags.js';
 import * as der from './der/writer.js';
-import { NAME_ATTRIBUTES } from './names.js';
+import { NAME_ATTRIBUTES, SERIAL_NUMBER_OID } from './names.js';
+import {
+  hasOpenSerialNumber,
+  OPEN_SERIAL_NUMBER,
+  withOpenSerialNumber,
+} from './open-serial-number.js';
 
 const PRINTABLE = /^[A-Za-z0-9 '()+,\-./:=?]*$/;
 const IA5_LABELS = new Set(['DC', 'emailAddress', 'unstructuredName']);
@@ -17,13 +22,24 @@ const OID_BY_LABEL = new Map(
  * A separator inside a value is escaped with a backslash, or the value is put in quotation marks.
  */
 export function parseNameText(text: string): Buffer {
+  return parseName(text, (pair) => encodePair(pair, text));
+}
+
+/** The same, but a bare `SN` leaves the serial number open for the device to fill in. */
+export function parseDeviceSubject(text: string): Buffer {
+  const subject = parseName(text, (pair) =>
+    oidOf(pair) === SERIAL_NUMBER_OID ? OPEN_SERIAL_NUMBER : encodePair(pair, text),
+  );
+  if (!hasOpenSerialNumber(subject) || withOpenSerialNumber(subject)) return subject;
+  throw badName(text, 'a bare SN must be its only SN, and joined to nothing');
+}
+
+function parseName(text: string, encode: (pair: string) => Buffer): Buffer {
   const trimmed = text.trimStart();
   const parts = trimmed.startsWith('/') ? split(trimmed.slice(1), '/') : split(trimmed, ',');
   const filled = parts.filter((part) => part.trim() !== '');
   if (filled.length === 0) throw badName(text, 'it is empty');
-  return der.sequence(
-    ...filled.map((part) => der.setOf(splitValues(part).map((pair) => encodePair(pair, text)))),
-  );
+  return der.sequence(...filled.map((part) => der.setOf(splitValues(part).map(encode))));
 }
 
 /** Cuts at each separator that is neither escaped nor inside a quoted value. */

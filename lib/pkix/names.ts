@@ -2,11 +2,13 @@ import { decode, malformed } from './der/reader.js';
 import { Tag } from './der/tags.js';
 import { readOid, textOf } from './der/values.js';
 
+export const SERIAL_NUMBER_OID = '2.5.4.5';
+
 /** The first label of each is the one printed. `SN` is serialNumber, as in Junos. */
 export const NAME_ATTRIBUTES: ReadonlyMap<string, readonly string[]> = new Map([
   ['2.5.4.3', ['CN', 'commonName']],
   ['2.5.4.4', ['surname']],
-  ['2.5.4.5', ['SN', 'serialNumber']],
+  [SERIAL_NUMBER_OID, ['SN', 'serialNumber']],
   ['2.5.4.6', ['C', 'countryName']],
   ['2.5.4.7', ['L', 'localityName']],
   ['2.5.4.8', ['ST', 'S', 'stateOrProvinceName']],
@@ -72,16 +74,27 @@ export function nameValues(name: Buffer, label: string): string[] {
 
 /** `CN=gw1,O=Example`, in the order encoded. `parseNameText` reads it back. */
 export function formatName(name: Buffer): string {
-  const format = ({ label, value }: NameAttribute) => `${label}=${escapeValue(value)}`;
   return readName(name)
-    .map((part) => part.map(format).join('+'))
+    .map((part) => part.map(formatAttribute).join('+'))
     .join(',');
+}
+
+export function formatAttribute(attribute: NameAttribute): string {
+  const { label, value } = attribute;
+  return isOpenSerialNumber(attribute) ? label : `${label}=${escapeValue(value)}`;
+}
+
+/** The bare `SN` of a device's subject: see open-serial-number.ts. */
+export function isOpenSerialNumber({ oid, tag }: NameAttribute): boolean {
+  return oid === SERIAL_NUMBER_OID && tag === Tag.null;
 }
 
 /** Equal for two names that differ only in string types, case or spacing (RFC 5280 §7.1). */
 export function canonicalName(name: Buffer): string {
-  const fold = ({ label, value }: NameAttribute) =>
-    `${label}=${escapeValue(normalized(value, 'NFKC').toLowerCase().replace(/\s+/g, ' ').trim())}`;
+  const fold = (attribute: NameAttribute) => {
+    const value = normalized(attribute.value, 'NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
+    return formatAttribute({ ...attribute, value });
+  };
   return readName(name)
     .map((part) => part.map(fold).sort().join('+'))
     .join(',');

@@ -2,6 +2,7 @@ import { PkilabError } from '../base/errors.js';
 import type { Labels } from '../base/labels.js';
 import type { RenewalTerms } from '../contract/credentials.js';
 import type { InUse } from '../contract/devices.js';
+import type { JunosChoices } from '../contract/junos-choices.js';
 import type { CertificateRow } from './certificates.js';
 import type { Fragment, Sql, Transaction } from './database.js';
 import { writeBehind } from './transaction.js';
@@ -20,6 +21,7 @@ export interface DeviceSettings {
   /** The host of `address`, if that is an IP address. */
   addressIp: string | null;
   labels: Labels;
+  junos: JunosChoices;
 }
 
 export interface NewDevice extends DeviceSettings {
@@ -63,6 +65,8 @@ export interface DeviceRow extends NewDevice, Schedule {
   inUse: InUse | null;
   /** When its present run began, if it has been reset. */
   resetAt: Date | null;
+  /** The authority for which its Junos names were chosen, if that was while it was enrolled. */
+  junosNamedFor: number | null;
 }
 
 type JoinedRow = Omit<DeviceRow, 'current'> &
@@ -72,6 +76,7 @@ const UNENROLLED = {
   current: undefined,
   inUse: null,
   resetAt: null,
+  junosNamedFor: null,
   dueAt: null,
   overdueAt: null,
   announceAt: null,
@@ -106,12 +111,12 @@ export async function insertDevice(
   const [row] = await tx<{ id: number }[]>`
     insert into devices (name, authority_id, subject, alt_names, identity, sealed_secret,
                          secret_digest, credential_id, terms, disabled, made_ahead, created_at,
-                         address, address_ip, labels)
+                         address, address_ip, labels, junos)
     values (${device.name}, ${device.authorityId}, ${device.subject}, ${device.altNames},
             ${device.identity}, ${device.sealedSecret}, ${device.secretDigest},
             ${device.credentialId}, ${tx.json(device.terms)}, ${device.disabled},
             ${device.madeAhead}, ${device.createdAt}, ${device.address}, ${device.addressIp},
-            ${tx.json(device.labels)})
+            ${tx.json(device.labels)}, ${tx.json(device.junos)})
     on conflict (name) do nothing returning id`;
   return row && { id: row.id, ...UNENROLLED, ...device };
 }
@@ -179,6 +184,11 @@ export function disabledDevicesMentioning(
       select from string_to_table(${hex}, ',') as value
       where strpos(lower(encode(alt_names, 'escape')), lower(encode(decode(value, 'hex'), 'escape'))) > 0)
     order by id`;
+}
+
+/** The devices whose stored choices name this one as their hub. */
+export function spokesOf(sql: Sql, hub: string): Promise<DeviceRow[]> {
+  return selectDevices(sql, sql`d.junos ->> 'hub' = ${hub} and d.name <> ${hub} order by d.name`);
 }
 
 export function devicesOfCredential(sql: Sql, credentialId: number): Promise<DeviceRow[]> {
@@ -275,7 +285,8 @@ export async function startNewRun(tx: Transaction, id: number, now: Date): Promi
   await tx`
     update devices
     set reset_at = ${now}, certificate_id = null, in_use = null, failed_attempts = 0,
-        last_failure = null, due_at = null, overdue_at = null, announce_at = null
+        last_failure = null, due_at = null, overdue_at = null, announce_at = null,
+        junos_named_for = null
     where id = ${id}`;
 }
 

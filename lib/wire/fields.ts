@@ -1,6 +1,6 @@
 // Reads a contract schema as the plain list of fields from which JSON and protobuf both derive.
 import { z } from 'zod';
-import { duration, time } from '../contract/fields.js';
+import { duration, omissibleText, time } from '../contract/fields.js';
 
 /** A request or response whose type is known only at run time. */
 export type Message = Record<string, unknown>;
@@ -15,6 +15,8 @@ export interface Field {
   type: ValueType;
   container: 'single' | 'list' | 'map';
   optional: boolean;
+  /** It is optional, but protobuf has it as a plain field. */
+  isAbsentIfEmpty: boolean;
   description: string | undefined;
   /** A sentence that says what form a string must have, such as that of a time or a duration. */
   format: string | undefined;
@@ -65,7 +67,8 @@ function readField(name: string, schema: z.ZodType): Field {
   const optional = schema instanceof z.ZodOptional;
   const inner = optional ? (schema.unwrap() as z.ZodType) : schema;
   const description = schema.description ?? inner.description;
-  const field = { name, optional, description, format: formatOf(inner) };
+  const isAbsentIfEmpty = derivesFrom(schema, omissibleText);
+  const field = { name, optional, isAbsentIfEmpty, description, format: formatOf(inner) };
   if (inner instanceof z.ZodArray) {
     return { ...field, container: 'list', type: readType(name, inner.element) };
   }

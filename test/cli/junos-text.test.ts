@@ -7,7 +7,9 @@ import * as der from '../../lib/pkix/der/writer.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { selfSignedIdentity } from '../../lib/pkix/scep/client.js';
-import { junosSetup, type JunosInput } from '../../services/ca/device-config/junos/setup.js';
+import { enrollmentSteps } from '../../services/ca/device-config/junos/enrollment.js';
+import { setupOf } from '../../services/ca/device-config/junos/steps.js';
+import { authorityUrls } from '../../services/ca/issuance/locations.js';
 import { junosName } from '../../services/ca/device-config/junos/words.js';
 import { strangeLines, valueAfter } from '../support/junos.js';
 
@@ -22,14 +24,21 @@ beforeAll(async () => {
   certificate = (await selfSignedIdentity(key, content, 'sha256')).certificate.der;
 });
 
-function textFor(changes: Partial<JunosInput>) {
-  const { text } = junosSetup({
-    publicUrl: 'http://192.0.2.10:8080',
-    chain: [{ name: 'lab', certificate }],
-    holder: { name: 'gw', secret: 'secret' },
+function textFor(changes) {
+  const { publicUrl = 'http://192.0.2.10:8080', warnings = [], trigger, ...rest } = changes;
+  const { holder = { name: 'gw', secret: 'secret' }, ...others } = rest;
+  const authority = { name: 'lab', urls: authorityUrls(publicUrl, 'lab') };
+  const plan = {
+    ...{ protocol: 'scep', polls: false, choices: {}, key: 'rsa-2048', certificateId: 'gw' },
+    issuer: { name: 'lab', certificate, authority, raCertificates: [] },
+    above: [],
     device: DEVICE,
-    ...changes,
-  });
+    trigger: { lifetime: '1y', ...trigger },
+    ...others,
+  };
+  const printout = enrollmentSteps(plan, holder);
+  printout.warnings.push(...warnings);
+  const { text } = setupOf(plan.protocol, printout);
   expect(strangeLines(text)).toEqual([]);
   return text;
 }
@@ -86,10 +95,11 @@ test('an IPv6 URL is bracketed and quoted, and an email address is not quoted', 
 });
 
 test('a CA from outside the lab gets a profile, and no URL', () => {
-  const text = textFor({ chain: [{ name: 'lab', certificate }, { certificate }] });
+  const text = textFor({ above: [{ name: 'Outside-1', certificate }] });
   expect(text).toMatch(/ca-profile Outside\S+ ca-identity/);
   expect(text).not.toMatch(/ca-profile Outside.* url/);
   expect(text).toContain('load its certificate from a file');
+  expect(text).toContain('ca-certificate load ca-profile Outside-1 filename /var/tmp/');
 });
 
 test.each([
@@ -99,9 +109,27 @@ test.each([
   [{ renewBefore: '90s', lifetime: '5m' }, 're-enroll-trigger-time-percentage 30'],
   [{}, 're-enroll-trigger-time-percentage 20'],
 ])('the trigger %o is %s', (trigger, statement) => {
-  expect(textFor({ trigger, newKey: true })).toMatch(
+  expect(textFor({ trigger, choices: { newKey: true } })).toMatch(
     RegExp(`${statement}\n[^]*re-generate-keypair`),
   );
+});
+
+test.each([
+  ['22.3R1', '73d', 're-enroll-trigger-time-percentage 20', false],
+  ['21.4', '30d', 're-enroll-trigger-time-percentage 8', true],
+  ['22.4R3-S2', '30d', 're-enroll-time days 30', false],
+])('in Junos %s, %s before expiry is %s', (release, renewBefore, statement, isInexact) => {
+  const text = textFor({ trigger: { renewBefore, lifetime: '365d' }, choices: { release } });
+  expect(text).toContain(`${statement}\n`);
+  expect(/^# Warning: .*--trigger-percent 8/m.test(text)).toBe(isInexact);
+});
+
+test('it says what is not judged, and what is already running', () => {
+  expect(textFor({})).toContain('the 20% here is not judged');
+  expect(textFor({ trigger: { renewBefore: '30d' } })).toContain('needs Junos 22.4');
+  const text = textFor({ trigger: { triggerPercent: 10, dueIn: '5m' } });
+  expect(text).not.toContain('not judged');
+  expect(text).toMatch(/due 5m after this enrollment[^]*compare "Next trigger time"/);
 });
 
 test.each([

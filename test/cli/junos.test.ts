@@ -66,7 +66,7 @@ describe('what is printed works', () => {
     const slashed = (keyword: string) => `"/${valueAfter(text, keyword).replaceAll(',', '/')}"`;
     await openssl('ecparam -name secp384r1 -genkey -out gw2.key');
     const enrolled = await openssl(
-      `cmp -cmd ir -server ${valueAfter(text, 'Eng enrollment url')} -newkey gw2.key ` +
+      `cmp -cmd ir -server ${valueAfter(text, 'Eng-cmp enrollment url')} -newkey gw2.key ` +
         `-ref ${valueAfter(text, 'ca-reference')} -secret pass:${valueAfter(text, 'ca-secret')} ` +
         `-subject ${slashed('subject')} -recipient ${slashed('ca-dn')} ` +
         `-sans ${valueAfter(text, 'domain-name')} -certout gw2.pem`,
@@ -75,7 +75,7 @@ describe('what is printed works', () => {
     expect(new X509Certificate(readFileSync(join(lab.dir, 'gw2.pem'))).subject).toContain('gw2');
 
     await cli.ok(`ca export Eng --chain --out ${join(lab.dir, 'eng.pem')}`);
-    const url = valueAfter(text, 'Eng revocation-check ocsp url');
+    const url = valueAfter(text, 'Eng-cmp revocation-check ocsp url');
     const status = await openssl(`ocsp -issuer eng.pem -CAfile eng.pem -cert gw2.pem -url ${url}`);
     expect(status.stdout).toContain('gw2.pem: good');
     expect(await cli.ok('junos gw2')).toMatch(/type ecdsa size 384[^]*enroll cmpv2/);

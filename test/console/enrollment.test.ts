@@ -140,9 +140,14 @@ test('a device is added, enrolls with what was copied, and is watched as it rene
   });
   await page.getByLabel('Key at renewal').selectOption('new');
   await expect.poll(textOf(page, 'Junos configuration')).toContain('re-generate-keypair');
-  await press(page, 'Copy all');
+  expect(await textOf(page, 'Junos configuration')()).toContain('Then: answer yes');
+  expect(await page.getByRole('button', { name: 'Copy all' }).count()).toBe(0);
+  await press(page, 'Copy step: CA profiles and revocation checking');
+  await expect.poll(clipboardOf(page)).toContain('enrollment url');
+  const profile = await clipboardOf(page)();
+  await press(page, 'Copy step: Renew automatically');
   await expect.poll(clipboardOf(page)).toContain('re-enroll-trigger-time-percentage 20');
-  const pasted = await clipboardOf(page)();
+  const pasted = profile + (await clipboardOf(page)());
   const device = await enrolledScepDevice(lab, {
     url: /enrollment url (\S+)/.exec(pasted)![1],
     password: /challenge-password "?(\w+)/.exec(pasted)![1],

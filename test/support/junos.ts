@@ -12,6 +12,8 @@ const ENROLL = 'request security pki local-certificate enroll';
 const IDS = `ca-profile ${NAME} certificate-id ${NAME}`;
 
 const SYNTAX = [
+  `delete security pki (ca-profile|auto-re-enrollment (scep|cmpv2) certificate-id) ${NAME}`,
+  `request security pki ca-certificate load ca-profile ${NAME} filename ${VALUE}`,
   `${PROFILE} ca-identity ${NAME}`,
   `${PROFILE} enrollment (url ${VALUE}|retry \\d+|retry-interval \\d+)`,
   `${PROFILE} revocation-check (use-crl|use-ocsp|(crl|ocsp) url ${VALUE})`,

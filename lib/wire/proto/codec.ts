@@ -80,6 +80,7 @@ function fromProto(schema: z.ZodObject, proto: Message): Message {
 }
 
 function isPresent(field: Field, name: string, proto: Message): boolean {
+  if (field.isAbsentIfEmpty) return proto[name] !== '';
   if (field.container === 'single') {
     const hasPresence = field.optional || field.type.kind === 'message';
     return !hasPresence || Object.hasOwn(proto, name);

@@ -84,6 +84,7 @@ function declarationOf(parent: string, field: Field): string {
   const type = valueType(parent, field);
   if (field.container === 'list') return `repeated ${type}`;
   if (field.container === 'map') return `map<string, ${type}>`;
+  if (field.isAbsentIfEmpty) return type;
   // A message field needs no `optional`: protobuf always knows whether it is present.
   return field.optional && field.type.kind !== 'message' ? `optional ${type}` : type;
 }

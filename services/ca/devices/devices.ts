@@ -2,6 +2,7 @@ import { canonicalIp, formatAddress, parseAddress } from '../../../lib/base/addr
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { devicesApi } from '../../../lib/contract/devices.js';
+import { overlayChoices, type JunosChoices } from '../../../lib/contract/junos-choices.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
 import {
   altNameLists,
@@ -9,7 +10,8 @@ import {
   encodeAltNames,
   readAltNames,
 } from '../../../lib/pkix/alt-names.js';
-import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { impliedNames } from '../../../lib/pkix/implied-names.js';
+import { parseDeviceSubject } from '../../../lib/pkix/name-text.js';
 import { isEmptyName } from '../../../lib/pkix/names.js';
 import { moveCeilings } from '../../../lib/store/device-certificates.js';
 import {
@@ -21,6 +23,7 @@ import {
   type DeviceSettings,
   type NewDevice,
 } from '../../../lib/store/devices.js';
+import { nameForPresentAuthority } from '../../../lib/store/device-enrollments.js';
 import { joinIssuance, lockIdentity } from '../../../lib/store/locks.js';
 import { audit, describeChanges, type Change } from '../context.js';
 import { describeNames, findNamesakes, hasSameNames, identityOf, type Names } from './identity.js';
@@ -48,9 +51,10 @@ export function newDevice({ catalog, vault, now }: Change, request: NewDeviceReq
   const authority = enrollingAuthority(catalog, request.authority);
   const terms = changeTerms({}, request);
   checkTerms(catalog, authority, terms);
+  const given = { ...request, ...impliedNames(request) };
   const names = {
-    subject: parseNameText(request.subject),
-    altNames: encodeAltNames(altNamesFromLists(request)) ?? null,
+    subject: parseDeviceSubject(given.subject),
+    altNames: encodeAltNames(altNamesFromLists(given)) ?? null,
   };
   return {
     name: request.name,
@@ -63,6 +67,7 @@ export function newDevice({ catalog, vault, now }: Change, request: NewDeviceReq
     disabled: false,
     ...addressSettings(request.address),
     labels: changeLabels({}, request),
+    junos: changeChoices({}, request),
     madeAhead: true,
     createdAt: now,
   };
@@ -114,6 +119,7 @@ export function changedDevice(
       request.address ?? (request.clear?.includes('address') ? null : device.address),
     ),
     labels: changeLabels(device.labels, request),
+    junos: changeChoices(device.junos, request),
     ...(request.secret === undefined ? {} : vault.sealSecret(request.secret)),
   };
 }
@@ -125,7 +131,7 @@ export async function saveDevice(
   request: DeviceChanges,
 ): Promise<void> {
   const { subject, altNames, identity, sealedSecret, secretDigest, terms } = changed;
-  const { disabled, address, addressIp, labels } = changed;
+  const { disabled, address, addressIp, labels, junos } = changed;
   await setDeviceSettings(change.tx, stored.id, {
     subject,
     altNames,
@@ -137,10 +143,25 @@ export async function saveDevice(
     address,
     addressIp,
     labels,
+    junos,
   });
+  const isRenamed =
+    junos.certificateId !== stored.junos.certificateId ||
+    junos.caProfile !== stored.junos.caProfile;
+  if (isRenamed) await nameForPresentAuthority(change.tx, stored.id);
   await applyToCeilings(change, stored, terms);
   await reschedule(change, { ...stored, terms });
   audit(change, 'device.update', stored.name, describeChanges(request));
+}
+
+function changeChoices(
+  stored: JunosChoices,
+  { junos = {}, clear = [] }: { junos?: JunosChoices; clear?: string[] },
+): JunosChoices {
+  const kept = Object.entries(stored).filter(
+    ([name]) => !clear.includes('junos') && !clear.includes(`junos.${name}`),
+  );
+  return overlayChoices(Object.fromEntries(kept), junos);
 }
 
 function addressSettings(text?: string | null): Pick<DeviceRow, 'address' | 'addressIp'> {
@@ -184,7 +205,8 @@ export async function lockNamed(change: Change, name: string): Promise<DeviceRow
 }
 
 function changeNames(device: DeviceRow, request: DeviceChanges): Required<Names> {
-  const subject = request.subject === undefined ? device.subject : parseNameText(request.subject);
+  const subject =
+    request.subject === undefined ? device.subject : parseDeviceSubject(request.subject);
   const stored = readAltNames(device.altNames);
   const lists = altNameLists(stored);
   const types = (['dns', 'email', 'ip'] as const).filter(
@@ -198,7 +220,7 @@ function changeNames(device: DeviceRow, request: DeviceChanges): Required<Names>
 }
 
 /** A request is matched to a device by its names, so no two devices may share them. */
-async function claimNames({ tx, catalog }: Change, device: NewDevice): Promise<void> {
+export async function claimNames({ tx, catalog }: Change, device: NewDevice): Promise<void> {
   lockIdentity(tx, device.identity);
   // An import takes no lock for each device, and pauses issuance instead.
   joinIssuance(tx);

@@ -8,6 +8,7 @@ import {
   nameValues,
   normalized,
 } from '../../../lib/pkix/names.js';
+import { fitsSubject, withOpenSerialNumber } from '../../../lib/pkix/open-serial-number.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import type { Sql } from '../../../lib/store/database.js';
 import { devicesWithIdentity, type DeviceRow } from '../../../lib/store/devices.js';
@@ -26,6 +27,13 @@ export function identityOf({ subject, altNames }: Names): Buffer {
   return digestOf('sha256', canonicalName(subject) || canonicalAltNames(altNames).join('\n'));
 }
 
+/** Those of the devices that may ask for these names. The first may have left its SN open. */
+export function identitiesFor(names: Names): Buffer[] {
+  const subject = withOpenSerialNumber(names.subject);
+  const isOther = subject && !subject.equals(names.subject);
+  return isOther ? [identityOf({ subject }), identityOf(names)] : [identityOf(names)];
+}
+
 function hasSameAltNames(a: Names, b: Names): boolean {
   return canonicalAltNames(a.altNames).join('\n') === canonicalAltNames(b.altNames).join('\n');
 }
@@ -38,9 +46,15 @@ export function hasSameNames(a: Names, b: Names): boolean {
 export function coversNames(device: Names, asked: Names): boolean {
   const own = new Set(canonicalAltNames(device.altNames));
   return (
-    isSameName(device.subject, asked.subject) &&
+    fitsSubject(device.subject, asked.subject) &&
     canonicalAltNames(asked.altNames).every((name) => own.has(name))
   );
+}
+
+/** Of every authority: those that have this very subject, and then those whose open SN it fills. */
+export async function namesakesAnywhere(sql: Sql, names: Names): Promise<DeviceRow[]> {
+  const found = identitiesFor(names).map((identity) => devicesWithIdentity(sql, identity));
+  return (await Promise.all(found)).reverse().flat();
 }
 
 /** The authority's devices that have this subject, whatever their alternative names. */
@@ -51,7 +65,7 @@ export async function findNamesakes(
   names: Names,
 ): Promise<DeviceRow[]> {
   const authorityIds = catalog.lineageIds(authority);
-  const devices = await devicesWithIdentity(sql, identityOf(names));
+  const devices = await namesakesAnywhere(sql, names);
   return devices.filter((device) => authorityIds.includes(device.authorityId));
 }
 
@@ -64,10 +78,12 @@ export function matchDevice(namesakes: readonly DeviceRow[], names: Names): Devi
   );
 }
 
-/** What a device that was not made ahead is called: its CN, or else its first alternative name. */
+/** What a device that was not made ahead is called: its CN, or else its first other name. */
 export function usualDeviceName({ subject, altNames }: Names): string {
   const sources = [
     ...nameValues(subject, 'CN'),
+    // Cisco IOS puts its host name there, and may send nothing else.
+    ...nameValues(subject, 'unstructuredName'),
     ...readAltNames(altNames).map((each) => each.value),
   ];
   const names = [...sources, formatName(subject)].map((text) =>

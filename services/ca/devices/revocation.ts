@@ -5,7 +5,9 @@ import { listOf } from '../../../lib/base/wording.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
 import { isCompromise, type RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
+import type { Catalog } from '../../../lib/store/catalog.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
+import type { Sql } from '../../../lib/store/database.js';
 import {
   lockCertificatesOf,
   unassignedCertificates,
@@ -82,13 +84,22 @@ export function reasonFor({ revoke, reason }: MayRevoke): RevocationReason | und
   });
 }
 
-/** Of valid certificates that have the device's names, and belong to no device. */
-export async function serialsIssuedByHand(
-  { tx, catalog, now }: Change,
+/** The valid certificates that have the device's names, and belong to no device. */
+export function certificatesIssuedByHand(
+  sql: Sql,
+  catalog: Catalog,
   { subject, altNames, authorityId }: DeviceRow,
-): Promise<string[]> {
+  now: Date,
+): Promise<CertificateRow[]> {
   const names = searchableNames({ subject, altNames: altNames ?? undefined });
   const authorityIds = catalog.lineageIds(catalog.authorityById(authorityId));
-  const certificates = await unassignedCertificates(tx, { names, authorityIds }, now);
+  return unassignedCertificates(sql, { names, authorityIds }, now);
+}
+
+export async function serialsIssuedByHand(
+  { tx, catalog, now }: Change,
+  device: DeviceRow,
+): Promise<string[]> {
+  const certificates = await certificatesIssuedByHand(tx, catalog, device, now);
   return certificates.map(({ serial }) => formatSerial(serial));
 }

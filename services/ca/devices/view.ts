@@ -28,6 +28,7 @@ export function deviceView(
     ...altNameLists(readAltNames(device.altNames)),
     address: device.address ?? undefined,
     labels: device.labels,
+    junos: Object.keys(device.junos).length > 0 ? device.junos : undefined,
     state: deviceState(device, now),
     disabled: device.disabled,
     hasSecret: device.sealedSecret !== null,

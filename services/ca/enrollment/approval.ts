@@ -14,6 +14,7 @@ import {
 } from '../../../lib/store/requests.js';
 import { audit, catchUp, type Change } from '../context.js';
 import { describeNames, findNamesakes, matchDevice, usualDeviceName } from '../devices/identity.js';
+import { refuseOtherSerialNumber } from '../devices/serial-number.js';
 import { refuseCompromised } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
 import { refuseDisowned, refuseRevoked } from './certificates.js';
@@ -71,6 +72,7 @@ export async function approve(
 ): Promise<number> {
   const { tx, catalog, now } = change;
   refuseDisabled(applicant.device);
+  if (applicant.device && !applicant.signer) refuseOtherSerialNumber(applicant.device, request);
   refuseCompromised(await readKeyHistory(tx, request.keyHash));
   if (applicant.signer) {
     const signer = await lockCertificate(tx, applicant.signer.id);

@@ -6,12 +6,7 @@ import { isSelfSigned, type Certificate } from '../../../lib/pkix/certificate.js
 import { formatName, isEmptyName, readName } from '../../../lib/pkix/names.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { lockCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
-import {
-  devicesWithIdentity,
-  findDeviceById,
-  lockIdentityOf,
-  type DeviceRow,
-} from '../../../lib/store/devices.js';
+import { findDeviceById, lockIdentityOf, type DeviceRow } from '../../../lib/store/devices.js';
 import { readKeyHistory, type KeyHistory } from '../../../lib/store/keys.js';
 import { joinIssuance, lockIdentity, lockKey } from '../../../lib/store/locks.js';
 import { catchUp, type Change } from '../context.js';
@@ -19,8 +14,9 @@ import {
   describeNames,
   findNamesakes,
   hasSameNames,
-  identityOf,
+  identitiesFor,
   matchDevice,
+  namesakesAnywhere,
   type Names,
 } from '../devices/identity.js';
 import { enrollingAuthority } from '../devices/references.js';
@@ -105,8 +101,8 @@ export function lockEnrollment(
   { tx }: Change,
   { deviceId, names, keyHash }: { deviceId: number | null; names: Names; keyHash: Buffer },
 ): void {
-  if (deviceId === null) lockIdentity(tx, identityOf(names));
-  else lockIdentityOf(tx, deviceId);
+  if (deviceId !== null) lockIdentityOf(tx, deviceId);
+  else for (const identity of identitiesFor(names)) lockIdentity(tx, identity);
   lockKey(tx, keyHash);
   joinIssuance(tx);
 }
@@ -122,7 +118,7 @@ async function byNames(
   const [, keyHistory, everywhere] = await Promise.all([
     catchUp(change),
     readKeyHistory(change.tx, keyHash),
-    devicesWithIdentity(change.tx, identityOf(template)),
+    namesakesAnywhere(change.tx, template),
   ]);
   const ours = change.catalog.lineageIds(issuerOf(change, enrollment));
   const namesakes = everywhere.filter(({ authorityId }) => ours.includes(authorityId));

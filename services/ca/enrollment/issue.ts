@@ -11,6 +11,7 @@ import {
 import type { Change } from '../context.js';
 import { keepEarlierTerms } from '../devices/grants.js';
 import { deviceNameChoices, identityOf } from '../devices/identity.js';
+import { fixSerialNumber } from '../devices/serial-number.js';
 import { termsOf } from '../devices/terms.js';
 import { scheduleOf } from '../devices/trigger.js';
 import { mint, type Provenance } from '../issuance/mint.js';
@@ -78,6 +79,7 @@ async function settleDevice(
   const { credentialId, credentialTerms } = entitlement.followed;
   const before = applicant.device ?? (await addDevice(change, applicant, entitlement));
   const device = { ...before, credentialId, credentialTerms };
+  await fixSerialNumber(change, device, template.subject);
   const changesCredential = credentialId !== before.credentialId;
   if (changesCredential) await keepEarlierTerms(change, before);
   if (changesCredential || entitlement.isNewHolder) {
@@ -121,6 +123,7 @@ async function addDevice(
       address: null,
       addressIp: null,
       labels: {},
+      junos: {},
       madeAhead: false,
       createdAt: change.now,
     });

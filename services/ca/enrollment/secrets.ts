@@ -1,5 +1,6 @@
 // Part of step 1: whose secret a request carries.
 import { PkilabError } from '../../../lib/base/errors.js';
+import { isCiscoShaped } from '../../../lib/pkix/implied-names.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import {
   credentialState,
@@ -143,7 +144,9 @@ function withOwnNames(holder: DeviceRow, { names, namesakes }: Asked): DeviceRow
     `The secret is that of device "${holder.name}", which is ${describeNames(holder)}, and the ` +
       `request asks for ${describeNames(names)}.`,
     {
-      hint: `Type the names in that order, as printed by: pkilab junos ${holder.name}`,
+      hint: isCiscoShaped(names.subject)
+        ? `Cisco IOS adds its host name. Give the device the subject that it asks for: pkilab device update ${holder.name} --subject SUBJECT`
+        : `Type the names in that order, as printed by: pkilab junos ${holder.name}`,
       layer: 'authorization',
       device: holder.name,
     },

@@ -10,7 +10,12 @@ import {
   tidied,
 } from '../../../lib/pkix/constraints/matching.js';
 import { formatTaggedName, type TaggedName } from '../../../lib/pkix/constraints/subtrees.js';
-import { nameValues, readName, type NameAttribute } from '../../../lib/pkix/names.js';
+import {
+  isOpenSerialNumber,
+  nameValues,
+  readName,
+  type NameAttribute,
+} from '../../../lib/pkix/names.js';
 import type { ChainLimits } from './policy-chain.js';
 
 export interface Names {
@@ -98,6 +103,11 @@ export function nameWarnings({ subject, altNames }: Names): string[] {
   if (attributes.length === 0 && others.length === 0) {
     throw new PkilabError('nameNotAllowed', 'The request has no subject and no other name.', {
       hint: 'Give it a subject, such as CN=gw1.',
+    });
+  }
+  if (attributes.some(isOpenSerialNumber)) {
+    throw new PkilabError('nameNotAllowed', 'The subject has no value for its serial number.', {
+      hint: "Put the whole subject into the request, with the device's serial number as SN.",
     });
   }
   checkNamesCertifiable(subject, altNames);

@@ -77,7 +77,7 @@ function fieldsOf(text: string): NameAttribute[] {
 }
 
 export function checkIkeIdentity(
-  certificate: PathCertificate,
+  certificate: Pick<PathCertificate, 'subject' | 'altNames'>,
   { type, value }: IkeIdentity,
 ): Fault | undefined {
   if (type === 'container' || type === 'wildcard') return checkSubject(certificate, type, value);
@@ -110,7 +110,7 @@ function endsWithLabels(name: string, ending: string): boolean {
 }
 
 function checkSubject(
-  { subject }: PathCertificate,
+  { subject }: Pick<PathCertificate, 'subject'>,
   type: 'container' | 'wildcard',
   text: string,
 ): Fault | undefined {

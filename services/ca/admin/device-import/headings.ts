@@ -1,6 +1,9 @@
 // Decides what each column of a file is for, and says where that may not be what was meant.
 import { labelKey } from '../../../../lib/contract/fields.js';
+import { isChoiceCell } from '../../../../lib/csv/choice-cells.js';
 import {
+  CHOICE_PREFIX,
+  choiceByShortHeading,
   columnOf,
   isField,
   LABEL_PREFIX,
@@ -23,7 +26,7 @@ export function readHeadings(
   mistakes: Mistakes,
 ): { columns: Column[]; warnings: string[] } {
   const warnings: string[] = [];
-  const meanings = headings.cells.map(columnOf);
+  const meanings = headings.cells.map((heading, index) => meaningOf(heading, index, rows));
   const columns = meanings.map((column, index): Column => {
     const heading = headings.cells[index] ?? '';
     const better = headings.cells[meanings.findIndex((other) => outranks(other, column))];
@@ -53,6 +56,13 @@ export function readHeadings(
   return { columns, warnings };
 }
 
+/** One cell that is a choice makes it that column, so that a typo in another is refused. */
+function meaningOf(heading: string, index: number, rows: Table['rows']): Column {
+  const choice = choiceByShortHeading(heading);
+  const isChoice = choice && rows.some(({ cells }) => isChoiceCell(choice, cells[index] ?? ''));
+  return isChoice ? { kind: 'choice', choice } : columnOf(heading);
+}
+
 function outranks(column: Column, other: Column): boolean {
   if (column.kind !== 'field' || other.kind !== 'field') return false;
   return column.field === other.field && column.rank < other.rank;
@@ -60,6 +70,7 @@ function outranks(column: Column, other: Column): boolean {
 
 function targetOf(column: Column): string | undefined {
   if (column.kind === 'label') return `the label "${column.key}"`;
+  if (column.kind === 'choice') return `"${CHOICE_PREFIX}${column.choice}"`;
   if (column.kind !== 'field') return undefined;
   return `"${column.field === 'enabled' ? 'disabled' : column.field}"`;
 }

@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { counted } from '../../../../lib/base/wording.js';
 import { MOST_DEVICES_IN_FILE } from '../../../../lib/contract/lab-files.js';
-import { splitList, withoutGuard } from '../../../../lib/csv/cells.js';
+import { readYesOrNo, splitList, withoutGuard } from '../../../../lib/csv/cells.js';
+import { readChoiceCell } from '../../../../lib/csv/choice-cells.js';
 import { isField, type Column, type DeviceField } from '../../../../lib/csv/device-columns.js';
 import { readTable, type Row } from '../../../../lib/csv/table.js';
 import type { Message } from '../../../../lib/wire/fields.js';
@@ -12,8 +13,6 @@ import { SECTIONS, type Declared, type Entry } from '../lab-files/entries.js';
 import { inTurns } from '../lab-files/turns.js';
 import { readHeadings, scoreHeadings } from './headings.js';
 
-const YES = /^(true|yes|y|on|1|x|wahr|ja|vrai|oui)$/i;
-const NO = /^(false|no|n|off|0|falsch|nein|faux|non)$/i;
 const UNIT_WORDS =
   /(\d)\s*(?:(y)(?:ear|r)|(w)eek|(d)ay|(h)(?:our|r)|(m)in(?:ute)?|(s)ec(?:ond)?)s?\b/g;
 /** A sum under a table would otherwise become a device. */
@@ -76,15 +75,18 @@ function readRow(
   }
   const given: Message = {};
   const labels: Message = {};
+  const junos: Message = {};
   for (const [index, column] of columns.entries()) {
     const cell = cells[index];
     if (!cell) continue;
     if (column.kind === 'label') labels[column.key] = withoutGuard(cell);
+    if (column.kind === 'choice') junos[column.choice] = readChoiceCell(column.choice, cell);
     if (column.kind === 'field') Object.assign(given, readCell(column.field, cell));
   }
-  const { data, error } = SECTIONS.devices.safeParse({ ...given, labels });
+  const declared = { ...given, labels, ...(Object.keys(junos).length > 0 && { junos }) };
+  const { data, error } = SECTIONS.devices.safeParse(declared);
   for (const issue of error?.issues ?? []) {
-    mistakes.add(line, explainIssue(issue, { ...given, labels }));
+    mistakes.add(line, explainIssue(issue, declared));
   }
   if (!data || !TOTAL.test(data.name)) return data;
   mistakes.add(line, 'This row looks like a total, and not like a device. Remove it.');
@@ -130,11 +132,10 @@ function readCell(field: DeviceField, cell: string): Message {
     case 'tolerance':
       return { [field]: asDuration(text) };
     case 'disabled':
-    case 'enabled':
-      return {
-        disabled:
-          YES.test(text) || NO.test(text) ? YES.test(text) === (field === 'disabled') : text,
-      };
+    case 'enabled': {
+      const isYes = readYesOrNo(text);
+      return { disabled: isYes === undefined ? text : isYes === (field === 'disabled') };
+    }
     default:
       return { [field]: text };
   }

@@ -38,7 +38,7 @@ export function credentialDraft(source: Source, credential: CredentialRow): Draf
 }
 
 export function deviceDraft(source: Source, device: DeviceRow): Draft {
-  const { name, labels, credential } = device;
+  const { name, labels, junos, credential } = device;
   if (source.credentials.some((each) => each.name === name)) {
     return { name, notes: ['It is left out, since a credential has the same name.'] };
   }
@@ -55,6 +55,7 @@ export function deviceDraft(source: Source, device: DeviceRow): Draft {
       address: device.address ?? undefined,
       labels: Object.keys(labels).length > 0 ? labels : undefined,
       ...device.terms,
+      junos: Object.keys(junos).length > 0 ? junos : undefined,
       disabled: device.disabled || undefined,
       secret: source.reveal(device.sealedSecret),
     },

@@ -10,9 +10,9 @@ import {
   encodeAltNames,
   readAltNames,
 } from '../../../../lib/pkix/alt-names.js';
-import { impliedNames } from '../../../../lib/pkix/implied-names.js';
-import { parseNameText } from '../../../../lib/pkix/name-text.js';
+import { parseDeviceSubject } from '../../../../lib/pkix/name-text.js';
 import { formatName } from '../../../../lib/pkix/names.js';
+import { fitsSubject, hasOpenSerialNumber } from '../../../../lib/pkix/open-serial-number.js';
 import { credentialNames } from '../../../../lib/store/credentials.js';
 import {
   devicesNamed,
@@ -91,7 +91,7 @@ export function writeDevices(change: Change, plans: readonly DevicePlan[]): Prom
 
 function planCreation(change: Change, entry: DeviceEntry): DevicePlan {
   const { fields: declared } = entry;
-  const device = newDevice(change, { subject: '', ...declared, ...impliedNames(declared) });
+  const device = newDevice(change, declared);
   return {
     entry,
     outcome: 'created',
@@ -117,8 +117,9 @@ function planUpdate(
     disabled: stored.disabled,
     address: stored.address,
     labels: stored.labels,
+    junos: stored.junos,
   };
-  const fields = differences({ ...settings, ...asStored(entry.fields) }, actual);
+  const fields = differences({ ...settings, ...asStored(entry.fields, stored) }, actual);
   if (fields.length === 0) return { entry, outcome: 'unchanged', fields, stored, device: stored };
 
   // What is as declared is not written again, which could change the string types of a subject.
@@ -136,13 +137,22 @@ function planUpdate(
 }
 
 /** The declared names as they would read back, since a subject or an address has many spellings. */
-function asStored({ subject, ip, address }: Declared<'devices'>): Partial<Declared<'devices'>> {
+function asStored(
+  { subject, ip, address }: Declared<'devices'>,
+  stored: DeviceRow,
+): Partial<Declared<'devices'>> {
   const addresses = readAltNames(encodeAltNames(altNamesFromLists({ ip })));
   return {
-    subject: subject && formatName(parseNameText(subject)),
+    subject: subject && formatName(keepingSerialNumber(parseDeviceSubject(subject), stored)),
     ip: ip && altNameLists(addresses).ip,
     address: address && formatAddress(parseAddress(address)),
   };
+}
+
+/** A file that is applied again does not open a serial number that the device has filled in. */
+function keepingSerialNumber(declared: Buffer, { subject }: DeviceRow): Buffer {
+  const isFilled = hasOpenSerialNumber(declared) && !hasOpenSerialNumber(subject);
+  return isFilled && fitsSubject(declared, subject) ? subject : declared;
 }
 
 /** It goes by how things will be at the end, so two devices may swap their names. */

@@ -10,9 +10,7 @@ export const SECTIONS = {
   authorities: authoritiesApi.operations.createAuthority.request.partial({ subject: true }),
   profiles: profilesApi.operations.createProfile.request,
   credentials: credentialsApi.operations.createCredential.request,
-  devices: devicesApi.operations.createDevice.request
-    .partial({ subject: true })
-    .extend({ disabled: z.boolean().optional() }),
+  devices: devicesApi.operations.createDevice.request.extend({ disabled: z.boolean().optional() }),
 };
 export type Section = keyof typeof SECTIONS;
 export const SECTION_NAMES = Object.keys(SECTIONS) as Section[];

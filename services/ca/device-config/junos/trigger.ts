@@ -1,31 +1,48 @@
 import { DAY, HOUR, parseDuration } from '../../../../lib/base/duration.js';
 import type { RenewalTerms } from '../../../../lib/contract/credentials.js';
+import { isAtLeast, RE_ENROLL_TIME_SINCE } from './release.js';
 
-export type Trigger = Pick<RenewalTerms, 'triggerPercent' | 'renewBefore' | 'lifetime'>;
+export type Trigger = Pick<RenewalTerms, 'triggerPercent' | 'renewBefore' | 'dueIn'> & {
+  lifetime: string;
+};
 
 const USUAL_PERCENT = 20;
 
+interface TriggerStatement {
+  statement: string;
+  notes: string[];
+  warnings: string[];
+}
+
 /** The auto-re-enrollment statement that says when, and what to know about it. */
-export function triggerStatement(trigger: Trigger): { statement: string; notes: string[] } {
+export function triggerStatement(trigger: Trigger, release: string | undefined): TriggerStatement {
   const { triggerPercent, renewBefore, lifetime } = trigger;
-  if (triggerPercent) return { statement: percentage(triggerPercent), notes: [] };
+  if (triggerPercent) return percentage(triggerPercent, []);
   if (!renewBefore) {
-    const note = `No trigger is set in pkilab, so this renews with ${USUAL_PERCENT}% of the lifetime left.`;
-    return { statement: percentage(USUAL_PERCENT), notes: [note] };
+    return percentage(USUAL_PERCENT, [
+      `No trigger is set in pkilab, so the ${USUAL_PERCENT}% here is not judged. To have it judged, set --trigger-percent.`,
+    ]);
   }
 
   const before = parseDuration(renewBefore);
-  if (before % HOUR === 0) {
+  const isWholeHours = before % HOUR === 0;
+  if (isWholeHours && isAtLeast(release, RE_ENROLL_TIME_SINCE)) {
     const time = before % DAY === 0 ? `days ${before / DAY}` : `hours ${before / HOUR}`;
-    const notes = ['re-enroll-time needs Junos 21.4 or later.'];
-    return { statement: `re-enroll-time ${time}`, notes };
+    const note = `re-enroll-time needs Junos ${RE_ENROLL_TIME_SINCE} or later. For an older one, give --release.`;
+    return { statement: `re-enroll-time ${time}`, notes: release ? [] : [note], warnings: [] };
   }
-  const share = lifetime ? (100 * before) / parseDuration(lifetime) : USUAL_PERCENT;
+
+  const share = (100 * before) / parseDuration(lifetime);
   const nearest = Math.min(99, Math.max(1, Math.round(share)));
-  const note = `Junos counts in whole hours, so ${renewBefore} before expiry is given as ${nearest}%.`;
-  return { statement: percentage(nearest), notes: [note] };
+  const reason = isWholeHours
+    ? `Junos ${release} takes only a percentage`
+    : 'Junos counts in whole hours';
+  const note = `${reason}, so ${renewBefore} before expiry is given as ${nearest}%.`;
+  if (nearest === share) return percentage(nearest, [note]);
+  const warning = `${note} That is another time than pkilab judges by: set --trigger-percent ${nearest} in its place.`;
+  return { ...percentage(nearest, []), warnings: [warning] };
 }
 
-function percentage(percent: number): string {
-  return `re-enroll-trigger-time-percentage ${percent}`;
+function percentage(percent: number, notes: string[]): TriggerStatement {
+  return { statement: `re-enroll-trigger-time-percentage ${percent}`, notes, warnings: [] };
 }

@@ -2,7 +2,8 @@
 import { createHash } from 'node:crypto';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import { unquoted, type AltName } from '../../../../lib/pkix/alt-names.js';
-import { readName, type NameAttribute } from '../../../../lib/pkix/names.js';
+import { isCiscoShaped } from '../../../../lib/pkix/implied-names.js';
+import { isOpenSerialNumber, readName, type NameAttribute } from '../../../../lib/pkix/names.js';
 
 const LONGEST_NAME = 32;
 const SUBJECT_LABELS = ['DC', 'CN', 'SN', 'OU', 'O', 'L', 'ST', 'C'];
@@ -46,6 +47,12 @@ export function secretWord(secret: string): string {
 export function subjectWord(subject: Buffer): string {
   const parts = readName(subject);
   const fix = `A Junos subject is made of ${SUBJECT_LABELS.join(', ')}, with no comma in a value.`;
+  if (isCiscoShaped(subject)) {
+    throw cannotCarry(
+      'the subject has unstructuredName, as Cisco IOS sends it',
+      'For its lines, see docs/other-gear.md.',
+    );
+  }
   if (parts.length === 0) throw cannotCarry('the subject is empty', fix);
   if (parts.some((part) => part.length > 1)) {
     throw cannotCarry('the subject joins two attributes with "+"', fix);
@@ -67,7 +74,9 @@ export function caSubjectWord(subject: Buffer, fallback: string): string {
 }
 
 function spell(attributes: readonly NameAttribute[]): string {
-  return attributes.map(({ label, value }) => `${label}=${value}`).join(',');
+  return attributes
+    .map((each) => (isOpenSerialNumber(each) ? each.label : `${each.label}=${each.value}`))
+    .join(',');
 }
 
 /** An SRX asks for one each of DNS name, email, IPv4 and IPv6 address: the first of each. */

@@ -1,0 +1,179 @@
+// From an empty SRX to a certificate that renews itself, by SCEP or CMPv2.
+import type { JunosChoices, JunosKey } from '../../../../lib/contract/junos-choices.js';
+import type { JunosStep } from '../../../../lib/contract/junos.js';
+import type { AltName } from '../../../../lib/pkix/alt-names.js';
+import { parseCertificate } from '../../../../lib/pkix/certificate.js';
+import { isRsa, keyShapeOf } from '../choices.js';
+import type { Holder } from '../enrollees.js';
+import * as profiles from './profiles.js';
+import { needRelease, P521_SINCE } from './release.js';
+import { configure, operate, replace, type Printout } from './steps.js';
+import { triggerStatement, type Trigger } from './trigger.js';
+import * as words from './words.js';
+
+export interface JunosDevice {
+  name: string;
+  subject: Buffer;
+  altNames: AltName[];
+  /** Its names stand in for those of any device that has a credential. */
+  isExample?: boolean;
+}
+
+/** One certificate on an SRX, with every choice made. */
+export interface Plan extends profiles.Enrolling {
+  choices: JunosChoices;
+  key: JunosKey;
+  certificateId: string;
+  issuer: profiles.CaProfile;
+  /** The CAs above the issuer, the root first. */
+  above: profiles.CaProfile[];
+  device: JunosDevice;
+  trigger: Trigger;
+}
+
+/** Refuses what a Junos command cannot carry. */
+export function enrollmentSteps(plan: Plan, holder: Holder): Printout {
+  // CMP brings the CAs above too, but into profiles of their own that have none of these settings.
+  const fetched = plan.protocol === 'scep' ? [...plan.above, plan.issuer] : plan.above;
+  const steps = [
+    profileStep(plan),
+    clearStep(plan),
+    keyStep(plan),
+    ...fetched.map(profiles.fetchStep),
+    enrollStep(plan, holder),
+    configure('Renew automatically', renewalLines(plan, holder), { notes: renewalNotes(plan) }),
+    verifyStep(plan),
+    showStep(plan),
+  ];
+  return { steps, warnings: triggerStatement(plan.trigger, plan.choices.release).warnings };
+}
+
+export function scepObstacle(key: JunosKey, device: JunosDevice): Error | undefined {
+  if (!isRsa(key)) {
+    return words.cannotCarry(`SCEP takes RSA keys only, not ${key}`, 'Use the protocol cmpv2.');
+  }
+  if (words.askableNames(device.altNames).length > 0) return undefined;
+  return words.cannotCarry(
+    'SCEP enrollment needs a domain-name, email or ip-address, and the device has none',
+    `Add one with "pkilab device update ${device.name} --dns NAME", or use the protocol cmpv2.`,
+  );
+}
+
+export function profileStep(plan: Plan): JunosStep {
+  const { issuer, above, choices, certificateId } = plan;
+  const lines = [
+    ...stopRenewalLines(certificateId),
+    ...above.flatMap((profile) => profiles.accessLines(profile, choices)),
+    ...profiles.accessLines(issuer, choices, plan),
+    ...[...above, issuer].flatMap((profile) => profiles.revocationLines(profile, choices)),
+  ];
+  const notes = [
+    `This replaces these profiles, and stops the automatic renewal of ${certificateId}. "statement not found" does no harm.`,
+  ];
+  return configure('CA profiles and revocation checking', lines, { notes });
+}
+
+export function stopRenewalLines(certificateId: string): string[] {
+  return (['scep', 'cmpv2'] as const).map((each) => `delete ${renewalPath(each, certificateId)}`);
+}
+
+function renewalPath(protocol: Plan['protocol'], certificateId: string): string {
+  return `security pki auto-re-enrollment ${protocol} certificate-id ${certificateId}`;
+}
+
+export function clearStep({ certificateId, issuer, above }: Plan): JunosStep {
+  return operate('Only if the SRX has met another lab, or is to enroll anew: clear it', [], {
+    notes: [
+      'Junos enrolls nothing over what it has. To change settings only, paste just the steps in configuration mode.',
+      profiles.CLEAR_NOTE,
+    ],
+    destructiveCommands: profiles.clearCommands([certificateId], [issuer, ...above]),
+  });
+}
+
+export function keyStep({ key, certificateId, choices }: Plan): JunosStep {
+  if (key === 'ec-p521') needRelease(choices.release, P521_SINCE, 'P-521 keys');
+  const { type, size } = keyShapeOf(key);
+  const line = `request security pki generate-key-pair certificate-id ${certificateId} type ${type === 'ec' ? 'ecdsa' : type} size ${size}`;
+  return operate('Generate the key pair', [line], { afterwards: 'wait for the prompt.' });
+}
+
+export function enrollStep(plan: Plan, holder: Holder): JunosStep {
+  const { protocol, issuer, certificateId, device, key, trigger } = plan;
+  const obstacle = protocol === 'scep' && scepObstacle(key, device);
+  if (obstacle) throw obstacle;
+
+  const secret = words.secretWord(holder.secret);
+  const subject = `subject ${words.subjectWord(device.subject)}`;
+  const altNames = words.altNameWords(device.altNames);
+  const line = [
+    `request security pki local-certificate enroll ${protocol}`,
+    `ca-profile ${issuer.name} certificate-id ${certificateId}`,
+  ];
+  const notes = device.isExample ? ['Put in the names of your device.'] : [];
+  if (protocol === 'scep') {
+    line.push(`challenge-password ${secret}`, subject, ...altNames, 'digest sha-256');
+  } else {
+    const reference = words.word(holder.name, 'the reference');
+    const caSubject = words.caSubjectWord(
+      parseCertificate(issuer.certificate).subject,
+      issuer.name,
+    );
+    line.push(`ca-reference ${reference} ca-secret ${secret}`, subject, `ca-dn ${caSubject}`);
+    line.push(...altNames);
+    notes.push(
+      "The issuing CA's certificate arrives with the reply, and has these fingerprints.",
+      ...profiles.fingerprintNotes(issuer.name, issuer.certificate),
+    );
+  }
+  if (trigger.dueIn) {
+    notes.push(
+      `The renewal is due ${trigger.dueIn} after this enrollment. Commit automatic renewal within that time, or it is judged late.`,
+    );
+  }
+  return operate('Enroll', [line.join(' ')], {
+    notes,
+    afterwards: `wait until "${showCommand(plan)}" has the certificate. If none comes, see "pkilab exchange tail".`,
+  });
+}
+
+export function renewalLines(plan: Plan, holder: Holder): string[] {
+  const { protocol, certificateId, issuer, trigger, choices } = plan;
+  const statements = [
+    `ca-profile-name ${issuer.name}`,
+    triggerStatement(trigger, choices.release).statement,
+  ];
+  if (protocol === 'scep') statements.push(`challenge-password ${words.secretWord(holder.secret)}`);
+  if (choices.newKey) statements.push('re-generate-keypair');
+  return replace(renewalPath(protocol, certificateId), statements);
+}
+
+export function renewalNotes({ trigger, choices }: Plan): string[] {
+  const { notes } = triggerStatement(trigger, choices.release);
+  if (!trigger.dueIn) return notes;
+  return [...notes, `The ${trigger.dueIn} of --due-in have been running since the enrollment.`];
+}
+
+/** Junos may answer before it has the CRL or the OCSP response. */
+export function verifyStep({ certificateId }: Plan): JunosStep {
+  const line = `request security pki local-certificate verify certificate-id ${certificateId}`;
+  return operate('Verify', [line], {
+    afterwards: 'if it says that the revocation check is in progress, wait and run it again.',
+  });
+}
+
+export function showStep(plan: Plan): JunosStep {
+  const { name, isExample } = plan.device;
+  const { triggerPercent, renewBefore } = plan.trigger;
+  const expected =
+    (triggerPercent ?? renewBefore)
+      ? `"Renewal due" in "pkilab device show ${isExample ? 'NAME' : name}"`
+      : 'the time that you expect';
+  return operate('Check the trigger', [`${showCommand(plan)} detail`], {
+    afterwards: `compare "Next trigger time" with ${expected}.`,
+  });
+}
+
+function showCommand({ certificateId }: Plan): string {
+  return `show security pki local-certificate certificate-id ${certificateId}`;
+}

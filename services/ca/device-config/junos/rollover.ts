@@ -1,0 +1,130 @@
+// From one authority to its successor. The new certificate gets a certificate-id of its own, so the
+// live one stays in use until the new one has been verified.
+import type { RenewalTerms } from '../../../../lib/contract/credentials.js';
+import type { JunosStep } from '../../../../lib/contract/junos.js';
+import type { Holder } from '../enrollees.js';
+import {
+  enrollStep,
+  keyStep,
+  renewalLines,
+  renewalNotes,
+  showStep,
+  stopRenewalLines,
+  verifyStep,
+  type Plan,
+} from './enrollment.js';
+import { policyLines, tunnelNameOf } from './ike.js';
+import { crlSteps, fileSteps } from './manual.js';
+import * as profiles from './profiles.js';
+import { configure, operate, type Printout } from './steps.js';
+import { triggerStatement } from './trigger.js';
+
+export interface Rollover {
+  from: Plan;
+  to: Plan;
+  hasSwitched: boolean;
+  /** The profiles that the move needs, other than the successor's own, and those that it leaves behind. */
+  added: profiles.CaProfile[];
+  retired: profiles.CaProfile[];
+  /** The CAs that the device's tunnel trusts during the move. Undefined if it has none on record. */
+  trusted: profiles.CaProfile[] | undefined;
+  /** Undefined for an enrollment with files. */
+  holder: Holder | undefined;
+  terms: RenewalTerms;
+}
+
+export function rolloverSteps(rollover: Rollover): Printout {
+  const { to, holder } = rollover;
+  const steps = [
+    ...during('Before the switch', trustSteps(rollover)),
+    ...during('After the switch', moveSteps(rollover)),
+    ...during('When every peer has moved', retireSteps(rollover)),
+  ];
+  return {
+    steps,
+    warnings: holder ? triggerStatement(to.trigger, to.choices.release).warnings : [],
+  };
+}
+
+function during(phase: string, steps: JunosStep[]): JunosStep[] {
+  return steps.map(({ title, ...step }) => ({
+    ...step,
+    title: `${phase}: ${title.charAt(0).toLowerCase()}${title.slice(1)}`,
+  }));
+}
+
+/** Every peer must trust the successor before any device presents a certificate from it. */
+function trustSteps({ from, to, added, trusted, hasSwitched, holder }: Rollover): JunosStep[] {
+  // CMP has no command to fetch a CA, so the profile has the SCEP URL until the switch.
+  const fresh = [...added, to.issuer];
+  const lines = fresh.flatMap((profile) => profiles.profileLines(profile, to.choices));
+  const notes = hasSwitched
+    ? ['The switch has happened. If the SRX has had the steps before it, skip them.']
+    : [];
+  const next = hasSwitched
+    ? 'do the same on every peer.'
+    : `do the same on every peer, and wait for the switch. To make it now: pkilab ca switch ${from.issuer.authority?.name}`;
+  return [
+    configure('A profile for the successor', lines, { notes }),
+    ...fresh.map(holder ? profiles.fetchStep : profiles.loadStep),
+    configure('Trust both in IKE', tunnelPolicy(from, trusted), {
+      notes: [
+        `Each IKE policy of your own that trusts ${from.issuer.name} must now trust ${to.issuer.name} too, by a trusted-ca-group.`,
+        reprintNote(from, trusted),
+      ],
+      afterwards: `commit, ${next}`,
+    }),
+  ];
+}
+
+function moveSteps({ from, to, trusted, holder, terms, added }: Rollover): JunosStep[] {
+  const lines = [
+    ...stopRenewalLines(from.certificateId),
+    ...(holder ? renewalLines(to, holder) : []),
+    ...tunnelPolicy(to, trusted),
+  ];
+  const notes = [
+    `In each IKE policy of your own, set "certificate local-certificate ${to.certificateId}".`,
+    reprintNote(from, trusted),
+    'A tunnel that is up goes on with the old certificate until it authenticates again.',
+    ...(holder ? renewalNotes(to) : []),
+  ];
+  return [
+    configure('Let the profile enroll', profiles.profileLines(to.issuer, to.choices, to)),
+    keyStep(to),
+    ...(holder
+      ? [enrollStep(to, holder)]
+      : [...crlSteps(to, [...added, to.issuer]), ...fileSteps(to, terms)]),
+    verifyStep(to),
+    configure('Use the new certificate, once it is verified', lines, { notes }),
+    ...(holder ? [showStep(to)] : []),
+  ];
+}
+
+function retireSteps({ from, to, trusted, retired }: Rollover): JunosStep[] {
+  const staying = trusted?.filter(({ name }) => !retired.some((each) => each.name === name));
+  const lines = [
+    ...tunnelPolicy(to, staying),
+    ...retired.map((profile) => `delete ${profiles.profilePath(profile)}`),
+  ];
+  return [
+    operate('Clear the old certificates', [], {
+      notes: [profiles.CLEAR_NOTE],
+      destructiveCommands: profiles.clearCommands([from.certificateId], retired),
+    }),
+    configure('Stop trusting the old CA', lines, {
+      notes: ['First take it out of every other IKE policy and trusted-ca-group.'],
+    }),
+  ];
+}
+
+function tunnelPolicy(plan: Plan, trusted: Rollover['trusted']): string[] {
+  const { choices } = plan;
+  const policy = { name: tunnelNameOf(choices), policyOids: choices.policyOids };
+  return trusted ? policyLines(plan, policy, trusted) : [];
+}
+
+function reprintNote({ device }: Plan, trusted: Rollover['trusted']): string {
+  const flags = trusted ? '--probe' : '--ike or --probe';
+  return `If you have pasted "pkilab junos ${device.name}" with ${flags}, print and paste that again now.`;
+}

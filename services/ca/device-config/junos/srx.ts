@@ -1,0 +1,136 @@
+// One enrollee as an SRX: what its certificate and profiles are called, under each authority.
+import { PkilabError } from '../../../../lib/base/errors.js';
+import type { JunosChoices } from '../../../../lib/contract/junos-choices.js';
+import { DEFAULT_PROFILE_LIFETIME } from '../../../../lib/contract/profiles.js';
+import { readAltNames } from '../../../../lib/pkix/alt-names.js';
+import { digestOf } from '../../../../lib/pkix/digests.js';
+import { parseNameText } from '../../../../lib/pkix/name-text.js';
+import { nameValues } from '../../../../lib/pkix/names.js';
+import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
+import type { Ca } from '../../context.js';
+import { chooseProfile } from '../../issuance/issue.js';
+import { authorityUrls } from '../../issuance/locations.js';
+import { chainOf, offeredByScep, stagedSuccessor, type ChainLink } from '../chains.js';
+import { chooseKey, choicesFor, habitsOf } from '../choices.js';
+import type { Enrollee } from '../enrollees.js';
+import { scepObstacle, type JunosDevice, type Plan } from './enrollment.js';
+import type { CaProfile } from './profiles.js';
+import { junosName } from './words.js';
+
+const EXAMPLE: JunosDevice = {
+  name: 'srx1',
+  subject: parseNameText('CN=srx1,O=Lab'),
+  altNames: [{ type: 'dns', value: 'srx1.example.net' }],
+  isExample: true,
+};
+
+export class Srx {
+  readonly catalog: Catalog;
+  readonly choices: JunosChoices;
+  /** The authority that issues for it now. */
+  readonly issuer: Authority;
+  /** The one under whose names it holds its certificate, or else will. */
+  readonly enrolledWith: Authority;
+  readonly device: JunosDevice;
+  readonly protocol: Plan['protocol'];
+  private readonly key: Plan['key'];
+
+  /** `about` says whether the lines are for a new certificate, or for the one that it holds. */
+  constructor(
+    private readonly ca: Ca,
+    readonly enrollee: Enrollee,
+    private readonly asked: JunosChoices,
+    private readonly about: 'new' | 'held',
+  ) {
+    const { catalog, device, holding, enrollments, authorityId } = enrollee;
+    this.catalog = catalog;
+    this.issuer = catalog.issuerFor(catalog.authorityById(authorityId));
+    this.enrolledWith = enrollments.at(-1) ?? this.issuer;
+    this.device = device
+      ? { name: device.name, subject: device.subject, altNames: readAltNames(device.altNames) }
+      : EXAMPLE;
+
+    // What it holds is a fact, and outweighs a stored choice.
+    const habits = habitsOf(holding);
+    const facts = about === 'held' && !asked.protocol && !asked.key ? habits : {};
+    this.choices = choicesFor(enrollee, { ...asked, ...facts });
+    const prefersCmp = habits.protocol === 'cmpv2' || this.issuer.settings.algorithms === 'modern';
+    const protocol = this.choices.protocol ?? (prefersCmp ? 'cmpv2' : undefined);
+    this.key = this.choices.key ?? chooseKey(this.issuer, enrollee, protocol);
+    this.protocol = protocol ?? (scepObstacle(this.key, this.device) ? 'cmpv2' : 'scep');
+  }
+
+  async planUnder(authority: Authority): Promise<Plan> {
+    const { choices, protocol, key, device, catalog } = this;
+    const { terms, polls } = this.enrollee;
+    const [own, ...links] = chainOf(catalog, authority);
+    const issuer = await this.profileOf(own, this.issuerProfileName(authority));
+    const above = await this.profilesOf(links.reverse());
+    if (above.some(({ name }) => name === issuer.name)) {
+      throw new PkilabError(
+        'conflict',
+        `"${issuer.name}" is the profile of a CA above the issuer.`,
+        {
+          hint: 'Give another --ca-profile.',
+        },
+      );
+    }
+    const { settings } = chooseProfile(catalog, authority, terms.profile);
+    const lifetime = terms.lifetime ?? settings.lifetime ?? DEFAULT_PROFILE_LIFETIME;
+    const certificateId = this.certificateIdUnder(authority);
+    const trigger = { ...terms, lifetime };
+    return { choices, protocol, polls, key, certificateId, issuer, above, device, trigger };
+  }
+
+  /** After a rollover it gets another, so that the live certificate is never overwritten. */
+  certificateIdUnder(authority: Authority): string {
+    const id = this.choices.certificateId ?? this.device.name;
+    const isPlain = authority === this.namedFor('certificateId');
+    return junosName(isPlain ? id : `${id}-${authority.name}`);
+  }
+
+  /** A profile has one URL, so CMP has a profile of its own. */
+  issuerProfileName(authority: Authority, protocol = this.protocol): string {
+    const { caProfile } = this.choices;
+    if (caProfile && authority === this.namedFor('caProfile')) return caProfile;
+    if (protocol === 'scep') return authority.name;
+    const name = `${authority.name}-cmp`;
+    const isTaken = this.catalog.authorities.some((each) => each.name === name);
+    return junosName(isTaken ? `${authority.name} cmp` : name);
+  }
+
+  profilesOf(links: readonly ChainLink[]): Promise<CaProfile[]> {
+    return Promise.all(links.map((link) => this.profileOf(link, this.profileName(link))));
+  }
+
+  profileName({ authority, certificate }: ChainLink): string {
+    if (authority) {
+      const { catalog, issuer, enrollee } = this;
+      const own = [...enrollee.enrollments, issuer, stagedSuccessor(catalog, issuer)];
+      return own.includes(authority) ? this.issuerProfileName(authority) : authority.name;
+    }
+    const [commonName = 'outside'] = nameValues(certificate.subject, 'CN');
+    return junosName(`${commonName} ${digestOf('sha256', certificate.der).toString('hex')}`);
+  }
+
+  private async profileOf(link: ChainLink, name: string): Promise<CaProfile> {
+    const { authority, certificate } = link;
+    return {
+      name,
+      certificate: certificate.der,
+      authority: authority && {
+        name: authority.name,
+        urls: authorityUrls(this.ca.publicUrl, authority.name),
+      },
+      raCertificates: await offeredByScep(this.ca, link),
+    };
+  }
+
+  /** The authority under which a name is used as it is. */
+  private namedFor(choice: 'certificateId' | 'caProfile'): Authority {
+    if (this.asked[choice]) return this.about === 'new' ? this.issuer : this.enrolledWith;
+    const { device, enrollments } = this.enrollee;
+    const stored = this.catalog.authorities.find(({ id }) => id === device?.junosNamedFor);
+    return stored ?? enrollments[0] ?? this.issuer;
+  }
+}
