@@ -1,5 +1,5 @@
-# Two gateways under one CA that differ only in their certificate policy. A peer that requires
-# 2.999.1.1 accepts gold-gw and refuses silver-gw. The arc 2.999 is set aside for examples.
+# Two gateways under one CA that differ only in their certificate policy. Their hub requires
+# 2.999.1.1, so it accepts gold-gw and refuses silver-gw. The arc 2.999 is set aside for examples.
 #
 # pkilab serve --lab examples/policy-oids.yaml
 
@@ -25,14 +25,39 @@ profiles:
     policies: [2.999.1.2]
 
 devices:
+  - name: policy-hub
+    authority: PolicyCA
+    subject: CN=policy-hub,O=Example
+    dns: policy-hub.example.net
+    profile: gold
+    address: 192.0.2.1
+    junos:
+      policyOids: [2.999.1.1]
+      tunnelAddress: 10.255.0.1/24
+      externalInterface: ge-0/0/0.0
+      zone: untrust
+      tunnelUnit: 1
+
   - name: gold-gw
     authority: PolicyCA
     subject: CN=gold-gw,O=Example
     dns: gold-gw.example.net
     profile: gold
+    junos:
+      hub: policy-hub
+      tunnelAddress: 10.255.0.2/24
+      externalInterface: ge-0/0/0.0
+      zone: untrust
+      tunnelUnit: 1
 
   - name: silver-gw
     authority: PolicyCA
     subject: CN=silver-gw,O=Example
     dns: silver-gw.example.net
     profile: silver
+    junos:
+      hub: policy-hub
+      tunnelAddress: 10.255.0.3/24
+      externalInterface: ge-0/0/0.0
+      zone: untrust
+      tunnelUnit: 1

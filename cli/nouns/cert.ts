@@ -14,6 +14,7 @@ import {
 } from '../remote/deliver.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
+import { UsageError } from '../terminal.js';
 
 const ISSUER_HELP = { authority: 'the issuer; the default authority unless given' };
 const SERIAL_HELP = {
@@ -48,29 +49,52 @@ const issue = verb<'issueCertificate', CsrFlags>('issueCertificate', {
     deliverCertificate(context, () => context.api.issueCertificate(request)),
 });
 
-const generate = verb<'generatePkcs12', Required<OutFlag>>('generatePkcs12', {
+interface GenerateFlags extends Required<OutFlag> {
+  keyOut?: string;
+}
+
+const generate = verb<'generatePkcs12', GenerateFlags>('generatePkcs12', {
   usage: 'generate',
-  examples: ['cert generate --subject CN=alice --email alice@example.net --out alice.p12'],
+  examples: [
+    'cert generate --subject CN=alice --email alice@example.net --out alice.p12',
+    'cert generate --subject CN=gw1 --dns gw1.example.net --format pem --out gw1.pem',
+  ],
   help: ISSUER_HELP,
-  options: [outOption('the PKCS#12 file to make').makeOptionMandatory()],
+  options: [
+    outOption('the PKCS#12 file to make, or with pem the certificate').makeOptionMandatory(),
+    new Option(
+      '--key-out <file>',
+      'with pem, the key; beside the certificate as .key unless given',
+    ),
+  ],
   prepare: async (draft, context) => ({
     authority: draft.authority ?? (await defaultAuthority(context)),
   }),
   async run(request, context) {
     const { out } = context.flags;
-    const { certificate, password } = await saveOutput(
-      out,
-      () => context.api.generatePkcs12(request),
-      ({ file }) => file.content,
-      { isPrivate: true },
-    );
+    const keyOut = keyPathFor(request.format, context.flags);
+    const isPrivate = true;
+    const generated = () => context.api.generatePkcs12(request);
+    const saved = () => saveOutput(out, generated, ({ file }) => file.content, { isPrivate });
+    const { certificate, password } = await (keyOut === undefined
+      ? saved()
+      : saveOutput(keyOut, saved, ({ keyFile }) => keyFile?.content ?? '', { isPrivate }));
     reportIssued(context, certificate);
     context.answer(
       { certificate, password },
-      details(Object.entries({ File: out, Password: password })),
+      details(Object.entries({ File: out, Key: keyOut, Password: password })),
     );
   },
 });
+
+function keyPathFor(
+  format: string | undefined,
+  { out, keyOut }: GenerateFlags,
+): string | undefined {
+  if (format === 'pem') return keyOut ?? `${out.replace(/\.(pem|crt|cer)$/i, '')}.key`;
+  if (keyOut !== undefined) throw new UsageError('--key-out needs --format pem.');
+  return undefined;
+}
 
 const list = listVerb('searchCertificates', {
   summary: 'Search certificates, newest first.',

@@ -104,8 +104,8 @@ function junosLines(steps: JunosStep[], { fingerprints }: AuthorityView): string
       ...(lines.join().includes('ca-certificate') ? notes : [])
         .filter((note) => !isAbove(note))
         .map((note) => `# ${note}`),
+      ...(mode === 'operational' ? [`# After pasting: ${afterwards}`] : []),
       ...lines.filter((line) => !line.includes('auto-re-enrollment')),
-      ...(mode === 'operational' ? [`# Then: ${afterwards}`] : []),
     ].map((line) => `  ${line}`);
     return mode === shown[index - 1]?.mode ? block : [HEADINGS[mode], ...block];
   });

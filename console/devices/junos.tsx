@@ -92,7 +92,7 @@ function Step({ title, mode, notes, lines, destructiveCommands, afterwards }: Ju
       ))}
       {afterwards && (
         <small>
-          <strong>Then:</strong> {afterwards}
+          <strong>After pasting:</strong> {afterwards}
         </small>
       )}
     </li>

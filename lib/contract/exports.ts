@@ -35,7 +35,7 @@ export const exportsApi = defineApi(
     },
     generatePkcs12: {
       summary:
-        'Generate a key and its certificate as a PKCS#12 file. The server does not keep the key.',
+        'Generate a key and its certificate, as PKCS#12 or PEM. The server does not keep the key.',
       access: 'admin',
       route: 'POST /authorities/{authority}/pkcs12',
       creates: true,
@@ -55,12 +55,20 @@ export const exportsApi = defineApi(
         lifetime: field.lifetime.optional(),
         password: field.secret
           .optional()
-          .describe('The password that protects the file; random unless given.'),
+          .describe(
+            'The password that protects the key; unless given, random for pkcs12 and none for pem.',
+          ),
         legacy: z
           .boolean()
           .optional()
           .describe(
             'Use 3DES and SHA-1 instead of AES-256 and SHA-256, for old Windows and macOS.',
+          ),
+        format: z
+          .enum(['pkcs12', 'pem'])
+          .optional()
+          .describe(
+            'One PKCS#12 file unless given. Junos needs pem, which puts the key in a second file.',
           ),
       }),
       response: z.strictObject({
@@ -70,6 +78,9 @@ export const exportsApi = defineApi(
           .string()
           .optional()
           .describe("The file's password. It is returned only if the server generated it."),
+        keyFile: FileView.optional().describe(
+          'With pem: the key. The other file is then the certificate alone.',
+        ),
       }),
     },
   },

@@ -140,7 +140,7 @@ test('a device is added, enrolls with what was copied, and is watched as it rene
   });
   await page.getByLabel('Key at renewal').selectOption('new');
   await expect.poll(textOf(page, 'Junos configuration')).toContain('re-generate-keypair');
-  expect(await textOf(page, 'Junos configuration')()).toContain('Then: answer yes');
+  expect(await textOf(page, 'Junos configuration')()).toContain('After pasting: answer yes');
   expect(await page.getByRole('button', { name: 'Copy all' }).count()).toBe(0);
   await press(page, 'Copy step: CA profiles and revocation checking');
   await expect.poll(clipboardOf(page)).toContain('enrollment url');

@@ -25,6 +25,14 @@ describe.each([
     await expect(renew(lab.released.deletedDevice)).rejects.toThrow(/deleted/);
   });
 
+  test('a device that enrolled by CMP keeps its profile', async () => {
+    const { cmpDevice } = lab.released;
+    const { configuration } = await lab.api.getDeviceJunos({ name: cmpDevice.name });
+    expect(configuration.join('\n')).toMatch(
+      /ca-profile branches enrollment url \S+\/cmp\/branches\n/,
+    );
+  });
+
   test.each(['squatted', 'takenOver'])(
     'both holders of a name keep their terms: %s',
     async (state) => {

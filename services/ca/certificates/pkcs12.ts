@@ -1,4 +1,5 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes, type KeyObject } from 'node:crypto';
+import type { FileView } from '../../../lib/contract/certificates.js';
 import type { exportsApi } from '../../../lib/contract/exports.js';
 import type { RequestOf, ResponseOf } from '../../../lib/contract/operation.js';
 import { altNamesFromLists, encodeAltNames } from '../../../lib/pkix/alt-names.js';
@@ -9,7 +10,7 @@ import { generatePrivateKey, PublicKey } from '../../../lib/pkix/keys.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { audit, change, type Ca } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';
-import { fileStemOf, shortNameOf } from './files.js';
+import { certificateFile, fileStemOf, shortNameOf } from './files.js';
 import { certificateView } from './view.js';
 
 type GeneratePkcs12 = typeof exportsApi.operations.generatePkcs12;
@@ -20,7 +21,7 @@ export async function generatePkcs12(
   actor: string,
   request: RequestOf<GeneratePkcs12>,
 ): Promise<ResponseOf<GeneratePkcs12>> {
-  const { profile, lifetime, legacy, password = randomPassword() } = request;
+  const { profile, lifetime, format, legacy, password = randomPassword() } = request;
   const subject = parseNameText(request.subject);
   const altNames = encodeAltNames(altNamesFromLists(request));
   const privateKey = await generatePrivateKey(request.key ?? DEFAULT_KEY);
@@ -34,6 +35,11 @@ export async function generatePkcs12(
     audit(each, 'certificate.generateKey', `${view.authority}/${view.serial}`, view.key);
 
     const certificate = parseCertificate(row.der);
+    if (format === 'pem') {
+      const stem = fileStemOf(certificate);
+      const keyFile = keyAsPem(stem, privateKey, request);
+      return { certificate: view, file: certificateFile(stem, [row.der], {}), keyFile };
+    }
     const identity = {
       privateKey,
       certificate: row.der,
@@ -50,6 +56,21 @@ export async function generatePkcs12(
       password: request.password === undefined ? password : undefined,
     };
   });
+}
+
+function keyAsPem(
+  stem: string,
+  key: KeyObject,
+  { password, legacy }: RequestOf<GeneratePkcs12>,
+): FileView {
+  const cipher = legacy ? 'des-ede3-cbc' : 'aes-256-cbc';
+  const protection = password === undefined ? {} : { cipher, passphrase: password };
+  const pem = key.export({ type: 'pkcs8', format: 'pem', ...protection });
+  return {
+    fileName: `${stem}.key`,
+    contentType: 'application/x-pem-file',
+    content: Buffer.from(pem),
+  };
 }
 
 /** 96 bits in hex, which a phone's keyboard can type and no shell takes for an option. */

@@ -120,7 +120,8 @@ export function initUnanswered(route: Route, timeout: number): Outcome {
       'A firewall may drop IKE, or the gateway may have no IKEv2 peer for this machine.',
     fix:
       `Let UDP port ${route.port} through. ` +
-      `On Junos: "${ALLOW_IKE}", "${USE_IKEV2}" and "${MATCH_PEERS}".`,
+      `On Junos: "${ALLOW_IKE}", "${USE_IKEV2}" and "${MATCH_PEERS}". ` +
+      'For all the lines: pkilab junos DEVICE --probe',
   };
 }
 

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { MOST_DEVICES_IN_FILE } from '../../../../lib/contract/lab-files.js';
 import { encodeGeneralName } from '../../../../lib/pkix/alt-names.js';
 import { parseSubtrees } from '../../../../lib/pkix/constraints/subtrees.js';
-import { parseNameText } from '../../../../lib/pkix/name-text.js';
+import { parseDeviceSubject, parseNameText } from '../../../../lib/pkix/name-text.js';
 import { Mistakes } from '../../../../lib/yaml/mistakes.js';
 import { parseYaml, type ParsedYaml, type Path } from '../../../../lib/yaml/parse.js';
 import { isBlank, readMessage } from '../../../../lib/yaml/values.js';
@@ -122,17 +122,20 @@ function checkNames({ authorities, profiles, devices }: LabFile, mistakes: Mista
     parse: (text: string) => unknown = (text) => parseSubtrees([text]),
   ) => texts.forEach((text, at) => mistakes.check(entry.lineOf(...path, at), () => parse(text)));
 
-  for (const entry of [...authorities, ...devices]) {
+  const checkSubject = (entry: Entry<{ subject?: string }>, parse: (text: string) => Buffer) => {
     const { subject } = entry.fields;
-    if (subject !== undefined) checkEach(entry, ['subject'], [subject], parseNameText);
-  }
+    if (subject !== undefined) checkEach(entry, ['subject'], [subject], parse);
+  };
+
   for (const entry of authorities) {
+    checkSubject(entry, parseNameText);
     for (const side of ['permitted', 'excluded'] as const) {
       checkEach(entry, ['nameConstraints', side], entry.fields.nameConstraints?.[side]);
     }
   }
   for (const entry of profiles) checkEach(entry, ['allowedNames'], entry.fields.allowedNames);
   for (const entry of devices) {
+    checkSubject(entry, parseDeviceSubject);
     for (const type of ['dns', 'email', 'ip'] as const) {
       checkEach(entry, [type], entry.fields[type], (value) => encodeGeneralName({ type, value }));
     }

@@ -25,6 +25,8 @@ export interface Plan extends profiles.Enrolling {
   key: JunosKey;
   certificateId: string;
   issuer: profiles.CaProfile;
+  /** The name of the issuer's profile for the other protocol, if that has another. */
+  twin?: string;
   /** The CAs above the issuer, the root first. */
   above: profiles.CaProfile[];
   device: JunosDevice;
@@ -81,13 +83,18 @@ function renewalPath(protocol: Plan['protocol'], certificateId: string): string 
   return `security pki auto-re-enrollment ${protocol} certificate-id ${certificateId}`;
 }
 
-export function clearStep({ certificateId, issuer, above }: Plan): JunosStep {
+export function clearStep({ certificateId, issuer, twin, above }: Plan): JunosStep {
+  const twins = twin === undefined ? [] : [{ name: twin }];
   return operate('Only if the SRX has met another lab, or is to enroll anew: clear it', [], {
     notes: [
       'Junos enrolls nothing over what it has. To change settings only, paste just the steps in configuration mode.',
+      ...twins.map(
+        ({ name }) =>
+          `${name} is the other protocol's profile, whose revocation settings may apply too. Clear it unless a certificate renews through it.`,
+      ),
       profiles.CLEAR_NOTE,
     ],
-    destructiveCommands: profiles.clearCommands([certificateId], [issuer, ...above]),
+    destructiveCommands: profiles.clearCommands([certificateId], [issuer, ...twins, ...above]),
   });
 }
 

@@ -16,6 +16,9 @@ import { cannotCarry, subjectWord, word } from './words.js';
 
 export const PROBE_NAME = 'pkilab-probe';
 
+/** A multipoint unit must be numbered. No router forwards to a link-local address. */
+const PROBE_UNIT_ADDRESS = '169.254.254.253/30';
+
 /** The CAs that a gateway trusts. */
 export interface Trust {
   trusted: CaProfile[];
@@ -102,7 +105,7 @@ export function probeSteps(plan: Plan, trust: Trust): Printout {
       ...dynamicStatements({ type: 'wildcard', value: `OU=${SPECIMEN_UNIT}` }),
       'local-identity distinguished-name',
     ],
-    unitStatements: ['multipoint', 'family inet'],
+    unitStatements: ['multipoint', `family inet address ${PROBE_UNIT_ADDRESS}`],
     initiates: false,
   };
   const lines = gatewayLines(plan, gateway, trust, placeholders);
@@ -110,7 +113,7 @@ export function probeSteps(plan: Plan, trust: Trust): Printout {
     ...trustSteps(plan, trust),
     configure("The probe's gateway", lines, {
       notes: [
-        'Its unit has no address, no route and a zone with no policy, so it carries no traffic.',
+        'Its unit has no route, and a zone with no policy or service, so it carries no traffic.',
       ],
       afterwards: `run "commit and-quit", and on the lab "pkilab probe ike --device ${device.name}".`,
     }),

@@ -56,7 +56,7 @@ export function crlSteps({ choices }: Plan, profiles: readonly CaProfile[]): Jun
   if (!usesCrl(choices) || ours.length === 0) return [];
   const notes = ours.map(
     ({ name, authority }) =>
-      `On the lab, run "pkilab ca crl ${authority?.name} --out ${name}.crl", and copy that file to ${FOLDER}.`,
+      `Download ${authority?.urls.crl}, and copy it to ${FOLDER}/${name}.crl.`,
   );
   const lines = ours.map(
     ({ name }) => `request security pki crl load ca-profile ${name} filename ${FOLDER}/${name}.crl`,

@@ -78,8 +78,10 @@ export class Srx {
     const { settings } = chooseProfile(catalog, authority, terms.profile);
     const lifetime = terms.lifetime ?? settings.lifetime ?? DEFAULT_PROFILE_LIFETIME;
     const certificateId = this.certificateIdUnder(authority);
+    const other = this.issuerProfileName(authority, protocol === 'scep' ? 'cmpv2' : 'scep');
+    const twin = other === issuer.name ? undefined : other;
     const trigger = { ...terms, lifetime };
-    return { choices, protocol, polls, key, certificateId, issuer, above, device, trigger };
+    return { choices, protocol, polls, key, certificateId, issuer, twin, above, device, trigger };
   }
 
   /** After a rollover it gets another, so that the live certificate is never overwritten. */

@@ -14,13 +14,14 @@ function comment(text: string): string {
   return `# ${printable(text)}`;
 }
 
+/** The lines come last, since even a comment would be taken as the answer to a question. */
 function stepLines(step: JunosStep, index: number): string[] {
   const { title, mode, notes, lines, destructiveCommands, afterwards } = step;
   return [
     comment(`${index + 1}. ${title} (in ${mode} mode)`),
     ...notes.map((note) => comment(`   ${note}`)),
+    ...(afterwards ? [comment(`   After pasting: ${afterwards}`)] : []),
     ...destructiveCommands.map(comment),
     ...lines,
-    ...(afterwards ? [comment(`Then: ${afterwards}`)] : []),
   ];
 }
