@@ -100,6 +100,7 @@ export const topologyChoices = {
   hub: field.name.optional().describe('The device of which this one is a spoke.'),
   spokes: z
     .array(field.name)
+    .min(1)
     .max(1000)
     .optional()
     .describe('The devices of which this one is the hub; those that name it as hub unless given.'),
@@ -117,11 +118,13 @@ export const topologyChoices = {
     .describe("Where its peer or hub is; that device's address or IP name unless given."),
   trust: z
     .array(field.authorityName)
+    .min(1)
     .max(MOST_TRUSTED_CAS)
     .optional()
     .describe("The authorities to trust in IKE; its peers' chains unless given."),
   policyOids: z
     .array(field.oid)
+    .min(1)
     .max(MOST_POLICY_OIDS)
     .optional()
     .describe("Policies of which a peer's chain must carry one."),

@@ -24,7 +24,9 @@ export function sampleOf(schema: z.ZodObject, filling: Filling, depth = 0): Mess
   const wanted = fieldsOf(schema).filter(({ optional }) => !optional || filling !== 'bare');
   return Object.fromEntries(
     wanted.map((field) => {
-      const fits = (value) => (schema.shape[field.name] as z.ZodType).safeParse(value).success;
+      const fits = (value) =>
+        !(field.isAbsentIfEmpty && value === '') &&
+        (schema.shape[field.name] as z.ZodType).safeParse(value).success;
       const value = candidates(field, depth < DEEPEST ? filling : 'bare', depth).find(fits);
       if (value === undefined) throw new Error(`No sample fits the field "${field.name}".`);
       return [field.name, value];

@@ -61,14 +61,7 @@ export async function topologyOf(
 
   const sides = sidesOf(own, peers, choices);
   for (const peer of peers) checkMatched(peer, sides.remoteId, `device "${own.name}"`);
-  const authorities = choices.trust?.map((name) => catalog.authority(name)) ?? [];
-  const trusted =
-    authorities.length > 0
-      ? distinctLinks(withSuccessors(catalog, authorities).map((each) => chainOf(catalog, each)[0]))
-      : trustedChains(
-          catalog,
-          (peers.length > 0 ? peers : [own]).map(({ authority }) => authority),
-        );
+  const trusted = trustedFor(catalog, peers.length > 0 ? peers : [own], choices);
   const warnings = [
     ...unenrolledWarnings([own, ...peers]),
     ...peers.flatMap((peer) => peerWarnings(ca, catalog, peer, trusted, choices)),
@@ -81,6 +74,16 @@ export function noTopology({ name }: DeviceRow): PkilabError {
   return new PkilabError('invalidArgument', `Device "${name}" has no peer, hub or spokes.`, {
     hint: `Give --peer DEVICE, --hub DEVICE, --spokes DEVICE or --match wildcard:OU=NAME, here or to "pkilab device update ${name}".`,
   });
+}
+
+function trustedFor(catalog: Catalog, peers: readonly End[], { trust }: JunosChoices): ChainLink[] {
+  if (!trust)
+    return trustedChains(
+      catalog,
+      peers.map(({ authority }) => authority),
+    );
+  const named = trust.map((name) => catalog.authority(name));
+  return withSuccessors(catalog, named).map((each) => chainOf(catalog, each)[0]);
 }
 
 /** The whole chain of each authority and of those that will issue in its place, roots first. */
