@@ -1,5 +1,6 @@
 import { PkilabError } from '../base/errors.js';
 import { parseCertificateRequest, type CertificateRequest } from './certificate-request.js';
+import { isSignedData, unwrapRequests } from './cms/wrapped-requests.js';
 import { decodePrefix } from './der/reader.js';
 import { Tag } from './der/tags.js';
 
@@ -135,27 +136,36 @@ function isRequest({ label, der }: FileObject): boolean {
   );
 }
 
+/** A wrapper comes under the label of a request, or under that of PKCS#7 or CMS. */
+function requestsIn(object: FileObject): Buffer[] {
+  const mayBeWrapper = object.label === undefined || /REQUEST|PKCS ?#?7|CM[CS]/.test(object.label);
+  const isWrapper = mayBeWrapper && isSignedData(object.der);
+  const inside = isWrapper ? unwrapRequests(object.der).map((der) => ({ der })) : [object];
+  return inside.filter(isRequest).map(({ der }) => der);
+}
+
 function describe(object: FileObject | undefined): string {
   if (!object) return 'no PEM, DER or base64';
+  if (object.label?.includes('REQUEST')) return 'a PKCS#7 message with no request inside';
   return object.label ? `a ${object.label} block` : 'a certificate, a key or other DER';
 }
 
-/** The DER of the one certificate request in a file. */
+/** The DER of the one certificate request in a file, taken out of PKCS#7 or CMC if need be. */
 export function findCertificateRequest(file: Buffer | string): Buffer {
   const objects = readObjects(file);
-  const [request, ...others] = objects.filter(isRequest);
+  const [request, ...others] = objects.flatMap(requestsIn);
   if (!request) {
     const found = describe(objects[0]);
     throw new PkilabError('malformed', `Expected a certificate request and found ${found}.`, {
       hint: 'A request begins with -----BEGIN CERTIFICATE REQUEST-----.',
     });
   }
-  if (others.some((other) => !other.der.equals(request.der))) {
+  if (others.some((other) => !other.equals(request))) {
     throw new PkilabError('invalidArgument', 'The file holds more than one certificate request.', {
       hint: 'Give one request at a time.',
     });
   }
-  return request.der;
+  return request;
 }
 
 export function readCertificateRequestFile(file: Buffer | string): CertificateRequest {

@@ -157,6 +157,19 @@ function unsupported(what: string, oid: string, hint: string): PkilabError {
   return new PkilabError('unsupportedAlgorithm', message, { hint });
 }
 
+export const NAME_THE_CURVE =
+  'Name the curve, and have the key certified again. For a key in a file: openssl ec -in KEY ' +
+  '-param_enc named_curve -out NEW. On a token, set CKA_EC_PARAMS to the OID of the curve.';
+
+/** Spelled-out parameters can pass one curve off as another. */
+export function explicitCurveRefusal(): PkilabError {
+  return new PkilabError(
+    'unsupportedAlgorithm',
+    "The ECDSA key spells out its curve's parameters, where RFC 5480 wants a named curve.",
+    { hint: NAME_THE_CURVE },
+  );
+}
+
 function readRsaFacts(_: Element | undefined, key: Buffer): KeyFacts {
   const fields = decode(key).fields('an RSA key');
   const modulus = readUnsigned(fields.next('the modulus', Tag.integer));
@@ -171,6 +184,7 @@ function readRsaFacts(_: Element | undefined, key: Buffer): KeyFacts {
 }
 
 function readEcFacts(parameters: Element | undefined, point: Buffer): KeyFacts {
+  if (parameters?.tag === Tag.sequence) throw explicitCurveRefusal();
   const curve = parameters?.tag === Tag.oid ? readOid(parameters) : 'unnamed';
   const size = CURVE_BITS.get(curve);
   if (!size) throw unsupported('curve', curve, 'Use P-256, P-384 or P-521.');

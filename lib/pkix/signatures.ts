@@ -11,10 +11,11 @@ import { contextTag, Tag } from './der/tags.js';
 import { readBitString } from './der/values.js';
 import * as der from './der/writer.js';
 import { findDigest, type Digest } from './digests.js';
-import type { KeyType } from './key-kinds.js';
+import { KEY_KINDS, type KeyType } from './key-kinds.js';
 import { PublicKey } from './keys.js';
 
 const RSA_PSS = '1.2.840.113549.1.1.10';
+const ECDSA_WITH_SPECIFIED = '1.2.840.10045.4.3';
 
 /** Signs with a private key that it does not reveal. */
 export interface Signer {
@@ -63,14 +64,29 @@ export interface SignatureScheme {
   pss?: boolean;
 }
 
-export function signatureScheme({ oid, parameters }: AlgorithmIdentifier): SignatureScheme {
-  const scheme = oid === RSA_PSS ? pssScheme(parameters) : findSignatureAlgorithm(oid);
-  if (!scheme) {
-    throw new PkilabError('unsupportedAlgorithm', `Signature algorithm ${oid} is not supported.`, {
-      hint: 'Sign with RSA, DSA or ECDSA and SHA-256.',
-    });
-  }
-  return scheme;
+export function signatureScheme(algorithm: AlgorithmIdentifier): SignatureScheme {
+  const scheme = findSignatureScheme(algorithm);
+  if (scheme) return scheme;
+  const { oid } = algorithm;
+  const namesDigest = oid === RSA_PSS || oid === ECDSA_WITH_SPECIFIED;
+  const problem = namesDigest ? 'names no supported digest in its parameters' : 'is not supported';
+  throw new PkilabError('unsupportedAlgorithm', `Signature algorithm ${oid} ${problem}.`, {
+    hint: 'Sign with RSA, DSA or ECDSA and SHA-256.',
+  });
+}
+
+export function findSignatureScheme(algorithm: AlgorithmIdentifier): SignatureScheme | undefined {
+  const { oid, parameters } = algorithm;
+  if (oid === RSA_PSS) return pssScheme(parameters);
+  if (oid === ECDSA_WITH_SPECIFIED) return specifiedEcdsaScheme(parameters);
+  return findSignatureAlgorithm(oid);
+}
+
+/** ANSI X9.62's form, which Windows writes with AlternateSignatureAlgorithm. */
+function specifiedEcdsaScheme(parameters: Element | undefined): SignatureScheme | undefined {
+  if (parameters?.tag !== Tag.sequence) return undefined;
+  const digest = findDigest(readAlgorithm(parameters).oid);
+  return digest && KEY_KINDS.ec.signatures[digest] ? { keyType: 'ec', digest } : undefined;
 }
 
 /** RFC 4055 §3.1: the digest is the first parameter, and SHA-1 where it is left out. */

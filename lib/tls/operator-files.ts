@@ -1,13 +1,20 @@
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { messageOf, PkilabError } from '../base/errors.js';
+import { parseCertificateFields } from '../pkix/certificate.js';
+import { hasExplicitCurve } from '../pkix/explicit-curves.js';
 import { decodeText, readObjects } from '../pkix/files.js';
+import { NAME_THE_CURVE } from '../pkix/key-kinds.js';
 import type { KeyPairSource } from './identity.js';
 
 /** Reads the files each time, so that a renewed certificate needs no restart. */
 export function operatorFiles(certificateFile: string, keyFile: string): KeyPairSource {
   return async () => {
     const certificates = await readCertificates(certificateFile);
+    if (certificates.some(({ raw }) => hasExplicitCurve(parseCertificateFields(raw).spki))) {
+      const problem = `A key in ${certificateFile} spells out its curve's parameters.`;
+      throw unusable(problem, NAME_THE_CURVE);
+    }
     const key = await readKey(keyFile);
     const own = certificates.find((certificate) => certificate.checkPrivateKey(key));
     if (!own) {

@@ -73,7 +73,7 @@ export function readSignedData(bytes: Buffer): SignedData {
   };
 }
 
-function readContent(contentInfo: Element): Buffer {
+export function readContent(contentInfo: Element): Buffer {
   const fields = contentInfo.fields('the signed content');
   fields.next('the content type', Tag.oid);
   const [content] = fields.optional(contextTag(0))?.children() ?? [];

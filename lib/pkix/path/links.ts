@@ -4,7 +4,7 @@ import { PkilabError } from '../../base/errors.js';
 import { DIGESTS } from '../digests.js';
 import { hasExplicitCurve } from '../explicit-curves.js';
 import { ExtensionOid } from '../extensions.js';
-import { MODERN_BITS } from '../key-kinds.js';
+import { MODERN_BITS, NAME_THE_CURVE } from '../key-kinds.js';
 import { signatureScheme } from '../signatures.js';
 import { INHIBIT_ANY_POLICY, POLICY_MAPPINGS, unknownCritical } from './extensions.js';
 import { blame, type Failure, type Fault, type Warning } from './findings.js';
@@ -17,9 +17,7 @@ export function checkLinks(chain: Chain, at: Date): Failure[] {
   const ownFailures = [chain, ...chainsAbove(chain)].flatMap((link) => checkLink(link, at));
   const issuerFailures = chain
     .slice(1)
-    .flatMap((ca) =>
-      blame(ca, [checkIsCa(ca, ca === topOf(chain)), checkMaySign(ca), checkCurve(ca)]),
-    );
+    .flatMap((ca) => blame(ca, [checkIsCa(ca, ca === topOf(chain)), checkMaySign(ca)]));
   return [...ownFailures, ...issuerFailures, ...checkPathLength(chain)];
 }
 
@@ -29,11 +27,10 @@ export function checkLink(chain: Chain, at: Date): Failure[] {
   const [issuer] = chainsAbove(chain);
   return blame(certificate, [
     // Such an issuer fails by itself, and its key cannot be used to check anything.
-    issuer && !hasExplicitCurve(issuer[0].spki)
-      ? checkIssuerSigned(certificate, issuer)
-      : undefined,
+    issuer && !checkCurve(issuer[0]) ? checkIssuerSigned(certificate, issuer) : undefined,
     checkDates(certificate, at),
     checkExtensions(certificate),
+    checkCurve(certificate),
   ]);
 }
 
@@ -92,11 +89,12 @@ function checkMaySign({ keyUsage }: PathCertificate): Fault | undefined {
 }
 
 function checkCurve({ spki }: PathCertificate): Fault | undefined {
-  if (!hasExplicitCurve(spki)) return undefined;
+  // A key that is damaged fails a signature instead.
+  if (attempt(() => hasExplicitCurve(spki)) !== true) return undefined;
   return {
     rule: 'explicitCurve',
     problem: "Its key spells out the curve's parameters, where a certificate must name the curve.",
-    fix: 'Have it issued again with a named curve (OpenSSL: -pkeyopt ec_param_enc:named_curve).',
+    fix: NAME_THE_CURVE,
   };
 }
 

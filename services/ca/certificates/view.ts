@@ -1,7 +1,6 @@
 import { inThePast } from '../../../lib/base/clock-skew.js';
 import { formatOptionalTime, formatTime } from '../../../lib/base/clock.js';
 import type { CertificateView, DecodedCertificate } from '../../../lib/contract/certificates.js';
-import { findSignatureAlgorithm } from '../../../lib/pkix/algorithms.js';
 import { formatAltName, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { fingerprintsOf } from '../../../lib/pkix/digests.js';
@@ -9,6 +8,7 @@ import { describeExtension } from '../../../lib/pkix/extension-text.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
+import { findSignatureScheme } from '../../../lib/pkix/signatures.js';
 import { parseSpecimenCertificate } from '../../../lib/specimens/certificates.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus, type CertificateRow } from '../../../lib/store/certificates.js';
@@ -53,7 +53,7 @@ export function decodedCertificate(
   now: Date,
 ): DecodedCertificate {
   const { issuer, signatureAlgorithm, extensions } = certificateOf(row);
-  const known = findSignatureAlgorithm(signatureAlgorithm.oid);
+  const known = findSignatureScheme(signatureAlgorithm);
   return {
     ...certificateView(row, catalog, now),
     issuer: formatName(issuer),

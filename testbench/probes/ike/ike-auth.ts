@@ -2,6 +2,7 @@
 import { isIPv6 } from 'node:net';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { AltName } from '../../../lib/pkix/alt-names.js';
+import { sentences } from '../../../lib/base/wording.js';
 import { parseCertificate, parseCertificateFields } from '../../../lib/pkix/certificate.js';
 import { digestOf } from '../../../lib/pkix/digests.js';
 import type { Presented } from '../attempt.js';
@@ -182,7 +183,7 @@ function provenPeer(payloads: Payload[], sa: HalfOpenSa): Peer {
     if (!(error instanceof PkilabError) || error.code === 'badSignature') throw error;
     const message = `The gateway's certificate or signature cannot be read. ${error.message}`;
     throw new PkilabError(error.code, message, {
-      hint: 'Load a sound RSA, ECDSA or DSA certificate on the gateway.',
+      hint: sentences('Load a sound RSA, ECDSA or DSA certificate on the gateway.', error.hint),
       cause: error,
     });
   }
