@@ -6,6 +6,7 @@ import { deliverFile, outOption, type OutFlag } from '../remote/deliver.js';
 import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 import { OUTSIDE_VERBS } from './ca-outside.js';
+import { RA_VERBS } from './ca-ra.js';
 
 const create = verb('createAuthority', {
   usage: 'create <name>',
@@ -127,6 +128,7 @@ export const command: Verb = noun('ca', 'Make and run roots and intermediates.',
   release,
   remove,
   ...OUTSIDE_VERBS,
+  ...RA_VERBS,
 ]);
 
 function stateLine({ name, state }: AuthorityView): string[] {

@@ -143,7 +143,7 @@ const settings = {
   default: z.boolean().optional().describe('Have it handle requests that name no authority.'),
   ...authoritySettings,
 };
-const caFiles = {
+export const caFiles = {
   pem: field.fileText.optional().describe('PEM blocks, in any order.'),
   files: z.array(field.bytes).max(20).optional().describe('PEM, DER, PKCS#7 or PKCS#12 files.'),
 };

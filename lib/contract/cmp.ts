@@ -1,11 +1,16 @@
 import { z } from 'zod';
 import { LAYERS } from '../base/errors.js';
 import { ENROLLMENT_REPLIES, type EnrollmentType } from '../pkix/cmp/message.js';
-import { isTrustAnchorText } from '../pkix/cmp/trust-anchors.js';
+import { trustAnchorFlaw } from '../pkix/cmp/trust-anchors.js';
 import { Delivery, EnrollmentOutcome } from './enrollment.js';
 import { arrival } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
+
+const trustAnchorText = field.fileText.superRefine((text, context) => {
+  const flaw = trustAnchorFlaw(text);
+  if (flaw) context.addIssue(flaw);
+});
 
 export const CmpSettings = field.message('CmpSettings', "An authority's CMP settings.", {
   revokeUnconfirmed: z
@@ -17,7 +22,7 @@ export const CmpSettings = field.message('CmpSettings', "An authority's CMP sett
     .optional()
     .describe('How long a waiting client is told to pause. 5s unless given.'),
   trustAnchors: z
-    .array(field.fileText.refine(isTrustAnchorText, 'must hold CA certificates in PEM'))
+    .array(trustAnchorText)
     .max(50)
     .optional()
     .describe("Outside CAs, such as a manufacturer's, whose certificates authorize a first ir."),
@@ -76,6 +81,11 @@ export const CmpEnrollment = field.message('CmpEnrollment', 'Where a transaction
     .describe('When certConf is due. Absent if confirmation is implicit.'),
   checkAfter: z.int32().describe('Seconds until the next poll.'),
   chain: certificates.describe("The certificate's issuer first, and the root last."),
+  modifiedTerms: z
+    .array(z.string())
+    .describe(
+      'What the certificate has otherwise than was asked for, such as notAfter or keyUsage.',
+    ),
 });
 export type CmpEnrollment = z.infer<typeof CmpEnrollment>;
 

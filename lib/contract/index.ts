@@ -8,6 +8,7 @@ import { eventsApi } from './events.js';
 import { exchangesApi } from './exchanges.js';
 import { exportsApi } from './exports.js';
 import { faultsApi } from './faults.js';
+import { importedRasApi } from './imported-ras.js';
 import { junosApi } from './junos.js';
 import { labFilesApi } from './lab-files.js';
 import { profilesApi } from './profiles.js';
@@ -38,6 +39,7 @@ export const APIS: readonly Api[] = [
   systemApi,
   enrollmentApi,
   scepApi,
+  importedRasApi,
   cmpApi,
   statusApi,
   specimensApi,
@@ -62,6 +64,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...systemApi.operations,
   ...enrollmentApi.operations,
   ...scepApi.operations,
+  ...importedRasApi.operations,
   ...cmpApi.operations,
   ...statusApi.operations,
   ...specimensApi.operations,

@@ -25,6 +25,9 @@ const mayHaveFault = z
 const signer = z
   .enum(['ca', 'ra'])
   .describe("Which key signs the reply: the authority's own, or that of its signing RA.");
+const importedRa = field.bytes
+  .optional()
+  .describe('If the RA that signs is an imported one, the SHA-256 of its certificate.');
 const urlAuthority = field.authorityName
   .optional()
   .describe('The authority that the URL path names, if it names one.');
@@ -125,6 +128,12 @@ const ScepAddressee = z.strictObject({
     .int()
     .optional()
     .describe('This field is never set. It remains because older front ends may look for it.'),
+  importedRa,
+  refusal: z
+    .string()
+    .optional()
+    .describe('Why there is no content key, although the recipient is known here.'),
+  warnings: z.array(z.string()).describe('About the certificate that the device encrypted to.'),
 });
 export type ScepAddressee = z.infer<typeof ScepAddressee>;
 
@@ -141,6 +150,7 @@ const ReplyToSign = z.strictObject({
   failInfo: z.enum(SCEP.failInfos).optional(),
   failInfoText: z.string().max(1000).optional(),
   catalogVersion: unusedVersion,
+  importedRa,
 });
 export type ReplyToSign = z.infer<typeof ReplyToSign>;
 

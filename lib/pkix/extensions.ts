@@ -19,6 +19,11 @@ export const ExtensionOid = {
   ocspNoCheck: '1.3.6.1.5.5.7.48.1.5',
 } as const;
 
+/** Such as `keyUsage`, or the OID itself for one that has no name here. */
+export function extensionName(oid: string): string {
+  return Object.entries(ExtensionOid).find(([, known]) => known === oid)?.[0] ?? oid;
+}
+
 export const AccessMethod = {
   ocsp: '1.3.6.1.5.5.7.48.1',
   caIssuers: '1.3.6.1.5.5.7.48.2',

@@ -72,12 +72,21 @@ export interface AgentRow {
   revokedAt: Date | null;
 }
 
+/** A key and certificate of the SCEP RA that served a CA before it came here. */
+export interface ImportedRa {
+  authorityId: number;
+  sealedKey: Buffer;
+  certificate: Certificate;
+  importedAt: Date;
+}
+
 interface CatalogRows {
   version: number;
   authorities: readonly ParsedAuthority[];
   keyCertificates: readonly KeyCertificate[];
   profiles: readonly Profile[];
   agents: readonly AgentRow[];
+  importedRas: readonly ImportedRa[];
   faults: readonly { protocol: Protocol; expiresAt: Date | null }[];
 }
 
@@ -87,6 +96,7 @@ export class Catalog {
   readonly authorities: readonly Authority[];
   readonly profiles: readonly Profile[];
   readonly agents: readonly AgentRow[];
+  readonly importedRas: readonly ImportedRa[];
   /** Every stored certificate for the key of an authority, or of a CA in an outside chain. */
   readonly keyCertificates: readonly KeyCertificate[];
   private readonly faults: CatalogRows['faults'];
@@ -96,6 +106,7 @@ export class Catalog {
     this.version = rows.version;
     this.profiles = rows.profiles;
     this.agents = rows.agents;
+    this.importedRas = rows.importedRas;
     this.faults = rows.faults;
     this.keyCertificates = rows.keyCertificates;
     const held = rows.authorities.flatMap(certificatesHeldBy);
@@ -205,19 +216,34 @@ export class Catalog {
 export async function loadCatalog(sql: Sql): Promise<Catalog> {
   // The version is read first, so a change made meanwhile can only cause one reload too many.
   const version = await readCatalogVersion(sql);
-  const [rows, profiles, agents, faults] = await sql.batch([
+  const [rows, profiles, agents, raRows, faults] = await sql.batch([
     sql<AuthorityRow[]>`select * from authorities where specimen_id is null order by id`,
     sql<Profile[]>`select * from profiles order by name`,
     sql<AgentRow[]>`
       select a.authority_id, a.purpose, a.sealed_key, a.certificate_id, c.der as certificate, c.revoked_at
       from agents a join certificates c on c.id = a.certificate_id`,
+    sql<(Omit<ImportedRa, 'certificate'> & { der: Buffer })[]>`
+      select authority_id, sealed_key, imported_certificate as der, imported_at
+      from agents where imported_certificate is not null order by imported_at, purpose`,
     sql<CatalogRows['faults'][number][]>`
       select protocol, expires_at from faults where times is null or fired < times`,
   ]);
   const authorities = rows.map((row) => parseAuthority(row));
   const keyHashes = authorities.flatMap(certificatesHeldBy).map(({ publicKey }) => publicKey.hash);
   const keyCertificates = await certificatesForKeys(sql, keyHashes);
-  return new Catalog({ version, authorities, keyCertificates, profiles, agents, faults });
+  const importedRas = raRows.map(({ der, ...ra }) => ({
+    ...ra,
+    certificate: parseCertificate(der),
+  }));
+  return new Catalog({
+    version,
+    authorities,
+    keyCertificates,
+    profiles,
+    agents,
+    importedRas,
+    faults,
+  });
 }
 
 export function parseAuthority(row: AuthorityRow, parse = parseCertificate): ParsedAuthority {

@@ -1,3 +1,4 @@
+import type { AskedTerm } from '../pkix/cmp/asked-terms.js';
 import type { EnrollmentType } from '../pkix/cmp/message.js';
 import type { Sql, Transaction } from './database.js';
 import { writeBehind } from './transaction.js';
@@ -9,6 +10,9 @@ export interface CmpTransaction {
   state: 'waiting' | 'delivered' | 'closed';
   requester: string;
   signer: Buffer | null;
+  /** A SEQUENCE of the CAs between an outside signer and its trust anchor. */
+  signerChain: Buffer | null;
+  askedTerms: AskedTerm[];
   requestDigest: Buffer;
   certRequestId: Buffer;
   nonceSeed: Buffer;
@@ -44,7 +48,8 @@ export async function lockCmpTransaction(
 
 /** Where the transactionID is taken, the whole of `tx` fails with a unique violation. */
 export function insertCmpTransaction(tx: Transaction, row: CmpTransaction): void {
-  writeBehind(tx, tx`insert into cmp_transactions ${tx(row)}`);
+  const values = { ...row, askedTerms: tx.json(row.askedTerms) };
+  writeBehind(tx, tx`insert into cmp_transactions ${tx(values)}`);
 }
 
 export async function updateCmpTransaction(tx: Transaction, row: CmpTransaction): Promise<void> {

@@ -22,6 +22,9 @@ export interface NewRequest {
   spentUse: boolean;
   deviceId: number | null;
   signerId: number | null;
+  /** The keys that signed it and its latest repeat, where they authorized nothing. They may poll. */
+  firstSenderKeyHash: Buffer | null;
+  lastSenderKeyHash: Buffer | null;
   releaseAfterPolls: number | null;
   createdAt: Date;
 }

@@ -19,6 +19,7 @@ import { faultsHandlers } from './faults/handlers.js';
 import { profilesHandlers } from './issuance/profiles/handlers.js';
 import { cmpHandlers } from './protocols/cmp/handlers.js';
 import { scepHandlers } from './protocols/scep/handlers.js';
+import { importedRasHandlers } from './protocols/scep/ra-import.js';
 import { eventsHandlers } from './records/events/handlers.js';
 import { exchangesHandlers } from './records/exchanges/handlers.js';
 import { runsHandlers } from './records/runs/handlers.js';
@@ -47,6 +48,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...systemHandlers(ca),
     ...enrollmentHandlers(ca),
     ...scepHandlers(ca),
+    ...importedRasHandlers(ca),
     ...cmpHandlers(ca),
     ...revocationHandlers(ca),
     ...statusImportHandlers(ca),

@@ -1,4 +1,5 @@
 import { PkilabError } from '../../lib/base/errors.js';
+import { listOf } from '../../lib/base/wording.js';
 import type { CmpEnrollment } from '../../lib/contract/cmp.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { encodeEnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
@@ -12,6 +13,8 @@ import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { rejection } from './failures.js';
 import type { Response } from './response.js';
+
+const MOST_TERMS_NAMED = 10;
 
 /** The ip, cp or kup for a transaction as it stands. */
 export function enrollmentResponse(enrollment: CmpEnrollment): Response {
@@ -36,13 +39,22 @@ function granted(enrollment: CmpEnrollment, certificate: Buffer): Response {
   const confirmation = confirmBy
     ? { type: InfoType.confirmWaitTime, value: der.generalizedTime(new Date(confirmBy)) }
     : IMPLICIT_CONFIRM;
+  const status = grantedStatus(enrollment);
   return {
-    ...withStatus(enrollment, { status: 'accepted' }),
+    ...withStatus(enrollment, status),
+    warnings: [...outcome.warnings, ...(status.text ? [status.text] : [])],
     // Junos does not document which of caPubs and extraCerts it takes its CAs from.
     extraCertificates: chain,
     generalInfo: [confirmation],
     summary: `${verb} ${formatSerial(serial)} for ${formatName(subject)}`,
   };
+}
+
+function grantedStatus({ modifiedTerms }: CmpEnrollment): StatusInfo {
+  if (modifiedTerms.length === 0) return { status: 'accepted' };
+  const terms = listOf(modifiedTerms.slice(0, MOST_TERMS_NAMED));
+  const text = `The certificate differs from the request in ${terms}.`;
+  return { status: 'grantedWithMods', text };
 }
 
 function waiting(enrollment: CmpEnrollment): Response {

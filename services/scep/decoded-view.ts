@@ -7,7 +7,7 @@ import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.j
 import type { Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import type { CertificateId } from '../../lib/pkix/cms/identifiers.js';
 import { fingerprint } from '../../lib/pkix/digests.js';
-import { ExtensionOid, readBasicConstraints, type Extension } from '../../lib/pkix/extensions.js';
+import { extensionName, readBasicConstraints } from '../../lib/pkix/extensions.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatTransactionId } from '../../lib/pkix/scep/header.js';
 import type { PkiMessage } from '../../lib/pkix/scep/message.js';
@@ -60,14 +60,10 @@ function requestLines(request: CertificateRequest): Line[] {
     ['Alternative names', describeAltNames(request.altNames)],
     ['Key', request.publicKey.label],
     ['Request digest', labelsOf(undefined, signatureScheme(request.signatureAlgorithm).digest)[0]],
-    ['Extensions asked for', request.extensions.map(extensionName).join(', ')],
+    // Values are left out: that of an extension unknown here could be anything, even a secret.
+    ['Extensions asked for', request.extensions.map(({ oid }) => extensionName(oid)).join(', ')],
     ['Challenge password', request.challengePassword ? 'sent (never shown)' : 'none'],
   ];
-}
-
-/** Values are left out: that of an extension unknown here could be anything, even a secret. */
-function extensionName({ oid }: Extension): string {
-  return Object.entries(ExtensionOid).find(([, known]) => known === oid)?.[0] ?? oid;
 }
 
 export function decodeReply(certRep: CertRep | undefined, sent: readonly Buffer[]): DecodedField[] {

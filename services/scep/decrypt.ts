@@ -55,6 +55,14 @@ function decryptElement(envelope: Envelope, addressee: ScepAddressee): Element {
   }
 }
 
+/** This depends on nothing inside the envelope, so the device may be told. */
+export function refusedRecipient(cause: string): PkilabError {
+  return new PkilabError('authorityUnusable', cause, {
+    layer: 'envelope',
+    hint: `The device must ${FETCH_CA_AGAIN}`,
+  });
+}
+
 function undecryptable({ recipients }: Envelope, addressee: ScepAddressee): PkilabError {
   const { authority, encryptedTo, contentKey, assumedId } = addressee;
   if (encryptedTo) {
@@ -73,7 +81,11 @@ function undecryptable({ recipients }: Envelope, addressee: ScepAddressee): Pkil
   return new PkilabError(
     'undecryptable',
     `The request is encrypted to a certificate that "${authority}" does not use (${named}).`,
-    { hint: `The device has a CA certificate from another lab, or an old RA; ${FETCH_CA_AGAIN}` },
+    {
+      hint:
+        `The device has a CA certificate from another lab, or an old RA; ${FETCH_CA_AGAIN} ` +
+        `If this CA was taken over, import the old RA instead: pkilab ca import-ra ${authority} FILE`,
+    },
   );
 }
 

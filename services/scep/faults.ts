@@ -59,7 +59,9 @@ async function takeFault(
 /** What tells the CA which device is asking. */
 function cluesIn(request: ScepRequest | PkilabError): Partial<FaultQuery> {
   if (request instanceof PkilabError) return {};
-  const serials = [request.signer.serial];
+  const { issuer, subject, serial } = request.signer;
+  // Clients number a self-signed certificate 1, as an imported CA may have numbered a device's.
+  const serials = issuer.equals(subject) ? [] : [serial];
   if (request.kind !== 'enroll') return { serials, transactionId: request.transactionId };
   return { serials, subject: request.csr.subject, altNames: request.csr.altNames };
 }

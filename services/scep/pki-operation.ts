@@ -39,6 +39,7 @@ export async function pkiOperation(context: ScepContext): Promise<DeviceAnswer> 
   const envelope = attempt(() => (exchange.parsed.envelope = readEnvelopeOf(message)));
   const addressee = await findAddressee(context, exchange.parsed.envelope);
   exchange.authority = addressee.authority;
+  exchange.warnings.push(...addressee.warnings);
   const request = attempt(() => openMessage(context, message, envelope, addressee));
 
   const fault = await messageFault(context, addressee, request);

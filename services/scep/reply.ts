@@ -32,6 +32,7 @@ export async function encodeReply(
     {
       authority: addressee.authority,
       signer: addressee.signer,
+      importedRa: addressee.importedRa,
       digest,
       contentDigest: digestOf(digest, content),
       transactionId: message.transactionId,

@@ -13,7 +13,7 @@ import { formatTransactionId } from '../../lib/pkix/scep/header.js';
 import { findSigner, type PkiMessage } from '../../lib/pkix/scep/message.js';
 import { checkAlgorithms, labelsOf } from './algorithms.js';
 import type { ScepContext } from './context.js';
-import { decryptCertificateId, decryptRequest } from './decrypt.js';
+import { decryptCertificateId, decryptRequest, refusedRecipient } from './decrypt.js';
 import { clockWarning } from './device-clock.js';
 
 /** The smallest that Junos makes, and enough to carry the key of any reply. */
@@ -44,6 +44,8 @@ export function openMessage(
   inCmsLayer(() => verifySignedData(message, signer.publicKey));
 
   if (envelope instanceof PkilabError) throw envelope;
+  // Ahead of the messageType, since a poll is not decrypted.
+  if (addressee.refusal) throw refusedRecipient(addressee.refusal);
   const { cipher } = envelope;
   const labels = labelsOf(cipher, message.digest);
   exchange.warnings.push(...checkAlgorithms(labels, addressee.algorithms, addressee.issuer));
@@ -56,7 +58,7 @@ export function openMessage(
     case 'UpdateReq': {
       const { csr, digest } = decryptRequest(envelope, addressee);
       exchange.parsed.certificateRequest = csr;
-      checkRequestedKey(csr.publicKey, signer);
+      checkIsRsa(csr.publicKey);
       return { ...sender, kind: 'enroll', csr, digest };
     }
     // The transactionID and the signer tell the request, so the names inside are not read.
@@ -90,17 +92,6 @@ function checkSignerKey(key: PublicKey): void {
   throw new PkilabError('keyNotAllowed', `The signer's key has only ${key.size} bits.`, {
     hint: 'request security pki generate-key-pair certificate-id ID type rsa size 2048',
   });
-}
-
-function checkRequestedKey(key: PublicKey, signer: Certificate): void {
-  checkIsRsa(key);
-  // RFC 8894 §2.3: a self-signed signer has the key of the request. Cisco's has another name.
-  if (!signer.issuer.equals(signer.subject) || key.equals(signer.publicKey)) return;
-  throw new PkilabError(
-    'signerUntrusted',
-    'The message is signed by a self-signed certificate for another key than the one requested.',
-    { hint: 'Sign with the key of the request, or with the certificate that is being renewed.' },
-  );
 }
 
 function checkIsRsa({ canEncrypt, kind, label }: PublicKey): void {

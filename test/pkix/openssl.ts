@@ -16,11 +16,11 @@ export function openssl(words: string, args: string[] = [], input?: string | Buf
 }
 
 /** A private key as PEM: a curve such as `P-256`, or the size of an RSA key. */
-export function newKey(kind: string | number = 'P-256') {
+export function newKey(kind: string | number = 'P-256', paramEncoding?: 'explicit') {
   const { privateKey } =
     typeof kind === 'number'
       ? generateKeyPairSync('rsa', { modulusLength: kind })
-      : generateKeyPairSync('ec', { namedCurve: kind });
+      : generateKeyPairSync('ec', { namedCurve: kind, paramEncoding });
   return privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
 }
 

@@ -108,10 +108,9 @@ describe('a self-signed signer', () => {
     expect((await device.enroll({ identity })).status).toBe('SUCCESS');
   });
 
-  test('may not have another key, even with the same name', async () => {
+  test('may have another key, with the same name', async () => {
     const identity = await device.selfSigned({ key: await generatePrivateKey('rsa-1024') });
-    const { failInfoText } = await device.enroll({ identity });
-    expect(failInfoText).toContain('for another key than the one requested');
+    expect((await device.enroll({ identity })).status).toBe('SUCCESS');
   });
 });
 

@@ -6,7 +6,7 @@ import { contextTag, primitiveTag, Tag } from '../der/tags.js';
 import { readBitString, readOid } from '../der/values.js';
 import * as der from '../der/writer.js';
 import type { Digest } from '../digests.js';
-import { ExtensionOid, findExtension } from '../extensions.js';
+import { ExtensionOid, findExtension, type Extension } from '../extensions.js';
 import { PublicKey } from '../keys.js';
 import { isSignedBy, signatureScheme, type Signed, type Signer } from '../signatures.js';
 import { onlyEntry, type ProtectedPart } from './message.js';
@@ -38,6 +38,10 @@ export interface EnrollmentRequest {
   issuer?: Buffer;
   subject?: Buffer;
   altNames?: Buffer;
+  /** These three are only compared with what the profile gives. */
+  notBefore?: Date;
+  notAfter?: Date;
+  extensions?: Extension[];
   publicKey: PublicKey;
   oldCertificate?: CertificateId;
   /** A signature by the key, or the name of what was sent instead. */
@@ -57,6 +61,7 @@ function readPkcs10(content: Element): EnrollmentRequest {
     requestId: PKCS10_REQUEST_ID,
     subject,
     altNames,
+    extensions: request.extensions,
     publicKey,
     proof: { signedBytes, signatureAlgorithm, signature },
     mayHoldSecret: request.challengePassword !== undefined,
@@ -89,6 +94,9 @@ function readCrmf(element: Element): EnrollmentRequest {
     issuer: template.issuer,
     subject: template.subject,
     altNames: findExtension(template.extensions ?? [], ExtensionOid.subjectAltName),
+    notBefore: template.notBefore,
+    notAfter: template.notAfter,
+    extensions: template.extensions,
     publicKey: new PublicKey(template.publicKey),
     oldCertificate: oldCertificate && readCertificateId(oldCertificate),
     proof: readable,

@@ -1,6 +1,6 @@
 import type { Element } from '../der/reader.js';
 import { contextTag, primitiveTag, Tag } from '../der/tags.js';
-import { readUnsigned } from '../der/values.js';
+import { readTime, readUnsigned } from '../der/values.js';
 import * as der from '../der/writer.js';
 import { encodeExtensions, readExtensions, type Extension } from '../extensions.js';
 import { EMPTY_NAME } from '../names.js';
@@ -10,6 +10,8 @@ import { directoryName, nameInside } from './header.js';
 export interface Template {
   serial?: Buffer;
   issuer?: Buffer;
+  notBefore?: Date;
+  notAfter?: Date;
   subject?: Buffer;
   /** A SubjectPublicKeyInfo. */
   publicKey?: Buffer;
@@ -28,17 +30,33 @@ export function readTemplate(element: Element): Template {
   return {
     serial: serial && readUnsigned(serial),
     issuer: name(3),
+    notBefore: readWish(field(contextTag(4)), 0),
+    notAfter: readWish(field(contextTag(4)), 1),
     subject: name(5),
     publicKey: publicKey && der.sequence(publicKey.content),
     extensions: extensions && readExtensions(extensions),
   };
 }
 
+/** The profile sets the dates, so one that cannot be read is no reason to refuse the request. */
+function readWish(validity: Element | undefined, number: number): Date | undefined {
+  try {
+    const time = validity?.children().find(({ tag }) => tag === contextTag(number));
+    return time && readTime(time.inner());
+  } catch {
+    return undefined;
+  }
+}
+
 export function encodeTemplate(template: Template): Buffer {
-  const { serial, issuer, subject, publicKey, extensions = [] } = template;
+  const { serial, issuer, notBefore, notAfter, subject, publicKey, extensions = [] } = template;
+  const dates = [notBefore, notAfter].flatMap((date, at) =>
+    date ? [der.tagged(at, der.time(date))] : [],
+  );
   return der.sequence(
     serial && der.retag(primitiveTag(1), der.unsigned(serial)),
     issuer && der.tagged(3, issuer),
+    dates.length > 0 && der.tagged(4, ...dates),
     subject && der.tagged(5, subject),
     publicKey && der.retag(contextTag(6), publicKey),
     extensions.length > 0 && der.retag(contextTag(9), encodeExtensions(extensions)),

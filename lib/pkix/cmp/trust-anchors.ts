@@ -1,5 +1,5 @@
 import { formatTime } from '../../base/clock.js';
-import { PkilabError } from '../../base/errors.js';
+import { explain, PkilabError, toPkilabError } from '../../base/errors.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { ExtensionOid, readBasicConstraints, readKeyUsage } from '../extensions.js';
 import { readObjects } from '../files.js';
@@ -22,12 +22,16 @@ export function readTrustAnchors(text: string): Certificate[] {
   return readObjects(text).map(({ der }) => parseCertificate(der));
 }
 
-export function isTrustAnchorText(text: string): boolean {
+/** What is wrong with a text that should hold trust anchors, in words that follow its field's name. */
+export function trustAnchorFlaw(text: string): string | undefined {
+  const usual = 'must hold CA certificates in PEM';
   try {
     const anchors = readTrustAnchors(text);
-    return anchors.length > 0 && anchors.every(isCa);
-  } catch {
-    return false;
+    return anchors.length > 0 && anchors.every(isCa) ? undefined : usual;
+  } catch (thrown) {
+    const error = toPkilabError(thrown);
+    if (error.code !== 'unsupportedAlgorithm') return usual;
+    return `holds a key that cannot be used. ${explain(error).replace(/\.$/, '')}`;
   }
 }
 

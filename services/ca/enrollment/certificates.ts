@@ -4,6 +4,7 @@ import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { checkPath, pathToAnchor } from '../../../lib/pkix/cmp/trust-anchors.js';
+import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { isCompromise } from '../../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -23,6 +24,7 @@ export async function readPresented(
   der: Buffer,
 ): Promise<PresentedCertificate> {
   const certificate = parseCertificate(der);
+  refuseImportedRa(catalog, certificate);
   const mayBeOurs = catalog.authorities.some(({ subject }) => subject.equals(certificate.issuer));
   return { certificate, row: mayBeOurs ? await findIssued(tx, certificate) : undefined };
 }
@@ -72,6 +74,17 @@ export function refuseDisowned(row: CertificateRow): void {
     hint: 'To let the device back in, clear its certificate, and enroll afresh with a secret.',
     device: row.device ?? undefined,
   });
+}
+
+/** It goes by the key, since the certificate may be on record as an ordinary one, or be renewed. */
+export function refuseImportedRa(catalog: Catalog, { subject, publicKey }: Certificate): void {
+  if (!catalog.importedRas.some(({ certificate }) => certificate.publicKey.equals(publicKey)))
+    return;
+  throw new PkilabError(
+    'signerUntrusted',
+    `The request is signed by the key of the imported RA "${formatName(subject)}", which authorizes nothing.`,
+    { hint: "Enroll with a secret, and sign with the device's own key." },
+  );
 }
 
 export function refuseSpecimen(presented: PresentedCertificate): void {
@@ -128,6 +141,16 @@ export function signerAmongOurs(
   if (row.fault) return untrusted(`${signedBy(row)}, which a ${row.fault} fault spoiled.`, row);
   if (now <= addTime(row.notAfter, graceOf(catalog, row))) return row;
   return expired(row, 'Enroll again with a secret, or give the profile a renewalGrace.');
+}
+
+/** For a signer that this lab did not issue. RFC 8894 §2.3 expects a self-signed one for the same key. */
+export function strangerWarnings(signer: Certificate, requested: PublicKey): string[] {
+  const isSelfIssued = signer.issuer.equals(signer.subject);
+  if (isSelfIssued && signer.publicKey.equals(requested)) return [];
+  const what = isSelfIssued
+    ? 'a self-signed certificate for another key than the one requested'
+    : 'a certificate that this lab did not issue';
+  return [`The request is signed by ${what}, so the password alone authorized it.`];
 }
 
 function expired(row: CertificateRow, hint: string): PkilabError {

@@ -85,7 +85,12 @@ export async function planCertificate(change: Change, applicant: Applicant): Pro
   const draft = {
     ...content,
     validity: validityUnder(terms, lifetime, now),
-    warnings: [...warnings, ...entitlement.warnings, ...revokedBeforeWarnings(device)],
+    warnings: [
+      ...warnings,
+      ...(applicant.warnings ?? []),
+      ...entitlement.warnings,
+      ...revokedBeforeWarnings(device),
+    ],
   };
   return { entitlement, draft, previous: renewedBy(applicant, entitlement) };
 }

@@ -41,6 +41,8 @@ export async function hold(
     spentUse: credential !== undefined,
     deviceId: device?.id ?? null,
     signerId: applicant.signer?.id ?? null,
+    firstSenderKeyHash: applicant.senderKeyHash ?? null,
+    lastSenderKeyHash: null,
     releaseAfterPolls: fault ? (fault.polls ?? 1) : null,
     createdAt: change.now,
   });
@@ -56,7 +58,7 @@ export async function hold(
     authority: issuer,
     requestId: String(id),
     device: name,
-    warnings: [],
+    warnings: applicant.warnings ?? [],
     fault,
   };
 }

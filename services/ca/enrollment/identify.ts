@@ -31,6 +31,7 @@ import {
   refuseDisowned,
   refuseRevoked,
   signerAmongOurs,
+  strangerWarnings,
   type PresentedCertificate,
 } from './certificates.js';
 import { holderOfSecret } from './secrets.js';
@@ -221,7 +222,10 @@ async function bySecretInstead(
   objection: PkilabError,
 ): Promise<Found> {
   try {
-    return await bySecret(change, enrollment, secret);
+    const found = await bySecret(change, enrollment, secret);
+    const senderKeyHash = certificate.publicKey.hash;
+    const warnings = row ? [] : strangerWarnings(certificate, enrollment.template.publicKey);
+    return { ...found, principal: { ...found.principal, senderKeyHash, warnings } };
   } catch (error) {
     const isBadSecret = error instanceof PkilabError && error.code === 'badSecret';
     // A first enrollment is signed with a self-signed certificate, which was never meant as proof.

@@ -49,7 +49,8 @@ async function findPolled(change: Change, poll: PollRequest): Promise<RequestRow
 }
 
 async function isRequester({ tx }: Change, request: RequestRow, keyHash: Buffer) {
-  if (request.keyHash.equals(keyHash)) return true;
+  const known = [request.keyHash, request.firstSenderKeyHash, request.lastSenderKeyHash];
+  if (known.some((each) => each?.equals(keyHash))) return true;
   if (request.signerId === null) return false;
   return (await getCertificate(tx, request.signerId)).keyHash.equals(keyHash);
 }
@@ -70,6 +71,8 @@ export async function answerRequest(
     protocol,
     transactionId,
     awaitsConfirmation,
+    // A client that starts over may make itself a new throwaway key.
+    lastSenderKeyHash: applicant.senderKeyHash ?? request.lastSenderKeyHash,
   });
   const isReleased = request.releaseAfterPolls !== null && polls > request.releaseAfterPolls;
   const certificateId =

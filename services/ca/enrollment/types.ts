@@ -66,6 +66,10 @@ export interface Principal {
   needsApproval?: boolean;
   /** The subject of the outside certificate that authorized the request. */
   outsideSubject?: string;
+  /** The key that signed a request which its secret authorized. It proves nothing, and may poll. */
+  senderKeyHash?: Buffer;
+  /** About the authorization. */
+  warnings?: string[];
 }
 
 /** An enrollment once step 1 has found who is asking and who will issue. */

@@ -1,6 +1,7 @@
 import { isFutureDated } from '../../../lib/base/clock-skew.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import { basicConstraintsExtension, type Extension } from '../../../lib/pkix/extensions.js';
+import { canonicalName, isSameName } from '../../../lib/pkix/names.js';
 import { lifetimeOf, validityFrom } from '../../../lib/pkix/validity.js';
 import { putAgent } from '../../../lib/store/agents.js';
 import type { AgentRow, Authority, Catalog } from '../../../lib/store/catalog.js';
@@ -49,6 +50,31 @@ export async function agentFor(
       : await change(ca, 'system', (each) => renewAgent(each, authority.id, role));
   const { sealedKey, certificateId } = row;
   return { signer: await ca.keys.open(sealedKey), certificate: certificateOf(row), certificateId };
+}
+
+/** Whether the name is that of one of its agents. Clients that talk to an RA take it for the CA. */
+function hasAgentNamed(catalog: Catalog, { id }: Authority, name: Buffer): boolean {
+  const isOwn = ({ authorityId }: { authorityId: number }) => authorityId === id;
+  const certificates = [
+    ...catalog.agents.filter(isOwn).map(certificateOf),
+    ...catalog.importedRas.filter(isOwn).map(({ certificate }) => certificate),
+  ];
+  return certificates.some(({ subject }) => isSameName(subject, name));
+}
+
+/** Those of the authorities that have this name, or else those whose agent has it. */
+export function issuersNamed<Each extends Authority>(
+  catalog: Catalog,
+  authorities: readonly Each[],
+  name: Buffer,
+): Each[] {
+  const wanted = canonicalName(name);
+  const named = authorities.filter(({ subject }) => canonicalName(subject) === wanted);
+  if (named.length > 0) return named;
+  // After a rollover a device may hold a certificate of one CA, and the RA of the other.
+  return authorities.filter((each) =>
+    catalog.lineage(each).some((relative) => hasAgentNamed(catalog, relative, name)),
+  );
 }
 
 function findAgent(catalog: Catalog, { id }: Authority, role: AgentRole): AgentRow | undefined {

@@ -4,15 +4,25 @@ import { pathToAnchor } from '../../../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../../../lib/pkix/names.js';
 import { findIssued, type CertificateRow } from '../../../../lib/store/certificates.js';
 import { trustAnchorsOf } from '../../devices/trust-anchors.js';
-import { checkOutsideCertificate, refuseSpecimen } from '../../enrollment/certificates.js';
+import {
+  checkOutsideCertificate,
+  refuseImportedRa,
+  refuseSpecimen,
+} from '../../enrollment/certificates.js';
 import { candidateFor } from './addressing.js';
 import type { Authentication, Received } from './authentication.js';
-import { extraCertificatesOf, searchSigner } from './signer-search.js';
+import {
+  extraCertificatesOf,
+  keptChainOf,
+  refuseUnusableKeys,
+  searchSigner,
+} from './signer-search.js';
 
 /** Finds who signed. Whether a certificate of ours is still good is decided when it is acted on. */
 export async function checkSignature(received: Received): Promise<Authentication> {
   const { ca, catalog, address } = received;
   const signer = await searchSigner(received);
+  refuseImportedRa(catalog, signer);
   const row = await findIssued(ca.database, signer);
   refuseSpecimen({ certificate: signer, row });
   const authority = row && candidateFor(catalog, address, row.authorityId);
@@ -25,20 +35,26 @@ export async function checkSignature(received: Received): Promise<Authentication
   };
 }
 
-function checkOutsider(
+async function checkOutsider(
   received: Received,
   signer: Certificate,
   row?: CertificateRow,
-): Authentication {
+): Promise<Authentication> {
   const { ca, catalog, address, message } = received;
-  const intermediates = extraCertificatesOf(message);
+  const intermediates = [...(await keptChainOf(received, signer)), ...extraCertificatesOf(message)];
   for (const authority of new Set([address.fallback, ...address.candidates])) {
     const anchors = trustAnchorsOf(catalog.issuerFor(authority), 'cmp');
-    if (!pathToAnchor(signer, intermediates, anchors)) continue;
+    const path = pathToAnchor(signer, intermediates, anchors);
+    if (!path) continue;
     const presented = { certificate: signer, row };
     checkOutsideCertificate({ catalog, now: ca.clock.now() }, presented, intermediates, anchors);
-    return { authority, sender: { kind: 'outside', certificate: signer.der } };
+    const chain = path.slice(1, -1).map(({ der }) => der);
+    return { authority, sender: { kind: 'outside', certificate: signer.der, chain } };
   }
+  refuseUnusableKeys(
+    message,
+    [signer, ...intermediates].map(({ issuer }) => issuer),
+  );
   throw untrusted(received, signer, row);
 }
 

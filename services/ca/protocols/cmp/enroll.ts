@@ -2,6 +2,8 @@
 import { addTime, formatOptionalTime } from '../../../../lib/base/clock.js';
 import { parseDuration, SECOND } from '../../../../lib/base/duration.js';
 import type { CmpEnrollment } from '../../../../lib/contract/cmp.js';
+import { parseCertificate } from '../../../../lib/pkix/certificate.js';
+import { askedTerms, modifiedTerms } from '../../../../lib/pkix/cmp/asked-terms.js';
 import {
   readEnrollmentRequest,
   type EnrollmentRequest,
@@ -49,6 +51,7 @@ export async function beginEnrollment(ca: Ca, checked: CheckedMessage): Promise<
   const fresh = {
     ...newTransaction(checked, opening, ca.clock.now()),
     implicitConfirm: hasImplicitConfirm(message.header),
+    askedTerms: askedTerms(request),
   };
 
   const earlier = await findEarlierTry(ca, fresh);
@@ -167,5 +170,10 @@ function describe(
     confirmBy: formatOptionalTime(transaction.confirmBy),
     checkAfter: Math.ceil(parseDuration(authority.settings.cmp.pollInterval) / SECOND),
     chain: certificate ? catalog.chain(authority) : [],
+    // A fault that spoils a certificate asks whether the device notices that by itself.
+    modifiedTerms:
+      certificate && !certificate.fault
+        ? modifiedTerms(transaction.askedTerms, parseCertificate(certificate.der))
+        : [],
   };
 }

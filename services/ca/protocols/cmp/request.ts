@@ -48,9 +48,11 @@ async function checkUpdatesOwn(
   checked: CheckedMessage,
   old?: CertificateId,
 ): Promise<void> {
-  const { serial, issuer } = parseCertificate(holdersCertificate(checked));
+  const own = holdersCertificate(checked);
+  const { serial, issuer } = parseCertificate(own);
   if (!old || (old.serial.equals(serial) && isSameName(old.issuer, issuer))) return;
   const other = await findByCertificateId(tx, catalog, old);
+  if (other?.der.equals(own)) return;
   throw other ? notTheHolder(old) : unknownCertificate(old);
 }
 

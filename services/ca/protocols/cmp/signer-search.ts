@@ -1,18 +1,23 @@
-import { PkilabError } from '../../../../lib/base/errors.js';
-import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
+import { PkilabError, toPkilabError } from '../../../../lib/base/errors.js';
+import {
+  parseCertificate,
+  parseCertificateFields,
+  type Certificate,
+} from '../../../../lib/pkix/certificate.js';
 import { readEnrollmentRequest } from '../../../../lib/pkix/cmp/enrollment-request.js';
 import { nameInside } from '../../../../lib/pkix/cmp/header.js';
 import { isFollowUp, transactionIdOf, type Message } from '../../../../lib/pkix/cmp/message.js';
 import { isSignedWith } from '../../../../lib/pkix/cmp/protection.js';
 import { readRevocationRequest } from '../../../../lib/pkix/cmp/revocation.js';
 import type { CertificateId } from '../../../../lib/pkix/cmp/template.js';
-import { canonicalName } from '../../../../lib/pkix/names.js';
+import { decode } from '../../../../lib/pkix/der/reader.js';
 import type { Catalog } from '../../../../lib/store/catalog.js';
 import { findCertificate, type CertificateRow } from '../../../../lib/store/certificates.js';
 import { certificatesOfIdentity } from '../../../../lib/store/cmp-lookups.js';
-import { findCmpTransaction } from '../../../../lib/store/cmp-transactions.js';
+import { findCmpTransaction, type CmpTransaction } from '../../../../lib/store/cmp-transactions.js';
 import type { Sql } from '../../../../lib/store/database.js';
 import { identityOf } from '../../devices/identity.js';
+import { issuersNamed } from '../../issuance/agents.js';
 import type { Received } from './authentication.js';
 
 /** From each place, since each try costs a signature check. */
@@ -31,6 +36,8 @@ export async function searchSigner(received: Received): Promise<Certificate> {
     if (signer) return signer;
     hasTried ||= candidates.length > 0;
   }
+  const sender = nameInside(message.header.sender);
+  refuseUnusableKeys(message, sender ? [sender] : []);
   if (hasTried) {
     throw new PkilabError('badSignature', "The signature is not by the sender's certificate.", {
       hint: 'Sign with the key of that certificate, or enroll again with a reference and secret.',
@@ -56,6 +63,25 @@ export function extraCertificatesOf({ extraCertificates }: Message): Certificate
   });
 }
 
+/** Says why a certificate that is missed, with one of these subjects, was passed over. */
+export function refuseUnusableKeys(
+  { extraCertificates }: Message,
+  missed: readonly Buffer[],
+): void {
+  for (const bytes of extraCertificates) {
+    try {
+      parseCertificate(bytes);
+    } catch (thrown) {
+      const { code, message, hint } = toPkilabError(thrown);
+      if (code !== 'unsupportedAlgorithm') continue;
+      const { subject } = parseCertificateFields(bytes);
+      if (!missed.some((name) => name.equals(subject))) continue;
+      const cause = `A certificate in extraCerts cannot be used. ${message}`;
+      throw new PkilabError(code, cause, { hint });
+    }
+  }
+}
+
 function inExtraCerts({ message }: Received): Promise<Certificate[]> {
   const name = nameInside(message.header.sender);
   const all = extraCertificatesOf(message);
@@ -63,10 +89,24 @@ function inExtraCerts({ message }: Received): Promise<Certificate[]> {
   return Promise.resolve([...new Set([...named, ...all])]);
 }
 
-async function inTransaction({ ca, message }: Received): Promise<Certificate[]> {
-  if (!isFollowUp(message.type)) return [];
+async function inTransaction(received: Received): Promise<Certificate[]> {
+  const signer = (await transactionOf(received))?.signer;
+  return signer ? [parseCertificate(signer)] : [];
+}
+
+/** The CAs above this signer that came with the first message of the transaction. */
+export async function keptChainOf(received: Received, signer: Certificate): Promise<Certificate[]> {
+  const found = await transactionOf(received);
+  if (!found?.signerChain || !found.signer?.equals(signer.der)) return [];
+  return decode(found.signerChain)
+    .children()
+    .map(({ bytes }) => parseCertificate(bytes));
+}
+
+async function transactionOf({ ca, message }: Received): Promise<CmpTransaction | undefined> {
+  if (!isFollowUp(message.type)) return undefined;
   const found = await findCmpTransaction(ca.database, transactionIdOf(message));
-  return found !== 'spent' && found?.signer ? [parseCertificate(found.signer)] : [];
+  return found === 'spent' ? undefined : found;
 }
 
 async function namedInBody({ ca, catalog, message }: Received): Promise<Certificate[]> {
@@ -89,12 +129,11 @@ async function ofNamedSender({ ca, message }: Received): Promise<Certificate[]> 
 
 export async function findByCertificateId(
   sql: Sql,
-  { authorities }: Catalog,
+  catalog: Catalog,
   { issuer, serial }: CertificateId,
 ): Promise<CertificateRow | undefined> {
-  const wanted = canonicalName(issuer);
-  for (const { id, subject } of authorities) {
-    const row = canonicalName(subject) === wanted && (await findCertificate(sql, id, serial));
+  for (const { id } of issuersNamed(catalog, catalog.authorities, issuer)) {
+    const row = await findCertificate(sql, id, serial);
     if (row) return row;
   }
   return undefined;

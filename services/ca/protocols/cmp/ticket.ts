@@ -14,7 +14,8 @@ import type { Vault } from '../../keys/vault.js';
 export type Sender =
   | { kind: 'secret'; reference: string; holder: 'credential' | 'device'; secretDigest: Buffer }
   | { kind: 'own'; certificate: Buffer; certificateId: number }
-  | { kind: 'outside'; certificate: Buffer };
+  /** `chain` has the CAs between the certificate and its trust anchor. */
+  | { kind: 'outside'; certificate: Buffer; chain: Buffer[] };
 
 /**
  * What checking a message found. It travels sealed through the front end, so that any replica of

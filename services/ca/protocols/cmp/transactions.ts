@@ -1,6 +1,7 @@
 import { hash, randomBytes } from 'node:crypto';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import { NONCE_BYTES } from '../../../../lib/pkix/cmp/header.js';
+import * as der from '../../../../lib/pkix/der/writer.js';
 import { digestOf } from '../../../../lib/pkix/digests.js';
 import { findCmpTransaction, type CmpTransaction } from '../../../../lib/store/cmp-transactions.js';
 import { isUniqueViolation } from '../../../../lib/store/database.js';
@@ -26,6 +27,8 @@ export function newTransaction(
     state: 'waiting',
     requester: requesterOf(checked.sender),
     signer: checked.sender.kind === 'secret' ? null : checked.sender.certificate,
+    signerChain: checked.sender.kind === 'outside' ? der.sequence(...checked.sender.chain) : null,
+    askedTerms: [],
     nonceSeed: randomBytes(NONCE_BYTES),
     step: 0,
     implicitConfirm: false,

@@ -8,10 +8,10 @@ import type {
 } from '../../../../lib/contract/scep.js';
 import { encodeCertificateBundle } from '../../../../lib/pkix/cms/bundle.js';
 import { signContent } from '../../../../lib/pkix/cms/signed-data.js';
-import { isSameName } from '../../../../lib/pkix/names.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../../lib/store/catalog.js';
 import { findCertificate } from '../../../../lib/store/certificates.js';
 import type { Ca } from '../../context.js';
+import { issuersNamed } from '../../issuance/agents.js';
 import { certified, keyOf } from '../../issuance/issuer.js';
 import { raFor, usesRa } from './ra.js';
 
@@ -103,9 +103,7 @@ export async function findIssuedBy(ca: Ca, query: CertificateQuery): Promise<Cer
   const catalog = await ca.catalog();
   const named = addressed(catalog, query);
   const related = [named, ...catalog.lineage(named)].flatMap((each) => catalog.ancestry(each));
-  const issuers = [...new Set(related)]
-    .filter(servesScep)
-    .filter(({ certificate }) => isSameName(certificate.subject, query.issuer));
+  const issuers = issuersNamed(catalog, [...new Set(related)].filter(servesScep), query.issuer);
 
   for (const { id, name, certificate } of issuers) {
     const row = await findCertificate(ca.database, id, query.serial);

@@ -3,7 +3,7 @@ import type { ScepWrappedKey } from '../../../../lib/contract/scep.js';
 import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
 import { identifies, type CertificateId } from '../../../../lib/pkix/cms/identifiers.js';
 import { isSameName } from '../../../../lib/pkix/names.js';
-import type { Catalog, CertifiedAuthority } from '../../../../lib/store/catalog.js';
+import type { Catalog, CertifiedAuthority, ImportedRa } from '../../../../lib/store/catalog.js';
 import { findCertificate, type CertificateRow } from '../../../../lib/store/certificates.js';
 import type { Sql } from '../../../../lib/store/database.js';
 import { servesScep } from './authority.js';
@@ -16,6 +16,7 @@ export interface DecryptionKey {
   /** The current one. */
   certificate: Certificate;
   sealedKey: Buffer;
+  imported?: ImportedRa;
 }
 
 export interface Match {
@@ -43,7 +44,9 @@ export async function matchRecipient(
 
   for (const wrapped of recipients) {
     const earlier = await findStored(sql, catalog, wrapped);
-    const match = earlier ? matchEarlier(all, wrapped, earlier) : matchByIssuer(own, wrapped);
+    const match = earlier
+      ? matchEarlier([...own, ...all], wrapped, earlier)
+      : (matchByRaName(own, wrapped) ?? matchByIssuer(own, wrapped));
     if (match) return match;
   }
   return undefined;
@@ -75,6 +78,15 @@ function matchEarlier(keys: DecryptionKey[], wrapped: ScepWrappedKey, earlier: C
   return key && { key, wrapped, earlier };
 }
 
+/** A client that takes the RA for a root names it as its own issuer. */
+function matchByRaName(keys: DecryptionKey[], wrapped: ScepWrappedKey): Match | undefined {
+  const key = keys.find(
+    ({ owner, certificate }) =>
+      owner === 'ra' && identifies(idOf(wrapped), { ...certificate, issuer: certificate.subject }),
+  );
+  return key && { key, wrapped };
+}
+
 /** A root's earlier certificates are not in the store, nor are those from an outside parent. */
 function matchByIssuer(keys: DecryptionKey[], wrapped: ScepWrappedKey): Match | undefined {
   const { issuer } = wrapped;
@@ -94,7 +106,9 @@ function decryptionKeys(catalog: Catalog): DecryptionKey[] {
 
 /** Every key counts whatever `useRa` says now, since devices keep what they once fetched. */
 function keysOf(catalog: Catalog, authority: CertifiedAuthority): DecryptionKey[] {
-  const keys: DecryptionKey[] = [];
+  const keys = catalog.importedRas
+    .filter(({ authorityId }) => authorityId === authority.id)
+    .map((imported): DecryptionKey => ({ ...imported, authority, owner: 'ra', imported }));
   // The signing RA too, since some clients encrypt to whichever certificate comes first.
   for (const purpose of [RA_PURPOSES.encryption, RA_PURPOSES.signing]) {
     const agent = catalog.agents.find(

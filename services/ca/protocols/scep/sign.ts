@@ -9,9 +9,11 @@ import {
   MAX_TRANSACTION_ID_SIZE,
   NONCE_SIZE,
 } from '../../../../lib/pkix/scep/header.js';
+import type { Signer } from '../../../../lib/pkix/signatures.js';
 import type { Ca } from '../../context.js';
 import { keyOf } from '../../issuance/issuer.js';
 import { addressed } from './authority.js';
+import { isRevoked, maySign, thumbprintOf } from './imported-ra.js';
 import { raFor } from './ra.js';
 
 /**
@@ -21,12 +23,7 @@ import { raFor } from './ra.js';
  */
 export async function signReply(ca: Ca, reply: ReplyToSign): Promise<SignedReply> {
   checkSizes(reply);
-  const catalog = await ca.catalog();
-  const authority = addressed(catalog, reply);
-  const signer =
-    reply.signer === 'ca'
-      ? await keyOf(ca.keys, authority)
-      : (await raFor(ca, catalog, authority)).signing.signer;
+  const signer = await signerOf(ca, reply);
 
   const { transactionId, recipientNonce, status, failInfo, failInfoText } = reply;
   const header = encodeHeader({
@@ -41,6 +38,23 @@ export async function signReply(ca: Ca, reply: ReplyToSign): Promise<SignedReply
   const signedAttributes = encodeSignedAttributes(reply.contentDigest, header);
   const signature = await signer.sign(signedAttributes, reply.digest);
   return { keyType: signer.publicKey.type, signedAttributes, signature };
+}
+
+async function signerOf(ca: Ca, reply: ReplyToSign): Promise<Signer> {
+  const catalog = await ca.catalog();
+  const authority = addressed(catalog, reply);
+  const { signer, importedRa } = reply;
+  if (signer === 'ca') return keyOf(ca.keys, authority);
+  if (!importedRa) return (await raFor(ca, catalog, authority)).signing.signer;
+
+  const ra = catalog.importedRas.find(
+    (each) => each.authorityId === authority.id && thumbprintOf(each).equals(importedRa),
+  );
+  if (ra && maySign(ra) && !(await isRevoked(ca.database, catalog, ra)))
+    return ca.keys.open(ra.sealedKey);
+  throw new PkilabError('conflict', `"${authority.name}" has no such imported RA that may sign.`, {
+    hint: 'It has just been revoked or removed. Fetch the CA certificates again.',
+  });
 }
 
 function checkSizes({ digest, contentDigest, transactionId, recipientNonce }: ReplyToSign): void {

@@ -7,10 +7,11 @@ import {
   encodeCertificateId,
   encodeIssuerAndSerial,
 } from '../../../../lib/pkix/cms/identifiers.js';
-import type { Catalog, CertifiedAuthority } from '../../../../lib/store/catalog.js';
+import type { Catalog, CertifiedAuthority, ImportedRa } from '../../../../lib/store/catalog.js';
 import { findNextForKey } from '../../../../lib/store/scep.js';
 import type { Ca } from '../../context.js';
 import { addressed, servesScep } from './authority.js';
+import { standingOf, thumbprintOf } from './imported-ra.js';
 import { raFor, usesRa } from './ra.js';
 import { matchRecipient, type Match } from './recipients.js';
 
@@ -24,16 +25,18 @@ export async function unwrapContentKey(ca: Ca, request: UnwrapRequest): Promise<
 
   if (!match || !served.includes(match.key.authority)) {
     const authority = addressed(catalog, request);
-    const signer = usesRa(authority) ? 'ra' : 'ca';
-    const addressee = await describe(ca, catalog, authority, signer);
-    return { ...addressee, encryptedTo: match?.key.authority.name };
+    const signer = await ownSigner(ca, catalog, authority, usesRa(authority) ? 'ra' : 'ca');
+    return { ...describe(ca, catalog, authority, signer), encryptedTo: match?.key.authority.name };
   }
 
   const { key, wrapped, earlier, isAssumed } = match;
+  if (key.imported) return unwrapAsImportedRa(ca, catalog, match, key.imported, keySizeOf(request));
+
   const { issuer, serial } = wrapped;
+  const signer = await ownSigner(ca, catalog, key.authority, key.owner, earlier);
   const recipient = await ca.keys.open(key.sealedKey);
   return {
-    ...(await describe(ca, catalog, key.authority, key.owner, earlier)),
+    ...describe(ca, catalog, key.authority, signer),
     contentKey: await recipient.unwrap?.(wrapped, keySizeOf(request)),
     assumedId: isAssumed && issuer && serial && encodeIssuerAndSerial({ issuer, serial }),
   };
@@ -55,28 +58,64 @@ function keySizeOf({ keySize }: UnwrapRequest): number {
   throw new PkilabError('invalidArgument', 'keySize is not that of a SCEP cipher.');
 }
 
-async function describe(
+/** The reply must come from the old RA too, since the device knows no other signer. */
+async function unwrapAsImportedRa(
+  ca: Ca,
+  catalog: Catalog,
+  { key, wrapped, earlier }: Match,
+  imported: ImportedRa,
+  keySize: number,
+): Promise<ScepAddressee> {
+  const { authority } = key;
+  const standing = await standingOf(ca.database, catalog, imported, ca.clock.now());
+  const { signer, refusal, warnings } = standing;
+  const held = earlier && signer === imported ? parseCertificate(earlier.der) : signer?.certificate;
+  const replySigner =
+    signer && held
+      ? { signer: 'ra' as const, certificate: held, importedRa: thumbprintOf(signer) }
+      : await ownSigner(ca, catalog, authority, usesRa(authority) ? 'ra' : 'ca');
+  const addressee = { ...describe(ca, catalog, authority, replySigner), refusal, warnings };
+  if (refusal) return addressee;
+  const recipient = await ca.keys.open(imported.sealedKey);
+  return { ...addressee, contentKey: await recipient.unwrap?.(wrapped, keySize) };
+}
+
+interface ReplySigner extends Pick<ScepAddressee, 'signer' | 'importedRa'> {
+  certificate: Certificate;
+}
+
+/** Clients find a reply's signer by serial number, so it is the certificate that this one holds. */
+async function ownSigner(
   ca: Ca,
   catalog: Catalog,
   authority: CertifiedAuthority,
   signer: ScepAddressee['signer'],
   earlier?: Match['earlier'],
-): Promise<ScepAddressee> {
-  const issuer = catalog.issuerFor(authority);
-  // Clients find a reply's signer by serial number, so it is the certificate that this one holds.
+): Promise<ReplySigner> {
   const certificate =
     signer === 'ca'
       ? caCertificateHeld(authority, earlier)
       : await raCertificateHeld(ca, catalog, authority, earlier);
+  return { signer, certificate };
+}
+
+function describe(
+  ca: Ca,
+  catalog: Catalog,
+  authority: CertifiedAuthority,
+  { certificate, ...signer }: ReplySigner,
+): ScepAddressee {
+  const issuer = catalog.issuerFor(authority);
   return {
     authority: authority.name,
     issuer: issuer.name,
     algorithms: issuer.settings.algorithms,
     mayHaveFault: catalog.mayHaveFault('scep', ca.clock.now()),
     includedCertificates: issuer.settings.scep.includeCa ? catalog.chain(issuer) : [],
-    signer,
+    ...signer,
     signerCertificate: certificate.der,
     signerId: encodeCertificateId(certificate),
+    warnings: [],
   };
 }
 
