@@ -10,6 +10,8 @@ export interface ServeFlags {
   logFormat?: 'text' | 'json';
   host?: string;
   port: number;
+  extraPort?: number[];
+  ldapPort?: number;
   publicUrl?: string;
   trustedProxy?: string[];
   adminHost: string;
@@ -46,6 +48,10 @@ export function serveFlags(): Record<string, Option[]> {
     'Device port:': [
       option('--host <address>', 'listen here only (default: every address)').argParser(host),
       option('--port <port>', '0 picks a free one').argParser(port).default(8080),
+      option('--extra-port <ports>', 'serve the same on these too').argParser(ports),
+      option('--ldap-port <port>', 'CRLs and CA certificates by LDAP (default: off)').argParser(
+        port,
+      ),
       option('--public-url <url>', 'what goes into certificates and Junos lines').argParser(url),
       option('--trusted-proxy <networks>', 'believe their X-Forwarded-For').argParser(list),
     ],
@@ -90,6 +96,10 @@ export function variableOf(flag: Option): string {
 function port(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('A port is a number from 0 to 65535.');
+}
+
+function ports(text: string, before: number[] = []): number[] {
+  return [...before, ...list(text).map((each) => port(each))];
 }
 
 function count(text: string): number {

@@ -14,6 +14,10 @@ export interface ServerOptions {
   /** Every address unless given. A port of 0 is any free one. */
   host?: string;
   port: number;
+  /** More device ports, which serve the same. */
+  extraPorts?: number[];
+  /** Off unless given, and in a process without the ocsp service. */
+  ldapPort?: number;
   publicUrl?: string;
   adminHost: string;
   adminPort: number;

@@ -3,6 +3,7 @@ import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import type { JunosStep } from '../../lib/contract/junos.js';
+import { BASE_DN } from '../../lib/ldap/names.js';
 import { labelledUrls } from '../../lib/protocols/index.js';
 import { printable } from '../../lib/runtime/log.js';
 import { packageVersion } from '../../lib/runtime/version.js';
@@ -32,10 +33,20 @@ function row(label: string, value: string): string {
   return `  ${label.padEnd(LABEL_WIDTH)}${value}`;
 }
 
+/** Only for ports that were asked for. */
+function portRows({ url, extraPorts, ldapPort }: RunningServer, authority = '<ca>'): string[] {
+  const ldapUrl = `ldap://${new URL(url).hostname}:${ldapPort}/cn=${authority},${BASE_DN}`;
+  return [
+    ...(ldapPort === undefined ? [] : [row('LDAP', ldapUrl)]),
+    ...(extraPorts.length === 0 ? [] : [row('Extra ports', extraPorts.join(', '))]),
+  ];
+}
+
 function frontEndLines(server: RunningServer, options: ServerOptions): string[] {
   return [
     row('Services', options.services.join(', ')),
     row('Device port', server.url),
+    ...portRows(server),
     row('Metrics', `${server.adminUrl}/metrics`),
     row('CA service', options.caAddress ?? ''),
   ];
@@ -58,12 +69,19 @@ async function labLines(
   ];
 
   const { defaultAuthority } = await admin.getSystem({});
-  if (!defaultAuthority) return [row('Device port', server.url), ...adminRows];
+  if (!defaultAuthority) return [row('Device port', server.url), ...portRows(server), ...adminRows];
   const authority = await admin.getAuthority({ name: defaultAuthority });
   const enrollment = showsSecrets
     ? await enrollmentLines(admin, authority)
     : ['', 'For the challenge password and the Junos lines, run: pkilab junos'];
-  return [...urlRows(authority), ...adminRows, '', ...authorityRows(authority), ...enrollment];
+  return [
+    ...urlRows(authority),
+    ...portRows(server, authority.name),
+    ...adminRows,
+    '',
+    ...authorityRows(authority),
+    ...enrollment,
+  ];
 }
 
 function urlRows({ urls }: AuthorityView): string[] {

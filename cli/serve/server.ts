@@ -1,6 +1,5 @@
 import { createServer } from 'node:net';
 import { coalesce } from '../../lib/base/coalesce.js';
-import { DeviceServer } from '../../lib/front-end/device-server.js';
 import type { FrontEnd } from '../../lib/front-end/front-end.js';
 import { createMetrics } from '../../lib/front-end/metrics.js';
 import {
@@ -8,7 +7,6 @@ import {
   isEveryAddress,
   lanAddress,
   listen,
-  sourceReader,
   type Endpoint,
 } from '../../lib/runtime/addresses.js';
 import { refuseIfLocked } from '../../lib/runtime/directory-lock.js';
@@ -16,13 +14,13 @@ import type { Backing, LocalCa, Starting } from './backing.js';
 import { explainFileError } from './data-errors.js';
 import { requireReachable } from './database.js';
 import { startFrontEnds } from './front-ends.js';
+import { Listeners, type Ports } from './listeners.js';
 import type { ServerOptions } from './options.js';
 import { Teardown } from './teardown.js';
 
-export interface RunningServer {
-  /** Where devices reach the lab, and the port that this process listens on for them. */
+export interface RunningServer extends Ports {
+  /** Where devices reach the lab. */
   url: string;
-  port: number;
   adminUrl: string;
   local: LocalCa | undefined;
   /** Resolves once every exchange so far has been handed to the CA. */
@@ -46,14 +44,13 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
 
   // What is most likely to be wrong is found out before anything is written.
   if (hasCa) await refuseIfLocked(options.dataDir);
-  const devices = new DeviceServer(sourceReader(options.trustedProxies ?? []), options.limits);
-  const flags = { host: '--host', port: '--port' };
-  const port = await devices.listen({ host: options.host, port: options.port, flags });
-  teardown.add(() => devices.close());
+  const listeners = new Listeners(options);
+  teardown.add(() => listeners.close());
+  const ports = await listeners.listen();
   await requireFree(adminEndpoints(options));
   if (options.databaseUrl) await requireReachable(options.databaseUrl, options.databaseTimeout);
 
-  const url = options.publicUrl ?? defaultPublicUrl(options.host, port);
+  const url = options.publicUrl ?? defaultPublicUrl(options.host, ports.port);
   const metrics = createMetrics();
   const parts: Pick<FrontEnd, 'checkReady'>[] = [];
   const checkReady = coalesce(async () => {
@@ -64,12 +61,12 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
   const running = await startFrontEnds(starting, backing);
   parts.push(backing, ...running.frontEnds);
 
-  devices.serve({ ...running, checkReady });
+  listeners.serve({ ...running, checkReady });
   // Added again, so that requests in hand are answered before anything they need is stopped.
-  teardown.add(() => devices.close());
+  teardown.add(() => listeners.close());
   return {
     url,
-    port,
+    ...ports,
     adminUrl: backing.adminUrl,
     local: backing.local,
     flushExchanges: () => running.flushExchanges(),

@@ -28,7 +28,12 @@ export function readFlags(command: Command, env: Environment): ServeFlags {
       throw new UsageError(`${variableOf(flag)} is invalid. ${messageOf(error)}`);
     }
   }
-  return command.opts<ServeFlags>();
+  const flags = command.opts<ServeFlags>();
+  // The variable is let pass, since replicas of all services often share one set.
+  if (command.getOptionValueSource('ldapPort') === 'cli' && !flags.services.includes('ocsp')) {
+    throw new UsageError('--ldap-port needs the ocsp service. Add ocsp to --services.');
+  }
+  return flags;
 }
 
 function yesOrNo(text: string): boolean {
@@ -57,6 +62,8 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     dataDir: dataDirectory(flags.dataDir, env),
     host: flags.host,
     port: flags.port,
+    extraPorts: flags.extraPort,
+    ldapPort: flags.ldapPort,
     publicUrl: flags.publicUrl,
     trustedProxies: flags.trustedProxy,
     adminHost: flags.adminHost,

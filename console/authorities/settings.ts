@@ -33,6 +33,7 @@ export const SETTING_GROUPS: SettingGroup[] = [
       signatureHash: { label: 'Signature hash', input: HASHES },
       defaultProfile: { label: 'Default profile', input: 'profile' },
       extraIssuerUrls: { label: 'Extra caIssuers URLs', input: 'lines' },
+      extraIssuerPaths: { label: 'Extra paths of the CA certificate', input: 'lines' },
     } satisfies SettingsOf<StoredSettings>,
   },
   {
@@ -41,6 +42,7 @@ export const SETTING_GROUPS: SettingGroup[] = [
     settings: {
       useRa: { label: 'Use RA certificates', input: 'flag' },
       includeCa: { label: 'Include the CA in replies', input: 'flag' },
+      extraPaths: { label: 'Extra paths', input: 'lines' },
     } satisfies SettingsOf<StoredSettings['scep']>,
   },
   {
@@ -50,6 +52,7 @@ export const SETTING_GROUPS: SettingGroup[] = [
       confirmWithin: { label: 'Confirm within', input: 'text' },
       pollInterval: { label: 'Poll interval', input: 'text' },
       revokeUnconfirmed: { label: 'Revoke if unconfirmed', input: 'flag' },
+      extraPaths: { label: 'Extra paths', input: 'lines' },
     } satisfies SettingsOf<StoredSettings['cmp']>,
   },
   {
@@ -78,6 +81,7 @@ export const SETTING_GROUPS: SettingGroup[] = [
       delta: { label: 'Issue delta CRLs', input: 'flag' },
       extraUrls: { label: 'Extra URLs', input: 'lines' },
       extraPaths: { label: 'Extra paths', input: 'lines' },
+      extraDeltaPaths: { label: 'Extra paths of the delta CRL', input: 'lines' },
     } satisfies SettingsOf<StoredSettings['crl']>,
   },
 ];

@@ -24,6 +24,7 @@ export const LAYERS = [
   'authorization',
   'policy',
   'server',
+  'ldap',
 ] as const;
 export type Layer = (typeof LAYERS)[number];
 

@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { CRL } from '../protocols/crl.js';
 import { byProtocol, type Protocol, type ProtocolTable } from '../protocols/index.js';
 import { CmpSettings } from './cmp.js';
+import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
 import { ScepSettings } from './scep.js';
 import { CrlSettings, OcspSettings } from './status.js';
@@ -32,6 +34,9 @@ export const authoritySettings = {
     .array(field.url)
     .optional()
     .describe('More URLs of the CA certificate, to put into issued certificates as caIssuers.'),
+  extraIssuerPaths: extraPaths(CRL)
+    .optional()
+    .describe('More paths at which the CA certificate is served.'),
   ...protocolSettings,
 };
 export type StoredSettings = z.infer<z.ZodObject<typeof authoritySettings>>;
@@ -46,6 +51,7 @@ export function withDefaults(stored: StoredSettings): AuthoritySettings {
     signatureHash: 'sha256',
     defaultProfile: 'ipsec-gateway',
     extraIssuerUrls: [],
+    extraIssuerPaths: [],
     ...stored,
     ...byProtocol(({ settings }, name) => ({ ...settings, ...stored[name] })),
   } as AuthoritySettings;

@@ -4,6 +4,8 @@ import { ENROLLMENT_REPLIES, type EnrollmentType } from '../pkix/cmp/message.js'
 import { trustAnchorFlaw } from '../pkix/cmp/trust-anchors.js';
 import { Delivery, EnrollmentOutcome } from './enrollment.js';
 import { arrival } from './faults.js';
+import { CMP } from '../protocols/cmp.js';
+import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -26,6 +28,7 @@ export const CmpSettings = field.message('CmpSettings', "An authority's CMP sett
     .max(50)
     .optional()
     .describe("Outside CAs, such as a manufacturer's, whose certificates authorize a first ir."),
+  extraPaths: extraPaths(CMP).optional().describe('More paths at which CMP is served.'),
 });
 const certificates = z.array(field.bytes);
 const ticket = field.bytes.describe(

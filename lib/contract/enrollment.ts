@@ -1,6 +1,11 @@
 import { z } from 'zod';
 import { DIGESTS, type Digest } from '../pkix/digests.js';
-import { ENROLLMENT_PROTOCOLS, FRONT_END_NAMES, PROTOCOL_NAMES } from '../protocols/index.js';
+import {
+  ENROLLMENT_FRONT_ENDS,
+  ENROLLMENT_PROTOCOLS,
+  FRONT_END_NAMES,
+  PROTOCOL_NAMES,
+} from '../protocols/index.js';
 import { arrival, faultKind, FaultView } from './faults.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
@@ -109,6 +114,12 @@ export const enrollmentApi = defineApi('Enrollment', 'The one issuance path, for
     access: ['scep'],
     request: PollRequest,
     response: EnrollmentOutcome,
+  },
+  findExtraPath: {
+    summary: 'Find the authority that has a path among the extra paths of a protocol.',
+    access: ENROLLMENT_FRONT_ENDS,
+    request: z.strictObject({ protocol: z.enum(ENROLLMENT_PROTOCOLS), path: arrival.path }),
+    response: z.strictObject({ authority: z.string().optional() }),
   },
   takeFault: {
     summary: 'Fire the oldest fault that applies to a message, if any does.',

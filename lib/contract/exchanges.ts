@@ -64,7 +64,9 @@ const facts = {
   httpStatus: z
     .int()
     .optional()
-    .describe('The HTTP status of the reply. It is absent if the connection was dropped.'),
+    .describe(
+      'The HTTP status of the reply. It is absent over LDAP, and if the connection was dropped.',
+    ),
   milliseconds: z.number().describe('How long the request took to handle.'),
   skipped: z.int().describe('How many similar exchanges were left out of the log because of load.'),
   askedBy: field.text

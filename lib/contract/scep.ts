@@ -3,6 +3,7 @@ import { DIGESTS, type Digest } from '../pkix/digests.js';
 import { KEY_TYPES } from '../pkix/key-kinds.js';
 import { SCEP } from '../protocols/scep.js';
 import { unusedVersion } from './enrollment.js';
+import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
@@ -14,6 +15,7 @@ export const ScepSettings = field.message('ScepSettings', "An authority's SCEP s
       'Use separate RA certificates for SCEP, as NDES does; an ECDSA authority always does.',
     ),
   includeCa: z.boolean().optional().describe('Include the CA certificates in enrollment replies.'),
+  extraPaths: extraPaths(SCEP).optional().describe('More paths at which SCEP is served.'),
 });
 const digest = z.enum(Object.keys(DIGESTS) as Digest[]);
 const algorithms = z

@@ -1,33 +1,14 @@
 import { z } from 'zod';
 import { CRL } from '../protocols/crl.js';
-import type { ProtocolDescriptor } from '../protocols/descriptor.js';
-import { PROTOCOLS } from '../protocols/index.js';
 import { OCSP } from '../protocols/ocsp.js';
+import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
-
-const HEALTH_PATHS = ['/healthz', '/readyz'];
 
 /** Certificates hold URLs as ASCII. */
 const urls = z.array(
   field.url.regex(/^[!-~]+$/, 'must be ASCII with no spaces: write a space as %20'),
 );
-
-/** An extra path must not hide one that another protocol or a health check answers. */
-function extraPaths(own: ProtocolDescriptor) {
-  const others = Object.values(PROTOCOLS).filter((descriptor) => descriptor !== own);
-  const reserved = [...HEALTH_PATHS, ...others.flatMap(({ reservedPaths }) => reservedPaths)];
-  const hiddenBy = (path: string) =>
-    reserved.find((each) => `${path.toLowerCase().replace(/^\/+/, '/')}/`.startsWith(`${each}/`));
-  return z.array(
-    z
-      .string()
-      .regex(/^\/[^?#\p{Cc}\p{Cs}]{0,255}$/u, 'must be a path such as /CertEnroll/lab.crl')
-      .refine((path) => !hiddenBy(path), {
-        error: ({ input }) => `is a path of another service, below ${hiddenBy(String(input))}`,
-      }),
-  );
-}
 
 export const OcspSettings = field.message('OcspSettings', "An authority's OCSP settings.", {
   signer: z
@@ -68,8 +49,15 @@ export const CrlSettings = field.message('CrlSettings', "An authority's CRL sett
     .describe(
       'The lowest CRL number to use. For an imported CA, set it above the numbers used so far.',
     ),
-  extraUrls: urls.optional().describe('More CDP URLs to put into certificates.'),
+  extraUrls: urls
+    .optional()
+    .describe(
+      'More CDP URLs to put into certificates. The DN of an ldap: URL is served over LDAP.',
+    ),
   extraPaths: extraPaths(CRL).optional().describe('More paths at which the CRL is served.'),
+  extraDeltaPaths: extraPaths(CRL)
+    .optional()
+    .describe('More paths at which the delta CRL is served.'),
 });
 /** Enough for an index.txt of a quarter of a million certificates, and for more without names. */
 export const MAX_STATUS_FILE_BYTES = 32 * 1024 * 1024;

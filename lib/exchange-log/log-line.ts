@@ -1,5 +1,5 @@
 import { explain } from '../base/errors.js';
-import type { Exchange } from '../front-end/exchange.js';
+import type { AnyExchange } from '../front-end/exchange.js';
 import { EXCHANGE_PROTOCOLS } from '../protocols/index.js';
 import type { Logger, LogLevel } from '../runtime/log.js';
 import type { KeptExchange } from './kept.js';
@@ -35,19 +35,20 @@ export function logExchange(log: Logger, { exchange, milliseconds, skipped }: Ke
   });
 }
 
-function result(exchange: Exchange): string {
+function result(exchange: AnyExchange): string {
   const { error } = exchange;
   if (error) return ` failed at the ${error.layer} layer: ${explain(error)}`;
   return `: ${summaryOf(exchange)}`;
 }
 
-export function summaryOf({ error, summary, answer, outcome }: Exchange): string {
+export function summaryOf({ error, summary, answer, outcome }: AnyExchange): string {
   if (error) return error.message;
   if (summary) return summary;
-  return answer === 'drop' ? 'dropped the connection' : `${outcome}, HTTP ${answer.status}`;
+  if (answer === 'drop') return 'dropped the connection';
+  return `${outcome}, ${'result' in answer ? `LDAP ${answer.result}` : `HTTP ${answer.status}`}`;
 }
 
-function levelOf({ error, outcome, fault, warnings }: Exchange): LogLevel {
+function levelOf({ error, outcome, fault, warnings }: AnyExchange): LogLevel {
   if (error?.kind === 'internal') return 'error';
   return outcome === 'failed' || fault || warnings?.length ? 'warn' : 'info';
 }

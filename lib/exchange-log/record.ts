@@ -2,7 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import { formatTime } from '../base/clock.js';
 import { messageOf, type PkilabError } from '../base/errors.js';
 import type { ExchangeMessage, NewExchange } from '../contract/exchanges.js';
-import type { DecodedField, Exchange } from '../front-end/exchange.js';
+import type { AnyExchange, DecodedField, LdapReply } from '../front-end/exchange.js';
+import type { DeviceReply } from '../front-end/http.js';
+import { RESULT_CODES } from '../ldap/messages.js';
 import type { KeptExchange } from './kept.js';
 import { summaryOf } from './log-line.js';
 import { harmlessHeaders, harmlessTarget, reasonToWithhold, SECRET_INSIDE } from './redaction.js';
@@ -32,7 +34,7 @@ export function toRecord({ exchange, at, milliseconds, skipped }: KeptExchange):
     algorithms: (exchange.algorithms ?? []).slice(0, MOST_LINES).map(name),
     warnings: (exchange.warnings ?? []).slice(0, MOST_LINES).map(value),
     fault: fault && name(fault),
-    httpStatus: answer === 'drop' ? undefined : answer.status,
+    httpStatus: answer === 'drop' || 'result' in answer ? undefined : answer.status,
     milliseconds: Math.round(milliseconds * 10) / 10,
     skipped,
     askedBy,
@@ -50,7 +52,7 @@ function describeFailure({ layer, code, message, hint }: PkilabError): NewExchan
   return { layer, code, cause: storable(message), fix: hint && storable(hint) };
 }
 
-function decode(exchange: Exchange): { request: DecodedField[]; reply: DecodedField[] } {
+function decode(exchange: AnyExchange): { request: DecodedField[]; reply: DecodedField[] } {
   try {
     return exchange.decode?.() ?? { request: [], reply: [] };
   } catch (error) {
@@ -58,28 +60,37 @@ function decode(exchange: Exchange): { request: DecodedField[]; reply: DecodedFi
   }
 }
 
-function describeRequest(exchange: Exchange, decoded: DecodedField[]): ExchangeMessage {
+function describeRequest(exchange: AnyExchange, decoded: DecodedField[]): ExchangeMessage {
   const { request } = exchange;
   const message = exchange.requestBytes ?? request.body;
   return {
-    startLine: storable(`${request.method} ${harmlessTarget(exchange)}`),
+    startLine: storable(`${request.method} ${harmlessTarget(exchange)}`.trimEnd()),
     headers: lines(harmlessHeaders(request)),
     decoded: lines(decoded),
     ...raw(message, reasonToWithhold(exchange, message)),
   };
 }
 
-function describeReply(exchange: Exchange, decoded: DecodedField[]): ExchangeMessage {
+function describeReply(exchange: AnyExchange, decoded: DecodedField[]): ExchangeMessage {
   const { answer, withholdBytes } = exchange;
   if (answer === 'drop') {
     return { startLine: 'Closed with no reply', headers: [], decoded: lines(decoded), size: 0 };
   }
-  const { status, contentType, headers, body } = answer;
+  return {
+    ...headOf(answer),
+    decoded: lines(decoded),
+    ...raw(answer.body, withholdBytes ? SECRET_INSIDE : undefined),
+  };
+}
+
+function headOf(reply: DeviceReply | LdapReply): Pick<ExchangeMessage, 'startLine' | 'headers'> {
+  if ('result' in reply) {
+    return { startLine: `LDAP ${RESULT_CODES[reply.result]} ${reply.result}`, headers: [] };
+  }
+  const { status, contentType, headers } = reply;
   return {
     startLine: `${status} ${STATUS_CODES[status] ?? ''}`.trim(),
     headers: lines(Object.entries({ 'content-type': contentType, ...headers })),
-    decoded: lines(decoded),
-    ...raw(body, withholdBytes ? SECRET_INSIDE : undefined),
   };
 }
 

@@ -1,7 +1,7 @@
 // Decides which parts of a request may be stored. Only parts that are known to be harmless are,
 // because a misconfigured client may put a password anywhere.
 import { unescape } from 'node:querystring';
-import type { DecodedField, Exchange } from '../front-end/exchange.js';
+import type { AnyExchange, DecodedField } from '../front-end/exchange.js';
 import type { DeviceRequest } from '../front-end/http.js';
 
 const HARMLESS_HEADERS = new Set([
@@ -38,14 +38,14 @@ export function harmlessHeaders({ headers }: DeviceRequest): DecodedField[] {
 export function harmlessTarget({
   request: { path, query },
   harmlessQuery = '…',
-}: Exchange): string {
+}: AnyExchange): string {
   return query === '' ? path : `${path}?${harmlessQuery}`;
 }
 
 export const SECRET_INSIDE = 'The bytes could give a secret away.';
 
 /** The reason not to store a request's bytes, or undefined if they may be stored. */
-export function reasonToWithhold(exchange: Exchange, message: Buffer): string | undefined {
+export function reasonToWithhold(exchange: AnyExchange, message: Buffer): string | undefined {
   if (exchange.withholdBytes) return SECRET_INSIDE;
   const der = message[0] === SEQUENCE ? message : fromBase64(message);
   if (der.includes(CHALLENGE_PASSWORD)) return SECRET_INSIDE;

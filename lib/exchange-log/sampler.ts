@@ -1,11 +1,11 @@
-import type { Exchange } from '../front-end/exchange.js';
+import type { AnyExchange } from '../front-end/exchange.js';
 import { EXCHANGE_PROTOCOL_NAMES, type ExchangeProtocol } from '../protocols/index.js';
 
 /** Of each kind of exchange, BURST are kept in a row, and after that PER_SECOND each second. */
 export const BURST = 200;
 export const PER_SECOND = 10;
 
-type Keep = (exchange: Exchange, milliseconds: number, skipped: number) => void;
+type Keep = (exchange: AnyExchange, milliseconds: number, skipped: number) => void;
 
 /** Counts how many more may be kept of one kind: one protocol's failures, or its other exchanges. */
 class Lane {
@@ -13,11 +13,11 @@ class Lane {
   /** The addresses that had a failure kept in this second although the allowance was used up. */
   readonly heardFrom = new Set<string>();
   /** The latest exchange that was skipped. It is stored after all, with the count of the others. */
-  sample: Exchange | undefined;
+  sample: AnyExchange | undefined;
   sampleMilliseconds = 0;
   passedOver = 0;
 
-  admits({ outcome, request }: Exchange): boolean {
+  admits({ outcome, request }: AnyExchange): boolean {
     if (this.allowance > 0) {
       this.allowance--;
       return true;
@@ -41,7 +41,7 @@ export class Sampler {
 
   constructor(private readonly keep: Keep) {}
 
-  offer(exchange: Exchange): 'noneLeftOut' | 'oneLeftOut' {
+  offer(exchange: AnyExchange): 'noneLeftOut' | 'oneLeftOut' {
     const milliseconds = performance.now() - exchange.startedAt;
     const { served, failed } = this.lanes[exchange.protocol];
     const lane = exchange.outcome === 'failed' ? failed : served;

@@ -145,6 +145,10 @@ export class DeviceServer {
       const answer = claim && (await claim);
       if (answer) return answer;
     }
+    for (const frontEnd of this.services.frontEnds) {
+      const answer = await frontEnd.handleUnclaimed?.(request);
+      if (answer) return answer;
+    }
     return this.refuse(request, refusals.unknownPath(request.path, this.services.paths));
   }
 

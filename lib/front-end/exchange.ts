@@ -1,13 +1,23 @@
 import type { PkilabError } from '../base/errors.js';
 import type { Budget, ServedCrl, StatusCheck } from '../contract/exchanges.js';
+import type { ResultName } from '../ldap/messages.js';
 import type { ExchangeProtocol } from '../protocols/index.js';
 import type { DeviceAnswer, DeviceRequest } from './http.js';
 
 /** One line of an exchange's decoded view. */
 export type DecodedField = readonly [label: string, value: string];
 
+/** The result of an LDAP request. Its body is the CRL or certificate that went with it, if any. */
+export interface LdapReply {
+  result: ResultName;
+  body: Buffer;
+}
+
+/** An exchange on the device port or on the LDAP port. */
+export type AnyExchange = Exchange<DeviceAnswer | LdapReply>;
+
 /** What a front end reports about one request and its reply. No part of it may hold a secret. */
-export interface Exchange {
+export interface Exchange<Answer = DeviceAnswer> {
   protocol: ExchangeProtocol;
   /**
    * The share of the log's space that it counts against. Every exchange in `enrollments` is kept,
@@ -21,7 +31,7 @@ export interface Exchange {
   requestBytes?: Buffer;
   /** The query string without anything that could be a secret. If absent, no query is shown. */
   harmlessQuery?: string;
-  answer: DeviceAnswer;
+  answer: Answer;
   /** `performance.now()` on arrival. */
   startedAt: number;
   outcome: 'ok' | 'pending' | 'failed';
@@ -49,5 +59,5 @@ export interface Exchange {
 
 /** Logs, counts and stores exchanges. It never throws and never waits. */
 export interface ExchangeRecorder {
-  record(exchange: Exchange): void;
+  record(exchange: AnyExchange): void;
 }

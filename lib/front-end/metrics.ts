@@ -95,7 +95,7 @@ function exchangeTallies(registry: Registry): (protocol: string, outcome: string
     });
   expose(
     'pkilab_exchanges_total',
-    'Requests on the device port, by outcome: ok, pending, failed or an error code.',
+    'Requests from devices, by outcome: ok, pending, failed or an error code.',
     ({ count }) => count,
   );
   expose(

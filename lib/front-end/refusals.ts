@@ -38,7 +38,7 @@ export function starting(): Refusal {
   return refusal(503, 'unavailable', 'The server is still starting.', 'Try again in a moment.');
 }
 
-const TLS_HANDSHAKE = 0x16;
+export const TLS_HANDSHAKE = 0x16;
 
 export type ParserError = NodeJS.ErrnoException & { rawPacket?: Buffer; reason?: string };
 

@@ -8,7 +8,7 @@ export const CMP = {
   kind: 'enrollment',
   frontEnd: 'cmp',
   path: '/cmp/<ca>',
-  servedPaths: ['/cmp', '/cmp/<ca>/*', '/.well-known/cmp/*'],
+  servedPaths: ['/cmp', '/cmp/<ca>/*', '/.well-known/cmp/*', '/.well-known/cmp/p/<ca>/*'],
   pathHint: '/cmp/<ca> for CMP',
   reservedPaths: ['/cmp', '/.well-known/cmp'],
   settings: {
@@ -16,6 +16,7 @@ export const CMP = {
     confirmWithin: '5m',
     pollInterval: '5s',
     trustAnchors: [] as string[],
+    extraPaths: [] as string[],
   },
   faultKinds: [...TRANSPORT_FAULTS, ...REPLY_FAULTS, ...ISSUANCE_FAULTS],
   failInfos: CMP_FAIL_INFOS,

@@ -20,6 +20,7 @@ export const CRL = {
     minimumNumber: 1,
     extraUrls: [] as string[],
     extraPaths: [] as string[],
+    extraDeltaPaths: [] as string[],
   },
   faultKinds: [...TRANSPORT_FAULTS, ...CRL_FAULTS],
   failInfos: [],

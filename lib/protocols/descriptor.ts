@@ -16,6 +16,8 @@ export interface ProtocolDescriptor {
   pathHint: string;
   /** These paths, and all below them, cannot be an extra path of another protocol. */
   reservedPaths: readonly string[];
+  /** What clients append to the URL that they were given. An extra path takes each, in this order. */
+  pathEndings?: readonly string[];
   /** Its settings on an authority, each with its default. */
   settings: object;
   faultKinds: readonly string[];

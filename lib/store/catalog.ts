@@ -9,7 +9,8 @@ import type { ProfileSettings } from '../contract/profiles.js';
 import { parseCertificate, type Certificate } from '../pkix/certificate.js';
 import { isSameName } from '../pkix/names.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
-import type { Protocol } from '../protocols/index.js';
+import { PROTOCOLS, type EnrollmentProtocol, type Protocol } from '../protocols/index.js';
+import { canonicalPath, withoutEndings } from '../runtime/url-paths.js';
 import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
 import { certificatesForKeys, revocationAmong, type KeyCertificate } from './key-certificates.js';
 
@@ -144,6 +145,18 @@ export class Catalog {
     const found = this.authorities.find((authority) => authority.id === id);
     if (!found) throw new PkilabError('notFound', 'The authority no longer exists.');
     return found;
+  }
+
+  /** The authority that has this path, as a device sent it, among a protocol's extra paths. */
+  authorityAtExtraPath(protocol: EnrollmentProtocol, path?: string): Authority | undefined {
+    if (path === undefined) return undefined;
+    for (const stem of withoutEndings(canonicalPath(path), PROTOCOLS[protocol].pathEndings)) {
+      const owner = this.authorities.find(({ settings }) =>
+        settings[protocol].extraPaths.some((extra) => canonicalPath(extra) === stem),
+      );
+      if (owner) return owner;
+    }
+    return undefined;
   }
 
   /** The authority and those above it here, nearest first. */

@@ -1,6 +1,7 @@
 import { parseDuration } from '../../lib/base/duration.js';
 import { DIGESTS, type Digest } from '../../lib/pkix/digests.js';
 import { certIdFor, issuerKeyOf, type CertId } from '../../lib/pkix/ocsp/cert-id.js';
+import { extraFilesOf, type File } from '../../lib/protocols/downloads.js';
 import { canonicalPath } from '../../lib/runtime/url-paths.js';
 import { respellName } from '../../lib/specimens/certificates.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../lib/store/catalog.js';
@@ -25,7 +26,7 @@ export class Directory {
   readonly revokedAgents: ReadonlySet<string>;
   private readonly byIssuerKey = new Map<string, Issuer>();
   private readonly ocspPaths = new Set<string>();
-  private readonly crlPaths = new Map<string, Authority>();
+  private readonly files = new Map<string, File>();
 
   constructor(private readonly status: StatusCatalog) {
     const { catalog, sources, revokedAgents } = status;
@@ -56,8 +57,8 @@ export class Directory {
     return this.ocspPaths.has(canonicalPath(path));
   }
 
-  authorityWithCrlAt(path: string): Authority | undefined {
-    return this.crlPaths.get(canonicalPath(path));
+  fileAtExtraPath(path: string): File | undefined {
+    return this.files.get(canonicalPath(path));
   }
 
   private add(issuer: Issuer): void {
@@ -72,8 +73,8 @@ export class Directory {
       }
     }
     for (const path of settings.ocsp.extraPaths) this.ocspPaths.add(canonicalPath(path));
-    for (const path of settings.crl.extraPaths) {
-      this.crlPaths.set(canonicalPath(path), issuer.authority);
+    for (const [path, file] of extraFilesOf(issuer.authority)) {
+      this.files.set(canonicalPath(path), file);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { explain, toPkilabError, type ErrorKind, type PkilabError } from '../../lib/base/errors.js';
+import { ownerOfPath, ownerOfUnclaimed } from '../../lib/front-end/extra-paths.js';
 import type { FrontEnd, FrontEndContext } from '../../lib/front-end/front-end.js';
 import {
   textReply,
@@ -10,7 +11,7 @@ import { isTokenRefused } from '../../lib/front-end/refusals.js';
 import { discover } from './discovery.js';
 import { ScepExchange } from './exchange.js';
 import { pkiOperation } from './pki-operation.js';
-import { checkRoute, routeOf, type Route } from './route.js';
+import { checkRoute, routeOf, routeTo, type Route } from './route.js';
 
 const HTTP_STATUSES: Partial<Record<ErrorKind, number>> = {
   notFound: 404,
@@ -26,6 +27,10 @@ export function createScepFrontEnd(context: FrontEndContext): FrontEnd {
       const route = routeOf(request);
       return route && serve(context, request, route);
     },
+    async handleUnclaimed(request) {
+      const owner = await ownerOfUnclaimed(context.ca, 'scep', request);
+      return owner ? serve(context, request, routeTo(owner, request)) : undefined;
+    },
     async checkReady() {
       try {
         await context.ca.getScepAuthority({});
@@ -38,19 +43,36 @@ export function createScepFrontEnd(context: FrontEndContext): FrontEnd {
   };
 }
 
+/**
+ * A path that names no authority, such as /certsrv/mscep, may be an extra path of any. One that names
+ * an authority is looked up only if there is none of that name, which saves most requests a call.
+ */
 async function serve(
-  { ca, clock, exchanges }: FrontEndContext,
+  context: FrontEndContext,
   request: DeviceRequest,
   route: Route,
 ): Promise<DeviceAnswer> {
-  const exchange = new ScepExchange(request, route);
+  const { ca, exchanges } = context;
+  let exchange = new ScepExchange(request, route);
+  const tryAtOwner = async () => {
+    const owner = await ownerOfPath(ca, 'scep', request);
+    if (owner === undefined || owner === route.authority) return undefined;
+    const rerouted = routeTo(owner, request);
+    exchange = new ScepExchange(request, rerouted);
+    return carryOut(context, request, rerouted, exchange);
+  };
+
   let answer: DeviceAnswer;
   try {
-    const operation = checkRoute(route, request);
-    const context = { ca, clock, http: request, route, exchange };
-    answer = await (operation === 'PKIOperation'
-      ? pkiOperation(context)
-      : discover(context, operation));
+    if (route.authority === undefined) {
+      answer = (await tryAtOwner()) ?? (await carryOut(context, request, route, exchange));
+    } else {
+      answer = await carryOut(context, request, route, exchange).catch(async (thrown: unknown) => {
+        const atOwner = toPkilabError(thrown).kind === 'notFound' && (await tryAtOwner());
+        if (!atOwner) throw thrown;
+        return atOwner;
+      });
+    }
   } catch (thrown) {
     const error = toPkilabError(thrown);
     exchange.fail(error);
@@ -58,6 +80,17 @@ async function serve(
   }
   exchanges.record(exchange.toExchange(answer));
   return answer;
+}
+
+async function carryOut(
+  { ca, clock }: FrontEndContext,
+  request: DeviceRequest,
+  route: Route,
+  exchange: ScepExchange,
+): Promise<DeviceAnswer> {
+  const operation = checkRoute(route, request);
+  const context = { ca, clock, http: request, route, exchange };
+  return operation === 'PKIOperation' ? pkiOperation(context) : discover(context, operation);
 }
 
 /** For a request that no signed reply can answer. */

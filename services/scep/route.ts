@@ -27,30 +27,39 @@ export const URL_HINT =
 export interface Route {
   /** False for a SCEP operation that came to a path where none is served. */
   isScepPath: boolean;
-  /** As the path spells it. */
+  /** As the path spells it, or the one whose extra path it is. */
   authority?: string;
   operation?: Operation;
   /** Not unescaped. */
   message?: string;
 }
 
-/** Undefined where the request has nothing to do with SCEP. */
-export function routeOf({ path, query, body }: DeviceRequest): Route | undefined {
+/** Undefined where nothing shows that the request has to do with SCEP. */
+export function routeOf(request: DeviceRequest): Route | undefined {
+  const { path, query } = request;
   const isShared = /[^/]/.test(path) && SHARED_PATH.test(path);
   const name = isShared ? undefined : NAMED_PATH.exec(path)?.[1];
   const isScepPath = isShared || name !== undefined;
-  if (!isScepPath && query === '') return undefined;
+  if (!isScepPath && (query === '' || !operationIn(query))) return undefined;
+  return { ...askedBy(request), isScepPath, authority: name && percentDecode(name) };
+}
 
-  const asked = parameter(query, 'operation')?.toLowerCase();
-  const operation = OPERATIONS.find((each) => each.toLowerCase() === asked);
-  if (!isScepPath && !operation) return undefined;
-  const isBareMessage = asked === undefined && body.length > 0;
+/** For a request to an extra path of this authority. */
+export function routeTo(authority: string, request: DeviceRequest): Route {
+  return { ...askedBy(request), isScepPath: true, authority };
+}
+
+function askedBy({ query, body }: DeviceRequest): Pick<Route, 'operation' | 'message'> {
+  const isBareMessage = parameter(query, 'operation') === undefined && body.length > 0;
   return {
-    isScepPath,
-    authority: name && percentDecode(name),
-    operation: isBareMessage ? 'PKIOperation' : operation,
+    operation: isBareMessage ? 'PKIOperation' : operationIn(query),
     message: parameter(query, 'message'),
   };
+}
+
+function operationIn(query: string): Operation | undefined {
+  const asked = parameter(query, 'operation')?.toLowerCase();
+  return OPERATIONS.find((each) => each.toLowerCase() === asked);
 }
 
 /** URLSearchParams would turn base64's plus signs into spaces. */

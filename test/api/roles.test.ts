@@ -21,6 +21,7 @@ const CALLS = {
   scep: [
     'checkEnrollment',
     'enroll',
+    'findExtraPath',
     'findScepCertificate',
     'getCrl',
     'getScepAuthority',
@@ -36,6 +37,7 @@ const CALLS = {
     'checkEnrollment',
     'closeByCmp',
     'enrollByCmp',
+    'findExtraPath',
     'informByCmp',
     'pollByCmp',
     'protectCmpReply',
@@ -116,7 +118,7 @@ describe('the calls of a role', () => {
 
   test('read-only has none of them', async () => {
     const operations = OPERATIONS.filter(({ name }) => everyCall.includes(name));
-    expect(operations).toHaveLength(23);
+    expect(operations).toHaveLength(24);
     expect(await reachedBy('read-only', operations)).toEqual([]);
   });
 });

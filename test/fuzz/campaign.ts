@@ -10,11 +10,12 @@ import { Tally } from './tally.js';
 import type { Input, ProbeTarget, Target, Workbench } from './target.js';
 import { cmp } from './targets/cmp.js';
 import { ike } from './targets/ike.js';
+import { BIND_PASSWORD, ldap } from './targets/ldap.js';
 import { ocsp } from './targets/ocsp.js';
 import { api } from './targets/pkcs10.js';
 import { scep } from './targets/scep.js';
 
-const TARGETS = [scep, cmp, ocsp, api, ike];
+const TARGETS = [scep, cmp, ocsp, api, ike, ldap];
 const SOUND_OUTCOMES = ['issued', 'answered', 'accepted'];
 
 export const LAYERS = TARGETS.flatMap((target) =>
@@ -48,7 +49,7 @@ type Connections = Record<Input['port'], Connection>;
 
 /** The fuzzer is the server's proxy, so that each input can claim an address of its own. */
 export function serveForFuzzing({ args = [], ...options }: ServeOptions) {
-  return serve({ ...options, args: ['--trusted-proxy', '127.0.0.1', ...args] });
+  return serve({ ...options, args: ['--trusted-proxy', '127.0.0.1', '--ldap-port', '0', ...args] });
 }
 
 export class Campaign {
@@ -152,7 +153,8 @@ export class Campaign {
     };
     const at: Workbench['at'] = (each, bytes) => (each === layer ? mutate(bytes, dice) : bytes);
     try {
-      if ('probe' in target) return await target.probe({ dice, layer, at });
+      const ldapPort = this.server.ldapPort!;
+      if ('probe' in target) return await target.probe({ cast, dice, layer, at, ldapPort });
       return (await send(await target.build({ cast, dice, layer, at, send }))).outcome;
     } catch (error) {
       const sent = { path: last?.path, body: last?.body?.toString('base64') };
@@ -167,7 +169,9 @@ export class Campaign {
     const end = output.stdout.lastIndexOf('\n') + 1;
     const lines = output.stdout.slice(0, end);
     output.stdout = output.stdout.slice(end);
-    for (const [line] of lines.matchAll(/^\S+ (error |warn +(?!SCEP|CMP|OCSP|HTTP)).*/gm)) {
+    if (lines.includes(BIND_PASSWORD))
+      this.report({ problem: 'The server logged a bind password.' });
+    for (const [line] of lines.matchAll(/^\S+ (error |warn +(?!SCEP|CMP|OCSP|CRL|HTTP)).*/gm)) {
       this.report({ problem: `The server logged: ${line}` });
     }
   }

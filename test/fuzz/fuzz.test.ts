@@ -46,6 +46,9 @@ test('a short run reaches every layer and authority, gets certificates, and find
   expect([...byTarget.layers.get('ike')!.keys()]).toEqual(
     expect.arrayContaining(['accepted', 'malformed', 'badSignature']),
   );
+  expect([...byTarget.layers.get('ldap')!.keys()]).toEqual(
+    expect.arrayContaining(['answered', 'result 2', 'result 32']),
+  );
   expect(tally.format()).not.toMatch(/throttled|systemUnavail/);
 }, 180_000);
 

@@ -45,8 +45,8 @@ export interface Target {
   build(bench: Workbench): Promise<Input>;
 }
 
-/** Here the damaged inputs are replies, and what reads them is a probe in this process. */
+/** It speaks no HTTP, and has sockets of its own. For IKE, the damaged inputs are replies to a probe. */
 export interface ProbeTarget extends Omit<Target, 'build'> {
   /** Returns the outcome, and throws a finding. */
-  probe(bench: Pick<Workbench, 'dice' | 'layer' | 'at'>): Promise<string>;
+  probe(bench: Omit<Workbench, 'send'> & { ldapPort: number }): Promise<string>;
 }

@@ -137,7 +137,7 @@ async function startServers(binding: LabOptions['binding'], options: ServerOptio
     const server = await startServer(options);
     return { ca: server, frontEnds: server };
   }
-  const ca = await startServer({ ...options, services: ['ca'], port: 0 });
+  const ca = await startServer({ ...options, services: ['ca'], port: 0, extraPorts: [] });
   const { grpcAddress, serverCaFile } = localOf(ca);
   const frontEnds = await startServer({
     ...options,

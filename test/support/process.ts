@@ -75,6 +75,7 @@ export async function serve(options: ServeOptions = {}) {
     /** The public URL, which is this process's device port unless `--public-url` was given. */
     url: (shown('Device port') ?? local?.url)!,
     adminUrl: (local?.adminUrl ?? shown('Metrics')?.replace(/\/metrics$/, ''))!,
+    ldapPort: Number(/:(\d+)\//.exec(shown('LDAP') ?? '')?.[1]) || undefined,
     grpcAddress: local?.grpcAddress,
     token: (options.env?.PKILAB_ADMIN_TOKEN ?? local?.token)!,
     /** Only on a first start. */

@@ -5,6 +5,7 @@ import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import { readLimits } from '../../../lib/pkix/constraints/limits.js';
 import { DEFAULT_KEY, KEY_SPECS } from '../../../lib/pkix/key-kinds.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { ENROLLMENT_PROTOCOLS } from '../../../lib/protocols/index.js';
 import { setDefaultAuthority, setSuccession } from '../../../lib/store/authorities.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
@@ -19,8 +20,18 @@ import { stateOf } from './view.js';
 
 type SwitchRequest = AuthorityRequest<'switchAuthority'>;
 
-/** These lead to one authority's own CRL or certificate, so a successor does not take them over. */
-const NOT_INHERITED = ['extraIssuerUrls', 'crl.extraUrls', 'crl.extraPaths'];
+/**
+ * These lead to one authority, so a successor does not take them over. Enrollment at a path of the
+ * old authority reaches the successor all the same.
+ */
+const NOT_INHERITED = [
+  'extraIssuerUrls',
+  'extraIssuerPaths',
+  'crl.extraUrls',
+  'crl.extraPaths',
+  'crl.extraDeltaPaths',
+  ...ENROLLMENT_PROTOCOLS.map((protocol) => `${protocol}.extraPaths`),
+];
 const LONGEST_NAME = 32;
 
 /** The same kind as before, where that is one we would make today. */

@@ -10,7 +10,7 @@ import type { Authority } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
 import { locationExtensions } from '../issuance/locations.js';
 import { changedAuthority, type ChangedAuthority } from './changed.js';
-import { checkCrlPathsAreFree } from './crl-paths.js';
+import { checkNoNewClash } from './path-clashes.js';
 
 type Tree = Record<string, unknown>;
 
@@ -56,10 +56,12 @@ export async function applySettings(
   settings: StoredSettings,
   makeDefault = false,
 ): Promise<ChangedAuthority> {
+  const before = change.catalog;
   await setSettings(change.tx, id, settings);
   if (makeDefault) await setDefaultAuthority(change.tx, id);
   const changed = await changedAuthority(change, id);
   checkSettings(change, changed.authority);
+  checkNoNewClash(before, change.catalog);
   return changed;
 }
 
@@ -74,7 +76,6 @@ function checkSettings({ catalog, publicUrl }: Change, authority: Authority): vo
       hint: 'Set ocsp.signer to ca or delegated.',
     });
   }
-  checkCrlPathsAreFree(catalog, authority);
   // A URL that no certificate can hold is refused now, rather than at every issuance.
   locationExtensions(publicUrl, authority);
 }

@@ -32,6 +32,11 @@ export function enrollmentHandlers(ca: Ca): Handlers<typeof enrollmentApi> {
       }
     },
 
+    async findExtraPath({ protocol, path }, call) {
+      checkOwnProtocol(call, protocol);
+      return { authority: (await ca.catalog()).authorityAtExtraPath(protocol, path)?.name };
+    },
+
     async takeFault(query, call) {
       checkOwnProtocol(call, query.protocol);
       return { fault: await fireFault(ca, query) };

@@ -1,9 +1,10 @@
 // A fault's source and path as they are stored, and why a scope may never match.
 import { canonicalNetwork } from '../../../lib/base/network.js';
+import { ldapNamesOf } from '../../../lib/ldap/names.js';
 import { PROTOCOLS, type Protocol } from '../../../lib/protocols/index.js';
-import { canonicalPath } from '../../../lib/runtime/url-paths.js';
+import { canonicalPath, matchesPath, withoutEndings } from '../../../lib/runtime/url-paths.js';
 import { isThrowawayName } from '../../../lib/specimens/marks.js';
-import type { Catalog } from '../../../lib/store/catalog.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import type { Sql } from '../../../lib/store/database.js';
 import { findDevice } from '../../../lib/store/devices.js';
 import type { NewFault } from '../../../lib/store/faults.js';
@@ -58,22 +59,25 @@ async function sourceWarnings(sql: Sql, name: string): Promise<string[]> {
 
 /** The catalog lacks the throwaway CAs of specimens, whose paths are served too. */
 function withCaInPath(sql: Sql, catalog: Catalog, path: string): Promise<Catalog> {
-  return withThrowawayCas(sql, catalog, path.split(/[/.]/).find(isThrowawayName));
+  return withThrowawayCas(sql, catalog, path.split(/[/.=,]/).find(isThrowawayName));
 }
 
 function isServed({ authorities }: Catalog, protocol: Protocol, path: string): boolean {
-  return authorities.some(({ name, purpose, settings }) => {
-    if (purpose === 'internal') return false;
-    const own = settings[protocol];
-    const extraPaths = 'extraPaths' in own ? own.extraPaths : [];
-    const patterns = PROTOCOLS[protocol].servedPaths.map((each) => each.replace('<ca>', name));
+  const { servedPaths, pathEndings } = PROTOCOLS[protocol];
+  const stems = withoutEndings(path, pathEndings);
+  return authorities.some((authority) => {
+    if (authority.purpose === 'internal') return false;
     return (
-      extraPaths.some((extra) => canonicalPath(extra) === path) ||
-      patterns.some((pattern) => matches(pattern.toLowerCase(), path))
+      extraPathsOf(authority, protocol).some((extra) => stems.includes(canonicalPath(extra))) ||
+      servedPaths.some((pattern) => matchesPath(pattern.replace('<ca>', authority.name), path))
     );
   });
 }
 
-function matches(pattern: string, path: string): boolean {
-  return pattern.endsWith('/*') ? `${path}/`.startsWith(pattern.slice(0, -1)) : path === pattern;
+/** The path of an LDAP URL is its DN. */
+function extraPathsOf(authority: Authority, protocol: Protocol): string[] {
+  const own = authority.settings[protocol];
+  if (!('extraDeltaPaths' in own)) return own.extraPaths;
+  const ldapPaths = ldapNamesOf(authority).map(({ dn }) => `/${dn.text}`);
+  return [...own.extraPaths, ...own.extraDeltaPaths, ...ldapPaths];
 }

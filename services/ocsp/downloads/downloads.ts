@@ -1,24 +1,14 @@
-import { PkilabError, toPkilabError } from '../../../lib/base/errors.js';
-import type { FaultView } from '../../../lib/contract/faults.js';
+import { toPkilabError } from '../../../lib/base/errors.js';
 import type { Exchange } from '../../../lib/front-end/exchange.js';
-import {
-  arrivalOf,
-  type DeviceAnswer,
-  type DeviceReply,
-  type DeviceRequest,
-} from '../../../lib/front-end/http.js';
-import { interruptionBy, unlessLost } from '../../../lib/front-end/transport-faults.js';
-import { CRL } from '../../../lib/protocols/crl.js';
-import { CRL_FAULTS } from '../../../lib/protocols/fault-kinds.js';
-import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import { crlScope, type CrlKind } from '../../../lib/store/crl-scope.js';
-import { isThrowawayName } from '../../../lib/specimens/marks.js';
+import type { DeviceAnswer, DeviceRequest } from '../../../lib/front-end/http.js';
+import { unlessLost } from '../../../lib/front-end/transport-faults.js';
+import type { File } from '../../../lib/protocols/downloads.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { withThrowawayCas } from '../../../lib/store/specimens.js';
-import { takeFault, type OcspContext } from '../context.js';
+import type { OcspContext } from '../context.js';
 import { checkMethod, entityTag, errorPage, HttpRefusal, unlessHeld } from '../http.js';
-import { StoredCrl } from './crls.js';
-import { describeCertificate, describeCrl } from './describe.js';
-import { fileReply, type File } from './files.js';
+import { fileReply } from './files.js';
+import type { Publications } from './publications.js';
 
 const METHODS = ['GET', 'HEAD'];
 /** A proxy may keep a copy, but has to ask each time, or it would hide a revocation. */
@@ -31,11 +21,12 @@ const UNKNOWN_FILE = {
   hint: `Use /crl/<ca>.crl or /ca/<ca>.crt, or .pem in place of either ending. ${URL_HINT}`,
 };
 
-/** Serves CRLs and CA certificates. */
+/** Serves CRLs and CA certificates by HTTP. */
 export class Downloads {
-  private readonly crls = new Map<string, StoredCrl>();
-
-  constructor(private readonly context: OcspContext) {}
+  constructor(
+    private readonly context: OcspContext,
+    private readonly publications: Publications,
+  ) {}
 
   async answer(request: DeviceRequest, file: File | undefined): Promise<DeviceAnswer> {
     const exchange: Exchange = {
@@ -61,17 +52,11 @@ export class Downloads {
   }
 
   private record(exchange: Exchange): void {
-    const { lookups, clock, exchanges } = this.context;
     const { request, answer } = exchange;
     if (answer !== 'drop' && answer.status < 400) exchange.outcome = 'ok';
-    else exchange.summary = undefined;
     if (answer !== 'drop' && answer.status === 304) exchange.summary += ', not modified';
-    if (exchange.outcome === 'failed' || request.method === 'HEAD') exchange.crl = undefined;
-    exchange.askedBy = lookups.watchList.deviceAt(request.source);
-    exchange.isWatched =
-      lookups.watchList.hasSource(request.source, clock.now()) ||
-      isThrowawayName(exchange.authority ?? '');
-    exchanges.record(exchange);
+    if (request.method === 'HEAD') exchange.crl = undefined;
+    this.publications.record(exchange);
   }
 
   private async serve(file: File, exchange: Exchange): Promise<DeviceAnswer> {
@@ -79,49 +64,18 @@ export class Downloads {
     const directory = await lookups.directory();
     const catalog = await withThrowawayCas(database, directory.catalog, file.authority);
     const authority = authorityOf(file, catalog);
-    exchange.authority = authority.name;
-    const kind = file.content;
-    if (kind === 'certificate') return certificateReply(file, authority, exchange);
+    const found = await this.publications.read(catalog, authority, file.content, exchange);
+    if ('interruption' in found) return found.interruption;
 
-    const scope = crlScope(catalog, authority, kind);
-    const { issuer } = scope;
-    const fault = await this.faultFor(catalog, issuer, exchange.request);
-    exchange.fault = fault?.kind;
-    const interruption = await interruptionBy(fault);
-    if (interruption) return interruption;
-
-    if (fault && CRL_FAULTS.some((each) => each === fault.kind)) {
-      const request = { authority: issuer.name, delta: kind === 'delta', faultId: fault.id };
-      const { crl } = await this.context.ca.getFaultyCrl(request);
-      Object.assign(exchange, describeCrl(crl, issuer.certificate));
-      return fileReply(file, crl, { 'Cache-Control': 'no-store' });
-    }
-    const { der, entries, digest, modifiedAt } = await this.stored(issuer, kind).current(scope);
-    Object.assign(exchange, describeCrl(der, issuer.certificate, entries));
-    const validators = { ETag: entityTag(digest), 'Last-Modified': modifiedAt.toUTCString() };
-    const reply = fileReply(file, der, { ...ASK_EACH_TIME, ...validators });
-    return unlessLost(unlessHeld(exchange.request, reply), fault);
-  }
-
-  private stored({ id, purpose }: CertifiedAuthority, kind: CrlKind): StoredCrl {
-    const key = `${id} ${kind}`;
-    const crl = this.crls.get(key) ?? new StoredCrl(this.context, id, kind);
-    if (purpose !== 'specimen') this.crls.set(key, crl);
-    return crl;
-  }
-
-  private async faultFor(
-    catalog: Catalog,
-    { name }: Authority,
-    request: DeviceRequest,
-  ): Promise<FaultView | undefined> {
-    if (!catalog.mayHaveFault('crl', this.context.clock.now())) return undefined;
-    return takeFault(this.context, {
-      protocol: 'crl',
-      kinds: [...CRL.faultKinds],
-      authority: name,
-      ...arrivalOf(request),
-    });
+    const { der, stored, fault } = found;
+    const isSpoiled = fault && !stored;
+    if (isSpoiled) return fileReply(file, der, { 'Cache-Control': 'no-store' });
+    const headers: Record<string, string> = {
+      ...ASK_EACH_TIME,
+      ETag: entityTag(stored?.digest ?? der),
+    };
+    if (stored) headers['Last-Modified'] = stored.modifiedAt.toUTCString();
+    return unlessLost(unlessHeld(exchange.request, fileReply(file, der, headers)), fault);
   }
 }
 
@@ -134,16 +88,4 @@ function authorityOf(file: File, catalog: Catalog): Authority {
       ? error
       : error.with({ hint: `${error.hint} ${URL_HINT}` });
   }
-}
-
-function certificateReply(file: File, authority: Authority, exchange: Exchange): DeviceReply {
-  const { name, certificate } = authority;
-  if (!certificate) {
-    throw new PkilabError('notFound', `Authority "${name}" has no certificate yet.`, {
-      hint: `Install it with: pkilab ca install ${name}`,
-    });
-  }
-  Object.assign(exchange, describeCertificate(certificate));
-  const headers = { ...ASK_EACH_TIME, ETag: entityTag(certificate.der) };
-  return unlessHeld(exchange.request, fileReply(file, certificate.der, headers));
 }

@@ -32,7 +32,8 @@ export async function checkMessage(
   const catalog = await ca.catalog();
   const now = ca.clock.now();
   const { message, flaw } = read(request.message);
-  const address = addressOf(catalog, request.authority, message, now);
+  const named = catalog.authorityAtExtraPath('cmp', request.path)?.name ?? request.authority;
+  const address = addressOf(catalog, named, message, now);
   const received = message && { ca, catalog, address, message, source: request.source };
   const authentication: Authentication = received
     ? await authenticate(received, derivations)
