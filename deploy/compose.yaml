@@ -81,10 +81,18 @@ services:
   ocsp:
     <<: *front-end
     command: [serve, --services, ocsp]
-    environment:
+    environment: &ocsp-environment
       <<: *front-end-environment
       PKILAB_OCSP_TOKEN: ${PKILAB_OCSP_TOKEN:-}
       PKILAB_DATABASE_URL: postgres://pkilab_ocsp:${OCSP_DATABASE_PASSWORD}@postgres/pkilab
+
+  # Only with --profile ldap. It is not behind nginx, which would hide the devices' addresses.
+  ldap:
+    <<: *front-end
+    profiles: [ldap]
+    command: [serve, --services, ocsp, --ldap-port, '3389']
+    environment: *ocsp-environment
+    ports: ['389:3389']
 
   nginx:
     image: nginx:stable

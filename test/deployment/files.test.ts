@@ -105,6 +105,20 @@ describe.each([
   });
 });
 
+test('the LDAP unit and the LDAP service of Compose run ocsp with an LDAP port', () => {
+  const database = { PKILAB_DATABASE_URL: 'postgres://pkilab_ocsp@db/pkilab' };
+  const { line, env } = readUnit('pkilab-ldap.service', {
+    'ocsp.env': database,
+    'ocsp-token.env': { PKILAB_OCSP_TOKEN: 'three' },
+  });
+  expect(optionsOf(line.split(/ +/), env)).toMatchObject({ services: ['ocsp'], ldapPort: 389 });
+
+  const compose = readFileSync(join(deploy, 'compose.yaml'), 'utf8');
+  const { ldap, ocsp } = parse(compose, { merge: true }).services;
+  const { ldapPort } = optionsOf(ldap.command, { ...env, PKILAB_CA_ADDRESS: 'ca:8082' });
+  expect(ldap).toMatchObject({ ports: [`389:${ldapPort}`], environment: ocsp.environment });
+});
+
 test("nginx accepts Compose's upstreams", async () => {
   needs('nginx', 'nginx-light');
   const [upstreams, server] = ['upstreams-compose.conf', 'pkilab.conf'].map((name) =>

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { connect } from '../../lib/store/database.js';
+import { cmpEnroll } from '../support/cmp.js';
 import { needs, run } from '../support/programs.js';
 import { issue } from '../support/requests.js';
 import { scepDevice } from '../support/scep.js';
@@ -146,6 +147,21 @@ test.each([
   await (await fetch(`${site.url}${path}?padding=${'A'.repeat(30_000)}`)).arrayBuffer();
   const answering = () => site.nginx.attempts()[logged]?.at(-1);
   await expect.poll(answering).toBeOneOf(site[service].map(({ url }) => url));
+});
+
+test('nginx finds the front end of each extra path', async () => {
+  await site.api.updateAuthority({
+    name: 'lab',
+    scep: { extraPaths: ['/old/enroll'] },
+    cmp: { extraPaths: ['/pkix'] },
+    extraIssuerPaths: ['/cgi-bin/Old CA(1).pem'],
+  });
+  const device = await scepDevice(site, { url: `${site.url}/old/enroll`, method: 'POST' });
+  expect(await device.enroll()).toMatchObject({ status: 'SUCCESS' });
+  const sender = { reference: 'default', secret: site.password };
+  const { certificate } = await cmpEnroll(`${site.url}/pkix/`, sender, { subject: 'CN=at-pkix' });
+  expect(new X509Certificate(certificate.der).subject).toBe('CN=at-pkix');
+  expect(await (await fetch(`${site.url}/cgi-bin/old ca(1).pem`)).text()).toBe(site.caPem);
 });
 
 test("an exchange has the device's address, and not one that the device claims", async () => {
