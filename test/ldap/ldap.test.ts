@@ -194,18 +194,8 @@ describe('clients that follow a URL', () => {
     needs('curl', 'curl');
     const { stdout } = await run('curl', ['--silent', url]);
     const [, base64] = /certificateRevocationList:: (\S+)/.exec(stdout)!;
-    const file = save(Buffer.from(base64, 'base64'), 'crl');
-    const text = await openssl(
-      'crl',
-      '-inform',
-      'DER',
-      '-in',
-      file,
-      '-CAfile',
-      root,
-      '-noout',
-      '-text',
-    );
+    const { body, text } = await downloadCrl(lab.url, '/crl/taken.crl', root);
+    expect(Buffer.from(base64, 'base64')).toEqual(body);
     expect(text).toMatch(/Serial Number: 12[^]*verify OK/);
   });
 
