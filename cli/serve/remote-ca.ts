@@ -6,7 +6,7 @@ import {
 } from '../../lib/protocols/index.js';
 import { startFrontEndAdmin } from '../../services/ca/admin/api/front-end-admin.js';
 import type { Backing, Starting } from './backing.js';
-import { openPool } from './database.js';
+import { checkGrants, openPool } from './database.js';
 
 /** For front ends whose CA is another process. It may be away for now: /readyz tells. */
 export async function joinRemoteCa(starting: Starting): Promise<Backing> {
@@ -26,7 +26,12 @@ export async function joinRemoteCa(starting: Starting): Promise<Backing> {
     clients.set(token, client);
     return client;
   }
-  const database = databaseUrl ? openPool(databaseUrl, options, teardown).database : undefined;
+  const database = databaseUrl
+    ? (await openPool(databaseUrl, options, teardown)).database
+    : undefined;
+  if (database && frontEnds.some((name) => !ENROLLMENT_FRONT_ENDS.includes(name))) {
+    await checkGrants(database, 'read', options.log);
+  }
 
   const admin = await startFrontEndAdmin({
     host: options.adminHost,

@@ -1,4 +1,4 @@
-import { databaseCondition } from './outage.js';
+import { databaseCondition, databaseRemedy } from './outage.js';
 
 /** The broad class of an error. REST and gRPC map these; SCEP and CMP refine them by code. */
 export type ErrorKind =
@@ -126,7 +126,7 @@ export function toPkilabError(error: unknown): PkilabError {
   const condition = databaseCondition(error);
   if (condition) {
     return new PkilabError('unavailable', `The database ${condition}.`, {
-      hint: 'Try again shortly. Service resumes by itself once Postgres works.',
+      hint: databaseRemedy(error),
       cause: error,
     });
   }

@@ -6,6 +6,7 @@ const SILENT = 'does not answer in time';
 
 export const READ_ONLY_STATE = '25006';
 export const DISK_FULL_STATE = '53100';
+export const DENIED_STATE = '42501';
 const DEADLOCK_STATE = '40P01';
 
 /** Each prefix is matched against the driver's own code or the SQLSTATE. The first match counts. */
@@ -16,7 +17,7 @@ const FAILURES: [prefix: string, condition: string][] = [
   ['QUERY_TIMEOUT', SILENT],
   ['QUEUE_TIMEOUT', SILENT],
   [READ_ONLY_STATE, 'is read-only'],
-  ['42501', 'denies pkilab its tables'],
+  [DENIED_STATE, 'denies pkilab its tables'],
   [DISK_FULL_STATE, 'has a full disk'],
   ['53300', 'has no connection to spare'],
   ['53', 'is out of resources'],
@@ -39,6 +40,18 @@ export function databaseCondition(error: unknown): string | undefined {
   const isFatal = 'severity' in error && error.severity !== 'ERROR';
   const known = FAILURES.find(([prefix]) => code.startsWith(prefix))?.[1];
   return known ?? (isFatal ? 'refuses connections' : undefined);
+}
+
+/** What to do about an error that has a condition. Most pass by themselves, but these do not. */
+export function databaseRemedy(error: unknown): string {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === DENIED_STATE) {
+    return 'Its user lacks a grant: ca needs SELECT, INSERT, UPDATE and DELETE on all tables in the schema, and ocsp needs SELECT. Restart pkilab to be given the exact statement.';
+  }
+  if (code === READ_ONLY_STATE) {
+    return 'Service resumes by itself once Postgres takes writes. It takes none as a standby, or while default_transaction_read_only is on.';
+  }
+  return 'Try again shortly. Service resumes by itself once Postgres works.';
 }
 
 /** Postgres has rolled the transaction back, so that another could go on. */

@@ -9,6 +9,9 @@ export type Sql = postgres.ISql;
 /** Part of a statement. */
 export type Fragment = postgres.PendingQuery<postgres.Row[]>;
 
+/** A statement's rows, with what the driver knows of the connection that they came by. */
+export type Rows<Row extends object> = postgres.RowList<Row[]>;
+
 export type ConnectionOptions = postgres.Options<Record<string, postgres.PostgresType>>;
 
 const BIGINT_OID = 20;
@@ -21,6 +24,11 @@ export function connect(url: string, options: ConnectionOptions = {}): Database 
     onnotice: () => undefined,
     ...options,
   });
+}
+
+/** `URL` cannot parse one that lists several hosts. */
+export function urlParameters(url: string): URLSearchParams {
+  return new URLSearchParams(/\?(.*)/.exec(url)?.[1]);
 }
 
 export function isUniqueViolation(error: unknown): boolean {

@@ -6,7 +6,7 @@ import { onlyRow, type Database, type Sql, type Transaction } from './database.j
 import { lockUntilCommit } from './locks.js';
 import { inTransaction } from './transaction.js';
 
-const OLDEST_POSTGRES = 15;
+export const OLDEST_POSTGRES = 15;
 
 /**
  * Applies each numbered SQL file that the database lacks, all in one transaction, and returns
@@ -14,6 +14,8 @@ const OLDEST_POSTGRES = 15;
  */
 export function migrate(database: Database, folder = packagePath('migrations')): Promise<string[]> {
   return inTransaction(database, async (tx) => {
+    // Through a pooler, a session keeps the database's own limits.
+    await tx.unsafe('set local statement_timeout = 0; set local lock_timeout = 0');
     lockMigrations(tx);
     return applyMigrations(tx, knownMigrations(folder), folder);
   });
@@ -40,6 +42,7 @@ export async function applyMigrations(
   refuseNewerDatabase(applied, known);
   const pending = known.filter((name) => !applied.includes(name));
   if (applied.length === 0) {
+    await requireUnicode(tx);
     await tx`
       create table if not exists migrations (
         name text primary key,
@@ -84,4 +87,19 @@ async function requireSupportedPostgres(sql: Sql): Promise<void> {
   throw new PkilabError('configuration', `The database runs Postgres ${major}.`, {
     hint: `pkilab needs Postgres ${OLDEST_POSTGRES} or later.`,
   });
+}
+
+/** A name may hold any character. SQL_ASCII stores whatever bytes it is given. */
+async function requireUnicode(sql: Sql): Promise<void> {
+  const { encoding } = onlyRow(
+    await sql<{ encoding: string }[]>`select current_setting('server_encoding') as encoding`,
+  );
+  if (['UTF8', 'SQL_ASCII'].includes(encoding)) return;
+  throw new PkilabError(
+    'configuration',
+    `The database has the encoding ${encoding}, which cannot hold every name.`,
+    {
+      hint: "Make one with: CREATE DATABASE pkilab ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0;",
+    },
+  );
 }

@@ -4,17 +4,16 @@ import { toPkilabError } from '../base/errors.js';
 import { DISK_FULL_STATE, READ_ONLY_STATE } from '../base/outage.js';
 import type { Logger } from '../runtime/log.js';
 import { repeat, type Repeater } from '../runtime/repeat.js';
-import { connect, type Database } from './database.js';
+import type { Database } from './database.js';
 import { checkWritable } from './lab.js';
+import { connectAs, type Session } from './session.js';
 import { onFailedTransaction } from './transaction.js';
-
-export const SESSION = { application_name: 'pkilab' };
 
 /** A health check cannot see a full disk, so a write that failed on one is remembered this long. */
 const DISK_FULL_MEMORY = 10 * SECOND;
 
 export interface PoolOptions {
-  url: string;
+  session: Session;
   connections: number;
   /** In milliseconds. */
   timeout: number;
@@ -28,7 +27,7 @@ export class Pool {
 
   constructor(private readonly options: PoolOptions) {
     const seconds = options.timeout / SECOND;
-    this.database = connect(options.url, {
+    this.database = connectAs(options.session, {
       max: options.connections,
       connect_timeout: seconds,
       queue_timeout: seconds,
@@ -36,7 +35,6 @@ export class Pool {
       cancel_timeout: Math.min(seconds, 1),
       // The driver would wait up to 20 s between attempts, long after Postgres is back.
       backoff: () => 0.1,
-      connection: SESSION,
     });
     onFailedTransaction(this.database, (error) => this.noteDiskFull(error));
   }

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { chownSync, existsSync, readdirSync } from 'node:fs';
+import { chownSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { needs, run, testEnvironment } from '../support/programs.js';
 import { freePort, scratchDirectory } from '../support/scratch.js';
@@ -10,18 +10,23 @@ import { freePort, scratchDirectory } from '../support/scratch.js';
 const VERSIONS = '/usr/lib/postgresql';
 const NOBODY = 65534;
 const [version = '15'] = existsSync(VERSIONS) ? readdirSync(VERSIONS) : [];
-const program = (name: string) => join(VERSIONS, version, 'bin', name);
+export const DEBIAN_PROGRAMS = join(VERSIONS, version, 'bin');
+const program = (name: string) => join(DEBIAN_PROGRAMS, name);
 
 export const needsDebianPostgres = () => needs(program('postgres'), 'postgresql');
 
-export async function startDebianPostgres() {
+/** Whom a program runs as that refuses to be root. */
+export const unprivileged = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
+
+/** `files` go into its data directory before it starts. */
+export async function startDebianPostgres(files: Record<string, string> = {}) {
   const folder = scratchDirectory();
   const port = String(await freePort());
-  const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
-  if (user) chownSync(folder, user.uid, user.gid);
+  const handOver = (path: string) => unprivileged && chownSync(path, NOBODY, NOBODY);
+  handOver(folder);
   const start = (name: string, args: string[]) =>
     spawn(program(name), ['-D', join(folder, 'data'), ...args], {
-      ...user,
+      ...unprivileged,
       cwd: folder,
       env: testEnvironment({ LC_ALL: 'C' }),
       stdio: ['ignore', 'ignore', 'pipe'],
@@ -29,6 +34,10 @@ export async function startDebianPostgres() {
 
   const access = ['--username=postgres', '--auth-local=trust', '--auth-host=scram-sha-256'];
   await once(start('initdb', [...access, '--no-sync']), 'close');
+  for (const [name, content] of Object.entries(files)) {
+    writeFileSync(join(folder, 'data', name), content, { mode: 0o600 });
+    handOver(join(folder, 'data', name));
+  }
   const server = start('postgres', ['-h', '127.0.0.1', '-p', port, '-k', folder, '-F']);
   const interrupt = () => server.kill('SIGINT');
   process.once('exit', interrupt);
@@ -59,6 +68,8 @@ export async function startDebianPostgres() {
     /** Neither user is a superuser. */
     caUrl: `postgres://pkilab:${caPassword}@127.0.0.1:${port}/pkilab`,
     ocspUrl: `postgres://pkilab_ocsp:${ocspPassword}@127.0.0.1:${port}/pkilab`,
+    superuserUrl: `postgres://postgres@localhost/postgres?host=${folder}&port=${port}`,
+    port,
     stop,
   };
 }

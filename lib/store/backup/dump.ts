@@ -4,6 +4,7 @@ import { formatTime } from '../../base/clock.js';
 import { PkilabError } from '../../base/errors.js';
 import { packageVersion } from '../../runtime/version.js';
 import type { Database, Transaction } from '../database.js';
+import { requireGrants } from '../grants.js';
 import { readMasterKeyCheck } from '../lab.js';
 import { appliedMigrations } from '../migrate.js';
 import { inSnapshot } from '../transaction.js';
@@ -24,6 +25,7 @@ export function dumpLab(database: Database, now: Date, sink: BackupSink): Promis
       set local timezone = 'UTC';
       set local bytea_output = 'hex';
       set local statement_timeout = 0`);
+    await requireGrants(tx, 'backup');
     const manifest = await describe(tx, now);
     await pipeline(contents(tx, manifest), createGzip(), sink);
     return manifest;
