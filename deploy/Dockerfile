@@ -1,5 +1,5 @@
 # From the root of the checkout: docker build --file deploy/Dockerfile --tag pkilab .
-# Debian rather than Alpine, since the embedded Postgres needs glibc.
+# Debian rather than Alpine, since the Postgres from npm needs glibc.
 FROM node:22-bookworm-slim AS build
 WORKDIR /src
 COPY package.json package-lock.json .npmrc ./

@@ -11,7 +11,7 @@ import { checked } from './options.js';
 const LabSettings = z.strictObject({
   /** The path of a lab file to apply first. */
   labFile: z.string().optional(),
-  /** An installed Postgres 17 to run, in place of the packaged one. Else `PKILAB_POSTGRES_DIR`. */
+  /** The folder of the Postgres to run, or `packaged` for npm's. Else `PKILAB_POSTGRES_DIR`. */
   postgresDir: z.string().optional(),
 });
 

@@ -1,5 +1,6 @@
 // The built binary with its defaults: embedded Postgres, durable commits, exchange log on.
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { restClient } from '../../lib/client/rest.js';
@@ -39,6 +40,7 @@ export async function startPkilab(
     name: checkout === packagePath() ? 'pkilab' : 'the baseline',
     port,
     command: [process.execPath, ...profiling, ...serve],
+    env: samePostgres(checkout),
     isReady: async () => readLocalServer(dataDir) !== undefined && (await answersReady()),
   });
   const { adminUrl, token, databaseUrl } = readLocalServer(dataDir) ?? {};
@@ -50,6 +52,12 @@ export async function startPkilab(
     databaseUrl,
     command: (...args) => promisify(execFile)(process.execPath, [binary, ...args], { env }),
   };
+}
+
+/** Figures compare only on one build. A baseline that has no choice runs the packaged one anyway. */
+function samePostgres(checkout: string): Record<string, string> {
+  const hasChoice = existsSync(resolve(checkout, 'lib/store/embedded/packaged.ts'));
+  return hasChoice ? { PKILAB_POSTGRES_DIR: 'packaged' } : {};
 }
 
 /** With the credential that devices enroll by. */

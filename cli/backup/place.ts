@@ -70,7 +70,8 @@ async function withEmbedded<Result>(place: Place, work: Work<Result>): Promise<R
   const teardown = new Teardown(place.log);
   try {
     teardown.add(await lockDirectory(place.dataDir));
-    return await withSetupDatabase(await startEmbeddedPostgres(place, teardown), work);
+    const { url } = await startEmbeddedPostgres(place, teardown);
+    return await withSetupDatabase(url, work);
   } catch (error) {
     throw explainFileError(error);
   } finally {

@@ -1,4 +1,5 @@
 import { when } from '../../lib/base/wording.js';
+import type { SystemView } from '../../lib/contract/system.js';
 import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
 import { details } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';
@@ -7,9 +8,10 @@ export const command: Verb = verb('getSystem', {
   usage: 'status',
   summary: "Show the server's version, time and URLs. Exits 1 if it does not answer.",
   examples: ['status'],
-  show: ({ version, time, publicUrl, defaultAuthority, urls }) =>
+  show: ({ version, time, publicUrl, defaultAuthority, urls, postgres }) =>
     details([
       ['Version', version],
+      ['Postgres', postgres && describePostgres(postgres)],
       ['Time', when(time)],
       ['Public URL', publicUrl],
       ['Default authority', defaultAuthority],
@@ -17,3 +19,12 @@ export const command: Verb = verb('getSystem', {
       ['CA certificate', urls?.certificate],
     ]),
 });
+
+function describePostgres(postgres: NonNullable<SystemView['postgres']>): string {
+  const origins = {
+    installed: `installed in ${postgres.programs}`,
+    packaged: 'the copy from npm',
+    external: 'external',
+  };
+  return `${postgres.version}, ${origins[postgres.origin]}`;
+}

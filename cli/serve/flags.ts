@@ -68,7 +68,7 @@ export function serveFlags(): Record<string, Option[]> {
     ],
     'Database:': [
       option('--database-url <url>', 'Postgres 15 or later (default: an embedded one)'),
-      option('--postgres-dir <dir>', 'an installed Postgres 17, to run as the embedded one'),
+      option('--postgres-dir <dir>', 'the Postgres to run: its folder, or "packaged" for npm\'s'),
       option('--database-timeout <duration>', 'a slower query counts as an outage')
         .argParser(duration)
         .default(USUAL_DATABASE.timeout, formatDuration(USUAL_DATABASE.timeout)),

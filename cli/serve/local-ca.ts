@@ -9,7 +9,7 @@ import { readLabFile } from '../../services/ca/admin/lab-files/read.js';
 import { caHandlers } from '../../services/ca/handlers.js';
 import { openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
 import type { Backing, Starting } from './backing.js';
-import { openPool, startEmbeddedPostgres, withSetupDatabase } from './database.js';
+import { checkGrants, openPool, startEmbeddedPostgres, withSetupDatabase } from './database.js';
 import { adminTokenFor, masterKeyFor } from './secrets.js';
 
 /** Starts the CA service in this process, with its database, its jobs and its admin side. */
@@ -19,8 +19,10 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
 
   const labFile = options.labFile && readLabFile(options.labFile.content, options.labFile.fileName);
   teardown.add(await lockDirectory(dataDir));
-  const databaseUrl = options.databaseUrl ?? (await startEmbeddedPostgres(options, teardown));
-  const pool = openPool(databaseUrl, options, teardown);
+  const { url: databaseUrl, build: postgresBuild } = options.databaseUrl
+    ? { url: options.databaseUrl, build: undefined }
+    : await startEmbeddedPostgres(options, teardown);
+  const pool = await openPool(databaseUrl, options, teardown);
   const { database } = pool;
   const { ca, firstStart } = await withSetupDatabase(databaseUrl, (setupDatabase) =>
     openCa({
@@ -31,8 +33,10 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
       log,
       publicUrl: url,
       labFile,
+      postgresBuild,
     }),
   );
+  await checkGrants(database, 'write', log);
   const handlers = caHandlers(ca);
   const admin = directClient(handlers, { actor: STARTUP_ACTOR, role: 'admin' });
   if (options.labFile && !firstStart) await admin.applyLabFile(options.labFile);

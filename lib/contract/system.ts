@@ -3,8 +3,17 @@ import { ENROLLMENT_FRONT_ENDS } from '../protocols/index.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
+const PostgresView = field.message('PostgresInfo', 'The Postgres that holds the lab.', {
+  version: z.string(),
+  origin: z
+    .enum(['installed', 'packaged', 'external'])
+    .describe('Whether pkilab runs an installed build, runs the one from npm, or was given a URL.'),
+  programs: z.string().optional().describe('The folder of the programs that pkilab runs.'),
+});
+
 const SystemView = field.message('SystemInfo', 'Facts about the server that answered the call.', {
   version: z.string(),
+  postgres: PostgresView.optional(),
   time: field.time.describe("The time on the server's clock. Compare a device's clock with it."),
   publicUrl: z.string().describe('The base URL at which devices reach this lab.'),
   defaultAuthority: z

@@ -16,3 +16,11 @@ export async function writeMasterKeyCheck(tx: Transaction, sealed: Buffer): Prom
 export async function checkWritable(sql: Sql): Promise<void> {
   await sql`update lab set only_row = true where false`;
 }
+
+/** Such as "15.18 (Debian 15.18-0+deb12u1)". */
+export async function readPostgresVersion(sql: Sql): Promise<string> {
+  const rows = await sql<
+    { version: string }[]
+  >`select current_setting('server_version') as version`;
+  return onlyRow(rows).version;
+}

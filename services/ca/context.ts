@@ -12,6 +12,7 @@ import {
 import type { Database, Transaction } from '../../lib/store/database.js';
 import { joinIssuance, lockUntilCommit } from '../../lib/store/locks.js';
 import { withThrowawayCas } from '../../lib/store/specimens.js';
+import type { Build } from '../../lib/store/embedded/builds.js';
 import { inTransaction } from '../../lib/store/transaction.js';
 import type { KeyStore } from './keys/key-store.js';
 import type { Vault } from './keys/vault.js';
@@ -19,6 +20,8 @@ import type { Vault } from './keys/vault.js';
 /** What every part of the CA service works with. */
 export interface Ca {
   database: Database;
+  /** What runs the database, unless that is external. */
+  postgresBuild?: Build;
   /** Not for use inside a change, since it needs a second connection. Read `change.catalog` there. */
   catalog: CatalogReader;
   vault: Vault;

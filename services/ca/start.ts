@@ -32,6 +32,7 @@ export interface CaOptions {
   publicUrl: string;
   /** On the first start it is applied along with what every lab has, which it may redefine. */
   labFile?: LabFile;
+  postgresBuild?: Ca['postgresBuild'];
 }
 
 /** Brings the database up to date, and on the first start makes a lab in it. */
@@ -60,6 +61,7 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
     log,
     secretThrottle,
     refusalThrottle,
+    postgresBuild: options.postgresBuild,
     publicUrl,
   };
   return { ca, firstStart };

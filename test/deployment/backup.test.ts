@@ -24,7 +24,7 @@ let firstBackup;
 const apiOf = ({ adminUrl, token }) => restClient({ server: adminUrl, token });
 
 beforeAll(async () => {
-  server = await serve();
+  server = await serve({ args: ['--postgres-dir', 'packaged'] });
   keyFile = join(server.dataDir, 'master.key');
   device = await enrolledScepDevice(server);
   revoked = await issue(apiOf(server), 'CN=revoked');

@@ -13,7 +13,9 @@ test.each(FORMATS)('a data directory keeps the files and Postgres of format %i',
   const { masterKey, configuredTokens, secrets, postgres } = factsOf(format);
   const dataDir = join(scratchDirectory(), 'data');
   const read = (...path: string[]) => readFileSync(join(dataDir, ...path), 'utf8');
-  const restore = startCli(['restore', fixturePath(format, 'backup'), '--data-dir', dataDir]);
+  // The release made it with the packaged Postgres. The server is left to find one that fits.
+  const place = ['--data-dir', dataDir, '--postgres-dir', 'packaged'];
+  const restore = startCli(['restore', fixturePath(format, 'backup'), ...place]);
   expect(await restore.ended).toMatchObject({ status: 0 });
   writeFileSync(join(dataDir, 'master.key'), `${masterKey}\n`, { mode: 0o600 });
   writeFileSync(join(dataDir, 'admin.token'), `${configuredTokens.admin}\n`, { mode: 0o600 });

@@ -43,7 +43,8 @@ async function restoreBackup(format: number, databaseUrl: string) {
 async function loadDump(format: number, databaseUrl: string) {
   const database = connect(databaseUrl, { max: 1 });
   try {
-    await database.unsafe(readFixture(format, 'dump'));
+    // pg_dump 17 turns off a setting that older versions do not have.
+    await database.unsafe(readFixture(format, 'dump').replace('SET transaction_timeout = 0;', ''));
   } finally {
     await database.end();
   }

@@ -16,11 +16,13 @@ import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, PkilabError } from '../../base/errors.js';
 import { syncDirectory } from '../../runtime/private-files.js';
+import type { ClusterNeeds } from './builds.js';
 import { NOBODY, runToEnd, type PostgresPrograms } from './programs.js';
 
 export const SUPERUSER = 'pkilab';
 const PATIENCE_POLLS = 1000;
 const POLL_INTERVAL = 10;
+const FIRST_WITH_BUILTIN_LOCALE = 17;
 
 /** The cluster is made under another name first, so that a half-made one is never taken for it. */
 export async function ensureCluster(
@@ -46,12 +48,10 @@ export async function ensureCluster(
     '--auth-host=reject',
     '--encoding=UTF8',
     '--locale=C',
-    '--locale-provider=builtin',
-    '--builtin-locale=C.UTF-8',
     ...(durable ? [] : ['--no-sync']),
   ];
   try {
-    await runToEnd(programs.command('initdb', args));
+    await initdb(programs, args);
   } catch (error) {
     rmSync(draft, { recursive: true, force: true });
     const reason = messageOf(error).split('\n').slice(1).join(' ').trim() || messageOf(error);
@@ -61,6 +61,40 @@ export async function ensureCluster(
   }
   renameSync(draft, cluster);
   syncDirectory(dirname(cluster));
+}
+
+/**
+ * Text sorts by its bytes on every build, so no upgrade of the system's locales can spoil an index.
+ * A search must also know that Ü is ü, for which an older Postgres needs a locale of the system.
+ */
+async function initdb(programs: PostgresPrograms, args: string[]): Promise<void> {
+  const run = (...locale: string[]) => runToEnd(programs.command('initdb', [...args, ...locale]));
+  if (programs.build.major >= FIRST_WITH_BUILTIN_LOCALE) {
+    return run('--locale-provider=builtin', '--builtin-locale=C.UTF-8');
+  }
+  for (const locale of ['C.UTF-8', 'en_US.UTF-8']) {
+    try {
+      return await run(`--lc-ctype=${locale}`);
+    } catch (error) {
+      if (!messageOf(error).includes('invalid locale name')) throw error;
+    }
+  }
+  return run();
+}
+
+/** Undefined if there is no cluster yet. */
+export function readClusterNeeds(cluster: string): ClusterNeeds | undefined {
+  const versionFile = join(cluster, 'PG_VERSION');
+  if (!existsSync(versionFile)) return undefined;
+  const major = Number(readFileSync(versionFile, 'utf8'));
+  if (!(major > 0)) {
+    throw new PkilabError('configuration', `${versionFile} names no version of Postgres.`, {
+      hint: 'The data directory is damaged. Restore a backup into a new one.',
+    });
+  }
+  const lastCommand = join(cluster, 'postmaster.opts');
+  const command = existsSync(lastCommand) ? readFileSync(lastCommand, 'utf8') : '';
+  return { major, lastPrograms: /^(.+?)\/postgres "/.exec(command)?.[1] };
 }
 
 /** Root could take another user's cluster over, but that user could then no longer start it. */

@@ -6,14 +6,17 @@ import { SECOND } from '../../base/duration.js';
 import { messageOf, PkilabError } from '../../base/errors.js';
 import type { Logger } from '../../runtime/log.js';
 import { isListening, shortPath, type ShortPath } from '../../runtime/unix-sockets.js';
+import { connect } from '../database.js';
+import { findBuilds, usualFolders, type Build } from './builds.js';
 import {
   ensureCluster,
+  readClusterNeeds,
   readPostmaster,
   refuseForeignCluster,
   stopPostmaster,
   SUPERUSER,
 } from './cluster.js';
-import { findPrograms, type PostgresPrograms } from './programs.js';
+import { programsOf, type PostgresPrograms } from './programs.js';
 
 const SOCKET_NAME = '.s.PGSQL.5432';
 const POLL_INTERVAL = 10;
@@ -24,8 +27,10 @@ const LINGER_RETRIES = 50;
 export interface EmbeddedOptions {
   /** Gets `postgres/`, `postgres.log` and `run/`. The caller sees to it that it has no rival. */
   directory: string;
-  /** Of an installed Postgres, to run in place of the packaged one. */
+  /** The folder of the one build to use, or `packaged`. */
   postgresDir?: string;
+  /** Where to look for an installed build otherwise, in place of the usual folders. */
+  searchFolders?: string[];
   log: Logger;
   /** Postgres settings, over ours. */
   settings?: Record<string, string>;
@@ -53,27 +58,68 @@ export class EmbeddedPostgres {
     this.url = `postgres://${SUPERUSER}@localhost/postgres?host=${run.path}&port=5432&sslmode=disable`;
   }
 
+  get build(): Build {
+    return this.programs.build;
+  }
+
   static async start(options: EmbeddedOptions): Promise<EmbeddedPostgres> {
     refuseForeignCluster(join(options.directory, 'postgres'));
     const runDirectory = join(options.directory, 'run');
     mkdirSync(runDirectory, { recursive: true, mode: 0o700 });
     const run = shortPath(runDirectory);
     try {
-      const programs = await findPrograms(run.path, options.postgresDir);
-      const postgres = new EmbeddedPostgres(options, run, programs);
-      await postgres.launch();
-      return postgres;
+      return await EmbeddedPostgres.startBestBuild(options, run);
     } catch (error) {
       run.release();
       throw error;
     }
   }
 
+  /** An install may be broken in ways that show only now, so the next build then gets its turn. */
+  private static async startBestBuild(
+    options: EmbeddedOptions,
+    run: ShortPath,
+  ): Promise<EmbeddedPostgres> {
+    const { postgresDir, searchFolders: folders = usualFolders(process.env), log } = options;
+    const cluster = join(options.directory, 'postgres');
+    const needs = readClusterNeeds(cluster);
+    const { builds, broken } = await findBuilds({ postgresDir, needs, folders });
+    let failure: unknown;
+    for (const build of builds) {
+      // A build that then failed may have made the cluster.
+      if (build.major !== (readClusterNeeds(cluster) ?? build).major) continue;
+      try {
+        const postgres = new EmbeddedPostgres(options, run, await programsOf(build, run.path));
+        await postgres.launchFirst();
+        for (const reason of broken) log.warn(`An installed Postgres was passed over. ${reason}`);
+        return postgres;
+      } catch (error) {
+        failure = error;
+        broken.push(`${build.programs}: ${messageOf(error)}`);
+      }
+    }
+    throw failure;
+  }
+
   async stop(): Promise<void> {
+    await this.halt();
+    this.run.release();
+  }
+
+  private async halt(): Promise<void> {
     this.stopped = true;
     await this.reviving;
     if (this.child?.pid) await stopPostmaster(this.cluster, this.child.pid);
-    this.run.release();
+  }
+
+  private async launchFirst(): Promise<void> {
+    await this.launch();
+    try {
+      await requireExtensions(this.url, this.build);
+    } catch (error) {
+      await this.halt();
+      throw error;
+    }
   }
 
   private async launch(): Promise<void> {
@@ -155,5 +201,22 @@ export class EmbeddedPostgres {
         await sleep(2 * SECOND);
       }
     }
+  }
+}
+
+/** Some packagers ship extensions apart. Without one that an index uses, no certificate is stored. */
+async function requireExtensions(url: string, build: Build): Promise<void> {
+  const database = connect(url, { max: 1 });
+  try {
+    const [missing] = await database<{ name: string }[]>`
+      select extname as name from pg_extension except select name from pg_available_extensions`;
+    if (!missing) return;
+    throw new PkilabError(
+      'configuration',
+      `The data directory needs the extension ${missing.name}, which the Postgres in ${build.programs} lacks.`,
+      { hint: 'Install its contrib package, or give --postgres-dir another build.' },
+    );
+  } finally {
+    await database.end();
   }
 }

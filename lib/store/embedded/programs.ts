@@ -2,7 +2,8 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { PkilabError } from '../../base/errors.js';
-import { installedBuild, packagedBuild, USE_EXTERNAL } from './builds.js';
+import { USE_EXTERNAL, type Build } from './builds.js';
+import { linkLibraries } from './packaged.js';
 
 const execute = promisify(execFile);
 export const NOBODY = 65534;
@@ -14,6 +15,7 @@ export interface Command {
 }
 
 export interface PostgresPrograms {
+  build: Build;
   command(program: 'initdb' | 'postgres', args: string[]): Command;
   /** The user id that must own the cluster's files. Undefined unless we are root. */
   owner: number | undefined;
@@ -44,20 +46,18 @@ const ROOT_DISGUISES: Disguise[] = [
   },
 ];
 
-/**
- * Finds the Postgres in `installedAt`, or else the packaged one, and a way to run it on the files
- * in `runDirectory`'s parent.
- */
-export async function findPrograms(
-  runDirectory: string,
-  installedAt?: string,
-): Promise<PostgresPrograms> {
-  const build = installedAt ? await installedBuild(installedAt) : packagedBuild(runDirectory);
-  const env = { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC', LD_LIBRARY_PATH: build.libraries };
+/** Finds a way to run the build on the files in `runDirectory`'s parent. */
+export async function programsOf(build: Build, runDirectory: string): Promise<PostgresPrograms> {
+  const libraries =
+    build.origin === 'packaged'
+      ? linkLibraries(build.programs, join(runDirectory, 'lib'))
+      : undefined;
+  const env = { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC', LD_LIBRARY_PATH: libraries };
   const binary = (program: string) => join(build.programs, program);
   const disguise =
     process.getuid?.() === 0 ? await findDisguise(binary('postgres'), runDirectory) : undefined;
   return {
+    build,
     owner: disguise?.owner,
     command(program, args) {
       const [file = '', ...rest] = [...(disguise?.prefix ?? []), binary(program), ...args];
