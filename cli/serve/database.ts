@@ -23,7 +23,7 @@ export async function openPool(
 ): Promise<Pool> {
   const { databaseConnections: connections, databaseTimeout: timeout, clock } = options;
   const session = await sessionFor(url, SETUP_CONNECT_TIMEOUT);
-  const pool = new Pool({ session, connections, timeout, clock });
+  const pool = new Pool({ url, session, connections, timeout, clock });
   teardown.add(() => pool.close());
   return pool;
 }
@@ -43,7 +43,7 @@ export async function withSetupDatabase<Result>(
   url: string,
   work: (database: Database) => Promise<Result>,
 ): Promise<Result> {
-  const database = connectAs(await sessionFor(url, SETUP_CONNECT_TIMEOUT), { max: 1 });
+  const database = connectAs(url, await sessionFor(url, SETUP_CONNECT_TIMEOUT), { max: 1 });
   try {
     return await work(database);
   } catch (error) {

@@ -13,7 +13,9 @@ import { onFailedTransaction } from './transaction.js';
 const DISK_FULL_MEMORY = 10 * SECOND;
 
 export interface PoolOptions {
-  session: Session;
+  url: string;
+  /** From `negotiateSession`. Without it, the database's own settings hold. */
+  session?: Session;
   connections: number;
   /** In milliseconds. */
   timeout: number;
@@ -27,7 +29,8 @@ export class Pool {
 
   constructor(private readonly options: PoolOptions) {
     const seconds = options.timeout / SECOND;
-    this.database = connectAs(options.session, {
+    const { url, session = { options: {}, settings: {} } } = options;
+    this.database = connectAs(url, session, {
       max: options.connections,
       connect_timeout: seconds,
       queue_timeout: seconds,

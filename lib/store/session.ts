@@ -55,7 +55,6 @@ const PROTOCOL_VIOLATION = '08P01';
 type Settings = Record<string, string>;
 
 export interface Session {
-  url: string;
   options: Pick<ConnectionOptions, 'ssl' | 'prepare' | 'max_pipeline'>;
   settings: Settings;
 }
@@ -82,8 +81,8 @@ export async function negotiateSession(url: string, timeout: number): Promise<Se
   }
 }
 
-export function connectAs(session: Session, options: ConnectionOptions): Database {
-  const database = connect(session.url, {
+export function connectAs(url: string, session: Session, options: ConnectionOptions): Database {
+  const database = connect(url, {
     connection: { application_name: 'pkilab' },
     ...session.options,
     ...options,
@@ -116,15 +115,16 @@ async function negotiate(
 ): Promise<Session> {
   const seconds = timeout / SECOND;
   const database = connectAs(
-    { url, options: { ssl, ...THROUGH_POOLER }, settings: POOLER_SAFE },
+    url,
+    { options: { ssl, ...THROUGH_POOLER }, settings: POOLER_SAFE },
     { max: 1, connect_timeout: seconds, query_timeout: seconds * 2 },
   );
   try {
     const found = await examine(database);
-    if (!found.isPooled) return { url, options: { ssl }, settings: settingsOver(found.defaults) };
+    if (!found.isPooled) return { options: { ssl }, settings: settingsOver(found.defaults) };
     requireSoundDefaults(found);
     await requireTransactions(database);
-    return { url, options: { ssl, ...THROUGH_POOLER }, settings: POOLER_SAFE };
+    return { options: { ssl, ...THROUGH_POOLER }, settings: POOLER_SAFE };
   } finally {
     await database.end({ timeout: 0 });
   }
