@@ -22,8 +22,8 @@ export async function use(): Promise<string | undefined> {
   const { adminUrl, token, stop } = await startLab();
   const api = connect({ server: adminUrl, token });
   try {
-    // @ts-expect-error A device needs a subject.
-    await api.createDevice({ name: 'gw1' });
+    // @ts-expect-error A device needs a name.
+    await api.createDevice({ subject: 'CN=gw1' });
     // @ts-expect-error There is no such specimen.
     await probeIke(api, { address: '127.0.0.1', as: 'revokd' });
     // @ts-expect-error A duration is text.
