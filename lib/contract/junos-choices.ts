@@ -28,7 +28,8 @@ const existingName = z
   .string()
   .regex(/^\w[\w./:-]{0,127}$/, 'must be a Junos name, with no space or quotation mark');
 
-const unit = z.int().min(0).max(16_385);
+/** Junos keeps the units of st0 from 16000 on for high availability. */
+const unit = z.int().min(0).max(15_999);
 
 export const enrollmentChoices = {
   protocol: z
@@ -79,7 +80,7 @@ export const profileChoices = {
     .optional()
     .describe('The hours between downloads of a CRL; at its nextUpdate unless given.'),
   secondOcspUrl: field.url
-    .max(2048)
+    .max(500)
     .optional()
     .describe("A responder to ask if the lab's does not answer."),
   fallbackCrl: z.boolean().optional().describe('Use the CRL if no OCSP responder answers.'),

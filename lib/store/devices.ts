@@ -65,8 +65,10 @@ export interface DeviceRow extends NewDevice, Schedule {
   inUse: InUse | null;
   /** When its present run began, if it has been reset. */
   resetAt: Date | null;
-  /** The authority for which its Junos names were chosen, if that was while it was enrolled. */
+  /** The authority for which its certificate-id was chosen, if that was while it was enrolled. */
   junosNamedFor: number | null;
+  /** The same for its ca-profile. */
+  junosProfileFor: number | null;
 }
 
 type JoinedRow = Omit<DeviceRow, 'current'> &
@@ -77,6 +79,7 @@ const UNENROLLED = {
   inUse: null,
   resetAt: null,
   junosNamedFor: null,
+  junosProfileFor: null,
   dueAt: null,
   overdueAt: null,
   announceAt: null,
@@ -286,7 +289,7 @@ export async function startNewRun(tx: Transaction, id: number, now: Date): Promi
     update devices
     set reset_at = ${now}, certificate_id = null, in_use = null, failed_attempts = 0,
         last_failure = null, due_at = null, overdue_at = null, announce_at = null,
-        junos_named_for = null
+        junos_named_for = null, junos_profile_for = null
     where id = ${id}`;
 }
 

@@ -167,6 +167,7 @@ test.each([
   ['--key ec-p521 --release 18.4', 'has no P-521 keys'],
   ['--release 2024', 'must be a Junos release'],
   ['--certificate-id a.b', '--certificate-id must be'],
+  ['--probe --probe-unit 16000', '15999'],
   ['--routing-instance a;b', 'must be a Junos name'],
 ])('%s is refused', async (flags, reason) => {
   expect((await cli.run(`junos hasty ${flags}`)).stderr).toContain(reason);
@@ -177,6 +178,21 @@ test('a choice that can have no effect gets a warning', async () => {
   await cli.ok('ca create Fussy --ocsp-require-nonce');
   const text = await cli.ok('device add fussy --ca Fussy --revocation ocsp --no-nonce');
   expect(text).toMatch(/Warning: Fussy answers no OCSP request without a nonce/);
+});
+
+test('lines that would stop a renewal, or get a sound SRX blamed, have a warning', async () => {
+  await operatorAt(lab).paste('device add settled');
+  expect(await cli.ok('junos settled')).not.toContain('these lines stop that');
+  expect(await cli.ok('junos settled --protocol cmpv2')).toContain('renews by scep, and these');
+  expect(await cli.ok('junos settled --probe --revocation none')).toContain('revoked specimens');
+});
+
+test("a device from a credential's lines may have the example's certificate-id", async () => {
+  const text = (await cli.ok('junos')).replace(/CN=srx1(.*)srx1\./, 'CN=gw7$1gw7.');
+  expect(await operatorAt(lab).follow(text)).toEqual([]);
+  expect(await cli.ok('junos gw7 --probe')).toContain('its certificate-id is a guess');
+  await cli.ok('device update gw7 --certificate-id srx1');
+  expect(await cli.ok('junos gw7 --probe')).not.toContain('a guess');
 });
 
 describe('with files', () => {
@@ -190,6 +206,10 @@ describe('with files', () => {
     expect(Math.round((+notAfter - +lab.clock.now()) / 86_400_000)).toBe(3);
     expect(srx.contacted.filter((url) => /\/(scep|cmp)\//.test(url))).toEqual([]);
     expect(srx.configuration().join()).not.toContain('auto-re-enrollment');
+
+    expect(await cli.ok(`junos ${name} --manual`)).toContain(`device update ${name} --subject`);
+    await cli.ok(`device update ${name} --subject ${formatName(subject)}`);
+    expect(await cli.ok(`junos ${name} --probe`)).not.toContain('no certificate yet');
   });
 
   test('cert generate writes PEM, which Junos loads', async () => {

@@ -194,6 +194,8 @@ describe('what cannot work is said before anything is printed', () => {
     await cli.ok('device add stray --subject CN=stray,OU=Other --dns stray.example.net');
     await cli.ok('device add picky --subject CN=picky --match wildcard:OU=Branch');
     await cli.ok('device add serial --subject CN=serial,SN');
+    await cli.ok('ca create Theirs');
+    await cli.ok('device add foreign --ca Theirs');
   });
 
   test.each([
@@ -208,6 +210,8 @@ describe('what cannot work is said before anything is printed', () => {
     ['plain --match hostname:example.net', 'A hub matches subjects'],
     ['plain --peer serial', 'serial number of device "serial" is not known'],
     ['plain --peer stray --tunnel-unit 1 --probe-unit 1', 'cannot share st0.1'],
+    ['plain --peer stray --tunnel-name wan --zone wan', "the external interface's zone"],
+    ['plain --peer foreign --ca-profile Theirs', '"Theirs" is the profile of another CA'],
   ])('junos %s --ike', async (words, reason) => {
     const { stdout, stderr } = await cli.run(`junos ${words} --ike`);
     expect([stdout, stderr]).toEqual(['', expect.stringContaining(reason)]);

@@ -7,7 +7,7 @@ import { deviceNamed, type DeviceRow } from '../../../lib/store/devices.js';
 import type { Ca } from '../context.js';
 import { enrollingAuthority } from '../devices/references.js';
 import { termsOf } from '../devices/terms.js';
-import { enrollmentsOf, holdingOf, type Holding } from './holdings.js';
+import { enrollmentsOf, holdingOf, protocolsOf, type Holding } from './holdings.js';
 
 /** The credential or device whose secret enrolls. Its name is the CMP reference. */
 export interface Holder {
@@ -27,6 +27,8 @@ export interface Enrollee {
   device?: DeviceRow;
   holding?: Holding;
   enrollments: Authority[];
+  /** Of its enrollments, by the id of the authority. */
+  protocols?: Map<number, 'scep' | 'cmpv2'>;
   warnings: string[];
 }
 
@@ -47,6 +49,7 @@ export async function deviceEnrollee(ca: Ca, name: string): Promise<DeviceEnroll
     device,
     holding: await holdingOf(ca, catalog, device),
     enrollments: await enrollmentsOf(ca, catalog, device),
+    protocols: await protocolsOf(ca, catalog, device),
     warnings,
   };
 }

@@ -2,9 +2,9 @@
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
-import { authoritiesEnrolledWith } from '../../../lib/store/device-enrollments.js';
 import type { DeviceRow } from '../../../lib/store/devices.js';
 import type { Ca } from '../context.js';
+import { enrollmentHistory } from '../devices/enrollments.js';
 import { certificatesIssuedByHand } from '../devices/revocation.js';
 
 export interface Holding {
@@ -34,10 +34,20 @@ export async function enrollmentsOf(
   catalog: Catalog,
   device: DeviceRow,
 ): Promise<Authority[]> {
-  const ids = device.current
-    ? await authoritiesEnrolledWith(ca.database, device.id)
-    : (await certificatesIssuedByHand(ca.database, catalog, device, ca.clock.now())).map(
-        ({ authorityId }) => authorityId,
-      );
-  return ids.map((id) => catalog.authorityById(id));
+  const history = await enrollmentHistory(ca.database, catalog, device);
+  return history.map(({ authorityId }) => catalog.authorityById(authorityId));
+}
+
+/** By the id of each authority, the protocol by which it last enrolled there. */
+export async function protocolsOf(
+  ca: Ca,
+  catalog: Catalog,
+  device: DeviceRow,
+): Promise<Map<number, 'scep' | 'cmpv2'>> {
+  const protocols = new Map<number, 'scep' | 'cmpv2'>();
+  for (const { authorityId, protocol } of await enrollmentHistory(ca.database, catalog, device)) {
+    if (protocol === 'scep') protocols.set(authorityId, 'scep');
+    if (protocol === 'cmp') protocols.set(authorityId, 'cmpv2');
+  }
+  return protocols;
 }

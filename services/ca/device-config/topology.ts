@@ -65,6 +65,7 @@ export async function topologyOf(
   const warnings = [
     ...unenrolledWarnings([own, ...peers]),
     ...peers.flatMap((peer) => peerWarnings(ca, catalog, peer, trusted, choices)),
+    ...retirementWarnings(catalog, peers, trusted, choices),
   ];
   const peerAddress = sides.role === 'hub' ? undefined : addressOf(peers, choices);
   return { ...sides, peerAddress, trusted, warnings };
@@ -82,8 +83,15 @@ function trustedFor(catalog: Catalog, peers: readonly End[], { trust }: JunosCho
       catalog,
       peers.map(({ authority }) => authority),
     );
-  const named = trust.map((name) => catalog.authority(name));
-  return withSuccessors(catalog, named).map((each) => chainOf(catalog, each)[0]);
+  // After two rollovers, a peer may hold a certificate from the authority in between.
+  const named = trust.flatMap((name) => successionFrom(catalog, catalog.authority(name)));
+  return [...new Set(named)].map((each) => chainOf(catalog, each)[0]);
+}
+
+function successionFrom(catalog: Catalog, authority: Authority): Authority[] {
+  const { successorId } = authority;
+  const next = successorId === null ? undefined : catalog.authorityById(successorId);
+  return [authority, ...(next?.certificate ? successionFrom(catalog, next) : [])];
 }
 
 /** The whole chain of each authority and of those that will issue in its place, roots first. */
@@ -166,6 +174,34 @@ function unenrolledWarnings(ends: readonly End[]): string[] {
   return [
     `There is no certificate yet for ${listOf(names)}, so the identities are those that will be asked for. Enroll first.`,
   ];
+}
+
+/** The lab cannot tell when the last holder of a retired CA's certificates has moved. */
+function retirementWarnings(
+  catalog: Catalog,
+  peers: readonly End[],
+  trusted: readonly ChainLink[],
+  { trust, match }: JunosChoices,
+): string[] {
+  const authorities = trusted.flatMap(({ authority }) => authority ?? []);
+  const rolledOver = (old: Authority) =>
+    `${old.name} has rolled over to ${catalog.issuerFor(old).name}`;
+  if (trust) {
+    const needed = peers.flatMap(({ authority }) => catalog.ancestry(authority));
+    return authorities
+      .filter((each) => each.retiredAt && !needed.includes(each))
+      .map(
+        (old) =>
+          `${rolledOver(old)}, and these lines trust both. When no peer needs ${old.name}, give --trust ${catalog.issuerFor(old).name} in its place.`,
+      );
+  }
+  if (match === undefined) return [];
+  return [...new Set(authorities.flatMap((each) => catalog.lineage(each)))]
+    .filter((each) => each.retiredAt && !each.revokedAt && !authorities.includes(each))
+    .map(
+      (old) =>
+        `${rolledOver(old)}, and these lines shut out whoever still has a certificate from ${old.name}. To let them in, give --trust ${old.name}.`,
+    );
 }
 
 /** These do not stop the printing, since a test may want to see the peer refused. */

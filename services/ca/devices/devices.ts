@@ -23,9 +23,9 @@ import {
   type DeviceSettings,
   type NewDevice,
 } from '../../../lib/store/devices.js';
-import { nameForPresentAuthority } from '../../../lib/store/device-enrollments.js';
 import { joinIssuance, lockIdentity } from '../../../lib/store/locks.js';
 import { audit, describeChanges, type Change } from '../context.js';
+import { noteJunosNames } from './enrollments.js';
 import { describeNames, findNamesakes, hasSameNames, identityOf, type Names } from './identity.js';
 import { changeLabels } from './labels.js';
 import { claimReference, enrollingAuthority, randomSecret } from './references.js';
@@ -145,10 +145,7 @@ export async function saveDevice(
     labels,
     junos,
   });
-  const isRenamed =
-    junos.certificateId !== stored.junos.certificateId ||
-    junos.caProfile !== stored.junos.caProfile;
-  if (isRenamed) await nameForPresentAuthority(change.tx, stored.id);
+  await noteJunosNames(change, stored, junos);
   await applyToCeilings(change, stored, terms);
   await reschedule(change, { ...stored, terms });
   audit(change, 'device.update', stored.name, describeChanges(request));

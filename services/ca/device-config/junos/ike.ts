@@ -47,9 +47,11 @@ class Placeholders {
   }
 }
 
-export function tunnelNameOf({ tunnelName = 'pkilab-vpn' }: JunosChoices): string {
-  if (tunnelName !== PROBE_NAME) return tunnelName;
-  throw new PkilabError('invalidArgument', `"${PROBE_NAME}" is the name of the probe's gateway.`, {
+/** The tunnel's zone has that name too, and is emptied when the lines are pasted. */
+export function tunnelNameOf({ tunnelName = 'pkilab-vpn', zone }: JunosChoices): string {
+  if (tunnelName !== PROBE_NAME && tunnelName !== zone) return tunnelName;
+  const owner = tunnelName === zone ? "the external interface's zone" : "the probe's gateway";
+  throw new PkilabError('invalidArgument', `"${tunnelName}" is the name of ${owner}.`, {
     hint: 'Give another --tunnel-name.',
   });
 }
@@ -82,7 +84,10 @@ export function tunnelSteps(plan: Plan, topology: Topology, trust: Trust): Print
     initiates: role !== 'hub',
     policyOids: choices.policyOids,
   };
-  const notes = [`Routes, and security policies for the zone ${name}, are yours to add.`];
+  const notes = [
+    `This replaces st0.${gateway.unit} and all that is named ${name}, and takes every other interface out of a zone of that name.`,
+    `Routes, and security policies for the zone ${name}, are yours to add.`,
+  ];
   const steps = [
     ...trustSteps(plan, trust),
     configure('The tunnel', gatewayLines(plan, gateway, trust, placeholders), { notes }),
@@ -125,7 +130,13 @@ export function probeSteps(plan: Plan, trust: Trust): Printout {
       afterwards: undefined,
     }),
   ];
-  return { steps, warnings: [], placeholders: placeholders.used };
+  const warnings =
+    choices.revocation === 'none'
+      ? [
+          'With --revocation none the SRX accepts revoked specimens, and the probe fails it for that.',
+        ]
+      : [];
+  return { steps, warnings, placeholders: placeholders.used };
 }
 
 function trustSteps({ choices }: Plan, { missing }: Trust): JunosStep[] {
@@ -237,7 +248,7 @@ function identityWords({ type, value }: LocalIdentity | IkeIdentity): string {
 }
 
 /** A proposal names one method for both ends. */
-function keyWarnings({ key }: Plan, { peers }: Topology): string[] {
+export function keyWarnings({ key }: Plan, { peers }: Topology): string[] {
   const methodOf = (label: string) => (label.startsWith('ec') ? label : label.slice(0, 3));
   return peers.flatMap(({ name, holding, device }) => {
     const theirs = habitsOf(holding).key ?? device.junos.key;

@@ -1,6 +1,7 @@
 // Enrollment with files, for an SRX that cannot reach the lab or must not enroll by itself.
 import type { RenewalTerms } from '../../../../lib/contract/credentials.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
+import { hasOpenSerialNumber } from '../../../../lib/pkix/open-serial-number.js';
 import { keyShapeOf } from '../choices.js';
 import { clearStep, keyStep, profileStep, verifyStep, type Plan } from './enrollment.js';
 import { FOLDER, loadStep, usesCrl, type CaProfile } from './profiles.js';
@@ -38,6 +39,7 @@ export function fileSteps(plan: Plan, { profile, lifetime }: RenewalTerms): Juno
     ...(lifetime ? [`--lifetime ${lifetime}`] : []),
   ];
   const load = `request security pki local-certificate load certificate-id ${id} filename ${FOLDER}/${id}.pem`;
+  const serialNumberNote = `A file does not fill in the bare SN. For the lab to know this certificate as the device's, give it the certificate's subject: pkilab device update ${device.name} --subject SUBJECT`;
   return [
     operate('Make the request', [request.join(' ')], {
       afterwards: `copy ${FOLDER}/${id}.csr to the lab, or save what Junos prints under that name.`,
@@ -46,6 +48,7 @@ export function fileSteps(plan: Plan, { profile, lifetime }: RenewalTerms): Juno
       notes: [
         `On the lab, run "${issue.join(' ')}", and copy that file to ${FOLDER}.`,
         'It does not renew by itself.',
+        ...(hasOpenSerialNumber(device.subject) ? [serialNumberNote] : []),
       ],
     }),
   ];

@@ -23,6 +23,8 @@ export interface Rollover {
   from: Plan;
   to: Plan;
   hasSwitched: boolean;
+  /** The lab has issued it a certificate from the successor, so the old one may be gone. */
+  hasMoved: boolean;
   /** The profiles that the move needs, other than the successor's own, and those that it leaves behind. */
   added: profiles.CaProfile[];
   retired: profiles.CaProfile[];
@@ -34,16 +36,19 @@ export interface Rollover {
 }
 
 export function rolloverSteps(rollover: Rollover): Printout {
-  const { to, holder } = rollover;
+  const { to, holder, hasMoved } = rollover;
   const steps = [
     ...during('Before the switch', trustSteps(rollover)),
     ...during('After the switch', moveSteps(rollover)),
     ...during('When every peer has moved', retireSteps(rollover)),
   ];
-  return {
-    steps,
-    warnings: holder ? triggerStatement(to.trigger, to.choices.release).warnings : [],
-  };
+  const warnings = holder ? triggerStatement(to.trigger, to.choices.release).warnings : [];
+  if (hasMoved) {
+    warnings.push(
+      `The device has a certificate from ${to.issuer.authority?.name} already. If the SRX has it as ${to.certificateId}, go on from the step that verifies it.`,
+    );
+  }
+  return { steps, warnings };
 }
 
 function during(phase: string, steps: JunosStep[]): JunosStep[] {
@@ -54,9 +59,11 @@ function during(phase: string, steps: JunosStep[]): JunosStep[] {
 }
 
 /** Every peer must trust the successor before any device presents a certificate from it. */
-function trustSteps({ from, to, added, trusted, hasSwitched, holder }: Rollover): JunosStep[] {
-  // CMP has no command to fetch a CA, so the profile has the SCEP URL until the switch.
-  const fresh = [...added, to.issuer];
+function trustSteps(rollover: Rollover): JunosStep[] {
+  const { from, to, added, trusted, hasSwitched, hasMoved, holder } = rollover;
+  // CMP has no command to fetch a CA, so the profile has the SCEP URL until the switch. Once the
+  // device has moved, that URL would stop its renewals.
+  const fresh = hasMoved && to.protocol === 'cmpv2' ? added : [...added, to.issuer];
   const lines = fresh.flatMap((profile) => profiles.profileLines(profile, to.choices));
   const notes = hasSwitched
     ? ['The switch has happened. If the SRX has had the steps before it, skip them.']
@@ -64,9 +71,14 @@ function trustSteps({ from, to, added, trusted, hasSwitched, holder }: Rollover)
   const next = hasSwitched
     ? 'do the same on every peer.'
     : `do the same on every peer, and wait for the switch. To make it now: pkilab ca switch ${from.issuer.authority?.name}`;
-  return [
+  const fetching = [
     configure('A profile for the successor', lines, { notes }),
     ...fresh.map(holder ? profiles.fetchStep : profiles.loadStep),
+  ];
+  // The next step would put the tunnel back on the old certificate.
+  if (hasMoved) return fresh.length > 0 ? fetching : [];
+  return [
+    ...fetching,
     configure('Trust both in IKE', tunnelPolicy(from, trusted), {
       notes: [
         `Each IKE policy of your own that trusts ${from.issuer.name} must now trust ${to.issuer.name} too, by a trusted-ca-group.`,
@@ -93,12 +105,18 @@ function moveSteps({ from, to, trusted, holder, terms, added }: Rollover): Junos
     configure('Let the profile enroll', profiles.profileLines(to.issuer, to.choices, to)),
     keyStep(to),
     ...(holder
-      ? [enrollStep(to, holder)]
+      ? [enrollAgainStep(to, holder)]
       : [...crlSteps(to, [...added, to.issuer]), ...fileSteps(to, terms)]),
     verifyStep(to),
     configure('Use the new certificate, once it is verified', lines, { notes }),
     ...(holder ? [showStep(to)] : []),
   ];
+}
+
+function enrollAgainStep(plan: Plan, holder: Holder): JunosStep {
+  const step = enrollStep(plan, holder);
+  const note = 'The lab records this as a renewal. If it is judged early, the SRX is not at fault.';
+  return { ...step, notes: [...step.notes, note] };
 }
 
 function retireSteps({ from, to, trusted, retired }: Rollover): JunosStep[] {

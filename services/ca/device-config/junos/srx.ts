@@ -17,7 +17,7 @@ import { scepObstacle, type JunosDevice, type Plan } from './enrollment.js';
 import type { CaProfile } from './profiles.js';
 import { junosName } from './words.js';
 
-const EXAMPLE: JunosDevice = {
+export const EXAMPLE: JunosDevice = {
   name: 'srx1',
   subject: parseNameText('CN=srx1,O=Lab'),
   altNames: [{ type: 'dns', value: 'srx1.example.net' }],
@@ -35,12 +35,16 @@ export class Srx {
   readonly protocol: Plan['protocol'];
   private readonly key: Plan['key'];
 
-  /** `about` says whether the lines are for a new certificate, or for the one that it holds. */
+  /**
+   * `about` says whether the lines are for a new certificate, or for the one that it holds. Names
+   * that were asked for are that certificate's, unless `askedFor` has another authority.
+   */
   constructor(
     private readonly ca: Ca,
     readonly enrollee: Enrollee,
     private readonly asked: JunosChoices,
     private readonly about: 'new' | 'held',
+    private readonly askedFor?: Authority,
   ) {
     const { catalog, device, holding, enrollments, authorityId } = enrollee;
     this.catalog = catalog;
@@ -65,16 +69,10 @@ export class Srx {
     const { terms, polls } = this.enrollee;
     const [own, ...links] = chainOf(catalog, authority);
     const issuer = await this.profileOf(own, this.issuerProfileName(authority));
-    const above = await this.profilesOf(links.reverse());
-    if (above.some(({ name }) => name === issuer.name)) {
-      throw new PkilabError(
-        'conflict',
-        `"${issuer.name}" is the profile of a CA above the issuer.`,
-        {
-          hint: 'Give another --ca-profile.',
-        },
-      );
+    if (links.some((link) => this.profileName(link) === issuer.name)) {
+      throw profileTaken(issuer.name, 'a CA above the issuer');
     }
+    const above = await this.profilesOf(links.reverse());
     const { settings } = chooseProfile(catalog, authority, terms.profile);
     const lifetime = terms.lifetime ?? settings.lifetime ?? DEFAULT_PROFILE_LIFETIME;
     const certificateId = this.certificateIdUnder(authority);
@@ -92,13 +90,21 @@ export class Srx {
   }
 
   /** A profile has one URL, so CMP has a profile of its own. */
-  issuerProfileName(authority: Authority, protocol = this.protocol): string {
+  issuerProfileName(authority: Authority, protocol = this.protocolUnder(authority)): string {
     const { caProfile } = this.choices;
     if (caProfile && authority === this.namedFor('caProfile')) return caProfile;
     if (protocol === 'scep') return authority.name;
     const name = `${authority.name}-cmp`;
     const isTaken = this.catalog.authorities.some((each) => each.name === name);
     return junosName(isTaken ? `${authority.name} cmp` : name);
+  }
+
+  /** What its enrollment has surely set up. A parent's successor may have taken over since. */
+  chainFetched(authority: Authority): ChainLink[] {
+    const [own, ...above] = chainOf(this.catalog, authority);
+    const isSuccessor = (link: ChainLink) =>
+      this.catalog.authorities.some(({ successorId }) => successorId === link.authority?.id);
+    return [own, ...above.filter((link) => !isSuccessor(link))];
   }
 
   profilesOf(links: readonly ChainLink[]): Promise<CaProfile[]> {
@@ -117,6 +123,10 @@ export class Srx {
 
   private async profileOf(link: ChainLink, name: string): Promise<CaProfile> {
     const { authority, certificate } = link;
+    // Its lines would replace the profile through which the device renews.
+    if (name === this.choices.caProfile && authority !== this.namedFor('caProfile')) {
+      throw profileTaken(name, 'another CA that the device needs');
+    }
     return {
       name,
       certificate: certificate.der,
@@ -128,11 +138,26 @@ export class Srx {
     };
   }
 
+  /** A profile that it has left behind keeps the name that its protocol gave it. */
+  private protocolUnder(authority: Authority): Plan['protocol'] {
+    const isPast = authority !== this.enrolledWith && authority !== this.issuer;
+    return (isPast ? this.enrollee.protocols?.get(authority.id) : undefined) ?? this.protocol;
+  }
+
   /** The authority under which a name is used as it is. */
   private namedFor(choice: 'certificateId' | 'caProfile'): Authority {
-    if (this.asked[choice]) return this.about === 'new' ? this.issuer : this.enrolledWith;
+    if (this.asked[choice]) {
+      return this.askedFor ?? (this.about === 'new' ? this.issuer : this.enrolledWith);
+    }
     const { device, enrollments } = this.enrollee;
-    const stored = this.catalog.authorities.find(({ id }) => id === device?.junosNamedFor);
+    const storedId = choice === 'certificateId' ? device?.junosNamedFor : device?.junosProfileFor;
+    const stored = this.catalog.authorities.find(({ id }) => id === storedId);
     return stored ?? enrollments[0] ?? this.issuer;
   }
+}
+
+function profileTaken(name: string, owner: string): PkilabError {
+  return new PkilabError('conflict', `"${name}" is the profile of ${owner}.`, {
+    hint: 'Give another --ca-profile.',
+  });
 }

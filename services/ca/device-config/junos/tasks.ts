@@ -1,24 +1,26 @@
 // Gathers from the lab what each kind of printout needs.
-import { formatTime } from '../../../../lib/base/clock.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { JunosChoices } from '../../../../lib/contract/junos-choices.js';
 import type { JunosSetup, JunosTasks } from '../../../../lib/contract/junos.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import type { Ca } from '../../context.js';
-import { chainOf, distinctLinks, stagedSuccessor, type ChainLink } from '../chains.js';
-import { enrollmentWarnings } from '../choices.js';
+import { chainOf, distinctLinks, hasLink, stagedSuccessor, type ChainLink } from '../chains.js';
 import { holderOf, type DeviceEnrollee, type Enrollee } from '../enrollees.js';
-import { noTopology, topologyOf, trustedChains } from '../topology.js';
-import { enrollmentSteps, type Plan } from './enrollment.js';
-import { probeSteps, tunnelSteps, type Trust } from './ike.js';
+import { noTopology, topologyOf, trustedChains, type Topology } from '../topology.js';
+import { enrollmentSteps } from './enrollment.js';
+import { keyWarnings, probeSteps, tunnelSteps, type Trust } from './ike.js';
 import { manualSteps } from './manual.js';
-import { revocationWarnings } from './profiles.js';
-import { releaseWarnings } from './release.js';
 import { gatewayRemovalStep, removalSteps } from './removal.js';
 import { rolloverSteps } from './rollover.js';
 import { Srx } from './srx.js';
 import { setupOf, type Printout } from './steps.js';
-import { askableNames } from './words.js';
+import {
+  guessedIdWarnings,
+  otherProtocolWarnings,
+  planWarnings,
+  renewalRuleWarnings,
+  rolloverWarnings,
+} from './warnings.js';
 
 /** What may be asked for together. */
 const COMBINATIONS = ['ike remove', 'probe remove', 'manual rollover'];
@@ -43,12 +45,11 @@ export async function deviceSetup(
   if (!ike && !probe && !rollover && !remove) return enrollmentSetup(ca, enrollee, asked, manual);
 
   const srx = new Srx(ca, enrollee, asked, 'held');
-  if (remove) return setupOf(srx.protocol, await removal(ca, srx, enrollee, tasks));
-  if (rollover) return setupOf(srx.protocol, await move(ca, srx, enrollee, asked, manual));
-  return setupOf(
-    srx.protocol,
-    await (ike ? tunnel(ca, srx, enrollee) : probeGateway(srx, enrollee)),
-  );
+  const finish = ({ warnings, ...printout }: Printout) =>
+    setupOf(srx.protocol, { ...printout, warnings: [...warnings, ...guessedIdWarnings(srx)] });
+  if (remove) return finish(await removal(ca, srx, enrollee, tasks));
+  if (rollover) return finish(await move(ca, successionOf(srx, enrollee), enrollee, asked, manual));
+  return finish(await (ike ? tunnel(ca, srx, enrollee) : probeGateway(srx, enrollee)));
 }
 
 export async function enrollmentSetup(
@@ -63,51 +64,8 @@ export async function enrollmentSetup(
     ? manualSteps(plan, enrollee.terms)
     : enrollmentSteps(plan, holderOf(enrollee));
   const all = [...planWarnings(ca, srx, plan, isManual), ...warnings, ...rolloverWarnings(srx)];
+  if (!isManual) all.push(...otherProtocolWarnings(srx));
   return setupOf(plan.protocol, { steps, warnings: all });
-}
-
-function planWarnings(ca: Ca, srx: Srx, plan: Plan, isManual: boolean): string[] {
-  const { issuer, enrollee, choices } = srx;
-  const { altNames } = plan.device;
-  const warnings = [
-    ...enrollmentWarnings(ca, issuer, enrollee, plan.key),
-    ...releaseWarnings(choices.release),
-    ...revocationWarnings(choices),
-  ];
-  if (issuer.settings.algorithms === 'modern' && plan.protocol === 'scep' && !isManual) {
-    warnings.push(
-      `${issuer.name} takes modern algorithms only, and Junos SCEP has none. Use cmpv2.`,
-    );
-  }
-  if (
-    choices.revocation === 'ocsp' &&
-    choices.nonce === false &&
-    issuer.settings.ocsp.requireNonce
-  ) {
-    warnings.push(`${issuer.name} answers no OCSP request without a nonce. Drop --no-nonce.`);
-  }
-  if (askableNames(altNames).length < altNames.length) {
-    warnings.push(
-      'An SRX asks for one each of DNS name, email, IPv4 and IPv6 address, and no others.',
-    );
-  }
-  return warnings;
-}
-
-function rolloverWarnings({ catalog, issuer, enrolledWith, device }: Srx): string[] {
-  const command = `pkilab junos ${device.isExample ? 'DEVICE' : device.name} --rollover`;
-  if (enrolledWith !== issuer) {
-    return [
-      `The device enrolled with ${enrolledWith.name}, which has rolled over to ${issuer.name}. ` +
-        `These lines leave that certificate alone. To move its renewal and tunnels too: ${command}`,
-    ];
-  }
-  const successor = stagedSuccessor(catalog, issuer);
-  if (!successor) return [];
-  const when = issuer.switchAt ? ` at ${formatTime(issuer.switchAt)}` : '';
-  return [
-    `${issuer.name} rolls over to ${successor.name}${when}. After these lines, see: ${command}`,
-  ];
 }
 
 async function tunnel(ca: Ca, srx: Srx, { device }: DeviceEnrollee): Promise<Printout> {
@@ -131,29 +89,36 @@ async function probeGateway(srx: Srx, { device, holding }: DeviceEnrollee): Prom
 }
 
 async function trustIn(srx: Srx, links: readonly ChainLink[]): Promise<Trust> {
-  const missing = distinctLinks(links, chainOf(srx.catalog, srx.enrolledWith));
+  const missing = distinctLinks(links, srx.chainFetched(srx.enrolledWith));
   return { trusted: await srx.profilesOf(links), missing: await srx.profilesOf(missing) };
 }
 
 async function move(
   ca: Ca,
-  srx: Srx,
+  [old, successor]: [Authority, Authority],
   enrollee: DeviceEnrollee,
   asked: JunosChoices,
   isManual = false,
 ): Promise<Printout> {
-  const { catalog, choices } = srx;
-  const [old, successor] = successionOf(srx, enrollee);
+  // Names that were asked for are the old certificate's, also when this is printed after the move.
+  const srx = new Srx(ca, enrollee, asked, 'held', old);
   // The protocol and the key may change with the move, and the old profile keeps its name.
   const held = { ...asked, protocol: undefined, key: undefined };
-  const before = new Srx(ca, enrollee, held, 'held');
+  const before = new Srx(ca, enrollee, held, 'held', old);
   const [from, to] = [await before.planUnder(old), await srx.planUnder(successor)];
 
+  const { catalog, choices } = srx;
   const oldChain = chainOf(catalog, old);
   const newChain = chainOf(catalog, successor);
-  const retired = distinctLinks(oldChain, newChain);
   const topology = await topologyOf(ca, catalog, enrollee.device, choices);
-  const needed = [...newChain.toReversed(), ...(topology?.trusted ?? [])];
+  // A hub that goes by a match has peers that the lab does not know, and that may not have moved.
+  const isOpen = choices.match !== undefined && !choices.trust;
+  const trusted =
+    topology && isOpen && hasLink(topology.trusted, newChain[0])
+      ? distinctLinks([...oldChain.toReversed(), ...topology.trusted])
+      : topology?.trusted;
+  const needed = [...newChain.toReversed(), ...(trusted ?? [])];
+  const lasting = topology ? trustedForGood(srx, topology, old) : [];
   const profilesOf = async (links: readonly ChainLink[]) => {
     const profiles = await srx.profilesOf(links);
     return profiles.map((each) => (each.authority?.name === old.name ? from.issuer : each));
@@ -162,13 +127,34 @@ async function move(
     from,
     to,
     hasSwitched: old.retiredAt !== null,
-    added: await profilesOf(distinctLinks(needed, [...oldChain, newChain[0]])),
-    retired: await profilesOf(retired),
-    trusted: topology && (await profilesOf(topology.trusted)),
+    hasMoved: srx.enrolledWith === successor,
+    added: await profilesOf(distinctLinks(needed, [...srx.chainFetched(old), newChain[0]])),
+    retired: await profilesOf(distinctLinks(oldChain, [...newChain, ...lasting])),
+    trusted: trusted && (await profilesOf(trusted)),
     holder: isManual ? undefined : holderOf(enrollee),
     terms: enrollee.terms,
   });
-  return { steps, warnings: [...planWarnings(ca, srx, to, isManual), ...warnings] };
+  const all = [
+    ...planWarnings(ca, srx, to, isManual),
+    ...warnings,
+    ...(topology ? keyWarnings(to, topology) : []),
+    ...(isManual ? [] : renewalRuleWarnings(srx, successor)),
+  ];
+  return { steps, warnings: all };
+}
+
+/** The trusted CAs that this move does not replace: a peer stays below them, or they were named. */
+function trustedForGood(
+  { catalog, choices }: Srx,
+  { peers, trusted }: Topology,
+  old: Authority,
+): ChainLink[] {
+  const chains = peers.flatMap(({ authority }) =>
+    chainOf(catalog, stagedSuccessor(catalog, authority) ?? catalog.issuerFor(authority)),
+  );
+  const isNamed = ({ authority }: ChainLink) =>
+    authority && authority !== old && choices.trust?.includes(authority.name);
+  return trusted.filter((link) => hasLink(chains, link) || isNamed(link));
 }
 
 /** The move that is due, or staged, or else the last, whose final steps may still be open. */
@@ -185,7 +171,9 @@ function successionOf(srx: Srx, { device, enrollments }: DeviceEnrollee): [Autho
   const previous = enrollments.findLast((each) => each !== issuer);
   if (previous) return [previous, issuer];
   throw new PkilabError('conflict', `"${issuer.name}" has no successor with a certificate.`, {
-    hint: `Make one with: pkilab ca rollover ${issuer.name}`,
+    hint:
+      `Make one with: pkilab ca rollover ${issuer.name}. If a peer's CA or a parent rolls over, ` +
+      `the lines to paste are those of: pkilab junos ${device.name} --ike`,
   });
 }
 
