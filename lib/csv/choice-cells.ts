@@ -9,7 +9,8 @@ export function readChoiceCell(choice: JunosChoiceName, cell: string): unknown {
   const { container, type } = findField(JunosChoices, choice) ?? {};
   if (container === 'list') return splitList(text);
   if (type?.kind === 'bool') return readYesOrNo(text) ?? text;
-  if (type?.kind !== 'string') return /^\d+$/.test(text) ? Number(text) : text;
+  // A program that has a column with gaps may write 12 as 12.0.
+  if (type?.kind !== 'string') return /^\d+(\.0)?$/.test(text) ? Number(text) : text;
   // "RSA 2048" is rsa-2048, and "CMP" is cmpv2.
   const fold = (word: string) => word.toLowerCase().replace(/[\s_-]|v2$/g, '');
   return type.choices?.find((each) => fold(each) === fold(text)) ?? text;

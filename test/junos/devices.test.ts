@@ -60,7 +60,7 @@ describe('choices', () => {
   test('come from CSV, and go back into it', async () => {
     const csv =
       'name,Protocol,Key Type,New Key,Revocation,Junos Retry,junos.policyOids,label:key\n' +
-      'row,CMP,EC P256,yes,OCSP,0,2.999.1 2.999.2,x\n';
+      'row,CMP,EC P256,yes,OCSP,0.0,2.999.1 2.999.2,x\n';
     await cli.ok(`device import ${save(csv)}`);
     const junos = { ...EC, retry: 0, policyOids: ['2.999.1', '2.999.2'] };
     expect(await deviceNamed('row')).toMatchObject({ junos, labels: { key: 'x' } });
