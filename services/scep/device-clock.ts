@@ -1,5 +1,6 @@
 import { formatDuration, MINUTE } from '../../lib/base/duration.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
+import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
 
 /** As much as a certificate's notBefore is set back. */
 const TOLERATED_SKEW = 5 * MINUTE;
@@ -16,9 +17,12 @@ export function clockWarning(
   const skew = signingTime ? signingTime.getTime() - now.getTime() : leastSkew(signer, now);
   if (Math.abs(skew) <= TOLERATED_SKEW) return undefined;
   const amount = `${signingTime ? '' : 'at least '}${formatDuration(skew)}`;
+  const remedy = isCiscoShaped(signer.subject)
+    ? 'Set it.'
+    : 'Set it; in Junos: set date ntp SERVER';
   return (
     `The device's clock seems to be ${amount} ${skew > 0 ? 'ahead' : 'behind'}, so it will ` +
-    'misjudge when certificates are valid. Set it; in Junos: set date ntp SERVER'
+    `misjudge when certificates are valid. ${remedy}`
   );
 }
 

@@ -9,6 +9,7 @@ import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
 import { readEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
+import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
 import { decodeBase64Message } from '../../lib/pkix/scep/base64.js';
 import { readPkiMessage, type PkiMessage } from '../../lib/pkix/scep/message.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
@@ -116,7 +117,8 @@ async function askCa(
   request: ScepRequest,
   spoiler: Delivery['fault'],
 ): Promise<CertRep> {
-  const warnings = [...context.exchange.warnings, ...rolloverWarnings(addressee)];
+  const { subject } = request.kind === 'enroll' ? request.csr : request.signer;
+  const warnings = [...context.exchange.warnings, ...rolloverWarnings(addressee, subject)];
   const delivery = { fault: spoiler, warnings };
   switch (request.kind) {
     case 'enroll':
@@ -185,8 +187,8 @@ function certRepFor(
   }
   if (!certificate) throw new Error(`the CA answered "${status}" with no certificate`);
 
-  exchange.warnings.push(...rolloverWarnings(addressee));
   const issued = parseCertificate(certificate);
+  exchange.warnings.push(...rolloverWarnings(addressee, issued.subject));
   const certificates = [certificate, ...addressee.includedCertificates];
   exchange.succeed(
     SUMMARIES[status](formatSerial(issued.serial), describeHolder(issued)),
@@ -195,10 +197,11 @@ function certRepFor(
   return { status: 'SUCCESS', certificates, crls: [] };
 }
 
-function rolloverWarnings({ authority, issuer }: ScepAddressee): string[] {
+function rolloverWarnings({ authority, issuer }: ScepAddressee, subject: Buffer): string[] {
   if (issuer === authority) return [];
+  const holder = isCiscoShaped(subject) ? 'trustpoint' : 'ca-profile';
   return [
     `The device still encrypts to "${authority}", which has rolled over. To verify its new ` +
-      `certificate it needs a ca-profile for "${issuer}".`,
+      `certificate it needs a ${holder} for "${issuer}".`,
   ];
 }
