@@ -58,6 +58,12 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./nouns/junos.js')).command.add,
   },
   {
+    name: 'strongswan',
+    group: 'Devices',
+    summary: 'print a script that sets up strongSwan',
+    load: async () => (await import('./nouns/strongswan.js')).command.add,
+  },
+  {
     name: 'credential',
     group: 'Devices',
     summary: 'keep shared enrollment secrets',

@@ -17,6 +17,7 @@ import { runsApi } from './runs.js';
 import { scepApi } from './scep.js';
 import { specimensApi } from './specimens.js';
 import { statusApi } from './status.js';
+import { strongswanApi } from './strongswan.js';
 import { systemApi } from './system.js';
 import { tokensApi } from './tokens.js';
 import { defineApi, type Api, type Client, type Handlers } from './operation.js';
@@ -34,6 +35,7 @@ export const APIS: readonly Api[] = [
   faultsApi,
   exchangesApi,
   junosApi,
+  strongswanApi,
   labFilesApi,
   tokensApi,
   systemApi,
@@ -59,6 +61,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...faultsApi.operations,
   ...exchangesApi.operations,
   ...junosApi.operations,
+  ...strongswanApi.operations,
   ...labFilesApi.operations,
   ...tokensApi.operations,
   ...systemApi.operations,

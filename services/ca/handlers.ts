@@ -10,6 +10,7 @@ import { exportsHandlers } from './certificates/export-handlers.js';
 import { certificatesHandlers } from './certificates/handlers.js';
 import type { Ca } from './context.js';
 import { junosHandlers } from './device-config/junos/handlers.js';
+import { strongswanHandlers } from './device-config/strongswan/handlers.js';
 import { credentialsHandlers } from './devices/credential-handlers.js';
 import { devicesHandlers } from './devices/device-handlers.js';
 import { enrollmentHandlers } from './enrollment/handlers.js';
@@ -41,6 +42,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...faultsHandlers(ca),
     ...exchangesHandlers(ca),
     ...junosHandlers(ca),
+    ...strongswanHandlers(ca),
     ...labFilesHandlers(ca),
     ...labExportHandlers(ca),
     ...deviceImportHandlers(ca),

@@ -43,6 +43,9 @@ function daemonSettings(socket: string, extra: string) {
       }
       ${extra}
     }
+    pki {
+      load = ${PLUGINS}
+    }
     swanctl {
       load = random openssl pem pkcs1 pkcs8 x509 pubkey
       socket = ${socket}
@@ -76,7 +79,7 @@ function connectionOf(settings: StrongswanSettings) {
 }
 
 /** It has no connection until `load`. `charon` is more lines for that section of strongswan.conf. */
-export async function startStrongswan(side: Side, charon = ''): Promise<Strongswan> {
+export async function startStrongswan(side: Side, charon = '') {
   const dir = scratchDirectory();
   const env = { STRONGSWAN_CONF: join(dir, 'strongswan.conf'), SWANCTL_DIR: dir };
   writeFileSync(env.STRONGSWAN_CONF, daemonSettings(`unix://${dir}/vici`, charon));
@@ -95,7 +98,10 @@ export async function startStrongswan(side: Side, charon = ''): Promise<Strongsw
 
   return {
     ...daemon,
-    async load(settings) {
+    /** By which `swanctl` finds this daemon and its files. */
+    env,
+    swanctl,
+    async load(settings: StrongswanSettings) {
       fill('private', [['key', settings.key]]);
       fill('x509', [['certificate', settings.certificate]]);
       fill(
