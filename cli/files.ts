@@ -78,8 +78,16 @@ async function readAs(
   convert: (file: Buffer) => string,
 ): Promise<string> {
   const file = await readInput(path, terminal);
+  return naming(path, () => convert(file));
+}
+
+/** Puts the file's name before whatever `read` finds wrong with it. */
+export async function naming<Result>(
+  path: string,
+  read: () => Result | Promise<Result>,
+): Promise<Result> {
   try {
-    return convert(file);
+    return await read();
   } catch (error) {
     if (!(error instanceof PkilabError)) throw error;
     throw new PkilabError(error.code, `${inputName(path)}: ${error.message}`, { hint: error.hint });

@@ -1,12 +1,13 @@
 // The verbs of `pkilab ca` that deal with a CA of another hierarchy.
 import { Option } from 'commander';
 import { readInput, readRequestFile } from '../files.js';
+import { readCaPaths } from '../import/ca-folder.js';
 import { authoritySummary } from '../output/authorities.js';
 import type { Context } from '../remote/context.js';
 import { deliver, deliverCertificate, outOption, reportIssued } from '../remote/deliver.js';
 import type { OutFlag } from '../remote/deliver.js';
 import { verb, type Verb } from '../remote/verb.js';
-import { importStatusVerb, indexOption, readCrl, readIndex } from './ca-status.js';
+import { importStatusVerb, indexOption, readCrl } from './ca-status.js';
 import { csrOption, type CsrFlags } from './cert.js';
 
 interface FileArguments {
@@ -28,21 +29,23 @@ interface ImportFlags extends FileArguments {
 const importFiles = verb<'importAuthority', ImportFlags>('importAuthority', {
   usage: 'import <name> <files...>',
   examples: [
+    'ca import Old easy-rsa/pki',
     'ca import Old ca.pem ca.key --index index.txt',
     'ca import Old ca.p12 --password-file password.txt --last-crl ca.crl',
   ],
-  help: { files: 'PEM, DER, PKCS#7 or PKCS#12, in any order' },
-  omit: ['pem', 'files', 'lastCrl', 'index'],
+  help: {
+    files: "the CA's folder, or PEM, DER, PKCS#7 or PKCS#12 files in any order, or both",
+  },
+  omit: ['pem', 'files', 'lastCrl', 'index', 'issued', 'crls', 'nextCrlNumber'],
   options: [
     new Option('--last-crl <file>', 'its last complete CRL, whose revocations stay in force'),
-    indexOption().conflicts('lastCrl'),
+    indexOption(),
   ],
-  async prepare(_, context) {
+  async prepare({ password }, context) {
     const { flags, terminal } = context;
     return {
-      ...(await readFiles(context)),
+      ...(await readCaPaths(flags.files, { password, indexPath: flags.index }, context)),
       lastCrl: flags.lastCrl && (await readCrl(flags.lastCrl, terminal)),
-      index: flags.index && (await readIndex(flags.index, terminal)),
     };
   },
   show: authoritySummary,

@@ -1,10 +1,9 @@
 // `pkilab ca import-status`: answer OCSP for somebody else's CA.
 import { Option } from 'commander';
-import { PkilabError } from '../../lib/base/errors.js';
 import { MAX_STATUS_FILE_BYTES, type StatusImportView } from '../../lib/contract/status.js';
 import { readCrlFile } from '../../lib/pkix/crl/reader.js';
 import { decodeText } from '../../lib/pkix/files.js';
-import { inputName, readInput } from '../files.js';
+import { naming, readInput } from '../files.js';
 import { details } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';
 import type { Terminal } from '../terminal.js';
@@ -45,19 +44,14 @@ export function indexOption(): Option {
   return new Option('--index <file>', 'the index.txt of openssl ca');
 }
 
-export async function readIndex(path: string, terminal: Terminal): Promise<string> {
+async function readIndex(path: string, terminal: Terminal): Promise<string> {
   return decodeText(await readInput(path, terminal, MOST_MEGABYTES));
 }
 
 /** As base64, and with nothing else that the file may hold. */
 export async function readCrl(path: string, terminal: Terminal): Promise<string> {
   const content = await readInput(path, terminal, MOST_MEGABYTES);
-  try {
-    return readCrlFile(content).der.toString('base64');
-  } catch (error) {
-    if (!(error instanceof PkilabError)) throw error;
-    throw new PkilabError(error.code, `${inputName(path)}: ${error.message}`, { hint: error.hint });
-  }
+  return naming(path, () => readCrlFile(content).der.toString('base64'));
 }
 
 function importSummary(view: StatusImportView): string[] {

@@ -3,6 +3,8 @@ import { PkilabError } from '../../lib/base/errors.js';
 import { when } from '../../lib/base/wording.js';
 import type { CertificateView, DecodedCertificate } from '../../lib/contract/certificates.js';
 import { readRequestFile, saveOutput } from '../files.js';
+import { readIssued } from '../import/public-files.js';
+import { importFacts } from '../output/authorities.js';
 import { details, section } from '../output/layout.js';
 import type { Context } from '../remote/context.js';
 import {
@@ -96,6 +98,18 @@ function keyPathFor(
   return undefined;
 }
 
+const importFiles = verb<'importCertificates', { files: string[] }>('importCertificates', {
+  usage: 'import <files...>',
+  examples: ['cert import --ca Old newcerts/', 'cert import --ca Corp issued.p7b gw1.cer'],
+  help: { ...ISSUER_HELP, files: 'PEM, DER or PKCS#7 files, or folders with such files' },
+  omit: ['files'],
+  prepare: async (draft, context) => ({
+    files: await readIssued(context.flags.files, context),
+    authority: draft.authority ?? (await defaultAuthority(context)),
+  }),
+  show: ({ authority, imported }) => details([['Authority', authority], ...importFacts(imported)]),
+});
+
 const list = listVerb('searchCertificates', {
   summary: 'Search certificates, newest first.',
   examples: [
@@ -112,7 +126,7 @@ const list = listVerb('searchCertificates', {
     ca: ({ authority }) => authority,
     status: ({ status }) => status,
     usable: ({ usable }) => usable,
-    expires: ({ notAfter }) => when(notAfter),
+    expires: knownEnd,
     device: ({ device }) => device,
     subject: ({ subject }) => subject,
   },
@@ -170,9 +184,10 @@ const exportFile = verb<'exportCertificate', OutFlag>('exportCertificate', {
   run: (request, context) => deliverFile(context, () => context.api.exportCertificate(request)),
 });
 
-export const command: Verb = noun('cert', 'Issue, find, export and revoke certificates.', [
+export const command: Verb = noun('cert', 'Issue, import, find, export and revoke certificates.', [
   issue,
   generate,
+  importFiles,
   list,
   show,
   exportFile,
@@ -184,7 +199,7 @@ async function defaultAuthority({ api }: Context): Promise<string | undefined> {
   return (await api.getSystem({})).defaultAuthority;
 }
 
-/** Serials are random, so one is enough to name a certificate. */
+/** Our serials are random, so one is enough to name a certificate. Imported CAs may share one. */
 async function findIssuer(
   { authority, serial }: { authority?: string; serial?: string },
   context: Context,
@@ -219,7 +234,28 @@ async function stillValid(
 }
 
 function statusLine({ serial, subject, status, reason }: CertificateView): string {
-  return `${serial} (${subject}) is ${status}${status === 'revoked' ? `: ${reason}` : ''}.`;
+  return `${serial}${subject && ` (${subject})`} is ${status}${status === 'revoked' ? `: ${reason}` : ''}.`;
+}
+
+/** A CRL does not tell when a certificate ends. */
+function knownEnd({ serialOnly, notAfter }: CertificateView): string | undefined {
+  return serialOnly && notAfter.startsWith('9999') ? undefined : when(notAfter);
+}
+
+function originFacts(certificate: CertificateView): Record<string, string | undefined> {
+  const { serialOnly, importedAt, notBefore, notAfter, issuedAt, protocol } = certificate;
+  if (serialOnly) {
+    return {
+      Expires: knownEnd(certificate),
+      Issued: 'elsewhere; only an index or a CRL tells of it',
+    };
+  }
+  return {
+    Valid: `${when(notBefore)} to ${when(notAfter)}`,
+    Issued: importedAt
+      ? `elsewhere, and imported at ${when(importedAt)}`
+      : `${when(issuedAt)} over ${protocol}`,
+  };
 }
 
 function certificateLines(certificate: DecodedCertificate): string[] {
@@ -236,8 +272,7 @@ function certificateLines(certificate: DecodedCertificate): string[] {
     Usable: certificate.usable || `no. ${certificate.unusableBecause}`,
     Revoked: revokedAt && `${when(revokedAt)} (${reason})`,
     'Invalid since': when(certificate.invalidSince),
-    Valid: `${when(certificate.notBefore)} to ${when(certificate.notAfter)}`,
-    Issued: `${when(certificate.issuedAt)} over ${certificate.protocol}`,
+    ...originFacts(certificate),
     Profile: certificate.profile,
     Device: certificate.device,
     Confirmation: certificate.confirmation,

@@ -1,7 +1,8 @@
-import { when } from '../../lib/base/wording.js';
+import { counted, when } from '../../lib/base/wording.js';
 import { stillVerifies } from '../../lib/client/standing.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { authoritySettings } from '../../lib/contract/authority-settings.js';
+import type { ImportCounts } from '../../lib/contract/certificates.js';
 import { readTrustAnchors } from '../../lib/pkix/cmp/trust-anchors.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { PROTOCOL_NAMES, PROTOCOLS, type Protocol } from '../../lib/protocols/index.js';
@@ -28,6 +29,8 @@ export function authoritySummary(authority: AuthorityView): string[] {
     Predecessor: authority.predecessor,
     Successor: authority.successor,
     Switch: when(authority.retiredAt ?? authority.switchAt),
+    'Earlier devices': adoptionText(authority),
+    ...Object.fromEntries(authority.imported ? importFacts(authority.imported) : []),
     'SHA-256': fingerprints?.sha256,
     'SHA-1': fingerprints?.sha1,
     MD5: fingerprints?.md5,
@@ -35,6 +38,26 @@ export function authoritySummary(authority: AuthorityView): string[] {
   const served: Protocol[] = state === 'statusOnly' ? ['ocsp'] : PROTOCOL_NAMES;
   const addresses = served.map((name) => [PROTOCOLS[name].label, urls[name]] as const);
   return details([...Object.entries(facts), ...addresses]);
+}
+
+function adoptionText({ adoptsDevices }: AuthorityView): string | undefined {
+  if (adoptsDevices === undefined) return undefined;
+  return adoptsDevices
+    ? 'are adopted when they renew'
+    : 'need a secret, for want of a CRL or an index';
+}
+
+export function importFacts(counts: ImportCounts): [string, string | undefined][] {
+  const { added, known, revoked, serialsOnly, unknownKeys } = counts;
+  const unbarred =
+    `${counted(unknownKeys, 'key')} cannot be refused yet, since only the serial is known. ` +
+    'Add the certificates with "pkilab cert import".';
+  return [
+    ['Certificates', `${added} added${known > 0 ? `, ${known} here already` : ''}`],
+    ['Revocations', revoked === undefined ? undefined : `${revoked} added`],
+    ['Serials only', serialsOnly > 0 ? `${serialsOnly}, with no certificate here` : undefined],
+    ['Compromised', unknownKeys > 0 ? unbarred : undefined],
+  ];
 }
 
 export function authorityLines(authority: AuthorityView): string[] {

@@ -39,19 +39,36 @@ export function CertificatePage(which: { authority: string; serial: string }): V
               <Notice tone="warn">A {certificate.fault} fault spoiled it on purpose.</Notice>
             )}
             <Warnings warnings={certificate.warnings} />
-            <Contents certificate={certificate} />
-            <Extensions certificate={certificate} />
-            <History certificate={certificate} />
-            {certificate.fingerprints && <FingerprintsCard {...certificate.fingerprints} />}
-            <Card title="PEM">
-              <div class="inset">
-                <CodeBlock text={certificate.pem} what="PEM" />
-              </div>
-            </Card>
+            {certificate.serialOnly ? (
+              <>
+                <Notice tone="warn">
+                  Only an imported index or CRL tells of this serial. The certificate is not here.
+                </Notice>
+                <History certificate={certificate} />
+              </>
+            ) : (
+              <Decoded certificate={certificate} />
+            )}
           </>
         )}
       </Loaded>
     </Page>
+  );
+}
+
+function Decoded({ certificate }: { certificate: Certificate }): VNode {
+  return (
+    <>
+      <Contents certificate={certificate} />
+      <Extensions certificate={certificate} />
+      <History certificate={certificate} />
+      {certificate.fingerprints && <FingerprintsCard {...certificate.fingerprints} />}
+      <Card title="PEM">
+        <div class="inset">
+          <CodeBlock text={certificate.pem} what="PEM" />
+        </div>
+      </Card>
+    </>
   );
 }
 
@@ -60,7 +77,11 @@ function Actions({ certificate }: { certificate: Certificate }): VNode {
   const mayRelease = useIsAdmin() && status === 'onHold';
   return (
     <>
-      <Downloads fetchFile={(form) => call('exportCertificate', { authority, serial, ...form })} />
+      {!certificate.serialOnly && (
+        <Downloads
+          fetchFile={(form) => call('exportCertificate', { authority, serial, ...form })}
+        />
+      )}
       {mayRelease && (
         <Button onClick={() => call('releaseCertificate', { authority, serial })}>
           Release hold
@@ -105,14 +126,15 @@ function Extensions({ certificate }: { certificate: Certificate }): VNode {
 }
 
 function History({ certificate }: { certificate: Certificate }): VNode {
-  const { authority, device, revokedAt, invalidSince } = certificate;
+  const { authority, device, revokedAt, invalidSince, importedAt, serialOnly } = certificate;
   return (
     <Card title="History">
       <Facts
         facts={[
-          ['Issued', <Moment time={certificate.issuedAt} />],
+          ['Issued', !serialOnly && <Moment time={certificate.issuedAt} />],
           ['By authority', <AuthorityLink name={authority} />],
-          ['Through', certificate.protocol.toUpperCase()],
+          ['Through', !importedAt && !serialOnly && certificate.protocol.toUpperCase()],
+          ['Imported', importedAt && <Moment time={importedAt} />],
           ['To device', device && <DeviceLink name={device} />],
           ['Profile', certificate.profile],
           ['Confirmation', certificate.confirmation],

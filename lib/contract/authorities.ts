@@ -2,10 +2,15 @@ import { z } from 'zod';
 import { KEY_SPECS } from '../pkix/key-kinds.js';
 import { REVOCATION_REASONS } from '../pkix/revocation-reasons.js';
 import { authoritySettings } from './authority-settings.js';
-import { CERTIFICATE_STATUSES, CertificateView } from './certificates.js';
+import {
+  CERTIFICATE_STATUSES,
+  CertificateView,
+  ImportCounts,
+  issuedFiles,
+} from './certificates.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
-import { statusFile } from './status.js';
+import { keyPair, statusFile } from './status.js';
 
 export const AUTHORITY_STATES = [
   'active',
@@ -132,6 +137,13 @@ export const AuthorityView = field.message(
     certificates: z
       .array(AuthorityCertificateView)
       .describe('The certificates on record for its name and key, the current one first.'),
+    adoptsDevices: z
+      .boolean()
+      .optional()
+      .describe(
+        'For an imported CA: true if a device can renew with a certificate from before the import, which takes its CRL or its index.',
+      ),
+    imported: ImportCounts.optional().describe('In the reply to an import: what it brought.'),
   },
 );
 export type AuthorityView = z.infer<typeof AuthorityView>;
@@ -286,7 +298,7 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
   },
   importAuthority: {
     summary:
-      'Import an existing CA: its certificate, its key, the CAs above it and what it has revoked.',
+      'Import an existing CA with its key, and what it has issued and revoked. A repeat adds what is new.',
     access: 'admin',
     route: 'POST /authorities/{name}/import',
     creates: true,
@@ -298,9 +310,25 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
         .describe('The password of the PKCS#12 file or the encrypted key.'),
       ...settings,
       lastCrl: statusFile.optional().describe('Its last complete CRL, as PEM or base64.'),
-      index: statusFile
+      index: statusFile.optional().describe('The text of its OpenSSL index.txt.'),
+      pair: keyPair,
+      issued: issuedFiles
         .optional()
-        .describe('The text of its OpenSSL index.txt, in place of a CRL.'),
+        .describe(
+          'Its certificates, as PEM, DER or PKCS#7 files. Those of other CAs are left out.',
+        ),
+      crls: z
+        .array(field.bytes)
+        .max(1000)
+        .optional()
+        .describe(
+          'More CRLs, as PEM or DER files. Of those that it signed, the last of each scope counts, with its delta.',
+        ),
+      nextCrlNumber: z
+        .string()
+        .regex(/^[0-9A-Fa-f]{1,128}$/, 'must be a number in hex')
+        .optional()
+        .describe("The number of its next CRL in hex, as in OpenSSL's crlnumber file."),
     }),
     response: AuthorityView,
   },

@@ -66,6 +66,13 @@ export const CertificateView = field.message('Certificate', 'An issued certifica
     .describe(
       'In the reply to a revocation or a release: how other certificates for its key stand.',
     ),
+  importedAt: field.time.optional().describe('If it was issued elsewhere, when it came here.'),
+  serialOnly: z
+    .boolean()
+    .optional()
+    .describe(
+      'True if only an imported index or CRL tells of it. It is then found only by its serial. Text that is not known is empty, an unknown start is in 1970, and an unknown end in 9999.',
+    ),
 });
 export type CertificateView = z.infer<typeof CertificateView>;
 
@@ -94,6 +101,27 @@ export const FileView = field.message('File', 'A file to save.', {
   content: field.bytes,
 });
 export type FileView = z.infer<typeof FileView>;
+
+export const issuedFiles = z.array(field.bytes).max(100_000);
+
+export const ImportCounts = field.message(
+  'ImportCounts',
+  'What an import of certificates brought.',
+  {
+    added: z.int().describe('How many certificates are new here.'),
+    known: z.int().describe('How many were here before.'),
+    revoked: z.int().optional().describe('How many revocations the index and the CRLs added.'),
+    serialsOnly: z
+      .int()
+      .describe("How many of the authority's serials are known only from an index or a CRL."),
+    unknownKeys: z
+      .int()
+      .describe(
+        'How many of those are revoked as compromised. Such a key cannot be refused until its certificate is imported, or signs a request.',
+      ),
+  },
+);
+export type ImportCounts = z.infer<typeof ImportCounts>;
 
 const one = { authority: field.authorityName, serial: field.serial };
 
@@ -136,6 +164,25 @@ export const certificatesApi = defineApi('Certificates', 'Issue, find and revoke
       lifetime: field.lifetime.optional(),
     }),
     response: CertificateView,
+  },
+  importCertificates: {
+    summary:
+      'Add certificates that an imported CA issued before it came here. All are added, or none.',
+    access: 'admin',
+    route: 'POST /authorities/{authority}/certificates/import',
+    request: z.strictObject({
+      authority: field.authorityName,
+      files: issuedFiles.describe('PEM, DER or PKCS#7 files.'),
+      skipOthers: z
+        .boolean()
+        .optional()
+        .describe('Leave out those that are from other CAs or cannot be kept, and add the rest.'),
+    }),
+    response: z.strictObject({
+      authority: z.string(),
+      imported: ImportCounts,
+      warnings: z.array(z.string()),
+    }),
   },
   getCertificate: {
     summary: 'Get a certificate.',

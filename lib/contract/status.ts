@@ -63,6 +63,12 @@ export const CrlSettings = field.message('CrlSettings', "An authority's CRL sett
 export const MAX_STATUS_FILE_BYTES = 32 * 1024 * 1024;
 export const statusFile = z.string().max(MAX_STATUS_FILE_BYTES);
 
+export const keyPair = z
+  .int32()
+  .min(1)
+  .optional()
+  .describe('Which key to take where the files hold several. The refusal lists them.');
+
 const authority = field.authorityName;
 const crlRequest = {
   authority,
@@ -132,6 +138,7 @@ const ImportStatusRequest = z.strictObject({
     .describe('The password of the PKCS#12 file or the encrypted key.'),
   index: statusFile.optional().describe('The text of an OpenSSL index.txt.'),
   crl: statusFile.optional().describe('A complete CRL of that CA, as PEM or base64.'),
+  pair: keyPair,
 });
 export type ImportStatusRequest = z.infer<typeof ImportStatusRequest>;
 

@@ -8,11 +8,13 @@ import {
   encodeExtensions,
   ExtensionOid,
   findExtension,
+  readBasicConstraints,
   readExtensions,
   readSubjectKeyIdentifier,
   type Extension,
 } from './extensions.js';
 import { PublicKey } from './keys.js';
+import { isSameName } from './names.js';
 import { encodeSigned, isSignedBy, readSigned, type Signed, type Signer } from './signatures.js';
 
 /** What an issuer vouches for. Names are DER. */
@@ -100,4 +102,17 @@ export function isSelfSigned(certificate: Certificate): boolean {
   return (
     certificate.issuer.equals(certificate.subject) && isSignedBy(certificate, certificate.publicKey)
   );
+}
+
+/** A version 1 root has no extensions with which to say what it is. */
+export function isCa(certificate: Certificate): boolean {
+  const { extensions } = certificate;
+  return extensions.length === 0
+    ? isSelfSigned(certificate)
+    : readBasicConstraints(extensions).isCa;
+}
+
+/** For a certificate or a CRL. */
+export function isIssuerOf(signed: Signed & { issuer: Buffer }, issuer: Certificate): boolean {
+  return isSameName(issuer.subject, signed.issuer) && isSignedBy(signed, issuer.publicKey);
 }

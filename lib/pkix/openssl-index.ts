@@ -12,6 +12,13 @@ export interface IndexEntry {
   invalidSince?: Date;
 }
 
+export interface IndexLine extends IndexEntry {
+  notAfter: Date;
+  /** As OpenSSL writes it, such as `/O=Example/CN=gw1`. */
+  subject: string;
+}
+
+const LONGEST_SUBJECT = 4096;
 const MOST_PROBLEMS_TOLD = 5;
 const TIME = /^(\d\d|\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)Z$/;
 const SERIAL = /^[0-9a-f]{1,128}$/i;
@@ -26,9 +33,19 @@ const REASONS = new Map<string, RevocationReason>([
 
 class BadLine extends Error {}
 
-/** Reads all of it or throws, naming the lines that are wrong. */
+/** Only what tells the status. */
 export function readOpensslIndex(text: string): IndexEntry[] {
-  const entries: IndexEntry[] = [];
+  return readIndexLines(text).map(({ serial, revokedAt, reason, invalidSince }) => ({
+    serial,
+    revokedAt,
+    reason,
+    invalidSince,
+  }));
+}
+
+/** Reads all of it or throws, naming the lines that are wrong. */
+export function readIndexLines(text: string): IndexLine[] {
+  const entries: IndexLine[] = [];
   const lineOfSerial = new Map<string, number>();
   const problems: string[] = [];
   for (const [index, line] of text.split(/\r\n|\r|\n/).entries()) {
@@ -54,11 +71,16 @@ export function readOpensslIndex(text: string): IndexEntry[] {
   });
 }
 
-/** Editors turn tabs into spaces and spreadsheets add quotes. No field that we read has either. */
-function readLine(line: string): IndexEntry {
+/** Equal for a line and its certificate. Two CAs often have the same serial, but seldom with one end. */
+export function expiryKey({ serial, notAfter }: Pick<IndexLine, 'serial' | 'notAfter'>): string {
+  return `${serial.toString('hex')} ${notAfter.getTime()}`;
+}
+
+/** Editors turn tabs into spaces and spreadsheets add quotes. Only the subject may have either. */
+function readLine(line: string): IndexLine {
   const [state = '', expiry = '', ...rest] = line.replaceAll('"', '').split(/\s+/, 5);
   if (!/^[VRE]$/.test(state)) throw new BadLine(`it begins with ${quote(state)}, not V, R or E`);
-  readIndexTime(expiry, 'the expiry');
+  const notAfter = readIndexTime(expiry, 'the expiry');
   const isDated = /^\d+Z/.test(rest[0] ?? '');
   if (state !== 'R' && isDated) throw new BadLine(`its state is ${state}, yet it has a revocation`);
 
@@ -66,7 +88,14 @@ function readLine(line: string): IndexEntry {
   const [serial = '', fileName] = rest;
   if (!SERIAL.test(serial)) throw new BadLine(`the serial ${quote(serial)} is not hex`);
   if (fileName === undefined) throw new BadLine('it ends at the serial, which may be cut short');
-  return { serial: parseSerial(serial), ...revocation };
+  return { serial: parseSerial(serial), ...revocation, notAfter, subject: subjectIn(line) };
+}
+
+/** It only helps a person to recognize the line, so what cannot be stored is dropped. */
+function subjectIn(line: string): string {
+  const start = line.search(/(?<=[\s"])\/[\w.]+=/);
+  const subject = start < 0 ? '' : line.slice(start, start + LONGEST_SUBJECT);
+  return subject.replace(/[\p{Cc}\p{Cs}]/gu, '').replace(/"$/, '');
 }
 
 function readRevocation(field: string): Omit<IndexEntry, 'serial'> {

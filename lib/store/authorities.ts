@@ -1,4 +1,5 @@
 import type { StoredSettings } from '../contract/authority-settings.js';
+import type { Coverage } from '../pkix/path/crl-coverage.js';
 import type { AuthorityRow } from './catalog.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 
@@ -51,6 +52,14 @@ export async function setSettings(
   settings: StoredSettings,
 ): Promise<void> {
   await tx`update authorities set settings = ${tx.json(settings)} where id = ${id}`;
+}
+
+export async function setImportedCoverage(
+  tx: Transaction,
+  id: number,
+  coverage: Coverage[],
+): Promise<void> {
+  await tx`update authorities set imported_coverage = ${tx.json(coverage)} where id = ${id}`;
 }
 
 export async function setDefaultAuthority(tx: Transaction, id: number): Promise<void> {

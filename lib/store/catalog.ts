@@ -7,6 +7,7 @@ import {
 } from '../contract/authority-settings.js';
 import type { ProfileSettings } from '../contract/profiles.js';
 import { parseCertificate, type Certificate } from '../pkix/certificate.js';
+import type { Coverage } from '../pkix/path/crl-coverage.js';
 import { isSameName } from '../pkix/names.js';
 import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import { PROTOCOLS, type EnrollmentProtocol, type Protocol } from '../protocols/index.js';
@@ -35,6 +36,8 @@ export interface AuthorityRow {
   createdAt: Date;
   /** Rises whenever revocations that its CRL lists are added or removed in bulk. */
   listRevision: number;
+  /** For an imported CA, whose revocations its index and CRLs have told. Empty if it had neither. */
+  importedCoverage: Coverage[] | null;
 }
 
 export interface Authority extends Omit<AuthorityRow, 'certificate' | 'settings'> {
@@ -62,6 +65,8 @@ export interface Profile {
   name: string;
   settings: ProfileSettings;
   createdAt: Date;
+  /** Set on one that is not stored, but stands in for whatever this certificate was issued under. */
+  model?: Certificate;
 }
 
 export interface AgentRow {

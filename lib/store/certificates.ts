@@ -7,7 +7,10 @@ import { writeBehind } from './transaction.js';
 export type Confirmation = NonNullable<CertificateView['confirmation']>;
 
 /** The widest profile and longest lifetime that an authorization is good for. */
-export type Ceiling = Pick<RenewalTerms, 'profile' | 'lifetime'>;
+export type Ceiling = Pick<RenewalTerms, 'profile' | 'lifetime'> & {
+  /** It comes down from a certificate that was issued elsewhere. */
+  isAdopted?: true;
+};
 
 export interface NewCertificate {
   authorityId: number;
@@ -59,6 +62,8 @@ export interface CertificateRow extends Required<NewCertificate>, Revocation {
   hasSigned: boolean;
   /** When a probe first saw its device present it. */
   seenAt: Date | null;
+  /** Set if it was issued elsewhere. */
+  importedAt: Date | null;
 }
 
 export const selectRows = (sql: Sql): Fragment => sql`

@@ -24,7 +24,7 @@ const isRevoked = (sql: Sql): Fragment =>
 
 /**
  * The list of a complete CRL. An expired certificate is on it once more, and then left out. An
- * imported revocation stays for good, since a CRL does not tell when the certificate ends.
+ * imported serial with no certificate stays for good, since a CRL does not tell when that ends.
  */
 export async function* completeEntries(tx: Transaction, scope: CrlScope, now: Date): CrlEntries {
   const previous = await previousList(tx, scope, now);
@@ -57,13 +57,15 @@ export function deltaEntries(
       from certificates where ${ofTheName}
       union all
       select serial, revoked_at, reason, invalid_since, authority_id
-      from imported_statuses where ${ofTheName} and ${isRevoked(tx)}
+      from imported_statuses where ${ofTheName} and reason is distinct from 'removeFromCRL'
       union all
       select serial, revoked_at, reason, invalid_since, null
       from retained_revocations where issuer_name = ${issuerName}
     ) as statuses
     where serial = any (array(
-      select serial from certificates where id in (${changedAfter(tx, authorityIds, baseNumber)})))
+      select serial from certificates where id in (${changedAfter(tx, authorityIds, baseNumber)})
+      union all
+      select serial ${changesAfter(tx, authorityIds, baseNumber)} and serial is not null))
     order by serial, revoked_at is null, authority_id is distinct from ${issuer.id}`;
   return entriesOf(query, now);
 }
@@ -98,8 +100,13 @@ function revokedBy(sql: Sql, authorityId: number, { number, expiredBy }: Previou
 }
 
 function changedAfter(sql: Sql, authorityIds: number[], crlNumber: number): Fragment {
+  return sql`select certificate_id ${changesAfter(sql, authorityIds, crlNumber)}`;
+}
+
+/** A change has a certificate's id, or a serial that is known only from an import. */
+function changesAfter(sql: Sql, authorityIds: number[], crlNumber: number): Fragment {
   return sql`
-    select certificate_id from status_changes
+    from status_changes
     where authority_id in ${sql(authorityIds)} and (crl_number > ${crlNumber} or crl_number is null)`;
 }
 

@@ -129,6 +129,21 @@ export async function putCrlSeries(
     set last_number = excluded.last_number, last_this_update = excluded.last_this_update`;
 }
 
+/** The name's next CRL is dated after one that was issued elsewhere. */
+export async function continueCrlSeries(
+  tx: Transaction,
+  scope: CrlScope,
+  thisUpdate: Date,
+): Promise<void> {
+  const { lastNumber, lastThisUpdate } = await readCrlSeries(tx, scope);
+  if (thisUpdate <= lastThisUpdate) return;
+  await tx`
+    insert into crl_series as old values (${scope.issuerName}, ${lastNumber}, ${thisUpdate})
+    on conflict (issuer_name) do update
+    set last_this_update = greatest(old.last_this_update, excluded.last_this_update)`;
+  await outdateCrls(tx, scope);
+}
+
 /** Call this before reading the list, which then holds at least the changes claimed. */
 export async function claimStatusChanges(
   tx: Transaction,

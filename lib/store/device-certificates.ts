@@ -2,6 +2,8 @@
 import { selectRows, type Ceiling, type CertificateRow } from './certificates.js';
 import type { Sql, Transaction } from './database.js';
 
+type CeilingPart = 'profile' | 'lifetime';
+
 export function validCertificatesOf(
   sql: Sql,
   deviceId: number,
@@ -23,7 +25,7 @@ export function lockCertificatesOf(
     where device_id = ${deviceId} order by id for no key update`;
 }
 
-/** Valid certificates with these names that an administrator issued, and that have no device yet. */
+/** Valid certificates with these names that an administrator issued or imported, and that have no device yet. */
 export function unassignedCertificates(
   sql: Sql,
   { names, authorityIds }: { names: string; authorityIds: number[] },
@@ -70,7 +72,7 @@ export async function setAside(tx: Transaction, deviceId: number, keyHash: Buffe
 export async function moveCeilings(
   tx: Transaction,
   deviceId: number,
-  changes: { [Part in keyof Ceiling]: string | null },
+  changes: { [Part in CeilingPart]?: string | null },
 ): Promise<void> {
   await tx`
     update certificates set ceiling = jsonb_strip_nulls(ceiling || ${tx.json(changes)})
@@ -81,7 +83,7 @@ export async function moveCeilings(
 export async function moveCeilingsWithCredential(
   tx: Transaction,
   credentialId: number,
-  part: keyof Ceiling,
+  part: CeilingPart,
   { from, to }: Record<'from' | 'to', string | undefined>,
 ): Promise<void> {
   await tx`

@@ -1,7 +1,9 @@
 // What a deleted authority had revoked, kept for the CRLs of other authorities with its name.
 import type { CertifiedAuthority } from './catalog.js';
+import type { Revocation } from './certificates.js';
 import { issuerNameOf } from './crl-scope.js';
 import type { Transaction } from './database.js';
+import type { ImportedStatus } from './status-imports.js';
 
 /** Returns how many revocations were kept. Call it before the authority's rows are removed. */
 export async function retainRevocations(
@@ -23,13 +25,20 @@ export async function retainRevocations(
   return count;
 }
 
-/** For a CA that is imported again with a list of its own, which then speaks for it. */
-export async function dropRetainedRevocations(
+/** Removes and returns those of a CA that is imported again, which then speaks for itself. */
+export async function takeRetainedRevocations(
   tx: Transaction,
   certificate: CertifiedAuthority['certificate'],
-): Promise<void> {
-  await tx`
+): Promise<ImportedStatus[]> {
+  const rows = await tx<(Revocation & { serial: Buffer; revokedAt: Date })[]>`
     delete from retained_revocations
     where issuer_name = ${issuerNameOf(certificate)}
-    and issuer_key_hash = ${certificate.publicKey.hash}`;
+    and issuer_key_hash = ${certificate.publicKey.hash}
+    returning serial, revoked_at, reason, invalid_since`;
+  return rows.map(({ serial, revokedAt, reason, invalidSince }) => ({
+    serial,
+    revokedAt,
+    reason: reason ?? undefined,
+    invalidSince: invalidSince ?? undefined,
+  }));
 }

@@ -26,6 +26,9 @@ export interface ImportedStatus {
   revokedAt?: Date;
   reason?: RevocationReason;
   invalidSince?: Date;
+  /** Only an index tells these two. */
+  subject?: string;
+  notAfter?: Date;
 }
 
 export function listStatusSources(sql: Sql): Promise<StatusSource[]> {

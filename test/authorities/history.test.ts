@@ -82,11 +82,6 @@ test('a list that cannot be trusted refuses the whole import', async () => {
   const importWith = (list: object) => lab.api.importAuthority({ ...request, ...list });
   await expectRefusal(importWith({ lastCrl: await namesake.crl() }), 'badSignature', 'not signed');
   await expectRefusal(importWith({ index: 'nonsense' }), 'malformed', 'Line 1');
-  await expectRefusal(
-    importWith({ index: '', lastCrl: await old.crl() }),
-    'invalidArgument',
-    'not both',
-  );
   await expectRefusal(lab.api.getAuthority({ name: 'twin' }), 'notFound', 'twin');
 });
 

@@ -36,6 +36,10 @@ basicConstraints = critical, CA:TRUE
 issuingDistributionPoint = critical, @only_users
 [only_users]
 onlyuser = TRUE
+[cas]
+issuingDistributionPoint = critical, @only_cas
+[only_cas]
+onlyCA = TRUE
 [named]
 issuingDistributionPoint = critical, @point
 [point]

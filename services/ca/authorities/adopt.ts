@@ -2,10 +2,15 @@
 import { addTime, formatTime } from '../../../lib/base/clock.js';
 import { DAY } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
-import { isSelfSigned, parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
-import { readBasicConstraints, readKeyUsage, type KeyUsage } from '../../../lib/pkix/extensions.js';
+import {
+  isCa,
+  isIssuerOf,
+  isSelfSigned,
+  parseCertificate,
+  type Certificate,
+} from '../../../lib/pkix/certificate.js';
+import { readKeyUsage, type KeyUsage } from '../../../lib/pkix/extensions.js';
 import { formatName, isEmptyName, isSameName } from '../../../lib/pkix/names.js';
-import { isSignedBy } from '../../../lib/pkix/signatures.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import {
   findCertificate,
@@ -65,14 +70,6 @@ export async function placeInHierarchy(
   };
 }
 
-/** A version 1 root has no extensions with which to say what it is. */
-export function isCa(certificate: Certificate): boolean {
-  const { extensions } = certificate;
-  return extensions.length === 0
-    ? isSelfSigned(certificate)
-    : readBasicConstraints(extensions).isCa;
-}
-
 function checkIsCa(certificate: Certificate): void {
   const { subject } = certificate;
   if (isCa(certificate) && !lacksUsage(certificate, 'keyCertSign') && !isEmptyName(subject)) return;
@@ -83,12 +80,6 @@ function checkIsCa(certificate: Certificate): void {
 
 export function lacksUsage({ extensions }: Certificate, usage: KeyUsage): boolean {
   return readKeyUsage(extensions)?.includes(usage) === false;
-}
-
-export function isIssuerOf(certificate: Certificate, issuer: Certificate): boolean {
-  return (
-    isSameName(issuer.subject, certificate.issuer) && isSignedBy(certificate, issuer.publicKey)
-  );
 }
 
 export function findParent({ catalog }: Change, certificate: Certificate): Authority | undefined {

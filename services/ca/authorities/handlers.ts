@@ -7,14 +7,13 @@ import { change, type Ca, type Change } from '../context.js';
 import type { ChangedAuthority } from './changed.js';
 import { createAuthority } from './create.js';
 import { deleteAuthority } from './delete.js';
-import { importAuthority, installAuthorityCertificate } from './import.js';
+import { importAuthority, installAuthorityCertificate, readImport } from './import.js';
 import { readCaFiles } from './key-files.js';
 import { renewAuthority, requestOf } from './renew.js';
 import { releaseAuthority, revokeAuthority } from './revoke.js';
 import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
 import { updateAuthority } from './settings.js';
 import { crossCertify, signAuthorityRequest } from './sign.js';
-import { readStatusList } from './status-import/list.js';
 import { authorityView, requestPem } from './view.js';
 
 const DEFAULT_PAGE_SIZE = 100;
@@ -87,9 +86,11 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
     },
 
     async importAuthority(request, call) {
-      const material = await readCaFiles(request);
-      const history = readStatusList(request.index, request.lastCrl);
-      return changeOne(call, (each) => importAuthority(each, request, material, history));
+      const files = await readImport(request);
+      return change(ca, call.actor, async (each) => {
+        const { authority, warnings, counts } = await importAuthority(each, request, files);
+        return { ...authorityView(each, authority, warnings), imported: counts };
+      });
     },
 
     signAuthorityRequest: (request, call) =>

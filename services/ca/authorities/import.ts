@@ -1,41 +1,48 @@
+import type { KeyObject } from 'node:crypto';
 import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import type { StoredSettings } from '../../../lib/contract/authority-settings.js';
+import type { ImportCounts } from '../../../lib/contract/certificates.js';
 import {
+  isIssuerOf,
   keyIdentifierOf,
   parseCertificate,
   type Certificate,
 } from '../../../lib/pkix/certificate.js';
 import type { KeyMaterial } from '../../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
-import { formatName } from '../../../lib/pkix/names.js';
+import { formatName, isSameName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { setCertification } from '../../../lib/store/authorities.js';
-import type { Catalog } from '../../../lib/store/catalog.js';
+import type { Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
-import { adopt, findParent, isIssuerOf, lacksUsage, latestOf, placeInHierarchy } from './adopt.js';
+import { adopt, findParent, lacksUsage, latestOf, placeInHierarchy } from './adopt.js';
 import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
 import { addAuthority, hashFor } from './create.js';
-import { keepHistory, numberedAfter } from './history.js';
-import { onlyKey } from './key-files.js';
-import { applySettings, settingsOf } from './settings.js';
+import { keepHistory, numberedAfter, readHistory, type History } from './history.js';
+import { chooseKey, readCaFiles } from './key-files.js';
+import { applySettings, merge, settingsOf } from './settings.js';
 import { sharedNameWarnings } from './shared-name.js';
-import type { StatusList } from './status-import/list.js';
 import { hasOutsideParent } from './view.js';
 
 type ImportRequest = AuthorityRequest<'importAuthority'>;
 
-export async function importAuthority(
-  change: Change,
-  request: ImportRequest,
-  { certificates, privateKeys }: KeyMaterial,
-  history: StatusList,
-): Promise<ChangedAuthority> {
-  const privateKey = onlyKey(privateKeys);
+/** What the files hold. They are read ahead of the change, since that can take seconds. */
+export interface ImportedFiles {
+  privateKey: KeyObject;
+  certificate: Certificate;
+  /** Those that came with the key, in which the CAs above it are looked for. */
+  others: Certificate[];
+  history: History;
+}
+
+export async function readImport(request: ImportRequest): Promise<ImportedFiles> {
+  const material = await readCaFiles(request);
+  const privateKey = chooseKey(material, request.pair);
   if (!privateKey) {
     throw new PkilabError('invalidArgument', 'The files hold no private key.', {
       hint: "Give the CA's key with its certificate, or a PKCS#12 file that has both.",
@@ -47,27 +54,70 @@ export async function importAuthority(
     throw new PkilabError('keyNotAllowed', message);
   }
   checkKeyAllowed(publicKey);
-  const certificate = certificateFor(publicKey, certificates, 'the private key');
+  const others = material.certificates;
+  const certificate = certificateFor(publicKey, others, 'the private key');
+  return { privateKey, certificate, others, history: await readHistory(request, certificate) };
+}
 
+/** With the name and the key of an earlier import, it adds what is new. */
+export async function importAuthority(
+  change: Change,
+  request: ImportRequest,
+  files: ImportedFiles,
+): Promise<ChangedAuthority & { counts: ImportCounts }> {
   await lockCatalog(change);
+  lockForImport(change, files.certificate);
+  const earlier = change.catalog.authorities.find(
+    ({ name, purpose, certificate }) =>
+      name === request.name &&
+      purpose === 'issuing' &&
+      certificate?.publicKey.equals(files.certificate.publicKey) &&
+      isSameName(certificate.subject, files.certificate.subject),
+  );
+  const { authority, warnings } = earlier
+    ? await importAgain(change, certified(earlier), request, files)
+    : await importFirst(change, request, files);
+  // First, so that a child which it had revoked joins it as revoked.
+  const kept = await keepHistory(change, certified(authority), files.history);
+  const notices = await gatherChildren(change);
+  notices.push(...sharedNameWarnings(change.catalog, authority));
+  const all = [...warnings, ...kept.warnings, ...notices];
+  return { ...(await changedAuthority(change, authority.id, all)), counts: kept.counts };
+}
+
+async function importFirst(
+  change: Change,
+  request: ImportRequest,
+  { privateKey, certificate, others, history }: ImportedFiles,
+): Promise<ChangedAuthority> {
+  const { publicKey, subject } = certificate;
   checkNameIsFree(change.catalog, request.name);
   checkKeyIsFree(change.catalog, publicKey);
-  lockForImport(change, certificate);
-  const settings = numberedAfter(history.crl, { ...hashFor(publicKey), ...settingsOf(request) });
-  const { authority, warnings } = await addAuthority(change, 'authority.import', {
+  const settings = numberedAfter(history, { ...hashFor(publicKey), ...settingsOf(request) });
+  return addAuthority(change, 'authority.import', {
     name: request.name,
     purpose: 'issuing',
-    subject: certificate.subject,
+    subject,
     key: await change.keys.import(privateKey),
-    certified: await adopt(change, certificate, certificates),
+    certified: await adopt(change, certificate, others),
     settings: withRaIfNeeded(settings, certificate),
     makeDefault: request.default,
   });
-  // First, so that a child which it had revoked joins it as revoked.
-  const historyWarnings = await keepHistory(change, certified(authority), history);
-  const notices = await gatherChildren(change);
-  notices.push(...sharedNameWarnings(change.catalog, authority));
-  return changedAuthority(change, authority.id, [...warnings, ...historyWarnings, ...notices]);
+}
+
+async function importAgain(
+  change: Change,
+  { id, name, storedSettings, certificate: held }: CertifiedAuthority,
+  request: ImportRequest,
+  { certificate, history }: ImportedFiles,
+): Promise<ChangedAuthority> {
+  const settings = numberedAfter(history, merge(storedSettings, settingsOf(request)));
+  audit(change, 'authority.import', name, 'again');
+  const { authority } = await applySettings(change, id, settings, request.default);
+  if (certificate.notAfter <= held.notAfter) return { authority, warnings: [] };
+  const command = `pkilab ca ${hasOutsideParent(authority) ? 'install' : 'renew'} ${name}`;
+  const warning = `The files hold a later certificate of "${name}", which keeps the one it has. To change it: ${command}`;
+  return { authority, warnings: [warning] };
 }
 
 /** A child that joins may turn out to be revoked. The locks for that must come before any write. */
@@ -76,7 +126,6 @@ function lockForImport({ tx, catalog }: Change, imported: Certificate): void {
     .filter(hasOutsideParent)
     .flatMap(({ certificate }) => certificate ?? [])
     .filter((certificate) => isIssuerOf(certificate, imported));
-  if (children.length === 0) return;
   for (const { publicKey } of [imported, ...children]) lockKey(tx, publicKey.hash);
   pauseIssuance(tx);
 }

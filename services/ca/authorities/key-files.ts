@@ -1,6 +1,12 @@
 import type { KeyObject } from 'node:crypto';
+import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
+import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readKeyFiles, type KeyMaterial } from '../../../lib/pkix/key-files/read.js';
+import { PublicKey } from '../../../lib/pkix/keys.js';
+import { formatName } from '../../../lib/pkix/names.js';
+import { formatSerial } from '../../../lib/pkix/serials.js';
+import { latestOf } from './adopt.js';
 
 interface CaFiles {
   pem?: string;
@@ -13,12 +19,32 @@ export function readCaFiles({ pem, files = [], password }: CaFiles): Promise<Key
   return readKeyFiles(pem === undefined ? files : [pem, ...files], password);
 }
 
-/** The same key may come in several files. */
-export function onlyKey([key, ...others]: readonly KeyObject[]): KeyObject | undefined {
-  if (key && others.some((other) => !other.equals(key))) {
-    throw new PkilabError('invalidArgument', 'The files hold more than one private key.', {
-      hint: 'Give only the key that is to sign, and import one CA at a time.',
-    });
-  }
-  return key;
+/** The only key, or the one with this number. The same key may come in several files. */
+export function chooseKey(
+  { privateKeys, certificates }: KeyMaterial,
+  pair: number | undefined,
+): KeyObject | undefined {
+  const keys = privateKeys.filter(
+    (key, index) => privateKeys.findIndex((other) => other.equals(key)) === index,
+  );
+  const chosen = pair === undefined ? keys.length <= 1 : pair <= keys.length;
+  if (chosen) return keys[(pair ?? 1) - 1];
+
+  const problem =
+    pair === undefined ? 'hold more than one private key' : `hold no pair number ${pair}`;
+  const list = keys.map((key, index) => `Pair ${index + 1} is ${describePair(key, certificates)}.`);
+  throw new PkilabError('invalidArgument', [`The files ${problem}.`, ...list].join(' '), {
+    hint: 'Choose one with --pair N. A CA with two keys is imported twice, under two names.',
+  });
+}
+
+function describePair(key: KeyObject, certificates: readonly Certificate[]): string {
+  const publicKey = PublicKey.of(key);
+  const certificate = latestOf(certificates.filter((each) => each.publicKey.equals(publicKey)));
+  if (!certificate) return `${publicKey.label}, with no certificate`;
+  const { subject, serial, notBefore, notAfter } = certificate;
+  return (
+    `"${formatName(subject)}" (${publicKey.label}, serial ${formatSerial(serial)}, ` +
+    `from ${formatTime(notBefore)} to ${formatTime(notAfter)})`
+  );
 }

@@ -85,7 +85,7 @@ function isTree(value: unknown): value is Tree {
 }
 
 /** Groups of settings merge; a list is replaced whole. */
-function merge(stored: Tree, given: Tree): Tree {
+export function merge(stored: Tree, given: Tree): Tree {
   const merged = { ...stored };
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined) continue;

@@ -46,10 +46,16 @@ export function authorityView(
     reason: authority.reason ?? undefined,
     verifies: certificates.some(({ verifies }) => verifies),
     certificates,
+    adoptsDevices: adoptsDevices(authority),
     ...authority.settings,
     createdAt: formatTime(authority.createdAt),
     warnings,
   };
+}
+
+function adoptsDevices({ purpose, importedCoverage }: Authority): boolean | undefined {
+  if (purpose !== 'issuing') return undefined;
+  return importedCoverage?.some(({ only }) => only !== 'CAs');
 }
 
 function certificateViews(

@@ -20,6 +20,11 @@ export function exportsHandlers(ca: Ca): Handlers<typeof exportsApi> {
         throw new PkilabError(
           'notFound',
           `"${issuer.name}" has no certificate with serial ${formatSerial(serial)}.`,
+          {
+            hint: issuer.importedCoverage
+              ? 'One from before the import is here only once it is imported too.'
+              : undefined,
+          },
         );
       }
       const stem = fileStemOf(certificateOf(row));

@@ -4,16 +4,21 @@ import type { certificatesApi, CertificateView } from '../../../lib/contract/cer
 import type { Handlers, RequestOf } from '../../../lib/contract/operation.js';
 import { verifyCertificateRequest } from '../../../lib/pkix/certificate-request.js';
 import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
+import type { RevocationReason } from '../../../lib/pkix/revocation-reasons.js';
 import { parseSerial } from '../../../lib/pkix/serials.js';
 import { searchCertificates } from '../../../lib/store/certificate-search.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
+import { findSerials, lockSerials } from '../../../lib/store/imported-certificates.js';
 import { findSpecimenIssuer, withThrowawayCas } from '../../../lib/store/specimens.js';
 import { catalogWith, change, type Ca, type Change } from '../context.js';
+import { importCertificates } from '../imported/certificates.js';
 import { issueEndEntity } from '../issuance/issue.js';
 import { usableAuthorityIds } from '../issuance/usability.js';
-import { release, revoke } from '../revocation/revoke.js';
+import { revoke } from '../revocation/revoke.js';
+import { revokeSerial } from '../revocation/serials.js';
 import { certificateNamed } from './find.js';
 import { statusNotices } from './notices.js';
+import { decodedSerial, serialNotices, serialView } from './serial-view.js';
 import { certificateView, decodedCertificate } from './view.js';
 
 type Search = RequestOf<typeof certificatesApi.operations.searchCertificates>;
@@ -31,34 +36,44 @@ export function certificatesHandlers(ca: Ca): Handlers<typeof certificatesApi> {
       });
     },
 
+    importCertificates: (request, call) => importCertificates(ca, call.actor, request),
+
     async getCertificate(which) {
       const catalog = await catalogWith(ca, which.authority);
       const row = await certificateNamed(ca.database, catalog, which);
-      return decodedCertificate(row, catalog, ca.clock.now());
+      const now = ca.clock.now();
+      return 'der' in row
+        ? decodedCertificate(row, catalog, now)
+        : decodedSerial(row, catalog, now);
     },
 
     listCertificates: (request) => search(ca, request),
     searchCertificates: (request) => search(ca, request),
 
     revokeCertificate: ({ reason = 'unspecified', invalidSince, ...which }, call) =>
-      change(ca, call.actor, async (each) => {
-        const row = await certificateToChange(each, which);
-        return withNotices(each, await revoke(each, row, reason, optionalDate(invalidSince)));
-      }),
+      change(ca, call.actor, (each) => setStatus(each, which, reason, optionalDate(invalidSince))),
 
     releaseCertificate: (which, call) =>
-      change(ca, call.actor, async (each) => {
-        const row = await certificateToChange(each, which);
-        return withNotices(each, await release(each, row));
-      }),
+      change(ca, call.actor, (each) => setStatus(each, which, 'removeFromCRL')),
   };
 }
 
-async function certificateToChange(
-  { tx, catalog }: Change,
+async function setStatus(
+  change: Change,
   which: { authority: string; serial: string },
-): Promise<CertificateRow> {
-  return certificateNamed(tx, await withThrowawayCas(tx, catalog, which.authority), which);
+  reason: RevocationReason,
+  invalidSince?: Date,
+): Promise<CertificateView> {
+  const { tx, now } = change;
+  const catalog = await withThrowawayCas(tx, change.catalog, which.authority);
+  const row = await certificateNamed(tx, catalog, which);
+  if ('der' in row) return withNotices(change, await revoke(change, row, reason, invalidSince));
+
+  const [locked] = await lockSerials(tx, row.authorityId, [row.serial]);
+  // Its certificate has come meanwhile.
+  if (!locked) return setStatus(change, which, reason, invalidSince);
+  const changed = await revokeSerial(change, locked, reason, invalidSince);
+  return { ...serialView(changed, catalog, now), notices: serialNotices(changed) };
 }
 
 async function withNotices(change: Change, row: CertificateRow): Promise<CertificateView> {
@@ -91,7 +106,22 @@ async function search(ca: Ca, { authority, expiresWithin, ...request }: Search) 
     },
     now,
   );
-  return { certificates: rows.map((row) => certificateView(row, catalog, now)), nextPageToken };
+  const certificates = rows.map((row) => certificateView(row, catalog, now));
+  if (serial && isBySerialAlone({ expiresWithin, ...request })) {
+    const ids = authorities.filter(({ purpose }) => purpose === 'issuing').map(({ id }) => id);
+    const views = (await findSerials(ca.database, ids, serial)).map((row) =>
+      serialView(row, catalog, now),
+    );
+    certificates.push(...views.filter(({ status }) => status === (request.status ?? status)));
+  }
+  return { certificates, nextPageToken };
+}
+
+/** Too little is known of an imported serial to match it with anything but a status. */
+function isBySerialAlone(search: Search): boolean {
+  const { name, device, usable, expiresBefore, expiresAfter, expiresWithin, pageToken } = search;
+  const others = [name, device, usable, expiresBefore, expiresAfter, expiresWithin];
+  return !pageToken && others.every((filter) => filter === undefined);
 }
 
 function optionalDate(text: string | undefined): Date | undefined {

@@ -44,6 +44,7 @@ export function certificateView(row: CertificateRow, catalog: Catalog, now: Date
     warnings: row.warnings,
     notices: [],
     pem: certificatePem(row.der),
+    importedAt: formatOptionalTime(row.importedAt),
   };
 }
 

@@ -13,6 +13,7 @@ import {
   refundPendingRequestsOf,
   removeCredential,
 } from '../../../lib/store/credentials.js';
+import { noteDeletedDevice } from '../../../lib/store/deleted-devices.js';
 import { markDeviceDeleted, validCertificatesOf } from '../../../lib/store/device-certificates.js';
 import {
   deviceNamed,
@@ -29,7 +30,13 @@ import { checkProfileNames } from '../issuance/policy.js';
 import { lockNamed } from './devices.js';
 import { grantsFor, isSameGrant, keepEarlierTerms } from './grants.js';
 import { describeNames } from './identity.js';
-import { reasonFor, revokeCertificatesOf, serialsIssuedByHand } from './revocation.js';
+import {
+  importedFor,
+  namesOf,
+  reasonFor,
+  revokeCertificatesOf,
+  serialsIssuedByHand,
+} from './revocation.js';
 import { changeTerms, overlayTerms, termsOf } from './terms.js';
 import { trustAnchorsOf } from './trust-anchors.js';
 
@@ -42,6 +49,7 @@ export async function deleteDevice(change: Change, request: DeviceDeletion): Pro
   const device = await lockNamed(change, request.name);
   await revokeCertificatesOf(change, device, reason);
   await markDeviceDeleted(tx, device.id);
+  await noteDeletedDevice(tx, device.authorityId, namesOf(device));
   await refundPendingRequestsOf(tx, device.id);
   await detachRequests(tx, { kind: 'device', id: device.id, name: device.name });
   await removeDevice(tx, device.id);
@@ -55,7 +63,9 @@ export async function describeDeviceDeletion(
   const { tx, now } = change;
   const device = await deviceNamed(tx, request.name);
   const valid = await validCertificatesOf(tx, device.id, now);
-  const serials = valid.map(({ serial }) => formatSerial(serial));
+  const serials = [...(await importedFor(change, device)), ...valid].map(({ serial }) =>
+    formatSerial(serial),
+  );
   const pending = await pendingRequestsOf(tx, { kind: 'device', id: device.id, name: device.name });
 
   const warnings = [...pendingWarnings(pending), ...(await waysBackIn(change, device))];

@@ -56,7 +56,8 @@ export async function revokeCertificatesOf(
   reason: RevocationReason | undefined,
 ): Promise<string[]> {
   const serials: string[] = [];
-  for (const certificate of await lockCertificatesOf(change.tx, device.id)) {
+  const imported = reason ? await importedFor(change, device) : [];
+  for (const certificate of [...imported, ...(await lockCertificatesOf(change.tx, device.id))]) {
     if (!reason || !isRevokedWith(device, certificate, reason, change.now)) continue;
     const { serial } = await revoke(change, certificate, reason);
     serials.push(formatSerial(serial));
@@ -88,12 +89,11 @@ export function reasonFor({ revoke, reason }: MayRevoke): RevocationReason | und
 export function certificatesIssuedByHand(
   sql: Sql,
   catalog: Catalog,
-  { subject, altNames, authorityId }: DeviceRow,
+  device: DeviceRow,
   now: Date,
 ): Promise<CertificateRow[]> {
-  const names = searchableNames({ subject, altNames: altNames ?? undefined });
-  const authorityIds = catalog.lineageIds(catalog.authorityById(authorityId));
-  return unassignedCertificates(sql, { names, authorityIds }, now);
+  const authorityIds = catalog.lineageIds(catalog.authorityById(device.authorityId));
+  return unassignedCertificates(sql, { names: namesOf(device), authorityIds }, now);
 }
 
 export async function serialsIssuedByHand(
@@ -101,5 +101,20 @@ export async function serialsIssuedByHand(
   device: DeviceRow,
 ): Promise<string[]> {
   const certificates = await certificatesIssuedByHand(tx, catalog, device, now);
-  return certificates.map(({ serial }) => formatSerial(serial));
+  return certificates
+    .filter(({ importedAt }) => !importedAt)
+    .map(({ serial }) => formatSerial(serial));
+}
+
+/** What it got from its CA before the import counts as its own, although it has not signed here. */
+export async function importedFor(
+  { tx, catalog, now }: Change,
+  device: DeviceRow,
+): Promise<CertificateRow[]> {
+  const certificates = await certificatesIssuedByHand(tx, catalog, device, now);
+  return certificates.filter(({ importedAt }) => importedAt);
+}
+
+export function namesOf({ subject, altNames }: DeviceRow): string {
+  return searchableNames({ subject, altNames: altNames ?? undefined });
 }

@@ -12,21 +12,31 @@ import { hasSpecimenUnit } from '../../../lib/specimens/marks.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { findIssued, isDisowned, type CertificateRow } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
+import { lookUpImported, type Obstacle, type Unrecorded } from '../imported/first-sight.js';
 
 export interface PresentedCertificate {
   certificate: Certificate;
   /** Its row, if any authority of this lab issued it. */
   row?: CertificateRow;
+  /** In place of a row, if an imported CA issued it elsewhere. */
+  unrecorded?: Unrecorded;
 }
 
-export async function readPresented(
-  { tx, catalog }: Change,
-  der: Buffer,
-): Promise<PresentedCertificate> {
+/** Step 1 cannot go on until this signer has been recorded, which takes a transaction of its own. */
+export class FirstSight extends PkilabError {
+  constructor(readonly certificate: Certificate) {
+    super('signerUntrusted', `${signedBy(certificate)}, which is not on record.`);
+  }
+}
+
+export async function readPresented(change: Change, der: Buffer): Promise<PresentedCertificate> {
+  const { tx, catalog } = change;
   const certificate = parseCertificate(der);
   refuseImportedRa(catalog, certificate);
   const mayBeOurs = catalog.authorities.some(({ subject }) => subject.equals(certificate.issuer));
-  return { certificate, row: mayBeOurs ? await findIssued(tx, certificate) : undefined };
+  const row = mayBeOurs ? await findIssued(tx, certificate) : undefined;
+  if (row) return { certificate, row };
+  return { certificate, ...(await lookUpImported(tx, change, certificate)) };
 }
 
 /** The signer, if it is a valid certificate of this authority. It takes no lock. */
@@ -45,12 +55,10 @@ export async function authenticateSigner(
 }
 
 /** Revoking shuts a device out although it still holds its password, so nothing overrides this. */
-export function refuseRevoked(catalog: Catalog, row: CertificateRow): void {
+export function refuseRevoked(catalog: Catalog, row: CertificateRow | Unrecorded): void {
+  const device = 'device' in row ? (row.device ?? undefined) : undefined;
   const refusal = (state: string, hint: string) =>
-    new PkilabError('signerRevoked', `${signedBy(row)}, ${state}.`, {
-      hint,
-      device: row.device ?? undefined,
-    });
+    new PkilabError('signerRevoked', `${signedBy(row)}, ${state}.`, { hint, device });
   const afresh = 'To let the device back in, clear its certificate and key, and enroll afresh.';
 
   if (row.reason === 'certificateHold') {
@@ -64,6 +72,18 @@ export function refuseRevoked(catalog: Catalog, row: CertificateRow): void {
   const above = catalog.ancestry(catalog.authorityById(row.authorityId));
   const revoked = above.find((authority) => authority.revokedAt);
   if (revoked) throw refusal(`whose authority "${revoked.name}" is revoked`, afresh);
+}
+
+/** For a chain of outside certificates, any of which a CA here may have issued or listed. */
+export async function refuseRevokedAmong(
+  change: Change,
+  path: readonly Certificate[],
+): Promise<void> {
+  for (const { der } of path) {
+    const { row, unrecorded } = await readPresented(change, der);
+    const known = row ?? unrecorded;
+    if (known) refuseRevoked(change.catalog, known);
+  }
 }
 
 /** Like a revocation, this holds whatever password comes along: devices resend theirs unasked. */
@@ -101,12 +121,13 @@ function specimenRefusal({ subject }: Certificate): PkilabError {
   return new PkilabError('signerUntrusted', message, { hint: 'Enroll with a secret.' });
 }
 
+/** Returns its path to the anchor. */
 export function checkOutsideCertificate(
   { catalog, now }: Pick<Change, 'catalog' | 'now'>,
   { certificate, row }: PresentedCertificate,
   intermediates: readonly Certificate[],
   anchors: readonly Certificate[],
-): void {
+): Certificate[] {
   const path = pathToAnchor(certificate, intermediates, anchors);
   if (!path) {
     const issuer = formatName(certificate.issuer);
@@ -115,18 +136,19 @@ export function checkOutsideCertificate(
   refuseSpecimen({ certificate, row });
   checkPath(path, now);
   // One authority here may be another's trust anchor, and then its revocations are known.
-  if (!row) return;
-  refuseRevoked(catalog, row);
-  refuseDisowned(row);
+  if (row) refuseRevoked(catalog, row);
+  if (row) refuseDisowned(row);
+  return path;
 }
 
 /** Returns the certificate's row if it can authorize a renewal, and otherwise the reason why not. */
 export function signerAmongOurs(
   { catalog, now }: Change,
   authority: Authority,
-  { certificate, row }: PresentedCertificate,
+  { certificate, row, unrecorded }: PresentedCertificate,
 ): CertificateRow | PkilabError {
   if (isSpecimen({ certificate, row })) return specimenRefusal(certificate);
+  if (unrecorded?.obstacle) return notAdopted(unrecorded, unrecorded.obstacle);
   if (!row) {
     return untrusted(
       `The request is signed by "${formatName(certificate.subject)}", a certificate that this ` +
@@ -139,6 +161,9 @@ export function signerAmongOurs(
   }
   if (row.kind !== 'endEntity') return untrusted(`${signedBy(row)}, which is not a device's.`, row);
   if (row.fault) return untrusted(`${signedBy(row)}, which a ${row.fault} fault spoiled.`, row);
+  if (row.importedAt && now < row.notBefore) {
+    return untrusted(`${signedBy(row)}, which is not valid until ${formatTime(row.notBefore)}.`);
+  }
   if (now <= addTime(row.notAfter, graceOf(catalog, row))) return row;
   return expired(row, 'Enroll again with a secret, or give the profile a renewalGrace.');
 }
@@ -153,6 +178,16 @@ export function strangerWarnings(signer: Certificate, requested: PublicKey): str
   return [`The request is signed by ${what}, so the password alone authorized it.`];
 }
 
+export function notAdopted(
+  signer: Unrecorded,
+  { because, isExpired, hint }: Obstacle,
+): PkilabError {
+  const code = isExpired ? 'signerExpired' : 'signerUntrusted';
+  return new PkilabError(code, `${signedBy(signer)}, which ${because}.`, {
+    hint: hint ?? 'Enroll with a secret.',
+  });
+}
+
 function expired(row: CertificateRow, hint: string): PkilabError {
   const message = `${signedBy(row)}, which expired at ${formatTime(row.notAfter)}.`;
   return new PkilabError('signerExpired', message, { hint, device: row.device ?? undefined });
@@ -163,7 +198,7 @@ function graceOf(catalog: Catalog, { profile }: CertificateRow): number {
   return grace === undefined ? 0 : parseDuration(grace);
 }
 
-function signedBy({ serial }: CertificateRow): string {
+function signedBy({ serial }: { serial: Buffer }): string {
   return `The request is signed by certificate ${formatSerial(serial)}`;
 }
 

@@ -19,6 +19,7 @@ import { chooseLifetime, chooseProfile } from '../issuance/issue.js';
 import { chainLimitsOf } from '../issuance/policy-chain.js';
 import { hasNoMoreUsages, profileLike } from '../issuance/profiles/compare.js';
 import { isRevokedForGood } from '../revocation/revoke.js';
+import { ceilingOfImported } from './imported.js';
 import { deviceNameOf, type Applicant } from './types.js';
 
 export interface Entitlement extends Grant {
@@ -49,17 +50,27 @@ export function entitlementOf(change: Change, applicant: Applicant): Entitlement
   const isAside = standsAside(change, applicant, { followed, usual, limit });
 
   // A device's certificate keeps its ceiling, even if the device's terms have since become narrower.
-  const keepsLimit = isAside || (isSignedByDevice(applicant) && limit !== null);
+  const keepsLimit = isAside || limit?.isAdopted || (isSignedByDevice(applicant) && limit !== null);
   const ceiling = keepsLimit || !fitsUnder(change, applicant, usual, limit) ? limit : null;
   const isNewHolder = !isAside && comesOnOtherTerms(applicant, followed, ceiling);
   const common = { deviceTerms, followed, isAside, isNewHolder, ceiling };
   if (!ceiling) return { ...common, ...usual, alsoAllowedBy: [], warnings: [] };
 
   const bounded = underCeiling(change, applicant, deviceTerms, ceiling);
-  const isUsual = isSameGrant(bounded, usual);
+  const isUsual = ceiling.isAdopted
+    ? meetsTerms(bounded, deviceTerms)
+    : isSameGrant(bounded, usual);
   const warnings = isAside ? [asideWarning(applicant)] : [];
   if (!isAside && !isUsual) warnings.push(ceilingWarning(applicant, bounded));
   return { ...common, ...bounded, warnings };
+}
+
+/** An adopted device has no usual grant. It goes on as it was, unless it is given terms of its own. */
+function meetsTerms(grant: Grant, { profile, lifetime }: RenewalTerms): boolean {
+  return (
+    (profile === undefined || profile === grant.profile.name) &&
+    (lifetime === undefined || parseDuration(lifetime) === grant.lifetime)
+  );
 }
 
 /** A certificate from the API that renews itself becomes a device, with the terms that it had. */
@@ -68,6 +79,7 @@ function firstTerms(change: Change, { signer }: Applicant): RenewalTerms {
 }
 
 function termsAsIssued(change: Change, certificate: CertificateRow): Ceiling {
+  if (certificate.importedAt) return ceilingOfImported(certificate);
   const profile = change.catalog.findProfile(certificate.profile);
   // Its dates may show less than was granted, since no certificate outlasts its CA.
   const granted = certificate.ceiling?.lifetime;
@@ -183,7 +195,9 @@ function underCeiling(
       : chooseProfile(catalog, applicant.issuer, deviceTerms.profile);
   const widest = limits.profile ?? wanted;
   const fits = hasNoMoreUsages(wanted, widest, chainLimitsOf(catalog, applicant.issuer));
-  const lifetime = chooseLifetime(wanted, deviceTerms.lifetime ?? ceiling.lifetime);
+  // Nobody chose an imported certificate's lifetime, so that of a profile given since goes first.
+  const inherited = ceiling.isAdopted && !wanted.model ? undefined : ceiling.lifetime;
+  const lifetime = chooseLifetime(wanted, deviceTerms.lifetime ?? inherited);
   return {
     profile: fits ? wanted : widest,
     lifetime: Math.min(lifetime, limits.lifetime),

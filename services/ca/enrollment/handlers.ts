@@ -4,10 +4,18 @@ import { checkOwnProtocol, type Handlers } from '../../../lib/contract/operation
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { change, type Ca } from '../context.js';
 import { fireFault } from '../faults/fire.js';
+import { recordOnFirstSight } from '../imported/first-sight.js';
+import { FirstSight } from './certificates.js';
 import { enrollIn } from './enroll.js';
 import { pollIn } from './poll.js';
 import { nameRefusal, recordRefusal } from './refusals.js';
-import { outcomeOf, type Enrollment, type SecretAuthorization } from './types.js';
+import {
+  outcomeOf,
+  type Denial,
+  type Enrollment,
+  type EnrollmentResult,
+  type SecretAuthorization,
+} from './types.js';
 
 export function enrollmentHandlers(ca: Ca): Handlers<typeof enrollmentApi> {
   return {
@@ -15,8 +23,7 @@ export function enrollmentHandlers(ca: Ca): Handlers<typeof enrollmentApi> {
       const { authority, protocol, subject, altNames, proof } = request;
       checkOwnProtocol(call, protocol);
       try {
-        const enrollment = enrollmentOf(ca, request);
-        return outcomeOf(await change(ca, protocol, (each) => enrollIn(each, enrollment)));
+        return outcomeOf(await enroll(ca, enrollmentOf(ca, request)));
       } catch (error) {
         const clues = { authority, protocol, subject, altNames, source: proof.source };
         throw await recordRefusal(ca, clues, error);
@@ -42,6 +49,18 @@ export function enrollmentHandlers(ca: Ca): Handlers<typeof enrollmentApi> {
       return { fault: await fireFault(ca, query) };
     },
   };
+}
+
+/** A signer from before an import costs a second try, so that no other signer costs a look-up. */
+async function enroll(ca: Ca, enrollment: Enrollment): Promise<EnrollmentResult | Denial> {
+  const attempt = () => change(ca, enrollment.protocol, (each) => enrollIn(each, enrollment));
+  try {
+    return await attempt();
+  } catch (error) {
+    if (!(error instanceof FirstSight)) throw error;
+    await recordOnFirstSight(ca, enrollment.protocol, error.certificate);
+    return attempt();
+  }
 }
 
 function enrollmentOf({ vault }: Ca, request: EnrollmentRequest): Enrollment {

@@ -27,13 +27,16 @@ import type { Template } from '../issuance/policy.js';
 import { revokesReplaced } from './adopt.js';
 import {
   checkOutsideCertificate,
+  FirstSight,
   readPresented,
   refuseDisowned,
   refuseRevoked,
+  refuseRevokedAmong,
   signerAmongOurs,
   strangerWarnings,
   type PresentedCertificate,
 } from './certificates.js';
+import { refuseFormerDevice, rewrittenNameWarnings } from './imported.js';
 import { holderOfSecret } from './secrets.js';
 import {
   deviceNameOf,
@@ -147,7 +150,9 @@ async function byCertificate(
   secret: SecretAuthorization | undefined,
 ): Promise<Found> {
   const presented = await readPresented(change, der);
-  const { certificate, row } = presented;
+  const { certificate, row, unrecorded } = presented;
+  if (unrecorded && !unrecorded.obstacle) throw new FirstSight(certificate);
+  if (unrecorded) refuseRevoked(change.catalog, unrecorded);
   const signer = signerAmongOurs(change, issuerOf(change, enrollment), presented);
   // A signer that its own renewal has revoked may still be retrying. Step 2 tells.
   const mayBeRetry = signer === row && row.reason === 'superseded' && revokesReplaced(change, row);
@@ -167,12 +172,14 @@ async function byCertificate(
 async function asRenewal(
   change: Change,
   enrollment: Enrollment,
-  { id, deviceId, device: deviceName }: CertificateRow,
+  seen: CertificateRow,
   { subject, altNames }: Certificate,
 ): Promise<Found> {
   const { tx } = change;
   const names = { subject, altNames };
-  checkNamesKept(enrollment.template, names, deviceName ?? undefined);
+  const { id, deviceId } = seen;
+  const warnings = rewrittenNameWarnings(seen, enrollment.template, names);
+  if (warnings.length === 0) checkNamesKept(enrollment.template, names, seen.device ?? undefined);
   const keyHash = enrollment.template.publicKey.hash;
   lockEnrollment(change, { deviceId, names, keyHash });
   // The signer's row lock comes last, and keeps a revocation from being overtaken.
@@ -187,8 +194,9 @@ async function asRenewal(
   const issuer = issuerOf(change, enrollment);
   const device =
     known ?? matchDevice(await findNamesakes(tx, change.catalog, issuer, names), names);
+  await refuseFormerDevice(change, signer, device);
   return {
-    principal: { signer, device },
+    principal: { signer, device, warnings },
     template: { ...enrollment.template, ...names },
     keyHistory,
   };
@@ -243,7 +251,8 @@ async function byOutsideCertificate(
   const { principal, template, keyHistory } = await byNames(change, enrollment);
   const presented = await readPresented(change, der);
   const anchors = trustAnchorsOf(issuerOf(change, enrollment), enrollment.protocol);
-  checkOutsideCertificate(change, presented, intermediates, anchors);
+  const path = checkOutsideCertificate(change, presented, intermediates, anchors);
+  await refuseRevokedAmong(change, presented.row ? path.slice(1) : path);
   refuseCompromised(await readKeyHistory(change.tx, presented.certificate.publicKey.hash));
   const outsideSubject = formatName(presented.certificate.subject);
   return { principal: { ...principal, outsideSubject }, template, keyHistory };

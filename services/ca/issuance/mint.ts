@@ -105,6 +105,7 @@ export async function mint(
     deliveredAt: null,
     hasSigned: false,
     seenAt: null,
+    importedAt: null,
     deviceDeleted: false,
     isBeforeReset: false,
     warnings,

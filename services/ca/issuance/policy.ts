@@ -13,6 +13,7 @@ import {
 } from '../../../lib/pkix/extensions.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import type { Authority, Catalog, Profile } from '../../../lib/store/catalog.js';
+import { limitsOf } from './model.js';
 import {
   chainLimitsOf,
   checkPolicies,
@@ -76,12 +77,14 @@ export function checkPolicy(
     ...checkStrength(issuer, publicKey, digest),
     ...nameWarnings(template),
     ...(isForServers ? serverNameWarnings(chain, template) : []),
-    ...checkPolicies(chain, policies),
+    ...(profile.model ? [] : checkPolicies(chain, policies)),
   ];
   checkProfileNames(profile, template);
   checkNameConstraints(chain, template, 'endEntity');
 
-  const extensions = [NOT_A_CA, keyUsageFor(profile, publicKey), ...extendedKeyUsage];
+  const basics = [NOT_A_CA, keyUsageFor(profile, publicKey)];
+  if (profile.model) return { extensions: [...basics, ...limitsOf(profile.model)], warnings };
+  const extensions = [...basics, ...extendedKeyUsage];
   if (policies.length > 0) extensions.push(policiesExtension(policies));
   return { extensions, warnings };
 }
@@ -104,7 +107,8 @@ function prepare(profile: Profile): Prepared {
   return prepared;
 }
 
-export function policiesOf({ settings }: Profile, chain: ChainLimits): string[] {
+export function policiesOf({ settings, model }: Profile, chain: ChainLimits): string[] {
+  if (model) return settings.policies ?? [];
   return settings.policies?.length ? [...new Set(settings.policies)] : inheritedPolicies(chain);
 }
 
@@ -113,7 +117,8 @@ export function extendedKeyUsagesOf({ settings }: Profile): string[] {
   return (settings.extendedKeyUsages ?? []).map((usage) => OID_OF_USAGE.get(usage) ?? usage);
 }
 
-export function keyUsagesOf({ settings }: Profile): readonly KeyUsage[] {
+export function keyUsagesOf({ settings, model }: Profile): readonly KeyUsage[] {
+  if (model && settings.keyUsages) return settings.keyUsages;
   return settings.keyUsages?.length ? settings.keyUsages : DEFAULT_KEY_USAGES;
 }
 

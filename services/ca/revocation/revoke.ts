@@ -16,10 +16,11 @@ import {
   certificatesForKeys,
   lockCertificatesForKey,
 } from '../../../lib/store/key-certificates.js';
-import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
+import { joinIssuance, lockKey, pauseIssuance } from '../../../lib/store/locks.js';
 import { withThrowawayCas } from '../../../lib/store/specimens.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 
+type Status = Revocation & Pick<CertificateRow, 'authorityId' | 'serial'>;
 type Named = Pick<CertificateRow, 'id' | 'keyHash'>;
 
 /**
@@ -37,11 +38,18 @@ export async function revoke(
   invalidSince?: Date,
 ): Promise<CertificateRow> {
   if (reason === 'removeFromCRL') return release(change, certificate);
-  if (invalidSince && invalidSince > change.now) {
+  return revokeAsOf(change, certificate, revocationNow(change, reason, invalidSince));
+}
+
+export function revocationNow(
+  { now }: Change,
+  reason: RevocationReason,
+  invalidSince: Date | undefined,
+): Revocation {
+  if (invalidSince && invalidSince > now) {
     throw new PkilabError('invalidArgument', 'invalidSince lies in the future.');
   }
-  const revokedAt = wholeSeconds(change.now);
-  return revokeAsOf(change, certificate, { revokedAt, reason, invalidSince: invalidSince ?? null });
+  return { revokedAt: wholeSeconds(now), reason, invalidSince: invalidSince ?? null };
 }
 
 /** As `revoke`, for a revocation that has its own date, such as one from an imported CRL. */
@@ -57,6 +65,8 @@ export async function revokeAsOf(
   if (isInCatalog) await lockCatalog(change);
   if (isOfKey) lockKey(change.tx, keyHash);
   if (isInCatalog) pauseIssuance(change.tx);
+  // An import may be adding a certificate for the key. It locks no keys, but pauses issuance.
+  else if (isOfKey) joinIssuance(change.tx);
 
   const ofKey = isOfKey ? await lockCertificatesForKey(change.tx, keyHash) : [];
   const revoked = await revokeOne(change, id, revocation);
@@ -79,16 +89,17 @@ export async function release(
   const isInCatalog = await isCaOrAgentCertificate(change, id);
   if (isInCatalog) await lockCatalog(change);
   const row = await lockCertificate(change.tx, id);
-  if (row.reason !== 'certificateHold') {
-    const state = row.reason ? `revoked for good (${row.reason})` : 'not on hold';
-    throw new PkilabError('conflict', `Certificate ${formatSerial(row.serial)} is ${state}.`, {
-      hint: 'Only a certificateHold can be lifted.',
-    });
-  }
-  const notRevoked = { revokedAt: null, reason: null, invalidSince: null };
-  const released = await changeStatus(change, row, notRevoked);
+  const released = await changeStatus(change, row, liftedHold(row));
   if (isInCatalog) await reloadCatalog(change);
   return released;
+}
+
+export function liftedHold({ serial, reason }: Status): Revocation {
+  if (reason === 'certificateHold') return { revokedAt: null, reason: null, invalidSince: null };
+  const state = reason ? `revoked for good (${reason})` : 'not on hold';
+  throw new PkilabError('conflict', `Certificate ${formatSerial(serial)} is ${state}.`, {
+    hint: 'Only a certificateHold can be lifted.',
+  });
 }
 
 /** Revoked, and not merely on hold. */
@@ -114,22 +125,31 @@ async function isCatalogKey({ tx, catalog }: Change, keyHash: Buffer): Promise<b
 async function revokeOne(
   change: Change,
   id: number,
-  { revokedAt, reason, invalidSince }: Revocation,
+  revocation: Revocation,
 ): Promise<CertificateRow> {
   const row = await lockCertificate(change.tx, id);
-  if (row.reason === reason) return row;
+  if (row.reason === revocation.reason) return row;
+  return changeStatus(change, row, laidOver(row, revocation, change.now));
+}
+
+/** The status after a revocation for another reason than the one it has. */
+export function laidOver(
+  row: Status,
+  { revokedAt, reason, invalidSince }: Revocation,
+  now: Date,
+): Revocation {
   if (row.revokedAt && isRevokedForGood(row) && !isCompromise(reason)) {
     throw new PkilabError(
       'alreadyRevoked',
       `Certificate ${formatSerial(row.serial)} was already revoked at ` +
-        `${formatTime(inThePast(row.revokedAt, change.now))} (${row.reason}).`,
+        `${formatTime(inThePast(row.revokedAt, now))} (${row.reason}).`,
     );
   }
-  return changeStatus(change, row, {
+  return {
     revokedAt: row.revokedAt ?? revokedAt,
     reason,
     invalidSince: invalidSince ?? row.invalidSince,
-  });
+  };
 }
 
 async function changeStatus(
@@ -137,7 +157,17 @@ async function changeStatus(
   row: CertificateRow,
   revocation: Revocation,
 ): Promise<CertificateRow> {
-  const { reason } = revocation;
+  const changed = { ...row, ...revocation };
+  await announceStatus(change, changed);
+  await setRevocation(change.tx, row.id, revocation);
+  return changed;
+}
+
+export async function announceStatus(
+  change: Change,
+  row: Status & Partial<Pick<CertificateRow, 'kind' | 'device'>>,
+): Promise<void> {
+  const { reason } = row;
   const catalog = await withThrowawayCas(change.tx, change.catalog, row.authorityId);
   const authority = catalog.authorityById(row.authorityId).name;
   const serial = formatSerial(row.serial);
@@ -152,6 +182,4 @@ async function changeStatus(
       serial,
       message: reason ? `Revoked: ${reason}.` : 'The hold was lifted.',
     });
-  await setRevocation(change.tx, row.id, revocation);
-  return { ...row, ...revocation };
 }

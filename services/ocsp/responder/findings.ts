@@ -83,8 +83,7 @@ function answerFor(
   row: StatusRow | undefined,
   now: Date,
 ): Answer {
-  // A CRL lists only what is revoked, so it cannot tell a good serial from one never issued.
-  if (!row) return { certId, status: issuer?.imported?.source === 'crl' ? 'good' : 'unknown' };
+  if (!row) return { certId, status: issuer && isUnlistedGood(issuer) ? 'good' : 'unknown' };
   if (!row.revokedAt) return { certId, status: row.isDisowned ? 'unknown' : 'good' };
   return {
     certId,
@@ -93,6 +92,14 @@ function answerFor(
     reason: row.reason ?? undefined,
     invalidSince: row.invalidSince ? inThePast(row.invalidSince, now) : undefined,
   };
+}
+
+/**
+ * A CRL lists only what is revoked, so it cannot tell a good serial from one never issued. One that
+ * covers only CAs says nothing of most serials.
+ */
+function isUnlistedGood({ authority, imported }: Issuer): boolean {
+  return imported?.source === 'crl' && authority.importedCoverage?.[0]?.only !== 'CAs';
 }
 
 function limitToImport(findings: Findings, { authority, imported }: Issuer, now: Date): void {
@@ -154,7 +161,7 @@ function foreignIssuer({ issuers }: Directory, [certId]: readonly CertId[]): Pki
 
 function unknownWarning(serial: string, { authority, imported }: Issuer): string {
   return imported
-    ? `The index imported for "${authority.name}" does not list serial ${serial}.`
+    ? `The ${imported.source === 'crl' ? 'CRL' : 'index'} imported for "${authority.name}" does not list serial ${serial}.`
     : `"${authority.name}" has no record of serial ${serial}.`;
 }
 

@@ -1,13 +1,13 @@
-// A CRL can stand for a CA's status only if it is the CA's own and lists all that is revoked.
+// A CRL can stand for a CA's status only if it is the CA's own and lists all that is revoked in
+// its scope.
 import { formatTime } from '../../../../lib/base/clock.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { Certificate } from '../../../../lib/pkix/certificate.js';
 import { CrlExtensionOid } from '../../../../lib/pkix/crl/extensions.js';
 import { crlEntries, type Crl } from '../../../../lib/pkix/crl/reader.js';
-import { decode } from '../../../../lib/pkix/der/reader.js';
-import { contextTag, primitiveTag } from '../../../../lib/pkix/der/tags.js';
-import { ExtensionOid, findExtension, type Extension } from '../../../../lib/pkix/extensions.js';
+import { ExtensionOid, type Extension } from '../../../../lib/pkix/extensions.js';
 import { formatName, isSameName } from '../../../../lib/pkix/names.js';
+import { ALL_REASONS, readCrlScope } from '../../../../lib/pkix/path/distribution-points.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
 import { isSignedBy } from '../../../../lib/pkix/signatures.js';
 import type { ImportedStatus, StatusSource } from '../../../../lib/store/status-imports.js';
@@ -16,23 +16,13 @@ import { lacksUsage } from '../adopt.js';
 const UNDERSTOOD: readonly string[] = [
   ExtensionOid.authorityKeyIdentifier,
   CrlExtensionOid.number,
+  CrlExtensionOid.deltaIndicator,
   CrlExtensionOid.issuingDistributionPoint,
   CrlExtensionOid.reasonCode,
   CrlExtensionOid.invalidityDate,
 ];
 
-/** The fields of an issuing distribution point (RFC 5280 §5.2.5). */
-const POINT_NAME = contextTag(0);
-const NARROWER_SCOPES = new Map([
-  [primitiveTag(1), 'covers only end entities'],
-  [primitiveTag(2), 'covers only CAs'],
-  [primitiveTag(3), 'covers only some reasons'],
-  [primitiveTag(4), 'is indirect'],
-  [primitiveTag(5), 'covers only attribute certificates'],
-]);
-
-/** Returns warnings. */
-export function verifyCrl(crl: Crl, ca: Certificate, before: StatusSource | undefined): string[] {
+export function verifyCrl(crl: Crl, ca: Certificate, before?: StatusSource): void {
   const name = formatName(ca.subject);
   if (!isSameName(crl.issuer, ca.subject)) {
     throw refusal(`The CRL is from "${formatName(crl.issuer)}", not from "${name}".`);
@@ -44,9 +34,8 @@ export function verifyCrl(crl: Crl, ca: Certificate, before: StatusSource | unde
   }
   if (lacksUsage(ca, 'cRLSign')) throw refusal(`"${name}" lacks the key usage cRLSign.`);
   if (crl.baseNumber !== undefined) throw refusal('The CRL is a delta CRL.');
-  checkCritical(crl.extensions);
+  checkCanBeRead(crl);
   if (before) checkIsNotOlder(crl, before);
-  return checkScope(crl);
 }
 
 export function statusesIn(crl: Crl): ImportedStatus[] {
@@ -66,18 +55,13 @@ function checkCritical(extensions: readonly Extension[]): void {
   if (unknown) throw refusal(`The CRL has an unknown critical extension, ${unknown.oid}.`);
 }
 
-function checkScope({ extensions }: Crl): string[] {
-  const point = findExtension(extensions, CrlExtensionOid.issuingDistributionPoint);
-  const fields = point ? decode(point).children() : [];
-  for (const { tag, content } of fields) {
-    const scope = NARROWER_SCOPES.get(tag);
-    if (scope && content.some((byte) => byte !== 0)) throw refusal(`The CRL ${scope}.`);
-  }
-  if (!fields.some(({ tag }) => tag === POINT_NAME)) return [];
-  return [
-    'The CRL is for one distribution point. If the CA splits its CRL among several, ' +
-      'what the others revoke is taken for good.',
-  ];
+/** A CRL for end entities or for CAs is whole for those. The others are whole for no certificate. */
+export function checkCanBeRead({ extensions, issuer }: Crl): void {
+  checkCritical(extensions);
+  const { reasons, isIndirect, onlyAttributeCertificates } = readCrlScope(extensions, issuer);
+  if (reasons.length < ALL_REASONS.length) throw refusal('The CRL covers only some reasons.');
+  if (isIndirect) throw refusal('The CRL is indirect.');
+  if (onlyAttributeCertificates) throw refusal('The CRL covers only attribute certificates.');
 }
 
 /** An older CRL would make revoked certificates good again. */

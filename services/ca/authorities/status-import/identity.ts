@@ -1,13 +1,13 @@
 // Works out from the files which CA is meant, and which key signs its answers.
 import { PkilabError } from '../../../../lib/base/errors.js';
-import type { Certificate } from '../../../../lib/pkix/certificate.js';
+import { isCa, isIssuerOf, type Certificate } from '../../../../lib/pkix/certificate.js';
 import { EXTENDED_KEY_USAGES, readExtendedKeyUsage } from '../../../../lib/pkix/extensions.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { formatName } from '../../../../lib/pkix/names.js';
 import { checkKeyAllowed } from '../../issuance/policy-keys.js';
 import type { KeyStore, StoredKey } from '../../keys/key-store.js';
-import { isCa, isIssuerOf, latestOf } from '../adopt.js';
-import { onlyKey } from '../key-files.js';
+import { latestOf } from '../adopt.js';
+import { chooseKey } from '../key-files.js';
 
 export interface Identity {
   /** The CA's. */
@@ -25,8 +25,9 @@ export async function identify(
   keys: KeyStore,
   given: KeyMaterial,
   before: Identity | undefined,
+  pair: number | undefined,
 ): Promise<Identity> {
-  const privateKey = onlyKey(given.privateKeys);
+  const privateKey = chooseKey(given, pair);
   const key = privateKey ? await keys.import(privateKey) : before?.key;
   if (!key) throw refusal('The files hold no private key to sign answers with.');
   const { publicKey } = key;

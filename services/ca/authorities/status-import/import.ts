@@ -2,9 +2,12 @@ import { formatOptionalTime, formatTime } from '../../../../lib/base/clock.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { ImportStatusRequest, StatusImportView } from '../../../../lib/contract/status.js';
 import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
+import { coverageOfCrl, type Coverage } from '../../../../lib/pkix/path/crl-coverage.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { formatName } from '../../../../lib/pkix/names.js';
-import { dropRetainedRevocations } from '../../../../lib/store/retained-revocations.js';
+import { setImportedCoverage } from '../../../../lib/store/authorities.js';
+import type { Authority } from '../../../../lib/store/catalog.js';
+import { takeRetainedRevocations } from '../../../../lib/store/retained-revocations.js';
 import {
   countImportedStatuses,
   findStatusImport,
@@ -25,10 +28,12 @@ import { readStatusList, type StatusList } from './list.js';
 
 export interface ImportFiles extends StatusList {
   material: KeyMaterial;
+  pair: number | undefined;
 }
 
 export async function readImportFiles(request: ImportStatusRequest): Promise<ImportFiles> {
-  return { material: await readCaFiles(request), ...readStatusList(request.index, request.crl) };
+  const { index, crl, pair } = request;
+  return { material: await readCaFiles(request), pair, ...readStatusList(index, crl) };
 }
 
 /** Adds somebody else's CA, or replaces its keys or its status. All of it commits, or none. */
@@ -44,11 +49,14 @@ export async function importStatus(
     change.keys,
     files.material,
     before?.identity,
+    files.pair,
   );
   if (!before) checkNameIsFree(change.catalog, name);
   checkIsSameCa(change, name, certificate, before?.identity);
   const origin = originOf(files, before?.row, now);
-  const crlWarnings = files.crl ? verifyCrl(files.crl, certificate, before?.row) : [];
+  if (files.crl) verifyCrl(files.crl, certificate, before?.row);
+  const coverage = files.crl ? coverageOfCrl(files.crl) : {};
+  if (before) checkCoversNoLess(change.catalog.authority(name), coverage);
 
   const { subject, der } = certificate;
   const authorityId = await putStatusOnlyAuthority(tx, {
@@ -66,7 +74,8 @@ export async function importStatus(
   const lifted = files.statuses
     ? await replaceImportedStatuses(tx, authorityId, files.statuses)
     : 0;
-  if (files.statuses) await dropRetainedRevocations(tx, certificate);
+  if (files.statuses) await setImportedCoverage(tx, authorityId, [coverage]);
+  if (files.statuses && !coverage.only) await takeRetainedRevocations(tx, certificate);
   const { good, revoked } = await countImportedStatuses(tx, authorityId);
   if (origin.source === 'index' && good + revoked === 0 && lifted > 0) throw emptyIndex(name);
   audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
@@ -83,7 +92,7 @@ export async function importStatus(
     importedAt: formatTime(origin.importedAt),
     url: authorityUrls(change.publicUrl, name).ocsp,
     warnings: [
-      ...crlWarnings,
+      ...scopeWarnings(coverage),
       ...dateWarnings(signerCertificate, origin, now),
       ...listWarnings(origin, good + revoked, lifted),
       ...(before ? [] : sharedNameWarnings(change.catalog, change.catalog.authority(name))),
@@ -133,6 +142,29 @@ function checkIsSameCa(
   if (holder) {
     throw new PkilabError('alreadyExists', `This CA is already here, as "${holder.name}".`);
   }
+}
+
+/** A new list replaces the one before, whose other revocations would so be lost. */
+function checkCoversNoLess({ name, importedCoverage }: Authority, { only }: Coverage): void {
+  if (!only || importedCoverage?.[0]?.only === only) return;
+  throw new PkilabError(
+    'conflict',
+    `The CRL covers only ${only}, and would replace a list of "${name}" that covers others.`,
+    { hint: 'Import a list with the same scope. To change it, delete the authority first.' },
+  );
+}
+
+function scopeWarnings({ only, points }: Coverage): string[] {
+  const warnings = [
+    only === 'end entities' &&
+      'The CRL covers only end entities. A request does not tell what kind of certificate it is ' +
+        'about, so a revoked CA below this one is taken for good.',
+    only === 'CAs' && 'The CRL covers only CAs, so every serial that it does not list is unknown.',
+    points &&
+      'The CRL is for one distribution point. If the CA splits its CRL among several, ' +
+        'what the others revoke is taken for good.',
+  ];
+  return warnings.filter((each) => typeof each === 'string');
 }
 
 type Origin = Pick<StatusImport, 'source' | 'number' | 'thisUpdate' | 'nextUpdate' | 'importedAt'>;

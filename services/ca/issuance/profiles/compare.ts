@@ -10,12 +10,17 @@ import {
 } from '../../../../lib/pkix/extensions.js';
 import { lifetimeAsGranted } from '../../../../lib/pkix/validity.js';
 import type { Profile } from '../../../../lib/store/catalog.js';
+import { hasOtherLimits } from '../model.js';
 import type { ChainLimits } from '../policy-chain.js';
 import { allowsNoMoreKeys } from '../policy-keys.js';
 import { extendedKeyUsagesOf, keyUsagesOf, policiesOf } from '../policy.js';
 
+/** The profile of an adopted device's certificates. No stored profile can have such a name. */
+export const AS_IMPORTED = '(imported)';
+
 /** Whether a certificate under `profile` is good for nothing that one under `other` is not. */
 export function hasNoMoreUsages(profile: Profile, other: Profile, chain: ChainLimits): boolean {
+  if (profile !== other && other.model && hasOtherLimits(other.model)) return false;
   const otherPolicies = policiesOf(other, chain);
   return (
     isSubset(keyUsagesOf(profile), keyUsagesOf(other)) &&
@@ -34,7 +39,7 @@ export function isNoWiderProfile(profile: Profile, other: Profile, chain: ChainL
   );
 }
 
-/** A profile for more certificates like this one. It stands in for a profile that was deleted. */
+/** A profile for more certificates like this one. It stands in for one that is deleted or elsewhere. */
 export function profileLike(name: string, certificate: Certificate): Profile {
   const { extensions, publicKey, notBefore } = certificate;
   const settings = {
@@ -42,9 +47,10 @@ export function profileLike(name: string, certificate: Certificate): Profile {
     keyUsages: readKeyUsage(extensions) as ProfileSettings['keyUsages'],
     extendedKeyUsages: readExtendedKeyUsage(extensions),
     policies: readPolicies(extensions),
-    allowedKeys: [`${publicKey.label}+`],
+    // Another CA's rule for keys is not known, and a device may move on from RSA as it renews.
+    allowedKeys: name === AS_IMPORTED ? [] : [`${publicKey.label}+`],
   };
-  return { name, settings, createdAt: notBefore };
+  return { name, settings, createdAt: notBefore, model: certificate };
 }
 
 /** For lists that allow anything when they are empty. */

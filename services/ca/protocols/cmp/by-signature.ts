@@ -6,9 +6,13 @@ import { findIssued, type CertificateRow } from '../../../../lib/store/certifica
 import { trustAnchorsOf } from '../../devices/trust-anchors.js';
 import {
   checkOutsideCertificate,
+  notAdopted,
   refuseImportedRa,
+  refuseRevoked,
   refuseSpecimen,
+  type PresentedCertificate,
 } from '../../enrollment/certificates.js';
+import { recordOnFirstSight } from '../../imported/first-sight.js';
 import { candidateFor } from './addressing.js';
 import type { Authentication, Received } from './authentication.js';
 import {
@@ -23,10 +27,14 @@ export async function checkSignature(received: Received): Promise<Authentication
   const { ca, catalog, address } = received;
   const signer = await searchSigner(received);
   refuseImportedRa(catalog, signer);
-  const row = await findIssued(ca.database, signer);
+  const stored = await findIssued(ca.database, signer);
+  const { row, unrecorded } = stored
+    ? { row: stored }
+    : await recordOnFirstSight(ca, 'cmp', signer);
+  if (unrecorded) refuseRevoked(catalog, unrecorded);
   refuseSpecimen({ certificate: signer, row });
   const authority = row && candidateFor(catalog, address, row.authorityId);
-  if (!row || !authority) return checkOutsider(received, signer, row);
+  if (!row || !authority) return checkOutsider(received, { certificate: signer, row, unrecorded });
   return {
     authority,
     sender: { kind: 'own', certificate: signer.der, certificateId: row.id },
@@ -37,20 +45,20 @@ export async function checkSignature(received: Received): Promise<Authentication
 
 async function checkOutsider(
   received: Received,
-  signer: Certificate,
-  row?: CertificateRow,
+  presented: PresentedCertificate,
 ): Promise<Authentication> {
+  const { certificate: signer, row, unrecorded } = presented;
   const { ca, catalog, address, message } = received;
   const intermediates = [...(await keptChainOf(received, signer)), ...extraCertificatesOf(message)];
   for (const authority of new Set([address.fallback, ...address.candidates])) {
     const anchors = trustAnchorsOf(catalog.issuerFor(authority), 'cmp');
     const path = pathToAnchor(signer, intermediates, anchors);
     if (!path) continue;
-    const presented = { certificate: signer, row };
     checkOutsideCertificate({ catalog, now: ca.clock.now() }, presented, intermediates, anchors);
     const chain = path.slice(1, -1).map(({ der }) => der);
     return { authority, sender: { kind: 'outside', certificate: signer.der, chain } };
   }
+  if (unrecorded?.obstacle) throw notAdopted(unrecorded, unrecorded.obstacle);
   refuseUnusableKeys(
     message,
     [signer, ...intermediates].map(({ issuer }) => issuer),

@@ -1,6 +1,7 @@
 // The RA of the server that a CA was taken over from. GetCACert never offers it, but a device that
 // fetched it once goes on encrypting to it, and believes only replies that it signs.
 import { formatTime } from '../../../../lib/base/clock.js';
+import { isIssuerOf } from '../../../../lib/pkix/certificate.js';
 import { digestOf } from '../../../../lib/pkix/digests.js';
 import { formatName, isSameName } from '../../../../lib/pkix/names.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
@@ -8,7 +9,7 @@ import type { Catalog, ImportedRa } from '../../../../lib/store/catalog.js';
 import type { Sql } from '../../../../lib/store/database.js';
 import { readKeyHistory } from '../../../../lib/store/keys.js';
 import { readStatuses } from '../../../../lib/store/statuses.js';
-import { isIssuerOf, lacksUsage } from '../../authorities/adopt.js';
+import { lacksUsage } from '../../authorities/adopt.js';
 
 /** What becomes of a request that is encrypted to an imported certificate. */
 export interface Standing {

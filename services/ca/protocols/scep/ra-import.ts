@@ -4,7 +4,7 @@ import { formatTime } from '../../../../lib/base/clock.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { ImportedRas, importedRasApi } from '../../../../lib/contract/imported-ras.js';
 import type { Handlers } from '../../../../lib/contract/operation.js';
-import type { Certificate } from '../../../../lib/pkix/certificate.js';
+import { isIssuerOf, type Certificate } from '../../../../lib/pkix/certificate.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../../../lib/pkix/keys.js';
 import { formatName } from '../../../../lib/pkix/names.js';
@@ -18,7 +18,6 @@ import {
   type ImportedRa,
 } from '../../../../lib/store/catalog.js';
 import type { Sql } from '../../../../lib/store/database.js';
-import { isIssuerOf } from '../../authorities/adopt.js';
 import { readCaFiles } from '../../authorities/key-files.js';
 import { audit, change, lockCatalog, reloadCatalog, type Ca, type Change } from '../../context.js';
 import { checkKeyAllowed } from '../../issuance/policy-keys.js';
