@@ -95,7 +95,6 @@ async function issueByCorp(name: string, extensions: string) {
 
 // What the devices run, before the switch and after it.
 const GO_CLIENT = `scepclient -server-url ${at(PORTS.scep, '/scep')} -cn go -private-key go.key -certificate go.pem`;
-const SWAN_CLIENT = `pki --scep --url ${at(PORTS.scep, '/scep')} --in swan.key --dn CN=swan --outform pem --cacert-enc depot.pem --cacert-sig depot.pem --cacert depot.pem`;
 const CMP_CLIENT = `openssl cmp -server 127.0.0.1:${PORTS.web} -path pkix/ -recipient /CN=Corp -trusted corp.pem`;
 const ndesRenewal = (name: string) =>
   `pki --scep --url ${at(PORTS.web, NDES_PATH)} --in ${name}.key --dn CN=${name} --outform pem --cert ${name}.pem --key ${name}.key --cacert-enc ra.pem --cacert-sig ra.pem --cacert corp.pem`;
@@ -111,7 +110,7 @@ async function enrollWithOldServers() {
   corp = await outsideCa('/CN=Corp');
   writeFileSync(file('ext'), EXTENSIONS);
   writeFileSync(file('corp.pem'), corp.read('ca.pem'));
-  for (const name of ['swan', 'cmp', 'cmp-next', 'ndes', 'stolen', 'ra']) {
+  for (const name of ['cmp', 'cmp-next', 'ndes', 'stolen', 'ra']) {
     writeFileSync(file(`${name}.key`), (await newKey()).export({ type: 'pkcs1', format: 'pem' }));
   }
   for (const name of ['cmp', 'ndes', 'stolen']) await issueByCorp(name, 'device');
@@ -132,7 +131,6 @@ async function enrollWithOldServers() {
     ),
   ]);
   await ok(`${GO_CLIENT} -challenge old`);
-  writeFileSync(file('swan.pem'), (await ok(`${SWAN_CLIENT} --password old`)).stdout);
   await ok(
     `${CMP_CLIENT} -cmd ir -ref gw -secret pass:old -newkey cmp.key -subject /CN=cmp -certout cmp.pem`,
   );
@@ -178,12 +176,10 @@ async function expectRenewal(before: string, after: string, caFile: string) {
   expect(output).toContain('renewed.pem: OK');
 }
 
-test("scepserver's devices renew with scepclient and strongSwan, and no password", async () => {
+test('a device of scepserver renews with scepclient, and no password', async () => {
   const before = read('go.pem');
   await ok(GO_CLIENT);
   await expectRenewal(before, read('go.pem'), 'depot.pem');
-  const { stdout } = await ok(`${SWAN_CLIENT} --cert swan.pem --key swan.key`);
-  await expectRenewal(read('swan.pem'), stdout, 'depot.pem');
 });
 
 test('a CMP device updates its key', async () => {

@@ -2,7 +2,11 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import { counted } from '../../../lib/base/wording.js';
 import { isIssuerOf, type Certificate } from '../../../lib/pkix/certificate.js';
-import { coverageOfCrl, isSameCoverage, type Coverage } from '../../../lib/pkix/path/crl-coverage.js';
+import {
+  coverageOfCrl,
+  isSameCoverage,
+  type Coverage,
+} from '../../../lib/pkix/path/crl-coverage.js';
 import { CrlExtensionOid } from '../../../lib/pkix/crl/extensions.js';
 import { readCrlFile, type Crl } from '../../../lib/pkix/crl/reader.js';
 import { findExtension } from '../../../lib/pkix/extensions.js';
