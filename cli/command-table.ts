@@ -28,9 +28,15 @@ export const COMMANDS: readonly CommandEntry[] = [
     load: async () => (await import('./backup/command.js')).addRestoreCommand,
   },
   {
+    name: 'master-key',
+    group: 'Server',
+    summary: 'replace the key that encrypts CA keys and secrets',
+    load: async () => (await import('./master-key/command.js')).addMasterKeyCommand,
+  },
+  {
     name: 'status',
     group: 'Server',
-    summary: "show the server's version, time and URLs",
+    summary: "show the server's version, time, URLs and warnings",
     load: async () => (await import('./nouns/status.js')).command.add,
   },
   {

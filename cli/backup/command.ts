@@ -46,7 +46,7 @@ export function addRestoreCommand(program: Command, terminal: Terminal): void {
     });
 }
 
-function withPlace(command: Command): Command {
+export function withPlace(command: Command): Command {
   return command
     .option('--data-dir <dir>', 'as for serve (default: ~/.local/share/pkilab) [PKILAB_DATA_DIR]')
     .option('--postgres-dir <dir>', 'as for serve [PKILAB_POSTGRES_DIR]')

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { isFutureDated } from '../../lib/base/clock-skew.js';
 import { systemClock } from '../../lib/base/clock.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import { DATA_FILES } from '../../lib/runtime/data-directory.js';
@@ -7,6 +8,7 @@ import type { Manifest } from '../../lib/store/backup/format.js';
 import { loadLab } from '../../lib/store/backup/load.js';
 import { BackupReader } from '../../lib/store/backup/reader.js';
 import { Vault } from '../../services/ca/keys/vault.js';
+import { KeyFile } from '../serve/key-file.js';
 import { storedMasterKey } from '../serve/secrets.js';
 import { givenMasterKey } from '../serve/settings.js';
 import { printLines, type Terminal } from '../terminal.js';
@@ -30,19 +32,31 @@ export async function restore(
   const backup = await BackupReader.open(file === STANDARD_STREAM ? stdin : readBackupFile(file));
 
   const keyFile = join(place.dataDir, DATA_FILES.masterKey);
-  const givenKey = givenMasterKey(env, flags.masterKeyFile ?? env.PKILAB_MASTER_KEY_FILE);
+  const givenFile = flags.masterKeyFile ?? env.PKILAB_MASTER_KEY_FILE;
+  const givenKey = givenMasterKey(env, givenFile);
   const key = givenKey ?? storedMasterKey(place.dataDir);
-  if (key) requireFit(key, givenKey ? 'The master key given' : keyFile, backup.manifest);
+  if (key) {
+    const origin = givenKey ? 'The master key given' : keyFile;
+    requireFit(key, origin, new KeyFile(givenFile || keyFile), backup.manifest);
+  }
 
+  const now = systemClock.now();
   const leftOut = await exitingOnSignal(() =>
-    withNewDatabase(place, (database) => loadLab(database, backup, systemClock.now())),
+    withNewDatabase(place, (database) => loadLab(database, backup, now)),
   );
 
-  const summary = { ...summarize(file, backup.manifest), leftOut, masterKeyChecked: Boolean(key) };
+  const warnings = whatIsLost(backup.manifest, now);
+  const summary = {
+    ...summarize(file, backup.manifest),
+    leftOut,
+    masterKeyChecked: Boolean(key),
+    warnings,
+  };
   if (flags.json) return printLines(stdout, [JSON.stringify(summary, undefined, 2)]);
   const lines = [
     `Restored ${contentsOf(summary)}, as they stood at ${summary.createdAt}.`,
     ...leftOut.map((name) => `Left out the table "${name}", which is not pkilab's.`),
+    ...warnings,
     key
       ? 'The master key fits. Start pkilab serve with the same options.'
       : `Copy the lab's master key to ${keyFile}, then start pkilab serve with the same options.`,
@@ -50,12 +64,26 @@ export async function restore(
   printLines(stdout, lines.map(printable));
 }
 
-function requireFit(key: Buffer, origin: string, { masterKeyCheck }: Manifest): void {
-  try {
-    new Vault(key).open('check', Buffer.from(masterKeyCheck, 'base64'));
-  } catch {
-    throw new PkilabError('configuration', `${origin} does not open this backup.`, {
-      hint: "Give the lab's own key with --master-key-file, or choose another --data-dir.",
-    });
-  }
+function whatIsLost({ createdAt }: Manifest, now: Date): string[] {
+  const lost =
+    'Revocations made since the backup are lost: those certificates and tokens are valid again ' +
+    'until you revoke them once more. Certificates issued since then are unknown here.';
+  if (!isFutureDated(new Date(createdAt), now)) return [lost];
+  return [
+    lost,
+    "This machine's clock is behind the time of the backup, so CRL numbers may go back. " +
+      'Set the clock and restore again, or use: pkilab ca update NAME --crl-minimum-number N',
+  ];
+}
+
+function requireFit(key: Buffer, origin: string, file: KeyFile, manifest: Manifest): void {
+  const check = Buffer.from(manifest.masterKeyCheck, 'base64');
+  if (Vault.fits(key, check)) return;
+  const other = file.findBeside(check);
+  throw new PkilabError('configuration', `${origin} does not open this backup.`, {
+    hint: other
+      ? `The key has been rotated, and the one in ${other} does. Give that with --master-key-file, here and to serve.`
+      : "Give the lab's own key with --master-key-file, or choose another --data-dir. " +
+        'A backup from before a rotation needs the old key.',
+  });
 }

@@ -7,6 +7,7 @@ import { listVerb } from '../remote/list-verb.js';
 import { noun, verb, type Verb } from '../remote/verb.js';
 import { OUTSIDE_VERBS } from './ca-outside.js';
 import { RA_VERBS } from './ca-ra.js';
+import { purgeVerb } from './ca-purge.js';
 
 const create = verb('createAuthority', {
   usage: 'create <name>',
@@ -127,6 +128,7 @@ export const command: Verb = noun('ca', 'Make and run roots and intermediates.',
   revoke,
   release,
   remove,
+  purgeVerb,
   ...OUTSIDE_VERBS,
   ...RA_VERBS,
 ]);

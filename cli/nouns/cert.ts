@@ -195,7 +195,7 @@ async function findIssuer(
   if (found && !another) return { authority: found.authority };
   if (!found) {
     throw new PkilabError('notFound', `No certificate has the serial ${serial}.`, {
-      hint: 'Find it with "pkilab cert list --name TEXT".',
+      hint: 'Find it with "pkilab cert list --name TEXT". For a root or an outside CA, see "pkilab ca show NAME".',
     });
   }
   const issuers = certificates.map((each) => each.authority).join(', ');

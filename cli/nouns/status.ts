@@ -1,19 +1,33 @@
+import { messageOf } from '../../lib/base/errors.js';
 import { when } from '../../lib/base/wording.js';
+import type { SystemView } from '../../lib/contract/system.js';
 import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
 import { details } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';
 
 export const command: Verb = verb('getSystem', {
   usage: 'status',
-  summary: "Show the server's version, time and URLs. Exits 1 if it does not answer.",
+  summary: "Show the server's version, time, URLs and warnings. Exits 1 if it does not answer.",
   examples: ['status'],
-  show: ({ version, time, publicUrl, defaultAuthority, urls }) =>
-    details([
-      ['Version', version],
-      ['Time', when(time)],
-      ['Public URL', publicUrl],
-      ['Default authority', defaultAuthority],
-      ...PROTOCOL_NAMES.map((name) => [PROTOCOLS[name].label, urls?.[name]] as const),
-      ['CA certificate', urls?.certificate],
-    ]),
+  covers: ['getSystemWarnings'],
+  async run(request, context) {
+    const system = await context.api.getSystem(request);
+    // A server that cannot tell, such as an older one, has answered all the same.
+    const { warnings } = await context.api.getSystemWarnings({}).catch((error: unknown) => ({
+      warnings: [`CAs and addresses were not checked. ${messageOf(error)}`],
+    }));
+    context.answer({ ...system, warnings }, systemLines(system));
+    context.warn(warnings);
+  },
 });
+
+function systemLines({ version, time, publicUrl, defaultAuthority, urls }: SystemView): string[] {
+  return details([
+    ['Version', version],
+    ['Time', when(time)],
+    ['Public URL', publicUrl],
+    ['Default authority', defaultAuthority],
+    ...PROTOCOL_NAMES.map((name) => [PROTOCOLS[name].label, urls?.[name]] as const),
+    ['CA certificate', urls?.certificate],
+  ]);
+}

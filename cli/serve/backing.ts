@@ -11,6 +11,8 @@ export interface Starting {
   options: ServerOptions;
   /** Where devices reach the lab. */
   url: string;
+  /** Those on which this process answers devices by HTTP. */
+  ports: readonly number[];
   metrics: Metrics;
   teardown: Teardown;
   /** Of the whole process, front ends included. */

@@ -7,7 +7,9 @@ import { writePrivateFile } from '../../lib/runtime/private-files.js';
 import { startAdminApi } from '../../services/ca/admin/api/server.js';
 import { readLabFile } from '../../services/ca/admin/lab-files/read.js';
 import { caHandlers } from '../../services/ca/handlers.js';
-import { openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
+import { requireCurrentKey } from '../../services/ca/keys/rotation.js';
+import { logWarnings, openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
+import { describeListening } from './address.js';
 import type { Backing, Starting } from './backing.js';
 import { openPool, startEmbeddedPostgres, withSetupDatabase } from './database.js';
 import { adminTokenFor, masterKeyFor } from './secrets.js';
@@ -26,16 +28,18 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     openCa({
       database,
       setupDatabase,
-      masterKey: (lab) => masterKeyFor(lab, options),
+      masterKey: (check) => masterKeyFor(check, options),
       clock,
       log,
       publicUrl: url,
+      listening: describeListening(starting),
       labFile,
     }),
   );
   const handlers = caHandlers(ca);
   const admin = directClient(handlers, { actor: STARTUP_ACTOR, role: 'admin' });
   if (options.labFile && !firstStart) await admin.applyLabFile(options.labFile);
+  await logWarnings(ca);
 
   const adminToken = adminTokenFor(options);
   const api = await startAdminApi(ca, handlers, {
@@ -66,7 +70,10 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     clientFor: () => client,
     database,
     adminUrl: api.url,
-    checkReady: () => pool.checkWritable(),
+    async checkReady() {
+      await pool.checkWritable();
+      await requireCurrentKey(database, ca.vault);
+    },
     local: { ca, admin, adminToken, grpcAddress, serverCaFile, firstStart },
   };
 }

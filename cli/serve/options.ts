@@ -32,6 +32,8 @@ export interface ServerOptions {
   databaseConnections: number;
   labFile?: { fileName: string; content: string };
   masterKey?: Buffer;
+  /** The file that `masterKey` was read from, if it was. */
+  masterKeyFile?: string;
   adminToken?: string;
   /** The token of every front end that has none in `frontEndTokens`. */
   serviceToken?: string;

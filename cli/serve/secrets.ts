@@ -1,22 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { PkilabError } from '../../lib/base/errors.js';
+import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { DATA_FILES } from '../../lib/runtime/data-directory.js';
 import { readTextIfThere, writePrivateFile } from '../../lib/runtime/private-files.js';
 import { generateToken } from '../../services/ca/admin/tokens/secret.js';
-import { MASTER_KEY_BYTES } from '../../services/ca/keys/vault.js';
+import { MASTER_KEY_BYTES, Vault } from '../../services/ca/keys/vault.js';
+import { KeyFile, parseMasterKey } from './key-file.js';
 import type { ServerOptions } from './options.js';
-
-/** `origin` names the variable or file, for the error. */
-export function parseMasterKey(text: string, origin: string): Buffer {
-  const compact = text.trim();
-  const key = Buffer.from(compact, /^[0-9a-f]{64}$/i.test(compact) ? 'hex' : 'base64');
-  if (key.length === MASTER_KEY_BYTES && /^[\w+/=-]+$/.test(compact)) return key;
-  throw new PkilabError('configuration', `${origin} does not hold a master key.`, {
-    hint: `One is ${MASTER_KEY_BYTES} bytes in base64 or hex, as from "openssl rand -base64 32".`,
-  });
-}
 
 export function storedMasterKey(dataDir: string): Buffer | undefined {
   const file = join(dataDir, DATA_FILES.masterKey);
@@ -24,18 +15,40 @@ export function storedMasterKey(dataDir: string): Buffer | undefined {
   return stored === undefined ? undefined : parseMasterKey(stored, file);
 }
 
-/** The key given, else the data directory's. Only a new lab may have one made. */
-export function masterKeyFor(lab: 'new' | 'existing', options: ServerOptions): Buffer {
+/** The key given, else the data directory's. Only a new lab, which has no check, may have one made. */
+export function masterKeyFor(check: Buffer | undefined, options: ServerOptions): Buffer {
   const known = options.masterKey ?? storedMasterKey(options.dataDir);
-  if (known) return known;
   const file = join(options.dataDir, DATA_FILES.masterKey);
-  if (lab === 'existing') {
+  if (known) {
+    const ownFile = options.masterKey ? options.masterKeyFile : file;
+    if (!check || !ownFile || Vault.fits(known, check)) return known;
+    return finishRotation(new KeyFile(ownFile), check, options) ?? known;
+  }
+  if (check) {
     throw new PkilabError('configuration', `The database holds a lab, but ${file} is missing.`, {
       hint: "Put back that lab's master key, or give it in PKILAB_MASTER_KEY or --master-key-file.",
     });
   }
   const key = randomBytes(MASTER_KEY_BYTES);
   writePrivateFile(file, `${key.toString('base64')}\n`);
+  return key;
+}
+
+/** Returns the new key, if a rotation was cut short after the database had committed. */
+function finishRotation(file: KeyFile, check: Buffer, { log }: ServerOptions): Buffer | undefined {
+  const key = file.next();
+  if (!key || !Vault.fits(key, check)) return undefined;
+  try {
+    file.replaceWithNext(key);
+    log.warn(
+      `Finished a rotation of the master key that was cut short. Keep a copy of ${file.path}. ` +
+        'Earlier backups need the old key, which is beside it.',
+    );
+  } catch (error) {
+    log.warn(
+      `The master key is in ${file.nextPath}. Move it to ${file.path}: ${messageOf(error)}.`,
+    );
+  }
   return key;
 }
 

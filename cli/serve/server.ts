@@ -56,7 +56,8 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
   const checkReady = coalesce(async () => {
     await Promise.all(parts.map((part) => part.checkReady()));
   });
-  const starting = { options, url, metrics, teardown, checkReady };
+  const httpPorts = [ports.port, ...ports.extraPorts];
+  const starting = { options, url, ports: httpPorts, metrics, teardown, checkReady };
   const backing = await startBacking(starting);
   const running = await startFrontEnds(starting, backing);
   parts.push(backing, ...running.frontEnds);

@@ -6,10 +6,10 @@ import { FRONT_END_NAMES, type FrontEndName } from '../../lib/protocols/index.js
 import { dataDirectory } from '../../lib/runtime/data-directory.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { readText } from '../../lib/runtime/private-files.js';
+import { parseMasterKey } from './key-file.js';
 import { UsageError, type Terminal } from '../terminal.js';
 import { variableOf, type ServeFlags } from './flags.js';
 import type { ServerOptions, Service } from './options.js';
-import { parseMasterKey } from './secrets.js';
 
 type Environment = Terminal['env'];
 
@@ -82,6 +82,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     databaseConnections: flags.databaseConnections,
     labFile: hasCa && flags.lab ? readLabFile(flags.lab) : undefined,
     masterKey: hasCa ? givenMasterKey(env, flags.masterKeyFile) : undefined,
+    masterKeyFile: flags.masterKeyFile,
     adminToken,
     serviceToken,
     frontEndTokens,
@@ -154,10 +155,14 @@ function checkCombination(
   }
 }
 
-export function givenMasterKey(env: Environment, file: string | undefined): Buffer | undefined {
+export function givenMasterKey(
+  env: Environment,
+  file: string | undefined,
+  variable = 'PKILAB_MASTER_KEY',
+): Buffer | undefined {
   if (file) return parseMasterKey(readFile(file), file);
-  const text = env.PKILAB_MASTER_KEY;
-  return text ? parseMasterKey(text, 'PKILAB_MASTER_KEY') : undefined;
+  const text = env[variable];
+  return text ? parseMasterKey(text, variable) : undefined;
 }
 
 /** Secrets have no flag of their own, since anyone can read a process's arguments. */

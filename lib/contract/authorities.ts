@@ -136,12 +136,28 @@ export const AuthorityView = field.message(
 );
 export type AuthorityView = z.infer<typeof AuthorityView>;
 
+const PurgeView = field.message('AuthorityPurge', 'What the purge of an authority takes away.', {
+  authorities: z.array(z.string()).describe('The authority, after any that are below it.'),
+  certificates: z.int().describe('How many they issued, without those of agents and specimens.'),
+  devices: z.int(),
+  credentials: z.int(),
+  revocations: z
+    .array(z.strictObject({ authority: z.string(), serial: z.string() }))
+    .describe('Their own certificates, which are revoked at the authorities that issued them.'),
+  warnings: z.array(z.string()),
+});
+export type PurgeView = z.infer<typeof PurgeView>;
+
 const one = { name: field.authorityName };
 const key = z.enum(KEY_SPECS).optional();
 const lifetime = field.lifetime.optional();
 const settings = {
   default: z.boolean().optional().describe('Have it handle requests that name no authority.'),
   ...authoritySettings,
+};
+const purge = {
+  ...one,
+  recursive: z.boolean().optional().describe('Also purge the authorities below it.'),
 };
 export const caFiles = {
   pem: field.fileText.optional().describe('PEM blocks, in any order.'),
@@ -206,6 +222,20 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
     route: 'DELETE /authorities/{name}',
     request: z.strictObject(one),
     response: field.Empty,
+  },
+  describeAuthorityPurge: {
+    summary: 'Tell what the purge of an authority would take away, and change nothing.',
+    access: 'admin',
+    route: 'GET /authorities/{name}/purge',
+    request: z.strictObject(purge),
+    response: PurgeView,
+  },
+  purgeAuthority: {
+    summary: 'Remove an authority for good, with its certificates, devices and credentials.',
+    access: 'admin',
+    route: 'POST /authorities/{name}/purge',
+    request: z.strictObject(purge),
+    response: PurgeView,
   },
   revokeAuthority: {
     summary:

@@ -20,7 +20,11 @@ export const usability = {
 };
 
 export const CertificateView = field.message('Certificate', 'An issued certificate.', {
-  authority: z.string().describe('The name of the authority that issued it.'),
+  authority: z
+    .string()
+    .describe(
+      'The name of the authority that issued it. For a root or an outside CA, the authority that has it in its chain.',
+    ),
   serial: z.string().describe('The serial number, in hex.'),
   kind: z
     .enum(CERTIFICATE_KINDS)
@@ -108,7 +112,9 @@ const search = {
   expiresAfter: field.time.optional(),
   expiresWithin: field.duration
     .optional()
-    .describe('Only certificates that have not expired yet, and will within this time.'),
+    .describe(
+      'Only certificates that have not expired yet, and will within this time. Roots and outside CAs are found too.',
+    ),
   ...field.pageRequest,
   usable: z
     .boolean()

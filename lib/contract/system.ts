@@ -26,6 +26,15 @@ export const systemApi = defineApi('System', 'The server itself.', {
     request: field.Empty,
     response: SystemView,
   },
+  getSystemWarnings: {
+    summary: 'Find CAs that expire within 90 days, and certificates that point to an old address.',
+    access: 'read',
+    route: 'GET /system/warnings',
+    request: field.Empty,
+    response: z.strictObject({
+      warnings: z.array(z.string()).describe('Each names what is wrong, and the fix.'),
+    }),
+  },
   checkEnrollment: {
     summary: 'Check that the CA could store a certificate now. The call fails if it could not.',
     access: ENROLLMENT_FRONT_ENDS,

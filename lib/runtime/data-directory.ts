@@ -7,6 +7,7 @@ export const DATA_FILES = {
   masterKey: 'master.key',
   adminToken: 'admin.token',
   server: 'server.json',
+  servedUrl: 'served-url',
   serverCa: 'server-ca.pem',
 } as const;
 

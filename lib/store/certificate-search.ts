@@ -1,7 +1,7 @@
 import type { CertificateView } from '../contract/certificates.js';
 import { selectRows, type CertificateRow } from './certificates.js';
 import type { Database, Fragment, Sql } from './database.js';
-import { containing, pageById, type Page, type PageRequest } from './pages.js';
+import { containing } from './pages.js';
 import { inTransaction, writeBehind } from './transaction.js';
 
 /** As pg_trgm divides text. */
@@ -10,7 +10,7 @@ const TRIGRAM = 3;
 const SAMPLE_SIZE = 24;
 const COMMON_SHARE = 1 / 4;
 
-export interface CertificateSearch extends PageRequest {
+export interface CertificateSearch {
   authorityIds: number[];
   name?: string;
   serial?: Buffer;
@@ -23,17 +23,24 @@ export interface CertificateSearch extends PageRequest {
   expiresAfter?: Date;
 }
 
+/** The newest `limit` rows before an id. */
+export interface Span {
+  beforeId: number;
+  limit: number;
+}
+
 export function searchCertificates(
   database: Database,
   search: CertificateSearch,
+  span: Span,
   now: Date,
-): Promise<Page<CertificateRow>> {
+): Promise<CertificateRow[]> {
   return inTransaction(database, async (tx) => {
     // A rare name is found fastest by its index, and a common one by reading the newest rows.
     writeBehind(tx, tx`set local plan_cache_mode = force_custom_plan`);
     const text = search.name?.toLowerCase() ?? '';
     const common = wordsOf(text).length > 1 ? await commonWords(tx, text) : [];
-    return pageOfSearch(tx, search, text ? namesContain(tx, text, common) : tx``, now);
+    return selectMatches(tx, search, span, text ? namesContain(tx, text, common) : tx``, now);
   });
 }
 
@@ -65,12 +72,13 @@ function namesContain(sql: Sql, text: string, common: string[]): Fragment {
   return sql`and names like ${looser} and strpos(names, ${text}) > 0`;
 }
 
-function pageOfSearch(
+function selectMatches(
   sql: Sql,
   search: CertificateSearch,
+  { beforeId, limit }: Span,
   withName: Fragment,
   now: Date,
-): Promise<Page<CertificateRow>> {
+): Promise<CertificateRow[]> {
   const { authorityIds, serial, status, usable, device, expiresBefore, expiresAfter } = search;
   const withStatus = {
     valid: sql`and revoked_at is null and not_after >= ${now}`,
@@ -82,9 +90,7 @@ function pageOfSearch(
     revoked_at is null and not_before <= ${now} and not_after >= ${now}
     and authority_id = any (${search.usableAuthorityIds}::integer[])`;
   const withUsability = usable ? sql`and ${isUsable}` : sql`and not (${isUsable})`;
-  return pageById(
-    search,
-    (beforeId, limit) => sql<CertificateRow[]>`
+  return sql<CertificateRow[]>`
       ${selectRows(sql)} where id < ${beforeId} and authority_id in ${sql(authorityIds)}
       ${withName}
       ${serial ? sql`and serial = ${serial}` : sql`and kind <> 'specimen'`}
@@ -93,6 +99,5 @@ function pageOfSearch(
       ${device ? sql`and device_id = (select id from devices where name = ${device})` : sql``}
       ${expiresBefore ? sql`and not_after <= ${expiresBefore}` : sql``}
       ${expiresAfter ? sql`and not_after >= ${expiresAfter}` : sql``}
-      order by id desc limit ${limit}`,
-  );
+      order by id desc limit ${limit}`;
 }

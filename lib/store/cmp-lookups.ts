@@ -32,6 +32,7 @@ export async function certificatesOfIdentity(
 }
 
 export interface LinkRow {
+  id: number;
   der: Buffer;
   notAfter: Date;
   revokedAt: Date | null;
@@ -44,7 +45,7 @@ export async function findLink(
   subjectId: number,
 ): Promise<LinkRow | undefined> {
   const [row] = await sql<LinkRow[]>`
-    select c.der, c.not_after, c.revoked_at
+    select c.id, c.der, c.not_after, c.revoked_at
     from cmp_links l join certificates c on c.id = l.certificate_id
     where l.issuer_id = ${issuerId} and l.subject_id = ${subjectId}`;
   return row;

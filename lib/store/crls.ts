@@ -4,6 +4,8 @@
 // row by writing its number there. Since numbers rise across the name, a CRL shows exactly those
 // changes whose number is not above its own.
 import { isFutureDated } from '../base/clock-skew.js';
+import { wholeSeconds } from '../base/clock.js';
+import { SECOND } from '../base/duration.js';
 import type { CertifiedAuthority } from './catalog.js';
 import type { CrlKind, CrlScope } from './crl-scope.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
@@ -101,12 +103,17 @@ export async function outdateCrls(tx: Transaction, { authorityIds }: CrlScope): 
   await tx`update crls set reissue_at = 'epoch' where authority_id in ${tx(authorityIds)}`;
 }
 
-/** A name without a series goes on from the CRLs that its authorities numbered separately. */
+/**
+ * A name without a series goes on from the CRLs that its authorities numbered separately. After a
+ * restore, it may also have had CRLs that the backup knows nothing of.
+ */
 export async function readCrlSeries(sql: Sql, scope: CrlScope): Promise<CrlSeries> {
   const { issuerName, authorityIds } = scope;
-  return onlyRow(
-    await sql<CrlSeries[]>`
+  const { restoredAt, ...series } = onlyRow(
+    await sql<(CrlSeries & { restoredAt: Date | null })[]>`
       select
+        (select restored_at from lab
+         where not exists (select from crl_series where issuer_name = ${issuerName})) as restored_at,
         coalesce(
           (select last_number from crl_series where issuer_name = ${issuerName}),
           (select max(last_number) from crl_numbers where authority_id in ${sql(authorityIds)}),
@@ -116,11 +123,37 @@ export async function readCrlSeries(sql: Sql, scope: CrlScope): Promise<CrlSerie
           (select max(modified_at) from crls where authority_id in ${sql(authorityIds)}),
           'epoch') as last_this_update`,
   );
+  const { minimumNumber } = scope.issuer.settings.crl;
+  return restoredAt ? seriesAfterRestore(series, minimumNumber, restoredAt) : series;
+}
+
+/** Numbers that count the seconds from here fit into 31 bits until 2088. */
+const FIRST_SECOND = Date.UTC(2020, 0, 1);
+
+/**
+ * Puts a series past every CRL that can have been issued by `restoredAt`, without knowing of any.
+ * Each CRL of a name is dated at least a second after the last, so numbers rise no faster than the
+ * clock. Counting from a fixed date also passes what followed a restore of any other backup.
+ */
+export function seriesAfterRestore(
+  { lastNumber, lastThisUpdate }: CrlSeries,
+  minimumNumber: number,
+  restoredAt: Date,
+): CrlSeries {
+  const secondsSince = (time: number) =>
+    Math.max(0, Math.floor((restoredAt.getTime() - Math.max(time, FIRST_SECOND)) / SECOND));
+  return {
+    lastNumber: Math.max(
+      lastNumber + secondsSince(lastThisUpdate.getTime()),
+      minimumNumber + secondsSince(FIRST_SECOND),
+    ),
+    lastThisUpdate: lastThisUpdate > restoredAt ? lastThisUpdate : wholeSeconds(restoredAt),
+  };
 }
 
 export async function putCrlSeries(
   tx: Transaction,
-  { issuerName }: CrlScope,
+  { issuerName }: Pick<CrlScope, 'issuerName'>,
   { lastNumber, lastThisUpdate }: CrlSeries,
 ): Promise<void> {
   await tx`

@@ -15,6 +15,7 @@ export async function readKeyHistory(sql: Sql, keyHash: Buffer): Promise<KeyHist
       select
         (select serial from certificates
          where key_hash = ${keyHash} and reason in ('keyCompromise', 'cACompromise')
+         union all select serial from compromised_keys where key_hash = ${keyHash}
          limit 1) as compromised,
         exists (select from requests where key_hash = ${keyHash}) as has_requests`,
   );

@@ -16,3 +16,29 @@ export async function writeMasterKeyCheck(tx: Transaction, sealed: Buffer): Prom
 export async function checkWritable(sql: Sql): Promise<void> {
   await sql`update lab set only_row = true where false`;
 }
+
+export async function hasMasterKeyCheck(sql: Sql, sealed: Buffer): Promise<boolean> {
+  // `execute` sends it now, ahead of whatever the caller sends next.
+  const rows = await sql`select from lab where master_key_check = ${sealed}`.execute();
+  return rows.length > 0;
+}
+
+/**
+ * Waits for the changes in hand, each of which has read this table, and holds back all others until
+ * the commit. Returns the master key's check.
+ */
+export async function lockLab(tx: Transaction): Promise<Buffer> {
+  await tx`lock table lab in access exclusive mode`;
+  const rows = await tx<{ masterKeyCheck: Buffer }[]>`select master_key_check from lab`;
+  return onlyRow(rows).masterKeyCheck;
+}
+
+/** Where other pkilab processes connect from. One with another user, as `ocsp` has, is left out. */
+export async function otherSessions(sql: Sql): Promise<string[]> {
+  const rows = await sql<{ source: string }[]>`
+    select distinct coalesce(host(client_addr), 'the same machine') as source from pg_stat_activity
+    where datname = current_database() and usename = session_user and pid <> pg_backend_pid()
+      and application_name = current_setting('application_name')
+    order by 1`;
+  return rows.map(({ source }) => source);
+}

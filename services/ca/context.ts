@@ -14,6 +14,7 @@ import { joinIssuance, lockUntilCommit } from '../../lib/store/locks.js';
 import { withThrowawayCas } from '../../lib/store/specimens.js';
 import { inTransaction } from '../../lib/store/transaction.js';
 import type { KeyStore } from './keys/key-store.js';
+import { withCurrentKey } from './keys/rotation.js';
 import type { Vault } from './keys/vault.js';
 
 /** What every part of the CA service works with. */
@@ -31,12 +32,23 @@ export interface Ca {
   refusalThrottle: Throttle;
   /** Where devices reach this lab, with no trailing slash. */
   publicUrl: string;
+  address: Listening & {
+    /** Certificates up to this one are from before the start, and perhaps from another address. */
+    lastEarlierCertificateId: number;
+  };
+}
+
+/** What the process knows of where devices reach it. */
+export interface Listening {
+  /** Whether an earlier public URL is known to lead here still. */
+  answersAt(publicUrl: string): boolean;
+  warnings: string[];
 }
 
 /** One transaction on somebody's behalf. It has no pool, so all it does commits together. */
 export interface Change extends Pick<
   Ca,
-  'vault' | 'keys' | 'clock' | 'secretThrottle' | 'publicUrl'
+  'vault' | 'keys' | 'clock' | 'secretThrottle' | 'publicUrl' | 'address'
 > {
   tx: Transaction;
   catalog: Catalog;
@@ -55,13 +67,13 @@ export async function change<Result>(
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
 ): Promise<Result> {
-  const { vault, keys, clock, secretThrottle, publicUrl } = ca;
-  const shared = { actor, vault, keys, clock, secretThrottle, publicUrl };
+  const { vault, keys, clock, secretThrottle, publicUrl, address } = ca;
+  const shared = { actor, vault, keys, clock, secretThrottle, publicUrl, address };
   for (let deadlocks = 0; ; deadlocks++) {
     const catalog = await ca.catalog();
     try {
       return await inTransaction(ca.database, (tx) =>
-        work({ ...shared, tx, catalog, now: clock.now() }),
+        withCurrentKey(tx, vault, () => work({ ...shared, tx, catalog, now: clock.now() })),
       );
     } catch (error) {
       if (!isDeadlock(error) || deadlocks === ATTEMPTS_AFTER_DEADLOCK) throw error;

@@ -3,6 +3,7 @@ import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import { repeat, type Repeater } from '../../lib/runtime/repeat.js';
 import { Throttle } from '../../lib/runtime/throttle.js';
+import { lastCertificateId } from '../../lib/store/addresses.js';
 import { catalogReader, loadCatalog } from '../../lib/store/catalog.js';
 import type { Database } from '../../lib/store/database.js';
 import { readMasterKeyCheck, writeMasterKeyCheck } from '../../lib/store/lab.js';
@@ -11,9 +12,12 @@ import { migrate } from '../../lib/store/migrate.js';
 import { inTransaction } from '../../lib/store/transaction.js';
 import { applyLab } from './admin/lab-files/apply.js';
 import { EMPTY_LAB, withUsualEntry, type LabFile } from './admin/lab-files/entries.js';
-import type { Ca, Change, Job } from './context.js';
+import { systemWarnings } from './admin/system.js';
+import { outdateMovedCrls } from './authorities/old-addresses.js';
+import type { Ca, Change, Job, Listening } from './context.js';
 import { installShippedProfiles } from './issuance/profiles/shipped.js';
 import { CA_JOBS } from './jobs.js';
+import { underCurrentKey } from './keys/rotation.js';
 import { SoftwareKeyStore } from './keys/software-key-store.js';
 import { Vault } from './keys/vault.js';
 
@@ -25,11 +29,12 @@ export interface CaOptions {
   database: Database;
   /** Connections with no time limit: a migration, or the wait for a replica's, may be long. */
   setupDatabase: Database;
-  /** Asked once. Only for a new lab may it make a key, which it must first have stored safely. */
-  masterKey(lab: 'new' | 'existing'): Buffer;
+  /** Asked once. Only a new lab has no check. It may make a key then, and must store it safely. */
+  masterKey(check: Buffer | undefined): Buffer;
   clock: Clock;
   log: Logger;
   publicUrl: string;
+  listening: Listening;
   /** On the first start it is applied along with what every lab has, which it may redefine. */
   labFile?: LabFile;
 }
@@ -49,7 +54,7 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
     : await foundLab(options);
   const secretThrottle = new Throttle('secrets', clock);
   const refusalThrottle = new Throttle('requests', clock);
-  const catalog = catalogReader(database);
+  const catalog = underCurrentKey(catalogReader(database), { database, vault, log });
   const keys = new SoftwareKeyStore(vault);
   const ca = {
     database,
@@ -61,14 +66,14 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
     secretThrottle,
     refusalThrottle,
     publicUrl,
+    address: { ...options.listening, lastEarlierCertificateId: await lastCertificateId(database) },
   };
+  await outdateMovedCrls(ca);
   return { ca, firstStart };
 }
 
 function openVault(options: CaOptions, check: Buffer): Vault {
-  const vault = new Vault(options.masterKey('existing'));
-  vault.open('check', check);
-  return vault;
+  return Vault.open(options.masterKey(check), check);
 }
 
 /** Of replicas that start together on an empty database, one makes the lab and the rest join it. */
@@ -78,8 +83,8 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
     const check = await readMasterKeyCheck(tx);
     if (check) return { vault: openVault(options, check), firstStart: false };
 
-    const vault = new Vault(options.masterKey('new'));
-    await writeMasterKeyCheck(tx, vault.seal('check', Buffer.from('pkilab')));
+    const vault = new Vault(options.masterKey(undefined));
+    await writeMasterKeyCheck(tx, vault.check);
     const { publicUrl, clock } = options;
     const catalog = await loadCatalog(tx);
     const change = {
@@ -90,6 +95,7 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
       clock,
       secretThrottle: new Throttle('secrets', clock),
       publicUrl,
+      address: { ...options.listening, lastEarlierCertificateId: 0 },
       actor: STARTUP_ACTOR,
       now: clock.now(),
     };
@@ -107,6 +113,14 @@ async function createFirstEntries(change: Change, labFile = EMPTY_LAB): Promise<
     authorities: withUsualEntry(labFile.authorities, authority),
     credentials: withUsualEntry(labFile.credentials, credential),
   });
+}
+
+/** A lab that is too large to check in time starts all the same. */
+export async function logWarnings(ca: Ca): Promise<void> {
+  const warnings = await systemWarnings(ca).catch((error: unknown) => [
+    `CAs and addresses were not checked. ${toPkilabError(error).message}`,
+  ]);
+  for (const warning of warnings) ca.log.warn(warning);
 }
 
 export function startJobs(ca: Ca): Repeater {

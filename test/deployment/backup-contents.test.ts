@@ -40,12 +40,21 @@ async function emptyDatabase() {
   return { url, database, restore };
 }
 
+/** A restore moves CRL numbers on, and so sets these anew. */
+const MOVED_ON = {
+  lab: ['restored_at'],
+  crls: ['list_revisions'],
+  crl_series: ['last_number', 'last_this_update'],
+};
+
 /** Every row of every table as text, without the audit entry that a restore adds. */
 async function rowsOf(database) {
   const rows = {};
   for (const { name } of await database`
     select tablename as name from pg_tables where schemaname = 'public'`) {
-    const found = await database`select t::text as row from ${database(name)} t order by 1`;
+    const found = await database`
+ select (to_jsonb(t) - ${MOVED_ON[name] ?? []}::text[])::text as row
+      from ${database(name)} t order by 1`;
     rows[name] = found.map(({ row }) => row).filter((row) => !row.includes('lab.restore'));
   }
   return rows;

@@ -1,9 +1,11 @@
 // The few fields of a released answer that may differ now, each with its reason.
 
 /** `facts` is lab.json. The result says whether a field of an object in that answer is exempt. */
-export function exemptionsAt(path: string, facts, now) {
+export function exemptionsAt(path: string, facts, now, isRestored = false) {
+  // After a restore, deltas build on a new complete CRL, which has all that they listed.
+  const ofRestore = isRestored && path.endsWith('/crl?delta=true') ? ['entries'] : [];
   return (owner, field: string) =>
-    [...mustDiffer(path, owner, now), ...mayBeMended(owner, facts)].includes(field);
+    [...mustDiffer(path, owner, now), ...mayBeMended(owner, facts), ...ofRestore].includes(field);
 }
 
 function mustDiffer(path: string, owner, now) {

@@ -1,4 +1,6 @@
 // Opens, with today's code, a lab that a released pkilab made.
+import { vi } from 'vitest';
+import { systemClock } from '../../lib/base/clock.js';
 import { connect } from '../../lib/store/database.js';
 import { startCli } from '../support/cli.js';
 import type { LabOptions } from '../support/lab.js';
@@ -36,7 +38,12 @@ export async function openReleasedLab(
 async function restoreBackup(format: number, databaseUrl: string) {
   const command = ['restore', fixturePath(format, 'backup'), '--database-url', databaseUrl];
   const env = { PKILAB_MASTER_KEY: factsOf(format).masterKey };
+  // The next CRL is dated after the restore, which must therefore lie in the lab's past.
+  const clock = vi
+    .spyOn(systemClock, 'now')
+    .mockReturnValue(new Date(Date.parse(factsOf(format).madeAt) + MINUTE));
   const { status, stderr } = await startCli(command, { env }).ended;
+  clock.mockRestore();
   if (status !== 0) throw new Error(`The backup of format ${format} was refused: ${stderr}`);
 }
 

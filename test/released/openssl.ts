@@ -15,7 +15,8 @@ async function openssl(...args: string[]) {
 /** `OK`, or the reason why not. With a CRL, the certificate is checked against it too. */
 export async function verdictOn(lab: Lab, certificate: string, chain: Chain, crl?: string) {
   const trust = ['-CAfile', save(chain.at(-1)!), '-untrusted', save(chain.join(''))];
-  const status = crl ? ['-crl_check', '-use_deltas', '-CRLfile', save(crl)] : [];
+  // Without -extended_crl, OpenSSL takes a delta that is the newest CRL for the complete one.
+  const status = crl ? ['-crl_check', '-extended_crl', '-use_deltas', '-CRLfile', save(crl)] : [];
   const output = await openssl('verify', ...atLabTime(lab), ...trust, ...status, save(certificate));
   return /lookup: (.*)/.exec(output)?.[1] ?? /: (OK)$/m.exec(output)?.[1] ?? output;
 }

@@ -33,7 +33,7 @@ describe.each(openings)('format $format, opened from its $how', ({ format, how }
     const found: string[] = [];
     for (const [path, answer] of Object.entries(answers)) {
       const now = await answerAt(lab, path);
-      const changes = differences(answer, now, exemptionsAt(path, released, now));
+      const changes = differences(answer, now, exemptionsAt(path, released, now, how === 'backup'));
       found.push(...changes.map((change) => `${path} ${change}`));
     }
     expect(found).toEqual([]);

@@ -6,6 +6,7 @@ import type { Database, Transaction } from '../database.js';
 import { applyMigrations, knownMigrations, lockMigrations } from '../migrate.js';
 import { inTransaction } from '../transaction.js';
 import { inBatches } from './batches.js';
+import { advanceCrlSeries } from './crl-series.js';
 import { damaged, type Manifest, type Table } from './format.js';
 import type { BackupReader } from './reader.js';
 import { countRows, listForeignKeys, listTables, quote, tableWithColumns } from './schema.js';
@@ -28,6 +29,8 @@ export function loadLab(database: Database, backup: BackupReader, now: Date): Pr
     const leftOut = await withoutRules(tx, (ours) => fill(tx, backup, ours)).catch(explainBadData);
     await setSequences(tx, manifest);
     await applyMigrations(tx, knownMigrations());
+    const createdAt = new Date(manifest.createdAt);
+    await advanceCrlSeries(tx, createdAt > now ? createdAt : now);
     const detail = `from a backup of ${manifest.createdAt}`;
     appendAudit(tx, {
       at: now,

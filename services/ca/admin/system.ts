@@ -3,8 +3,11 @@ import type { Handlers } from '../../../lib/contract/operation.js';
 import type { systemApi } from '../../../lib/contract/system.js';
 import { packageVersion } from '../../../lib/runtime/version.js';
 import { checkWritable } from '../../../lib/store/lab.js';
+import { expiryWarnings } from '../authorities/expiry.js';
+import { addressWarnings } from '../authorities/old-addresses.js';
 import type { Ca } from '../context.js';
 import { authorityUrls } from '../issuance/locations.js';
+import { requireCurrentKey } from '../keys/rotation.js';
 
 export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
   const version = packageVersion();
@@ -20,9 +23,22 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
       };
     },
 
+    getSystemWarnings: async () => ({ warnings: await systemWarnings(ca) }),
+
     async checkEnrollment() {
       await checkWritable(ca.database);
+      await requireCurrentKey(ca.database, ca.vault);
       return {};
     },
   };
+}
+
+/** It reads every valid certificate, which is why `getSystem` does not. */
+export async function systemWarnings(ca: Ca): Promise<string[]> {
+  const catalog = await ca.catalog();
+  return [
+    ...expiryWarnings(catalog, ca.clock.now()),
+    ...ca.address.warnings,
+    ...(await addressWarnings(ca, catalog)),
+  ];
 }

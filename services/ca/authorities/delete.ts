@@ -6,7 +6,7 @@ import {
   removeAuthority,
   setSuccession,
 } from '../../../lib/store/authorities.js';
-import type { Authority } from '../../../lib/store/catalog.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { pauseIssuance } from '../../../lib/store/locks.js';
 import { retainRevocations } from '../../../lib/store/retained-revocations.js';
 import { removeSpecimensOf } from '../../../lib/store/specimens.js';
@@ -20,8 +20,7 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   await lockCatalog(change);
   pauseIssuance(change.tx);
   const authority = change.catalog.authority(name);
-  const predecessor = change.catalog.authorities.find((each) => each.successorId === authority.id);
-  checkIsNotNeeded(authority, predecessor);
+  checkIsNotNeeded(authority, predecessorOf(change.catalog, authority));
   await checkHasNoDependants(change, authority);
   checkRecordsNoCompromise(change, authority);
 
@@ -29,12 +28,22 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   await keepRevocationsForNamesakes(change, authority);
   // Only now, so that the revocations of its specimens are kept too.
   await removeSpecimensOf(change.tx, authority.id);
+  await dropAuthority(change, authority);
+  audit(change, 'authority.delete', name);
+}
+
+export function predecessorOf(catalog: Catalog, { id }: Authority): Authority | undefined {
+  return catalog.authorities.find(({ successorId }) => successorId === id);
+}
+
+/** The last step of a deletion or a purge, once nothing else depends on the authority. */
+export async function dropAuthority(change: Change, authority: Authority): Promise<void> {
+  const predecessor = predecessorOf(change.catalog, authority);
   if (predecessor) {
     const none = { successorId: null, switchAt: null, retiredAt: null };
     await setSuccession(change.tx, predecessor.id, none);
   }
   await removeAuthority(change.tx, authority.id);
-  audit(change, 'authority.delete', name);
   await reloadCatalog(change);
 }
 
@@ -54,7 +63,7 @@ async function keepRevocationsForNamesakes(change: Change, authority: Authority)
   if (retained > 0) await bumpListRevision(change.tx, heirIds);
 }
 
-function checkIsNotNeeded({ name, isDefault }: Authority, predecessor?: Authority): void {
+export function checkIsNotNeeded({ name, isDefault }: Authority, predecessor?: Authority): void {
   if (isDefault) {
     throw new PkilabError('conflict', `"${name}" is the default authority.`, {
       hint: 'Make another authority the default first.',
@@ -71,7 +80,9 @@ async function checkHasNoDependants(change: Change, { id, name }: Authority): Pr
   const { certificates, credentials, devices } = await lockDependants(change.tx, id);
   if (certificates > 0) {
     throw new PkilabError('conflict', `"${name}" has issued certificates (${certificates}).`, {
-      hint: 'It has to go on answering for them. To stop it issuing, revoke it or roll it over.',
+      hint:
+        'It has to go on answering for them. To stop it issuing, revoke it or roll it over. ' +
+        `To remove it with them: pkilab ca purge ${name}`,
     });
   }
   if (credentials + devices > 0) {

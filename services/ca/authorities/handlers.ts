@@ -9,6 +9,7 @@ import { createAuthority } from './create.js';
 import { deleteAuthority } from './delete.js';
 import { importAuthority, installAuthorityCertificate } from './import.js';
 import { readCaFiles } from './key-files.js';
+import { describePurge, purgeAuthority } from './purge.js';
 import { renewAuthority, requestOf } from './renew.js';
 import { releaseAuthority, revokeAuthority } from './revoke.js';
 import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
@@ -60,6 +61,12 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
       await change(ca, call.actor, (each) => deleteAuthority(each, name));
       return {};
     },
+
+    describeAuthorityPurge: (request, call) =>
+      change(ca, call.actor, (each) => describePurge(each, request)),
+
+    purgeAuthority: (request, call) =>
+      change(ca, call.actor, (each) => purgeAuthority(each, request)),
 
     revokeAuthority: ({ name, reason }, call) =>
       changeOne(call, (each) => revokeAuthority(each, name, reason)),

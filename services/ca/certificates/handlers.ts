@@ -7,12 +7,14 @@ import { readCertificateRequestFile } from '../../../lib/pkix/files.js';
 import { parseSerial } from '../../../lib/pkix/serials.js';
 import { searchCertificates } from '../../../lib/store/certificate-search.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
+import { pageById } from '../../../lib/store/pages.js';
 import { findSpecimenIssuer, withThrowawayCas } from '../../../lib/store/specimens.js';
 import { catalogWith, change, type Ca, type Change } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';
 import { usableAuthorityIds } from '../issuance/usability.js';
 import { release, revoke } from '../revocation/revoke.js';
 import { certificateNamed } from './find.js';
+import { searchHeldCas, type HeldCa } from './held-cas.js';
 import { statusNotices } from './notices.js';
 import { certificateView, decodedCertificate } from './view.js';
 
@@ -79,19 +81,26 @@ async function search(ca: Ca, { authority, expiresWithin, ...request }: Search) 
   const within =
     expiresWithin === undefined ? undefined : addTime(now, parseDuration(expiresWithin));
 
-  const { rows, nextPageToken } = await searchCertificates(
-    ca.database,
-    {
-      ...request,
-      authorityIds: authorities.map(({ id }) => id),
-      usableAuthorityIds: request.usable === undefined ? [] : usableAuthorityIds(catalog, now),
-      serial,
-      expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
-      expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),
-    },
-    now,
+  const criteria = {
+    ...request,
+    authorityIds: authorities.map(({ id }) => id),
+    usableAuthorityIds: request.usable === undefined ? [] : usableAuthorityIds(catalog, now),
+    serial,
+    expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
+    expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),
+  };
+  const held = searchHeldCas(catalog, criteria, now);
+  const { rows, nextPageToken } = await pageById<HeldCa | CertificateRow>(
+    request,
+    async (beforeId, limit) => [
+      ...held.filter(({ id }) => id < beforeId),
+      ...(await searchCertificates(ca.database, criteria, { beforeId, limit }, now)),
+    ],
   );
-  return { certificates: rows.map((row) => certificateView(row, catalog, now)), nextPageToken };
+  const certificates = rows.map((row) =>
+    'view' in row ? row.view : certificateView(row, catalog, now),
+  );
+  return { certificates, nextPageToken };
 }
 
 function optionalDate(text: string | undefined): Date | undefined {

@@ -9,7 +9,9 @@ import { lockUntilCommit } from '../../../lib/store/locks.js';
 import { beginIssuance, change, type Ca, type Change } from '../context.js';
 import type { StoredKey } from '../keys/key-store.js';
 import { usableIssuer } from './issuer.js';
+import { isFromOldAddress } from './locations.js';
 import { mint } from './mint.js';
+import { usableAuthorityIds } from './usability.js';
 
 /** A key that acts for an authority: a SCEP RA, a CMP signer or an OCSP responder. */
 export interface Agent {
@@ -44,8 +46,11 @@ export async function agentFor(
   role: AgentRole,
 ): Promise<Agent> {
   const stored = findAgent(catalog, authority, role);
+  const now = ca.clock.now();
   const row =
-    stored && isFresh(stored, role, authority, ca.clock.now())
+    stored &&
+    isFresh(stored, role, authority, now) &&
+    !mustMove({ ...ca, catalog, now }, authority, stored)
       ? stored
       : await change(ca, 'system', (each) => renewAgent(each, authority.id, role));
   const { sealedKey, certificateId } = row;
@@ -96,13 +101,30 @@ function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, no
   return left > (endsWithIssuer ? 0 : lifetimeOf(certificate) * RENEW_WITH_SHARE_LEFT);
 }
 
+/** An authority that can no longer issue keeps the agent that it has. */
+function mustMove(
+  lab: Pick<Change, 'publicUrl' | 'address' | 'catalog' | 'now'>,
+  authority: Authority,
+  { certificateId, certificate }: AgentRow,
+): boolean {
+  return (
+    isFromOldAddress(lab, authority, certificateId, certificate) &&
+    usableAuthorityIds(lab.catalog, lab.now).includes(authority.id)
+  );
+}
+
 async function renewAgent(change: Change, authorityId: number, role: AgentRole): Promise<AgentRow> {
   const { purpose, subject, lifetime, extensions } = role;
   lockUntilCommit(change.tx, `agent ${authorityId} ${purpose}`);
   await beginIssuance(change);
   const authority = change.catalog.authorityById(authorityId);
   const stored = findAgent(change.catalog, authority, role);
-  if (stored && isFresh(stored, role, authority, change.now)) return stored;
+  if (
+    stored &&
+    isFresh(stored, role, authority, change.now) &&
+    !mustMove(change, authority, stored)
+  )
+    return stored;
 
   const issuer = usableIssuer(change.catalog, authority, change.now);
   const { handle: sealedKey, publicKey } =

@@ -5,6 +5,7 @@ import {
 } from '../../../lib/pkix/extensions.js';
 import { byProtocol, type Protocol } from '../../../lib/protocols/index.js';
 import type { Authority } from '../../../lib/store/catalog.js';
+import type { Ca } from '../context.js';
 
 export type AuthorityUrls = Record<Protocol | 'certificate', string>;
 
@@ -38,4 +39,20 @@ export function locationExtensions(publicUrl: string, issuer: Authority): Extens
     crlDistributionPointsExtension(urls.crl),
     authorityInfoAccessExtension(urls.ocsp, urls.issuer),
   ];
+}
+
+/**
+ * Whether a certificate that the CA keeps for itself was issued under another public URL. Only one
+ * from before the start counts, or replicas that differ in the URL would replace it in turn for ever.
+ */
+export function isFromOldAddress(
+  { publicUrl, address }: Pick<Ca, 'publicUrl' | 'address'>,
+  { name }: Authority,
+  certificateId: number,
+  der: Buffer,
+): boolean {
+  if (certificateId > address.lastEarlierCertificateId) return false;
+  const paths = authorityUrls('', name);
+  const isOurs = der.includes(paths.crl) && der.includes(paths.certificate);
+  return isOurs && !der.includes(publicUrl + paths.crl);
 }

@@ -34,6 +34,24 @@ export function usabilityOf(
   return { usable: false, unusableBecause: above + caveat };
 }
 
+/** For the certificate of an authority with no parent here, or of an outside CA above it. */
+export function usabilityOfHeld(
+  catalog: Catalog,
+  holder: Authority,
+  certificate: Certificate,
+  now: Date,
+): Usability {
+  const chain = certificatesHeldBy(holder);
+  for (const each of chain.slice(chain.indexOf(certificate))) {
+    const trouble = troubleWithCa(catalog, each, now);
+    if (!trouble) continue;
+    const who =
+      each === certificate ? 'It' : `The outside CA "${formatName(each.subject)}" above it`;
+    return { usable: false, unusableBecause: `${who} ${trouble}.` };
+  }
+  return { usable: true };
+}
+
 /** The authorities whose certificates are usable, unless they have trouble of their own. */
 export function usableAuthorityIds(catalog: Catalog, now: Date): number[] {
   return catalog.authorities
@@ -44,8 +62,7 @@ export function usableAuthorityIds(catalog: Catalog, now: Date): number[] {
 function troubleInChain(catalog: Catalog, issuer: Authority, now: Date): string | undefined {
   for (const authority of catalog.ancestry(issuer)) {
     for (const certificate of certificatesHeldBy(authority)) {
-      const reason = revocationAmong(catalog.keyCertificates, [certificate])?.reason ?? null;
-      const trouble = troubleWith(certificate, reason, certificate.notAfter <= now, now);
+      const trouble = troubleWithCa(catalog, certificate, now);
       if (!trouble) continue;
       return certificate === authority.certificate
         ? `The authority "${authority.name}" above it ${trouble}.`
@@ -53,6 +70,11 @@ function troubleInChain(catalog: Catalog, issuer: Authority, now: Date): string 
     }
   }
   return undefined;
+}
+
+function troubleWithCa(catalog: Catalog, certificate: Certificate, now: Date): string | undefined {
+  const reason = revocationAmong(catalog.keyCertificates, [certificate])?.reason ?? null;
+  return troubleWith(certificate, reason, certificate.notAfter <= now, now);
 }
 
 /** `hasExpired` is given, since a CA stops issuing at notAfter and a certificate is valid through it. */

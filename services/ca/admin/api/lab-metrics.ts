@@ -9,6 +9,7 @@ import {
   countCertificates,
   countPendingRequests,
 } from '../../../../lib/store/census.js';
+import { chainExpiryOf } from '../../authorities/expiry.js';
 import type { Ca } from '../../context.js';
 
 type Sample = [labels: Record<string, string>, value: number];
@@ -56,6 +57,12 @@ export function addLabMetrics({ registry }: Metrics, ca: Ca, handlers: CaHandler
     part('expiries'),
   );
   gauge(
+    'pkilab_authority_chain_expiry_timestamp_seconds',
+    'When the first certificate expires in the chain of an authority that is still in use.',
+    ['authority'],
+    part('chainExpiries'),
+  );
+  gauge(
     'pkilab_requests_pending',
     'Enrollments that wait for approval.',
     ['authority'],
@@ -78,10 +85,12 @@ async function takeCensus(ca: Ca, handlers: CaHandlers) {
     devices: [] as Sample[],
     certificates: [] as Sample[],
     expiries: [] as Sample[],
+    chainExpiries: [] as Sample[],
     requests: [] as Sample[],
     faults: [[{}, faults]] as Sample[],
   };
-  for (const { id, name: authority, purpose, certificate } of catalog.authorities) {
+  for (const stored of catalog.authorities) {
+    const { id, name: authority, purpose, certificate } = stored;
     if (purpose === 'internal') continue;
     for (const state of DEVICE_STATES) {
       const found = devices.find((each) => each.authority === authority && each.state === state);
@@ -94,6 +103,8 @@ async function takeCensus(ca: Ca, handlers: CaHandlers) {
     const pending = requests.find(({ authorityId }) => authorityId === id);
     census.requests.push([{ authority }, pending?.count ?? 0]);
     if (certificate) census.expiries.push([{ authority }, certificate.notAfter.getTime() / SECOND]);
+    const chainExpiry = chainExpiryOf(catalog, stored);
+    if (chainExpiry) census.chainExpiries.push([{ authority }, chainExpiry.getTime() / SECOND]);
   }
   return census;
 }

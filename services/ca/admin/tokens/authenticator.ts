@@ -3,6 +3,7 @@ import { isFrontEndRole, type Call, type Role } from '../../../../lib/contract/o
 import { Throttle } from '../../../../lib/runtime/throttle.js';
 import { findTokenByDigest, type TokenRow } from '../../../../lib/store/tokens.js';
 import { change, type Ca } from '../../context.js';
+import { requireCurrentKey } from '../../keys/rotation.js';
 import { bearerToken, usableToken, wrongToken, type Presented } from './bearer.js';
 import { registerToken } from './manage.js';
 import { tokenState } from './view.js';
@@ -56,6 +57,8 @@ export class Authenticator {
 
   private async find(digest: Buffer): Promise<TokenRow | undefined> {
     const row = await findTokenByDigest(this.ca.database, digest);
+    // After a rotation every token would look wrong.
+    if (!row) await requireCurrentKey(this.ca.database, this.ca.vault);
     return row?.configured && !this.configured.has(row.name) ? undefined : row;
   }
 

@@ -16,6 +16,7 @@ import { lockUntilCommit } from '../../../../lib/store/locks.js';
 import { hasOutsideParent } from '../../authorities/view.js';
 import { beginIssuance, change, type Ca, type Change } from '../../context.js';
 import { certified } from '../../issuance/issuer.js';
+import { isFromOldAddress } from '../../issuance/locations.js';
 import { mint } from '../../issuance/mint.js';
 
 export function rootOf(catalog: Catalog, authority: Authority): Authority {
@@ -60,7 +61,7 @@ async function linkBetween(
   if (!mayLink(issuer, now) || !mayLink(subject, now)) return undefined;
   const stored = await findLink(ca.database, issuer.id, subject.id);
   if (stored?.revokedAt) return undefined;
-  if (stored && isInDate(stored, now)) return stored.der;
+  if (stored && isCurrent(ca, issuer, stored, now)) return stored.der;
   return change(ca, 'system', (each) => issueLink(each, issuer.id, subject.id));
 }
 
@@ -69,7 +70,13 @@ function mayLink(authority: Authority, now: Date): boolean {
   return !authority.revokedAt && now < certified(authority).certificate.notAfter;
 }
 
-function isInDate({ der, notAfter }: LinkRow, now: Date): boolean {
+function isCurrent(
+  lab: Ca | Change,
+  issuer: Authority,
+  { id, der, notAfter }: LinkRow,
+  now: Date,
+): boolean {
+  if (isFromOldAddress(lab, issuer, id, der)) return false;
   return now < notAfter && !isFutureDated(parseCertificate(der).notBefore, now);
 }
 
@@ -84,7 +91,7 @@ async function issueLink(
   const [issuer, subject] = [catalog.authorityById(issuerId), catalog.authorityById(subjectId)];
   const stored = await findLink(change.tx, issuerId, subjectId);
   if (!mayLink(issuer, now) || !mayLink(subject, now) || stored?.revokedAt) return undefined;
-  if (stored && isInDate(stored, now)) return stored.der;
+  if (stored && isCurrent(change, issuer, stored, now)) return stored.der;
 
   const { certificate } = certified(subject);
   // The root's own certificate may date from a time when the clock was ahead.
