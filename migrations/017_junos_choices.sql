@@ -1,8 +1,9 @@
 alter table devices
   add column junos jsonb not null default '{}',
-  -- The authority under which its certificate-id and ca-profile have their plain names. Where it is
-  -- null, that is the authority of the device's first certificate.
-  add column junos_named_for integer references authorities on delete set null;
+  -- The authorities under which its certificate-id and its ca-profile have their plain names. Where
+  -- one is null, that is the authority of the device's first certificate.
+  add column junos_named_for integer references authorities on delete set null,
+  add column junos_profile_for integer references authorities on delete set null;
 
 -- An enrolled device keeps the names that it was printed: one certificate-id whatever the rollovers,
 -- and for CMP too a ca-profile with the authority's own name.
@@ -17,6 +18,7 @@ with enrolled as (
 )
 update devices d
 set junos_named_for = e.authority_id,
+    junos_profile_for = e.authority_id,
     junos = case when e.protocol = 'cmp' then jsonb_build_object('caProfile', a.name) else '{}' end
 from enrolled e join authorities a on a.id = e.authority_id
 where d.id = e.device_id;

@@ -9,6 +9,7 @@ import { parseSerial } from '../../../lib/pkix/serials.js';
 import { searchCertificates } from '../../../lib/store/certificate-search.js';
 import type { CertificateRow } from '../../../lib/store/certificates.js';
 import { findSerials, lockSerials } from '../../../lib/store/imported-certificates.js';
+import { pageById } from '../../../lib/store/pages.js';
 import { findSpecimenIssuer, withThrowawayCas } from '../../../lib/store/specimens.js';
 import { catalogWith, change, type Ca, type Change } from '../context.js';
 import { importCertificates } from '../imported/certificates.js';
@@ -17,6 +18,7 @@ import { usableAuthorityIds } from '../issuance/usability.js';
 import { revoke } from '../revocation/revoke.js';
 import { revokeSerial } from '../revocation/serials.js';
 import { certificateNamed } from './find.js';
+import { searchHeldCas, type HeldCa } from './held-cas.js';
 import { statusNotices } from './notices.js';
 import { decodedSerial, serialNotices, serialView } from './serial-view.js';
 import { certificateView, decodedCertificate } from './view.js';
@@ -94,19 +96,25 @@ async function search(ca: Ca, { authority, expiresWithin, ...request }: Search) 
   const within =
     expiresWithin === undefined ? undefined : addTime(now, parseDuration(expiresWithin));
 
-  const { rows, nextPageToken } = await searchCertificates(
-    ca.database,
-    {
-      ...request,
-      authorityIds: authorities.map(({ id }) => id),
-      usableAuthorityIds: request.usable === undefined ? [] : usableAuthorityIds(catalog, now),
-      serial,
-      expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
-      expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),
-    },
-    now,
+  const criteria = {
+    ...request,
+    authorityIds: authorities.map(({ id }) => id),
+    usableAuthorityIds: request.usable === undefined ? [] : usableAuthorityIds(catalog, now),
+    serial,
+    expiresAfter: strictest(Math.max, optionalDate(request.expiresAfter), within && now),
+    expiresBefore: strictest(Math.min, optionalDate(request.expiresBefore), within),
+  };
+  const held = searchHeldCas(catalog, criteria, now);
+  const { rows, nextPageToken } = await pageById<HeldCa | CertificateRow>(
+    request,
+    async (beforeId, limit) => [
+      ...held.filter(({ id }) => id < beforeId),
+      ...(await searchCertificates(ca.database, criteria, { beforeId, limit }, now)),
+    ],
   );
-  const certificates = rows.map((row) => certificateView(row, catalog, now));
+  const certificates = rows.map((row) =>
+    'view' in row ? row.view : certificateView(row, catalog, now),
+  );
   if (serial && isBySerialAlone({ expiresWithin, ...request })) {
     const ids = authorities.filter(({ purpose }) => purpose === 'issuing').map(({ id }) => id);
     const views = (await findSerials(ca.database, ids, serial)).map((row) =>
