@@ -118,13 +118,15 @@ function junosLines(steps: JunosStep[], { fingerprints }: AuthorityView): string
   const isAbove = (note: string) =>
     Object.values(fingerprints ?? {}).some((each) => note.includes(each));
   const blocks = shown.flatMap(({ mode, notes, lines, afterwards }, index) => {
+    const remarks = [
+      ...(lines.join().includes('ca-certificate') ? notes.filter((note) => !isAbove(note)) : []),
+      ...(mode === 'operational' ? [`After pasting: ${afterwards}`] : []),
+    ];
     const block = [
-      ...(lines.join().includes('ca-certificate') ? notes : [])
-        .filter((note) => !isAbove(note))
-        .map((note) => `# ${note}`),
-      ...(mode === 'operational' ? [`# After pasting: ${afterwards}`] : []),
-      ...lines.filter((line) => !line.includes('auto-re-enrollment')),
-    ].map((line) => `  ${line}`);
+      // Junos takes a line for a comment only if it begins with the sign.
+      ...remarks.map((remark) => `# ${remark}`),
+      ...lines.filter((line) => !line.includes('auto-re-enrollment')).map((line) => `  ${line}`),
+    ];
     return mode === shown[index - 1]?.mode ? block : [HEADINGS[mode], ...block];
   });
   return [

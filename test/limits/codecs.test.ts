@@ -59,7 +59,9 @@ function messagesOf(schema: z.ZodObject, depth = 0) {
   return fc.record(model, { requiredKeys, noNullPrototype: true });
 }
 
-function valuesOf({ name, type, container }: Field, depth: number): fc.Arbitrary<unknown> {
+function valuesOf(field: Field, depth: number): fc.Arbitrary<unknown> {
+  const { name, type, container } = field;
+  if (field.isAbsentIfEmpty) return VALUES.string.filter((text) => text !== '');
   const one = type.kind === 'message' ? messagesOf(type.schema, depth + 1) : VALUES[type.kind];
   if (container === 'single') return one;
   if (container === 'map') {
