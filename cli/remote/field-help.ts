@@ -35,6 +35,7 @@ export const FIELD_HELP: Record<string, string> = {
 
 /** By a flag's name or its last word, where that word does not itself say what to give. */
 export const PLACEHOLDERS: Record<string, string> = {
+  address: 'address',
   after: 'id',
   algorithms: 'set',
   anchors: 'file',

@@ -66,7 +66,7 @@ export const profileChoices = {
     .min(0)
     .max(1080)
     .optional()
-    .describe('How often to poll a pending request; 120 times unless given.'),
+    .describe('How many times to poll a pending request; 120 unless given.'),
   retryInterval: z
     .int()
     .min(0)
