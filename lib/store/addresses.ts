@@ -18,7 +18,8 @@ export type Paths = Record<'crl' | 'ocsp' | 'certificate', string>;
 
 /**
  * The issuer's certificates in use whose CRL is at none of `liveUrls`. Only those count that were
- * signed here: they are no older than the authority, and have all three of its paths.
+ * signed here. An earlier release did not mark a CA certificate as imported, so they must also be no
+ * older than the authority, and have all three of its paths.
  */
 export async function findCertificatesElsewhere(
   sql: Sql,
@@ -36,7 +37,7 @@ export async function findCertificatesElsewhere(
       split_part(encode(substring(der for ${place(paths.crl)} - 1), 'escape'), '\\206', -1) as address
     from certificates c
     where authority_id = ${id} and revoked_at is null and not_after >= ${now}
-      and issued_at >= ${createdAt}
+      and imported_at is null and issued_at >= ${createdAt}
       and case kind
         when 'endEntity' then (device_id is null and not device_deleted)
           or exists (select from devices where id = c.device_id and certificate_id = c.id)

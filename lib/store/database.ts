@@ -41,3 +41,9 @@ export function onlyRow<Row>(rows: readonly Row[]): Row {
   if (row === undefined) throw new Error('a statement returned no row');
   return row;
 }
+
+/** For `column = …`. It is one parameter, however many values there are. */
+export function anyOf(sql: Sql, values: readonly Buffer[]): Fragment {
+  const hex = values.map((value) => value.toString('hex')).join();
+  return sql`any (array(select decode(each, 'hex') from string_to_table(${hex}, ',') as each))`;
+}

@@ -25,7 +25,7 @@ export function lockCertificatesOf(
     where device_id = ${deviceId} order by id for no key update`;
 }
 
-/** Valid certificates with these names that an administrator issued or imported, and that have no device yet. */
+/** Unexpired certificates with these names that were issued by hand or imported, and have no device. */
 export function unassignedCertificates(
   sql: Sql,
   { names, authorityIds }: { names: string; authorityIds: number[] },
@@ -34,7 +34,7 @@ export function unassignedCertificates(
   return sql<CertificateRow[]>`
     ${selectRows(sql)} where names = ${names} and authority_id in ${sql(authorityIds)}
       and kind = 'endEntity' and device_id is null and not device_deleted
-      and revoked_at is null and not_after >= ${now}
+      and not_after >= ${now}
     order by id`;
 }
 

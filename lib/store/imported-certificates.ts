@@ -1,8 +1,8 @@
 // What an imported CA issued elsewhere. A serial has a row in `certificates` once its certificate
 // is here, and until then one in `imported_statuses`. It never has both.
+import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import type { CertificateRow, NewCertificate, Revocation } from './certificates.js';
-import type { Fragment, Sql, Transaction } from './database.js';
-import type { ImportedStatus } from './status-imports.js';
+import { anyOf, type Fragment, type Sql, type Transaction } from './database.js';
 
 const ROWS_PER_STATEMENT = 2000;
 
@@ -10,6 +10,17 @@ export type ImportedCertificate = Pick<
   NewCertificate,
   'serial' | 'kind' | 'der' | 'names' | 'keyHash' | 'notBefore' | 'notAfter'
 >;
+
+/** What an index or a CRL says of a serial. */
+export interface ImportedStatus {
+  serial: Buffer;
+  revokedAt?: Date;
+  reason?: RevocationReason;
+  invalidSince?: Date;
+  /** Only an index tells these two. */
+  subject?: string;
+  notAfter?: Date;
+}
 
 /** A certificate that is known only from an index or a CRL. */
 export interface SerialRow extends Revocation {
@@ -26,11 +37,6 @@ const selectSerials = (sql: Sql): Fragment => sql`
   select authority_id, serial, subject, not_after, revoked_at, invalid_since,
     case when revoked_at is not null then coalesce(reason, 'unspecified') end as reason
   from imported_statuses where reason is distinct from 'removeFromCRL'`;
-
-function anyOf(sql: Sql, values: readonly Buffer[]): Fragment {
-  const hex = values.map((value) => value.toString('hex')).join();
-  return sql`any (array(select decode(each, 'hex') from string_to_table(${hex}, ',') as each))`;
-}
 
 /** Each piece is JSON, with bytes in hex. */
 function* piecesOf(rows: readonly object[]): Generator<string> {
@@ -144,26 +150,45 @@ export async function insertImportedCertificates(
   }
 }
 
-/** For each of these keys that is compromised and has a certificate that is not: one that is. */
+/**
+ * For each of these keys that is compromised: one of its certificates that does not say so yet, and
+ * the reason to give it. Of a key from a purged authority, only the fact is left.
+ */
 export function compromisesToSpread(
   sql: Sql,
   keyHashes: readonly Buffer[],
-): Promise<StatusOfCertificate[]> {
-  return sql<StatusOfCertificate[]>`
-    select distinct on (key_hash) id, serial, key_hash, revoked_at, reason, invalid_since
-    from certificates c
-    where key_hash = ${anyOf(sql, keyHashes)} and reason in ('keyCompromise', 'cACompromise')
-      and exists (
-        select from certificates where key_hash = c.key_hash
-        and coalesce(reason, '') not in ('keyCompromise', 'cACompromise'))
-    order by key_hash, revoked_at`;
+): Promise<Pick<CertificateRow, 'id' | 'keyHash' | 'reason' | 'invalidSince'>[]> {
+  return sql<CertificateRow[]>`
+    select distinct on (c.key_hash) c.id, c.key_hash, known.reason, known.invalid_since
+    from certificates c join lateral (
+      select reason, invalid_since, revoked_at from certificates
+      where key_hash = c.key_hash and reason in ('keyCompromise', 'cACompromise')
+      union all
+      select 'keyCompromise', null, null from compromised_keys where key_hash = c.key_hash
+      order by revoked_at limit 1
+    ) as known on true
+    where c.key_hash = ${anyOf(sql, keyHashes)}
+      and coalesce(c.reason, '') not in ('keyCompromise', 'cACompromise')
+    order by c.key_hash, c.id`;
 }
 
-/** When each serial's hold was last lifted here, by the serial in hex. Only the audit trail tells. */
-export async function lastReleases(sql: Sql, authorityName: string): Promise<Map<string, Date>> {
+/** One that was imported before its key turned out to be an RA's. A device's stays what it is. */
+export async function markAsAgent(tx: Transaction, keyHash: Buffer): Promise<void> {
+  await tx`
+    update certificates set kind = 'agent'
+    where key_hash = ${keyHash} and kind = 'endEntity' and imported_at is not null
+      and device_id is null`;
+}
+
+/** When each serial was last revoked or released here, by its hex. Only the audit trail tells. */
+export async function lastDoneHere(
+  sql: Sql,
+  action: 'certificate.revoke' | 'certificate.release',
+  authorityName: string,
+): Promise<Map<string, Date>> {
   const rows = await sql<{ serial: string; at: Date }[]>`
     select split_part(target, '/', 2) as serial, max(at) as at from audit
-    where action = 'certificate.release' and split_part(target, '/', 1) = ${authorityName}
+    where action = ${action} and split_part(target, '/', 1) = ${authorityName}
       and at >= (select created_at from authorities where name = ${authorityName})
     group by target`;
   return new Map(rows.map(({ serial, at }) => [serial, at]));

@@ -2,7 +2,7 @@
 import type { Certificate } from '../pkix/certificate.js';
 import { isCompromise } from '../pkix/revocation-reasons.js';
 import type { CertificateRow } from './certificates.js';
-import type { Sql, Transaction } from './database.js';
+import { anyOf, type Sql, type Transaction } from './database.js';
 
 export type KeyCertificate = Pick<
   CertificateRow,
@@ -23,12 +23,9 @@ export async function certificatesForKeys(
   sql: Sql,
   keyHashes: readonly Buffer[],
 ): Promise<KeyCertificate[]> {
-  const hex = keyHashes.map((hash) => hash.toString('hex')).join();
   return sql<KeyCertificate[]>`
     select id, authority_id, serial, kind, der, key_hash, not_before, not_after, revoked_at, reason
-    from certificates
-    where key_hash = any (array(select decode(each, 'hex') from string_to_table(${hex}, ',') as each))
-    order by id`;
+    from certificates where key_hash = ${anyOf(sql, keyHashes)} order by id`;
 }
 
 /** Keeps their statuses from changing until the commit. */

@@ -3,7 +3,7 @@ import type { CertifiedAuthority } from './catalog.js';
 import type { Revocation } from './certificates.js';
 import { issuerNameOf } from './crl-scope.js';
 import type { Transaction } from './database.js';
-import type { ImportedStatus } from './status-imports.js';
+import type { ImportedStatus } from './imported-certificates.js';
 
 /** Returns how many revocations were kept. Call it before the authority's rows are removed. */
 export async function retainRevocations(

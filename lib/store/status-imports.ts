@@ -1,9 +1,6 @@
-import type { RevocationReason } from '../pkix/revocation-reasons.js';
 import { bumpListRevision } from './authorities.js';
-import type { Revocation } from './certificates.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
-
-const ROWS_PER_INSERT = 5000;
+import { putSerials, type ImportedStatus } from './imported-certificates.js';
 
 /** What the responder may know of an import: all but the key. */
 export interface StatusSource {
@@ -19,16 +16,6 @@ export interface StatusSource {
 
 export interface StatusImport extends StatusSource {
   sealedKey: Buffer;
-}
-
-export interface ImportedStatus {
-  serial: Buffer;
-  revokedAt?: Date;
-  reason?: RevocationReason;
-  invalidSince?: Date;
-  /** Only an index tells these two. */
-  subject?: string;
-  notAfter?: Date;
 }
 
 export function listStatusSources(sql: Sql): Promise<StatusSource[]> {
@@ -74,32 +61,11 @@ export async function replaceImportedStatuses(
     with removed as (delete from imported_statuses where authority_id = ${authorityId} returning *)
     select encode(serial, 'hex') as serial from removed where revoked_at is not null`;
   const lifted = new Set(wereRevoked.map(({ serial }) => serial));
-
-  for (let start = 0; start < statuses.length; start += ROWS_PER_INSERT) {
-    const rows = statuses
-      .slice(start, start + ROWS_PER_INSERT)
-      .map((status) => ({ ...status, serial: status.serial.toString('hex') }));
-    for (const { serial, revokedAt } of rows) if (revokedAt) lifted.delete(serial);
-    await tx`
-      insert into imported_statuses (authority_id, serial, revoked_at, reason, invalid_since)
-      select ${authorityId}::integer, decode(serial, 'hex'), "revokedAt", reason, "invalidSince"
-      from json_to_recordset(${JSON.stringify(rows)}::text::json)
-        as status (serial text, "revokedAt" timestamptz, reason text, "invalidSince" timestamptz)`;
-  }
+  for (const { serial, revokedAt } of statuses)
+    if (revokedAt) lifted.delete(serial.toString('hex'));
+  await putSerials(tx, authorityId, statuses);
   await bumpListRevision(tx, [authorityId]);
   return lifted.size;
-}
-
-/** Removes and returns the status of a certificate that now gets a row in `certificates`. */
-export async function takeImportedStatus(
-  tx: Transaction,
-  authorityId: number,
-  serial: Buffer,
-): Promise<Revocation | undefined> {
-  const [status] = await tx<Revocation[]>`
-    delete from imported_statuses where authority_id = ${authorityId} and serial = ${serial}
-    returning revoked_at, coalesce(reason, 'unspecified') as reason, invalid_since`;
-  return status;
 }
 
 export async function countImportedStatuses(

@@ -2,20 +2,20 @@
 import { createPrivateKey } from 'node:crypto';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { newRequest, openssl, type RequestOptions } from '../pkix/openssl.js';
-import { startLab, type Lab } from '../support/lab.js';
+import { startLab, type Lab, type LabOptions } from '../support/lab.js';
 import { needs, run } from '../support/programs.js';
 import { save } from '../support/scratch.js';
 
 export let lab: Lab;
 
-export function useLab() {
+export function useLab(options: LabOptions = {}) {
   const programs = [
     needs('openssl', 'openssl'),
     needs('certtool', 'gnutls-bin'),
     needs('pki', 'strongswan-pki'),
   ];
   if (programs.includes(false)) return;
-  beforeAll(async () => void (lab = await startLab()));
+  beforeAll(async () => void (lab = await startLab(options)));
   afterAll(() => lab?.stop());
 }
 

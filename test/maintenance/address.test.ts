@@ -2,6 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { HOUR } from '../../lib/base/duration.js';
 import { openReleasedLab } from '../released/open-lab.js';
 import { addCa, leafOf } from '../revocation/support.js';
 import { cliFor } from '../support/cli.js';
@@ -132,18 +133,19 @@ test('imported CAs raise nothing, even with URLs that look like ours', async () 
   };
   const base = 'URI:http://old.invalid';
   const root = await make('theirs');
-  const below = await make(
-    'below',
-    '-CA',
-    'theirs.pem',
-    '-CAkey',
-    'theirs.key',
-    '-addext',
-    `crlDistributionPoints=${base}/crl/theirs.crl`,
+  const issued = [
+    ...['-CA', 'theirs.pem', '-CAkey', 'theirs.key'],
+    ...['-addext', `crlDistributionPoints=${base}/crl/theirs.crl`],
     '-addext',
     `authorityInfoAccess=OCSP;${base}/ocsp/theirs,caIssuers;${base}/ca/theirs.crt`,
-  );
+  ];
+  // So that its certificates are younger than the authority, as when the old server runs on.
+  lab.clock.advance(-HOUR);
   await lab.api.importAuthority({ name: 'theirs', pem: root });
+  lab.clock.advance(HOUR);
+  const below = await make('below', ...issued);
+  const leaf = await make('leaf', ...issued, '-addext', 'basicConstraints=CA:FALSE');
+  await lab.api.importCertificates({ authority: 'theirs', files: [Buffer.from(leaf)] });
   expect(await lab.api.importAuthority({ name: 'below', pem: below })).toMatchObject({
     parent: 'theirs',
   });

@@ -7,12 +7,13 @@ import { lifetimeOf } from '../../lib/pkix/validity.js';
 import { expectRefusal, lab, ocspStatus, useLab } from '../authorities/support.js';
 import { extensionsOf, newOutsideCa, newRequest, signOutside } from '../pkix/openssl.js';
 import { certificateOf } from '../revocation/clients.js';
+import { cliFor } from '../support/cli.js';
 import { CmpTransaction } from '../support/cmp.js';
 import { addProfile, newKey, uniqueName } from '../support/enrollment.js';
 import { scepDevice } from '../support/scep.js';
 import { oldCa, RENEWALS, type Holder, type OldCa } from './old-ca.js';
 
-useLab();
+useLab({ binding: 'grpc' });
 
 const importFile = ({ name }: OldCa, { pem }: Pick<Holder, 'pem'>) =>
   lab.api.importCertificates({ authority: name, files: [Buffer.from(pem)] });
@@ -320,6 +321,7 @@ test('an adopted device goes on through a rollover, and is revoked with all that
   const holder = await old.enroll();
   const spare = await old.enroll({ cn: holder.cn });
   await importFile(old, spare);
+  await lab.api.revokeCertificate({ ...spare.id, reason: 'certificateHold' });
   const successor = await lab.api.rollOverAuthority({ name: old.name, switchIn: '0s' });
   const { serial } = await old.cmp(holder).complete('kur');
   expect(await lab.api.getCertificate({ authority: successor.name, serial })).toMatchObject({
@@ -327,6 +329,59 @@ test('an adopted device goes on through a rollover, and is revoked with all that
   });
   const { revoked } = await lab.api.revokeDevice({ name: holder.cn });
   expect(revoked.toSorted()).toEqual([holder.serial, spare.serial, serial].sort());
+});
+
+test('an adopted device gets Junos lines, and those to enroll once it has a secret', async () => {
+  const old = await importedCa();
+  const holder = await old.enroll({ extensions: ['subjectAltName=DNS:gw.example.net'] });
+  await RENEWALS.scep(old, holder);
+  const cli = cliFor(lab);
+  const probe = await cli.run(`junos ${holder.cn} --probe`);
+  expect(probe.stdout).toContain(`local-certificate ${holder.cn}`);
+  expect(probe.stdout).toContain('certificate-id is a guess');
+
+  expect((await cli.run(`junos ${holder.cn}`)).stderr).toContain(`update ${holder.cn} --secret`);
+  await cli.ok(`device update ${holder.cn} --secret given-after-adoption`);
+  expect(await cli.ok(`junos ${holder.cn}`)).toContain(`${lab.url}/scep/${old.name}`);
+});
+
+describe("an imported RA's certificate", () => {
+  const pemOf = ({ pem, key }: Holder) => pem + key.export({ type: 'pkcs8', format: 'pem' });
+
+  test.each(['before', 'after', 'never'])('is an agent, with cert import %s', async (order) => {
+    const old = await importedCa();
+    const ra = await old.enroll();
+    if (order === 'before') await importFile(old, ra);
+    await lab.api.importRa({ name: old.name, pem: pemOf(ra) });
+    if (order === 'after') await importFile(old, ra);
+    expect(await ocspStatus(old.name, ra.pem)).toBe('good');
+
+    await lab.api.revokeCertificate({ ...ra.id, reason: 'certificateHold' });
+    const { certificates } = await lab.api.getImportedRas({ name: old.name });
+    expect(certificates).toMatchObject([{ status: 'revoked' }]);
+    await lab.api.releaseCertificate(ra.id);
+    await lab.api.removeImportedRa({ name: old.name, serial: ra.serial });
+    expect(await RENEWALS.cmp(old, ra)).toContain("not a device's");
+  });
+
+  test.each(['deleteAuthority', 'purgeAuthority'] as const)(
+    'tells of its compromised key when the CRL comes, which outlasts %s',
+    async (remove) => {
+      const old = await oldCa();
+      const ra = await old.enroll();
+      await ra.revoke('keyCompromise');
+      const request = { name: old.name, pem: old.read('ca.pem', 'ca.key') };
+      await lab.api.importAuthority(request);
+      await lab.api.importRa({ name: old.name, pem: pemOf(ra) });
+      expect(await ocspStatus(old.name, ra.pem)).toBe('unknown');
+
+      await lab.api.importAuthority({ ...request, lastCrl: await old.crl() });
+      await lab.api[remove]({ name: old.name });
+      const csr = old.read('csr');
+      const issuing = lab.api.issueCertificate({ authority: 'lab', csr });
+      await expectRefusal(issuing, 'keyCompromised', ra.serial);
+    },
+  );
 });
 
 test('a lab that imported its CAs before certificates could be, knows what it was told', async () => {

@@ -2,9 +2,11 @@
 import { cpSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { parseCrl } from '../../lib/pkix/crl/reader.js';
 import { decode } from '../../lib/pkix/der/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
+import { statusesIn } from '../../services/ca/authorities/status-import/crl.js';
 import {
   crlFlags,
   everythingKept,
@@ -15,13 +17,14 @@ import {
   useLab,
 } from '../authorities/support.js';
 import { derOf, newOutsideCa, openssl } from '../pkix/openssl.js';
+import { listedBy } from '../revocation/support.js';
 import { cliFor } from '../support/cli.js';
 import { uniqueName } from '../support/enrollment.js';
 import { needs, run } from '../support/programs.js';
 import { save, scratchDirectory } from '../support/scratch.js';
 import { oldCa, RENEWALS, type OldCa } from './old-ca.js';
 
-useLab();
+useLab({ binding: 'grpc' });
 
 const cli = () => cliFor(lab);
 const folderOf = (old: OldCa) => dirname(old.path('ca.pem'));
@@ -273,17 +276,91 @@ test('a repeat adds what is new, and undoes nothing that was done here', async (
   });
 });
 
-test('what it revoked here stays revoked when it is deleted and imported from old files', async () => {
+test.each(['deleteAuthority', 'purgeAuthority'] as const)(
+  'what it revoked or held here outlasts %s and an import from old files',
+  async (remove) => {
+    const old = await oldCa();
+    const [revoked, held] = [await old.enroll(), await old.enroll()];
+    const { name } = old;
+    const files = { pem: old.read('ca.pem', 'ca.key'), index: old.read('index.txt') };
+    await lab.api.importAuthority({ name, ...files });
+    await lab.api.revokeCertificate(revoked.id);
+    await lab.api.revokeCertificate({ ...held.id, reason: 'certificateHold' });
+    await lab.api[remove]({ name });
+    expect((await lab.api.importAuthority({ name, ...files })).warnings).toEqual([
+      expect.stringContaining(`stay on hold here: ${held.serial}`),
+    ]);
+    expect(await ocspStatus(name, held.pem)).toBe('revoked');
+    expect(await RENEWALS.cmp(old, revoked)).toContain('was revoked');
+
+    // For OCSP only, its list has the last word.
+    await lab.api.purgeAuthority({ name });
+    expect((await lab.api.importStatus({ authority: name, ...files })).warnings).toEqual([
+      '2 of the serials revoked before are no longer revoked.',
+    ]);
+  },
+);
+
+test('a key that a purged CA knew as compromised is revoked in what is imported later', async () => {
+  const [purged, old] = [await oldCa(), await oldCa()];
+  const stolen = await purged.enroll();
+  await stolen.revoke('keyCompromise');
+  await importFolder(purged);
+  const { warnings } = await lab.api.purgeAuthority({ name: purged.name });
+  expect(warnings).toEqual([expect.stringContaining('can be adopted again')]);
+
+  const inFolder = await old.enroll({ key: stolen.key });
+  await importFolder(old);
+  expect(await lab.api.getCertificate(inFolder.id)).toMatchObject({ reason: 'keyCompromise' });
+  const unseen = await old.enroll({ key: stolen.key });
+  expect(await RENEWALS.cmp(old, unseen)).toContain('its key is compromised');
+  expect(await ocspStatus(old.name, unseen.pem)).toBe('revoked');
+});
+
+test('a purge tells what it means for an imported intermediate and for a trust anchor', async () => {
+  const root = await oldCa();
+  await root.issue('sub', 'intermediate');
+  await importFolder(root, root.path('ca.key'));
+  const name = `${root.name}-sub`;
+  const sub = { name, pem: root.read('sub.pem', 'sub.key') };
+  await lab.api.importAuthority(sub);
+  await lab.api.updateAuthority({ name: 'lab', cmp: { trustAnchors: [root.read('ca.pem')] } });
+
+  const { warnings } = await lab.api.purgeAuthority({ name: root.name, recursive: true });
+  expect(warnings[0]).toContain(`revokes the certificate of "${name}" for good`);
+  expect(warnings.at(-1)).toContain(`"${root.name}" is a trust anchor of "lab"`);
+  await importFolder(root, root.path('ca.key'));
+  expect(await lab.api.importAuthority(sub)).toMatchObject({ state: 'revoked' });
+});
+
+test('a delta that drops an expired certificate does not undo its compromise', async () => {
   const old = await oldCa();
-  const holder = await old.enroll();
-  const { name } = old;
-  const request = { name, pem: old.read('ca.pem', 'ca.key'), index: old.read('index.txt') };
-  await lab.api.importAuthority(request);
-  await lab.api.revokeCertificate(holder.id);
-  await lab.api.createAuthority({ name: `${name}-heir`, subject: `CN=${name}`, key: 'ec-p256' });
-  await lab.api.deleteAuthority({ name });
-  await lab.api.importAuthority(request);
-  expect(await RENEWALS.cmp(old, holder)).toContain('was revoked');
+  const expired = await old.enroll();
+  const before = old.read('index.txt');
+  await expired.revoke('keyCompromise');
+  const complete = derOf(await old.crl());
+  writeFileSync(old.path('index.txt'), before);
+  await expired.revoke('removeFromCRL');
+  await old.import({ crls: [complete, derOf(await old.crl('-crlexts', 'delta'))] });
+  expect(await listedBy(lab, old.name)).toEqual(['7f keyCompromise']);
+});
+
+test('a serial that is on a CRL twice has the graver reason, since the first date', async () => {
+  const old = await oldCa();
+  const line = (serial: string, revocation: string) =>
+    `R\t400101000000Z\t${revocation}\t${serial}\tunknown\t/CN=${serial}\n`;
+  const lines = [
+    line('1111', '200101000000Z,certificateHold'),
+    line('2222', '210101000000Z,keyCompromise'),
+  ];
+  writeFileSync(old.path('index.txt'), lines.join(''));
+  // OpenSSL writes no such CRL, and the signature is not looked at here.
+  const hex = derOf(await old.crl())
+    .toString('hex')
+    .replace('02022222', '02021111');
+  expect(statusesIn(parseCrl(Buffer.from(hex, 'hex')))).toMatchObject([
+    { reason: 'keyCompromise', revokedAt: new Date('2020-01-01') },
+  ]);
 });
 
 test('a damaged file stops the whole import, and is named', async () => {

@@ -12,17 +12,12 @@ import {
 import { readKeyUsage, type KeyUsage } from '../../../lib/pkix/extensions.js';
 import { formatName, isEmptyName, isSameName } from '../../../lib/pkix/names.js';
 import type { Authority } from '../../../lib/store/catalog.js';
-import {
-  findCertificate,
-  insertCertificate,
-  nextCertificateId,
-} from '../../../lib/store/certificates.js';
+import { findCertificate } from '../../../lib/store/certificates.js';
 import { pauseIssuance } from '../../../lib/store/locks.js';
-import { takeImportedStatus } from '../../../lib/store/status-imports.js';
 import type { Change } from '../context.js';
+import { recordCertificates } from '../imported/record.js';
 import { combineLimits } from '../issuance/policy-chain.js';
 import { checkNameConstraints } from '../issuance/policy-names.js';
-import { revokeAsOf } from '../revocation/revoke.js';
 import { checkNotCompromised, type Certified } from './certify.js';
 import { checkDepth } from './limits.js';
 
@@ -128,40 +123,13 @@ function checkFitsUnder(certificate: Certificate, above: readonly Certificate[])
 async function recordUnder(
   change: Change,
   parent: Authority,
-  { serial, der, subject, publicKey, notBefore, notAfter }: Certificate,
+  certificate: Certificate,
 ): Promise<number> {
-  const stored = await findCertificate(change.tx, parent.id, serial);
-  if (stored?.der.equals(der)) return stored.id;
-  if (stored) {
-    throw new PkilabError('conflict', `"${parent.name}" has another certificate with this serial.`);
-  }
-  const earlier = await takeImportedStatus(change.tx, parent.id, serial);
-  // Before the insert, which locks the catalog's version: issuance under way may need that too.
-  if (earlier?.revokedAt) pauseIssuance(change.tx);
-  const id = await nextCertificateId(change.tx);
-  insertCertificate(change.tx, {
-    id,
-    authorityId: parent.id,
-    serial,
-    kind: 'authority',
-    der,
-    names: formatName(subject).toLowerCase(),
-    keyHash: publicKey.hash,
-    notBefore,
-    notAfter,
-    issuedAt: notBefore,
-    protocol: 'api',
-    profile: null,
-    deviceId: null,
-    replacesId: null,
-    transactionId: null,
-    signerId: null,
-    confirmation: null,
-    fault: null,
-    warnings: [],
-  });
-  if (earlier?.revokedAt) await revokeAsOf(change, { id, keyHash: publicKey.hash }, earlier);
-  return id;
+  pauseIssuance(change.tx);
+  await recordCertificates(change, parent, [certificate]);
+  const stored = await findCertificate(change.tx, parent.id, certificate.serial);
+  if (stored?.der.equals(certificate.der)) return stored.id;
+  throw new PkilabError('conflict', `"${parent.name}" has another certificate with this serial.`);
 }
 
 function usageWarnings(certificate: Certificate): string[] {

@@ -7,7 +7,9 @@ import {
   setSuccession,
 } from '../../../lib/store/authorities.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import { lastDoneHere } from '../../../lib/store/imported-certificates.js';
 import { pauseIssuance } from '../../../lib/store/locks.js';
+import { keepCompromisedKeys } from '../../../lib/store/purge.js';
 import { retainRevocations } from '../../../lib/store/retained-revocations.js';
 import { removeSpecimensOf } from '../../../lib/store/specimens.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
@@ -25,7 +27,8 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   checkRecordsNoCompromise(change, authority);
 
   if (authority.certificateId !== null) await revokeItsCertificates(change, authority);
-  await keepRevocationsForNamesakes(change, authority);
+  await keepCompromisedKeys(change.tx, authority.id);
+  if (await areRevocationsNeeded(change, authority)) await keepRevocations(change, authority);
   // Only now, so that the revocations of its specimens are kept too.
   await removeSpecimensOf(change.tx, authority.id);
   await dropAuthority(change, authority);
@@ -54,13 +57,32 @@ async function revokeItsCertificates(change: Change, authority: Authority): Prom
   if (open.length > 0) audit(change, 'authority.revoke', authority.name, reason);
 }
 
-/** Devices may still trust it, and would take a namesake's CRL for its own. */
-async function keepRevocationsForNamesakes(change: Change, authority: Authority): Promise<void> {
-  const heirs = change.catalog.namesakes(authority).filter(({ purpose }) => purpose === 'issuing');
-  if (!authority.certificate || heirs.length === 0) return;
-  const retained = await retainRevocations(change.tx, certified(authority));
-  const heirIds = heirs.map(({ id }) => id);
-  if (retained > 0) await bumpListRevision(change.tx, heirIds);
+/**
+ * Devices may still trust it, and would take a namesake's CRL for its own. And an imported CA may
+ * come back with files that lack what it revoked here.
+ */
+async function areRevocationsNeeded({ tx, catalog }: Change, authority: Authority) {
+  if (issuingNamesakeIds(catalog, authority).length > 0) return true;
+  if (authority.importedCoverage === null) return false;
+  return (await lastDoneHere(tx, 'certificate.revoke', authority.name)).size > 0;
+}
+
+/** For the CRLs of any authority with its name, now or later. */
+export async function keepRevocations(
+  { tx, catalog }: Change,
+  authority: Authority,
+): Promise<void> {
+  if (!authority.certificate) return;
+  const retained = await retainRevocations(tx, certified(authority));
+  const heirIds = issuingNamesakeIds(catalog, authority);
+  if (retained > 0 && heirIds.length > 0) await bumpListRevision(tx, heirIds);
+}
+
+function issuingNamesakeIds(catalog: Catalog, authority: Authority): number[] {
+  return catalog
+    .namesakes(authority)
+    .filter(({ purpose }) => purpose === 'issuing')
+    .map(({ id }) => id);
 }
 
 export function checkIsNotNeeded({ name, isDefault }: Authority, predecessor?: Authority): void {

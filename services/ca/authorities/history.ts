@@ -22,9 +22,10 @@ import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { crlScope } from '../../../lib/store/crl-scope.js';
 import { continueCrlSeries } from '../../../lib/store/crls.js';
 import { takeRetainedRevocations } from '../../../lib/store/retained-revocations.js';
-import type { ImportedStatus } from '../../../lib/store/status-imports.js';
+import type { ImportedStatus } from '../../../lib/store/imported-certificates.js';
 import { audit, reloadCatalog, type Change } from '../context.js';
 import { keepCertificates } from '../imported/certificates.js';
+import { recordImportedRas } from '../imported/ras.js';
 import { sortCertificates, type Sorted } from '../imported/sort.js';
 import { graverOf, mergeStatuses } from '../imported/statuses.js';
 import { readLastCrls, type LastCrls } from './last-crls.js';
@@ -100,7 +101,7 @@ export async function keepHistory(
 ): Promise<{ counts: ImportCounts; warnings: string[] }> {
   const { index, crls, statuses, certificates } = history;
   const coverage = await extendCoverage(change, authority, history);
-  await takeBackRetained(change, authority, coverage);
+  await takeBackRetained(change, authority);
   const { revoked, stillHeld } = await mergeStatuses(change, authority, statuses);
   const sources = [index && 'index', crls.all.length > 0 && 'crl'].filter(Boolean).join(' and ');
   if (sources) audit(change, 'status.import', authority.name, `${sources}: ${revoked} revoked`);
@@ -114,6 +115,7 @@ export async function keepHistory(
     issued,
   });
   await reloadCatalog(change);
+  await recordImportedRas(change);
 
   const warnings = [
     history.hasEmptyIndex && 'The index is empty although the CA has issued, so it is passed over.',
@@ -147,20 +149,11 @@ async function extendCoverage(
   return [...before, ...added];
 }
 
-/**
- * The CA may have been here before, and its old files do not know what it revoked then. They do
- * have the last word on a hold, if they cover everything.
- */
-async function takeBackRetained(
-  change: Change,
-  authority: CertifiedAuthority,
-  coverage: readonly Coverage[],
-): Promise<void> {
+/** The CA may have been here before, and its old files do not know what it revoked or held then. */
+async function takeBackRetained(change: Change, authority: CertifiedAuthority): Promise<void> {
   const retained = await takeRetainedRevocations(change.tx, authority.certificate);
   if (retained.length === 0) return;
-  const keepsHolds = !coverage.some(isComplete);
-  const kept = retained.filter(({ reason }) => keepsHolds || reason !== 'certificateHold');
-  await mergeStatuses(change, authority, kept);
+  await mergeStatuses(change, authority, retained);
   await bumpListRevision(change.tx, [authority.id]);
 }
 

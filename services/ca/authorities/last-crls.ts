@@ -11,7 +11,8 @@ import { CrlExtensionOid } from '../../../lib/pkix/crl/extensions.js';
 import { readCrlFile, type Crl } from '../../../lib/pkix/crl/reader.js';
 import { findExtension } from '../../../lib/pkix/extensions.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import type { ImportedStatus } from '../../../lib/store/status-imports.js';
+import type { ImportedStatus } from '../../../lib/store/imported-certificates.js';
+import { graverOf } from '../imported/statuses.js';
 import { checkCanBeRead, statusesIn, verifyCrl } from './status-import/crl.js';
 
 export interface LastCrls {
@@ -79,8 +80,17 @@ function completeFor(newest: Crl, ofScope: readonly Crl[]): Crl {
   );
 }
 
-/** A delta's entry replaces that of the complete CRL, which is how it lifts a hold. */
+/**
+ * A delta's entry replaces a hold, which is how it lifts one. It cannot undo any other revocation:
+ * it says removeFromCRL of one that has expired too (RFC 5280 §5.2.4).
+ */
 function statusesBy(complete: Crl, newest: Crl): ImportedStatus[] {
-  const entries = [...new Set([complete, newest])].flatMap(statusesIn);
-  return [...new Map(entries.map((each) => [formatSerial(each.serial), each])).values()];
+  const bySerial = new Map(statusesIn(complete).map((each) => [formatSerial(each.serial), each]));
+  for (const entry of newest === complete ? [] : statusesIn(newest)) {
+    const serial = formatSerial(entry.serial);
+    const before = bySerial.get(serial);
+    const isFinal = before && before.reason !== 'certificateHold';
+    bySerial.set(serial, isFinal ? graverOf(before, entry) : entry);
+  }
+  return [...bySerial.values()];
 }

@@ -4,7 +4,7 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import { counted, listOf } from '../../../lib/base/wording.js';
 import type { AuthorityRequest, PurgeView } from '../../../lib/contract/authorities.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { bumpListRevision } from '../../../lib/store/authorities.js';
+import { ENROLLMENT_PROTOCOLS } from '../../../lib/protocols/index.js';
 import { certificatesHeldBy, type Authority, type Catalog } from '../../../lib/store/catalog.js';
 import { revocationAmong, type KeyCertificate } from '../../../lib/store/key-certificates.js';
 import { pauseIssuance } from '../../../lib/store/locks.js';
@@ -15,12 +15,11 @@ import {
   passToSuccessor,
   removeBelongings,
 } from '../../../lib/store/purge.js';
-import { retainRevocations } from '../../../lib/store/retained-revocations.js';
 import { removeSpecimensOf } from '../../../lib/store/specimens.js';
 import { audit, lockCatalog, type Change } from '../context.js';
-import { certified } from '../issuance/issuer.js';
+import { trustAnchorsOf } from '../devices/trust-anchors.js';
 import { isRevokedForGood, revoke } from '../revocation/revoke.js';
-import { checkIsNotNeeded, dropAuthority, predecessorOf } from './delete.js';
+import { checkIsNotNeeded, dropAuthority, keepRevocations, predecessorOf } from './delete.js';
 import { caCertificatesFor } from './revoke.js';
 import { hasOutsideParent } from './view.js';
 
@@ -85,6 +84,7 @@ async function purgeOne(change: Change, id: number): Promise<void> {
   if (open.length > 0) audit(change, 'authority.revoke', authority.name, reason);
 
   await keepCompromisedKeys(tx, id);
+  // Even if no other authority has its name today, since one may be made or imported tomorrow.
   await keepRevocations(change, authority);
   const heir = change.catalog.issuerFor(authority);
   if (heir.id !== id) await passToSuccessor(tx, id, heir.id);
@@ -107,15 +107,6 @@ function certificatesToRevoke(change: Change, authority: Authority): KeyCertific
   return caCertificatesFor(change, authority).filter(
     (each) => each.authorityId !== authority.id && !isRevokedForGood(each),
   );
-}
-
-/** Even if no other authority has its name today, since one may be made or imported tomorrow. */
-async function keepRevocations({ tx, catalog }: Change, authority: Authority): Promise<void> {
-  if (!authority.certificate) return;
-  await retainRevocations(tx, certified(authority));
-  const heirs = catalog.namesakes(authority).filter(({ purpose }) => purpose === 'issuing');
-  const heirIds = heirs.map(({ id }) => id);
-  if (heirIds.length > 0) await bumpListRevision(tx, heirIds);
 }
 
 async function describe(change: Change, doomed: readonly Authority[]): Promise<PurgeView> {
@@ -146,7 +137,11 @@ async function describe(change: Change, doomed: readonly Authority[]): Promise<P
       const issuer = catalog.authorityById(each.authorityId).name;
       view.revocations.push({ authority: issuer, serial: formatSerial(each.serial) });
     }
-    view.warnings.push(...trustWarnings(authority, belongings.validCertificates));
+    view.warnings.push(
+      ...trustWarnings(authority, belongings.validCertificates),
+      ...reimportWarnings(catalog, authority),
+      ...anchorWarnings(catalog, authority, doomed),
+    );
   }
   return view;
 }
@@ -161,6 +156,39 @@ function trustWarnings(authority: Authority, validCertificates: number): string[
   return [
     `"${name}" is a root with ${counted(validCertificates, 'valid certificate')}, which nobody ` +
       'can revoke after the purge. Remove it from the devices that trust it.',
+  ];
+}
+
+/** Its key exists elsewhere too, and the purge may be the end of a rehearsal. */
+function reimportWarnings(catalog: Catalog, authority: Authority): string[] {
+  const { name, purpose, importedCoverage, parentId } = authority;
+  if (purpose !== 'issuing' || importedCoverage === null) return [];
+  const forgotten =
+    `If "${name}" is imported again, its revocations come back, but a device that was deleted, ` +
+    'reset or disabled here can be adopted again. To keep one out, revoke its certificates first.';
+  if (parentId === null) return [forgotten];
+  const { name: parent } = catalog.authorityById(parentId);
+  return [
+    `"${parent}" revokes the certificate of "${name}" for good. It stays revoked if either is imported again.`,
+    forgotten,
+  ];
+}
+
+/** A trust anchor's revocations are heeded only while it is an authority here. */
+function anchorWarnings(
+  { authorities }: Catalog,
+  { name, certificate }: Authority,
+  doomed: readonly Authority[],
+): string[] {
+  const trustsIt = (other: Authority) =>
+    ENROLLMENT_PROTOCOLS.flatMap((protocol) => trustAnchorsOf(other, protocol)).some((anchor) =>
+      certificate?.publicKey.equals(anchor.publicKey),
+    );
+  const trusting = authorities.filter((each) => !doomed.includes(each) && trustsIt(each));
+  if (trusting.length === 0) return [];
+  return [
+    `"${name}" is a trust anchor of ${quoted(trusting)}, where the certificates that it revoked ` +
+      'can enroll again after the purge. Take it out of cmp.trustAnchors.',
   ];
 }
 

@@ -27,16 +27,11 @@ import { detachRequests, pendingRequestsOf } from '../../../lib/store/requests.j
 import { audit, type Change } from '../context.js';
 import { chooseProfile } from '../issuance/issue.js';
 import { checkProfileNames } from '../issuance/policy.js';
+import { isRevokedForGood } from '../revocation/revoke.js';
 import { lockNamed } from './devices.js';
 import { grantsFor, isSameGrant, keepEarlierTerms } from './grants.js';
-import { describeNames } from './identity.js';
-import {
-  importedFor,
-  namesOf,
-  reasonFor,
-  revokeCertificatesOf,
-  serialsIssuedByHand,
-} from './revocation.js';
+import { describeNames, namesOf } from './identity.js';
+import { importedFor, reasonFor, revokeCertificatesOf, serialsIssuedByHand } from './revocation.js';
 import { changeTerms, overlayTerms, termsOf } from './terms.js';
 import { trustAnchorsOf } from './trust-anchors.js';
 
@@ -63,9 +58,8 @@ export async function describeDeviceDeletion(
   const { tx, now } = change;
   const device = await deviceNamed(tx, request.name);
   const valid = await validCertificatesOf(tx, device.id, now);
-  const serials = [...(await importedFor(change, device)), ...valid].map(({ serial }) =>
-    formatSerial(serial),
-  );
+  const imported = (await importedFor(change, device)).filter((each) => !isRevokedForGood(each));
+  const serials = [...imported, ...valid].map(({ serial }) => formatSerial(serial));
   const pending = await pendingRequestsOf(tx, { kind: 'device', id: device.id, name: device.name });
 
   const warnings = [...pendingWarnings(pending), ...(await waysBackIn(change, device))];

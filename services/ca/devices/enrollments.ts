@@ -9,17 +9,15 @@ import {
 } from '../../../lib/store/device-enrollments.js';
 import type { DeviceRow } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
-import { searchableNames } from '../issuance/mint.js';
+import { namesOf } from './identity.js';
 
 export function enrollmentHistory(
   sql: Sql,
   catalog: Catalog,
   device: DeviceRow,
 ): Promise<EnrollmentRow[]> {
-  const { subject, altNames, authorityId } = device;
-  const names = searchableNames({ subject, altNames: altNames ?? undefined });
-  const authorityIds = catalog.lineageIds(catalog.authorityById(authorityId));
-  return listEnrollments(sql, device, { names, authorityIds });
+  const authorityIds = catalog.lineageIds(catalog.authorityById(device.authorityId));
+  return listEnrollments(sql, device, { names: namesOf(device), authorityIds });
 }
 
 /** A name that has just been chosen is that of the certificate which the device holds now. */

@@ -12,6 +12,7 @@ import { fitsSubject, withOpenSerialNumber } from '../../../lib/pkix/open-serial
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import type { Sql } from '../../../lib/store/database.js';
 import { devicesWithIdentity, type DeviceRow } from '../../../lib/store/devices.js';
+import { searchableNames } from '../issuance/mint.js';
 
 const LONGEST_BASE_NAME = 100;
 const LAST_NUMBERED_NAME = 9;
@@ -25,6 +26,11 @@ export interface Names {
 /** The order of a subject's fields counts, as it does in an IKE identity. */
 export function identityOf({ subject, altNames }: Names): Buffer {
   return digestOf('sha256', canonicalName(subject) || canonicalAltNames(altNames).join('\n'));
+}
+
+/** As the store has them for a certificate. */
+export function namesOf({ subject, altNames }: Names): string {
+  return searchableNames({ subject, altNames: altNames ?? undefined });
 }
 
 /** Those of the devices that may ask for these names. The first may have left its SN open. */

@@ -14,9 +14,9 @@ import {
 } from '../../../lib/store/device-certificates.js';
 import { setDeviceSettings, type DeviceRow } from '../../../lib/store/devices.js';
 import { audit, type Change } from '../context.js';
-import { searchableNames } from '../issuance/mint.js';
 import { isRevokedForGood, revoke } from '../revocation/revoke.js';
 import { lockNamed } from './devices.js';
+import { namesOf } from './identity.js';
 
 type DeviceRevocation = RequestOf<typeof devicesApi.operations.revokeDevice>;
 
@@ -86,12 +86,17 @@ export function reasonFor({ revoke, reason }: MayRevoke): RevocationReason | und
 }
 
 /** The valid certificates that have the device's names, and belong to no device. */
-export function certificatesIssuedByHand(
+export async function certificatesIssuedByHand(
   sql: Sql,
   catalog: Catalog,
   device: DeviceRow,
   now: Date,
 ): Promise<CertificateRow[]> {
+  const certificates = await unassignedFor(sql, catalog, device, now);
+  return certificates.filter(({ revokedAt }) => !revokedAt);
+}
+
+function unassignedFor(sql: Sql, catalog: Catalog, device: DeviceRow, now: Date) {
   const authorityIds = catalog.lineageIds(catalog.authorityById(device.authorityId));
   return unassignedCertificates(sql, { names: namesOf(device), authorityIds }, now);
 }
@@ -111,10 +116,6 @@ export async function importedFor(
   { tx, catalog, now }: Change,
   device: DeviceRow,
 ): Promise<CertificateRow[]> {
-  const certificates = await certificatesIssuedByHand(tx, catalog, device, now);
+  const certificates = await unassignedFor(tx, catalog, device, now);
   return certificates.filter(({ importedAt }) => importedAt);
-}
-
-export function namesOf({ subject, altNames }: DeviceRow): string {
-  return searchableNames({ subject, altNames: altNames ?? undefined });
 }

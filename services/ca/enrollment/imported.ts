@@ -12,7 +12,7 @@ import type { DeviceRow } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
 import { describeNames, hasSameNames, type Names } from '../devices/identity.js';
 import { searchableNames } from '../issuance/mint.js';
-import { AS_IMPORTED } from '../issuance/profiles/compare.js';
+import { AS_IMPORTED, isSubset } from '../issuance/profiles/compare.js';
 import { refuseDisowned } from './certificates.js';
 
 /** For a certificate that ends in the year 9999. None outlasts its CA anyway. */
@@ -74,8 +74,4 @@ function partsOf(subject: Buffer): string[] {
     .flat()
     .map(({ label, value }) => `${label}=${value.toLowerCase()}`)
     .sort();
-}
-
-function isSubset(list: readonly string[], other: readonly string[]): boolean {
-  return list.every((item) => other.includes(item));
 }

@@ -6,12 +6,12 @@ import { bumpListRevision } from '../../../lib/store/authorities.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import { lockCertificate, type Revocation } from '../../../lib/store/certificates.js';
 import {
-  lastReleases,
+  lastDoneHere,
   lockSerials,
   putSerials,
   statusesOfCertificates,
+  type ImportedStatus,
 } from '../../../lib/store/imported-certificates.js';
-import type { ImportedStatus } from '../../../lib/store/status-imports.js';
 import type { Change } from '../context.js';
 import { revokeAsOf } from '../revocation/revoke.js';
 
@@ -26,7 +26,7 @@ export interface Merged {
 
 /** Good, on hold, revoked, compromised. */
 function gravityOf({ revokedAt, reason }: Status): number {
-  if (!revokedAt) return 0;
+  if (!revokedAt || reason === 'removeFromCRL') return 0;
   if (reason === 'certificateHold') return 1;
   return isCompromise(reason) ? 3 : 2;
 }
@@ -55,7 +55,7 @@ export async function mergeStatuses(
   const listed = bySerial(await lockSerials(tx, id, serials));
   const certificates = bySerial(await statusesOfCertificates(tx, id, serials));
   const hasHolds = statuses.some(({ reason }) => reason === 'certificateHold');
-  const releases = hasHolds ? await lastReleases(tx, name) : undefined;
+  const releases = hasHolds ? await lastDoneHere(tx, 'certificate.release', name) : undefined;
 
   const merged: Merged = { revoked: 0, stillHeld: [] };
   const toPut: ImportedStatus[] = [];

@@ -10,7 +10,9 @@ import { formatName, isSameName } from '../../../../lib/pkix/names.js';
 import { ALL_REASONS, readCrlScope } from '../../../../lib/pkix/path/distribution-points.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
 import { isSignedBy } from '../../../../lib/pkix/signatures.js';
-import type { ImportedStatus, StatusSource } from '../../../../lib/store/status-imports.js';
+import type { ImportedStatus } from '../../../../lib/store/imported-certificates.js';
+import type { StatusSource } from '../../../../lib/store/status-imports.js';
+import { graverOf } from '../../imported/statuses.js';
 import { lacksUsage } from '../adopt.js';
 
 const UNDERSTOOD: readonly string[] = [
@@ -42,10 +44,10 @@ export function statusesIn(crl: Crl): ImportedStatus[] {
   const bySerial = new Map<string, ImportedStatus>();
   for (const { serial, revokedAt, reason, invalidSince, extensions } of crlEntries(crl)) {
     checkCritical(extensions);
-    // Some CAs list a certificate twice. Its first revocation stands.
-    const earlier = bySerial.get(formatSerial(serial))?.revokedAt;
-    if (earlier && earlier <= revokedAt) continue;
-    bySerial.set(formatSerial(serial), { serial, revokedAt, reason, invalidSince });
+    // Some CAs list a certificate twice, such as on hold and then revoked.
+    const other = bySerial.get(formatSerial(serial));
+    const status = { serial, revokedAt, reason, invalidSince };
+    bySerial.set(formatSerial(serial), other ? graverOf(other, status) : status);
   }
   return [...bySerial.values()];
 }

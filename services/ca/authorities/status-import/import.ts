@@ -5,8 +5,10 @@ import { parseCertificate, type Certificate } from '../../../../lib/pkix/certifi
 import { coverageOfCrl, type Coverage } from '../../../../lib/pkix/path/crl-coverage.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
 import { formatName } from '../../../../lib/pkix/names.js';
+import { formatSerial } from '../../../../lib/pkix/serials.js';
 import { setImportedCoverage } from '../../../../lib/store/authorities.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
+import type { ImportedStatus } from '../../../../lib/store/imported-certificates.js';
 import { takeRetainedRevocations } from '../../../../lib/store/retained-revocations.js';
 import {
   countImportedStatuses,
@@ -75,7 +77,8 @@ export async function importStatus(
     ? await replaceImportedStatuses(tx, authorityId, files.statuses)
     : 0;
   if (files.statuses) await setImportedCoverage(tx, authorityId, [coverage]);
-  if (files.statuses && !coverage.only) await takeRetainedRevocations(tx, certificate);
+  const dropped =
+    files.statuses && !coverage.only ? await dropRetained(change, certificate, files.statuses) : 0;
   const { good, revoked } = await countImportedStatuses(tx, authorityId);
   if (origin.source === 'index' && good + revoked === 0 && lifted > 0) throw emptyIndex(name);
   audit(change, 'status.import', name, `${origin.source}: ${good} good, ${revoked} revoked`);
@@ -94,10 +97,23 @@ export async function importStatus(
     warnings: [
       ...scopeWarnings(coverage),
       ...dateWarnings(signerCertificate, origin, now),
-      ...listWarnings(origin, good + revoked, lifted),
+      ...listWarnings(origin, good + revoked, lifted + dropped),
       ...(before ? [] : sharedNameWarnings(change.catalog, change.catalog.authority(name))),
     ],
   };
+}
+
+/** The CA speaks for itself again. Returns how many of those kept for it its list does not revoke. */
+async function dropRetained(
+  { tx }: Change,
+  ca: Certificate,
+  statuses: readonly ImportedStatus[],
+): Promise<number> {
+  const retained = await takeRetainedRevocations(tx, ca);
+  const revoked = new Set(
+    statuses.filter(({ revokedAt }) => revokedAt).map(({ serial }) => formatSerial(serial)),
+  );
+  return retained.filter(({ serial }) => !revoked.has(formatSerial(serial))).length;
 }
 
 async function findEarlier(

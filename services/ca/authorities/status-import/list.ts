@@ -1,7 +1,7 @@
 import { PkilabError } from '../../../../lib/base/errors.js';
 import { readCrlFile, type Crl } from '../../../../lib/pkix/crl/reader.js';
 import { readOpensslIndex } from '../../../../lib/pkix/openssl-index.js';
-import type { ImportedStatus } from '../../../../lib/store/status-imports.js';
+import type { ImportedStatus } from '../../../../lib/store/imported-certificates.js';
 import { statusesIn } from './crl.js';
 
 /** What another CA says of its certificates. */

@@ -58,6 +58,6 @@ function isNoWiderList(list: readonly string[], other: readonly string[]): boole
   return other.length === 0 || (list.length > 0 && isSubset(list, other));
 }
 
-function isSubset(list: readonly string[], other: readonly string[]): boolean {
+export function isSubset(list: readonly string[], other: readonly string[]): boolean {
   return list.every((item) => other.includes(item));
 }

@@ -18,8 +18,10 @@ import {
   type ImportedRa,
 } from '../../../../lib/store/catalog.js';
 import type { Sql } from '../../../../lib/store/database.js';
+import { pauseIssuance } from '../../../../lib/store/locks.js';
 import { readCaFiles } from '../../authorities/key-files.js';
 import { audit, change, lockCatalog, reloadCatalog, type Ca, type Change } from '../../context.js';
+import { recordImportedRas } from '../../imported/ras.js';
 import { checkKeyAllowed } from '../../issuance/policy-keys.js';
 import { addressed } from './authority.js';
 import { describeRa, mayDecrypt, maySign, replySignerFor, standingOf } from './imported-ra.js';
@@ -65,6 +67,7 @@ function pairsIn({ certificates, privateKeys }: KeyMaterial): Pair[] {
 
 async function importRa(change: Change, name: string, pairs: Pair[]): Promise<ImportedRas> {
   await lockCatalog(change);
+  pauseIssuance(change.tx);
   for (const { certificate, privateKey } of pairs) {
     const named = addressed(change.catalog, { authority: name });
     checkIsRa(change.catalog, certificate);
@@ -78,6 +81,7 @@ async function importRa(change: Change, name: string, pairs: Pair[]): Promise<Im
     audit(change, 'ra.import', authority.name, describeRa(ra));
     await reloadCatalog(change);
   }
+  await recordImportedRas(change);
   return viewOf(change.tx, change.catalog, name, change.now);
 }
 
@@ -141,8 +145,8 @@ async function removeRa(change: Change, name: string, serial: Buffer): Promise<I
   await reloadCatalog(change);
   const view = await viewOf(change.tx, change.catalog, name, change.now);
   const notice =
-    `Certificate ${formatSerial(serial)} is no longer known as an RA's, and removing it does not ` +
-    'revoke it. Revoke it too, so that whoever has its key cannot renew it.';
+    `Removing certificate ${formatSerial(serial)} does not revoke it. Revoke it too, so that ` +
+    'whoever has its key cannot use it.';
   return { ...view, warnings: [notice, ...view.warnings] };
 }
 
