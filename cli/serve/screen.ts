@@ -3,7 +3,7 @@ import { explain, toPkilabError } from '../../lib/base/errors.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import type { CaClient } from '../../lib/contract/index.js';
 import type { JunosStep } from '../../lib/contract/junos.js';
-import { BASE_DN } from '../../lib/ldap/names.js';
+import { ownDn } from '../../lib/ldap/names.js';
 import { labelledUrls } from '../../lib/protocols/index.js';
 import { printable } from '../../lib/runtime/log.js';
 import { packageVersion } from '../../lib/runtime/version.js';
@@ -35,7 +35,7 @@ function row(label: string, value: string): string {
 
 /** Only for ports that were asked for. */
 function portRows({ url, extraPorts, ldapPort }: RunningServer, authority = '<ca>'): string[] {
-  const ldapUrl = `ldap://${new URL(url).hostname}:${ldapPort}/cn=${authority},${BASE_DN}`;
+  const ldapUrl = `ldap://${new URL(url).hostname}:${ldapPort}/${ownDn(authority)}`;
   return [
     ...(ldapPort === undefined ? [] : [row('LDAP', ldapUrl)]),
     ...(extraPorts.length === 0 ? [] : [row('Extra ports', extraPorts.join(', '))]),

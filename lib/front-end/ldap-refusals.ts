@@ -67,6 +67,11 @@ export function tooLarge(limits: DeviceLimits): LdapRefusal {
   return new LdapRefusal('adminLimitExceeded', 'tooLarge', message, 'Send a shorter search.');
 }
 
+export function tooManyParts(): LdapRefusal {
+  const hint = 'Send a shorter filter, or ask for fewer attributes.';
+  return new LdapRefusal('adminLimitExceeded', 'tooLarge', 'The request has too many parts.', hint);
+}
+
 export function late(limits: DeviceLimits): LdapRefusal {
   const hint = `Send all of it within ${formatDuration(limits.requestTime)}.`;
   return new LdapRefusal('protocolError', 'malformed', 'The request did not arrive in time.', hint);

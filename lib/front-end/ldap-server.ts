@@ -69,7 +69,8 @@ export class LdapServer {
     // A client may close its sending side after the request, and go on listening.
     this.server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
       this.sockets.add(socket);
-      socket.on('close', () => this.sockets.delete(socket)).on('error', () => socket.destroy());
+      socket.on('close', () => this.sockets.delete(socket));
+      socket.on('error', () => socket.destroy()).on('timeout', () => socket.destroy());
       this.converse(socket).catch(() => socket.destroy());
     });
     this.server.maxConnections = this.limits.connections;
@@ -106,8 +107,8 @@ export class LdapServer {
         const reply = await this.answer(request, client).finally(() => this.inHand.delete(socket));
         if (reply === 'drop') return void socket.destroy();
         // Nothing more is read meanwhile, so replies cannot pile up for a client that never reads.
-        const sent = new Promise((resolve) => socket.write(reply, resolve));
-        if ((await within(this.limits.requestTime, sent)) === 'late') return void socket.destroy();
+        await this.send(socket, reply);
+        if (socket.destroyed) return;
         if (!this.server.listening) break;
       }
     } catch (thrown) {
@@ -118,6 +119,15 @@ export class LdapServer {
     socket.end();
     await within(SECOND, discard(chunks));
     socket.destroy();
+  }
+
+  /** As by HTTP, a large CRL may take any time over a slow link, as long as it keeps moving. */
+  private async send(socket: Socket, pieces: Buffer[]): Promise<void> {
+    socket.setTimeout(this.limits.requestTime).cork();
+    const writes = pieces.map((piece) => new Promise((sent) => socket.write(piece, sent)));
+    socket.uncork();
+    await Promise.all(writes);
+    socket.setTimeout(0);
   }
 
   private async *requestsIn(chunks: Chunks): AsyncGenerator<LdapRequest> {
@@ -152,29 +162,28 @@ export class LdapServer {
         ? undefined
         : { request: readRequest(bytes.subarray(0, size)), size };
     } catch (thrown) {
+      if (!(thrown instanceof PkilabError) || thrown instanceof refusals.LdapRefusal) throw thrown;
       // The decoder's own words are left out, since they may quote a byte of a password.
-      const isUnreadable =
-        thrown instanceof PkilabError && !(thrown instanceof refusals.LdapRefusal);
-      throw isUnreadable ? refusals.unreadable(bytes) : thrown;
+      throw thrown.code === 'tooLarge' ? refusals.tooManyParts() : refusals.unreadable(bytes);
     }
   }
 
-  private async answer(request: LdapRequest, client: LdapClient): Promise<Buffer | 'drop'> {
+  private async answer(request: LdapRequest, client: LdapClient): Promise<Buffer[] | 'drop'> {
     const refusal = refusals.objectionTo(request);
-    if (refusal) return this.refuse(request, client, refusal);
+    if (refusal) return [this.refuse(request, client, refusal)];
     if (request.operation !== 'search') {
       // All that is served is public, and devices go on sending the old directory's password.
       if (request.operation === 'bind') client.bind = request;
-      return encodeResult(request, 'success');
+      return [encodeResult(request, 'success')];
     }
-    if (!this.service) return this.refuse(request, client, refusals.starting());
+    if (!this.service) return [this.refuse(request, client, refusals.starting())];
     if (this.inHand.size > this.limits.requestsInHand) {
-      return this.refuse(request, client, refusals.overloaded(this.limits));
+      return [this.refuse(request, client, refusals.overloaded(this.limits))];
     }
     const found = await this.service.search(request, client);
     if (found === 'drop') return found;
-    const entries = found.entries.map((entry) => encodeEntry(request.id, entry));
-    return Buffer.concat([...entries, encodeResult(request, found.result, found.message)]);
+    const entries = found.entries.flatMap((entry) => encodeEntry(request.id, entry));
+    return [...entries, encodeResult(request, found.result, found.message)];
   }
 
   private refuse(

@@ -1,4 +1,5 @@
 // Search filters (RFC 4511 §4.5.1.7).
+import { PkilabError } from '../base/errors.js';
 import { malformed, type Element } from '../pkix/der/reader.js';
 import { contextTag, primitiveTag } from '../pkix/der/tags.js';
 import { readOctets } from '../pkix/der/values.js';
@@ -22,6 +23,7 @@ const UNDECIDED = [contextTag(5), contextTag(6), contextTag(9)];
 
 const INITIAL = primitiveTag(0);
 const FINAL = primitiveTag(2);
+/** At all depths together, since each is tried on every entry. */
 const MOST_PARTS = 100;
 
 /** An attribute's type without its options, such as ;binary. */
@@ -30,9 +32,18 @@ export function attributeType(description: string): string {
 }
 
 export function readFilter(element: Element): Filter {
+  const parts = [element];
+  for (const part of parts) {
+    if ([AND, OR, NOT].includes(part.tag)) parts.push(...part.children(MOST_PARTS));
+    if (parts.length > MOST_PARTS) throw new PkilabError('tooLarge', 'The filter is too long.');
+  }
+  return readPart(element);
+}
+
+function readPart(element: Element): Filter {
   const { tag } = element;
   if (tag === AND || tag === OR) {
-    const parts = element.children(MOST_PARTS).map(readFilter);
+    const parts = element.children().map(readPart);
     const decisive = tag === OR;
     return (valuesOf) => {
       const results = parts.map((part) => part(valuesOf));
@@ -41,7 +52,7 @@ export function readFilter(element: Element): Filter {
     };
   }
   if (tag === NOT) {
-    const inner = readFilter(element.inner());
+    const inner = readPart(element.inner());
     return (valuesOf) => {
       const result = inner(valuesOf);
       return result === undefined ? undefined : !result;

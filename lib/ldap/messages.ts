@@ -134,14 +134,14 @@ function isCritical(control: Element): boolean {
 
 const string = (text: string) => der.text(text, Tag.octetString);
 
-export function encodeEntry(id: number, { dn, attributes }: LdapEntry): Buffer {
-  const list = attributes.map(({ description, values }) =>
-    der.sequence(string(description), der.element(Tag.set, values.map(der.octetString))),
-  );
-  return der.sequence(
-    der.integer(id),
-    der.element(SEARCH_ENTRY, [string(dn), der.sequence(...list)]),
-  );
+/** The values are not copied, so any number of slow clients hold one CRL's megabytes only once. */
+export function encodeEntry(id: number, { dn, attributes }: LdapEntry): Buffer[] {
+  const list = attributes.flatMap(({ description, values }) => {
+    const members = values.flatMap((value) => der.inPieces(Tag.octetString, [value]));
+    return der.inPieces(Tag.sequence, [string(description), ...der.inPieces(Tag.set, members)]);
+  });
+  const entry = der.inPieces(SEARCH_ENTRY, [string(dn), ...der.inPieces(Tag.sequence, list)]);
+  return der.inPieces(Tag.sequence, [der.integer(id), ...entry]);
 }
 
 /** The result of a request. With none, it is the notice that the server is about to disconnect. */

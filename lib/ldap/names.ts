@@ -22,9 +22,13 @@ interface Publisher {
   settings: { extraIssuerUrls: string[]; crl: { extraUrls: string[] } };
 }
 
+export function ownDn(authority: string): string {
+  return `cn=${authority},${BASE_DN}`;
+}
+
 export function ldapNamesOf({ name, settings }: Publisher): LdapName[] {
   return [
-    readUrl(`ldap:///cn=${name},${BASE_DN}`, 'own'),
+    readUrl(`ldap:///${ownDn(name)}`, 'own'),
     ...settings.crl.extraUrls.map((url) => readUrl(url, 'crl')),
     ...settings.extraIssuerUrls.map((url) => readUrl(url, 'certificate')),
   ].filter((each) => each !== undefined);

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { encodeEntry } from '../../lib/ldap/messages.js';
 import { parseCrl } from '../../lib/pkix/crl/reader.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import {
@@ -22,6 +23,7 @@ import { needs, run } from '../support/programs.js';
 import { freePort, save } from '../support/scratch.js';
 import { deviceWithCertificate } from '../support/status-checks.js';
 import {
+  ANY_OBJECT,
   bindBody,
   ldapsearch,
   message,
@@ -352,6 +354,17 @@ describe('faults', () => {
     ]);
   });
 
+  test('a delay of one CRL marks all that the search held back, so none is evidence', async () => {
+    await lab.api.createFault({ protocol: 'crl', kind: 'delay', delay: '1ms', authority: 'old' });
+    expect((await ldapsearch(port, '-b', 'o=pkilab', '(|(cn=lab)(cn=old))', CRL)).status).toBe(0);
+    await lab.flushExchanges();
+    const { exchanges } = await lab.api.listExchanges({ pageSize: 2 });
+    expect(exchanges.map(({ authority, fault }) => [authority, fault])).toEqual([
+      ['old', 'delay'],
+      ['lab', 'delay'],
+    ]);
+  });
+
   test('drop closes the connection, and fires for its source alone', async () => {
     await lab.api.createFault({ protocol: 'crl', kind: 'drop', source: '127.0.0.9' });
     expect((await talk(port, searchFor(LAB), '127.0.0.9')).codes).toEqual([]);
@@ -360,6 +373,15 @@ describe('faults', () => {
 });
 
 describe('the connection', () => {
+  const tenOf = (filter: Buffer) => der.tagged(0, ...Array<Buffer>(10).fill(filter));
+
+  test('holds no copy of a CRL, however many clients are slow to read it', () => {
+    const crl = Buffer.alloc(70_000, 7);
+    const pieces = encodeEntry(2, { dn: LAB, attributes: [{ description: CRL, values: [crl] }] });
+    expect(pieces.at(-1)).toBe(crl);
+    expect(readReplies(Buffer.concat(pieces)).values.map(({ length }) => length)).toEqual([70_000]);
+  });
+
   test('takes requests together or a byte at a time, and ends at an unbind', async () => {
     const requests = Buffer.concat([message(1, bindBody()), searchFor(LAB), UNBIND]);
     expect((await talk(port, Buffer.concat([requests, searchFor(LAB)]))).codes).toEqual([0, 0]);
@@ -373,6 +395,12 @@ describe('the connection', () => {
     ['TLS', Buffer.from('160301', 'hex'), 2, 'spoke TLS'],
     ['HTTP', Buffer.from('GET / HTTP/1.1\r\n\r\n'), 2, 'spoke HTTP'],
     ['half a message', searchFor(LAB).subarray(0, 20), 2, 'not valid LDAP'],
+    [
+      'a filter of 111 parts',
+      message(1, searchBody(Buffer.from(LAB), [], tenOf(tenOf(ANY_OBJECT)))),
+      11,
+      'too many parts',
+    ],
     ['too much', message(1, searchBody(Buffer.alloc(300_000), [])), 11, '256 KiB'],
   ])('refuses %s', async (_, bytes, code, reason) => {
     expect(await talk(port, bytes)).toMatchObject({
@@ -416,6 +444,14 @@ test('after a rollover a CRL stays at its DN, and a shared DN has both certifica
       'The CRL of "old" is served at the DN',
     );
   }
+});
+
+test('two authorities may differ in case alone, and each is found as it is spelled', async () => {
+  const { pem } = await addCa(lab, 'LAB', { subject: 'CN=Upper' });
+  const certificateAt = async (dn: string) =>
+    (await talk(port, searchFor(dn, 'cACertificate'))).values;
+  expect(await certificateAt('cn=LAB,o=pkilab')).toEqual([certificateOf(pem!).der]);
+  expect(await certificateAt(LAB)).toEqual([certificateOf(lab.caPem).der]);
 });
 
 test("a specimen's throwaway CA is served too", async () => {

@@ -3,6 +3,7 @@ import { startServer, type RunningServer } from '../../cli/serve/server.js';
 import { HOUR } from '../../lib/base/duration.js';
 import { randomNonce } from '../../lib/pkix/ocsp/nonce.js';
 import { createLogger } from '../../lib/runtime/log.js';
+import { searchFor, talk } from '../ldap/client.js';
 import { relayDatabase } from '../support/database-relay.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { needs } from '../support/programs.js';
@@ -29,6 +30,7 @@ beforeAll(async () => {
     dataDir: lab.dir,
     host: '127.0.0.1',
     port: 0,
+    ldapPort: 0,
     adminHost: '127.0.0.1',
     adminPort: 0,
     grpcPort: 0,
@@ -49,6 +51,13 @@ afterAll(async () => {
 });
 
 const httpStatus = async (path: string) => (await send(url, path)).status;
+const UNAVAILABLE = 52;
+
+/** The result code, and how many CRLs came with it. */
+async function ldapResult(authority: string) {
+  const { codes, values } = await talk(responder.ldapPort!, searchFor(`cn=${authority},o=pkilab`));
+  return [...codes, values.length];
+}
 
 async function expectService() {
   await expect.poll(() => statusAt(url, own, randomNonce())).toBe('good');
@@ -88,10 +97,19 @@ test.each(['stopped', 'hung'] as const)('with Postgres %s nothing is guessed', a
     httpStatus('/crl/own.crl'),
     httpStatus('/readyz'),
     send(url, '/status').then(({ headers }) => headers['content-type']),
+    ldapResult('own'),
   ]);
   relay.become('up');
-  expect(seen).toEqual(['tryLater', 'tryLater', 503, 503, 'application/ocsp-response']);
+  expect(seen).toEqual([
+    'tryLater',
+    'tryLater',
+    503,
+    503,
+    'application/ocsp-response',
+    [UNAVAILABLE, 0],
+  ]);
   await expectService();
+  expect(await ldapResult('own')).toEqual([0, 1]);
 });
 
 test('without the CA service a stored CRL is served until it is untrue or has run out', async () => {
@@ -100,8 +118,10 @@ test('without the CA service a stored CRL is served until it is untrue or has ru
   await whileCaIsDown(async () => {
     expect(await statusAt(url, delegated)).toBe('revoked');
     expect(await httpStatus('/crl/lab.crl')).toBe(503);
+    expect(await ldapResult('lab')).toEqual([UNAVAILABLE, 0]);
     lab.clock.advance(13 * HOUR);
     expect(await httpStatus('/crl/own.crl')).toBe(200);
+    expect(await ldapResult('own')).toEqual([0, 1]);
     lab.clock.advance(12 * HOUR);
     expect(await httpStatus('/crl/own.crl')).toBe(503);
   });

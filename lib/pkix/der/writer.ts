@@ -9,18 +9,30 @@ export type Part = Buffer | undefined | false;
 export function element(tag: number, parts: readonly Part[]): Buffer {
   let length = 0;
   for (const part of parts) if (part) length += part.length;
-  const lengthSize = length < 0x80 ? 0 : Math.ceil((32 - Math.clz32(length)) / 8);
 
-  const bytes = Buffer.allocUnsafe(2 + lengthSize + length);
-  bytes[0] = tag;
-  bytes[1] = lengthSize === 0 ? length : 0x80 | lengthSize;
-  if (lengthSize > 0) bytes.writeUIntBE(length, 2, lengthSize);
-  let offset = 2 + lengthSize;
+  const bytes = header(tag, length, length);
+  let offset = bytes.length - length;
   for (const part of parts) {
     if (!part) continue;
     bytes.set(part, offset);
     offset += part.length;
   }
+  return bytes;
+}
+
+/** An element as a list of pieces, for content that is too large to copy. */
+export function inPieces(tag: number, pieces: readonly Buffer[]): Buffer[] {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  return [header(tag, length, 0), ...pieces];
+}
+
+/** A tag and a length, followed by `room` bytes for the caller to fill. */
+function header(tag: number, length: number, room: number): Buffer {
+  const lengthSize = length < 0x80 ? 0 : Math.ceil((32 - Math.clz32(length)) / 8);
+  const bytes = Buffer.allocUnsafe(2 + lengthSize + room);
+  bytes[0] = tag;
+  bytes[1] = lengthSize === 0 ? length : 0x80 | lengthSize;
+  if (lengthSize > 0) bytes.writeUIntBE(length, 2, lengthSize);
   return bytes;
 }
 

@@ -1,7 +1,8 @@
 // A path leads to one file, and for each enrollment protocol to one authority. Different protocols
 // may share a path, since their requests can be told apart.
 import { PkilabError } from '../../../lib/base/errors.js';
-import { ldapNamesOf } from '../../../lib/ldap/names.js';
+import { parseDn } from '../../../lib/ldap/dn.js';
+import { ldapNamesOf, ownDn } from '../../../lib/ldap/names.js';
 import { extraFilesOf, fileAt, type File } from '../../../lib/protocols/downloads.js';
 import {
   ENROLLMENT_PROTOCOLS,
@@ -57,7 +58,7 @@ function claimsIn(catalog: Catalog): Claim[] {
   const authorities = catalog.authorities.filter(({ purpose }) => purpose !== 'internal');
   return authorities.flatMap((authority) => [
     ...fileClaims(authority, authorities),
-    ...ldapClaims(authority),
+    ...ldapClaims(authority, authorities),
     ...ENROLLMENT_PROTOCOLS.flatMap((protocol) =>
       enrollmentClaims(protocol, authority, authorities),
     ),
@@ -78,12 +79,24 @@ function fileClaims(authority: Authority, all: Authority[]): Claim[] {
   });
 }
 
-/** An entry may hold several CA certificates, as that of AD CS does after a new key. */
-function ldapClaims(authority: Authority): Claim[] {
-  const served = describeFile({ authority: authority.name, content: 'complete' });
+/**
+ * Only the URL of a CRL claims a DN. An entry may hold several CA certificates, as that of AD CS
+ * does after a new key, and the names of two authorities may differ in case alone.
+ */
+function ldapClaims(authority: Authority, all: Authority[]): Claim[] {
+  const describe = ({ name }: Authority) => describeFile({ authority: name, content: 'complete' });
   return ldapNamesOf(authority)
-    .filter(({ purpose }) => purpose !== 'certificate')
-    .map(({ dn }) => ({ key: `ldap ${dn.key}`, place: `the DN ${dn.text}`, served }));
+    .filter(({ purpose }) => purpose === 'crl')
+    .map(({ dn }) => {
+      const named = [authority, ...all].find(({ name }) => parseDn(ownDn(name))?.key === dn.key);
+      const builtIn = named && describe(named);
+      return {
+        key: `ldap ${dn.key}`,
+        place: `the DN ${dn.text}`,
+        served: describe(authority),
+        builtIn,
+      };
+    });
 }
 
 function enrollmentClaims(

@@ -195,12 +195,15 @@ class RunningSearch {
   /** Either all files went out or none did, so none counts as evidence if the search failed. */
   private record(answer: Answer, error: PkilabError | undefined): void {
     const isSent = !error && !this.interruption;
+    // One file's delay holds back the others, and the client may have given up on them all.
+    const isDelayed = this.downloads.some(({ exchange }) => exchange.fault === 'delay');
     const finish = (exchange: LdapExchange, der: Buffer | undefined, more: DecodedField[]) => {
       const { decode } = exchange;
       const request = [...this.decoded(), ...more];
       const body = (isSent && der) || NOTHING;
       exchange.answer = answer === 'drop' ? answer : { result: answer.result, body };
       exchange.error ??= error;
+      if (isDelayed) exchange.fault ??= 'delay';
       exchange.outcome = isSent && !exchange.error ? 'ok' : 'failed';
       exchange.decode = () => ({ request, reply: (isSent && decode?.().reply) || [] });
       this.publications.record(exchange);
