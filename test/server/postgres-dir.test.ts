@@ -96,15 +96,25 @@ describe('a start', () => {
   test('falls back on the packaged build if an installed one fails, and says so', async () => {
     const directory = scratchDirectory();
     const broken = pretending('17.2');
-    for (const failure of ['could not be set up', 'did not start']) {
-      const { build, database, logs, stop } = await start(directory, [broken]);
-      expect(build.origin).toBe('packaged');
-      expect(logs).toEqual([
-        expect.stringMatching(`passed over. ${broken}: .*${failure}.*library`),
-      ]);
-      await expectUsualLocale(database);
-      await stop();
-    }
+    // It makes a cluster of its own version, and then cannot run it.
+    const halfWorking = pretending('15.4');
+    writeFileSync(join(halfWorking, 'initdb'), '#!/bin/sh\necho 15 > "${1#*=}/PG_VERSION"\n');
+    const passedOver = (folder: string, failure: string) =>
+      expect.stringMatching(`passed over. ${folder}: .*${failure}.*library`);
+
+    const first = await start(directory, [broken, halfWorking]);
+    expect(first.build.origin).toBe('packaged');
+    expect(first.logs).toEqual([
+      passedOver(broken, 'could not be set up'),
+      passedOver(halfWorking, 'did not start'),
+    ]);
+    await expectUsualLocale(first.database);
+    await first.database`create table kept ()`;
+    await first.stop();
+
+    const second = await start(directory, [broken, halfWorking]);
+    expect(second.logs).toEqual([passedOver(broken, 'did not start')]);
+    expect(await second.database`select from kept`).toHaveLength(0);
   });
 
   test("on Debian's build sorts and searches alike, and then needs that version", async () => {

@@ -1,5 +1,13 @@
 import { spawn, type ChildProcess } from 'node:child_process';
-import { closeSync, mkdirSync, openSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../base/duration.js';
@@ -84,16 +92,17 @@ export class EmbeddedPostgres {
     const cluster = join(options.directory, 'postgres');
     const needs = readClusterNeeds(cluster);
     const { builds, broken } = await findBuilds({ postgresDir, needs, folders });
+    const isNew = !lstatSync(cluster, { throwIfNoEntry: false });
     let failure: unknown;
     for (const build of builds) {
-      // A build that then failed may have made the cluster.
-      if (build.major !== (readClusterNeeds(cluster) ?? build).major) continue;
       try {
         const postgres = new EmbeddedPostgres(options, run, await programsOf(build, run.path));
         await postgres.launchFirst();
         for (const reason of broken) log.warn(`An installed Postgres was passed over. ${reason}`);
         return postgres;
       } catch (error) {
+        // A cluster that it made holds no lab yet, and would tie the directory to its version.
+        if (isNew) rmSync(cluster, { recursive: true, force: true });
         failure = error;
         broken.push(`${build.programs}: ${messageOf(error)}`);
       }
