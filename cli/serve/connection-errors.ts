@@ -1,10 +1,15 @@
 // Why the database at a URL cannot be used, in one line that never shows its password.
+import { isIPv6 } from 'node:net';
 import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { DENIED_STATE } from '../../lib/base/outage.js';
 import { quote } from '../../lib/store/backup/schema.js';
 import { connect, urlParameters } from '../../lib/store/database.js';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'];
+
+const PARAMETERS_WITH_ANY_TEXT =
+  /[?&](user|password|host|dbname|options|application_name|ssl\w+)=[^&]*/g;
+const HOST_AND_PORT = /^(\[.*\]|[^:]*)(:\d*)?$/;
 
 const REASONS: Record<string, string> = {
   ECONNREFUSED: 'nothing is listening there',
@@ -30,10 +35,7 @@ const HINTS: [code: RegExp, hint: string][] = [
 export function requireReadableUrl(url: string): void {
   const hint = 'Write it as postgres://USER:PASSWORD@HOST:5432/NAME, with the password %-encoded.';
   const refusal = new PkilabError('configuration', 'The database URL cannot be read.', { hint });
-  // A raw "/", "?" or "#" in a password would turn part of it into the host or name, and be shown.
-  if (!/^postgres(ql)?:\/\//.test(url) || /^[^/]+\/\/[^/?#@]*:[^@]*[/?#][^=]*@/.test(url)) {
-    throw refusal;
-  }
+  if (!/^postgres(ql)?:\/\//.test(url) || spillsPassword(url)) throw refusal;
   // The driver would take a mistyped mode for one that checks less than was meant.
   const mode = urlParameters(url).get('sslmode');
   if (mode !== null && !SSL_MODES.includes(mode)) {
@@ -46,6 +48,15 @@ export function requireReadableUrl(url: string): void {
     const { path } = error as NodeJS.ErrnoException;
     throw path ? refusal.with({ hint: `It names ${path}, which cannot be opened.` }) : refusal;
   }
+}
+
+/** Whether part of a password would be taken for the host or the name, which errors show. */
+function spillsPassword(url: string): boolean {
+  const bare = url.replace(/^\w+:\/\//, '').replace(PARAMETERS_WITH_ANY_TEXT, '?');
+  const hasRawDelimiter = /^[^/?#]*:[^/?#]*[/?#].*@/s.test(bare);
+  // As when the "@" is missing.
+  const hosts = /^(?:[^/?]*@)?([^/?]*)/.exec(bare)?.[1]?.split(',') ?? [];
+  return hasRawDelimiter || !hosts.every((host) => HOST_AND_PORT.test(host) || isIPv6(host));
 }
 
 export function explainConnectionError(url: string, error: unknown): PkilabError {

@@ -4,6 +4,7 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { requireReadableUrl } from '../../cli/serve/connection-errors.js';
 import { startLab } from '../support/lab.js';
 import { ON_LOOPBACK, pkilab } from '../support/process.js';
 import { freePort, scratchDirectory } from '../support/scratch.js';
@@ -52,6 +53,26 @@ test('a database URL whose password is not encoded', async () => {
   const line = await refusal(['--database-url', 'postgres://me:hun/ter2@127.0.0.1/pki']);
   expect(line).toContain('%-encoded');
   expect(line).not.toContain('ter2');
+});
+
+test.each([
+  'me:hun/ter2==@127.0.0.1/pki',
+  'me:12/hunter2=@127.0.0.1/pki',
+  'me:hun@127.0.0.1/ter2@127.0.0.1/pki',
+  'me:12?hunter=2@127.0.0.1/pki',
+  'me:hunter2/pki',
+  'me:hunter2:127.0.0.1/pki',
+])('the URL %s is refused before part of its password is taken for a name', (rest) => {
+  expect(() => requireReadableUrl(`postgres://${rest}`)).toThrow('cannot be read');
+});
+
+test.each([
+  'me:hun%2Fter2==@127.0.0.1:5432/pki',
+  'me@server:hun@ter2@[::1]:5432,127.0.0.1/pki',
+  '127.0.0.1:5432?user=me@server&connect_timeout=5&password=hun/t@er2',
+  '/pki?host=/run/a@b',
+])('the URL %s is read', (rest) => {
+  expect(() => requireReadableUrl(`postgres://${rest}`)).not.toThrow();
 });
 
 test('a data directory that cannot be made', async () => {
