@@ -8,7 +8,7 @@ import { startAdminApi } from '../../services/ca/admin/api/server.js';
 import { readLabFile } from '../../services/ca/admin/lab-files/read.js';
 import { caHandlers } from '../../services/ca/handlers.js';
 import { requireCurrentKey } from '../../services/ca/keys/rotation.js';
-import { logWarnings, openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
+import { logWarningsLater, openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
 import { describeListening } from './address.js';
 import type { Backing, Starting } from './backing.js';
 import { checkGrants, openPool, startEmbeddedPostgres, withSetupDatabase } from './database.js';
@@ -43,7 +43,6 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
   const handlers = caHandlers(ca);
   const admin = directClient(handlers, { actor: STARTUP_ACTOR, role: 'admin' });
   if (options.labFile && !firstStart) await admin.applyLabFile(options.labFile);
-  await logWarnings(ca);
 
   const adminToken = adminTokenFor(options);
   const api = await startAdminApi(ca, handlers, {
@@ -65,6 +64,8 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
   for (const repeater of [startJobs(ca), pool.watch(log)]) {
     teardown.add(() => repeater.stop());
   }
+  const warnings = logWarningsLater(ca);
+  teardown.add(() => warnings.cancel());
 
   const { grpcAddress, serverCaFile } = api;
   const embeddedUrl = options.databaseUrl ? undefined : databaseUrl;

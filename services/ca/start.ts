@@ -117,12 +117,17 @@ async function createFirstEntries(change: Change, labFile = EMPTY_LAB): Promise<
   });
 }
 
-/** A lab that is too large to check in time starts all the same. */
-export async function logWarnings(ca: Ca): Promise<void> {
-  const warnings = await systemWarnings(ca).catch((error: unknown) => [
-    `CAs and addresses were not checked. ${toPkilabError(error).message}`,
-  ]);
-  for (const warning of warnings) ca.log.warn(warning);
+/** The check takes seconds in a large lab, so neither the start nor a stop waits for it. */
+export function logWarningsLater(ca: Ca): { cancel(): void } {
+  let isWanted = true;
+  void systemWarnings(ca)
+    .catch((error: unknown) => [
+      `CAs and addresses were not checked. ${toPkilabError(error).message}`,
+    ])
+    .then((warnings) => {
+      if (isWanted) for (const warning of warnings) ca.log.warn(warning);
+    });
+  return { cancel: () => void (isWanted = false) };
 }
 
 export function startJobs(ca: Ca): Repeater {

@@ -1,8 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { HOUR } from '../../lib/base/duration.js';
+import { PkilabError } from '../../lib/base/errors.js';
+import * as addresses from '../../lib/store/addresses.js';
 import { openReleasedLab } from '../released/open-lab.js';
 import { addCa, leafOf } from '../revocation/support.js';
 import { cliFor } from '../support/cli.js';
@@ -57,7 +59,7 @@ test('a move is told at the start and in status, and the fixes end it', async ()
     expect.stringContaining('1 certificate that "lab" issued by hand points'),
     expect.stringContaining('1 device certificate from "sub" points'),
   ]);
-  for (const warning of warnings) expect(lab.logs.join('\n')).toContain(warning);
+  for (const warning of warnings) await expect.poll(() => lab.logs.join('\n')).toContain(warning);
   expect(await cli.run('status')).toMatchObject({
     status: 0,
     stderr: warnings.map((each) => `warning: ${each}\n`).join(''),
@@ -117,6 +119,25 @@ test('a port that changes under the same public URL is told', async () => {
   expect(await warningsOf(lab)).toEqual([expect.stringContaining(`Start it with --port ${port}`)]);
   await lab.restart({}, async () => rmSync(join(lab.dataDir, 'served-url')));
   expect(await warningsOf(lab)).toEqual([]);
+});
+
+test('a slow check holds up neither a start nor a stop, and a failed one hides nothing else', async () => {
+  const { port } = new URL((await lab.api.getSystem({})).publicUrl);
+  const search = vi.spyOn(addresses, 'findCertificatesElsewhere');
+  onTestFinished(() => search.mockRestore());
+  search.mockReturnValue(new Promise(() => undefined));
+  const url = await moveTo(await freePort());
+  await expect.poll(() => search.mock.calls).toHaveLength(1);
+  expect((await fetch(`${url}/readyz`)).status).toBe(200);
+
+  await addCa(lab, 'brief', { lifetime: '5d' });
+  search.mockRejectedValue(new PkilabError('unavailable', 'It took too long.'));
+  expect(await warningsOf(lab)).toEqual([
+    expect.stringContaining('"brief" expires'),
+    'The URLs in certificates were not checked. It took too long.',
+  ]);
+  await cliFor(lab).ok('ca purge brief --yes');
+  await moveTo(Number(port));
 });
 
 test('imported CAs raise nothing, even with URLs that look like ours', async () => {

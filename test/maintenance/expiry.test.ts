@@ -161,7 +161,9 @@ test('a renewal, a revocation or a switch in time ends the warning, and expiry d
 
   lab.clock.advance(31 * DAY);
   await lab.restart();
-  expect(lab.logs.join('\n')).toContain('The outside CA "CN=Outside" above "east" expired at');
+  await expect
+    .poll(() => lab.logs.join('\n'))
+    .toContain('The outside CA "CN=Outside" above "east" expired at');
   const expired = await lab.api.searchCertificates({
     expiresBefore: lab.clock.now().toISOString(),
     name: 'outside',

@@ -1,4 +1,5 @@
 import { formatTime } from '../../../lib/base/clock.js';
+import { toPkilabError } from '../../../lib/base/errors.js';
 import type { Handlers } from '../../../lib/contract/operation.js';
 import type { systemApi } from '../../../lib/contract/system.js';
 import { packageVersion } from '../../../lib/runtime/version.js';
@@ -41,9 +42,9 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
 /** It reads every valid certificate, which is why `getSystem` does not. */
 export async function systemWarnings(ca: Ca): Promise<string[]> {
   const catalog = await ca.catalog();
-  return [
-    ...expiryWarnings(catalog, ca.clock.now()),
-    ...ca.address.warnings,
-    ...(await addressWarnings(ca, catalog)),
-  ];
+  // In a lab that is too large to check in time, an expiring CA must still be told.
+  const ofAddresses = await addressWarnings(ca, catalog).catch((error: unknown) => [
+    `The URLs in certificates were not checked. ${toPkilabError(error).message}`,
+  ]);
+  return [...expiryWarnings(catalog, ca.clock.now()), ...ca.address.warnings, ...ofAddresses];
 }
