@@ -19,10 +19,12 @@ import { placeOf, withExistingDatabase, type Place, type PlaceFlags } from '../b
 import { fileError } from '../files.js';
 import { jsonLines, show } from '../output/print.js';
 import { explainFileError } from '../serve/data-errors.js';
+import { KeyFile } from '../serve/key-file.js';
 import { storedMasterKey } from '../serve/secrets.js';
 import { givenMasterKey } from '../serve/settings.js';
 import { UsageError, type Terminal } from '../terminal.js';
-import { KeyFile } from '../serve/key-file.js';
+
+const IF_POOLED = 'If a pooler only keeps the connections open';
 
 export interface RotateFlags extends PlaceFlags {
   masterKeyFile?: string;
@@ -89,6 +91,13 @@ function chooseKeys(flags: RotateFlags, { dataDir }: Place, env: Terminal['env']
   }
   const operatorHas = given && supplied ? newFile || 'PKILAB_NEW_MASTER_KEY' : undefined;
   const file = new KeyFile((!operatorHas && givenFile) || join(dataDir, DATA_FILES.masterKey));
+  if (!operatorHas && file.isMountedAlone()) {
+    throw new UsageError(
+      `${file.path} is mounted by itself, so this command cannot replace it. Make a new key with ` +
+        '"openssl rand -base64 32", store it safely, and give it with --new-key-file, and the old ' +
+        'one with --master-key-file.',
+    );
+  }
   const unfinished = file.next();
   const isUsable = unfinished && !unfinished.equals(old);
   const fresh = supplied ?? (isUsable ? unfinished : randomBytes(MASTER_KEY_BYTES));
@@ -108,16 +117,17 @@ async function withLockedDatabase<Result>(
 }
 
 async function rotate(tx: Transaction, keys: Keys, { force }: RotateFlags): Promise<Rotation> {
-  // The key's file is replaced on the strength of this commit.
-  await tx.unsafe('set local synchronous_commit = on; set local statement_timeout = 0');
-  lockMigrations(tx);
+  await lockMigrations(tx);
   const check = await lockedCheck(tx, force);
   if (Vault.fits(keys.fresh, check)) return { oldKeyFile: saveKeys(keys), resealed: undefined };
 
   const vault = Vault.open(keys.old, check);
   const upgrades = await applyMigrations(tx, knownMigrations());
   // A server of an earlier version would go on writing under the old key.
-  if (upgrades.length > 0) await requireNoServers(tx, 'Stop them first.');
+  if (upgrades.length > 0) {
+    const hint = `Stop them first. ${IF_POOLED}, start and stop this version once, and add --force.`;
+    await requireNoServers(tx, hint);
+  }
   const resealed = await resealLab(tx, vault, keys.fresh);
   appendAudit(tx, {
     at: systemClock.now(),
@@ -135,10 +145,7 @@ async function lockedCheck(tx: Transaction, force: boolean | undefined): Promise
       hint: 'Give the --data-dir or the --database-url that the server was started with.',
     });
   }
-  if (!force) {
-    const hint = 'Stop them first. If a pooler only keeps the connections open, add --force.';
-    await requireNoServers(tx, hint);
-  }
+  if (!force) await requireNoServers(tx, `Stop them first. ${IF_POOLED}, add --force.`);
   return lockLab(tx);
 }
 

@@ -8,9 +8,11 @@ import {
   chmodSync,
   chownSync,
   existsSync,
+  linkSync,
   readdirSync,
   realpathSync,
   renameSync,
+  rmSync,
   statSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -50,6 +52,19 @@ export class KeyFile {
   constructor(path: string) {
     this.path = existsSync(path) ? realpathSync(path) : path;
     this.nextPath = `${this.path}.next`;
+  }
+
+  /** As into a container. Nothing can be renamed over it, and what is beside it may vanish. */
+  isMountedAlone(): boolean {
+    const link = `${this.path}.link`;
+    try {
+      // No link leads from one mount to another.
+      linkSync(this.path, link);
+      rmSync(link);
+      return false;
+    } catch (error) {
+      return (error as NodeJS.ErrnoException).code === 'EXDEV';
+    }
   }
 
   /** The new key of a rotation that has not finished. */

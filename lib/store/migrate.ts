@@ -14,9 +14,7 @@ export const OLDEST_POSTGRES = 15;
  */
 export function migrate(database: Database, folder = packagePath('migrations')): Promise<string[]> {
   return inTransaction(database, async (tx) => {
-    // Through a pooler, a session keeps the database's own limits.
-    await tx.unsafe('set local statement_timeout = 0; set local lock_timeout = 0');
-    lockMigrations(tx);
+    await lockMigrations(tx);
     return applyMigrations(tx, knownMigrations(folder), folder);
   });
 }
@@ -27,7 +25,10 @@ export function knownMigrations(folder = packagePath('migrations')): string[] {
     .sort();
 }
 
-export function lockMigrations(tx: Transaction): void {
+/** For work on the whole lab, which may take any time. */
+export async function lockMigrations(tx: Transaction): Promise<void> {
+  // Through a pooler, a session keeps the database's own limits.
+  await tx.unsafe('set local statement_timeout = 0; set local lock_timeout = 0');
   lockUntilCommit(tx, 'migrations');
 }
 

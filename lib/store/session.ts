@@ -49,6 +49,9 @@ const TIMEOUTS = [
  */
 const THROUGH_POOLER = { prepare: false, max_pipeline: 1 };
 
+/** A connection lingers a moment after its end, and `otherSessions` must not count this one. */
+const NOT_A_SERVER: Settings = { application_name: 'pkilab probe' };
+
 const TLS_PARAMETERS = ['sslmode', 'ssl', 'sslrootcert', 'sslcert', 'sslkey'];
 const PROTOCOL_VIOLATION = '08P01';
 
@@ -116,7 +119,7 @@ async function negotiate(
   const seconds = timeout / SECOND;
   const database = connectAs(
     url,
-    { options: { ssl, ...THROUGH_POOLER }, settings: POOLER_SAFE },
+    { options: { ssl, ...THROUGH_POOLER }, settings: { ...POOLER_SAFE, ...NOT_A_SERVER } },
     { max: 1, connect_timeout: seconds, query_timeout: seconds * 2 },
   );
   try {

@@ -231,6 +231,41 @@ describe('through PgBouncer', () => {
     await expectToCopy(lab, url, url.replace(name, await newDatabase()));
   });
 
+  test('a server that a rotation of the master key has missed writes nothing more', async () => {
+    const databaseUrl = await pooled(await newDatabase(), 'transaction');
+    const lab = await labAt(databaseUrl);
+    const masterKey = randomBytes(32);
+    const env = {
+      PKILAB_MASTER_KEY: lab.masterKey.toString('hex'),
+      PKILAB_NEW_MASTER_KEY: masterKey.toString('hex'),
+    };
+
+    // Credentials are being made all through the rotation, until the first is refused.
+    const made: string[] = [];
+    async function makeCredentials(prefix: string) {
+      for (let count = 0; ; count++) {
+        const name = `${prefix}${count}`;
+        await lab.api.createCredential({ name, authority: 'lab', secret: `secret of ${name}` });
+        made.push(name);
+      }
+    }
+    const refusals = ['a', 'b'].map((prefix) => refusalOf(makeCredentials(prefix)));
+    await expect.poll(() => made.length).toBeGreaterThan(0);
+    const rotate = ['master-key', 'rotate', '--database-url', databaseUrl, '--force'];
+    expect(await startCli(rotate, { env }).ended).toMatchObject({ status: 0 });
+    for (const refusal of refusals)
+      expect(await refusal).toContain('rotated while this server ran');
+
+    await lab.restart({ masterKey });
+    expect((await lab.api.listCredentials({ pageSize: 1000 })).credentials).toHaveLength(
+      made.length + 1,
+    );
+    for (const name of made) {
+      expect(await lab.api.getCredentialSecret({ name })).toEqual({ secret: `secret of ${name}` });
+    }
+    await enrolledScepDevice(lab);
+  });
+
   test('statement mode is refused', async () => {
     const databaseUrl = await pooled('postgres', 'statement');
     expect(await refusalOf(startLab({ databaseUrl }))).toContain('Set its pool_mode to');

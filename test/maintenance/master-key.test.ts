@@ -25,7 +25,9 @@ import { startCli } from '../support/cli.js';
 import { cmpEnroll } from '../support/cmp.js';
 import { addCredential, addDevice, uniqueName } from '../support/enrollment.js';
 import { startLab, type Lab } from '../support/lab.js';
-import { pkilab } from '../support/process.js';
+import { needsNamespaces } from '../support/namespace.js';
+import { binary, pkilab } from '../support/process.js';
+import { run } from '../support/programs.js';
 import { enrolledScepDevice, scepDevice } from '../support/scep.js';
 import { save, scratchDatabase, scratchDirectory } from '../support/scratch.js';
 
@@ -231,6 +233,28 @@ describe('a lab with its key in a file', () => {
     expect(statSync(real).mode & 0o777).toBe(0o640);
   });
 
+  test('a file that is mounted by itself is refused, since the new key could vanish', async () => {
+    needsNamespaces();
+    const mountPoint = join(scratchDirectory(), 'lab.key');
+    writeFileSync(mountPoint, '');
+    const mounted = [
+      '--map-root-user',
+      '--mount',
+      'sh',
+      '-c',
+      'mount --bind "$0" "$1" && shift && exec "$@"',
+      keyFile,
+      mountPoint,
+    ];
+    const command = ['master-key', 'rotate', '--database-url', lab.databaseUrl, '--force'];
+    const env = { XDG_DATA_HOME: scratchDirectory(), PKILAB_MASTER_KEY_FILE: mountPoint };
+    const { stderr } = await run('unshare', [...mounted, process.execPath, binary(), ...command], {
+      env,
+    });
+    expect(stderr).toContain('is mounted by itself');
+    expect(Vault.fits(keyIn(keyFile), (await readMasterKeyCheck(lab.database))!)).toBe(true);
+  });
+
   test('a damaged value or a file that cannot be written changes nothing', async () => {
     const old = keyIn(keyFile);
     const { name } = await addCredential(lab);
@@ -268,10 +292,12 @@ describe('a lab with its key in a file', () => {
 
   test('running servers are named, and with --force they write nothing more', async () => {
     const command = ['master-key', 'rotate', '--database-url', lab.databaseUrl];
-    const run = (...flags: string[]) => startCli([...command, ...flags]).ended;
-    expect((await run('--data-dir', lab.dataDir)).stderr).toContain('A pkilab server is using');
+    const rotateWith = (...flags: string[]) => startCli([...command, ...flags]).ended;
+    expect((await rotateWith('--data-dir', lab.dataDir)).stderr).toContain(
+      'A pkilab server is using',
+    );
     const elsewhere = ['--master-key-file', keyFile];
-    expect((await run(...elsewhere)).stderr).toContain('Other pkilab processes are using');
+    expect((await rotateWith(...elsewhere)).stderr).toContain('Other pkilab processes are using');
 
     // One change is in hand when the rotation begins, and one has only read the catalog by then.
     const catalog = await lab.ca.catalog();
@@ -280,7 +306,7 @@ describe('a lab with its key in a file', () => {
     let rotation;
     await change(lab.ca, 'test', async (each) => {
       await each.tx`select 1`;
-      rotation = run(...elsewhere, '--force');
+      rotation = rotateWith(...elsewhere, '--force');
       const waiting = () => lab.database`
         select from pg_locks where relation = 'lab'::regclass and mode = 'AccessExclusiveLock'`;
       await expect.poll(async () => (await waiting()).length).toBeGreaterThan(0);

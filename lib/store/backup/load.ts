@@ -22,8 +22,7 @@ export function loadLab(database: Database, backup: BackupReader, now: Date): Pr
   const { manifest } = backup;
   requireKnownMigrations(manifest);
   return inTransaction(database, async (tx) => {
-    await tx`set local statement_timeout = 0`;
-    lockMigrations(tx);
+    await lockMigrations(tx);
     await requireEmpty(tx);
     await applyMigrations(tx, manifest.migrations);
     const leftOut = await withoutRules(tx, (ours) => fill(tx, backup, ours)).catch(explainBadData);

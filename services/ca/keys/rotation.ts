@@ -60,7 +60,10 @@ export async function requireCurrentKey(sql: Sql, vault: Vault): Promise<void> {
   });
 }
 
-/** Nothing commits under a key that has been replaced. The check costs `work` no round trip. */
+/**
+ * Nothing commits under a key that has been replaced. The check is answered along with the first
+ * statement of `work`, and so costs no round trip.
+ */
 export async function withCurrentKey<Result>(
   tx: Transaction,
   vault: Vault,
