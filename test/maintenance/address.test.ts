@@ -40,7 +40,9 @@ async function verdictByOwnUrls(path: string[]) {
 
 test('a move is told at the start and in status, and the fixes end it', async () => {
   const cli = cliFor(lab);
-  const sub = await addCa(lab, 'sub', { parent: 'lab', crl: { delta: true } });
+  // An extra URL of another kind, as a CA that was taken over has, says nothing of our address.
+  const extraUrls = ['ldap:///cn=sub,dc=example?certificateRevocationList'];
+  const sub = await addCa(lab, 'sub', { parent: 'lab', crl: { delta: true, extraUrls } });
   await addCa(lab, 'other');
   const [cross] = (await lab.api.crossCertify({ name: 'lab', other: 'other' })).certificates;
   const { password } = await addCredential(lab, { authority: 'sub' });

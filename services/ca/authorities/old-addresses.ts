@@ -32,8 +32,8 @@ async function findStranded(ca: Ca, catalog: Catalog): Promise<CertificatesAtAdd
   for (const issuer of catalog.authorities) {
     if (issuer.purpose !== 'issuing' || !usable.includes(issuer.id)) continue;
     const { crl, ocsp, certificate } = authorityUrls('', issuer.name);
-    // An extra URL is the operator's word that an old address still leads here.
-    const liveUrls = locationsOf(ca.publicUrl, issuer).crl;
+    // An extra URL with our own path is the operator's word that an old address still leads here.
+    const liveUrls = locationsOf(ca.publicUrl, issuer).crl.filter((url) => url.endsWith(crl));
     const paths = { crl, ocsp, certificate };
     found.push(...(await findCertificatesElsewhere(ca.database, issuer, paths, liveUrls, now)));
   }
