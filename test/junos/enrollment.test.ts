@@ -1,12 +1,13 @@
 // What `pkilab junos` prints, pasted into the model of the command line.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { cliFor, type Cli } from '../support/cli.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { needs, run } from '../support/programs.js';
+import { save } from '../support/scratch.js';
 import { operatorAt } from './operator.js';
 
 const preconfigured = ['set routing-instances mgmt', 'set services proxy profile squid'];
@@ -194,6 +195,27 @@ test("a device from a credential's lines may have the example's certificate-id",
   await cli.ok('device update gw7 --certificate-id srx1');
   expect(await cli.ok('junos gw7 --probe')).not.toContain('a guess');
 });
+
+test.each(['scep', 'cmpv2'])(
+  'a root outside the lab is loaded from a file, for %s',
+  async (protocol) => {
+    const outside = await startLab();
+    onTestFinished(() => outside.stop());
+    outside.clock.advance(+lab.clock.now() - +outside.clock.now());
+    const name = `below-${protocol}`;
+    await cli.ok(`ca create ${name} --outside-parent`);
+    const request = save(await cli.ok(`ca request ${name}`));
+    const answer = save(await cliFor(outside).ok(`ca sign lab --csr ${request}`));
+    await cli.ok(`ca install ${name} ${answer} ${save(outside.caPem)}`);
+
+    const text = await cli.ok(`device add ${name} --ca ${name} --protocol ${protocol}`);
+    const { srx, follow } = operatorAt(lab);
+    srx.files.set(/Copy that to (\S+)\./.exec(text)![1], Buffer.from(outside.caPem));
+    expect(await follow(text)).toEqual([]);
+    const { errors, checks } = await srx.checkRevocation(srx.certificate(name));
+    expect([errors, checks.map(({ source }) => source)]).toEqual([[], ['crl', 'crl']]);
+  },
+);
 
 describe('with files', () => {
   test.each(['rsa-2048', 'ec-p256', 'dsa-1024'])('--manual gets an %s certificate', async (key) => {

@@ -15,6 +15,13 @@ import { checkKeyAllowed, checkStrength } from '../issuance/policy-keys.js';
 import type { Enrollee } from './enrollees.js';
 import type { Holding } from './holdings.js';
 
+/** Twenty minutes for somebody to approve a request. */
+export const POLLS = 120;
+export const POLL_SECONDS = 10;
+
+/** The share of the lifetime that is left at a renewal, for a device with no trigger. */
+export const USUAL_PERCENT = 20;
+
 /** Tried in this order where no key is named. */
 const USUAL_KEYS: readonly JunosKey[] = ['rsa-2048', 'rsa-4096', 'ec-p256', 'ec-p384', 'ec-p521'];
 

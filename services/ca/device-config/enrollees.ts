@@ -7,7 +7,7 @@ import { deviceNamed, type DeviceRow } from '../../../lib/store/devices.js';
 import type { Ca } from '../context.js';
 import { enrollingAuthority } from '../devices/references.js';
 import { termsOf } from '../devices/terms.js';
-import { enrollmentsOf, holdingOf, protocolsOf, type Holding } from './holdings.js';
+import { enrollmentsOf, holdingOf, type Enrollments, type Holding } from './holdings.js';
 
 /** The credential or device whose secret enrolls. Its name is the CMP reference. */
 export interface Holder {
@@ -15,7 +15,7 @@ export interface Holder {
   secret: string;
 }
 
-export interface Enrollee {
+export interface Enrollee extends Enrollments {
   /** Authorities are compared as objects, so all that is printed comes from this one. */
   catalog: Catalog;
   authorityId: number;
@@ -26,9 +26,6 @@ export interface Enrollee {
   polls: boolean;
   device?: DeviceRow;
   holding?: Holding;
-  enrollments: Authority[];
-  /** Of its enrollments, by the id of the authority. */
-  protocols?: Map<number, 'scep' | 'cmpv2'>;
   warnings: string[];
 }
 
@@ -48,8 +45,7 @@ export async function deviceEnrollee(ca: Ca, name: string): Promise<DeviceEnroll
     polls: true,
     device,
     holding: await holdingOf(ca, catalog, device),
-    enrollments: await enrollmentsOf(ca, catalog, device),
-    protocols: await protocolsOf(ca, catalog, device),
+    ...(await enrollmentsOf(ca, catalog, device)),
     warnings,
   };
 }
@@ -120,6 +116,7 @@ function anyoneWith(ca: Ca, catalog: Catalog, credential: credentials.Credential
     terms,
     polls: credential.approval === 'manual',
     enrollments: [],
+    protocols: new Map(),
     warnings:
       state === 'active' ? [] : [`Credential ${name} is ${state}, and enrolls nothing new.`],
   };

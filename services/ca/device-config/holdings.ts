@@ -28,26 +28,24 @@ export async function holdingOf(
   return { certificate: parseCertificate(row.der), row, authority };
 }
 
-/** The authority of each of its enrollments, oldest first. A renewal is none. */
+export interface Enrollments {
+  /** The authority of each, oldest first. A renewal is none. */
+  enrollments: Authority[];
+  /** By the id of each authority, the protocol by which it last enrolled there. */
+  protocols: Map<number, 'scep' | 'cmpv2'>;
+}
+
 export async function enrollmentsOf(
   ca: Ca,
   catalog: Catalog,
   device: DeviceRow,
-): Promise<Authority[]> {
+): Promise<Enrollments> {
   const history = await enrollmentHistory(ca.database, catalog, device);
-  return history.map(({ authorityId }) => catalog.authorityById(authorityId));
-}
-
-/** By the id of each authority, the protocol by which it last enrolled there. */
-export async function protocolsOf(
-  ca: Ca,
-  catalog: Catalog,
-  device: DeviceRow,
-): Promise<Map<number, 'scep' | 'cmpv2'>> {
-  const protocols = new Map<number, 'scep' | 'cmpv2'>();
-  for (const { authorityId, protocol } of await enrollmentHistory(ca.database, catalog, device)) {
+  const protocols: Enrollments['protocols'] = new Map();
+  for (const { authorityId, protocol } of history) {
     if (protocol === 'scep') protocols.set(authorityId, 'scep');
     if (protocol === 'cmp') protocols.set(authorityId, 'cmpv2');
   }
-  return protocols;
+  const enrollments = history.map(({ authorityId }) => catalog.authorityById(authorityId));
+  return { enrollments, protocols };
 }

@@ -3,6 +3,7 @@ import type { JunosChoices } from '../../../../lib/contract/junos-choices.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
 import { fingerprint } from '../../../../lib/pkix/digests.js';
 import type { AuthorityUrls } from '../../issuance/locations.js';
+import { POLL_SECONDS, POLLS } from '../choices.js';
 import { operate, replace } from './steps.js';
 import { word } from './words.js';
 
@@ -21,10 +22,6 @@ export interface Enrolling {
   /** The request may be held, so the device should poll. */
   polls: boolean;
 }
-
-/** Twenty minutes for somebody to approve a request. */
-const POLLS = 120;
-const POLL_SECONDS = 10;
 
 /** Files are put there, since every user may write to it. */
 export const FOLDER = '/var/tmp';

@@ -141,7 +141,7 @@ export class Srx {
   /** A profile that it has left behind keeps the name that its protocol gave it. */
   private protocolUnder(authority: Authority): Plan['protocol'] {
     const isPast = authority !== this.enrolledWith && authority !== this.issuer;
-    return (isPast ? this.enrollee.protocols?.get(authority.id) : undefined) ?? this.protocol;
+    return (isPast ? this.enrollee.protocols.get(authority.id) : undefined) ?? this.protocol;
   }
 
   /** The authority under which a name is used as it is. */

@@ -1,12 +1,11 @@
 import { DAY, HOUR, parseDuration } from '../../../../lib/base/duration.js';
 import type { RenewalTerms } from '../../../../lib/contract/credentials.js';
+import { USUAL_PERCENT } from '../choices.js';
 import { isAtLeast, RE_ENROLL_TIME_SINCE } from './release.js';
 
 export type Trigger = Pick<RenewalTerms, 'triggerPercent' | 'renewBefore' | 'dueIn'> & {
   lifetime: string;
 };
-
-const USUAL_PERCENT = 20;
 
 interface TriggerStatement {
   statement: string;

@@ -4,7 +4,7 @@ import type { RenewalTerms } from '../../../../lib/contract/credentials.js';
 import type { JunosKey } from '../../../../lib/contract/junos-choices.js';
 import type { StrongswanCa, StrongswanSetup } from '../../../../lib/contract/strongswan.js';
 import { isOpenSerialNumber, readName } from '../../../../lib/pkix/names.js';
-import { keyShapeOf } from '../choices.js';
+import { keyShapeOf, USUAL_PERCENT } from '../choices.js';
 import {
   cannotDo,
   comment,
@@ -13,8 +13,6 @@ import {
   shellWord,
   spelledParts,
 } from './words.js';
-
-export const USUAL_PERCENT = 20;
 
 export interface Script extends Omit<StrongswanSetup, 'text'> {
   name: string;

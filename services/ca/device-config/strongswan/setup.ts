@@ -12,18 +12,23 @@ import type { Ca } from '../../context.js';
 import { authorityUrls } from '../../issuance/locations.js';
 import { chainOf, distinctLinks, offeredByScep, stagedSuccessor } from '../chains.js';
 import type { ChainLink } from '../chains.js';
-import { chooseKey, choicesFor, enrollmentWarnings, habitsOf, isRsa } from '../choices.js';
+import {
+  chooseKey,
+  choicesFor,
+  enrollmentWarnings,
+  habitsOf,
+  isRsa,
+  POLL_SECONDS,
+  POLLS,
+  USUAL_PERCENT,
+} from '../choices.js';
 import { holderOf, type DeviceEnrollee } from '../enrollees.js';
 import { noTopology, topologyOf, trustedChains, type Topology } from '../topology.js';
 import { caFile, probeConnection, tunnelConnection } from './connections.js';
 import { ASKABLE_TYPES, cmpRequests, scepRequests } from './requests.js';
 import type { Requests, ScepServer } from './requests.js';
-import { scriptText, USUAL_PERCENT } from './script.js';
+import { scriptText } from './script.js';
 import { cannotDo } from './words.js';
-
-/** Twenty minutes for somebody to approve a request. */
-const POLLS = 120;
-const POLL_SECONDS = 10;
 
 /** The choices that mean nothing without a peer, a hub or spokes. */
 const TUNNEL_CHOICES = ['identity', 'peerAddress', 'trust', 'policyOids', 'tunnelName'] as const;
