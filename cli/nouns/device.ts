@@ -1,6 +1,5 @@
+import { isCiscoShaped } from '../../lib/base/cisco.js';
 import { explain, toPkilabError } from '../../lib/base/errors.js';
-import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
-import { parseDeviceSubject } from '../../lib/pkix/name-text.js';
 import { changeVerbs } from '../fleet/changes.js';
 import { importVerb } from '../fleet/import.js';
 import { list } from '../fleet/list.js';
@@ -66,7 +65,7 @@ export const command: Verb = noun('device', 'Add devices, and see how they renew
 async function addDevice(request: Request<'createDevice'>, context: Context): Promise<void> {
   const device = await context.api.createDevice(request);
   const summary = deviceSummary(device);
-  if (isCiscoShaped(parseDeviceSubject(device.subject))) return context.answer(device, summary);
+  if (isCiscoShaped(device.subject)) return context.answer(device, summary);
   try {
     const setup = await context.api.getDeviceJunos({ name: device.name });
     // As comments, so that nothing here disturbs the first step when it is pasted along.

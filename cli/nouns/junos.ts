@@ -1,7 +1,6 @@
 import { Option } from 'commander';
+import { isCiscoShaped } from '../../lib/base/cisco.js';
 import { junosApi } from '../../lib/contract/junos.js';
-import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
-import { parseDeviceSubject } from '../../lib/pkix/name-text.js';
 import { chooseDevices } from '../../testbench/fleet.js';
 import { junosFolder } from '../fleet/junos-files.js';
 import { kebab } from '../output/layout.js';
@@ -78,9 +77,7 @@ async function forFleet(asked: Asked, context: Context<JunosFlags>): Promise<voi
     labels,
   });
   // One that was asked for by name gets the refusal, which says where its lines are.
-  const skipped = chosen.filter(
-    ({ subject }) => labels && isCiscoShaped(parseDeviceSubject(subject)),
-  );
+  const skipped = chosen.filter(({ subject }) => labels && isCiscoShaped(subject));
   for (const { name } of skipped) context.note(`Skipped ${name}, which looks like Cisco IOS.`);
   const names = chosen.filter((each) => !skipped.includes(each)).map(({ name }) => name);
   const save = out === undefined ? undefined : await junosFolder(out);

@@ -68,7 +68,6 @@ function Device({ device }: { device: DeviceView }): VNode {
     profile,
     device.junos,
   ];
-  const isCisco = /(^|[,+])unstructuredName=/.test(subject);
   return (
     <>
       {failedAttempts > 0 && (
@@ -89,7 +88,7 @@ function Device({ device }: { device: DeviceView }): VNode {
         <Renewals device={{ ...device, ...beforeReset }} title="Renewals before the reset" />
       )}
       {useIsAdmin() ? (
-        !isCisco && <DeviceJunos key={JSON.stringify(inJunos)} device={device} />
+        !isCiscoShaped(subject) && <DeviceJunos key={JSON.stringify(inJunos)} device={device} />
       ) : (
         <p class="muted">The Junos configuration holds a secret, so it needs an admin token.</p>
       )}

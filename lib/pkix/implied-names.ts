@@ -1,6 +1,5 @@
 import ipaddr from 'ipaddr.js';
 import type { AltNameLists } from './alt-names.js';
-import { nameValues } from './names.js';
 
 const HOST_LABEL = /^[a-z\d]([a-z\d-]*[a-z\d])?$/i;
 
@@ -19,9 +18,4 @@ export function impliedNames(device: Names & { name: string }): Names & { subjec
   if (name.includes('@')) return { ...named, email: [name] };
   const isHostName = name.split('.').every((label) => HOST_LABEL.test(label));
   return isHostName ? { ...named, dns: [name] } : named;
-}
-
-/** Cisco IOS adds its host name to a subject as unstructuredName, which no SRX can send. */
-export function isCiscoShaped(subject: Buffer): boolean {
-  return nameValues(subject, 'unstructuredName').length > 0;
 }

@@ -1,6 +1,7 @@
+import { isCiscoShaped } from '../../lib/base/cisco.js';
 import { formatDuration, MINUTE } from '../../lib/base/duration.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
-import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
+import { formatName } from '../../lib/pkix/names.js';
 
 /** As much as a certificate's notBefore is set back. */
 const TOLERATED_SKEW = 5 * MINUTE;
@@ -17,7 +18,7 @@ export function clockWarning(
   const skew = signingTime ? signingTime.getTime() - now.getTime() : leastSkew(signer, now);
   if (Math.abs(skew) <= TOLERATED_SKEW) return undefined;
   const amount = `${signingTime ? '' : 'at least '}${formatDuration(skew)}`;
-  const remedy = isCiscoShaped(signer.subject)
+  const remedy = isCiscoShaped(formatName(signer.subject))
     ? 'Set it.'
     : 'Set it; in Junos: set date ntp SERVER';
   return (

@@ -1,4 +1,5 @@
 // A PKIOperation from start to end: read the pkiMessage, open it, ask the CA, and encode the reply.
+import { isCiscoShaped } from '../../lib/base/cisco.js';
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { Delivery, EnrollmentOutcome } from '../../lib/contract/enrollment.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
@@ -9,7 +10,7 @@ import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { CIPHERS } from '../../lib/pkix/cms/ciphers.js';
 import { readEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-data.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
-import { isCiscoShaped } from '../../lib/pkix/implied-names.js';
+import { formatName } from '../../lib/pkix/names.js';
 import { decodeBase64Message } from '../../lib/pkix/scep/base64.js';
 import { readPkiMessage, type PkiMessage } from '../../lib/pkix/scep/message.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
@@ -199,7 +200,7 @@ function certRepFor(
 
 function rolloverWarnings({ authority, issuer }: ScepAddressee, subject: Buffer): string[] {
   if (issuer === authority) return [];
-  const holder = isCiscoShaped(subject) ? 'trustpoint' : 'ca-profile';
+  const holder = isCiscoShaped(formatName(subject)) ? 'trustpoint' : 'ca-profile';
   return [
     `The device still encrypts to "${authority}", which has rolled over. To verify its new ` +
       `certificate it needs a ${holder} for "${issuer}".`,

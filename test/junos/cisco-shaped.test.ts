@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { HOUR } from '../../lib/base/duration.js';
 import { digestOf } from '../../lib/pkix/digests.js';
+import { EMPTY_NAME } from '../../lib/pkix/names.js';
 import { cliFor, type Cli } from '../support/cli.js';
 import { startLab, type Lab } from '../support/lab.js';
 import { scepDevice, type ScepOptions } from '../support/scep.js';
@@ -119,4 +120,14 @@ test('the warnings about its clock and a rollover are not in the words of Junos'
   expect(warnings).toContain("The device's clock");
   expect(warnings).toContain('needs a trustpoint for "new"');
   expect(warnings).not.toMatch(ABOUT_JUNOS);
+});
+
+test('a device with no subject does not keep the rest of a fleet from its lines', async () => {
+  const bare = await ios({ subject: EMPTY_NAME, dns: ['bare.example.net'] });
+  expect((await bare.enroll()).status).toBe('SUCCESS');
+  await cli.ok('device update bare.example.net --set-label fleet=mixed');
+  await cli.ok('device add whole.example.net --label fleet=mixed');
+  const { stdout, stderr } = await cli.run('junos --label fleet=mixed');
+  expect(stdout).toContain('subject "CN=whole.example.net"');
+  expect(stderr).toMatch(/bare\.example\.net: .*the subject is empty/);
 });

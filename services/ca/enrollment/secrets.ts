@@ -1,6 +1,7 @@
 // Part of step 1: whose secret a request carries.
+import { isCiscoShaped } from '../../../lib/base/cisco.js';
 import { PkilabError } from '../../../lib/base/errors.js';
-import { isCiscoShaped } from '../../../lib/pkix/implied-names.js';
+import { formatName } from '../../../lib/pkix/names.js';
 import type { Authority } from '../../../lib/store/catalog.js';
 import {
   credentialState,
@@ -144,7 +145,7 @@ function withOwnNames(holder: DeviceRow, { names, namesakes }: Asked): DeviceRow
     `The secret is that of device "${holder.name}", which is ${describeNames(holder)}, and the ` +
       `request asks for ${describeNames(names)}.`,
     {
-      hint: isCiscoShaped(names.subject)
+      hint: isCiscoShaped(formatName(names.subject))
         ? `Cisco IOS adds its host name. Give the device the subject that it asks for: pkilab device update ${holder.name} --subject SUBJECT`
         : `Type the names in that order, as printed by: pkilab junos ${holder.name}`,
       layer: 'authorization',

@@ -1,9 +1,14 @@
 // Everything that reaches a Junos command line passes through here.
 import { createHash } from 'node:crypto';
+import { isCiscoShaped } from '../../../../lib/base/cisco.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import { unquoted, type AltName } from '../../../../lib/pkix/alt-names.js';
-import { isCiscoShaped } from '../../../../lib/pkix/implied-names.js';
-import { isOpenSerialNumber, readName, type NameAttribute } from '../../../../lib/pkix/names.js';
+import {
+  formatName,
+  isOpenSerialNumber,
+  readName,
+  type NameAttribute,
+} from '../../../../lib/pkix/names.js';
 
 const LONGEST_NAME = 32;
 const SUBJECT_LABELS = ['DC', 'CN', 'SN', 'OU', 'O', 'L', 'ST', 'C'];
@@ -47,7 +52,7 @@ export function secretWord(secret: string): string {
 export function subjectWord(subject: Buffer): string {
   const parts = readName(subject);
   const fix = `A Junos subject is made of ${SUBJECT_LABELS.join(', ')}, with no comma in a value.`;
-  if (isCiscoShaped(subject)) {
+  if (isCiscoShaped(formatName(subject))) {
     throw cannotCarry(
       'the subject has unstructuredName, as Cisco IOS sends it',
       'For its lines, see docs/other-gear.md.',
