@@ -2,8 +2,7 @@
 import { Option } from 'commander';
 import { MAX_STATUS_FILE_BYTES, type StatusImportView } from '../../lib/contract/status.js';
 import { readCrlFile } from '../../lib/pkix/crl/reader.js';
-import { decodeText } from '../../lib/pkix/files.js';
-import { naming, readInput } from '../files.js';
+import { naming, readInput, readTextFile } from '../files.js';
 import { details } from '../output/layout.js';
 import { verb, type Verb } from '../remote/verb.js';
 import type { Terminal } from '../terminal.js';
@@ -34,7 +33,7 @@ export const importStatusVerb: Verb = verb<'importStatus', StatusFlags>('importS
   ],
   prepare: async (_, { flags, terminal }) => ({
     files: await Promise.all(flags.files.map((path) => readInput(path, terminal))),
-    index: flags.index && (await readIndex(flags.index, terminal)),
+    index: flags.index && (await readTextFile(flags.index, terminal, MOST_MEGABYTES)),
     crl: flags.crl && (await readCrl(flags.crl, terminal)),
   }),
   show: importSummary,
@@ -42,10 +41,6 @@ export const importStatusVerb: Verb = verb<'importStatus', StatusFlags>('importS
 
 export function indexOption(): Option {
   return new Option('--index <file>', 'the index.txt of openssl ca');
-}
-
-async function readIndex(path: string, terminal: Terminal): Promise<string> {
-  return decodeText(await readInput(path, terminal, MOST_MEGABYTES));
 }
 
 /** As base64, and with nothing else that the file may hold. */

@@ -1,13 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { Button, type ButtonProps } from './button.js';
+import { Button } from './button.js';
 
-interface CopyButtonProps extends Pick<ButtonProps, 'kind' | 'label'> {
-  text: string;
-  caption?: string;
-}
-
-export function CopyButton({ text, caption = 'Copy', ...button }: CopyButtonProps): VNode {
+function CopyButton({ text, label }: { text: string; label: string }): VNode {
   const [copied, setCopied] = useState(false);
 
   async function copy(): Promise<void> {
@@ -17,8 +12,8 @@ export function CopyButton({ text, caption = 'Copy', ...button }: CopyButtonProp
   }
 
   return (
-    <Button {...button} icon={copied ? 'check' : 'copy'} onClick={copy}>
-      {copied ? 'Copied' : caption}
+    <Button label={label} icon={copied ? 'check' : 'copy'} onClick={copy}>
+      {copied ? 'Copied' : 'Copy'}
     </Button>
   );
 }

@@ -162,7 +162,7 @@ export const NAME_THE_CURVE =
   '-param_enc named_curve -out NEW. On a token, set CKA_EC_PARAMS to the OID of the curve.';
 
 /** Spelled-out parameters can pass one curve off as another. */
-export function explicitCurveRefusal(): PkilabError {
+function explicitCurveRefusal(): PkilabError {
   return new PkilabError(
     'unsupportedAlgorithm',
     "The ECDSA key spells out its curve's parameters, where RFC 5480 wants a named curve.",

@@ -4,7 +4,7 @@ import type { RenewalTerms } from '../contract/credentials.js';
 import type { InUse } from '../contract/devices.js';
 import type { JunosChoices } from '../contract/junos-choices.js';
 import type { CertificateRow } from './certificates.js';
-import type { Fragment, Sql, Transaction } from './database.js';
+import { anyOf, type Fragment, type Sql, type Transaction } from './database.js';
 import { writeBehind } from './transaction.js';
 
 export interface DeviceSettings {
@@ -146,11 +146,7 @@ export function devicesWithIdentities(
   sql: Sql,
   identities: readonly Buffer[],
 ): Promise<DeviceRow[]> {
-  const hex = sql.json(identities.map((identity) => identity.toString('hex')));
-  return selectDevices(
-    sql,
-    sql`d.identity in (select decode(jsonb_array_elements_text(${hex}), 'hex'))`,
-  );
+  return selectDevices(sql, sql`d.identity = ${anyOf(sql, identities)}`);
 }
 
 /** Those that exist. */
