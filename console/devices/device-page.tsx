@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { isCiscoShaped } from '../../lib/base/cisco.js';
 import { windowOf } from '../../lib/client/time-window.js';
 import { formatLabels } from '../../lib/base/labels.js';
 import { currentCertificate, hiddenTrouble } from '../../lib/client/standing.js';
