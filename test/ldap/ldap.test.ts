@@ -57,7 +57,11 @@ beforeAll(async () => {
   const crl = { delta: true, extraUrls: [`ldap:///${encodeURI(CDP)}${CDP_QUERY}`] };
   oldPem = (await addCa(lab, 'old', { crl, extraIssuerUrls: [AIA_URL] })).pem!;
 });
-afterEach(() => lab.api.clearFaults({}));
+afterEach(async () => {
+  await lab.api.clearFaults({});
+  // Each front end stores its exchanges by itself, so one left over could pass for the next test's.
+  await lab.flushExchanges();
+});
 afterAll(() => lab.stop());
 
 const search = (base: string, ...more: string[]) =>
