@@ -13,6 +13,11 @@ export interface DeviceRequest {
   body: Buffer;
   /** The device's address. */
   source: string;
+  /** Set if the device spoke TLS, to this server or to a trusted proxy. */
+  tls?: {
+    /** In DER, the device's own first. It has shown that it holds that one's key, and no more. */
+    clientCertificates: Buffer[];
+  };
   /** Whether the device has closed the connection by now, or at least its sending side. */
   hasClosed?: () => boolean;
 }
