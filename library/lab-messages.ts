@@ -4,11 +4,14 @@ import type { PkilabError } from '../lib/base/errors.js';
 export interface LabPlan {
   labFile?: string;
   postgresDir?: string;
+  https?: boolean;
 }
 
 export interface LabFacts {
   /** The device port, such as `http://127.0.0.1:40123`. SCEP is at `/scep` and CMP at `/cmp`. */
   url: string;
+  /** The same by HTTPS, if the lab was started with `https`. */
+  tlsUrl?: string;
   /** The admin port, with REST at `/api/v1` and the console at `/`. */
   adminUrl: string;
   grpcAddress: string;

@@ -20,13 +20,14 @@ function tell(message: LabMessage): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, resolve));
 }
 
-function serverOptions({ labFile, postgresDir }: LabPlan, dataDir: string): ServerOptions {
+function serverOptions({ labFile, postgresDir, https }: LabPlan, dataDir: string): ServerOptions {
   const write = (line: string) => void tell({ type: 'log', line: line.trimEnd() });
   return {
     services: SERVICES,
     dataDir,
     host: LOOPBACK,
     port: 0,
+    tlsPort: https ? 0 : undefined,
     adminHost: LOOPBACK,
     adminPort: 0,
     grpcPort: 0,
@@ -42,10 +43,10 @@ function serverOptions({ labFile, postgresDir }: LabPlan, dataDir: string): Serv
 async function serve(plan: LabPlan, dataDir: string, unwanted: Promise<unknown>): Promise<void> {
   const server = await startServer(serverOptions(plan, dataDir));
   try {
-    const { url, adminUrl, local } = server;
+    const { url, tlsUrl, adminUrl, local } = server;
     ok(local);
     const { grpcAddress, adminToken: token } = local;
-    await tell({ type: 'ready', facts: { url, adminUrl, grpcAddress, token, dataDir } });
+    await tell({ type: 'ready', facts: { url, tlsUrl, adminUrl, grpcAddress, token, dataDir } });
     await unwanted;
   } finally {
     await server.stop();

@@ -13,6 +13,8 @@ const LabSettings = z.strictObject({
   labFile: z.string().optional(),
   /** The folder of the Postgres to run, or `packaged` for npm's. Else `PKILAB_POSTGRES_DIR`. */
   postgresDir: z.string().optional(),
+  /** Serve devices by HTTPS too, at `tlsUrl`, with a certificate from the default authority. */
+  https: z.boolean().optional(),
 });
 
 export interface LabOptions extends z.infer<typeof LabSettings> {
@@ -29,8 +31,8 @@ export interface Lab extends LabFacts {
 
 /** Starts an empty lab, with the authority `lab`, on free ports of 127.0.0.1. */
 export async function startLab({ log, ...settings }: LabOptions = {}): Promise<Lab> {
-  const { labFile, postgresDir = process.env.PKILAB_POSTGRES_DIR } = checked(LabSettings, settings);
-  const child = forkLab({ labFile, postgresDir });
+  const { postgresDir = process.env.PKILAB_POSTGRES_DIR, ...plan } = checked(LabSettings, settings);
+  const child = forkLab({ ...plan, postgresDir });
   const ended = new Promise((resolve) => child.once('exit', resolve).once('error', resolve));
 
   async function stop(): Promise<void> {

@@ -9,11 +9,18 @@ import { isLoopback, withoutBrackets } from '../../lib/runtime/loopback.js';
 import { readTextIfThere, writePrivateFile } from '../../lib/runtime/private-files.js';
 import type { Listening } from '../../services/ca/context.js';
 import type { Starting } from './backing.js';
+import { serverNamesOf } from './https.js';
 
 const HTTP_PORT = 80;
 
 export function describeListening(starting: Starting): Listening {
-  return { answersAt: (url) => answersAt(starting, url), warnings: portWarnings(starting) };
+  const { tlsPort, deviceTls } = starting.options;
+  return {
+    answersAt: (url) => answersAt(starting, url),
+    serverNames: serverNamesOf(starting),
+    certifiesTlsPort: tlsPort !== undefined && !deviceTls?.certificateFile,
+    warnings: portWarnings(starting),
+  };
 }
 
 function answersAt({ options, url, ports }: Starting, address: string): boolean {

@@ -11,6 +11,7 @@ export interface Starting {
   options: ServerOptions;
   /** Where devices reach the lab. */
   url: string;
+  tlsUrl: string | undefined;
   /** Those on which this process answers devices by HTTP. */
   ports: readonly number[];
   metrics: Metrics;

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { isAddress } from '../../lib/base/address.js';
 import { formatDuration, isDuration, parseDuration, SECOND } from '../../lib/base/duration.js';
 import { parseHttpUrl } from '../../lib/base/urls.js';
 import { SERVICES, type Service } from './options.js';
@@ -14,6 +15,12 @@ export interface ServeFlags {
   ldapPort?: number;
   publicUrl?: string;
   trustedProxy?: string[];
+  tlsPort?: number;
+  publicTlsUrl?: string;
+  deviceTlsName?: string[];
+  deviceTlsCert?: string;
+  deviceTlsKey?: string;
+  clientCertHeader?: string;
   adminHost: string;
   adminPort: number;
   grpcPort: number;
@@ -53,7 +60,20 @@ export function serveFlags(): Record<string, Option[]> {
         port,
       ),
       option('--public-url <url>', 'what goes into certificates and Junos lines').argParser(url),
-      option('--trusted-proxy <networks>', 'believe their X-Forwarded-For').argParser(list),
+      option('--trusted-proxy <networks>', 'believe their X-Forwarded-For and -Proto').argParser(
+        list,
+      ),
+    ],
+    'HTTPS for devices:': [
+      option('--tls-port <port>', 'serve the same by HTTPS (default: off)').argParser(port),
+      option('--public-tls-url <url>', 'where devices reach it, or a proxy').argParser(tlsUrl),
+      option('--device-tls-name <names>', 'more names for its certificate').argParser(hosts),
+      option('--device-tls-cert <file>', 'your own certificate chain, in PEM'),
+      option('--device-tls-key <file>', 'its private key, in PEM'),
+      option(
+        '--client-cert-header <name>',
+        "a proxy's header for the client's certificate",
+      ).argParser(header),
     ],
     'Admin side:': [
       option('--admin-host <address>', 'TLS is on off loopback')
@@ -131,6 +151,22 @@ function url(text: string): string {
     return `${parsed.origin}${parsed.pathname.replace(/\/+$/, '')}`;
   }
   throw new InvalidArgumentError('Write it as http://192.0.2.10:8080 or http://pki.example.net.');
+}
+
+function tlsUrl(text: string): string {
+  if (/^https:\/\//i.test(text) && parseHttpUrl(text)) return url(text);
+  throw new InvalidArgumentError('Write it as https://192.0.2.10:8443 or https://pki.example.net.');
+}
+
+function hosts(text: string, before: string[] = []): string[] {
+  const names = list(text).map(host);
+  if (names.every(isAddress)) return [...before, ...names];
+  throw new InvalidArgumentError('Give IP addresses or host names, without a port.');
+}
+
+function header(text: string): string {
+  if (/^[\w-]+$/.test(text)) return text;
+  throw new InvalidArgumentError('Give the name of a header, such as X-Client-Cert.');
 }
 
 /** Separated by commas, or by repeating the flag. */

@@ -1,4 +1,5 @@
 import { DeviceServer, type DeviceServices } from '../../lib/front-end/device-server.js';
+import { tlsReader } from '../../lib/front-end/https/client.js';
 import { LdapServer } from '../../lib/front-end/ldap-server.js';
 import { sourceReader } from '../../lib/runtime/addresses.js';
 import type { ServerOptions } from './options.js';
@@ -7,6 +8,7 @@ import type { ServerOptions } from './options.js';
 export interface Ports {
   port: number;
   extraPorts: number[];
+  tlsPort: number | undefined;
   ldapPort: number | undefined;
 }
 
@@ -20,13 +22,14 @@ export class Listeners {
   async listen(): Promise<Ports> {
     const { host, limits, services, trustedProxies = [], ...wanted } = this.options;
     const sourceOf = sourceReader(trustedProxies);
+    const tlsOf = tlsReader(trustedProxies, wanted.clientCertHeader);
     const endpoint = (port: number, flag: string) => ({
       host,
       port,
       flags: { host: '--host', port: flag },
     });
-    const listenForHttp = (port: number, flag: string) => {
-      const server = new DeviceServer(sourceOf, limits);
+    const listenForHttp = (port: number, flag: string, isHttps = false) => {
+      const server = new DeviceServer(sourceOf, limits, { isHttps, tlsOf });
       this.http.push(server);
       return server.listen(endpoint(port, flag));
     };
@@ -37,12 +40,16 @@ export class Listeners {
       const isOpen = extra === port || extraPorts.includes(extra);
       if (!isOpen) extraPorts.push(await listenForHttp(extra, '--extra-port'));
     }
+    const tlsPort =
+      wanted.tlsPort === undefined
+        ? undefined
+        : await listenForHttp(wanted.tlsPort, '--tls-port', true);
     if (wanted.ldapPort === undefined || !services.includes('ocsp')) {
-      return { port, extraPorts, ldapPort: undefined };
+      return { port, extraPorts, tlsPort, ldapPort: undefined };
     }
     this.ldap = new LdapServer(sourceOf, limits);
     const ldapPort = await this.ldap.listen(endpoint(wanted.ldapPort, '--ldap-port'));
-    return { port, extraPorts, ldapPort };
+    return { port, extraPorts, tlsPort, ldapPort };
   }
 
   serve(services: DeviceServices): void {

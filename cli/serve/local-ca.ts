@@ -34,6 +34,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
       clock,
       log,
       publicUrl: url,
+      tlsUrl: starting.tlsUrl,
       listening: describeListening(starting),
       labFile,
       postgresBuild,

@@ -19,6 +19,14 @@ export interface ServerOptions {
   /** Off unless given, and in a process without the ocsp service. */
   ldapPort?: number;
   publicUrl?: string;
+  /** Serves the same by HTTPS. Off unless given. */
+  tlsPort?: number;
+  /** Where devices reach HTTPS, if not at the public URL's host and `tlsPort`. */
+  publicTlsUrl?: string;
+  /** The operator's own pair for `tlsPort`, and more names by which devices know the server. */
+  deviceTls?: { certificateFile?: string; keyFile?: string; names?: string[] };
+  /** The header in which a trusted proxy hands on the client's certificate. */
+  clientCertHeader?: string;
   adminHost: string;
   adminPort: number;
   grpcPort: number;

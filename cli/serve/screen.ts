@@ -34,9 +34,13 @@ function row(label: string, value: string): string {
 }
 
 /** Only for ports that were asked for. */
-function portRows({ url, extraPorts, ldapPort }: RunningServer, authority = '<ca>'): string[] {
+function portRows(
+  { url, tlsUrl, extraPorts, ldapPort }: RunningServer,
+  authority = '<ca>',
+): string[] {
   const ldapUrl = `ldap://${new URL(url).hostname}:${ldapPort}/${ownDn(authority)}`;
   return [
+    ...(tlsUrl === undefined ? [] : [row('HTTPS', tlsUrl)]),
     ...(ldapPort === undefined ? [] : [row('LDAP', ldapUrl)]),
     ...(extraPorts.length === 0 ? [] : [row('Extra ports', extraPorts.join(', '))]),
   ];

@@ -14,6 +14,7 @@ import type { Backing, LocalCa, Starting } from './backing.js';
 import { explainFileError } from './data-errors.js';
 import { requireReachable } from './database.js';
 import { startFrontEnds } from './front-ends.js';
+import { defaultTlsUrl, operatorPair, startIdentity } from './https.js';
 import { Listeners, type Ports } from './listeners.js';
 import type { ServerOptions } from './options.js';
 import { Teardown } from './teardown.js';
@@ -21,6 +22,8 @@ import { Teardown } from './teardown.js';
 export interface RunningServer extends Ports {
   /** Where devices reach the lab. */
   url: string;
+  /** The same for HTTPS, or undefined while that is off. */
+  tlsUrl: string | undefined;
   adminUrl: string;
   local: LocalCa | undefined;
   /** Resolves once every exchange so far has been handed to the CA. */
@@ -44,6 +47,7 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
 
   // What is most likely to be wrong is found out before anything is written.
   if (hasCa) await refuseIfLocked(options.dataDir);
+  await operatorPair(options)?.();
   const listeners = new Listeners(options);
   teardown.add(() => listeners.close());
   const ports = await listeners.listen();
@@ -51,22 +55,24 @@ async function start(options: ServerOptions, teardown: Teardown): Promise<Runnin
   if (options.databaseUrl) await requireReachable(options.databaseUrl, options.databaseTimeout);
 
   const url = options.publicUrl ?? defaultPublicUrl(options.host, ports.port);
+  const tlsUrl = options.publicTlsUrl ?? defaultTlsUrl(url, ports.tlsPort);
   const metrics = createMetrics();
   const parts: Pick<FrontEnd, 'checkReady'>[] = [];
   const checkReady = coalesce(async () => {
     await Promise.all(parts.map((part) => part.checkReady()));
   });
   const httpPorts = [ports.port, ...ports.extraPorts];
-  const starting = { options, url, ports: httpPorts, metrics, teardown, checkReady };
+  const starting = { options, url, tlsUrl, ports: httpPorts, metrics, teardown, checkReady };
   const backing = await startBacking(starting);
   const running = await startFrontEnds(starting, backing);
   parts.push(backing, ...running.frontEnds);
 
-  listeners.serve({ ...running, checkReady });
+  listeners.serve({ ...running, checkReady, identity: await startIdentity(starting, backing) });
   // Added again, so that requests in hand are answered before anything they need is stopped.
   teardown.add(() => listeners.close());
   return {
     url,
+    tlsUrl,
     ...ports,
     adminUrl: backing.adminUrl,
     local: backing.local,

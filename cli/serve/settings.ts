@@ -47,6 +47,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
   const serviceToken = token(env, 'PKILAB_SERVICE_TOKEN', flags.serviceTokenFile);
   const frontEndTokens = frontEndTokensIn(env, flags.services);
   checkCombination(flags, (name) => frontEndTokens[name] ?? serviceToken);
+  checkHttps(flags);
   const adminToken = hasCa ? token(env, 'PKILAB_ADMIN_TOKEN') : undefined;
   const metricsToken = token(env, 'PKILAB_METRICS_TOKEN');
   if (hasCa) {
@@ -65,6 +66,14 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     extraPorts: flags.extraPort,
     ldapPort: flags.ldapPort,
     publicUrl: flags.publicUrl,
+    tlsPort: flags.tlsPort,
+    publicTlsUrl: flags.publicTlsUrl,
+    deviceTls: {
+      certificateFile: flags.deviceTlsCert,
+      keyFile: flags.deviceTlsKey,
+      names: flags.deviceTlsName,
+    },
+    clientCertHeader: flags.clientCertHeader,
     trustedProxies: flags.trustedProxy,
     adminHost: flags.adminHost,
     adminPort: flags.adminPort,
@@ -152,6 +161,21 @@ function checkCombination(
   }
   if (flags.services.includes('ocsp') && !flags.databaseUrl) {
     throw new UsageError('Without the ca service, ocsp needs --database-url.');
+  }
+}
+
+function checkHttps(flags: ServeFlags): void {
+  if (!flags.deviceTlsCert !== !flags.deviceTlsKey) {
+    throw new UsageError('--device-tls-cert and --device-tls-key go together.');
+  }
+  if (flags.deviceTlsCert && flags.tlsPort === undefined) {
+    throw new UsageError('--device-tls-cert is for the HTTPS port. Add --tls-port.');
+  }
+  if (flags.deviceTlsName && flags.tlsPort === undefined && !flags.publicTlsUrl) {
+    throw new UsageError('--device-tls-name needs --tls-port or --public-tls-url.');
+  }
+  if (flags.clientCertHeader && !flags.trustedProxy?.length) {
+    throw new UsageError('--client-cert-header is believed only from a --trusted-proxy. Add one.');
   }
 }
 

@@ -25,6 +25,7 @@ export const LAYERS = [
   'policy',
   'server',
   'ldap',
+  'tls',
 ] as const;
 export type Layer = (typeof LAYERS)[number];
 

@@ -8,6 +8,7 @@ import { eventsApi } from './events.js';
 import { exchangesApi } from './exchanges.js';
 import { exportsApi } from './exports.js';
 import { faultsApi } from './faults.js';
+import { httpsApi } from './https.js';
 import { importedRasApi } from './imported-ras.js';
 import { junosApi } from './junos.js';
 import { labFilesApi } from './lab-files.js';
@@ -40,6 +41,7 @@ export const APIS: readonly Api[] = [
   tokensApi,
   systemApi,
   enrollmentApi,
+  httpsApi,
   scepApi,
   importedRasApi,
   cmpApi,
@@ -66,6 +68,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...tokensApi.operations,
   ...systemApi.operations,
   ...enrollmentApi.operations,
+  ...httpsApi.operations,
   ...scepApi.operations,
   ...importedRasApi.operations,
   ...cmpApi.operations,

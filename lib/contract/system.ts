@@ -16,6 +16,7 @@ const SystemView = field.message('SystemInfo', 'Facts about the server that answ
   postgres: PostgresView.optional(),
   time: field.time.describe("The time on the server's clock. Compare a device's clock with it."),
   publicUrl: z.string().describe('The base URL at which devices reach this lab.'),
+  tlsUrl: z.string().optional().describe('The same for HTTPS. Absent while that is off.'),
   defaultAuthority: z
     .string()
     .optional()

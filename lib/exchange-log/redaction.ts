@@ -22,6 +22,7 @@ const HARMLESS_HEADERS = new Set([
   'user-agent',
   'via',
   'x-forwarded-for',
+  'x-forwarded-proto',
 ]);
 /** The DER of PKCS#9 challengePassword's object identifier. */
 const CHALLENGE_PASSWORD = Buffer.from('06092a864886f70d010907', 'hex');

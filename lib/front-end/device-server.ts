@@ -9,11 +9,14 @@ import {
 } from 'node:http';
 import type { Socket } from 'node:net';
 import { SECOND } from '../base/duration.js';
-import { explain, toPkilabError } from '../base/errors.js';
+import { explain, toPkilabError, type PkilabError } from '../base/errors.js';
 import { listen, type Endpoint, type SourceReader } from '../runtime/addresses.js';
 import type { ExchangeRecorder } from './exchange.js';
 import type { FrontEnd } from './front-end.js';
 import { textReply, type DeviceAnswer, type DeviceReply, type DeviceRequest } from './http.js';
+import { tlsReader, type TlsReader } from './https/client.js';
+import type { PortIdentity } from './https/identity.js';
+import { TlsPort } from './https/port.js';
 import { DEVICE_LIMITS, KIB, type DeviceLimits } from './limits.js';
 import * as refusals from './refusals.js';
 
@@ -29,11 +32,21 @@ export interface DeviceServices {
   exchanges: ExchangeRecorder;
   /** Rejects, with the reason, while the process cannot serve. */
   checkReady(): Promise<void>;
+  /** What an HTTPS port shows. */
+  identity?: PortIdentity;
 }
 
-/** The HTTP server that SCEP, CMP and OCSP share. It listens first, and gets its front ends later. */
+export interface TlsSettings {
+  /** Whether this port itself speaks TLS. */
+  isHttps?: boolean;
+  tlsOf?: TlsReader;
+}
+
+/** The HTTP or HTTPS server that all protocols share. It listens first, and gets its front ends later. */
 export class DeviceServer {
   private readonly http: Server;
+  private readonly tlsPort: TlsPort | undefined;
+  private readonly tlsOf: TlsReader;
   private readonly limits: DeviceLimits;
   private services: DeviceServices | undefined;
   private requestsInHand = 0;
@@ -43,16 +56,22 @@ export class DeviceServer {
   constructor(
     private readonly sourceOf: SourceReader,
     limits: Partial<DeviceLimits> = {},
+    { isHttps, tlsOf = tlsReader([]) }: TlsSettings = {},
   ) {
     this.limits = { ...DEVICE_LIMITS, ...limits };
-    this.http = createServer({
+    this.tlsOf = tlsOf;
+    const options = {
       requireHostHeader: false,
       maxHeaderSize: this.limits.headerBytes,
       headersTimeout: this.limits.headerTime,
       requestTimeout: this.limits.requestTime,
       keepAliveTimeout: this.limits.idleTime,
       connectionsCheckingInterval: this.limits.headerTime / 10,
-    });
+    };
+    this.tlsPort = isHttps
+      ? new TlsPort(options, this.limits, (peer, error) => this.recordHandshake(peer, error))
+      : undefined;
+    this.http = this.tlsPort?.server ?? createServer(options);
     // Without this, a client that closes its sending side after the request gets no reply.
     Object.assign(this.http, { httpAllowHalfOpen: true });
     this.http.maxConnections = this.limits.connections;
@@ -70,11 +89,15 @@ export class DeviceServer {
 
   serve(services: DeviceServices): void {
     this.services = services;
+    if (this.tlsPort) this.tlsPort.identity = services.identity;
   }
 
   /** Stops taking connections, and gives the requests in progress a moment to finish. */
   async close(): Promise<void> {
-    const deadline = setTimeout(() => this.http.closeAllConnections(), DRAIN_TIME);
+    const deadline = setTimeout(
+      () => (this.tlsPort ?? this.http).closeAllConnections(),
+      DRAIN_TIME,
+    );
     await new Promise((resolve) => this.http.close(resolve));
     clearTimeout(deadline);
   }
@@ -105,7 +128,8 @@ export class DeviceServer {
     });
   }
 
-  private describe({ method = 'GET', url = '/', headers, socket }: IncomingMessage): DeviceRequest {
+  private describe(incoming: IncomingMessage): DeviceRequest {
+    const { method = 'GET', url = '/', headers, socket } = incoming;
     const target = url.startsWith('/') ? url : url.replace(PROXY_PREFIX, '');
     const mark = target.indexOf('?');
     return {
@@ -115,6 +139,7 @@ export class DeviceServer {
       headers,
       body: NO_BODY,
       source: this.sourceOf(socket.remoteAddress, headers['x-forwarded-for']),
+      tls: this.tlsOf(incoming),
       hasClosed: () => !socket.readable,
     };
   }
@@ -176,6 +201,15 @@ export class DeviceServer {
     const answer = textReply(status, explain(error));
     answer.headers = { 'X-Content-Type-Options': 'nosniff' };
     if (status === 503) answer.headers['Retry-After'] = '1';
+    this.recordFailure(request, answer, error);
+    return answer;
+  }
+
+  private recordHandshake(peer: string | undefined, error: PkilabError): void {
+    this.recordFailure(this.withoutRequest('handshake', peer), 'drop', error);
+  }
+
+  private recordFailure(request: DeviceRequest, answer: DeviceAnswer, error: PkilabError): void {
     this.services?.exchanges.record({
       protocol: 'http',
       budget: 'other',
@@ -188,21 +222,18 @@ export class DeviceServer {
       // Nobody has looked at what this request holds, so it may hold a secret.
       withholdBytes: true,
     });
-    return answer;
+  }
+
+  /** Stands in the log for a connection that brought no request. */
+  private withoutRequest(method: string, peer: string | undefined): DeviceRequest {
+    const source = this.sourceOf(peer, undefined);
+    return { method, path: '', query: '', headers: {}, body: NO_BODY, source };
   }
 
   private refuseUnreadable(error: refusals.ParserError, socket: Socket): void {
     const refusal = refusals.unreadable(error, this.limits);
     if (refusal && socket.writable && socket.bytesRead > 0 && !this.refusedEarly.has(socket)) {
-      const source = this.sourceOf(socket.remoteAddress, undefined);
-      const request = {
-        method: 'unreadable',
-        path: '',
-        query: '',
-        headers: {},
-        body: NO_BODY,
-        source,
-      };
+      const request = this.withoutRequest('unreadable', socket.remoteAddress);
       const { status, contentType, body } = this.refuse(request, refusal);
       socket.write(
         `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nContent-Type: ${contentType}\r\n` +

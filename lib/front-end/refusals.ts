@@ -56,7 +56,8 @@ export function unreadable(error: ParserError, limits: DeviceLimits): Refusal | 
   }
   if (!error.code?.startsWith('HPE_')) return undefined;
   if (error.rawPacket?.[0] === TLS_HANDSHAKE) {
-    const hint = 'Write the URL with http://. SCEP, CMP and OCSP protect their own messages.';
+    const hint =
+      'Write the URL with http://. SCEP, CMP and OCSP protect their own messages. For HTTPS, use the port of --tls-port.';
     return refusal(400, 'malformed', 'The client spoke TLS to a plain HTTP port.', hint);
   }
   const message = `The request is not valid HTTP (${error.reason ?? error.code}).`;

@@ -67,18 +67,27 @@ export type SourceReader = (
  * given proxies, each an address or a network such as 10.0.0.0/8.
  */
 export function sourceReader(trustedProxies: readonly string[]): SourceReader {
-  const proxies = new BlockList();
-  for (const proxy of trustedProxies) addNetwork(proxies, proxy);
+  const isProxy = proxyMatcher(trustedProxies);
   return (peer, forwardedFor) => {
     let source = plainAddress(peer ?? 'unknown');
     if (trustedProxies.length === 0 || forwardedFor === undefined) return source;
     for (const hop of String(forwardedFor).split(',').reverse()) {
       const claimed = plainAddress(withoutPort(hop.trim()));
-      if (!proxies.check(source, familyOf(source)) || !isIP(claimed)) break;
+      if (!isProxy(source) || !isIP(claimed)) break;
       // A proxy may spell an IPv6 address in any way, but a socket and a device's address do not.
       source = isIPv6(claimed) ? (canonicalIp(claimed) ?? claimed) : claimed;
     }
     return source;
+  };
+}
+
+/** Tells whether a peer's address is that of one of these proxies. */
+export function proxyMatcher(trustedProxies: readonly string[]): (peer: string) => boolean {
+  const proxies = new BlockList();
+  for (const proxy of trustedProxies) addNetwork(proxies, proxy);
+  return (peer) => {
+    const address = plainAddress(peer);
+    return proxies.check(address, familyOf(address));
   };
 }
 

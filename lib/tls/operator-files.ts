@@ -7,20 +7,30 @@ import { decodeText, readObjects } from '../pkix/files.js';
 import { NAME_THE_CURVE } from '../pkix/key-kinds.js';
 import type { KeyPairSource } from './identity.js';
 
+/** The flags that name the files, for the hints of errors. */
+interface Flags {
+  cert: string;
+  key: string;
+}
+
 /** Reads the files each time, so that a renewed certificate needs no restart. */
-export function operatorFiles(certificateFile: string, keyFile: string): KeyPairSource {
+export function operatorFiles(
+  certificateFile: string,
+  keyFile: string,
+  flags: Flags = { cert: '--tls-cert', key: '--tls-key' },
+): KeyPairSource {
   return async () => {
-    const certificates = await readCertificates(certificateFile);
+    const certificates = await readCertificates(certificateFile, flags);
     if (certificates.some(({ raw }) => hasExplicitCurve(parseCertificateFields(raw).spki))) {
       const problem = `A key in ${certificateFile} spells out its curve's parameters.`;
       throw unusable(problem, NAME_THE_CURVE);
     }
-    const key = await readKey(keyFile);
+    const key = await readKey(keyFile, flags);
     const own = certificates.find((certificate) => certificate.checkPrivateKey(key));
     if (!own) {
       throw unusable(
         `The key in ${keyFile} is not that of a certificate in ${certificateFile}.`,
-        'Give --tls-cert and --tls-key of the same pair.',
+        `Give ${flags.cert} and ${flags.key} of the same pair.`,
       );
     }
     const chain = [own, ...certificates.filter((certificate) => certificate !== own)];
@@ -28,19 +38,19 @@ export function operatorFiles(certificateFile: string, keyFile: string): KeyPair
   };
 }
 
-async function readCertificates(path: string): Promise<X509Certificate[]> {
-  const file = await read(path);
+async function readCertificates(path: string, flags: Flags): Promise<X509Certificate[]> {
+  const file = await read(path, flags);
   try {
     const objects = readObjects(file).filter(({ label }) => label?.endsWith('CERTIFICATE') ?? true);
     if (objects.length > 0) return objects.map(({ der }) => new X509Certificate(der));
   } catch {
     // Told below, in the same words as a file of some other kind.
   }
-  throw unusable(`${path} holds no certificate.`, 'Give --tls-cert a PEM or DER file.');
+  throw unusable(`${path} holds no certificate.`, `Give ${flags.cert} a PEM or DER file.`);
 }
 
-async function readKey(path: string): Promise<KeyObject> {
-  const file = await read(path);
+async function readKey(path: string, flags: Flags): Promise<KeyObject> {
+  const file = await read(path, flags);
   const text = decodeText(file);
   // An empty passphrase makes an encrypted key fail, where OpenSSL would ask on the terminal.
   const forms = text.includes('-----BEGIN')
@@ -59,13 +69,16 @@ async function readKey(path: string): Promise<KeyObject> {
   }
   throw unusable(
     `${path} holds no private key that can be read without a password.`,
-    'Give --tls-key an unencrypted key, as from: openssl pkey -in KEY -out plain.key',
+    `Give ${flags.key} an unencrypted key, as from: openssl pkey -in KEY -out plain.key`,
   );
 }
 
-function read(path: string): Promise<Buffer> {
+function read(path: string, flags: Flags): Promise<Buffer> {
   return readFile(path).catch((error) => {
-    throw unusable(`Cannot read ${path}: ${messageOf(error)}.`, 'Check --tls-cert and --tls-key.');
+    throw unusable(
+      `Cannot read ${path}: ${messageOf(error)}.`,
+      `Check ${flags.cert} and ${flags.key}.`,
+    );
   });
 }
 

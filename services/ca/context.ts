@@ -35,6 +35,8 @@ export interface Ca {
   refusalThrottle: Throttle;
   /** Where devices reach this lab, with no trailing slash. */
   publicUrl: string;
+  /** The same for HTTPS, or undefined while that is off. */
+  tlsUrl: string | undefined;
   address: Listening & {
     /** Certificates up to this one are from before the start, and perhaps from another address. */
     lastEarlierCertificateId: number;
@@ -45,13 +47,17 @@ export interface Ca {
 export interface Listening {
   /** Whether an earlier public URL is known to lead here still. */
   answersAt(publicUrl: string): boolean;
+  /** The host names and addresses by which devices know the server. Empty while HTTPS is off. */
+  serverNames: readonly string[];
+  /** Whether this process has an HTTPS port whose certificate comes from the default authority. */
+  certifiesTlsPort: boolean;
   warnings: string[];
 }
 
 /** One transaction on somebody's behalf. It has no pool, so all it does commits together. */
 export interface Change extends Pick<
   Ca,
-  'vault' | 'keys' | 'clock' | 'secretThrottle' | 'publicUrl' | 'address'
+  'vault' | 'keys' | 'clock' | 'secretThrottle' | 'publicUrl' | 'tlsUrl' | 'address'
 > {
   tx: Transaction;
   catalog: Catalog;
@@ -70,8 +76,8 @@ export async function change<Result>(
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
 ): Promise<Result> {
-  const { vault, keys, clock, secretThrottle, publicUrl, address } = ca;
-  const shared = { actor, vault, keys, clock, secretThrottle, publicUrl, address };
+  const { vault, keys, clock, secretThrottle, publicUrl, tlsUrl, address } = ca;
+  const shared = { actor, vault, keys, clock, secretThrottle, publicUrl, tlsUrl, address };
   for (let deadlocks = 0; ; deadlocks++) {
     const catalog = await ca.catalog();
     try {

@@ -19,6 +19,7 @@ import { requestsHandlers } from './enrollment/request-handlers.js';
 import { faultsHandlers } from './faults/handlers.js';
 import { profilesHandlers } from './issuance/profiles/handlers.js';
 import { cmpHandlers } from './protocols/cmp/handlers.js';
+import { httpsHandlers } from './protocols/https/handlers.js';
 import { scepHandlers } from './protocols/scep/handlers.js';
 import { importedRasHandlers } from './protocols/scep/ra-import.js';
 import { eventsHandlers } from './records/events/handlers.js';
@@ -49,6 +50,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...tokensHandlers(ca),
     ...systemHandlers(ca),
     ...enrollmentHandlers(ca),
+    ...httpsHandlers(ca),
     ...scepHandlers(ca),
     ...importedRasHandlers(ca),
     ...cmpHandlers(ca),

@@ -34,6 +34,7 @@ export interface CaOptions {
   clock: Clock;
   log: Logger;
   publicUrl: string;
+  tlsUrl?: string;
   listening: Listening;
   /** On the first start it is applied along with what every lab has, which it may redefine. */
   labFile?: LabFile;
@@ -68,6 +69,7 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
     refusalThrottle,
     postgresBuild: options.postgresBuild,
     publicUrl,
+    tlsUrl: options.tlsUrl,
     address: { ...options.listening, lastEarlierCertificateId: await lastCertificateId(database) },
   };
   await outdateMovedCrls(ca);
@@ -97,6 +99,7 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
       clock,
       secretThrottle: new Throttle('secrets', clock),
       publicUrl,
+      tlsUrl: options.tlsUrl,
       address: { ...options.listening, lastEarlierCertificateId: 0 },
       actor: STARTUP_ACTOR,
       now: clock.now(),

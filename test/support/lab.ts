@@ -16,6 +16,8 @@ export const BINDINGS = ['direct', 'grpc'] as const;
 
 export interface LabOptions extends Partial<ServerOptions> {
   binding?: (typeof BINDINGS)[number];
+  /** Opens the HTTPS port, at `tlsUrl`. Its certificate is for `host`, and chains to `caPem`. */
+  https?: boolean;
 }
 
 export type Lab = Awaited<ReturnType<typeof assemble>>;
@@ -48,12 +50,16 @@ async function assemble(shared: LabOptions, clock = testClock()) {
   const logs: string[] = [];
   const port = await freePort(host);
   const url = `http://${hostAndPort(host, port)}`;
+  const tlsPort = shared.https ? await freePort(host) : undefined;
+  const tlsUrl = tlsPort === undefined ? undefined : `https://${hostAndPort(host, tlsPort)}`;
   let options: ServerOptions = {
     services: ['ca', 'scep', 'cmp', 'ocsp'],
     dataDir: join(dir, 'data'),
     host,
     port,
     publicUrl: url,
+    tlsPort,
+    publicTlsUrl: tlsUrl,
     adminHost: '127.0.0.1',
     adminPort: await freePort(),
     grpcPort: await freePort(),
@@ -83,6 +89,8 @@ async function assemble(shared: LabOptions, clock = testClock()) {
     api,
     /** The device port. */
     url,
+    /** The HTTPS port. Only a lab with `https` has one. */
+    tlsUrl: tlsUrl!,
     adminUrl,
     grpcAddress,
     token,
@@ -118,7 +126,7 @@ async function assemble(shared: LabOptions, clock = testClock()) {
     /** Another server on the same database, clock and public URL. It stops with this one. */
     async replica(changes: LabOptions = {}): Promise<Lab> {
       const replica = await assemble(
-        { ...shared, publicUrl: options.publicUrl, ...changes },
+        { ...shared, publicUrl: options.publicUrl, publicTlsUrl: options.publicTlsUrl, ...changes },
         clock,
       );
       replicas.push(replica);
@@ -137,7 +145,13 @@ async function startServers(binding: LabOptions['binding'], options: ServerOptio
     const server = await startServer(options);
     return { ca: server, frontEnds: server };
   }
-  const ca = await startServer({ ...options, services: ['ca'], port: 0, extraPorts: [] });
+  const ca = await startServer({
+    ...options,
+    services: ['ca'],
+    port: 0,
+    extraPorts: [],
+    tlsPort: undefined,
+  });
   const { grpcAddress, serverCaFile } = localOf(ca);
   const frontEnds = await startServer({
     ...options,

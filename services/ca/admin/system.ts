@@ -9,6 +9,7 @@ import { addressWarnings } from '../authorities/old-addresses.js';
 import type { Ca } from '../context.js';
 import { authorityUrls } from '../issuance/locations.js';
 import { requireCurrentKey } from '../keys/rotation.js';
+import { tlsPortWarnings } from '../protocols/https/certificate.js';
 
 export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
   const version = packageVersion();
@@ -24,6 +25,7 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
         },
         time: formatTime(ca.clock.now()),
         publicUrl: ca.publicUrl,
+        tlsUrl: ca.tlsUrl,
         defaultAuthority: authority?.name,
         urls: authority && authorityUrls(ca.publicUrl, authority.name),
       };
@@ -46,5 +48,10 @@ export async function systemWarnings(ca: Ca): Promise<string[]> {
   const ofAddresses = await addressWarnings(ca, catalog).catch((error: unknown) => [
     `The URLs in certificates were not checked. ${toPkilabError(error).message}`,
   ]);
-  return [...expiryWarnings(catalog, ca.clock.now()), ...ca.address.warnings, ...ofAddresses];
+  return [
+    ...expiryWarnings(catalog, ca.clock.now()),
+    ...ca.address.warnings,
+    ...tlsPortWarnings(ca, catalog),
+    ...ofAddresses,
+  ];
 }

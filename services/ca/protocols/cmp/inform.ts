@@ -5,7 +5,7 @@ import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
 import { change, type Ca } from '../../context.js';
 import { authenticateSigner } from '../../enrollment/certificates.js';
 import { currentCrl } from '../../revocation/crl/current.js';
-import { rootOf, updateOfRoot } from './root-links.js';
+import { rootOf, updateOfRoot } from '../../authorities/root-links.js';
 import type { CheckedMessage } from './ticket.js';
 
 const ROOT_QUESTIONS: readonly string[] = [

@@ -19,7 +19,7 @@ import type { Ca } from '../../context.js';
 import { agentFor } from '../../issuance/agents.js';
 import { certified, keyOf } from '../../issuance/issuer.js';
 import type { Authentication } from './authentication.js';
-import { linksDownTo } from './root-links.js';
+import { linksDownTo } from '../../authorities/root-links.js';
 import { openTicket, type Ticket } from './ticket.js';
 
 /** id-kp-cmcCA (RFC 9480 §2.2). */

@@ -3,11 +3,8 @@ import { addTime } from '../../../../lib/base/clock.js';
 import { DAY, HOUR, parseDuration } from '../../../../lib/base/duration.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { CertifyResponderRequest } from '../../../../lib/contract/status.js';
-import { decode } from '../../../../lib/pkix/der/reader.js';
-import { sequence } from '../../../../lib/pkix/der/writer.js';
+import { withCommonName } from '../../../../lib/pkix/common-name.js';
 import { PublicKey } from '../../../../lib/pkix/keys.js';
-import { parseNameText } from '../../../../lib/pkix/name-text.js';
-import { nameValues } from '../../../../lib/pkix/names.js';
 import { responderExtensions } from '../../../../lib/pkix/ocsp/responder-certificate.js';
 import { validityFrom, type Validity } from '../../../../lib/pkix/validity.js';
 import type { FaultKind } from '../../../../lib/protocols/index.js';
@@ -125,11 +122,5 @@ function properTerms({ now }: Change, authority: Authority): ResponderTerms {
  * of replicas apart, for clients that find a signer by its name.
  */
 function responderName({ name, subject }: Authority, key: PublicKey): Buffer {
-  const partsOf = (whole: Buffer) =>
-    decode(whole)
-      .children()
-      .map((part) => part.bytes);
-  const kept = partsOf(subject).filter((part) => nameValues(sequence(part), 'CN').length === 0);
-  const own = parseNameText(`CN=${name} OCSP responder ${key.identifier.toString('hex', 0, 4)}`);
-  return sequence(...kept, ...partsOf(own));
+  return withCommonName(subject, `${name} OCSP responder ${key.identifier.toString('hex', 0, 4)}`);
 }

@@ -1,23 +1,23 @@
 // RFC 4210 §4.4: a root and its successor vouch for each other, so that devices can move across.
-import { isFutureDated } from '../../../../lib/base/clock-skew.js';
-import { DAY } from '../../../../lib/base/duration.js';
-import { keyIdentifierOf, parseCertificate } from '../../../../lib/pkix/certificate.js';
-import type { RootUpdate } from '../../../../lib/pkix/cmp/information.js';
-import { limitExtensions, readLimits } from '../../../../lib/pkix/constraints/limits.js';
+import { isFutureDated } from '../../../lib/base/clock-skew.js';
+import { DAY } from '../../../lib/base/duration.js';
+import { keyIdentifierOf, parseCertificate } from '../../../lib/pkix/certificate.js';
+import type { RootUpdate } from '../../../lib/pkix/cmp/information.js';
+import { limitExtensions, readLimits } from '../../../lib/pkix/constraints/limits.js';
 import {
   keyUsageExtension,
   readKeyUsage,
   subjectKeyIdentifierExtension,
-} from '../../../../lib/pkix/extensions.js';
-import { validityFrom } from '../../../../lib/pkix/validity.js';
-import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
-import { findLink, putLink, type LinkRow } from '../../../../lib/store/cmp-lookups.js';
-import { lockUntilCommit } from '../../../../lib/store/locks.js';
-import { hasOutsideParent } from '../../authorities/view.js';
-import { beginIssuance, change, type Ca, type Change } from '../../context.js';
-import { certified } from '../../issuance/issuer.js';
-import { isFromOldAddress } from '../../issuance/locations.js';
-import { mint } from '../../issuance/mint.js';
+} from '../../../lib/pkix/extensions.js';
+import { validityFrom } from '../../../lib/pkix/validity.js';
+import type { Authority, Catalog } from '../../../lib/store/catalog.js';
+import { findLink, putLink, type LinkRow } from '../../../lib/store/cmp-lookups.js';
+import { lockUntilCommit } from '../../../lib/store/locks.js';
+import { hasOutsideParent } from './view.js';
+import { beginIssuance, change, type Ca, type Change } from '../context.js';
+import { certified } from '../issuance/issuer.js';
+import { isFromOldAddress } from '../issuance/locations.js';
+import { mint } from '../issuance/mint.js';
 
 export function rootOf(catalog: Catalog, authority: Authority): Authority {
   return catalog.ancestry(authority).at(-1) ?? authority;
