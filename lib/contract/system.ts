@@ -37,7 +37,8 @@ export const systemApi = defineApi('System', 'The server itself.', {
     response: SystemView,
   },
   getSystemWarnings: {
-    summary: 'Find CAs that expire within 90 days, and certificates that point to an old address.',
+    summary:
+      'Find CAs that expire within 90 days, certificates that point to an old address, and trouble with HTTPS.',
     access: 'read',
     route: 'GET /system/warnings',
     request: field.Empty,

@@ -44,6 +44,20 @@ export function searchCertificates(
   });
 }
 
+/** The valid certificates of devices, past or present, whose names hold any of these texts. */
+export function enrolledCertificatesNaming(
+  sql: Sql,
+  texts: readonly string[],
+  now: Date,
+): Promise<Pick<CertificateRow, 'serial' | 'der'>[]> {
+  return sql<Pick<CertificateRow, 'serial' | 'der'>[]>`
+    select serial, der from certificates
+    where kind = 'endEntity' and revoked_at is null and not_after >= ${now}
+      and (protocol <> 'api' or device_id is not null)
+      and (false ${texts.map((text) => sql`or strpos(names, ${text}) > 0`)})
+    order by id`;
+}
+
 function wordsOf(text: string): string[] {
   return text.match(WORD) ?? [];
 }

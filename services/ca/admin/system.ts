@@ -7,6 +7,7 @@ import { checkWritable, readPostgresVersion } from '../../../lib/store/lab.js';
 import { expiryWarnings } from '../authorities/expiry.js';
 import { addressWarnings } from '../authorities/old-addresses.js';
 import type { Ca } from '../context.js';
+import { serverNameWarnings } from '../devices/server-names.js';
 import { authorityUrls } from '../issuance/locations.js';
 import { requireCurrentKey } from '../keys/rotation.js';
 import { tlsPortWarnings } from '../protocols/https/certificate.js';
@@ -45,13 +46,14 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
 export async function systemWarnings(ca: Ca): Promise<string[]> {
   const catalog = await ca.catalog();
   // In a lab that is too large to check in time, an expiring CA must still be told.
-  const ofAddresses = await addressWarnings(ca, catalog).catch((error: unknown) => [
-    `The URLs in certificates were not checked. ${toPkilabError(error).message}`,
-  ]);
+  const orSay = (what: string) => (error: unknown) => [
+    `The ${what} in certificates were not checked. ${toPkilabError(error).message}`,
+  ];
   return [
     ...expiryWarnings(catalog, ca.clock.now()),
     ...ca.address.warnings,
     ...tlsPortWarnings(ca, catalog),
-    ...ofAddresses,
+    ...(await addressWarnings(ca, catalog).catch(orSay('URLs'))),
+    ...(await serverNameWarnings(ca).catch(orSay('names'))),
   ];
 }

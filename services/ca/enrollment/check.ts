@@ -14,6 +14,7 @@ import {
 import type { DeviceRow, HeldCertificate } from '../../../lib/store/devices.js';
 import type { Change } from '../context.js';
 import { findDisabledHolder } from '../devices/disabled-names.js';
+import { refuseServerNames } from '../devices/server-names.js';
 import { overlayTerms } from '../devices/terms.js';
 import { percentLeft, validityUnder } from '../devices/trigger.js';
 import { chooseProfile, draftEndEntity } from '../issuance/issue.js';
@@ -67,6 +68,7 @@ export async function planCertificate(change: Change, applicant: Applicant): Pro
   const { catalog, now } = change;
   const { issuer, template, device, credential } = applicant;
   refuseCaKey(change, applicant);
+  refuseServerNames(change, template);
   if (!device) await refuseNamesOfDisabled(change, applicant);
 
   const entitlement = entitlementOf(change, applicant);
