@@ -1,6 +1,7 @@
 import { counted, when } from '../../lib/base/wording.js';
 import type { FaultView } from '../../lib/contract/faults.js';
 import { PROTOCOL_NAMES, PROTOCOLS } from '../../lib/protocols/index.js';
+import { ACME } from '../../lib/protocols/acme.js';
 import { SCEP } from '../../lib/protocols/scep.js';
 import { details } from '../output/layout.js';
 import { listVerb } from '../remote/list-verb.js';
@@ -22,7 +23,7 @@ export const command: Verb = noun('fault', 'Misbehave on purpose, to test a clie
     help: {
       protocol: PROTOCOL_NAMES.join(', '),
       kind: KINDS_HELP.join('\n'),
-      failInfo: `the error that a reject fault answers with; badRequest unless given. SCEP knows only the first ${SCEP.failInfos.length} of these`,
+      failInfo: `the error that a reject fault answers with; badRequest unless given, and for ACME unauthorized. SCEP knows only the first ${SCEP.failInfos.length} of these, and ACME the last ${ACME.failInfos.length}`,
     },
     show: faultLines,
   }),

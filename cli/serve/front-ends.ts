@@ -28,6 +28,10 @@ const FACTORIES: Record<FrontEndName, Factory> = {
     const { createCmpFrontEnd } = await import('../../services/cmp/front-end.js');
     return createCmpFrontEnd(context);
   },
+  async acme(context) {
+    const { createAcmeFrontEnd } = await import('../../services/acme/front-end.js');
+    return createAcmeFrontEnd(context);
+  },
   async ocsp(context, database) {
     if (!database) throw new PkilabError('configuration', 'ocsp needs --database-url.');
     const { createOcspFrontEnd } = await import('../../services/ocsp/front-end.js');

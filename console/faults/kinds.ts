@@ -25,6 +25,8 @@ const ENROLLMENT_EFFECTS: Choices<KindsOf<EnrollmentProtocol>> = {
   reject: 'Refuse an authorized request.',
   'bad-signature': "Spoil the reply's signature.",
   'wrong-nonce': 'Answer with another nonce.',
+  'bad-nonce': 'Refuse a good nonce, so that the client must send its request again.',
+  'fail-challenge': 'Fail a challenge without fetching its answer.',
   'change-subject': 'Issue a certificate with another subject.',
   'drop-san': 'Issue a certificate with no alternative names.',
   'expired-certificate': 'Issue a certificate that has expired.',

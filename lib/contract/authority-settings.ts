@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CRL } from '../protocols/crl.js';
 import { byProtocol, type Protocol, type ProtocolTable } from '../protocols/index.js';
+import { AcmeSettings } from './acme.js';
 import { CmpSettings } from './cmp.js';
 import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
@@ -11,6 +12,7 @@ import { CrlSettings, OcspSettings } from './status.js';
 const protocolSettings = {
   scep: ScepSettings.optional(),
   cmp: CmpSettings.optional(),
+  acme: AcmeSettings.optional(),
   ocsp: OcspSettings.optional(),
   crl: CrlSettings.optional(),
 } satisfies { [Name in Protocol]: z.ZodOptional<z.ZodObject<FieldsFor<Name>>> };

@@ -1,3 +1,4 @@
+import { acmeApi } from './acme.js';
 import { authoritiesApi } from './authorities.js';
 import { certificatesApi } from './certificates.js';
 import { cmpApi } from './cmp.js';
@@ -45,6 +46,7 @@ export const APIS: readonly Api[] = [
   scepApi,
   importedRasApi,
   cmpApi,
+  acmeApi,
   statusApi,
   specimensApi,
   runsApi,
@@ -72,6 +74,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...scepApi.operations,
   ...importedRasApi.operations,
   ...cmpApi.operations,
+  ...acmeApi.operations,
   ...statusApi.operations,
   ...specimensApi.operations,
   ...runsApi.operations,

@@ -48,6 +48,7 @@ export const SECRET_INSIDE = 'The bytes could give a secret away.';
 /** The reason not to store a request's bytes, or undefined if they may be stored. */
 export function reasonToWithhold(exchange: AnyExchange, message: Buffer): string | undefined {
   if (exchange.withholdBytes) return SECRET_INSIDE;
+  if (exchange.hasHarmlessBytes) return undefined;
   const der = message[0] === SEQUENCE ? message : fromBase64(message);
   if (der.includes(CHALLENGE_PASSWORD)) return SECRET_INSIDE;
   if (!beginsLikeProtocolMessage(der)) {

@@ -53,6 +53,8 @@ export interface Exchange<Answer = DeviceAnswer> {
   fault?: string;
   /** The raw request or reply would give a secret away, so only the decoded view is kept. */
   withholdBytes?: boolean;
+  /** The request's bytes are not DER, and the front end knows them to be a message with no secret. */
+  hasHarmlessBytes?: boolean;
   /** Called only if the exchange is kept, so that a skipped one costs no decoding. */
   decode?: () => { request: DecodedField[]; reply: DecodedField[] };
 }

@@ -1,11 +1,12 @@
 // The table of protocols, and every list that follows from it. No other code compares their names.
+import { ACME } from './acme.js';
 import { CMP } from './cmp.js';
 import { CRL } from './crl.js';
 import type { ProtocolDescriptor } from './descriptor.js';
 import { OCSP } from './ocsp.js';
 import { SCEP } from './scep.js';
 
-const TABLE = { scep: SCEP, cmp: CMP, ocsp: OCSP, crl: CRL };
+const TABLE = { scep: SCEP, cmp: CMP, acme: ACME, ocsp: OCSP, crl: CRL };
 
 /** The table with each descriptor's exact values, for types that are derived from them. */
 export type ProtocolTable = typeof TABLE;

@@ -2,7 +2,7 @@
 // takes those that it needs in this order:
 //
 //   1. the catalog, to change authorities or profiles   lockCatalog
-//   2. a CMP transaction                                lockCmpTransaction
+//   2. a CMP transaction, or an ACME order              lockCmpTransaction or lockOrder
 //   3. a device, by its names                           lockIdentity
 //   4. a public key                                     lockKey
 //   5. issuance as a whole                              joinIssuance or pauseIssuance

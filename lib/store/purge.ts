@@ -43,7 +43,7 @@ export async function passToSuccessor(tx: Transaction, id: number, heirId: numbe
   await inParts(tx, 'devices', id, (ids) => {
     return tx`update devices set authority_id = ${heirId} where id = any (${ids}::bigint[])`;
   });
-  for (const table of ['credentials', 'requests', 'faults', 'cmp_transactions']) {
+  for (const table of ['credentials', 'requests', 'faults', 'cmp_transactions', 'acme_accounts']) {
     await tx`update ${tx(table)} set authority_id = ${heirId} where authority_id = ${id}`;
   }
 }

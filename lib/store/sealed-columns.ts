@@ -18,6 +18,7 @@ export const SEALED_COLUMNS: readonly SealedColumn[] = [
   { table: 'devices', column: 'sealed_secret', holds: 'secret' },
   { table: 'devices', column: 'secret_digest', holds: 'digest' },
   { table: 'requests', column: 'secret_digest', holds: 'digest' },
+  { table: 'acme_accounts', column: 'secret_digest', holds: 'digest' },
   { table: 'tokens', column: 'digest', holds: 'digest' },
 ];
 

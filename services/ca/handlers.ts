@@ -18,6 +18,7 @@ import { inUseHandlers } from './enrollment/in-use.js';
 import { requestsHandlers } from './enrollment/request-handlers.js';
 import { faultsHandlers } from './faults/handlers.js';
 import { profilesHandlers } from './issuance/profiles/handlers.js';
+import { acmeHandlers } from './protocols/acme/handlers.js';
 import { cmpHandlers } from './protocols/cmp/handlers.js';
 import { httpsHandlers } from './protocols/https/handlers.js';
 import { scepHandlers } from './protocols/scep/handlers.js';
@@ -54,6 +55,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...scepHandlers(ca),
     ...importedRasHandlers(ca),
     ...cmpHandlers(ca),
+    ...acmeHandlers(ca),
     ...revocationHandlers(ca),
     ...statusImportHandlers(ca),
     ...specimensHandlers(ca),

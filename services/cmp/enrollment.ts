@@ -11,6 +11,7 @@ import type { StatusInfo } from '../../lib/pkix/cmp/status.js';
 import * as der from '../../lib/pkix/der/writer.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
+import { CMP } from '../../lib/protocols/cmp.js';
 import { rejection } from './failures.js';
 import type { Response } from './response.js';
 
@@ -75,7 +76,8 @@ function rejected(enrollment: CmpEnrollment): Response {
   const error = new PkilabError('requestRejected', `Rejected on purpose, by fault ${fault?.id}.`, {
     hint: 'Clear it with: pkilab fault clear',
   });
-  return { ...withStatus(enrollment, rejection(error, fault?.failInfo ?? 'badRequest')), error };
+  const failInfo = CMP.failInfos.find((each) => each === fault?.failInfo) ?? 'badRequest';
+  return { ...withStatus(enrollment, rejection(error, failInfo)), error };
 }
 
 function withStatus(enrollment: CmpEnrollment, status: StatusInfo): Response {

@@ -127,7 +127,7 @@ describe('wait enrollment', () => {
     await client.enroll();
     const [{ id }] = (await bench.api.listRequests({ state: 'pending' })).requests;
     await bench.api.approveRequest({ id });
-    expect((await check('enrollment approved')).stdout).toMatch(/^FAIL.*It has not polled for/);
+    expect((await check('enrollment approved')).stdout).toMatch(/^FAIL.*It has not fetched/);
     const wait = await waiting('enrollment approved');
     await client.poll();
     expect((await wait.ended).status).toBe(0);

@@ -53,7 +53,7 @@ async function assemble(shared: LabOptions, clock = testClock()) {
   const tlsPort = shared.https ? await freePort(host) : undefined;
   const tlsUrl = tlsPort === undefined ? undefined : `https://${hostAndPort(host, tlsPort)}`;
   let options: ServerOptions = {
-    services: ['ca', 'scep', 'cmp', 'ocsp'],
+    services: ['ca', ...FRONT_END_NAMES],
     dataDir: join(dir, 'data'),
     host,
     port,

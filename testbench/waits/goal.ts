@@ -64,7 +64,7 @@ export function describeFailures({ failedAttempts, lastFailure }: DeviceView): s
 export function describeOutstanding({ certificates }: DeviceView): string | undefined {
   const newest = certificates.at(-1);
   if (newest?.status !== 'valid' || newest.fault) return undefined;
-  if (!newest.deliveredAt) return `It has not polled for ${newest.serial}, which was approved.`;
+  if (!newest.deliveredAt) return `It has not fetched ${newest.serial}, which is ready for it.`;
   const isAwaited = newest.confirmation === 'awaiting';
   return isAwaited ? `It has not confirmed ${newest.serial} yet.` : undefined;
 }

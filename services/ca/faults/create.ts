@@ -37,13 +37,20 @@ export async function createFault(change: Change, request: NewFaultRequest): Pro
     device: device ?? null,
     ...sourceScope(source),
     path: path === undefined ? null : canonicalPath(path),
-    options,
+    options: options.failInfo ? options : { ...options, ...usualFailInfo(request) },
     times: times ?? null,
     expiresAt: duration === undefined ? null : addTime(change.now, parseDuration(duration)),
     createdAt: change.now,
   });
   audit(change, 'fault.create', String(fault.id), describeChanges(request));
   return fault;
+}
+
+/** A protocol that has no badRequest answers with the first error of its list. */
+function usualFailInfo({ protocol, kind }: NewFaultRequest): FaultOptions {
+  const { failInfos } = PROTOCOLS[protocol];
+  if (kind !== 'reject' || failInfos.includes('badRequest')) return {};
+  return { failInfo: failInfos[0] as FaultOptions['failInfo'] };
 }
 
 function checkKind({ protocol, kind, device }: NewFaultRequest): void {

@@ -22,6 +22,7 @@ export class Vault {
   private readonly ticketKey: Buffer;
   private readonly digestKey: Buffer;
   private readonly substituteKey: Buffer;
+  private readonly nonceKey: Buffer;
   /** Stored with the lab. By it a wrong master key is noticed, and so is a rotation. */
   readonly check: Buffer;
 
@@ -36,6 +37,7 @@ export class Vault {
     this.ticketKey = derive('pkilab tickets');
     this.digestKey = derive('pkilab secret digests');
     this.substituteKey = derive('pkilab substitute content keys');
+    this.nonceKey = derive('pkilab nonces');
     this.check = check ?? this.seal('check', Buffer.concat([CHECK_TEXT, ...earlierDigestKeys]));
   }
 
@@ -117,6 +119,11 @@ export class Vault {
   /** From which a key's answers to wrong padding are derived. It is the same on every replica. */
   substituteSecretFor(keyHash: Buffer): Buffer {
     return hmac(keyHash, this.substituteKey);
+  }
+
+  /** By this, every replica knows a nonce that any of them has handed out. */
+  stampNonce(nonce: Buffer): Buffer {
+    return hmac(nonce, this.nonceKey);
   }
 
   private keyFor(kind: SealedKind): Buffer {

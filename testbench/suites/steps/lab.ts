@@ -3,7 +3,12 @@ import { randomBytes } from 'node:crypto';
 import { MINUTE, parseDuration } from '../../../lib/base/duration.js';
 import { currentAuthority, currentCertificate } from '../../../lib/client/standing.js';
 import { RENEWAL_TERM_NAMES } from '../../../lib/contract/credentials.js';
-import { ENROLLMENT_PROTOCOLS, isEnrollmentProtocol } from '../../../lib/protocols/index.js';
+import {
+  ENROLLMENT_PROTOCOLS,
+  isEnrollmentProtocol,
+  PROTOCOLS,
+  type EnrollmentProtocol,
+} from '../../../lib/protocols/index.js';
 import type { DeviceStep, FaultStep, ManualStep, Step } from '../scenario.js';
 import {
   LONGEST_CYCLE,
@@ -27,7 +32,7 @@ export async function setFault(
   timeout?: number,
 ): Promise<void> {
   const device = await readDevice(stage);
-  const requests = (protocol ? [protocol] : ENROLLMENT_PROTOCOLS).map((each) => ({
+  const requests = (protocol ? [protocol] : protocolsWith(fault)).map((each) => ({
     ...fault,
     protocol: each,
     ...(isEnrollmentProtocol(each) ? { device: device.name } : { source: stage.device.name }),
@@ -43,6 +48,14 @@ export async function setFault(
   const { faults } = await scene.faults.set(requests, timeout ?? time + FAULT_MARGIN);
   scene.warnings.push(...faults.flatMap(({ warnings = [] }) => warnings));
   scene.steps.push(`Set the fault ${protocol ? `${protocol} ` : ''}${fault.kind}.`);
+}
+
+/** A device that enrolls over another protocol then meets no fault, and its case is inconclusive. */
+function protocolsWith({ kind, failInfo }: FaultStep): EnrollmentProtocol[] {
+  return ENROLLMENT_PROTOCOLS.filter((protocol) => {
+    const { faultKinds, failInfos } = PROTOCOLS[protocol];
+    return faultKinds.includes(kind) && (failInfo === undefined || failInfos.includes(failInfo));
+  });
 }
 
 /** A probe's usual time is within the margin. */
