@@ -2,6 +2,7 @@
 // nothing of what is inside, only content that is right to the last byte gets past this file, and
 // refusal.ts answers every error from here alike.
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
+import { describeId } from '../../lib/front-end/decoded-lines.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
 import {
   parseCertificateRequest,
@@ -12,7 +13,6 @@ import { decryptEnvelope, type Envelope } from '../../lib/pkix/cms/enveloped-dat
 import { readIssuerAndSerial, type IssuerAndSerial } from '../../lib/pkix/cms/identifiers.js';
 import { decode, type Element } from '../../lib/pkix/der/reader.js';
 import type { Digest } from '../../lib/pkix/digests.js';
-import { describeId } from './decoded-view.js';
 
 const FETCH_CA_AGAIN =
   'load the CA certificate again: "clear security pki ca-certificate ca-profile PROFILE", then ' +

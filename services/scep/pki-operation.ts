@@ -1,6 +1,7 @@
 // A PKIOperation from start to end: read the pkiMessage, open it, ask the CA, and encode the reply.
 import { isCiscoShaped } from '../../lib/base/cisco.js';
 import { PkilabError, toPkilabError } from '../../lib/base/errors.js';
+import { describeHolder } from '../../lib/front-end/decoded-lines.js';
 import type { Delivery, EnrollmentOutcome } from '../../lib/contract/enrollment.js';
 import type { ScepAddressee } from '../../lib/contract/scep.js';
 import { outlookUnder } from '../../lib/front-end/delivery.js';
@@ -17,7 +18,6 @@ import { formatSerial } from '../../lib/pkix/serials.js';
 import { SCEP } from '../../lib/protocols/scep.js';
 import { failure, type CertRep } from './cert-rep.js';
 import { blameUrl, type ScepContext } from './context.js';
-import { describeHolder } from './decoded-view.js';
 import { messageFault } from './faults.js';
 import { fetchCertificate, fetchCrl } from './get-cert.js';
 import { refuse } from './refusal.js';
