@@ -42,7 +42,7 @@ export class PortIdentity {
   private pair: KeyPair | undefined;
   private trouble: PkilabError | undefined;
   private lookedAt = -Infinity;
-  private looking: Promise<void> | undefined;
+  private looking: { ended: Promise<void>; overdue: Promise<void> } | undefined;
 
   constructor(
     private readonly source: KeyPairSource,
@@ -53,8 +53,12 @@ export class PortIdentity {
   /** The pair to show now, or why there is none. */
   async current(): Promise<KeyPair | PkilabError> {
     if (Math.abs(this.clock.now().getTime() - this.lookedAt) >= LOOK_EVERY) {
-      this.looking ??= Promise.race([this.look(), sleep(LONGEST_WAIT, undefined, { ref: false })]);
-      await this.looking;
+      this.looking ??= {
+        ended: this.look(),
+        overdue: sleep(LONGEST_WAIT, undefined, { ref: false }),
+      };
+      const { ended, overdue } = this.looking;
+      await (this.pair ? Promise.race([ended, overdue]) : ended);
     }
     return this.pair ?? withoutCertificate(this.trouble);
   }
@@ -86,7 +90,6 @@ export class PortIdentity {
 }
 
 function withoutCertificate(cause: PkilabError | undefined): PkilabError {
-  const why = cause?.message ?? 'The ca service has not answered yet.';
-  const message = `The HTTPS port has no certificate, and closes every connection. ${why}`;
+  const message = `The HTTPS port has no certificate, and closes every connection. ${cause?.message}`;
   return new PkilabError('unavailable', message, { hint: cause?.hint, layer: 'tls' });
 }
