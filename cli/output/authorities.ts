@@ -61,17 +61,22 @@ export function importFacts(counts: ImportCounts): [string, string | undefined][
 }
 
 export function authorityLines(authority: AuthorityView): string[] {
-  const trustAnchors = authority.cmp?.trustAnchors
-    ?.flatMap(readTrustAnchors)
-    .map(({ subject }) => formatName(subject));
-  const settings = Object.entries({ ...authority, cmp: { ...authority.cmp, trustAnchors } }).filter(
-    ([name]) => name in authoritySettings,
-  );
+  const shown = {
+    ...authority,
+    cmp: anchorsByName(authority.cmp),
+    est: anchorsByName(authority.est),
+  };
+  const settings = Object.entries(shown).filter(([name]) => name in authoritySettings);
   return [
     ...authoritySummary(authority),
     ...section('Certificates for its key', certificateTable(authority)),
     ...section('Settings', settingLines(Object.fromEntries(settings))),
   ];
+}
+
+function anchorsByName(settings: { trustAnchors?: string[] } | undefined): object {
+  const anchors = settings?.trustAnchors?.flatMap(readTrustAnchors);
+  return { ...settings, trustAnchors: anchors?.map(({ subject }) => formatName(subject)) };
 }
 
 export function stateText(authority: AuthorityView): string {

@@ -67,7 +67,7 @@ const ALIASES: Record<string, string[]> = {
 };
 const SECRET_FIELDS = ['secret', 'password'];
 /** Lists of PEM text, whose flags name files. */
-const CERTIFICATE_FLAGS = ['cmpTrustAnchors'];
+const CERTIFICATE_FLAGS = ['cmpTrustAnchors', 'estTrustAnchors'];
 
 export function verb<Name extends OperationName, Flags = object>(
   name: Name,

@@ -32,6 +32,10 @@ const FACTORIES: Record<FrontEndName, Factory> = {
     const { createAcmeFrontEnd } = await import('../../services/acme/front-end.js');
     return createAcmeFrontEnd(context);
   },
+  async est(context) {
+    const { createEstFrontEnd } = await import('../../services/est/front-end.js');
+    return createEstFrontEnd(context);
+  },
   async ocsp(context, database) {
     if (!database) throw new PkilabError('configuration', 'ocsp needs --database-url.');
     const { createOcspFrontEnd } = await import('../../services/ocsp/front-end.js');

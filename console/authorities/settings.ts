@@ -56,6 +56,15 @@ export const SETTING_GROUPS: SettingGroup[] = [
     } satisfies SettingsOf<StoredSettings['cmp']>,
   },
   {
+    title: 'EST',
+    section: 'est',
+    settings: {
+      pollInterval: { label: 'Retry after', input: 'text' },
+      wrapBase64: { label: 'Break base64 into lines', input: 'flag' },
+      extraPaths: { label: 'Extra paths', input: 'lines' },
+    } satisfies SettingsOf<StoredSettings['est']>,
+  },
+  {
     title: 'OCSP',
     section: 'ocsp',
     settings: {

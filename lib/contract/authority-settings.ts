@@ -3,6 +3,7 @@ import { CRL } from '../protocols/crl.js';
 import { byProtocol, type Protocol, type ProtocolTable } from '../protocols/index.js';
 import { AcmeSettings } from './acme.js';
 import { CmpSettings } from './cmp.js';
+import { EstSettings } from './est.js';
 import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
 import { ScepSettings } from './scep.js';
@@ -13,6 +14,7 @@ const protocolSettings = {
   scep: ScepSettings.optional(),
   cmp: CmpSettings.optional(),
   acme: AcmeSettings.optional(),
+  est: EstSettings.optional(),
   ocsp: OcspSettings.optional(),
   crl: CrlSettings.optional(),
 } satisfies { [Name in Protocol]: z.ZodOptional<z.ZodObject<FieldsFor<Name>>> };

@@ -9,7 +9,7 @@ import { extraPaths } from './extra-paths.js';
 import * as field from './fields.js';
 import { defineApi } from './operation.js';
 
-const trustAnchorText = field.fileText.superRefine((text, context) => {
+export const trustAnchorText = field.fileText.superRefine((text, context) => {
   const flaw = trustAnchorFlaw(text);
   if (flaw) context.addIssue(flaw);
 });

@@ -152,7 +152,9 @@ export const Fingerprints = message(
 
 /** The fields of an authority's URLs. */
 export const authorityUrls = {
-  ...byProtocol(() => z.string()),
+  ...byProtocol(({ needsTls }) =>
+    needsTls ? z.string().describe('Empty while HTTPS is off.') : z.string(),
+  ),
   certificate: z
     .string()
     .describe("The URL from which the authority's own certificate can be downloaded."),

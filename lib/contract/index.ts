@@ -5,6 +5,7 @@ import { cmpApi } from './cmp.js';
 import { credentialsApi } from './credentials.js';
 import { devicesApi } from './devices.js';
 import { enrollmentApi } from './enrollment.js';
+import { estApi } from './est.js';
 import { eventsApi } from './events.js';
 import { exchangesApi } from './exchanges.js';
 import { exportsApi } from './exports.js';
@@ -47,6 +48,7 @@ export const APIS: readonly Api[] = [
   importedRasApi,
   cmpApi,
   acmeApi,
+  estApi,
   statusApi,
   specimensApi,
   runsApi,
@@ -75,6 +77,7 @@ export const caApi = defineApi('Ca', 'Every operation of the CA.', {
   ...importedRasApi.operations,
   ...cmpApi.operations,
   ...acmeApi.operations,
+  ...estApi.operations,
   ...statusApi.operations,
   ...specimensApi.operations,
   ...runsApi.operations,

@@ -9,6 +9,7 @@ import { extensionName, readBasicConstraints } from '../pkix/extensions.js';
 import { formatName } from '../pkix/names.js';
 import { formatSerial } from '../pkix/serials.js';
 import { signatureScheme } from '../pkix/signatures.js';
+import type { Validity } from '../pkix/validity.js';
 import type { DecodedField } from './exchange.js';
 
 export type Line = readonly [label: string, value: string | undefined];
@@ -61,7 +62,7 @@ function describeAltNames(names: Buffer | undefined): string {
   return unlessDamaged(() => readAltNames(names).map(formatAltName).join(', '));
 }
 
-export function describeValidity({ notBefore, notAfter }: Certificate): string {
+export function describeValidity({ notBefore, notAfter }: Validity): string {
   return `${formatTime(notBefore)} to ${formatTime(notAfter)}`;
 }
 

@@ -10,6 +10,8 @@ export interface ProtocolDescriptor {
   frontEnd: string;
   /** Where an authority serves it. `<ca>` stands for the authority's name. */
   path: string;
+  /** It is served by HTTPS only, so it has no URL while that is off. */
+  needsTls?: boolean;
   /** Every path at which its faults can fire, besides extra paths. `/*` adds all that is below. */
   servedPaths: readonly string[];
   /** What a device is told to use when it asks for a path that nothing serves. */

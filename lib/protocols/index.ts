@@ -3,10 +3,11 @@ import { ACME } from './acme.js';
 import { CMP } from './cmp.js';
 import { CRL } from './crl.js';
 import type { ProtocolDescriptor } from './descriptor.js';
+import { EST } from './est.js';
 import { OCSP } from './ocsp.js';
 import { SCEP } from './scep.js';
 
-const TABLE = { scep: SCEP, cmp: CMP, acme: ACME, ocsp: OCSP, crl: CRL };
+const TABLE = { scep: SCEP, cmp: CMP, acme: ACME, est: EST, ocsp: OCSP, crl: CRL };
 
 /** The table with each descriptor's exact values, for types that are derived from them. */
 export type ProtocolTable = typeof TABLE;
@@ -57,7 +58,8 @@ export function byProtocol<Value>(
 
 /** An authority's URLs as people read them, each after its label. */
 export function labelledUrls(urls: Record<Protocol, string>): [label: string, url: string][] {
-  return PROTOCOL_NAMES.map((name) => [PROTOCOLS[name].urlLabel ?? TABLE[name].label, urls[name]]);
+  const served = PROTOCOL_NAMES.filter((name) => urls[name]);
+  return served.map((name) => [PROTOCOLS[name].urlLabel ?? TABLE[name].label, urls[name]]);
 }
 
 function distinct<Item>(itemsOf: (descriptor: ProtocolTable[Protocol]) => readonly Item[]): Item[] {

@@ -20,6 +20,7 @@ import { faultsHandlers } from './faults/handlers.js';
 import { profilesHandlers } from './issuance/profiles/handlers.js';
 import { acmeHandlers } from './protocols/acme/handlers.js';
 import { cmpHandlers } from './protocols/cmp/handlers.js';
+import { estHandlers } from './protocols/est/handlers.js';
 import { httpsHandlers } from './protocols/https/handlers.js';
 import { scepHandlers } from './protocols/scep/handlers.js';
 import { importedRasHandlers } from './protocols/scep/ra-import.js';
@@ -56,6 +57,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...importedRasHandlers(ca),
     ...cmpHandlers(ca),
     ...acmeHandlers(ca),
+    ...estHandlers(ca),
     ...revocationHandlers(ca),
     ...statusImportHandlers(ca),
     ...specimensHandlers(ca),

@@ -73,7 +73,7 @@ test('failures have the status codes that gRPC clients act on', async () => {
   expect((await failureOf({})).code).toBe(status.UNAUTHENTICATED);
   expect(await failureOf({ name: 'ci', role: 'king' }, authorized)).toMatchObject({
     code: status.INVALID_ARGUMENT,
-    details: '"role" must be one of: admin, read-only, service, scep, cmp, ocsp.',
+    details: '"role" must be one of: admin, read-only, service, scep, cmp, acme, est, ocsp.',
   });
   const taken = await failureOf({ name: 'admin', role: 'admin' }, authorized);
   expect(taken.code).toBe(status.ALREADY_EXISTS);

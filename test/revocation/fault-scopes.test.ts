@@ -114,7 +114,8 @@ describe.each(BINDINGS)('fault scopes over the %s binding', (binding) => {
       expect((await send(lab.url, '/crl/lab.crl')).status).toBe(200);
     });
 
-    test.each(PROTOCOL_NAMES)('a fault fires at each path that %s lists', async (protocol) => {
+    const overHttp = PROTOCOL_NAMES.filter((name) => !PROTOCOLS[name].needsTls);
+    test.each(overHttp)('a fault fires at each path that %s lists', async (protocol) => {
       await setFault({ protocol, kind: 'http-error', status: 418 });
       await lab.api.updateAuthority({ name: 'lab', crl: { delta: true } });
       for (const pattern of PROTOCOLS[protocol].servedPaths) {

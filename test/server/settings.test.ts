@@ -20,7 +20,7 @@ function optionsOf(line, env = {}, stderr = { write: () => undefined }) {
 
 test('the defaults', () => {
   expect(optionsOf('')).toMatchObject({
-    services: ['ca', 'scep', 'cmp', 'ocsp'],
+    services: ['ca', 'scep', 'cmp', 'acme', 'est', 'ocsp'],
     host: undefined,
     port: 8080,
     adminHost: '127.0.0.1',
@@ -57,7 +57,7 @@ test.each([
   ['--port 65536', 'from 0 to 65535'],
   ['--host 127.0.0.1:8080', 'without a port'],
   ['--public-url pki.example.net:8080', 'Write it as http://'],
-  ['--services ca,est', 'Choose among'],
+  ['--services ca,nonesuch', 'Choose among'],
   ['--database-timeout 5', 'such as 500ms'],
   ['--log-format xml', 'text, json'],
   ['--tls-cert a.pem', 'go together'],
@@ -94,7 +94,7 @@ test('apart, no front end takes the master key or admin token, and only ocsp the
   );
 });
 
-describe.each(['scep', 'cmp', 'ocsp'])('the token of %s', (name) => {
+describe.each(['scep', 'cmp', 'acme', 'est', 'ocsp'])('the token of %s', (name) => {
   const variable = `PKILAB_${name.toUpperCase()}_TOKEN`;
   const all = { PKILAB_SCEP_TOKEN: 'scep', PKILAB_CMP_TOKEN: 'cmp', PKILAB_OCSP_TOKEN: 'ocsp' };
   const apart = `--services ${name} --ca-address ca:8082 --database-url postgres://db/pki`;

@@ -6,9 +6,9 @@ import { packageVersion } from '../../../lib/runtime/version.js';
 import { checkWritable, readPostgresVersion } from '../../../lib/store/lab.js';
 import { expiryWarnings } from '../authorities/expiry.js';
 import { addressWarnings } from '../authorities/old-addresses.js';
+import { urlsForDevices } from '../authorities/view.js';
 import type { Ca } from '../context.js';
 import { serverNameWarnings } from '../devices/server-names.js';
-import { authorityUrls } from '../issuance/locations.js';
 import { requireCurrentKey } from '../keys/rotation.js';
 import { tlsPortWarnings } from '../protocols/https/certificate.js';
 
@@ -28,7 +28,7 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
         publicUrl: ca.publicUrl,
         tlsUrl: ca.tlsUrl,
         defaultAuthority: authority?.name,
-        urls: authority && authorityUrls(ca.publicUrl, authority.name),
+        urls: authority && urlsForDevices(ca, authority.name),
       };
     },
 

@@ -23,6 +23,7 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
   const present = async () => ({
     catalog: await ca.catalog(),
     publicUrl: ca.publicUrl,
+    tlsUrl: ca.tlsUrl,
     now: ca.clock.now(),
   });
   const changeOne = (call: Call, work: (each: Change) => Promise<ChangedAuthority>) =>

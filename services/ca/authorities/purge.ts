@@ -188,7 +188,7 @@ function anchorWarnings(
   if (trusting.length === 0) return [];
   return [
     `"${name}" is a trust anchor of ${quoted(trusting)}, where the certificates that it revoked ` +
-      'can enroll again after the purge. Take it out of cmp.trustAnchors.',
+      'can enroll again after the purge. Take it out of cmp.trustAnchors and est.trustAnchors.',
   ];
 }
 

@@ -8,19 +8,21 @@ import { fingerprintsOf } from '../../../lib/pkix/digests.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem, toPem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
+import { byProtocol, type Protocol } from '../../../lib/protocols/index.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
 import { caCertificatesOf, verifyingCertificates } from '../issuance/ca-certificates.js';
-import { authorityUrls } from '../issuance/locations.js';
+import { authorityUrls, type AuthorityUrls } from '../issuance/locations.js';
 import { formatLimits } from './limits.js';
 import { isRevokedForGood } from '../revocation/revoke.js';
 
 export function authorityView(
-  { catalog, publicUrl, now }: Pick<Change, 'catalog' | 'publicUrl' | 'now'>,
+  lab: Pick<Change, 'catalog' | 'publicUrl' | 'now'> & Partial<Pick<Change, 'tlsUrl'>>,
   authority: Authority,
   warnings: string[] = [],
 ): AuthorityView {
+  const { catalog, now } = lab;
   const { id, name, certificate, request, revokedAt } = authority;
   const certificates = certificateViews(catalog, authority, now);
   const described = certificate ?? (request ? parseCertificateRequest(request) : undefined);
@@ -36,7 +38,7 @@ export function authorityView(
     ...(certificate && certificateFacts(certificate)),
     chain: catalog.chain(authority).map(certificatePem),
     csr: request ? requestPem(request) : undefined,
-    urls: authorityUrls(publicUrl, name),
+    urls: urlsForDevices(lab, name),
     ...formatLimits(readLimits(described?.extensions ?? [])),
     predecessor: catalog.authorities.find(({ successorId }) => successorId === id)?.name,
     successor: nameOf(authority.successorId),
@@ -50,6 +52,19 @@ export function authorityView(
     ...authority.settings,
     createdAt: formatTime(authority.createdAt),
     warnings,
+  };
+}
+
+/** A protocol that needs TLS is at the lab's HTTPS URL, and has an empty one while that is off. */
+export function urlsForDevices(
+  { publicUrl, tlsUrl }: { publicUrl: string; tlsUrl?: string },
+  name: string,
+): AuthorityUrls {
+  const urls = authorityUrls(publicUrl, name);
+  const overTls = (protocol: Protocol) => (tlsUrl ? authorityUrls(tlsUrl, name)[protocol] : '');
+  return {
+    ...urls,
+    ...byProtocol(({ needsTls }, each) => (needsTls ? overTls(each) : urls[each])),
   };
 }
 
