@@ -8,6 +8,7 @@ import { mutate } from './mutate.js';
 import { Oracle } from './oracle.js';
 import { Tally } from './tally.js';
 import type { Input, ProbeTarget, Target, Workbench } from './target.js';
+import { acme } from './targets/acme.js';
 import { cmp } from './targets/cmp.js';
 import { ike } from './targets/ike.js';
 import { BIND_PASSWORD, ldap } from './targets/ldap.js';
@@ -15,7 +16,7 @@ import { ocsp } from './targets/ocsp.js';
 import { api } from './targets/pkcs10.js';
 import { scep } from './targets/scep.js';
 
-const TARGETS = [scep, cmp, ocsp, api, ike, ldap];
+const TARGETS = [scep, cmp, acme, ocsp, api, ike, ldap];
 const SOUND_OUTCOMES = ['issued', 'answered', 'accepted'];
 
 export const LAYERS = TARGETS.flatMap((target) =>
@@ -171,7 +172,9 @@ export class Campaign {
     output.stdout = output.stdout.slice(end);
     if (lines.includes(BIND_PASSWORD))
       this.report({ problem: 'The server logged a bind password.' });
-    for (const [line] of lines.matchAll(/^\S+ (error |warn +(?!SCEP|CMP|OCSP|CRL|HTTP)).*/gm)) {
+    for (const [line] of lines.matchAll(
+      /^\S+ (error |warn +(?!SCEP|CMP|ACME|OCSP|CRL|HTTP)).*/gm,
+    )) {
       this.report({ problem: `The server logged: ${line}` });
     }
   }

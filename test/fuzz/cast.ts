@@ -28,6 +28,8 @@ export async function assembleCasts(server: ServerProcess) {
     ocsp: { signer: 'delegated' },
   });
   await api.createCredential({ name: 'for-ec', authority: 'ec' });
+  // With no networks, no input can make the server look a name up or connect to it.
+  for (const name of ['lab', 'ec']) await api.updateAuthority({ name, acme: { enabled: true } });
   const rsa = await assembleCast(server, 'lab', 'default');
   const ec = await assembleCast(server, 'ec', 'for-ec');
 

@@ -13,6 +13,8 @@ export interface HttpRequest {
 
 export interface HttpReply {
   status: number;
+  /** The status line and the headers. */
+  head: string;
   body: Buffer;
 }
 
@@ -68,6 +70,6 @@ export class Connection {
     if (body.length < Number(/^content-length: (\d+)/im.exec(head)?.[1] ?? 0)) return;
     this.received = Buffer.alloc(0);
     if (/^connection: close/im.test(head)) this.close();
-    this.waiting?.resolve({ status: Number(head.slice(9, 12)), body });
+    this.waiting?.resolve({ status: Number(head.slice(9, 12)), head, body });
   }
 }

@@ -40,7 +40,8 @@ test('a short run reaches every layer and authority, gets certificates, and find
     const outcomes = (target: string) => [
       ...byTarget.layers.get(`${target} at ${authority}`)!.keys(),
     ];
-    for (const target of ['scep', 'cmp', 'api']) expect(outcomes(target)).toContain('issued');
+    for (const target of ['scep', 'cmp', 'acme', 'api'])
+      expect(outcomes(target)).toContain('issued');
     expect(outcomes('ocsp')).toContain('answered');
   }
   expect([...byTarget.layers.get('ike')!.keys()]).toEqual(
@@ -49,7 +50,7 @@ test('a short run reaches every layer and authority, gets certificates, and find
   expect([...byTarget.layers.get('ldap')!.keys()]).toEqual(
     expect.arrayContaining(['answered', 'result 2', 'result 32']),
   );
-  expect(tally.format()).not.toMatch(/throttled|systemUnavail/);
+  expect(tally.format()).not.toMatch(/throttled|systemUnavail|rateLimited/);
 }, 180_000);
 
 describe('the fuzzer', () => {

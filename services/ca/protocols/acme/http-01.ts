@@ -7,7 +7,7 @@ import ipaddr from 'ipaddr.js';
 import { canonicalIp, formatAddress } from '../../../../lib/base/address.js';
 import { parseDuration } from '../../../../lib/base/duration.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
-import { canonicalNetwork } from '../../../../lib/base/network.js';
+import { isInNetworks } from '../../../../lib/base/network.js';
 import { parseHttpUrl } from '../../../../lib/base/urls.js';
 import type { AuthoritySettings } from '../../../../lib/contract/authority-settings.js';
 import { withoutBrackets } from '../../../../lib/runtime/loopback.js';
@@ -108,15 +108,19 @@ export class Http01 {
 
   private async allowedAddressesOf(host: string): Promise<string[]> {
     const { value, standIn, settings, authority } = this.expected;
+    const hint = `Add the device's network with: pkilab ca update ${authority} --acme-networks NETWORK`;
+    if (settings.networks.length === 0) {
+      throw unreachable(`Authority "${authority}" has no network in which to validate.`, hint);
+    }
     const addresses = await this.resolve(host === value ? (standIn ?? host) : host);
-    const allowed = addresses.filter((address) => isInside(address, settings.networks));
+    const allowed = addresses.filter((address) => mayConnectTo(address, settings.networks));
     if (allowed.length > 0) return allowed.slice(0, MOST_ADDRESSES);
 
     const shown = addresses.slice(0, MOST_ADDRESSES).join(', ');
     const where = shown === host ? host : `${host}, at ${shown},`;
     throw unreachable(
       `${where} is outside the networks in which authority "${authority}" validates.`,
-      `Add its network with: pkilab ca update ${authority} --acme-networks NETWORK`,
+      hint,
     );
   }
 
@@ -207,15 +211,9 @@ export class Http01 {
   }
 }
 
-function isInside(address: string, networks: readonly string[]): boolean {
-  const parsed = ipaddr.parse(address);
-  if (NEVER_CONNECTED.includes(parsed.range())) return false;
-  return networks.some((written) => {
-    const network = canonicalNetwork(written) ?? '';
-    if (!network.includes('/')) return network === address;
-    const [first, prefix] = ipaddr.parseCIDR(network);
-    return first.kind() === parsed.kind() && parsed.match(first, prefix);
-  });
+function mayConnectTo(address: string, networks: readonly string[]): boolean {
+  const isHost = !NEVER_CONNECTED.includes(ipaddr.parse(address).range());
+  return isHost && isInNetworks(address, networks);
 }
 
 function portOf({ port, protocol }: URL): number {

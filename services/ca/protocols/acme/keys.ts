@@ -8,7 +8,7 @@ import { memoize } from '../../../../lib/base/memoize.js';
 /** In base64url: 8192 bits for a number and 64 for an exponent, as for any key that is certified. */
 const number = base64url.min(1).max(1368);
 const exponent = base64url.min(1).max(11);
-const curve = z.string().max(20);
+const curve = z.enum(['P-256', 'P-384', 'P-521', 'Ed25519']);
 
 /** Only the members that make the key. Those of RFC 7638, in its order. */
 const PublicJwk = z.discriminatedUnion('kty', [
