@@ -9,7 +9,7 @@ import { CodeBlock } from '../ui/copy.js';
 import { Card } from '../ui/layout.js';
 import { Loaded, Warnings } from '../ui/states.js';
 
-const PROTOCOLS = { scep: 'SCEP', cmpv2: 'CMPv2' };
+const PROTOCOLS = { scep: 'SCEP', cmpv2: 'CMPv2', acme: 'ACME' };
 const REVOCATION = { crl: 'Check by CRL', ocsp: 'Check by OCSP', none: 'No revocation check' };
 const RENEWAL_KEYS = { same: 'Renew with the same key', new: 'Renew with a new key' };
 

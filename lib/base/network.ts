@@ -19,3 +19,14 @@ export function canonicalNetwork(text: string): string | undefined {
   const family = isIpv4 ? ipaddr.IPv4 : ipaddr.IPv6;
   return `${family.networkAddressFromCIDR(`${address}/${prefix}`).toString()}/${prefix}`;
 }
+
+/** `address` is as `canonicalIp` writes it. A single address counts as a network. */
+export function isInNetworks(address: string, networks: readonly string[]): boolean {
+  const parsed = ipaddr.parse(address);
+  return networks.some((written) => {
+    const network = canonicalNetwork(written) ?? '';
+    if (!network.includes('/')) return network === address;
+    const [first, prefix] = ipaddr.parseCIDR(network);
+    return first.kind() === parsed.kind() && parsed.match(first, prefix);
+  });
+}

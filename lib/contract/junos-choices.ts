@@ -16,6 +16,10 @@ export const JUNOS_KEYS = [
 ] as const;
 export type JunosKey = (typeof JUNOS_KEYS)[number];
 
+/** As Junos names them in its commands. */
+export const JUNOS_PROTOCOLS = ['scep', 'cmpv2', 'acme'] as const;
+export type JunosProtocol = (typeof JUNOS_PROTOCOLS)[number];
+
 export const MOST_POLICY_OIDS = 5;
 export const MOST_TRUSTED_CAS = 20;
 
@@ -33,7 +37,7 @@ const unit = z.int().min(0).max(15_999);
 
 export const enrollmentChoices = {
   protocol: z
-    .enum(['scep', 'cmpv2'])
+    .enum(JUNOS_PROTOCOLS)
     .optional()
     .describe(
       "How to enroll; the device's last protocol unless given, or else scep if it can work.",

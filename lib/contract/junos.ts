@@ -1,6 +1,11 @@
 import { z } from 'zod';
 import * as field from './fields.js';
-import { enrollmentChoices, junosChoices, profileChoices } from './junos-choices.js';
+import {
+  enrollmentChoices,
+  junosChoices,
+  JUNOS_PROTOCOLS,
+  profileChoices,
+} from './junos-choices.js';
 import { defineApi } from './operation.js';
 
 const manual = z
@@ -42,7 +47,7 @@ const JunosStep = field.message('JunosStep', 'One step of the set-up: lines to p
 export type JunosStep = z.infer<typeof JunosStep>;
 
 export const JunosSetup = field.message('JunosSetup', 'What to paste into an SRX.', {
-  protocol: z.enum(['scep', 'cmpv2']),
+  protocol: z.enum(JUNOS_PROTOCOLS),
   configuration: z
     .array(z.string())
     .describe('The configuration-mode lines ("set ...") of all steps.'),

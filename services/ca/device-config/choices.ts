@@ -13,7 +13,7 @@ import { chooseProfile } from '../issuance/issue.js';
 import { usableIssuer } from '../issuance/issuer.js';
 import { checkKeyAllowed, checkStrength } from '../issuance/policy-keys.js';
 import type { Enrollee } from './enrollees.js';
-import type { Holding } from './holdings.js';
+import { junosProtocolOf, type Holding } from './holdings.js';
 
 /** Twenty minutes for somebody to approve a request. */
 export const POLLS = 120;
@@ -35,9 +35,8 @@ export function choicesFor({ device }: Enrollee, asked: JunosChoices): JunosChoi
 
 /** What the device enrolled with last. */
 export function habitsOf(holding: Holding | undefined): Pick<JunosChoices, 'protocol' | 'key'> {
-  const protocol = holding?.row.protocol;
   return {
-    protocol: protocol === 'cmp' ? 'cmpv2' : protocol === 'scep' ? 'scep' : undefined,
+    protocol: junosProtocolOf(holding?.row.protocol),
     key: JUNOS_KEYS.find((key) => key === holding?.certificate.publicKey.label),
   };
 }

@@ -1,4 +1,5 @@
 // What a device holds, as far as the lab can tell.
+import { JUNOS_PROTOCOLS, type JunosProtocol } from '../../../lib/contract/junos-choices.js';
 import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { getCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
@@ -28,11 +29,16 @@ export async function holdingOf(
   return { certificate: parseCertificate(row.der), row, authority };
 }
 
+/** Undefined for a way of getting a certificate that an SRX does not have. */
+export function junosProtocolOf(protocol: string | undefined): JunosProtocol | undefined {
+  return protocol === 'cmp' ? 'cmpv2' : JUNOS_PROTOCOLS.find((each) => each === protocol);
+}
+
 export interface Enrollments {
   /** The authority of each, oldest first. A renewal is none. */
   enrollments: Authority[];
   /** By the id of each authority, the protocol by which it last enrolled there. */
-  protocols: Map<number, 'scep' | 'cmpv2'>;
+  protocols: Map<number, JunosProtocol>;
 }
 
 export async function enrollmentsOf(
@@ -43,8 +49,8 @@ export async function enrollmentsOf(
   const history = await enrollmentHistory(ca.database, catalog, device);
   const protocols: Enrollments['protocols'] = new Map();
   for (const { authorityId, protocol } of history) {
-    if (protocol === 'scep') protocols.set(authorityId, 'scep');
-    if (protocol === 'cmp') protocols.set(authorityId, 'cmpv2');
+    const name = junosProtocolOf(protocol);
+    if (name) protocols.set(authorityId, name);
   }
   const enrollments = history.map(({ authorityId }) => catalog.authorityById(authorityId));
   return { enrollments, protocols };

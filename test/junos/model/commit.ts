@@ -36,6 +36,10 @@ const RULES: Record<string, Rules> = {
     refers: { 'ca-profile-name': PROFILES },
   },
   [CMP_RENEWALS]: { needs: ['ca-profile-name', TRIGGERS], refers: { 'ca-profile-name': PROFILES } },
+  'security pki auto-re-enrollment acme certificate-id': {
+    needs: ['ca-profile-name', 'acme-key-id', TRIGGERS],
+    refers: { 'ca-profile-name': PROFILES },
+  },
   'security ike proposal': { needs: ['authentication-method', 'dh-group', 'encryption-algorithm'] },
   'security ike policy': {
     needs: ['proposals', 'certificate local-certificate'],
@@ -106,9 +110,8 @@ function* renewalErrors(candidate: Configuration, device: Device) {
   for (const { id, protocol, renewal, path } of renewalsIn(candidate)) {
     const isChanged = !renewal.equals(device.committed.at(path));
     if (isChanged && !device.certificates.has(id)) yield `${path}: the certificate is not present`;
-    if (protocol === 'scep' && candidate.has(`${CMP_RENEWALS} ${id}`)) {
-      yield `${id} is renewed by both scep and cmpv2`;
-    }
+    const rival = renewalsIn(candidate).findLast((each) => each.id === id)!.protocol;
+    if (rival !== protocol) yield `${id} is renewed by both ${protocol} and ${rival}`;
     if (renewal.has('re-enroll-time') && releaseNumber(device.release) < releaseNumber('22.4')) {
       yield `${path}: before Junos 22.4, re-enroll-time counts from now`;
     }

@@ -109,7 +109,7 @@ export const ZONES = 'security zones security-zone';
 
 /** Every entry of auto-re-enrollment. */
 export function renewalsIn(configuration: Configuration) {
-  return ['scep', 'cmpv2'].flatMap((protocol) => {
+  return ['scep', 'cmpv2', 'acme'].flatMap((protocol) => {
     const path = `security pki auto-re-enrollment ${protocol} certificate-id`;
     return configuration
       .entries(path)

@@ -18,6 +18,10 @@ export class Device {
   committed = new Configuration();
   readonly keys = new Map<string, KeyObject>();
   readonly certificates = new Map<string, Certificate>();
+  /** By acme-key-id. */
+  readonly accountKeys = new Map<string, KeyObject>();
+  /** Stands for its port 80: the answer to each token. */
+  site?: { answers: Map<string, unknown> };
   /** The certificate-ids that have a certificate request. */
   readonly requests = new Set<string>();
   /** By profile, as the CRLs are. */

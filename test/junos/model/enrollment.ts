@@ -1,11 +1,15 @@
 // Enrollment and renewal, by the simulator's clients with the values that the device was given.
 import { DAY, HOUR, SECOND } from '../../../lib/base/duration.js';
+import { readAltNames } from '../../../lib/pkix/alt-names.js';
+import { isIssuerOf, parseCertificate } from '../../../lib/pkix/certificate.js';
 import { generatePrivateKey, PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
+import { isLoopback } from '../../../lib/runtime/loopback.js';
 import { CmpClient } from '../../../simulator/enrollment/cmp.js';
 import { ScepClient } from '../../../simulator/enrollment/scep.js';
 import type { DeviceSettings, Names } from '../../../simulator/settings.js';
 import { renewalsIn } from './configuration.js';
+import { AcmeClient } from '../../acme/client.js';
 import type { Device } from './device.js';
 import { moveClockTo, Simulation } from './simulation.js';
 import { refuse } from './words.js';
@@ -73,6 +77,25 @@ export function prepare(device: Device, order: Order) {
   };
 }
 
+/** The same for ACME. The profile must hold the issuer's certificate already. */
+export function prepareAcme(device: Device, { id, profile, domain, accountKey, newKey = false }) {
+  const { origin, pathname } = new URL(enrollmentUrl(device, profile));
+  const [, authority] = /^\/acme\/([^/]+)\/directory$/.exec(pathname) ?? refuse('no directory');
+  if (!isLoopback(new URL(origin).hostname)) refuse('the model contacts only loopback');
+  const { certificate: issuer } = device.ca(profile);
+  const account = device.accountKeys.get(accountKey) ?? refuse(`${accountKey} has no key pair`);
+  const oldKey = device.key(id);
+
+  return async () => {
+    const client = new AcmeClient({ url: origin }, device.site, authority);
+    await Object.assign(client, { key: account, alg: 'RS256' }).register();
+    const key = newKey ? await generatePrivateKey(PublicKey.of(oldKey).label) : oldKey;
+    const certificate = parseCertificate((await client.enroll([domain], { key })).der);
+    if (!isIssuerOf(certificate, issuer)) refuse(`the CA of ${profile} did not issue ${id}`);
+    return device.install(id, certificate, key);
+  };
+}
+
 /** The issuer goes into the named profile, and each CA above that none holds into a new one. */
 function storeChain(device: Device, profile: string, [issuer, ...above]) {
   const held = device.cas.get(profile)?.certificate;
@@ -109,11 +132,24 @@ export function triggerTime(device: Device, id: string) {
 
 export async function renewWhenDue(device: Device, id: string, beforePoll?) {
   const { protocol, renewal } = renewalOf(device, id) ?? refuse(`${id} has no auto-re-enrollment`);
+  const profile = renewal.value('ca-profile-name')!;
+  const newKey = renewal.has('re-generate-keypair');
+  if (protocol === 'acme') {
+    const [{ value: domain }] = readAltNames(device.certificate(id).altNames);
+    moveClockTo(device, triggerTime(device, id)!);
+    return prepareAcme(device, {
+      id,
+      profile,
+      domain,
+      newKey,
+      accountKey: renewal.value('acme-key-id'),
+    })();
+  }
   const renew = prepare(device, {
     protocol,
     id,
-    profile: renewal.value('ca-profile-name')!,
-    newKey: renewal.has('re-generate-keypair'),
+    profile,
+    newKey,
     settings: {
       secret: renewal.value('challenge-password'),
       digest: renewal.value('scep-digest-algorithm'),

@@ -18,12 +18,12 @@ import { requestedExtensions } from '../../../simulator/enrollment/client.js';
 import { wholePath } from './chain.js';
 import { FLAG, type Commands } from './command.js';
 import type { Device, LoadedCa } from './device.js';
-import { getCaCert, prepare, type Order } from './enrollment.js';
+import { getCaCert, prepare, prepareAcme, type Order } from './enrollment.js';
 import { encodeSubject } from './names.js';
 import { checkPath } from './revocation.js';
 import { fingerprintLines } from './show-and-clear.js';
 import * as is from './words.js';
-import { refuse } from './words.js';
+import { needRelease, refuse } from './words.js';
 
 const ID = { 'certificate-id': is.name };
 const PROFILE = { 'ca-profile': is.name };
@@ -142,14 +142,17 @@ async function onlyCertificate(device: Device, name: string, options?) {
 
 export const REQUESTS: Commands = {
   'request security pki generate-key-pair': {
-    needs: ID,
-    takes: { type: is.oneOf('rsa dsa ecdsa'), size: is.text },
-    async run(device, { 'certificate-id': id, type = 'rsa', size = '2048' }) {
+    takes: { ...ID, 'acme-key-id': is.name, type: is.oneOf('rsa dsa ecdsa'), size: is.text },
+    async run(device, given) {
+      const { 'acme-key-id': accountId, type = 'rsa', size = '2048' } = given;
+      const id = accountId ?? given['certificate-id'] ?? refuse('certificate-id is missing');
+      if (accountId) needRelease('acme-key-id', '22.4', device.release);
+      const shelf = accountId ? device.accountKeys : device.keys;
       const [prefix, kind] = Object.entries(KEYS).find(([, each]) => each.type === type)!;
       kind.size(size, device.release);
-      if (device.keys.has(id)) refuse(`the key pair ${id} already exists`);
+      if (shelf.has(id)) refuse(`the key pair ${id} already exists`);
       device.needUnused(id);
-      device.keys.set(id, await generatePrivateKey(prefix + size));
+      shelf.set(id, await generatePrivateKey(prefix + size));
       return `Generated key pair ${id}, key size ${size} bits`;
     },
   },
@@ -238,6 +241,25 @@ export const REQUESTS: Commands = {
       const { 'ca-reference': reference, 'ca-secret': secret, 'ca-dn': caDn } = given;
       const recipient = caDn ? { caDn: parseNameText(caDn) } : {};
       return enroll(device, 'cmpv2', given, { reference, secret, ...recipient });
+    },
+  },
+
+  'request security pki local-certificate enroll acme': {
+    needs: {
+      ...ID,
+      ...PROFILE,
+      'acme-key-id': is.name,
+      'domain-names': is.hostName,
+      email: is.email,
+      'letsencrypt-enrollment': is.oneOf('yes no'),
+    },
+    takes: { 'terms-of-service': is.oneOf('agree') },
+    run(device, given) {
+      const { 'certificate-id': id, 'ca-profile': profile, 'domain-names': domain } = given;
+      device.needUnused(id);
+      const order = { id, profile, domain, accountKey: given['acme-key-id'] };
+      device.enrollments.set(id, prepareAcme(device, order));
+      return '';
     },
   },
 

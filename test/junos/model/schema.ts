@@ -84,6 +84,10 @@ const pki = group({
   }),
   'trusted-ca-group': since('18.1', list(is.longName, { 'ca-profiles': list(is.name) })),
   'auto-re-enrollment': group({
+    acme: since(
+      '22.4',
+      group({ 'certificate-id': list(is.name, { ...renewal, 'acme-key-id': leaf(is.name) }) }),
+    ),
     cmpv2: group({ 'certificate-id': list(is.name, renewal) }),
     scep: group({
       'certificate-id': list(is.name, {

@@ -56,6 +56,7 @@ export interface SrxOptions {
   release?: string;
   serialNumber?: string;
   preconfigured?: string[];
+  site?: Device['site'];
 }
 
 /** Why the device or the simulator refused. Any other error is thrown on. */
@@ -104,8 +105,10 @@ export class Srx {
     release = '24.4',
     serialNumber = 'CV0123AF0456',
     preconfigured = [],
+    site,
   }: SrxOptions) {
     this.device = new Device(lab.clock, release, serialNumber);
+    this.device.site = site;
     for (const line of [...FACTORY_DEFAULT, ...preconfigured]) {
       this.device.committed.set(splitWords(line).slice(1), release);
     }

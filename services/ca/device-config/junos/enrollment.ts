@@ -1,10 +1,15 @@
-// From an empty SRX to a certificate that renews itself, by SCEP or CMPv2.
-import type { JunosChoices, JunosKey } from '../../../../lib/contract/junos-choices.js';
+// From an empty SRX to a certificate that renews itself, by SCEP, CMPv2 or ACME.
+import type {
+  JunosChoices,
+  JunosKey,
+  JunosProtocol,
+} from '../../../../lib/contract/junos-choices.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
 import type { AltName } from '../../../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../../../lib/pkix/certificate.js';
 import { isRsa, keyShapeOf } from '../choices.js';
 import type { Holder } from '../enrollees.js';
+import * as acme from './acme.js';
 import * as profiles from './profiles.js';
 import { needRelease, P521_SINCE } from './release.js';
 import { configure, operate, replace, type Printout } from './steps.js';
@@ -25,25 +30,34 @@ export interface Plan extends profiles.Enrolling {
   key: JunosKey;
   certificateId: string;
   issuer: profiles.CaProfile;
-  /** The name of the issuer's profile for the other protocol, if that has another. */
-  twin?: string;
+  /** The protocols that the SRX may have been set up for. One before 22.4 has no word for ACME. */
+  protocols: JunosProtocol[];
+  /** The names of the issuer's profiles for the other protocols, where those have others. */
+  twins: string[];
   /** The CAs above the issuer, the root first. */
   above: profiles.CaProfile[];
   device: JunosDevice;
   trigger: Trigger;
+  /** Throws for a device with no secret, which only ACME and files can do without. */
+  holder(): Holder;
 }
 
 /** Refuses what a Junos command cannot carry. */
-export function enrollmentSteps(plan: Plan, holder: Holder): Printout {
+export function enrollmentSteps(plan: Plan): Printout {
   // CMP brings the CAs above too, but into profiles of their own that have none of these settings.
-  const fetched = plan.protocol === 'scep' ? [...plan.above, plan.issuer] : plan.above;
+  const fetched = plan.protocol === 'cmpv2' ? plan.above : [...plan.above, plan.issuer];
   const steps = [
     profileStep(plan),
     clearStep(plan),
     keyStep(plan),
-    ...fetched.map(profiles.fetchStep),
-    enrollStep(plan, holder),
-    configure('Renew automatically', renewalLines(plan, holder), { notes: renewalNotes(plan) }),
+    // A profile with ACME's URL has nowhere to fetch its certificate from.
+    ...fetched.map((each) =>
+      each === plan.issuer && plan.protocol === 'acme'
+        ? profiles.loadStep(each)
+        : profiles.fetchStep(each),
+    ),
+    ...enrollSteps(plan),
+    configure('Renew automatically', renewalLines(plan), { notes: renewalNotes(plan) }),
     verifyStep(plan),
     showStep(plan),
   ];
@@ -64,7 +78,7 @@ export function scepObstacle(key: JunosKey, device: JunosDevice): Error | undefi
 export function profileStep(plan: Plan): JunosStep {
   const { issuer, above, choices, certificateId } = plan;
   const lines = [
-    ...stopRenewalLines(certificateId),
+    ...stopRenewalLines(plan),
     ...above.flatMap((profile) => profiles.accessLines(profile, choices)),
     ...profiles.accessLines(issuer, choices, plan),
     ...[...above, issuer].flatMap((profile) => profiles.revocationLines(profile, choices)),
@@ -75,22 +89,26 @@ export function profileStep(plan: Plan): JunosStep {
   return configure('CA profiles and revocation checking', lines, { notes });
 }
 
-export function stopRenewalLines(certificateId: string): string[] {
-  return (['scep', 'cmpv2'] as const).map((each) => `delete ${renewalPath(each, certificateId)}`);
+export function stopRenewalLines({
+  certificateId,
+  protocols,
+}: Pick<Plan, 'certificateId' | 'protocols'>): string[] {
+  return protocols.map((each) => `delete ${renewalPath(each, certificateId)}`);
 }
 
 function renewalPath(protocol: Plan['protocol'], certificateId: string): string {
   return `security pki auto-re-enrollment ${protocol} certificate-id ${certificateId}`;
 }
 
-export function clearStep({ certificateId, issuer, twin, above }: Plan): JunosStep {
-  const twins = twin === undefined ? [] : [{ name: twin }];
+export function clearStep(plan: Plan): JunosStep {
+  const { certificateId, issuer, above } = plan;
+  const twins = plan.twins.map((name) => ({ name }));
   return operate('Only if the SRX has met another lab, or is to enroll anew: clear it', [], {
     notes: [
       'Junos enrolls nothing over what it has. To change settings only, paste just the steps in configuration mode.',
       ...twins.map(
         ({ name }) =>
-          `${name} is the other protocol's profile, whose revocation settings may apply too. Clear it unless a certificate renews through it.`,
+          `${name} is another protocol's profile, whose revocation settings may apply too. Clear it unless a certificate renews through it.`,
       ),
       profiles.CLEAR_NOTE,
     ],
@@ -105,29 +123,17 @@ export function keyStep({ key, certificateId, choices }: Plan): JunosStep {
   return operate('Generate the key pair', [line], { afterwards: 'wait for the prompt.' });
 }
 
-export function enrollStep(plan: Plan, holder: Holder): JunosStep {
-  const { protocol, issuer, certificateId, device, key, trigger } = plan;
-  const obstacle = protocol === 'scep' && scepObstacle(key, device);
-  if (obstacle) throw obstacle;
-
-  const secret = words.secretWord(holder.secret);
-  const subject = `subject ${words.subjectWord(device.subject)}`;
-  const altNames = words.altNameWords(device.altNames);
+/** `remarks` go with the step that enrolls. */
+export function enrollSteps(plan: Plan, remarks: string[] = []): JunosStep[] {
+  const { protocol, issuer, certificateId, device, trigger } = plan;
   const line = [
     `request security pki local-certificate enroll ${protocol}`,
     `ca-profile ${issuer.name} certificate-id ${certificateId}`,
+    ...ENROLLMENT_WORDS[protocol](plan),
   ];
   const notes = device.isExample ? ['Put in the names of your device.'] : [];
-  if (protocol === 'scep') {
-    line.push(`challenge-password ${secret}`, subject, ...altNames, 'digest sha-256');
-  } else {
-    const reference = words.word(holder.name, 'the reference');
-    const caSubject = words.caSubjectWord(
-      parseCertificate(issuer.certificate).subject,
-      issuer.name,
-    );
-    line.push(`ca-reference ${reference} ca-secret ${secret}`, subject, `ca-dn ${caSubject}`);
-    line.push(...altNames);
+  if (protocol === 'acme') notes.push(...acme.ACME_NOTES);
+  if (protocol === 'cmpv2') {
     notes.push(
       "The issuing CA's certificate arrives with the reply, and has these fingerprints.",
       ...profiles.fingerprintNotes(issuer.name, issuer.certificate),
@@ -138,19 +144,48 @@ export function enrollStep(plan: Plan, holder: Holder): JunosStep {
       `The renewal is due ${trigger.dueIn} after this enrollment. Commit automatic renewal within that time, or it is judged late.`,
     );
   }
-  return operate('Enroll', [line.join(' ')], {
-    notes,
+  const step = operate('Enroll', [line.join(' ')], {
+    notes: [...notes, ...remarks],
     afterwards: `wait until "${showCommand(plan)}" has the certificate. If none comes, see "pkilab exchange tail".`,
   });
+  return protocol === 'acme' ? [acme.accountKeyStep(plan), step] : [step];
 }
 
-export function renewalLines(plan: Plan, holder: Holder): string[] {
+const ENROLLMENT_WORDS = { scep: scepWords, cmpv2: cmpWords, acme: acme.acmeWords };
+
+function scepWords(plan: Plan): string[] {
+  const { device, key } = plan;
+  const { secret } = plan.holder();
+  const obstacle = scepObstacle(key, device);
+  if (obstacle) throw obstacle;
+  return [
+    `challenge-password ${words.secretWord(secret)}`,
+    `subject ${words.subjectWord(device.subject)}`,
+    ...words.altNameWords(device.altNames),
+    'digest sha-256',
+  ];
+}
+
+function cmpWords(plan: Plan): string[] {
+  const { device, issuer } = plan;
+  const { name, secret } = plan.holder();
+  return [
+    `ca-reference ${words.word(name, 'the reference')} ca-secret ${words.secretWord(secret)}`,
+    `subject ${words.subjectWord(device.subject)}`,
+    `ca-dn ${words.caSubjectWord(parseCertificate(issuer.certificate).subject, issuer.name)}`,
+    ...words.altNameWords(device.altNames),
+  ];
+}
+
+export function renewalLines(plan: Plan): string[] {
   const { protocol, certificateId, issuer, trigger, choices } = plan;
   const statements = [
     `ca-profile-name ${issuer.name}`,
     triggerStatement(trigger, choices.release).statement,
   ];
-  if (protocol === 'scep') statements.push(`challenge-password ${words.secretWord(holder.secret)}`);
+  if (protocol === 'scep')
+    statements.push(`challenge-password ${words.secretWord(plan.holder().secret)}`);
+  if (protocol === 'acme') statements.push(`acme-key-id ${acme.accountKeyId(plan)}`);
   if (choices.newKey) statements.push('re-generate-keypair');
   return replace(renewalPath(protocol, certificateId), statements);
 }

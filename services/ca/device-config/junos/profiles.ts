@@ -1,5 +1,5 @@
 // A ca-profile: its lines, and the step that gives it its certificate.
-import type { JunosChoices } from '../../../../lib/contract/junos-choices.js';
+import type { JunosChoices, JunosProtocol } from '../../../../lib/contract/junos-choices.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
 import { fingerprint } from '../../../../lib/pkix/digests.js';
 import type { AuthorityUrls } from '../../issuance/locations.js';
@@ -18,7 +18,7 @@ export interface CaProfile {
 
 /** What the profile that enrolls has, beyond what one has that is only trusted. */
 export interface Enrolling {
-  protocol: 'scep' | 'cmpv2';
+  protocol: JunosProtocol;
   /** The request may be held, so the device should poll. */
   polls: boolean;
 }
@@ -45,7 +45,8 @@ export function accessLines(
   enrolling?: Enrolling,
 ): string[] {
   const { name = profile.name, urls } = profile.authority ?? {};
-  const url = enrolling?.protocol === 'cmpv2' ? urls?.cmp : urls?.scep;
+  const protocol = enrolling?.protocol ?? 'scep';
+  const url = urls?.[protocol === 'cmpv2' ? 'cmp' : protocol];
   return replace(profilePath(profile), [
     `ca-identity ${name}`,
     ...(url ? [`enrollment url ${urlWord(url)}`] : []),

@@ -1,7 +1,7 @@
 // The lines that take away what the others have set up.
 import type { JunosChoices } from '../../../../lib/contract/junos-choices.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
-import { stopRenewalLines } from './enrollment.js';
+import { stopRenewalLines, type Plan } from './enrollment.js';
 import { gatewayRemoval, PROBE_NAME, tunnelNameOf } from './ike.js';
 import { CLEAR_NOTE, clearCommands, profilePath } from './profiles.js';
 import { configure, operate, type Printout } from './steps.js';
@@ -26,7 +26,7 @@ export function gatewayRemovalStep(choices: JunosChoices, kinds: GatewayKind[]):
 }
 
 export function removalSteps(
-  choices: JunosChoices,
+  { choices, protocols }: Pick<Plan, 'choices' | 'protocols'>,
   certificateIds: readonly string[],
   profileNames: readonly string[],
 ): Printout {
@@ -34,7 +34,10 @@ export function removalSteps(
   const deletions = profiles.map((profile) => `delete ${profilePath(profile)}`);
   const steps = [
     gatewayRemovalStep(choices, ['ike', 'probe']),
-    configure('Stop renewing', certificateIds.flatMap(stopRenewalLines)),
+    configure(
+      'Stop renewing',
+      certificateIds.flatMap((certificateId) => stopRenewalLines({ certificateId, protocols })),
+    ),
     operate('Clear the keys and certificates', [], {
       notes: [CLEAR_NOTE, 'They stay valid until they are revoked: see "pkilab device revoke".'],
       destructiveCommands: clearCommands(certificateIds, profiles),

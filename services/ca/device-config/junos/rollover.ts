@@ -2,9 +2,8 @@
 // live one stays in use until the new one has been verified.
 import type { RenewalTerms } from '../../../../lib/contract/credentials.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
-import type { Holder } from '../enrollees.js';
 import {
-  enrollStep,
+  enrollSteps,
   keyStep,
   renewalLines,
   renewalNotes,
@@ -19,6 +18,9 @@ import * as profiles from './profiles.js';
 import { configure, operate, type Printout } from './steps.js';
 import { triggerStatement } from './trigger.js';
 
+const RENEWAL_NOTE =
+  'The lab records this as a renewal. If it is judged early, the SRX is not at fault.';
+
 export interface Rollover {
   from: Plan;
   to: Plan;
@@ -30,19 +32,19 @@ export interface Rollover {
   retired: profiles.CaProfile[];
   /** The CAs that the device's tunnel trusts during the move. Undefined if it has none on record. */
   trusted: profiles.CaProfile[] | undefined;
-  /** Undefined for an enrollment with files. */
-  holder: Holder | undefined;
+  /** The new certificate comes as a file. */
+  isManual: boolean;
   terms: RenewalTerms;
 }
 
 export function rolloverSteps(rollover: Rollover): Printout {
-  const { to, holder, hasMoved } = rollover;
+  const { to, isManual, hasMoved } = rollover;
   const steps = [
     ...during('Before the switch', trustSteps(rollover)),
     ...during('After the switch', moveSteps(rollover)),
     ...during('When every peer has moved', retireSteps(rollover)),
   ];
-  const warnings = holder ? triggerStatement(to.trigger, to.choices.release).warnings : [];
+  const warnings = isManual ? [] : triggerStatement(to.trigger, to.choices.release).warnings;
   if (hasMoved) {
     warnings.push(
       `The device has a certificate from ${to.issuer.authority?.name} already. If the SRX has it as ${to.certificateId}, go on from the step that verifies it.`,
@@ -60,10 +62,10 @@ function during(phase: string, steps: JunosStep[]): JunosStep[] {
 
 /** Every peer must trust the successor before any device presents a certificate from it. */
 function trustSteps(rollover: Rollover): JunosStep[] {
-  const { from, to, added, trusted, hasSwitched, hasMoved, holder } = rollover;
-  // CMP has no command to fetch a CA, so the profile has the SCEP URL until the switch. Once the
+  const { from, to, added, trusted, hasSwitched, hasMoved, isManual } = rollover;
+  // CMP and ACME have no command to fetch a CA, so the profile has the SCEP URL until the switch. Once the
   // device has moved, that URL would stop its renewals.
-  const fresh = hasMoved && to.protocol === 'cmpv2' ? added : [...added, to.issuer];
+  const fresh = hasMoved && to.protocol !== 'scep' ? added : [...added, to.issuer];
   const lines = fresh.flatMap((profile) => profiles.profileLines(profile, to.choices));
   const notes = hasSwitched
     ? ['The switch has happened. If the SRX has had the steps before it, skip them.']
@@ -73,7 +75,7 @@ function trustSteps(rollover: Rollover): JunosStep[] {
     : `do the same on every peer, and wait for the switch. To make it now: pkilab ca switch ${from.issuer.authority?.name}`;
   const fetching = [
     configure('A profile for the successor', lines, { notes }),
-    ...fresh.map(holder ? profiles.fetchStep : profiles.loadStep),
+    ...fresh.map(isManual ? profiles.loadStep : profiles.fetchStep),
   ];
   // The next step would put the tunnel back on the old certificate.
   if (hasMoved) return fresh.length > 0 ? fetching : [];
@@ -89,34 +91,28 @@ function trustSteps(rollover: Rollover): JunosStep[] {
   ];
 }
 
-function moveSteps({ from, to, trusted, holder, terms, added }: Rollover): JunosStep[] {
+function moveSteps({ from, to, trusted, isManual, terms, added }: Rollover): JunosStep[] {
   const lines = [
-    ...stopRenewalLines(from.certificateId),
-    ...(holder ? renewalLines(to, holder) : []),
+    ...stopRenewalLines({ ...to, certificateId: from.certificateId }),
+    ...(isManual ? [] : renewalLines(to)),
     ...tunnelPolicy(to, trusted),
   ];
   const notes = [
     `In each IKE policy of your own, set "certificate local-certificate ${to.certificateId}".`,
     reprintNote(from, trusted),
     'A tunnel that is up goes on with the old certificate until it authenticates again.',
-    ...(holder ? renewalNotes(to) : []),
+    ...(isManual ? [] : renewalNotes(to)),
   ];
   return [
     configure('Let the profile enroll', profiles.profileLines(to.issuer, to.choices, to)),
     keyStep(to),
-    ...(holder
-      ? [enrollAgainStep(to, holder)]
-      : [...crlSteps(to, [...added, to.issuer]), ...fileSteps(to, terms)]),
+    ...(isManual
+      ? [...crlSteps(to, [...added, to.issuer]), ...fileSteps(to, terms)]
+      : enrollSteps(to, [RENEWAL_NOTE])),
     verifyStep(to),
     configure('Use the new certificate, once it is verified', lines, { notes }),
-    ...(holder ? [showStep(to)] : []),
+    ...(isManual ? [] : [showStep(to)]),
   ];
-}
-
-function enrollAgainStep(plan: Plan, holder: Holder): JunosStep {
-  const step = enrollStep(plan, holder);
-  const note = 'The lab records this as a renewal. If it is judged early, the SRX is not at fault.';
-  return { ...step, notes: [...step.notes, note] };
 }
 
 function retireSteps({ from, to, trusted, retired }: Rollover): JunosStep[] {

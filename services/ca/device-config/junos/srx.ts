@@ -12,7 +12,7 @@ import { chooseProfile } from '../../issuance/issue.js';
 import { authorityUrls } from '../../issuance/locations.js';
 import { chainOf, offeredByScep, stagedSuccessor, type ChainLink } from '../chains.js';
 import { chooseKey, choicesFor, habitsOf } from '../choices.js';
-import type { Enrollee } from '../enrollees.js';
+import { holderOf, type Enrollee } from '../enrollees.js';
 import { scepObstacle, type JunosDevice, type Plan } from './enrollment.js';
 import type { CaProfile } from './profiles.js';
 import { junosName } from './words.js';
@@ -33,6 +33,7 @@ export class Srx {
   readonly enrolledWith: Authority;
   readonly device: JunosDevice;
   readonly protocol: Plan['protocol'];
+  readonly protocols: Plan['protocols'];
   private readonly key: Plan['key'];
 
   /**
@@ -58,14 +59,22 @@ export class Srx {
     const habits = habitsOf(holding);
     const facts = about === 'held' && !asked.protocol && !asked.key ? habits : {};
     this.choices = choicesFor(enrollee, { ...asked, ...facts });
-    const prefersCmp = habits.protocol === 'cmpv2' || this.issuer.settings.algorithms === 'modern';
-    const protocol = this.choices.protocol ?? (prefersCmp ? 'cmpv2' : undefined);
+    const habit = habits.protocol === 'scep' ? undefined : habits.protocol;
+    const isModern = this.issuer.settings.algorithms === 'modern';
+    const protocol = this.choices.protocol ?? habit ?? (isModern ? 'cmpv2' : undefined);
     this.key = this.choices.key ?? chooseKey(this.issuer, enrollee, protocol);
     this.protocol = protocol ?? (scepObstacle(this.key, this.device) ? 'cmpv2' : 'scep');
+    const met = [
+      this.protocol,
+      habits.protocol,
+      device?.junos.protocol,
+      ...enrollee.protocols.values(),
+    ];
+    this.protocols = met.includes('acme') ? ['scep', 'cmpv2', 'acme'] : ['scep', 'cmpv2'];
   }
 
   async planUnder(authority: Authority): Promise<Plan> {
-    const { choices, protocol, key, device, catalog } = this;
+    const { choices, protocol, protocols, key, device, catalog } = this;
     const { terms, polls } = this.enrollee;
     const [own, ...links] = chainOf(catalog, authority);
     const issuer = await this.profileOf(own, this.issuerProfileName(authority));
@@ -76,10 +85,24 @@ export class Srx {
     const { settings } = chooseProfile(catalog, authority, terms.profile);
     const lifetime = terms.lifetime ?? settings.lifetime ?? DEFAULT_PROFILE_LIFETIME;
     const certificateId = this.certificateIdUnder(authority);
-    const other = this.issuerProfileName(authority, protocol === 'scep' ? 'cmpv2' : 'scep');
-    const twin = other === issuer.name ? undefined : other;
-    const trigger = { ...terms, lifetime };
-    return { choices, protocol, polls, key, certificateId, issuer, twin, above, device, trigger };
+    const twins = protocols
+      .map((each) => this.issuerProfileName(authority, each))
+      .filter((name) => name !== issuer.name);
+    return {
+      choices,
+      protocol,
+      protocols,
+      // Juniper describes polling for SCEP and CMP only.
+      polls: polls && protocol !== 'acme',
+      key,
+      certificateId,
+      issuer,
+      twins,
+      above,
+      device,
+      trigger: { ...terms, lifetime },
+      holder: () => holderOf(this.enrollee),
+    };
   }
 
   /** After a rollover it gets another, so that the live certificate is never overwritten. */
@@ -89,14 +112,15 @@ export class Srx {
     return junosName(isPlain ? id : `${id}-${authority.name}`);
   }
 
-  /** A profile has one URL, so CMP has a profile of its own. */
+  /** A profile has one URL, so CMP and ACME each have a profile of their own. */
   issuerProfileName(authority: Authority, protocol = this.protocolUnder(authority)): string {
     const { caProfile } = this.choices;
     if (caProfile && authority === this.namedFor('caProfile')) return caProfile;
     if (protocol === 'scep') return authority.name;
-    const name = `${authority.name}-cmp`;
+    const suffix = protocol === 'cmpv2' ? 'cmp' : protocol;
+    const name = `${authority.name}-${suffix}`;
     const isTaken = this.catalog.authorities.some((each) => each.name === name);
-    return junosName(isTaken ? `${authority.name} cmp` : name);
+    return junosName(isTaken ? `${authority.name} ${suffix}` : name);
   }
 
   /** What its enrollment has surely set up. A parent's successor may have taken over since. */
@@ -123,6 +147,7 @@ export class Srx {
 
   private async profileOf(link: ChainLink, name: string): Promise<CaProfile> {
     const { authority, certificate } = link;
+    const { publicUrl, tlsUrl } = this.ca;
     // Its lines would replace the profile through which the device renews.
     if (name === this.choices.caProfile && authority !== this.namedFor('caProfile')) {
       throw profileTaken(name, 'another CA that the device needs');
@@ -132,7 +157,10 @@ export class Srx {
       certificate: certificate.der,
       authority: authority && {
         name: authority.name,
-        urls: authorityUrls(this.ca.publicUrl, authority.name),
+        urls: {
+          ...authorityUrls(publicUrl, authority.name),
+          acme: authorityUrls(tlsUrl ?? publicUrl, authority.name).acme,
+        },
       },
       raCertificates: await offeredByScep(this.ca, link),
     };

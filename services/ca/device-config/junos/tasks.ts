@@ -5,7 +5,7 @@ import type { JunosSetup, JunosTasks } from '../../../../lib/contract/junos.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import type { Ca } from '../../context.js';
 import { chainOf, distinctLinks, hasLink, stagedSuccessor, type ChainLink } from '../chains.js';
-import { holderOf, type DeviceEnrollee, type Enrollee } from '../enrollees.js';
+import { type DeviceEnrollee, type Enrollee } from '../enrollees.js';
 import { noTopology, topologyOf, trustedChains, type Topology } from '../topology.js';
 import { enrollmentSteps } from './enrollment.js';
 import { keyWarnings, probeSteps, tunnelSteps, type Trust } from './ike.js';
@@ -60,9 +60,7 @@ export async function enrollmentSetup(
 ): Promise<JunosSetup> {
   const srx = new Srx(ca, enrollee, asked, 'new');
   const plan = await srx.planUnder(srx.issuer);
-  const { steps, warnings } = isManual
-    ? manualSteps(plan, enrollee.terms)
-    : enrollmentSteps(plan, holderOf(enrollee));
+  const { steps, warnings } = isManual ? manualSteps(plan, enrollee.terms) : enrollmentSteps(plan);
   const all = [...planWarnings(ca, srx, plan, isManual), ...warnings, ...rolloverWarnings(srx)];
   if (!isManual) all.push(...otherProtocolWarnings(srx));
   return setupOf(plan.protocol, { steps, warnings: all });
@@ -131,7 +129,7 @@ async function move(
     added: await profilesOf(distinctLinks(needed, [...srx.chainFetched(old), newChain[0]])),
     retired: await profilesOf(distinctLinks(oldChain, [...newChain, ...lasting])),
     trusted: trusted && (await profilesOf(trusted)),
-    holder: isManual ? undefined : holderOf(enrollee),
+    isManual,
     terms: enrollee.terms,
   });
   const all = [
@@ -195,12 +193,11 @@ async function removal(
   });
   const links = [...own.flatMap((each) => chainOf(catalog, each)), ...(topology?.trusted ?? [])];
   const profileNames = [
-    ...own.flatMap((each) => [
-      srx.issuerProfileName(each, 'scep'),
-      srx.issuerProfileName(each, 'cmpv2'),
-    ]),
+    ...own.flatMap((each) =>
+      srx.protocols.map((protocol) => srx.issuerProfileName(each, protocol)),
+    ),
     ...links.map((link) => srx.profileName(link)),
   ];
   const certificateIds = own.map((each) => srx.certificateIdUnder(each));
-  return removalSteps(choices, certificateIds, [...new Set(profileNames)]);
+  return removalSteps(srx, certificateIds, [...new Set(profileNames)]);
 }

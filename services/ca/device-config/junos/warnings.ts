@@ -5,6 +5,7 @@ import type { Ca } from '../../context.js';
 import { chooseProfile } from '../../issuance/issue.js';
 import { stagedSuccessor } from '../chains.js';
 import { enrollmentWarnings, habitsOf } from '../choices.js';
+import { acmeWarnings } from './acme.js';
 import type { Plan } from './enrollment.js';
 import { revocationWarnings } from './profiles.js';
 import { releaseWarnings } from './release.js';
@@ -20,13 +21,17 @@ export function otherProtocolWarnings({ enrollee, protocol, enrolledWith, issuer
 }
 
 export function planWarnings(ca: Ca, srx: Srx, plan: Plan, isManual: boolean): string[] {
-  const { issuer, enrollee, choices } = srx;
+  const { catalog, issuer, enrollee, choices } = srx;
   const { altNames } = plan.device;
   const warnings = [
     ...enrollmentWarnings(ca, issuer, enrollee, plan.key),
     ...releaseWarnings(choices.release),
     ...revocationWarnings(choices),
   ];
+  const isAcme = plan.protocol === 'acme' && !isManual;
+  if (isAcme) {
+    warnings.push(...acmeWarnings(ca, catalog.authority(plan.issuer.authority?.name), enrollee));
+  }
   if (issuer.settings.algorithms === 'modern' && plan.protocol === 'scep' && !isManual) {
     warnings.push(
       `${issuer.name} takes modern algorithms only, and Junos SCEP has none. Use cmpv2.`,
@@ -39,7 +44,7 @@ export function planWarnings(ca: Ca, srx: Srx, plan: Plan, isManual: boolean): s
   ) {
     warnings.push(`${issuer.name} answers no OCSP request without a nonce. Drop --no-nonce.`);
   }
-  if (askableNames(altNames).length < altNames.length) {
+  if (!isAcme && askableNames(altNames).length < altNames.length) {
     warnings.push(
       'An SRX asks for one each of DNS name, email, IPv4 and IPv6 address, and no others.',
     );

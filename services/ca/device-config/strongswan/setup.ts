@@ -105,6 +105,9 @@ function planFor(enrollee: DeviceEnrollee, asked: JunosChoices): Plan {
   const prefersCmp = habitsOf(holding).protocol === 'cmpv2';
   const key = choices.key ?? chooseKey(issuer, enrollee, choices.protocol);
   const protocol = choices.protocol ?? (prefersCmp || !isRsa(key) ? 'cmpv2' : 'scep');
+  if (protocol === 'acme') {
+    throw cannotDo('strongSwan has no ACME', 'Give --protocol scep or cmpv2, or enroll with lego.');
+  }
   if (key.startsWith('dsa')) {
     throw cannotDo(`strongSwan has no DSA, and the key is ${key}`, 'Give an RSA or EC --key.');
   }
