@@ -13,6 +13,7 @@ Secrets come from variables, or from the file that the variable with _FILE added
   PKILAB_MASTER_KEY      likewise; replicas of the ca service share it
   PKILAB_SCEP_TOKEN      shared by the ca service and a scep front end that runs apart
   PKILAB_CMP_TOKEN       likewise, for cmp
+  PKILAB_ACME_TOKEN      likewise, for acme
   PKILAB_EST_TOKEN       likewise, for est
   PKILAB_OCSP_TOKEN      likewise, for ocsp
   PKILAB_SERVICE_TOKEN   for any front end without its own; it has the calls of them all

@@ -56,6 +56,19 @@ export const SETTING_GROUPS: SettingGroup[] = [
     } satisfies SettingsOf<StoredSettings['cmp']>,
   },
   {
+    title: 'ACME',
+    section: 'acme',
+    settings: {
+      enabled: { label: 'Serve ACME', input: 'flag' },
+      networks: { label: 'Networks to validate in', input: 'lines' },
+      validationTimeout: { label: 'Validate within', input: 'text' },
+      requireBinding: { label: 'Require a binding', input: 'flag' },
+      alwaysValidate: { label: 'Challenge bound accounts too', input: 'flag' },
+      pollInterval: { label: 'Retry after', input: 'text' },
+      extraPaths: { label: 'Extra paths', input: 'lines' },
+    } satisfies SettingsOf<StoredSettings['acme']>,
+  },
+  {
     title: 'EST',
     section: 'est',
     settings: {

@@ -152,9 +152,10 @@ export const Fingerprints = message(
 
 /** The fields of an authority's URLs. */
 export const authorityUrls = {
-  ...byProtocol(({ needsTls }) =>
-    needsTls ? z.string().describe('Empty while HTTPS is off.') : z.string(),
-  ),
+  ...byProtocol(({ needsTls, settings }) => {
+    if ('enabled' in settings) return z.string().describe('Empty until it is enabled.');
+    return needsTls ? z.string().describe('Empty while HTTPS is off.') : z.string();
+  }),
   certificate: z
     .string()
     .describe("The URL from which the authority's own certificate can be downloaded."),

@@ -7,6 +7,7 @@ export const ACME = {
   frontEnd: 'acme',
   path: '/acme/<ca>/directory',
   servedPaths: ['/acme/directory', '/acme/<ca>/*'],
+  prefersTls: true,
   pathHint: '/acme/<ca>/directory for ACME',
   // Acme is everybody's example company, so labs may well have other extra paths below /acme.
   reservedPaths: [],

@@ -12,6 +12,8 @@ export interface ProtocolDescriptor {
   path: string;
   /** It is served by HTTPS only, so it has no URL while that is off. */
   needsTls?: boolean;
+  /** It is served both ways, and some clients take only HTTPS. Its URL is that one if it can be. */
+  prefersTls?: boolean;
   /** Every path at which its faults can fire, besides extra paths. `/*` adds all that is below. */
   servedPaths: readonly string[];
   /** What a device is told to use when it asks for a path that nothing serves. */
@@ -20,7 +22,7 @@ export interface ProtocolDescriptor {
   reservedPaths: readonly string[];
   /** What clients append to the URL that they were given. An extra path takes each, in this order. */
   pathEndings?: readonly string[];
-  /** Its settings on an authority, each with its default. */
+  /** Its settings on an authority, each with its default. With `enabled: false`, it has no URL. */
   settings: object;
   faultKinds: readonly string[];
   /** What a `reject` fault can answer. */

@@ -2,22 +2,25 @@
 import { readJws, type Jws } from '../../lib/acme/jws.js';
 import * as payloads from '../../lib/acme/payloads.js';
 import type { AcmeOutcome, AcmeResource } from '../../lib/contract/acme.js';
+import {
+  certificateLines,
+  filled,
+  requestLines,
+  type Line,
+} from '../../lib/front-end/decoded-lines.js';
 import type { DecodedField } from '../../lib/front-end/exchange.js';
-import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
+import { formatAltName } from '../../lib/pkix/alt-names.js';
 import {
   parseCertificateRequest,
   type CertificateRequest,
 } from '../../lib/pkix/certificate-request.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
-import { formatName } from '../../lib/pkix/names.js';
 import { reasonOfCode } from '../../lib/pkix/revocation-reasons.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { OPEN_RESOURCES, type Target } from './paths.js';
 import { errorOf, problemOf } from './problems.js';
 
 const { readPayload } = payloads;
-
-type Line = [label: string, value: string | undefined | null | false];
 
 /** A request, read as far as it can be. */
 export interface Contents {
@@ -52,13 +55,13 @@ function hasBinding({ payload }: Jws): boolean {
 export function decodedRequest({ resource, jws, csr }: Contents): DecodedField[] {
   if (!jws) return [];
   const { alg, url, nonce, kid, jwk } = jws.header;
-  return present([
+  return filled([
     ['Algorithm', alg],
     ['URL', url],
     ['Nonce', nonce],
     ['Account', kid],
-    ['Key type', typeof jwk?.kty === 'string' && jwk.kty],
-    ['Payload', jws.payload.length === 0 && 'none (POST-as-GET)'],
+    ['Key type', typeof jwk?.kty === 'string' ? jwk.kty : undefined],
+    ['Payload', jws.payload.length === 0 ? 'none (POST-as-GET)' : undefined],
     ...(orNothing(() => payloadLines(resource, jws)) ?? []),
     ...((csr && orNothing(() => requestLines(csr))) ?? []),
   ]);
@@ -69,9 +72,9 @@ function payloadLines(resource: AcmeResource, jws: Jws): Line[] {
     const { identifiers, replaces, notBefore, notAfter } = readPayload(payloads.NewOrder, jws);
     return [
       ...identifiers.map(({ type, value }): Line => ['Identifier', `${type}:${value}`]),
-      ['Replaces', replaces],
-      ['Not before', notBefore],
-      ['Not after', notAfter],
+      ['Replaces', replaces ?? undefined],
+      ['Not before', notBefore ?? undefined],
+      ['Not after', notAfter ?? undefined],
     ];
   }
   if (resource === 'revoke-cert') {
@@ -84,23 +87,9 @@ function payloadLines(resource: AcmeResource, jws: Jws): Line[] {
   const { contact, status } = readPayload(payloads.AccountUpdate, jws);
   return [
     ['Contact', contact?.join(', ')],
-    ['Status', status],
+    ['Status', status ?? undefined],
     // People confuse the two halves of a binding, so its key identifier may be a secret too.
-    ['Binding', hasBinding(jws) && '(withheld)'],
-  ];
-}
-
-function requestLines({
-  subject,
-  altNames,
-  publicKey,
-  challengePassword,
-}: CertificateRequest): Line[] {
-  return [
-    ['Subject', formatName(subject) || '(empty)'],
-    ['Alternative names', readAltNames(altNames).map(formatAltName).join(', ')],
-    ['Public key', publicKey.label],
-    ['Challenge password', challengePassword !== undefined && '(withheld)'],
+    ['Binding', hasBinding(jws) ? 'sent (never shown)' : undefined],
   ];
 }
 
@@ -108,7 +97,7 @@ export function decodedReply({ index }: Target, outcome: AcmeOutcome | undefined
   if (!outcome || outcome.interruption) return [];
   const { refusal, fault, account, order, serial, window, chain } = outcome;
   const challenge = index === undefined ? undefined : order?.authorizations[index]?.challenge;
-  return present([
+  return filled([
     ['Problem', refusal && problemOf(errorOf(refusal), fault?.failInfo).type],
     ['Account', account && `${account.id}, ${account.status}`],
     ['Bound to', account?.boundTo],
@@ -118,13 +107,9 @@ export function decodedReply({ index }: Target, outcome: AcmeOutcome | undefined
     ['Token', challenge?.token],
     ...(challenge?.trail ?? []).map((step): Line => ['Fetched from', step]),
     ['Serial', serial],
-    ...(chain ?? []).map((der): Line => ['Certificate', formatName(parseCertificate(der).subject)]),
+    ...(chain ?? []).flatMap((der) => certificateLines(parseCertificate(der))),
     ['Window', window && `${window.start} to ${window.end}`],
   ]);
-}
-
-function present(lines: Line[]): DecodedField[] {
-  return lines.flatMap(([label, value]) => (value ? [[label, value] as const] : []));
 }
 
 function fromBase64(text: string): Buffer {

@@ -23,6 +23,11 @@ describe('the directory', () => {
     const reply = await stranger().send(`${lab.url}/acme/quiet/directory`);
     expect(reply).toMatchObject(refusal(404, 'malformed', 'pkilab ca update quiet --acme-enabled'));
     expect((await stranger('quiet').newAccount()).status).toBe(404);
+    const urlOf = async (name) => (await lab.api.getAuthority({ name })).urls.acme;
+    expect([await urlOf('quiet'), await urlOf('lab')]).toEqual([
+      '',
+      `${lab.url}/acme/lab/directory`,
+    ]);
   });
 
   test('keeps the name by which the client came, and is at extra paths too', async () => {

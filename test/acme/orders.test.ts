@@ -154,7 +154,7 @@ describe('an order', () => {
     expect(finalize.request.bytes).toBeUndefined();
     expect(finalize.request.decoded).toContainEqual({
       label: 'Challenge password',
-      value: '(withheld)',
+      value: 'sent (never shown)',
     });
     expect(JSON.parse(order.request.bytes!.toString())).toHaveProperty('signature');
   });

@@ -28,7 +28,7 @@ export function systemHandlers(ca: Ca): Handlers<typeof systemApi> {
         publicUrl: ca.publicUrl,
         tlsUrl: ca.tlsUrl,
         defaultAuthority: authority?.name,
-        urls: authority && urlsForDevices(ca, authority.name),
+        urls: authority && urlsForDevices(ca, authority),
       };
     },
 

@@ -8,7 +8,7 @@ import { fingerprintsOf } from '../../../lib/pkix/digests.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem, toPem } from '../../../lib/pkix/pem.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
-import { byProtocol, type Protocol } from '../../../lib/protocols/index.js';
+import { byProtocol } from '../../../lib/protocols/index.js';
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { certificateStatus } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
@@ -38,7 +38,7 @@ export function authorityView(
     ...(certificate && certificateFacts(certificate)),
     chain: catalog.chain(authority).map(certificatePem),
     csr: request ? requestPem(request) : undefined,
-    urls: urlsForDevices(lab, name),
+    urls: urlsForDevices(lab, authority),
     ...formatLimits(readLimits(described?.extensions ?? [])),
     predecessor: catalog.authorities.find(({ successorId }) => successorId === id)?.name,
     successor: nameOf(authority.successorId),
@@ -55,17 +55,20 @@ export function authorityView(
   };
 }
 
-/** A protocol that needs TLS is at the lab's HTTPS URL, and has an empty one while that is off. */
+/** The URL of a protocol that is off, or that needs TLS while that is off, is empty. */
 export function urlsForDevices(
   { publicUrl, tlsUrl }: { publicUrl: string; tlsUrl?: string },
-  name: string,
+  { name, settings }: Authority,
 ): AuthorityUrls {
-  const urls = authorityUrls(publicUrl, name);
-  const overTls = (protocol: Protocol) => (tlsUrl ? authorityUrls(tlsUrl, name)[protocol] : '');
-  return {
-    ...urls,
-    ...byProtocol(({ needsTls }, each) => (needsTls ? overTls(each) : urls[each])),
-  };
+  const plain = authorityUrls(publicUrl, name);
+  const secure = tlsUrl ? authorityUrls(tlsUrl, name) : undefined;
+  const urls = byProtocol(({ needsTls, prefersTls }, protocol) => {
+    const own = settings[protocol];
+    if ('enabled' in own && !own.enabled) return '';
+    if (needsTls) return secure?.[protocol] ?? '';
+    return ((prefersTls && secure) || plain)[protocol];
+  });
+  return { ...plain, ...urls };
 }
 
 function adoptsDevices({ purpose, importedCoverage }: Authority): boolean | undefined {
