@@ -34,7 +34,7 @@ export const AcmeSettings = field.message('AcmeSettings', "An authority's ACME s
     .describe('The port at which devices answer the http-01 challenge. 80 unless given.'),
   validationTimeout: field.duration
     .refine((text) => !isDuration(text) || parseDuration(text) > 0, 'must be longer than 0s')
-    .refine((text) => !isDuration(text) || parseDuration(text) <= MINUTE, 'must be at most 1m')
+    .refine((text) => !isDuration(text) || parseDuration(text) <= 2 * MINUTE, 'must be at most 2m')
     .optional()
     .describe('How long the validation of one name may take. 10s unless given.'),
   requireBinding: z

@@ -38,7 +38,7 @@ export function signJws(key, header, payload?) {
   return new FlattenedSign(bytes).setProtectedHeader(header).sign(key);
 }
 
-export async function csrFor(names: string[], { key = ecKey(), subject = '', password }: any = {}) {
+export async function csrFor(names: string[], { key = ecKey(), subject = '', password } = {}) {
   const value = encodeAltNames(names.map(identifier));
   const content = {
     subject: subject ? parseNameText(subject) : EMPTY_NAME,
@@ -65,7 +65,7 @@ export function acmeLabForFile(options?: LabOptions) {
   const site = {
     port: 0,
     answers: new Map<string, string | RequestListener>(),
-    visits: [] as any[],
+    visits: [],
   };
   let close;
   beforeAll(async () => {
@@ -145,7 +145,7 @@ export class AcmeClient {
     return this.sendJws(url, await this.sign(url, payload, header));
   }
 
-  bindingFor({ name, password, macKey = Buffer.from(password) }: any) {
+  bindingFor({ name, password, macKey = Buffer.from(password) }) {
     const header = { alg: 'HS256', kid: name, url: `${this.base}/new-account` };
     return signJws(macKey, header, publicJwk(this.key));
   }
@@ -178,7 +178,7 @@ export class AcmeClient {
   }
 
   /** Returns the challenge once it is decided. `answer` makes what is served of the right text. */
-  async validate(authorizationUrl: string, answer: (right: string) => any = (right) => right) {
+  async validate(authorizationUrl: string, answer = (right) => right) {
     const [{ url, token }] = (await this.post(authorizationUrl)).body.challenges;
     this.site.answers.set(token, answer(await this.keyAuthorization(token)));
     let { body } = await this.post(url, {});
@@ -218,7 +218,7 @@ export class AcmeClient {
     };
   }
 
-  async enroll(names: string[], { replaces, ...options }: any = {}) {
+  async enroll(names: string[], { replaces, ...options } = {}) {
     const { body } = await this.finalize(await this.readyOrder(names, { replaces }), options);
     expect(body.status, body.detail).toBe('valid');
     return this.download(body.certificate);

@@ -47,7 +47,7 @@ function resolveTo(...answers: string[][]) {
     .spyOn(dns, 'lookup')
     .mockRejectedValue(Object.assign(new Error(), { code: 'ENOTFOUND' }));
   for (const addresses of answers)
-    lookup.mockResolvedValueOnce(addresses.map((address) => ({ address })) as any);
+    lookup.mockResolvedValueOnce(addresses.map((address) => ({ address })));
   return lookup;
 }
 
@@ -242,7 +242,7 @@ test('a device with one thread gets its reply before it has to answer', async ()
   const acme = await client();
   const order = await acme.order([DEVICE_IP]);
   const [{ url, token }] = (await acme.post(order.authorizations[0])).body.challenges;
-  const visit = new Promise<any>((resolve) =>
+  const visit = new Promise((resolve) =>
     site.answers.set(token, (_, response) => resolve(response)),
   );
   const reply = await acme.post(url, {});
@@ -257,7 +257,7 @@ test('a validation that its replica never finished is begun again by a poll', as
   const acme = await client();
   const order = await acme.order([DEVICE_IP]);
   const [{ url, token }] = (await acme.post(order.authorizations[0])).body.challenges;
-  const visit = new Promise<any>((resolve) =>
+  const visit = new Promise((resolve) =>
     site.answers.set(token, (_, response) => resolve(response)),
   );
   await acme.post(url, {});

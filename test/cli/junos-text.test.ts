@@ -31,12 +31,15 @@ function textFor(changes) {
   const plan = {
     ...{ protocol: 'scep', polls: false, choices: {}, key: 'rsa-2048', certificateId: 'gw' },
     issuer: { name: 'lab', certificate, authority, raCertificates: [] },
+    protocols: ['scep', 'cmpv2'],
+    twins: [],
+    holder: () => holder,
     above: [],
     device: DEVICE,
     trigger: { lifetime: '1y', ...trigger },
     ...others,
   };
-  const printout = enrollmentSteps(plan, holder);
+  const printout = enrollmentSteps(plan);
   printout.warnings.push(...warnings);
   const { text } = setupOf(plan.protocol, printout);
   expect(strangeLines(text)).toEqual([]);

@@ -9,7 +9,7 @@ import type { Ca } from '../../context.js';
 import { isPlainSubject } from '../../protocols/acme/names.js';
 import { chainOf, hasLink } from '../chains.js';
 import type { Enrollee } from '../enrollees.js';
-import type { JunosDevice, Plan } from './enrollment.js';
+import type { JunosDevice, Plan } from './plan.js';
 import { ACME_SINCE, needRelease } from './release.js';
 import { operate } from './steps.js';
 import { cannotCarry, junosName, word } from './words.js';

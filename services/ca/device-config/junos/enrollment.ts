@@ -1,46 +1,15 @@
 // From an empty SRX to a certificate that renews itself, by SCEP, CMPv2 or ACME.
-import type {
-  JunosChoices,
-  JunosKey,
-  JunosProtocol,
-} from '../../../../lib/contract/junos-choices.js';
+import type { JunosKey } from '../../../../lib/contract/junos-choices.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
-import type { AltName } from '../../../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../../../lib/pkix/certificate.js';
 import { isRsa, keyShapeOf } from '../choices.js';
-import type { Holder } from '../enrollees.js';
 import * as acme from './acme.js';
+import type { JunosDevice, Plan } from './plan.js';
 import * as profiles from './profiles.js';
 import { needRelease, P521_SINCE } from './release.js';
 import { configure, operate, replace, type Printout } from './steps.js';
-import { triggerStatement, type Trigger } from './trigger.js';
+import { triggerStatement } from './trigger.js';
 import * as words from './words.js';
-
-export interface JunosDevice {
-  name: string;
-  subject: Buffer;
-  altNames: AltName[];
-  /** Its names stand in for those of any device that has a credential. */
-  isExample?: boolean;
-}
-
-/** One certificate on an SRX, with every choice made. */
-export interface Plan extends profiles.Enrolling {
-  choices: JunosChoices;
-  key: JunosKey;
-  certificateId: string;
-  issuer: profiles.CaProfile;
-  /** The protocols that the SRX may have been set up for. One before 22.4 has no word for ACME. */
-  protocols: JunosProtocol[];
-  /** The names of the issuer's profiles for the other protocols, where those have others. */
-  twins: string[];
-  /** The CAs above the issuer, the root first. */
-  above: profiles.CaProfile[];
-  device: JunosDevice;
-  trigger: Trigger;
-  /** Throws for a device with no secret, which only ACME and files can do without. */
-  holder(): Holder;
-}
 
 /** Refuses what a Junos command cannot carry. */
 export function enrollmentSteps(plan: Plan): Printout {

@@ -8,7 +8,7 @@ import { SPECIMEN_UNIT } from '../../../../lib/specimens/marks.js';
 import { habitsOf, keyShapeOf } from '../choices.js';
 import type { LocalIdentity } from '../identities.js';
 import type { Topology } from '../topology.js';
-import type { Plan } from './enrollment.js';
+import type { Plan } from './plan.js';
 import { fetchStep, profileLines, type CaProfile } from './profiles.js';
 import { needRelease, P521_IN_IKE_SINCE } from './release.js';
 import { configure, operate, replace, type Printout } from './steps.js';

@@ -1,7 +1,8 @@
 // The lines that take away what the others have set up.
 import type { JunosChoices } from '../../../../lib/contract/junos-choices.js';
 import type { JunosStep } from '../../../../lib/contract/junos.js';
-import { stopRenewalLines, type Plan } from './enrollment.js';
+import { stopRenewalLines } from './enrollment.js';
+import type { Plan } from './plan.js';
 import { gatewayRemoval, PROBE_NAME, tunnelNameOf } from './ike.js';
 import { CLEAR_NOTE, clearCommands, profilePath } from './profiles.js';
 import { configure, operate, type Printout } from './steps.js';

@@ -10,8 +10,8 @@ import {
   showStep,
   stopRenewalLines,
   verifyStep,
-  type Plan,
 } from './enrollment.js';
+import type { Plan } from './plan.js';
 import { policyLines, tunnelNameOf } from './ike.js';
 import { crlSteps, fileSteps } from './manual.js';
 import * as profiles from './profiles.js';

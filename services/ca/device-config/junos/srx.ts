@@ -13,7 +13,8 @@ import { authorityUrls } from '../../issuance/locations.js';
 import { chainOf, offeredByScep, stagedSuccessor, type ChainLink } from '../chains.js';
 import { chooseKey, choicesFor, habitsOf } from '../choices.js';
 import { holderOf, type Enrollee } from '../enrollees.js';
-import { scepObstacle, type JunosDevice, type Plan } from './enrollment.js';
+import { scepObstacle } from './enrollment.js';
+import type { JunosDevice, Plan } from './plan.js';
 import type { CaProfile } from './profiles.js';
 import { junosName } from './words.js';
 

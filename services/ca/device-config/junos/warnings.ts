@@ -6,7 +6,7 @@ import { chooseProfile } from '../../issuance/issue.js';
 import { stagedSuccessor } from '../chains.js';
 import { enrollmentWarnings, habitsOf } from '../choices.js';
 import { acmeWarnings } from './acme.js';
-import type { Plan } from './enrollment.js';
+import type { Plan } from './plan.js';
 import { revocationWarnings } from './profiles.js';
 import { releaseWarnings } from './release.js';
 import { EXAMPLE, type Srx } from './srx.js';
