@@ -54,7 +54,7 @@ export async function startLab({ log, ...settings }: LabOptions = {}): Promise<L
 }
 
 function forkLab(plan: LabPlan): ChildProcess {
-  return fork(packagePath('dist', 'library', 'lab-process.js'), [JSON.stringify(plan)], {
+  return fork(packagePath('dist', 'bundle', 'lab-process.js'), [JSON.stringify(plan)], {
     execArgv: [],
     // Ctrl-C must not reach it, since a test still needs the lab while it cleans up.
     detached: true,

@@ -1,8 +1,9 @@
-// Compiles the sources into dist/, file for file, and bundles the console.
+// Compiles the sources into dist/, file for file, and bundles the programs and the console.
 // Types are checked by `npm run check`.
 import { existsSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundlePrograms } from './bundle.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
@@ -18,6 +19,8 @@ await build({
   target: 'node20',
   logLevel: 'error',
 });
+
+await bundlePrograms();
 
 await build({
   entryPoints: [
