@@ -5,6 +5,10 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { noImportCycles } from './scripts/import-cycles.js';
 
+export const TYPED_FILES = [
+  '{cli,services,lib,simulator,testbench,library,console,scripts,bench}/**/*.{ts,tsx}',
+];
+
 const SERVICES = readdirSync(new URL('services', import.meta.url));
 const PROTOCOL_NAME = '/^(scep|cmp|ocsp|crl|acme|est)$/';
 
@@ -30,7 +34,7 @@ export default defineConfig(
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   {
-    files: ['{cli,services,lib,simulator,testbench,library,console,scripts,bench}/**/*.{ts,tsx}'],
+    files: TYPED_FILES,
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { pkilab: { rules: { 'no-import-cycles': noImportCycles } } },

@@ -10,6 +10,8 @@ const NO_SOURCES = ['node_modules', 'dist'];
 /** By file or folder: the files that it imports. An editor lints often, so this is forgotten soon. */
 const remembered = new Map();
 const REMEMBER_FOR = 5000;
+/** By file: its text and what that imports. Scanning is slow, so only a changed text is scanned again. */
+const scanned = new Map();
 
 export const noImportCycles = {
   meta: {
@@ -72,8 +74,16 @@ function readImports(path) {
     return names.flatMap((name) => importsOf(join(path, name)));
   }
   if (!SOURCE_FILE.test(path)) return [];
-  const { importedFiles } = typescript.preProcessFile(readFileSync(path, 'utf8'));
-  return importedFiles.flatMap(({ fileName }) => fileFor(path, fileName) ?? []);
+  return specifiersIn(path).flatMap((specifier) => fileFor(path, specifier) ?? []);
+}
+
+function specifiersIn(file) {
+  const text = readFileSync(file, 'utf8');
+  if (scanned.get(file)?.text !== text) {
+    const { importedFiles } = typescript.preProcessFile(text);
+    scanned.set(file, { text, specifiers: importedFiles.map(({ fileName }) => fileName) });
+  }
+  return scanned.get(file).specifiers;
 }
 
 /** Imports name the compiled file, and packages are of no concern here. */
