@@ -7,12 +7,11 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import type { RunReport } from '../../lib/contract/run-report.js';
 import { compareRuns } from '../../lib/reports/compare.js';
 import { htmlReport } from '../../lib/reports/html/report.js';
-import { CHROMIUM, launchBrowser } from '../support/browser.js';
-import { needs } from '../support/programs.js';
+import { launchBrowser, needsChromium } from '../support/browser.js';
 import { scratchDirectory } from '../support/scratch.js';
 import { aCase, aReport, fleetCases, hostileReport, mixedCases, REHEARSAL } from './samples.js';
 
-const hasChromium = needs(CHROMIUM, 'chromium');
+const hasChromium = needsChromium();
 let browser: Browser;
 beforeAll(async () => {
   if (hasChromium) browser = await launchBrowser();

@@ -6,7 +6,10 @@ import { labForFile } from './enrollment.js';
 import type { Lab } from './lab.js';
 import { needs, testEnvironment } from './programs.js';
 
-export const CHROMIUM = '/usr/bin/chromium';
+/** The same engine without the browser's own windows, which cost more than the pages do. */
+const CHROMIUM = '/usr/bin/chromium-headless-shell';
+
+export const needsChromium = () => needs(CHROMIUM, 'chromium-headless-shell');
 
 export function launchBrowser() {
   return chromium.launch({
@@ -95,7 +98,7 @@ export const clipboardOf = (page: Page) => () =>
 
 /** One lab and one browser for a file of tests. */
 export function consoleForFile() {
-  const hasChromium = needs(CHROMIUM, 'chromium');
+  const hasChromium = needsChromium();
   const lab = labForFile();
   let browser: Browser;
   beforeAll(async () => {
