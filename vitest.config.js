@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { SlowFirstSequencer } from './test/support/sequencer.ts';
 import { ALL_TESTS, UNIT_TESTS } from './test/support/tiers.ts';
 
 export const everyTier = {
@@ -35,6 +36,7 @@ export default defineConfig({
     ],
     // The default leaves a core idle, and many tests wait for a program or a timer.
     maxWorkers: availableParallelism() + 1,
+    sequence: { sequencer: SlowFirstSequencer },
     reporters: ['default', './test/support/tally-reporter.ts'],
     coverage: {
       provider: 'v8',
