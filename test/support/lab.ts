@@ -9,7 +9,7 @@ import { hostAndPort } from '../../lib/runtime/addresses.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { connect } from '../../lib/store/database.js';
 import { CA_JOBS } from '../../services/ca/jobs.js';
-import { freePort, scratchDatabase, scratchDirectory } from './scratch.js';
+import { freePort, migratedDatabase, scratchDirectory } from './scratch.js';
 
 /** With `grpc` the front ends run apart from the CA, and each holds only its own role's token. */
 export const BINDINGS = ['direct', 'grpc'] as const;
@@ -33,7 +33,7 @@ function testClock() {
 
 export async function startLab(options: LabOptions = {}): Promise<Lab> {
   return assemble({
-    databaseUrl: options.databaseUrl ?? (await scratchDatabase()),
+    databaseUrl: options.databaseUrl ?? (await migratedDatabase()),
     masterKey: randomBytes(32),
     adminToken: `admin-${randomBytes(16).toString('hex')}`,
     serviceToken: `service-${randomBytes(16).toString('hex')}`,

@@ -28,9 +28,14 @@ function postgresUrl() {
 }
 
 /** The URL of an empty database in the run's Postgres. */
-export async function scratchDatabase() {
+export const scratchDatabase = () => copyOfDatabase('template1');
+
+/** The same with pkilab's tables and no lab in them, which saves running the migrations. */
+export const migratedDatabase = () => copyOfDatabase(inject('migratedTemplate'));
+
+async function copyOfDatabase(template: string) {
   const name = `lab_${randomBytes(6).toString('hex')}`;
-  await asSuperuser(`create database ${name} strategy file_copy`);
+  await asSuperuser(`create database ${name} template ${template} strategy file_copy`);
   return postgresUrl().replace('/postgres?', `/${name}?`);
 }
 
