@@ -23,10 +23,13 @@ interface RunResult {
   bytes: Buffer;
 }
 
+/** No test trusts a public CA, and reading the system's list takes Node and OpenSSL 50 ms a start. */
+const NO_PUBLIC_CAS = { NODE_EXTRA_CA_CERTS: undefined, SSL_CERT_FILE: '/dev/null' };
+
 /** This process's environment, without what would send a program to a proxy or a real lab. */
 export function testEnvironment(extra: RunOptions['env'] = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/_proxy$|^PKILAB_/i.test(name));
-  return { ...Object.fromEntries(inherited), PATH: SEARCH_PATH, ...extra };
+  return { ...Object.fromEntries(inherited), PATH: SEARCH_PATH, ...NO_PUBLIC_CAS, ...extra };
 }
 
 /** Asynchronous, because the lab that the program talks to lives in this process. */
