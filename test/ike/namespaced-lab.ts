@@ -5,12 +5,15 @@ import { createNamespace } from '../support/namespace.js';
 import { binary, serve } from '../support/process.js';
 import { scratchDatabase, scratchDirectory } from '../support/scratch.js';
 
+const CHEAP_PKILAB = join(import.meta.dirname, 'cheap-pkilab.js');
+
 export type NamespacedLab = Awaited<ReturnType<typeof startNamespacedLab>>;
 
 export async function startNamespacedLab() {
+  const command = binary();
   const namespace = await createNamespace();
   const server = await serve({
-    command: [...namespace.prefix, process.execPath, binary(), 'serve'],
+    command: [...namespace.prefix, process.execPath, CHEAP_PKILAB, 'serve'],
     args: ['--host', '127.0.0.1', '--database-url', await scratchDatabase()],
   });
   const env = { PKILAB_DATA_DIR: server.dataDir };
@@ -22,7 +25,7 @@ export async function startNamespacedLab() {
     return result.stdout;
   }
   const pkilab = async (...args: string[]) =>
-    JSON.parse(await succeed(process.execPath, [binary(), ...args, '--json']));
+    JSON.parse(await succeed(process.execPath, [command, ...args, '--json']));
 
   const rootFile = join(scratchDirectory(), 'root.pem');
   writeFileSync(rootFile, (await pkilab('ca', 'show', 'lab')).pem);

@@ -9,6 +9,7 @@ import { needs } from '../support/programs.js';
 import { save, scratchDirectory } from '../support/scratch.js';
 
 const PROGRAM = packagePath('examples', 'strongswan', 'gateway.js');
+const CHEAP_KEYS = ['--import', packagePath('test', 'support', 'cheap-keys-preload.js')];
 const HOOKS = ['enroll', 'trust-successor', 'renew', 'restore'];
 const TRIGGER = ['--trigger-percent', '20'];
 
@@ -56,7 +57,7 @@ export async function startGateway(lab: NamespacedLab, name: string, options: Ga
     ...['--url', `${lab.url}/scep/${ca}`, '--ca', save(pem), ...flags],
   ];
   const env = { PKILAB_DEVICE_SECRET: secret };
-  const child = lab.namespace.spawn(process.execPath, args, { env });
+  const child = lab.namespace.spawn(process.execPath, [...CHEAP_KEYS, ...args], { env });
   const exited = once(child, 'close');
   const { log, forget } = await watchDaemon(child, /The gateway is ready/);
 

@@ -1,29 +1,23 @@
 // Finding primes would be a large part of the tests' time. So the RSA keys that the server tests make
-// in their own process share primes: no two keys are the same, and none is secret. Unit tests,
-// specimens and programs that a test starts still generate theirs.
+// in their own process share primes. Unit tests still generate theirs.
 import { KEY_KINDS } from '../../lib/pkix/key-kinds.js';
-import { findPrime, rsaKeyFrom } from '../../lib/pkix/rsa-primes.js';
+import { generatePrivateKey } from '../../lib/pkix/keys.js';
+import * as rsaPrimes from '../../lib/pkix/rsa-primes.js';
+import { KeySupply } from '../../services/ca/specimens/keys.js';
+import { sharedPrimeKeys } from './shared-primes.js';
 
-/** Each new prime is paired with every earlier one. */
-function* pairsOf(bits: number): Generator<Promise<bigint>[], never> {
-  const primes = [findPrime(bits)];
-  for (;;) {
-    const newest = findPrime(bits);
-    for (const earlier of primes) yield [earlier, newest];
-    primes.push(newest);
-  }
-}
-
-const supplies = new Map([1024, 2048].map((size) => [size, pairsOf(size / 2)]));
+const CHEAP_SIZES = [1024, 2048];
+const cheapKey = sharedPrimeKeys(rsaPrimes);
 const { generate } = KEY_KINDS.rsa;
+const { take } = KeySupply.prototype;
 
 /** Until the function that it returns is called. */
-export function useCheapKeys() {
-  KEY_KINDS.rsa.generate = async (size) => {
-    const supply = supplies.get(size);
-    if (!supply) return generate(size);
-    const [p, q] = await Promise.all(supply.next().value);
-    return { privateKey: rsaKeyFrom(p, q) };
+export function useCheapKeys({ forSpecimens }: { forSpecimens: boolean }) {
+  KEY_KINDS.rsa.generate = async (size) =>
+    CHEAP_SIZES.includes(size) ? { privateKey: await cheapKey(size) } : generate(size);
+  if (forSpecimens) KeySupply.prototype.take = generatePrivateKey;
+  return () => {
+    KEY_KINDS.rsa.generate = generate;
+    KeySupply.prototype.take = take;
   };
-  return () => void (KEY_KINDS.rsa.generate = generate);
 }
