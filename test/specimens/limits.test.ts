@@ -1,4 +1,5 @@
 // What a request may choose, and what happens where an authority's own limits are in the way.
+import { createPrivateKey } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -34,6 +35,8 @@ describe('a request', () => {
     for (const part of ['serial', 'subject', 'spki'] as const) {
       expect(new Set(certificates.map((each) => each[part].toString('hex'))).size).toBe(6);
     }
+    const keys = made.map(({ keyPem }) => createPrivateKey(keyPem).export({ format: 'jwk' }));
+    expect(new Set(keys.flatMap(({ p, q }) => [p, q])).size).toBe(6);
     needs('openssl', 'openssl');
     const { stdout } = await run('openssl', ['pkey', '-check', '-noout'], {
       input: made[0]!.keyPem,
