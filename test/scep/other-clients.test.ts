@@ -17,7 +17,13 @@ test('Bouncy Castle enrolls in BER, and verifies and opens the reply', async () 
   needs(jars[2], 'libbcpkix-java');
   const source = fileURLToPath(new URL('BouncyCastleClient.java', import.meta.url));
   const args = [`${lab.url}/scep/lab`, save(lab.caPem), lab.password];
-  const { stdout, stderr } = await run('java', ['-XX:TieredStopAtLevel=1', '-cp', jars.join(':'), source, ...args]);
+  const { stdout, stderr } = await run('java', [
+    '-XX:TieredStopAtLevel=1',
+    '-cp',
+    jars.join(':'),
+    source,
+    ...args,
+  ]);
 
   expect(stdout, stderr).toContain('BEGIN CERTIFICATE');
   expect(await verifiedNames(stdout, lab.caPem)).toContain('CN = bouncy');
