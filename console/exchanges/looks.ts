@@ -25,6 +25,7 @@ export const PROTOCOL_CHOICES = Object.fromEntries(
 
 export const LAYERS: Choices<NonNullable<ExchangeSummary['failure']>['layer']> = {
   http: 'HTTP',
+  tls: 'TLS',
   ldap: 'LDAP',
   base64: 'base64',
   cms: 'CMS',

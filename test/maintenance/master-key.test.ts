@@ -87,7 +87,7 @@ describe('a lab that the release made, with its key in a variable', () => {
   test('every column that may be sealed is rotated', async () => {
     const rotated = SEALED_COLUMNS.map(({ table, column }) => `${table}.${column}`);
     // These are plain SHA-256. If a new column is sealed, add it to SEALED_COLUMNS instead.
-    const plain = ['crls.digest', 'cmp_transactions.request_digest'];
+    const plain = ['crls.digest', 'cmp_transactions.request_digest', 'acme_orders.request_digest'];
     const suspects = (await binaryColumns(lab))
       .filter(({ column }) => /seal|secret|digest|hmac|private|password|^key$|_key$/.test(column))
       .map(({ table, column }) => `${table}.${column}`)

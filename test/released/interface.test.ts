@@ -18,6 +18,7 @@ describe('the comparison', () => {
     'rest response Certificate.serial is string',
     'rest response Certificate.serial is always there',
     'role read-only may call listDevices',
+    'cli pkilab serve: --services defaults to ca,scep,cmp,ocsp',
   ])('names the lost line "%s"', (lost) => {
     const current = released.filter((line) => line !== lost);
     expect(breaks(released, current)).toEqual([`missing: ${lost}`]);

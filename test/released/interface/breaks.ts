@@ -5,7 +5,9 @@ const isDemand = (line: string) => line.endsWith(' is required');
 
 export function breaks(released: string[], current: string[]) {
   const [was, is] = [new Set(released), new Set(current)];
-  const missing = released.filter((line) => !isDemand(line) && !is.has(line));
+  const missing = released.filter(
+    (line) => !isDemand(line) && !is.has(line) && !hasMoreServices(line, current),
+  );
   // No released program makes a new call or sends a new object, so those may demand anything.
   const demands = current.filter(
     (line) => isDemand(line) && !was.has(line) && was.has(ownerOf(line)),
@@ -14,6 +16,14 @@ export function breaks(released: string[], current: string[]) {
     ...missing.map((line) => `missing: ${line}`),
     ...demands.map((line) => `newly required: ${line}`),
   ];
+}
+
+/** `serve` runs every service unless it is told otherwise, so that default may gain new ones. */
+function hasMoreServices(line: string, current: string[]) {
+  const servicesIn = (each: string) =>
+    /^cli pkilab serve: --services defaults to (.*)/.exec(each)?.[1].split(',');
+  const now = current.map(servicesIn).find(Boolean) ?? [];
+  return servicesIn(line)?.every((service) => now.includes(service)) ?? false;
 }
 
 /** The line that declares the command or object of which something is demanded. */
