@@ -88,6 +88,14 @@ describe('an order', () => {
     expect((await acme.post(order.finalize, { csr })).body.status).toBe('valid');
   });
 
+  test("takes no request for the account's own key", async () => {
+    const acme = await client();
+    const order = await acme.readyOrder([(await addDevice()).name]);
+    expect(await acme.finalize(order, { key: acme.key })).toMatchObject(
+      refusal(400, 'badCSR', 'key of the account'),
+    );
+  });
+
   test('gives one certificate, however often it is finalized', async () => {
     const { name } = await addDevice();
     const acme = await client();

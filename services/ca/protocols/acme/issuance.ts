@@ -22,6 +22,7 @@ import type { Authorization, Denial, EnrollmentResult } from '../../enrollment/t
 import { actorOf } from './accounts.js';
 import { holderOf } from './binding.js';
 import { cluesOf } from './faults.js';
+import { refuseAccountKey } from './keys.js';
 import { altNamesFor, claimantsAmong, devicesWithAnyOf } from './names.js';
 import { checkRequest, templateFor, type CheckedRequest } from './template.js';
 import type { AboutOrder } from './types.js';
@@ -32,6 +33,7 @@ export async function finalize(about: AboutOrder): Promise<AcmeResult> {
   try {
     const der = Buffer.from(readPayload(Finalization, about.jws).csr, 'base64url');
     const csr = checkRequest(der, order.authorizations);
+    refuseAccountKey(csr.publicKey, account);
     const requestDigest = digestOf('sha256', der);
     return await change(ca, actorOf(account), (each) =>
       finalizeIn(each, about, csr, requestDigest),

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { base64url, JWS_ALGORITHMS, type Jws } from '../../../../lib/acme/jws.js';
 import { messageOf, PkilabError } from '../../../../lib/base/errors.js';
 import { memoize } from '../../../../lib/base/memoize.js';
+import type { PublicKey } from '../../../../lib/pkix/keys.js';
 
 /** In base64url: 8192 bits for a number and 64 for an exponent, as for any key that is certified. */
 const number = base64url.min(1).max(1368);
@@ -54,6 +55,16 @@ export async function verifyJws({ flattened, header }: Jws, { key }: AccountKey)
       hint: 'Sign with the key that the account has now.',
     });
   }
+}
+
+/** RFC 8555 §11.1. A modulus or an x coordinate is in the key's bytes, however those are spelled. */
+export function refuseAccountKey({ keyBytes }: PublicKey, { key }: AccountKey): void {
+  const jwk = JSON.parse(key) as z.infer<typeof PublicJwk>;
+  if (!keyBytes.includes(Buffer.from(jwk.kty === 'RSA' ? jwk.n : jwk.x, 'base64url'))) return;
+  throw new PkilabError('keyNotAllowed', 'The request is for the key of the account.', {
+    hint: 'Generate another key for the certificate.',
+    layer: 'request',
+  });
 }
 
 function badKey(cause: string): PkilabError {
