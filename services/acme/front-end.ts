@@ -73,7 +73,7 @@ async function askCa(
   try {
     first = await ca.actOnAcmeRequest(call);
     const fault = first.interruption;
-    if (!fault) return { outcome: first, answer: replyTo(target, request.method, first) };
+    if (!fault) return { outcome: first, answer: replyTo(target, request, first) };
 
     const { interruption, spoiler } = await outlookUnder(fault, request);
     if (interruption) return { outcome: first, fault, answer: interruption };
@@ -81,7 +81,7 @@ async function askCa(
       ...call,
       delivery: { fault: spoiler, warnings: [] },
     });
-    return { outcome, fault, answer: unlessLost(replyTo(target, request.method, outcome), fault) };
+    return { outcome, fault, answer: unlessLost(replyTo(target, request, outcome), fault) };
   } catch (thrown) {
     const error = toPkilabError(thrown);
     // A device would take unauthorized as final, so a front end's bad token passes for an outage.

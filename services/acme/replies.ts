@@ -1,4 +1,6 @@
 // What the CA has decided, as the JSON objects and headers of RFC 8555 §7.
+import { readJws } from '../../lib/acme/jws.js';
+import { NewAccount, readPayload } from '../../lib/acme/payloads.js';
 import type {
   AcmeAccount,
   AcmeChallenge,
@@ -6,7 +8,7 @@ import type {
   AcmeOutcome,
   AcmeRefusal,
 } from '../../lib/contract/acme.js';
-import type { DeviceReply } from '../../lib/front-end/http.js';
+import type { DeviceReply, DeviceRequest } from '../../lib/front-end/http.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { urlOf, type Target } from './paths.js';
 import { errorOf, problemOf, type Problem } from './problems.js';
@@ -16,9 +18,9 @@ const NO_BODY = Buffer.alloc(0);
 /** In seconds: while a name is validated, while the CA is away, and for a throttled client. */
 const PAUSES = { validation: 1, 503: 1, 429: 60 } as const;
 
-export function replyTo(target: Target, method: string, outcome: AcmeOutcome): DeviceReply {
+export function replyTo(target: Target, request: DeviceRequest, outcome: AcmeOutcome): DeviceReply {
   const { baseUrl, nonce, refusal, retryAfter } = outcome;
-  const reply = refusal ? refused(refusal, outcome) : served(target, method, outcome);
+  const reply = refusal ? refused(refusal, outcome) : served(target, request, outcome);
   const index = `<${urlOf(baseUrl, 'directory')}>;rel="index"`;
   const links = [reply.headers?.Link ?? [], target.resource === 'directory' ? [] : index].flat();
   const headers = {
@@ -45,14 +47,18 @@ function refused(refusal: AcmeRefusal, { baseUrl, account, fault }: AcmeOutcome)
 
 function served(
   { resource, index = 0 }: Target,
-  method: string,
+  { method, body: message }: DeviceRequest,
   outcome: AcmeOutcome,
 ): DeviceReply {
   const { baseUrl, account, order, isNew } = outcome;
   const status = isNew ? 201 : 200;
   if (account) {
     const location = urlOf(baseUrl, 'account', account.id);
-    return json(accountObject(baseUrl, account), { Location: location }, status);
+    // RFC 8555 §7.3.4: a new account repeats its binding, which the CA has verified.
+    const { externalAccountBinding } =
+      isNew && account.boundTo ? readPayload(NewAccount, readJws(message)) : {};
+    const object = { ...accountObject(baseUrl, account), externalAccountBinding };
+    return json(object, { Location: location }, status);
   }
   if (order && (resource === 'authorization' || resource === 'challenge')) {
     return aboutAuthorization(baseUrl, order, index, resource);

@@ -301,6 +301,22 @@ describe('a binding', () => {
     expect((await acme.finalize(order)).body.status).toBe('valid');
   });
 
+  test('is repeated in the reply to the registration, which the log does not keep', async () => {
+    const acme = stranger();
+    const externalAccountBinding = await acme.bindingFor(await addCredential(lab));
+    const { body } = await acme.post('new-account', { externalAccountBinding });
+    expect(body.externalAccountBinding).toEqual(externalAccountBinding);
+    expect((await lastExchange(lab, 'acme')).reply.bytes).toBeUndefined();
+
+    // This one is not verified.
+    const lookUp = await acme.post('new-account', {
+      externalAccountBinding,
+      onlyReturnExisting: true,
+    });
+    expect(lookUp.status).toBe(200);
+    expect(lookUp.body).not.toHaveProperty('externalAccountBinding');
+  });
+
   test('is for one key', async () => {
     const externalAccountBinding = await stranger().bindingFor(await addCredential(lab));
     expect(await stranger().post('new-account', { externalAccountBinding })).toMatchObject(
