@@ -386,6 +386,30 @@ describe('revocation', () => {
     );
   });
 
+  test("as a compromise does not reach another's certificate through a copy of its request", async () => {
+    const { name } = await addDevice();
+    const [acme, copier] = [await client(), await client(await addCredential(lab))];
+    const csr = await csrFor([name]);
+    async function enroll(by: AcmeClient) {
+      const { finalize } = await by.readyOrder([name]);
+      return by.download((await by.post(finalize, { csr })).body.certificate);
+    }
+    const [own, copy] = [await enroll(acme), await enroll(copier)];
+    expect(await revoke(copier, copy, 1)).toMatchObject(refusal(403, 'unauthorized', own.serial));
+    expect(await reasonOf(own)).toBeUndefined();
+  });
+
+  test('as a compromise is for the account that ordered every certificate of the key', async () => {
+    const { name } = await addDevice();
+    const [acme, key] = [await client(), ecKey()];
+    const [first, second] = [
+      await acme.enroll([name], { key }),
+      await acme.enroll([name], { key }),
+    ];
+    expect((await revoke(acme, second, 1)).status).toBe(200);
+    expect(await reasonOf(first)).toBe('keyCompromise');
+  });
+
   test('is for an account that has validated the names, and not for one that merely has a secret', async () => {
     const { name } = await addDevice();
     const certificate = await (await client()).enroll([name]);

@@ -11,8 +11,9 @@ import { REASON_CODES, type RevocationReason } from '../../../../lib/pkix/revoca
 import { formatSerial } from '../../../../lib/pkix/serials.js';
 import { accountsHolding, validatedNamesOf } from '../../../../lib/store/acme.js';
 import { findIssued, type CertificateRow } from '../../../../lib/store/certificates.js';
+import { certificatesForKeys } from '../../../../lib/store/key-certificates.js';
 import { change } from '../../context.js';
-import { revoke } from '../../revocation/revoke.js';
+import { isRevokedForGood, revoke } from '../../revocation/revoke.js';
 import { actorOf } from './accounts.js';
 import { byAccount, byOwnKey } from './authenticate.js';
 import type { AccountKey } from './keys.js';
@@ -83,13 +84,17 @@ function checkKey({ key }: AccountKey, certificate: Certificate): void {
  * itself. A binding does not count for that: everybody with a shared secret could revoke everything.
  */
 async function checkAccount(
-  { ca, account }: Authenticated,
+  signer: Authenticated,
   row: CertificateRow,
   { altNames }: Certificate,
   reason: RevocationReason,
 ): Promise<void> {
+  const { ca, account } = signer;
   const holders = await accountsHolding(ca.database, row.id);
-  if (holders.includes(account.id)) return;
+  if (holders.includes(account.id)) {
+    if (reason === 'keyCompromise') await checkKeyUnshared(signer, row);
+    return;
+  }
   const identifiers = await validatedNamesOf(ca.database, account.id, ca.clock.now());
   const validated = canonicalAltNames(altNamesFor(identifiers));
   const names = canonicalAltNames(altNames);
@@ -103,4 +108,24 @@ async function checkAccount(
   throw new PkilabError('forbidden', cause, {
     hint: "Sign the request with the certificate's key, or with the account that ordered it.",
   });
+}
+
+/**
+ * A compromise revokes every certificate for the key. To have ordered one of them does not show
+ * that the account holds the key, since anybody can send a copy of a request.
+ */
+async function checkKeyUnshared(
+  { ca, account }: Authenticated,
+  row: CertificateRow,
+): Promise<void> {
+  for (const other of await certificatesForKeys(ca.database, [row.keyHash])) {
+    if (other.notAfter < ca.clock.now() || isRevokedForGood(other)) continue;
+    if ((await accountsHolding(ca.database, other.id)).includes(account.id)) continue;
+    throw new PkilabError(
+      'forbidden',
+      `A compromise would revoke certificate ${formatSerial(other.serial)} too, which has the ` +
+        'same key, and which this account did not order.',
+      { hint: "Sign the request with the certificate's key, or give another reason." },
+    );
+  }
 }
