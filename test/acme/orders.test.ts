@@ -454,6 +454,18 @@ describe('faults', () => {
     expect((await deviceNamed(name)).renewals).toMatchObject([{ failedAttempts: 1 }]);
   });
 
+  test("a device's fault is not used up by another device with the same name", async () => {
+    const { name } = await addDevice();
+    const twin = { name: uniqueName('twin'), dns: [name], subject: 'CN=twin,O=Lab' };
+    const { password } = await addDevice(twin);
+    const other = await client({ name: twin.name, password });
+    await setFault('http-error', name);
+    expect((await other.newOrder([name])).status).toBe(201);
+    expect((await (await client()).newOrder([name])).status).toBe(503);
+    await setFault('http-error', twin.name);
+    expect((await other.newOrder([name])).status).toBe(503);
+  });
+
   test('a renewal whose replies are lost counts only once one has arrived', async () => {
     const { name, acme } = await enrolled();
     await setFault('drop-reply', name, { times: 2 });

@@ -82,7 +82,7 @@ async function hasMacOf(jws: FlattenedJws, secret: string): Promise<boolean> {
   return attempts.some(({ status }) => status === 'fulfilled');
 }
 
-async function findHolder(sql: Sql, name: string): Promise<Holder> {
+export async function findHolder(sql: Sql, name: string): Promise<Holder> {
   if (!field.name.safeParse(name).success) return {};
   const credential = await findCredential(sql, name);
   if (credential) return { credential };

@@ -1,15 +1,22 @@
 // The faults that strike before a request is handled. Those on issuance fire in the enrollment.
-import { readJws } from '../../../../lib/acme/jws.js';
+import { readJws, type Jws } from '../../../../lib/acme/jws.js';
 import { NewOrder, readPayload } from '../../../../lib/acme/payloads.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { AcmeResource } from '../../../../lib/contract/acme.js';
 import type { FaultView } from '../../../../lib/contract/faults.js';
 import type { FaultKind } from '../../../../lib/protocols/index.js';
-import { findOrder, type Identifier, type OrderRow } from '../../../../lib/store/acme.js';
+import {
+  findAccount,
+  findOrder,
+  type Identifier,
+  type OrderRow,
+} from '../../../../lib/store/acme.js';
 import { getCertificate } from '../../../../lib/store/certificates.js';
 import type { DeviceClues } from '../../devices/guess.js';
 import type { RefusalClues } from '../../enrollment/refusals.js';
 import { fireFault } from '../../faults/fire.js';
+import { accountIdIn } from './authenticate.js';
+import { findHolder } from './binding.js';
 import * as names from './names.js';
 import type { Received } from './types.js';
 
@@ -43,17 +50,26 @@ async function deviceAtWork(received: Received): Promise<Partial<DeviceClues>> {
 }
 
 async function deviceOrdering(received: Received): Promise<Partial<DeviceClues>> {
+  const { database } = received.ca;
+  let jws: Jws;
   let identifiers: Identifier[];
   try {
-    const { identifiers: asked } = readPayload(NewOrder, readJws(received.request.message));
-    identifiers = names.readIdentifiers(asked);
+    jws = readJws(received.request.message);
+    identifiers = names.readIdentifiers(readPayload(NewOrder, jws).identifiers);
   } catch (error) {
     // The refusal that follows says what is wrong.
     if (error instanceof PkilabError) return {};
     throw error;
   }
-  const devices = await names.devicesWithAnyOf(received.ca.database, received, identifiers);
-  const [device] = names.claimantsAmong(devices, identifiers);
+  // Devices may share a name, and the binding tells them apart. The signature is not checked yet.
+  const account = await findAccount(database, accountIdIn(jws.header.kid ?? '') ?? '');
+  const holder = account?.reference ? await findHolder(database, account.reference) : {};
+  const devices = await names.devicesWithAnyOf(database, received, identifiers);
+  const device = names.chooseDevice(
+    names.claimantsAmong(devices, identifiers),
+    identifiers,
+    holder,
+  );
   return device ? { device: device.name } : names.usualNames(identifiers);
 }
 
