@@ -240,6 +240,29 @@ describe('the device', () => {
     ).toBeUndefined();
   });
 
+  test('cannot fetch a new certificate that is withdrawn, until it is given back', async () => {
+    const { name } = await addDevice();
+    const acme = await client();
+    const renew = async () => (await acme.finalize(await acme.readyOrder([name]))).body.certificate;
+    const first = await acme.enroll([name]);
+    const url = await renew();
+    const { certificates } = await deviceNamed(name);
+    const { serial } = certificates.find((each) => each.serial !== first.serial)!;
+
+    await lab.api.updateDevice({ name, disabled: true });
+    expect(await acme.post(url)).toMatchObject(refusal(403, 'unauthorized', 'disabled'));
+    await lab.api.updateDevice({ name, disabled: false });
+    await lab.api.revokeCertificate({ authority: 'lab', serial, reason: 'certificateHold' });
+    expect(await acme.post(url)).toMatchObject(refusal(403, 'unauthorized', 'is revoked'));
+    await lab.api.releaseCertificate({ authority: 'lab', serial });
+    await acme.download(url);
+    expect((await deviceNamed(name)).renewals).toMatchObject([{ serial }]);
+
+    const beforeReset = await renew();
+    await lab.api.resetDevice({ name });
+    expect(await acme.post(beforeReset)).toMatchObject(refusal(403, 'unauthorized', 'reset'));
+  });
+
   test('has missed its renewal if it fetches the certificate after the old one has expired', async () => {
     const { name } = await addDevice({ lifetime: '40m', triggerPercent: 50 });
     const acme = await client();

@@ -11,9 +11,17 @@ import type { AcmeResult } from '../../../../lib/contract/acme.js';
 import { digestOf } from '../../../../lib/pkix/digests.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
 import { lockOrder, saveOrder, type OrderRow } from '../../../../lib/store/acme.js';
-import { getCertificate, isUnsettled, setReceipt } from '../../../../lib/store/certificates.js';
+import {
+  getCertificate,
+  isDisowned,
+  isUnsettled,
+  setReceipt,
+  type CertificateRow,
+} from '../../../../lib/store/certificates.js';
+import { findDeviceById } from '../../../../lib/store/devices.js';
 import { getRequest } from '../../../../lib/store/requests.js';
 import { change, type Change } from '../../context.js';
+import { refuseDisabled } from '../../enrollment/check.js';
 import { deliver } from '../../enrollment/delivery.js';
 import { enrollIn } from '../../enrollment/enroll.js';
 import { pollIn } from '../../enrollment/poll.js';
@@ -174,13 +182,27 @@ export async function download({
   const certificate = await getCertificate(ca.database, order.certificateId);
   if (certificate.isUndelivered) {
     const delivery = { fault: request.delivery?.fault, warnings: certificate.exchangeWarnings };
-    await change(ca, actorOf(account), (each) =>
-      deliver(each, certificate, { delivery, awaitsConfirmation: false }),
-    );
+    await change(ca, actorOf(account), async (each) => {
+      await refuseWithdrawn(each, certificate);
+      await deliver(each, certificate, { delivery, awaitsConfirmation: false });
+    });
   }
   // The root is included, since clients such as certbot fail on a chain of one.
   const chain = catalog.chain(catalog.authorityById(certificate.authorityId));
   return { chain: [certificate.der, ...chain], serial: formatSerial(certificate.serial) };
+}
+
+/** As with a request that was held, a device does not get what has been taken back meanwhile. */
+async function refuseWithdrawn({ tx }: Change, certificate: CertificateRow): Promise<void> {
+  const { serial, reason, deviceId, deviceDeleted } = certificate;
+  if (reason || isDisowned(certificate)) {
+    const whose = `is that of a ${deviceDeleted ? 'deleted' : 'reset'} device`;
+    const fate = reason ? `is revoked (${reason})` : whose;
+    throw new PkilabError('requestRejected', `Certificate ${formatSerial(serial)} ${fate}.`, {
+      hint: 'Place a new order.',
+    });
+  }
+  if (deviceId !== null) refuseDisabled(await findDeviceById(tx, deviceId));
 }
 
 function notReady(order: OrderRow, now: Date): PkilabError {
