@@ -41,7 +41,9 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     }),
   );
   await checkGrants(database, 'write', log);
-  const handlers = caHandlers(ca);
+  const stopping = new AbortController();
+  teardown.add(() => stopping.abort());
+  const handlers = caHandlers(ca, stopping.signal);
   const admin = directClient(handlers, { actor: STARTUP_ACTOR, role: 'admin' });
   if (options.labFile && !firstStart) await admin.applyLabFile(options.labFile);
 

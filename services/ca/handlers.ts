@@ -31,7 +31,7 @@ import { revocationHandlers } from './revocation/handlers.js';
 import { specimensHandlers } from './specimens/handlers.js';
 
 /** Every operation of the contract, implemented once for REST, gRPC and direct calls. */
-export function caHandlers(ca: Ca): CaHandlers {
+export function caHandlers(ca: Ca, stopping?: AbortSignal): CaHandlers {
   return {
     ...authoritiesHandlers(ca),
     ...profilesHandlers(ca),
@@ -56,7 +56,7 @@ export function caHandlers(ca: Ca): CaHandlers {
     ...scepHandlers(ca),
     ...importedRasHandlers(ca),
     ...cmpHandlers(ca),
-    ...acmeHandlers(ca),
+    ...acmeHandlers(ca, stopping),
     ...estHandlers(ca),
     ...revocationHandlers(ca),
     ...statusImportHandlers(ca),

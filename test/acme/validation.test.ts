@@ -273,6 +273,22 @@ test('a validation that its replica never finished is begun again by a poll', as
   expect((await acme.finalize(order)).body.status).toBe('valid');
 });
 
+test('a server that stops gives up its validations, and does not fail them', async () => {
+  await setAcme({ validationTimeout: '2m' });
+  const acme = await client();
+  const order = await acme.order([DEVICE_IP]);
+  const [{ url, token }] = (await acme.post(order.authorizations[0])).body.challenges;
+  const visit = new Promise((resolve) => site.answers.set(token, resolve));
+  await acme.post(url, {});
+  const { socket } = await visit;
+  // An open connection would keep the process from ending.
+  await lab.restart({}, () => expect.poll(() => socket.closed).toBe(true));
+
+  site.answers.set(token, await acme.keyAuthorization(token));
+  lab.clock.advance(3 * MINUTE);
+  await expect.poll(async () => (await acme.post(order.url)).body.status).toBe('ready');
+});
+
 test('an address whose challenges keep failing is throttled', async () => {
   for (let attempt = 0; attempt < 20; attempt++) await validate(DEVICE_IP, () => undefined);
   const visits = site.visits.length;

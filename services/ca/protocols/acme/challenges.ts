@@ -38,10 +38,16 @@ interface Verdict {
 /** Runs the validations of one process. Their state is in the order, so any replica can answer a poll. */
 export class Challenges {
   private readonly throttle: Throttle;
+  private readonly fetches = new Set<Http01>();
   private running = 0;
 
-  constructor(private readonly ca: Ca) {
+  constructor(
+    private readonly ca: Ca,
+    private readonly stopping?: AbortSignal,
+  ) {
     this.throttle = new Throttle('answers to challenges', ca.clock);
+    // Their connections would keep the process from ending.
+    stopping?.addEventListener('abort', () => this.fetches.forEach((fetch) => fetch.giveUp()));
   }
 
   async answerAuthorization(about: AboutOrder): Promise<AcmeResult> {
@@ -125,7 +131,11 @@ export class Challenges {
       device: deviceNameOf(order),
     };
     const fault = await takeFault(ca.database, catalog, scope, ca.clock.now());
+    this.fetches.add(fetch);
     const error = fault ? failedOnPurpose(fault) : await fetch.validate().catch(toPkilabError);
+    this.fetches.delete(fetch);
+    // The device is not to blame for a stop. The lease runs out, and a poll then begins again.
+    if (this.stopping?.aborted) return undefined;
     const ending = error
       ? ({ status: 'invalid', error: refusalOf(error) } as const)
       : ({ status: 'valid', validated: formatTime(ca.clock.now()) } as const);

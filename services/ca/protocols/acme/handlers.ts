@@ -27,8 +27,8 @@ import { refusalOf } from './views.js';
 
 type Action<From> = (from: From) => Promise<AcmeResult> | AcmeResult;
 
-export function acmeHandlers(ca: Ca): Handlers<typeof acmeApi> {
-  const challenges = new Challenges(ca);
+export function acmeHandlers(ca: Ca, stopping?: AbortSignal): Handlers<typeof acmeApi> {
+  const challenges = new Challenges(ca, stopping);
   const actions: Record<AcmeResource, Action<Received>> = {
     directory: ({ settings }) => ({ requiresBinding: settings.requireBinding }),
     'new-nonce': () => ({}),

@@ -33,10 +33,15 @@ export interface Expectation extends Pick<StoredAuthorization, 'value' | 'standI
 /** One validation. `trail` tells where it connected, also after it has failed. */
 export class Http01 {
   readonly trail: string[] = [];
-  private readonly deadline: AbortSignal;
+  private readonly ending = new AbortController();
+  private readonly deadline = this.ending.signal;
 
   constructor(private readonly expected: Expectation) {
-    this.deadline = AbortSignal.timeout(parseDuration(expected.settings.validationTimeout));
+    setTimeout(() => this.giveUp(), parseDuration(expected.settings.validationTimeout)).unref();
+  }
+
+  giveUp(): void {
+    this.ending.abort();
   }
 
   /** Resolves if the name's server gives the right answer, and otherwise rejects with the cause. */
