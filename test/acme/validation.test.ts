@@ -154,6 +154,11 @@ test.each([
     'redirected the request to port',
   ],
   ['to another scheme', () => `ftp://${DEVICE_IP}/`, 'to no HTTP URL'],
+  [
+    'to text that is no name',
+    () => resolveTo() && `http://${'text'.repeat(2000)}/`,
+    'to no HTTP URL',
+  ],
   ['in a circle', () => '?again', 'more than 5 times'],
 ])('a redirect %s is not followed', async (_, locationOf, detail) => {
   const answer = (right: string) => {

@@ -4,7 +4,7 @@ import dns from 'node:dns/promises';
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import ipaddr from 'ipaddr.js';
-import { canonicalIp, formatAddress } from '../../../../lib/base/address.js';
+import { canonicalIp, formatAddress, isAddress } from '../../../../lib/base/address.js';
 import { parseDuration } from '../../../../lib/base/duration.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import { isInNetworks } from '../../../../lib/base/network.js';
@@ -158,7 +158,9 @@ export class Http01 {
 
   private redirected(from: URL, { headers: { location } }: IncomingMessage): URL {
     const url = location === undefined ? undefined : parseHttpUrl(location, from);
-    if (!url) throw unreachable(`${from.host} redirected the request, but to no HTTP URL.`);
+    // The host is looked up, shown and stored, so it must be no more than a name.
+    if (!url || !isAddress(url.hostname))
+      throw unreachable(`${from.host} redirected the request, but to no HTTP URL.`);
     const ports = new Set([...Object.values(USUAL_PORTS), this.expected.settings.httpPort]);
     if (ports.has(portOf(url))) return url;
     throw unreachable(
