@@ -1,6 +1,6 @@
 // Requests, nonces, accounts and their bindings.
 import { generateKeyPairSync, sign } from 'node:crypto';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../lib/base/duration.js';
 import { addCredential, addProfile } from '../support/enrollment.js';
 import { lastExchange } from '../support/exchanges.js';
@@ -315,6 +315,19 @@ describe('a binding', () => {
     });
     expect(lookUp.status).toBe(200);
     expect(lookUp.body).not.toHaveProperty('externalAccountBinding');
+  });
+
+  test('that meets a bug tells the device nothing, and the log where it is', async () => {
+    const binding = await addCredential(lab);
+    const error = vi.spyOn(lab.ca.log, 'error');
+    onTestFinished(() => void vi.restoreAllMocks());
+    const bug = new TypeError('a bug');
+    vi.spyOn(lab.ca.vault, 'openSecret').mockImplementationOnce(() => {
+      throw bug;
+    });
+    const reply = await stranger().newAccount(binding);
+    expect(reply).toMatchObject(refusal(500, 'serverInternal', 'Its log has the cause'));
+    expect(error).toHaveBeenCalledWith(expect.stringContaining('a bug'), { stack: bug.stack });
   });
 
   test('is for one key', async () => {

@@ -1,5 +1,5 @@
 // The way of every ACME request: find its authority, let a fault fire, and hand it to its resource.
-import { PkilabError, toPkilabError } from '../../../../lib/base/errors.js';
+import { explain, PkilabError, toPkilabError } from '../../../../lib/base/errors.js';
 import { parseHttpUrl } from '../../../../lib/base/urls.js';
 import type {
   acmeApi,
@@ -69,6 +69,11 @@ export function acmeHandlers(ca: Ca, stopping?: AbortSignal): Handlers<typeof ac
       } catch (thrown) {
         // It is returned and not thrown, since a refusal must carry a nonce too (RFC 8555 §6.5).
         const error = toPkilabError(thrown);
+        if (error.kind === 'internal' && error.cause instanceof Error) {
+          ca.log.error(`ACME ${request.resource} failed. ${explain(error)}`, {
+            stack: error.cause.stack,
+          });
+        }
         return { ...outcome, refusal: refusalOf(error), device: error.device };
       }
     },
