@@ -218,6 +218,12 @@ describe('the device', () => {
     expect(await acme.finalize(wider, { subject: `CN=${name}` })).toMatchObject(disabled);
   });
 
+  test('can come back by a challenge after its deletion, which says so', async () => {
+    const { name } = await addDevice();
+    const { warnings } = await lab.api.describeDeviceDeletion({ name });
+    expect(warnings.join()).toContain('ACME challenge');
+  });
+
   test('has not renewed until it has fetched the certificate', async () => {
     const { name } = await addDevice({ lifetime: '10h', triggerPercent: 50 });
     const acme = await client();

@@ -3,9 +3,10 @@ import { listOf } from '../../../lib/base/wording.js';
 import type { DeletionView, RenewalTerms } from '../../../lib/contract/credentials.js';
 import type { devicesApi } from '../../../lib/contract/devices.js';
 import type { RequestOf } from '../../../lib/contract/operation.js';
+import { readAltNames } from '../../../lib/pkix/alt-names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { ENROLLMENT_PROTOCOLS } from '../../../lib/protocols/index.js';
-import type { Profile } from '../../../lib/store/catalog.js';
+import type { Authority, Profile } from '../../../lib/store/catalog.js';
 import {
   credentialNamed,
   credentialsOfAuthorities,
@@ -92,12 +93,19 @@ async function waysBackIn(change: Change, device: DeviceRow): Promise<string[]> 
     byHand.length > 0 && `certificate ${listOf(byHand)}, issued by hand`,
     ENROLLMENT_PROTOCOLS.some((protocol) => trustAnchorsOf(issuer, protocol).length > 0) &&
       `a certificate under a trust anchor of "${issuer.name}"`,
+    takesChallenges(issuer) &&
+      readAltNames(device.altNames).some(({ type }) => type === 'dns' || type === 'ip') &&
+      'the answer to an ACME challenge, which needs no secret',
   ].filter((way) => way !== false);
   if (ways.length === 0) return [];
   return [
     `Its names can still be enrolled, as a new device, with ${ways.join('; or with ')}. ` +
       'Only a device that is kept and disabled is shut out.',
   ];
+}
+
+function takesChallenges({ settings: { acme } }: Authority): boolean {
+  return acme.enabled && acme.networks.length > 0 && !acme.requireBinding;
 }
 
 function allowsNames(profile: Profile, names: { subject: Buffer; altNames?: Buffer }): boolean {
