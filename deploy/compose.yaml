@@ -1,4 +1,5 @@
-# Postgres, the four services apart, and nginx before them. First run: ./make-env.sh PUBLIC-URL
+# Postgres, four services apart, and nginx before them. First run: ./make-env.sh PUBLIC-URL
+# compose.https.yaml adds HTTPS, EST and ACME.
 x-pkilab: &pkilab
   image: pkilab
   pull_policy: never

@@ -24,7 +24,7 @@ test('make-env.sh writes private secrets, all different, and never replaces them
   const file = join(deploy, '.env');
   const text = readFileSync(file, 'utf8');
   expect(statSync(file).mode & 0o777).toBe(0o600);
-  expect(new Set(text.match(/=[0-9a-f]{64}$/gm)).size).toBe(9);
+  expect(new Set(text.match(/=[0-9a-f]{64}$/gm)).size).toBe(11);
   expect((await makeEnv(PUBLIC_URL)).status).toBe(1);
   expect((await makeEnv()).status).toBe(2);
   expect(readFileSync(file, 'utf8')).toBe(text);
@@ -105,6 +105,50 @@ describe.each([
   });
 });
 
+describe('HTTPS, EST and ACME', () => {
+  test('compose.https.yaml adds them, each with its own token, and EST out of reach of the others', async () => {
+    needs('docker-compose', 'docker-compose');
+    const publicTlsUrl = 'https://192.0.2.10:8443';
+    const written = `${readFileSync(join(deploy, '.env'), 'utf8')}PKILAB_PUBLIC_TLS_URL=${publicTlsUrl}\n`;
+    const files = ['--file', 'compose.yaml', '--file', 'compose.https.yaml'];
+    const args = [...files, '--env-file', save(written), 'config'];
+    const { status, stdout, stderr } = await run('docker-compose', args, { cwd: deploy });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    const { services } = parse(stdout);
+    const optionsIn = (name) => optionsOf(services[name].command, services[name].environment);
+
+    expect(optionsIn('ca').publicTlsUrl).toBe(publicTlsUrl);
+    for (const name of ['acme', 'est']) {
+      expect(optionsIn(name).frontEndTokens).toEqual({
+        [name]: optionsIn('ca').frontEndTokens![name],
+      });
+      expect(secretsIn(services[name].environment)).toEqual([
+        ...ownTokensOf(name),
+        'PKILAB_METRICS_TOKEN',
+      ]);
+    }
+    expect(optionsIn('est').clientCertHeader).toBe('X-Client-Cert');
+    const networksOf = (name) => Object.keys(services[name].networks ?? { default: {} });
+    expect(networksOf('est')).toEqual(['est']);
+    const beside = Object.keys(services).filter((name) => networksOf(name).includes('est'));
+    expect(beside.sort()).toEqual(['ca', 'est', 'nginx']);
+  });
+
+  test('their units get only their own tokens, and the CA both', () => {
+    const files = {
+      'ca.env': {},
+      'acme-token.env': { PKILAB_ACME_TOKEN: 'one' },
+      'est-token.env': { PKILAB_EST_TOKEN: 'two' },
+    };
+    const secretsOf = (unit) => secretsIn(readUnit(`pkilab-${unit}.service`, files).env);
+    expect(['acme@', 'est@', 'ca'].map(secretsOf)).toEqual([
+      ['PKILAB_ACME_TOKEN'],
+      ['PKILAB_EST_TOKEN'],
+      ['PKILAB_ACME_TOKEN', 'PKILAB_EST_TOKEN'],
+    ]);
+  });
+});
+
 test('the LDAP unit and the LDAP service of Compose run ocsp with an LDAP port', () => {
   const database = { PKILAB_DATABASE_URL: 'postgres://pkilab_ocsp@db/pkilab' };
   const { line, env } = readUnit('pkilab-ldap.service', {
@@ -121,12 +165,13 @@ test('the LDAP unit and the LDAP service of Compose run ocsp with an LDAP port',
 
 test("nginx accepts Compose's upstreams", async () => {
   needs('nginx', 'nginx-light');
-  const [upstreams, server] = ['upstreams-compose.conf', 'pkilab.conf'].map((name) =>
-    readFileSync(join(deploy, 'nginx', name), 'utf8'),
+  const files = ['upstreams-compose.conf', 'upstreams-compose-https.conf', 'pkilab.conf'].map(
+    (name) => readFileSync(join(deploy, 'nginx', name), 'utf8'),
   );
   const folder = scratchDirectory();
-  const http = (upstreams + server)
-    .replace(/server (scep|cmp|ocsp):/g, 'server 127.0.0.1:')
+  const http = files
+    .join('')
+    .replace(/server (scep|cmp|acme|est|ocsp):/g, 'server 127.0.0.1:')
     .replace('listen 8080', `listen unix:${folder}/socket`);
   const { stderr } = await run('nginx', ['-t', ...writeNginxConfiguration(folder, http)]);
   expect(stderr).toContain('test is successful');

@@ -1,15 +1,19 @@
-// Debian's Postgres, seven pkilab processes and nginx in round robin, with outside clients.
+// Debian's Postgres, ten pkilab processes and nginx in round robin, with outside clients.
 import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ACME_RESOURCES } from '../../lib/contract/acme.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { connect } from '../../lib/store/database.js';
+import { DEVICE_IP } from '../acme/client.js';
+import { BASE, estDevice, newKey } from '../est/client.js';
 import { cmpEnroll } from '../support/cmp.js';
+import { httpsRequest } from '../support/https.js';
 import { needs, run } from '../support/programs.js';
 import { issue } from '../support/requests.js';
 import { scepDevice } from '../support/scep.js';
-import { scratchDirectory } from '../support/scratch.js';
+import { freePort, save, scratchDirectory } from '../support/scratch.js';
 import { needsDebianPostgres } from './debian-postgres.js';
 import { startSite } from './site.js';
 
@@ -33,7 +37,11 @@ beforeAll(async () => {
   const key = await generatePrivateKey('rsa-2048');
   writeFileSync(keyFile, key.export({ type: 'pkcs8', format: 'pem' }));
   ({ secret } = await site.api.createCredential({ name: 'held', approval: 'manual' }));
-  await site.api.updateAuthority({ name: 'lab', cmp: { pollInterval: '1s' } });
+  await site.api.updateAuthority({
+    name: 'lab',
+    cmp: { pollInterval: '1s' },
+    est: { pollInterval: '1s' },
+  });
 });
 afterAll(async () => {
   for (const stop of stops.toReversed()) await stop();
@@ -41,6 +49,19 @@ afterAll(async () => {
 
 /** Each asks for a certificate, polls while it is held, and resolves to it in PEM. */
 const CLIENTS = {
+  async est(name, proof = ['--userpass', `held:${secret}`]) {
+    const { bytes: input } = await run('pki', ['--req', '--in', keyFile, '--dn', `CN=${name}`]);
+    const { status, stdout, stderr } = await run(
+      'pki',
+      [
+        ...['--est', '--url', `${site.tlsUrl}/lab`, '--cacert', caFile, '--outform', 'pem'],
+        ...[...proof, '--interval', '1', '--maxpolltime', '60'],
+      ],
+      { input },
+    );
+    expect(status, stderr).toBe(0);
+    return stdout;
+  },
   async scep(name) {
     const { status, stdout, stderr } = await run('pki', [
       ...['--scep', '--url', `${site.url}/scep/lab`, '--in', keyFile, '--dn', `CN=${name}`],
@@ -104,6 +125,102 @@ describe.each(['scep', 'cmp'])('%s with approval', (protocol) => {
     const survivor = site[protocol].find((replica) => replica !== victim);
     expect(attempts).toContainEqual([victim.url, survivor.url]);
     expect(attempts.at(-1).at(-1)).toBe(survivor.url);
+  });
+});
+
+describe('HTTPS', () => {
+  const toServices = (service) => site[service].map(({ url }) => url);
+
+  test("strongSwan's EST client waits for approval across the replicas, and renews", async () => {
+    const logged = site.nginx.attempts().length;
+    const approve = async () => {
+      await expect.poll(pending).toMatchObject([{ protocol: 'est' }]);
+      await site.api.approveRequest({ id: (await pending())[0].id });
+    };
+    const [pem] = await Promise.all([CLIENTS.est('est-shared'), approve()]);
+    expect(site.nginx.attempts().slice(logged).flat()).toEqual(
+      expect.arrayContaining(toServices('est')),
+    );
+
+    await CLIENTS.est('est-shared', ['--cert', save(pem), '--key', keyFile]);
+    const { renewals } = await site.api.getDevice({ name: 'est-shared' });
+    expect(renewals).toMatchObject([{ protocol: 'est', keyChanged: false }]);
+  });
+
+  test('a client cannot claim a certificate or TLS in a header, on either port', async () => {
+    const device = await estDevice(site);
+    await device.enroll();
+    const headers = {
+      'x-client-cert': encodeURIComponent(device.identity!.cert),
+      'x-forwarded-proto': 'https',
+    };
+    const key = await newKey();
+    expect(await device.renew({ identity: undefined, headers, key })).toMatchObject({
+      status: 401,
+    });
+    const body = (await device.csr({ key })).toString('base64');
+    const plain = await fetch(`${site.url}${BASE}/simplereenroll`, {
+      method: 'POST',
+      headers,
+      body,
+    });
+    expect(await plain.text()).toContain('not served over plain HTTP');
+  });
+
+  test('the CA judges a certificate that nginx would refuse', async () => {
+    const device = await estDevice(site);
+    const fault = { protocol: 'est', kind: 'expired-certificate', times: 1 };
+    await site.api.createFault(fault);
+    await device.enroll();
+    expect(await device.renew()).toMatchObject({
+      status: 401,
+      text: expect.stringContaining('spoiled'),
+    });
+
+    // Its only purpose is serverAuth.
+    const { secret } = await site.api.createCredential({ name: 'servers', profile: 'tls-server' });
+    const server = await estDevice(site, { auth: `servers:${secret}` });
+    await server.enroll();
+    expect(await server.renew()).toMatchObject({ status: 200 });
+    const download = { ca: site.caPem, ...server.identity };
+    expect(await httpsRequest(`${site.tlsUrl}/ca/lab.pem`, download)).toMatchObject({
+      text: site.caPem,
+    });
+  });
+
+  test('lego enrolls, and ACME has URLs of the port that was asked', async () => {
+    needs('lego', 'lego');
+    const httpPort = await freePort(DEVICE_IP);
+    await site.api.updateAuthority({
+      name: 'lab',
+      acme: { enabled: true, networks: [DEVICE_IP], httpPort },
+    });
+    await site.api.createDevice({ name: 'behind.test', address: DEVICE_IP });
+    const { status, stderr } = await run(
+      'lego',
+      [
+        ...['--server', `${site.tlsUrl}/acme/lab/directory`, '--path', scratchDirectory()],
+        ...['--accept-tos', '--email', 'admin@example.net', '--domains', 'behind.test'],
+        ...['--http', '--http.port', `${DEVICE_IP}:${httpPort}`, 'run'],
+      ],
+      { env: { LEGO_CA_CERTIFICATES: caFile, LEGO_DISABLE_CNAME_SUPPORT: 'true' } },
+    );
+    expect(status, stderr).toBe(0);
+    const { newOrder } = await (await fetch(`${site.url}/acme/lab/directory`)).json();
+    expect(newOrder).toBe(`${site.url}/acme/lab/new-order`);
+  });
+
+  test("nginx knows ACME's resources and EST's extra paths, and takes no others", async () => {
+    for (const [path, service] of [
+      ...ACME_RESOURCES.map((resource) => [`/acme/lab/${resource}`, 'acme']),
+      ['/old/est/cacerts', 'est'],
+      ['/acme/crl/old.crl', 'ocsp'],
+    ]) {
+      const logged = site.nginx.attempts().length;
+      await httpsRequest(site.tlsUrl + path, { ca: site.caPem });
+      const answering = () => site.nginx.attempts()[logged]?.at(-1);
+      await expect.poll(answering, { message: path }).toBeOneOf(toServices(service));
+    }
   });
 });
 
@@ -174,7 +291,7 @@ test("an exchange has the device's address, and not one that the device claims",
 });
 
 test('front ends keep no files, and the responder cannot write to the database', async () => {
-  for (const { dataDir } of [...site.scep, ...site.cmp, ...site.ocsp]) {
+  for (const { dataDir } of [...site.scep, ...site.cmp, ...site.acme, ...site.est, ...site.ocsp]) {
     expect(existsSync(dataDir)).toBe(false);
   }
   const database = connect(site.postgres.ocspUrl);
