@@ -9,7 +9,8 @@ import {
 } from '../../lib/pkix/certificate-request.js';
 import { decodeText, findCertificateRequest } from '../../lib/pkix/files.js';
 
-const BASE64 = /^[\w+/-]+=*$/;
+/** In either alphabet. PEM's dashes would pass for digits of the one for URLs. */
+const BASE64 = /^(?!.*-----)[\w+/-]+=*$/;
 const BODY_HINT = 'Send a PKCS#10 request in base64, PEM or DER (curl: --data-binary @FILE).';
 
 export interface Csr extends CertificateRequest {
