@@ -10,13 +10,14 @@ import { Tally } from './tally.js';
 import type { Input, ProbeTarget, Target, Workbench } from './target.js';
 import { acme } from './targets/acme.js';
 import { cmp } from './targets/cmp.js';
+import { CERTIFICATE_HEADER, est } from './targets/est.js';
 import { ike } from './targets/ike.js';
 import { BIND_PASSWORD, ldap } from './targets/ldap.js';
 import { ocsp } from './targets/ocsp.js';
 import { api } from './targets/pkcs10.js';
 import { scep } from './targets/scep.js';
 
-const TARGETS = [scep, cmp, acme, ocsp, api, ike, ldap];
+const TARGETS = [scep, cmp, acme, est, ocsp, api, ike, ldap];
 const SOUND_OUTCOMES = ['issued', 'answered', 'accepted'];
 
 export const LAYERS = TARGETS.flatMap((target) =>
@@ -50,7 +51,11 @@ type Connections = Record<Input['port'], Connection>;
 
 /** The fuzzer is the server's proxy, so that each input can claim an address of its own. */
 export function serveForFuzzing({ args = [], ...options }: ServeOptions) {
-  return serve({ ...options, args: ['--trusted-proxy', '127.0.0.1', '--ldap-port', '0', ...args] });
+  const https = ['--public-tls-url', 'https://lab', '--client-cert-header', CERTIFICATE_HEADER];
+  return serve({
+    ...options,
+    args: ['--trusted-proxy', '127.0.0.1', ...https, '--ldap-port', '0', ...args],
+  });
 }
 
 export class Campaign {
@@ -173,7 +178,7 @@ export class Campaign {
     if (lines.includes(BIND_PASSWORD))
       this.report({ problem: 'The server logged a bind password.' });
     for (const [line] of lines.matchAll(
-      /^\S+ (error |warn +(?!SCEP|CMP|ACME|OCSP|CRL|HTTP)).*/gm,
+      /^\S+ (error |warn +(?!SCEP|CMP|ACME|EST|OCSP|CRL|HTTP)).*/gm,
     )) {
       this.report({ problem: `The server logged: ${line}` });
     }

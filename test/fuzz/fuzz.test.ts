@@ -33,14 +33,14 @@ test('a short run reaches every layer and authority, gets certificates, and find
   const { tally, byTarget } = campaign;
   expect(tally.total).toBe(1000);
   expect(tally.layers.size).toBe(LAYERS.length);
-  for (const layer of ['scep request', 'cmp request', 'api request']) {
+  for (const layer of ['scep request', 'cmp request', 'est request', 'api request']) {
     expect(tally.layers.get(layer)!.get('issued'), layer).toBeGreaterThan(0);
   }
   for (const authority of ['lab', 'ec']) {
     const outcomes = (target: string) => [
       ...byTarget.layers.get(`${target} at ${authority}`)!.keys(),
     ];
-    for (const target of ['scep', 'cmp', 'acme', 'api'])
+    for (const target of ['scep', 'cmp', 'acme', 'est', 'api'])
       expect(outcomes(target)).toContain('issued');
     expect(outcomes('ocsp')).toContain('answered');
   }
