@@ -19,6 +19,7 @@ import { sampleOf } from './samples.js';
 // Written out, so that a change of the contract cannot widen a role unnoticed.
 const CALLS = {
   scep: [
+    'certifyTlsPort',
     'checkEnrollment',
     'enroll',
     'findExtraPath',
@@ -33,6 +34,7 @@ const CALLS = {
     'unwrapScepKey',
   ],
   cmp: [
+    'certifyTlsPort',
     'checkCmpMessage',
     'checkEnrollment',
     'closeByCmp',
@@ -45,8 +47,28 @@ const CALLS = {
     'revokeByCmp',
     'takeFault',
   ],
+  acme: [
+    'actOnAcmeRequest',
+    'certifyTlsPort',
+    'checkEnrollment',
+    'findExtraPath',
+    'recordExchanges',
+    'takeFault',
+  ],
+  est: [
+    'certifyTlsPort',
+    'checkEnrollment',
+    'enrollByEst',
+    'findExtraPath',
+    'getEstAuthority',
+    'getEstCaCertificates',
+    'getEstCsrAttributes',
+    'recordExchanges',
+    'takeFault',
+  ],
   ocsp: [
     'certifyResponder',
+    'certifyTlsPort',
     'checkOcspSigning',
     'getFaultyCrl',
     'recordExchanges',
@@ -58,10 +80,12 @@ const CALLS = {
 const PROTOCOLS_OF = {
   scep: ['scep'],
   cmp: ['cmp'],
+  acme: ['acme'],
+  est: ['est'],
   ocsp: ['ocsp', 'crl'],
-  service: ['scep', 'cmp', 'ocsp', 'crl'],
+  service: ['scep', 'cmp', 'acme', 'est', 'ocsp', 'crl'],
 };
-const FRONT_ENDS = ['scep', 'cmp', 'ocsp'];
+const FRONT_ENDS = ['scep', 'cmp', 'acme', 'est', 'ocsp'];
 const FORBIDDEN = { code: 'forbidden' };
 
 const lab = labForFile();
@@ -87,7 +111,8 @@ async function reachedBy(role, operations = OPERATIONS) {
   const reached = [];
   for (const { name, streams, request } of operations) {
     const sample = sampleOf(request, 'bare');
-    if ('protocol' in sample) sample.protocol = role === 'cmp' ? 'cmp' : 'scep';
+    if ('protocol' in sample)
+      sample.protocol = ['cmp', 'acme', 'est'].includes(role) ? role : 'scep';
     if (name === 'takeFault' && role === 'ocsp') sample.protocol = 'ocsp';
     if (name === 'recordExchanges') sample.exchanges = [];
     const answer = as[role][name](sample);
@@ -105,20 +130,20 @@ describe('the calls of a role', () => {
   const everyCall = [...new Set(Object.values(CALLS).flat())].sort();
 
   test('there is no role that this file leaves out', () => {
-    expect(ROLES).toEqual(['admin', 'read-only', 'service', 'scep', 'cmp', 'ocsp']);
+    expect(ROLES).toEqual(['admin', 'read-only', 'service', 'scep', 'cmp', 'acme', 'est', 'ocsp']);
   });
 
   test.each(FRONT_ENDS)('%s has its own, and no other', async (role) => {
     expect(await reachedBy(role)).toEqual(CALLS[role]);
   });
 
-  test('service has those of all three, and no other', async () => {
+  test('service has those of them all, and no other', async () => {
     expect(await reachedBy('service')).toEqual(everyCall);
   });
 
   test('read-only has none of them', async () => {
     const operations = OPERATIONS.filter(({ name }) => everyCall.includes(name));
-    expect(operations).toHaveLength(24);
+    expect(operations).toHaveLength(30);
     expect(await reachedBy('read-only', operations)).toEqual([]);
   });
 });
@@ -218,9 +243,9 @@ describe.each(Object.entries(PROTOCOLS_OF))('the calls that are shared, by %s', 
 describe('pkilab token', () => {
   test('offers every role, and refuses another', async () => {
     const help = (await cli.ok('token create --help')).replace(/\s+/g, ' ');
-    expect(help).toMatch(/service\W+scep\W+cmp\W+ocsp/);
+    expect(help).toMatch(/service\W+scep\W+cmp\W+acme\W+est\W+ocsp/);
     const { status, stderr } = await cli.run('token create other --role crl');
-    expect([status, stderr]).toEqual([2, expect.stringMatching(/scep\W+cmp\W+ocsp/)]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/scep\W+cmp\W+acme\W+est\W+ocsp/)]);
   });
 
   test.each(FRONT_ENDS)('lists the %s tokens, made and configured', async (role) => {

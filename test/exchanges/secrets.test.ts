@@ -52,7 +52,7 @@ describe('the recorder', () => {
 
 describe('a read-only token', () => {
   const lab = labForFile();
-  const SENSITIVE = ['scep', 'cmp', 'http'];
+  const SENSITIVE = ['scep', 'cmp', 'acme', 'est', 'http'];
 
   test('the descriptors say which bytes may hold a secret', () => {
     const marked = Object.entries(EXCHANGE_PROTOCOLS).filter(([, each]) => each.hasSensitiveBytes);

@@ -6,6 +6,7 @@ import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { readLocalServer } from '../../lib/runtime/data-directory.js';
 import { readPostmaster } from '../../lib/store/embedded/cluster.js';
 import { connect, PkilabError, startLab } from '../../library/index.js';
+import { httpsRequest } from '../support/https.js';
 import { binary, pkilab } from '../support/process.js';
 import { run, testEnvironment } from '../support/programs.js';
 import { save, scratchDirectory } from '../support/scratch.js';
@@ -24,12 +25,19 @@ const isRunning = (pid: number) => existsSync(`/proc/${pid}/cwd`);
 test('two labs run apart on loopback, and leave nothing when stopped', async () => {
   const lines: string[] = [];
   const labFile = save('authorities:\n  - name: branch\n', 'yaml');
-  const labs = await Promise.all([startLab(), startLab({ labFile, log: (l) => lines.push(l) })]);
+  const labs = await Promise.all([
+    startLab(),
+    startLab({ labFile, https: true, log: (l) => lines.push(l) }),
+  ]);
   onTestFinished(async () => void (await Promise.all(labs.map((lab) => lab.stop()))));
   const [plain, filled] = labs;
 
   expect(plain.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
   expect((await fetch(`${plain.url}/scep?operation=GetCACaps`)).status).toBe(200);
+  expect(plain.tlsUrl).toBeUndefined();
+  const { pem: ca, urls } = await filled.api.getAuthority({ name: 'lab' });
+  expect(urls.est).toBe(`${filled.tlsUrl}/.well-known/est/lab`);
+  expect(await httpsRequest(`${urls.est}/cacerts`, { ca })).toMatchObject({ status: 200 });
   const missing = await plain.api.getAuthority({ name: 'branch' }).catch((error) => error);
   expect(missing).toBeInstanceOf(PkilabError);
   expect(missing.code).toBe('notFound');

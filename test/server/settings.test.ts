@@ -57,6 +57,12 @@ test.each([
   ['--port 65536', 'from 0 to 65535'],
   ['--host 127.0.0.1:8080', 'without a port'],
   ['--public-url pki.example.net:8080', 'Write it as http://'],
+  ['--tls-port 1 --device-tls-cert a.pem', 'go together'],
+  ['--device-tls-cert a.pem --device-tls-key a.key', 'Add --tls-port'],
+  ['--device-tls-name pki.example.net', 'needs --tls-port or --public-tls-url'],
+  ['--tls-port 1 --device-tls-name pki.example.net:443', 'without a port'],
+  ['--public-tls-url http://pki.example.net', 'Write it as https://'],
+  ['--client-cert-header X-Client-Cert', 'only from a --trusted-proxy'],
   ['--services ca,nonesuch', 'Choose among'],
   ['--database-timeout 5', 'such as 500ms'],
   ['--log-format xml', 'text, json'],
@@ -96,7 +102,13 @@ test('apart, no front end takes the master key or admin token, and only ocsp the
 
 describe.each(['scep', 'cmp', 'acme', 'est', 'ocsp'])('the token of %s', (name) => {
   const variable = `PKILAB_${name.toUpperCase()}_TOKEN`;
-  const all = { PKILAB_SCEP_TOKEN: 'scep', PKILAB_CMP_TOKEN: 'cmp', PKILAB_OCSP_TOKEN: 'ocsp' };
+  const all = {
+    PKILAB_SCEP_TOKEN: 'scep',
+    PKILAB_CMP_TOKEN: 'cmp',
+    PKILAB_ACME_TOKEN: 'acme',
+    PKILAB_EST_TOKEN: 'est',
+    PKILAB_OCSP_TOKEN: 'ocsp',
+  };
   const apart = `--services ${name} --ca-address ca:8082 --database-url postgres://db/pki`;
 
   test('is the only one that it takes, while the CA takes all', () => {

@@ -5,15 +5,17 @@ import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { lifetimeOf } from '../../lib/pkix/validity.js';
 import { expectRefusal, lab, ocspStatus, useLab } from '../authorities/support.js';
+import { BASE, estDevice } from '../est/client.js';
 import { extensionsOf, newOutsideCa, newRequest, signOutside } from '../pkix/openssl.js';
 import { certificateOf } from '../revocation/clients.js';
 import { cliFor } from '../support/cli.js';
 import { CmpTransaction } from '../support/cmp.js';
 import { addProfile, newKey, uniqueName } from '../support/enrollment.js';
+import { keyPem } from '../support/https.js';
 import { scepDevice } from '../support/scep.js';
 import { oldCa, RENEWALS, type Holder, type OldCa } from './old-ca.js';
 
-useLab({ binding: 'grpc' });
+useLab({ binding: 'grpc', https: true });
 
 const importFile = ({ name }: OldCa, { pem }: Pick<Holder, 'pem'>) =>
   lab.api.importCertificates({ authority: name, files: [Buffer.from(pem)] });
@@ -31,6 +33,24 @@ async function enrollAfresh(old: OldCa, { key }: Pick<Holder, 'key'>, cn = uniqu
     await scepDevice(lab, { url, key, subject: `CN=${cn}`, password: old.password })
   ).enroll();
 }
+
+test('over EST a device is adopted, unless the old CA had revoked it', async () => {
+  const old = await oldCa();
+  const [holder, revoked] = [await old.enroll(), await old.enroll()];
+  await revoked.revoke('cessationOfOperation');
+  await old.import({ lastCrl: await old.crl() });
+  const deviceOf = ({ cn, pem, key }: Holder) =>
+    estDevice(lab, {
+      base: `${BASE}/${old.name}`,
+      subject: `CN=${cn}`,
+      identity: { cert: pem, key: keyPem(key) },
+      auth: `${old.name}:${old.password}`,
+    });
+  expect(await (await deviceOf(revoked)).enroll()).toMatchObject({ status: 403 });
+  expect(await (await deviceOf(holder)).renew()).toMatchObject({ status: 200 });
+  const { renewals } = await lab.api.getDevice({ name: holder.cn });
+  expect(renewals).toMatchObject([{ previousSerial: holder.serial, protocol: 'est' }]);
+});
 
 describe.each(['scep', 'cmp'] as const)('over %s', (protocol) => {
   const renew = RENEWALS[protocol];
