@@ -7,6 +7,8 @@ import { DeviceServer } from '../../lib/front-end/device-server.js';
 import { textReply, type DeviceRequest } from '../../lib/front-end/http.js';
 import { tlsReader } from '../../lib/front-end/https/client.js';
 import { PortIdentity } from '../../lib/front-end/https/identity.js';
+import { certificatePem } from '../../lib/pkix/pem.js';
+import { withLastBitFlipped } from '../../lib/pkix/spoil.js';
 import { sourceReader } from '../../lib/runtime/addresses.js';
 import { createLogger } from '../../lib/runtime/log.js';
 import { httpsRequest, outsideChain } from '../support/https.js';
@@ -58,6 +60,13 @@ test.each(['TLSv1.2', 'TLSv1.3'])(
     }
   },
 );
+
+test('a client whose chain has a bad signature is still heard, so that it can be told', async () => {
+  const damaged = certificatePem(withLastBitFlipped(new X509Certificate(maker.unit).raw));
+  const cert = damaged + maker.intermediate + maker.root;
+  const ask = await start(true);
+  expect(await ask({ cert, key: maker.key, maxVersion: 'TLSv1.2' })).toContain('CN=Maker unit');
+});
 
 test("a session from another connection does not stand in for the client's key", async () => {
   const ask = await start(true);

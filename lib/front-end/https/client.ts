@@ -41,7 +41,7 @@ function forwardedTls(headers: IncomingHttpHeaders, header?: string): DeviceRequ
 /** Read once for a connection, since Node gives the chain away with the first reading. */
 const known = new WeakMap<TLSSocket, DeviceRequest['tls']>();
 
-function directTls(socket: TLSSocket): DeviceRequest['tls'] {
+export function directTls(socket: TLSSocket): DeviceRequest['tls'] {
   const tls = known.get(socket) ?? { clientCertificates: chainOf(socket.getPeerX509Certificate()) };
   known.set(socket, tls);
   return tls;

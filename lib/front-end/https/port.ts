@@ -8,6 +8,7 @@ import { PkilabError, toPkilabError } from '../../base/errors.js';
 import type { KeyPair } from '../../tls/identity.js';
 import type { DeviceLimits } from '../limits.js';
 import type { ParserError } from '../refusals.js';
+import { directTls } from './client.js';
 import { handshakeError } from './handshake-errors.js';
 import type { PortIdentity } from './identity.js';
 
@@ -44,8 +45,13 @@ export class TlsPort {
     this.server.on('connection', (socket: Socket) => {
       void this.accept(socket, () => handshake.call(this.server, socket));
     });
-    // Only from here on: a client that hangs up during the handshake is waiting for nothing.
-    this.server.on('secureConnection', (socket) => (socket.allowHalfOpen = true));
+    this.server.prependListener('secureConnection', (socket) => {
+      // Only from here on: a client that hangs up during the handshake is waiting for nothing.
+      socket.allowHalfOpen = true;
+      // A bad signature in the client's chain leaves an error in OpenSSL's queue, for which Node
+      // would drop the connection. Reading the certificate empties the queue.
+      directTls(socket);
+    });
     this.server.prependListener('tlsClientError', (error, socket) => this.report(error, socket));
   }
 
