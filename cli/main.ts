@@ -60,7 +60,7 @@ function stopWhenUnread(error: NodeJS.ErrnoException): void {
 
 export async function buildProgram(args: readonly string[], terminal: Terminal): Promise<Command> {
   const program = new Command('pkilab')
-    .description('A lab certificate authority with SCEP, CMPv2, OCSP and CRL.')
+    .description('A lab certificate authority with SCEP, CMPv2, ACME, EST, OCSP and CRL.')
     .version(packageVersion())
     .enablePositionalOptions()
     .configureHelp({ minWidthToWrap: 30 })

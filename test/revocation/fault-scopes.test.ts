@@ -117,9 +117,11 @@ describe.each(BINDINGS)('fault scopes over the %s binding', (binding) => {
     const overHttp = PROTOCOL_NAMES.filter((name) => !PROTOCOLS[name].needsTls);
     test.each(overHttp)('a fault fires at each path that %s lists', async (protocol) => {
       await setFault({ protocol, kind: 'http-error', status: 418 });
-      await lab.api.updateAuthority({ name: 'lab', crl: { delta: true } });
+      await lab.api.updateAuthority({ name: 'lab', crl: { delta: true }, acme: { enabled: true } });
       for (const pattern of PROTOCOLS[protocol].servedPaths) {
-        const path = pattern.replace('<ca>', 'lab').replace('*', 'more');
+        const path = pattern
+          .replace('<ca>', 'lab')
+          .replace('*', protocol === 'acme' ? 'new-nonce' : 'more');
         const query = protocol === 'scep' ? '?operation=GetCACaps' : '';
         const method = protocol === 'cmp' || protocol === 'ocsp' ? 'POST' : 'GET';
         expect((await send(lab.url, path + query, { method })).status, path).toBe(418);
