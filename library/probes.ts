@@ -2,7 +2,6 @@
 import { z } from 'zod';
 import { parseAddress } from '../lib/base/address.js';
 import * as field from '../lib/contract/fields.js';
-import { KEY_SPECS } from '../lib/pkix/key-kinds.js';
 import { readCertificatesIn } from '../lib/pkix/path/files.js';
 import {
   SPECIMEN_ISSUERS,
@@ -11,7 +10,7 @@ import {
 } from '../lib/specimens/kinds.js';
 import { IKE_SIGNATURES } from '../testbench/probes/ike/initiator.js';
 import { probe, type ProbePlan } from '../testbench/probes/probe.js';
-import { LONGEST_PROBE_TIMEOUT } from '../testbench/probes/prober.js';
+import { LONGEST_PROBE_TIMEOUT, PROBE_KEYS } from '../testbench/probes/prober.js';
 import type { ProbeReport } from '../testbench/probes/report.js';
 import type { Client } from './connect.js';
 import { checked, durationWithin, millisecondsOf, type Stoppable } from './options.js';
@@ -31,7 +30,7 @@ const AnyProbe = z.strictObject({
   expect: z.enum(SPECIMEN_VERDICTS).optional(),
   /** Take that verdict from Junos's rules, and not from RFC 5280. */
   junos: z.boolean().optional(),
-  key: z.enum(KEY_SPECS).optional(),
+  key: z.enum(PROBE_KEYS).optional(),
   subject: field.text.optional(),
   issuer: z.enum(SPECIMEN_ISSUERS).optional(),
   /** CAs outside the lab that the device's certificate may be from, as PEM. */

@@ -11,7 +11,8 @@ rmSync('dist', { recursive: true, force: true });
 await build({
   entryPoints: ['cli', 'services', 'lib', 'simulator', 'testbench', 'library']
     .filter(existsSync)
-    .map((folder) => `${folder}/**/*.ts`),
+    .map((folder) => `${folder}/**/*.ts`)
+    .concat('lib/pkix/ml-dsa/worker.js'),
   outbase: '.',
   outdir: 'dist',
   platform: 'node',

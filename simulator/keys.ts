@@ -1,5 +1,5 @@
-import type { KeyObject } from 'node:crypto';
 import { availableParallelism } from 'node:os';
+import type { PrivateKey } from '../lib/pkix/key-kinds.js';
 import { generatePrivateKey } from '../lib/pkix/keys.js';
 import type { DeviceSettings } from './settings.js';
 
@@ -10,7 +10,7 @@ const MOST_THREADS = 3;
 
 /** An RSA key takes far longer to make than an enrollment, so keys are made before timing starts. */
 export class KeyStock {
-  private readonly ready = new Map<string, KeyObject[]>();
+  private readonly ready = new Map<string, PrivateKey[]>();
 
   async fill(
     devices: readonly DeviceSettings[],
@@ -30,11 +30,11 @@ export class KeyStock {
     await Promise.all(Array.from({ length: Math.min(availableParallelism(), MOST_THREADS) }, work));
   }
 
-  async take(label: string): Promise<KeyObject> {
+  async take(label: string): Promise<PrivateKey> {
     return this.shelf(label).pop() ?? generatePrivateKey(label);
   }
 
-  private shelf(label: string): KeyObject[] {
+  private shelf(label: string): PrivateKey[] {
     const keys = this.ready.get(label) ?? [];
     this.ready.set(label, keys);
     return keys;

@@ -1,8 +1,8 @@
-import type { KeyObject } from 'node:crypto';
 import { SECOND } from '../lib/base/duration.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
 import type { Cipher } from '../lib/pkix/cms/ciphers.js';
 import type { Digest } from '../lib/pkix/digests.js';
+import type { PrivateKey } from '../lib/pkix/key-kinds.js';
 
 export type Protocol = 'scep' | 'cmp';
 
@@ -109,7 +109,7 @@ export interface Names {
 export interface Identity extends Names {
   name: string;
   /** Its first key, in place of a generated one. */
-  privateKey?: KeyObject;
+  privateKey?: PrivateKey;
 }
 
 /** Where a device enrolls, and with what. */
@@ -125,5 +125,5 @@ export interface Account {
 export type DeviceSettings = Identity & Account & Behaviour;
 
 export function digestFor({ digest, key }: Behaviour): Digest {
-  return digest ?? (key.startsWith('ec-') ? 'sha256' : 'sha1');
+  return digest ?? (/^[rd]sa-\d/.test(key) ? 'sha1' : 'sha256');
 }

@@ -52,6 +52,7 @@ const BY_ARC: Record<string, Record<number, string>> = {
   '1.3.6.1.5.5.7.24': { 1: 'failInfoText' },
   '1.3.6.1.5.5.7.48.1': { 1: 'ocspBasic', 2: 'ocspNonce', 4: 'ocspAcceptableResponses' },
   '1.3.6.1.5.5.8.1': { 1: 'hmac-md5', 2: 'hmac-sha1' },
+  '1.3.36.3.3.2.8.1.1': { 7: 'brainpoolP256r1', 11: 'brainpoolP384r1', 13: 'brainpoolP512r1' },
   '1.3.101': { 112: 'Ed25519', 113: 'Ed448' },
   '1.3.132.0': { 34: 'P-384', 35: 'P-521' },
   '2.5.4': {
@@ -67,7 +68,12 @@ const BY_ARC: Record<string, Record<number, string>> = {
   },
   '2.5.29': { 20: 'crlNumber', 33: 'policyMappings', 54: 'inhibitAnyPolicy' },
   '2.5.29.32': { 0: 'anyPolicy' },
-  '2.16.840.1.101.3.4.3': { 2: 'dsa-with-sha256' },
+  '2.16.840.1.101.3.4.3': {
+    2: 'dsa-with-sha256',
+    17: 'ML-DSA-44',
+    18: 'ML-DSA-65',
+    19: 'ML-DSA-87',
+  },
   '2.16.840.1.113733.1.9': {
     2: 'messageType',
     3: 'pkiStatus',

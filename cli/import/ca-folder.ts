@@ -1,6 +1,5 @@
 // Reads a CA's folder. OpenSSL leaves the layout to its configuration, and easy-rsa has changed its
 // own more than once, so only the index is found by its name, and the rest by what it holds.
-import type { KeyObject } from 'node:crypto';
 import { basename, dirname, resolve, sep } from 'node:path';
 import { PkilabError } from '../../lib/base/errors.js';
 import { listOf } from '../../lib/base/wording.js';
@@ -13,6 +12,7 @@ import {
   type Certificate,
 } from '../../lib/pkix/certificate.js';
 import { decodeText } from '../../lib/pkix/files.js';
+import { privateKeyPem } from '../../lib/pkix/key-files/private-keys.js';
 import { readKeyFiles, type KeyMaterial } from '../../lib/pkix/key-files/read.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
 import { formatName, isSameName } from '../../lib/pkix/names.js';
@@ -66,7 +66,7 @@ export async function readCaPaths(
     const search = { cas, issuer: issuerByIndex(lines, issued), password: given.password };
     const found = await findKeys(inFolders, search, context);
     pems.push(...found.certificates.map(({ der }) => certificatePem(der)));
-    pems.push(...found.privateKeys.map(keyPem));
+    pems.push(...found.privateKeys.map(privateKeyPem));
   }
   if (pems.length > 0) files.push(Buffer.from(pems.join('')));
   const beside = inFolders.filter((path) => indexPath && isBeside(path, indexPath));
@@ -171,10 +171,6 @@ async function findKeys(
 /** Saves reading each issued certificate a second time. */
 function mayHoldKey(path: string, file: Buffer): boolean {
   return !/\.pem$/i.test(path) || decodeText(file).includes('PRIVATE KEY');
-}
-
-function keyPem(key: KeyObject): string {
-  return key.export({ type: 'pkcs8', format: 'pem' }).toString();
 }
 
 function noKey(

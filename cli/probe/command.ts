@@ -3,7 +3,6 @@ import { canonicalIp, parseAddress } from '../../lib/base/address.js';
 import { formatDuration, isDuration, parseDuration } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import type { ProbeProtocol } from '../../lib/contract/devices.js';
-import { KEY_SPECS } from '../../lib/pkix/key-kinds.js';
 import { readCertificatesIn } from '../../lib/pkix/path/files.js';
 import {
   SPECIMEN_ISSUERS,
@@ -16,7 +15,11 @@ import {
   parseIkeProposal,
 } from '../../testbench/probes/ike/initiator.js';
 import { probe, type ProbePlan } from '../../testbench/probes/probe.js';
-import { LONGEST_PROBE_TIMEOUT, USUAL_PROBE_TIMEOUT } from '../../testbench/probes/prober.js';
+import {
+  LONGEST_PROBE_TIMEOUT,
+  PROBE_KEYS,
+  USUAL_PROBE_TIMEOUT,
+} from '../../testbench/probes/prober.js';
 import { readInput } from '../files.js';
 import { checkedBy, listOf } from '../flag-parsers.js';
 import { commonOptions, type CommonFlags } from '../remote/connect.js';
@@ -122,7 +125,7 @@ function sharedOptions(): Option[] {
     new Option('--device <name>', "it must present this device's current certificate"),
     new Option('--expect <result>', "default: the specimen's verdict").choices(SPECIMEN_VERDICTS),
     new Option('--junos', "expect a refusal where only Junos's rules call for one"),
-    new Option('--key <type>', "the specimen's key (default: RSA, then ECDSA)").choices(KEY_SPECS),
+    new Option('--key <type>', "the specimen's key (default: RSA, then ECDSA)").choices(PROBE_KEYS),
     new Option('--subject <dn>', "the specimen's subject, to which OU=pkilab-probe is added"),
     new Option('--issuer <which>', 'who signs the specimen').choices(SPECIMEN_ISSUERS),
     new Option(

@@ -30,6 +30,11 @@ const SRX_KEYS = [
   ...['dsa-1024', 'dsa-2048', 'dsa-4096'],
   ...['ec-p256', 'ec-p384', 'ec-p521'],
 ];
+/** No SRX has these. They stand for other devices, which enroll by the same steps. */
+const OTHER_KEYS = [
+  ...['rsa-pss-2048', 'brainpool-p256', 'brainpool-p384', 'brainpool-p512'],
+  ...['ed25519', 'ml-dsa-44', 'ml-dsa-65', 'ml-dsa-87'],
+];
 
 /** A flag that has the name of a field of `Behaviour` sets that field. */
 export interface SimulateFlags
@@ -76,9 +81,11 @@ function fleetOptions(): Option[] {
     ),
     valued('--renew-after <time>', 'renew this long after each issue instead', parseDuration),
     new Option('--new-key', 'make a new key for each renewal'),
-    behaviour('key', '<kind>', 'its kind of key').choices(SRX_KEYS),
+    behaviour('key', '<kind>', 'its kind of key').choices([...SRX_KEYS, ...OTHER_KEYS]),
     new Option('--key-file <file>', 'the first key of a single device').conflicts('key'),
-    new Option('--digest <name>', 'sha1 unless given, or sha256 with ECDSA').choices(DIGEST_NAMES),
+    new Option('--digest <name>', 'sha1 with RSA and DSA unless given, or else sha256').choices(
+      DIGEST_NAMES,
+    ),
     valued('--name <name>', 'of one device; several are NAME-1, NAME-2 and so on', deviceName),
     new Option('--subject <dn>', `"${DEFAULT_SUBJECT}" unless given`),
     new Option('--domain <domain>', `the SAN is NAME.DOMAIN; ${DEFAULT_DOMAIN} unless given`),

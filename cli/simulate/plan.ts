@@ -1,9 +1,10 @@
 // Turns the flags into the devices to run.
-import { randomBytes, type KeyObject } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { SECOND } from '../../lib/base/duration.js';
 import { explain, PkilabError, toPkilabError } from '../../lib/base/errors.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { readKeyFiles, type KeyMaterial } from '../../lib/pkix/key-files/read.js';
+import { readKeyLabel, type PrivateKey } from '../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
 import { identityFor, NAME_PLACEHOLDER } from '../../simulator/identity.js';
 import {
@@ -82,7 +83,7 @@ function checkFlags(flags: SimulateFlags, count: number): void {
 }
 
 function protocolsFor({ protocol, url }: SimulateFlags, key: string): [Protocol, ...Protocol[]] {
-  const isRsa = key.startsWith('rsa-');
+  const isRsa = readKeyLabel(key)?.type === 'rsa';
   const suggested = url && (/cmp|pkix/i.test(new URL(url).pathname) || !isRsa ? 'cmp' : 'scep');
   const chosen = protocol ?? suggested;
   if (chosen === 'scep' && !isRsa) {
@@ -103,7 +104,7 @@ function identities(flags: SimulateFlags, count: number): Identity[] {
   }
 }
 
-async function readKey(path: string, terminal: Terminal): Promise<KeyObject> {
+async function readKey(path: string, terminal: Terminal): Promise<PrivateKey> {
   const [key] = (await readMaterial(path, terminal)).privateKeys;
   if (key) return key;
   throw new PkilabError('invalidArgument', `${inputName(path)} holds no private key.`);

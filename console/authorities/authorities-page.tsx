@@ -18,6 +18,10 @@ const KEYS: Choices<KeySpec> = {
   'ec-p256': 'ECDSA P-256',
   'ec-p384': 'ECDSA P-384',
   'ec-p521': 'ECDSA P-521',
+  ed25519: 'Ed25519',
+  'ml-dsa-44': 'ML-DSA-44',
+  'ml-dsa-65': 'ML-DSA-65',
+  'ml-dsa-87': 'ML-DSA-87',
 };
 
 /** No authority can have this name. */

@@ -27,12 +27,14 @@ export const authoritySettings = {
     .enum(['compatible', 'modern'])
     .optional()
     .describe(
-      'Which algorithms to accept; modern refuses DES, 3DES, MD5, SHA-1 and keys under 2048 bits.',
+      'Which algorithms to accept; modern refuses DES, 3DES, MD5, SHA-1 and RSA and DSA keys under 2048 bits.',
     ),
   signatureHash: z
     .enum(['sha256', 'sha384', 'sha512'])
     .optional()
-    .describe('The hash with which it signs certificates and CRLs.'),
+    .describe(
+      'The hash with which it signs certificates and CRLs. Ed25519 and ML-DSA keys use none.',
+    ),
   defaultProfile: field.name.optional().describe('The profile to use where none is named.'),
   extraIssuerUrls: z
     .array(field.url)

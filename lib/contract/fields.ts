@@ -36,8 +36,11 @@ export const omissibleText = text.optional();
 /** Alternative names of one type, for a key that the server generates. */
 export const altNames = z.array(text).max(100).optional();
 
-/** The content of a file as text: PEM, base64 or a terminal paste. */
-export const fileText = z.string().max(256 * 1024);
+/**
+ * The content of a file as text: PEM, base64 or a terminal paste. One ML-DSA-87 certificate with
+ * OpenSSL's text takes 35 KiB.
+ */
+export const fileText = z.string().max(1024 * 1024);
 
 export const time = z.iso.datetime({ offset: true, error: 'must be an RFC 3339 time' });
 

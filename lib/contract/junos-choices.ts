@@ -47,7 +47,7 @@ export const enrollmentChoices = {
     .optional()
     .describe('How the device checks revocation; crl unless given.'),
   key: z
-    .enum(JUNOS_KEYS)
+    .enum(JUNOS_KEYS, `must be a key that Junos can generate: ${JUNOS_KEYS.join(', ')}`)
     .optional()
     .describe(
       "The kind of key to generate; the device's current kind unless given, or else rsa-2048.",

@@ -23,11 +23,12 @@ const extendedKeyUsage = z
 const keyLabels = Object.values(KEY_KINDS).map(
   (kind) => `${kind.labelPrefix}(${kind.sizePattern})`,
 );
+const keyFamilies = new Set(KEY_TYPES.map((type) => KEY_KINDS[type].family ?? type));
 const keyRule = z
   .string()
   .regex(
-    new RegExp(`^(${KEY_TYPES.join('|')}|(${keyLabels.join('|')})\\+?)$`),
-    'must be rsa, dsa or ec, a size such as rsa-2048 or ec-p256, or a least size such as rsa-2048+',
+    new RegExp(`^(${[...keyFamilies].join('|')}|(${keyLabels.join('|')})\\+?)$`),
+    `must be a kind (${[...keyFamilies].join(', ')}), a size such as rsa-2048 or ec-p256, or a least size such as rsa-2048+`,
   );
 
 const profileSettings = {
@@ -54,7 +55,7 @@ const profileSettings = {
     .max(100)
     .optional()
     .describe(
-      'Such as ec, rsa-4096 or rsa-2048+. Unless given, any key except RSA and DSA under 1024 bits.',
+      'Such as ec, ml-dsa, rsa-4096 or rsa-2048+. Unless given, any key except RSA and DSA under 1024 bits.',
     ),
   allowedNames: z
     .array(field.text)

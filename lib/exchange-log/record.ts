@@ -10,7 +10,8 @@ import { summaryOf } from './log-line.js';
 import { harmlessHeaders, harmlessTarget, reasonToWithhold, SECRET_INSIDE } from './redaction.js';
 import { storable } from './storable.js';
 
-export const MOST_RAW_BYTES = 64 * 1024;
+/** A CMP reply may hold a chain of ten ML-DSA-87 CAs twice, at 80 KiB each. */
+export const MOST_RAW_BYTES = 256 * 1024;
 const MOST_LINES = 100;
 const LONGEST_NAME = 200;
 const LONGEST_VALUE = 1000;
@@ -98,7 +99,8 @@ function raw(bytes: Buffer, withheld: string | undefined) {
   const size = bytes.length;
   if (size === 0) return { size };
   if (withheld) return { size, withheld };
-  if (size > MOST_RAW_BYTES) return { size, withheld: 'Messages over 64 KiB are not kept.' };
+  if (size > MOST_RAW_BYTES)
+    return { size, withheld: `Messages over ${MOST_RAW_BYTES / 1024} KiB are not kept.` };
   return { size, bytes };
 }
 

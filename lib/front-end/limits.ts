@@ -2,7 +2,10 @@ import { SECOND } from '../base/duration.js';
 
 export const KIB = 1024;
 
-/** All well above what devices send: an RSA-4096 SCEP request by GET takes about 7 KiB. */
+/**
+ * All well above what devices send: an RSA-4096 SCEP request by GET takes about 7 KiB, and a CMP
+ * request with a chain of ten ML-DSA-87 CAs about 95 KiB.
+ */
 export const DEVICE_LIMITS = {
   /** The URL and the headers together. */
   headerBytes: 64 * KIB,

@@ -4,11 +4,13 @@ import { readOid } from './der/values.js';
 import * as der from './der/writer.js';
 import { DIGESTS, type Digest } from './digests.js';
 import { KEY_KINDS, KEY_TYPES, type KeyType } from './key-kinds.js';
+import { encodePssAlgorithm, usualPss } from './rsa-pss.js';
 
 export interface SignatureAlgorithm {
   oid: string;
   keyType: KeyType;
-  digest: Digest;
+  /** Undefined for a kind that signs the message itself. */
+  digest?: Digest;
 }
 
 const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
@@ -19,6 +21,10 @@ const SIGNATURE_ALGORITHMS: readonly SignatureAlgorithm[] = [
       digest: digest as Digest,
     })),
   ),
+  ...KEY_TYPES.filter((keyType) => KEY_KINDS[keyType].pure).map((keyType) => ({
+    oid: KEY_KINDS[keyType].oid,
+    keyType,
+  })),
   // The OIW spelling, which old Windows tools write.
   { oid: '1.3.14.3.2.29', keyType: 'rsa', digest: 'sha1' },
 ];
@@ -33,20 +39,19 @@ export function readAlgorithm(element: Element): AlgorithmIdentifier {
   return { oid: readOid(fields.next('the algorithm')), parameters: fields.optional() };
 }
 
+/** Where kinds share an algorithm, as all curves do, it is given for the first of them. */
 export function findSignatureAlgorithm(oid: string): SignatureAlgorithm | undefined {
   return SIGNATURE_ALGORITHMS.find((algorithm) => algorithm.oid === oid);
 }
 
+/** A kind that signs the message itself takes no notice of the digest. */
 export function encodeSignatureAlgorithm(keyType: KeyType, digest: Digest): Buffer {
-  const algorithm = SIGNATURE_ALGORITHMS.find(
-    (candidate) => candidate.keyType === keyType && candidate.digest === digest,
+  if (keyType === 'rsa-pss') return encodePssAlgorithm(usualPss(digest));
+  const { name, oid, pure, signatures, signatureParameters } = KEY_KINDS[keyType];
+  const algorithm = pure ? oid : signatures[digest];
+  if (algorithm) return der.sequence(der.oid(algorithm), signatureParameters);
+  throw new PkilabError(
+    'unsupportedAlgorithm',
+    `${name} keys do not sign with ${DIGESTS[digest].label}.`,
   );
-  if (!algorithm) {
-    throw new PkilabError(
-      'unsupportedAlgorithm',
-      `${KEY_KINDS[keyType].name} keys do not sign with ${DIGESTS[digest].label}.`,
-    );
-  }
-  const { signatureParameters = false } = KEY_KINDS[keyType];
-  return der.sequence(der.oid(algorithm.oid), signatureParameters);
 }

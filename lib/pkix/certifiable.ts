@@ -8,7 +8,7 @@ import { contextTag, primitiveTag, Tag } from './der/tags.js';
 import { readOid, textOf } from './der/values.js';
 import * as der from './der/writer.js';
 import { KEY_KINDS } from './key-kinds.js';
-import type { PublicKey } from './keys.js';
+import { PublicKey } from './keys.js';
 
 const OTHER_NAME = contextTag(0);
 const DIRECTORY_NAME = contextTag(4);
@@ -92,19 +92,27 @@ function isSound(value: Element): boolean {
   return true;
 }
 
-/** Checking an RSA signature reads the key alone, and not the SubjectPublicKeyInfo around it. */
+/** Checking an RSA or ML-DSA signature reads the key alone, and not what is around it. */
 export function checkKeyCertifiable(key: PublicKey): void {
-  const isUsual = key.spki.equals(der.sequence(USUAL_RSA, der.bitString(key.keyBytes)));
-  if (key.type !== 'rsa' || isUsual || isReadAlike(key)) return;
+  if (isSoundlyWrapped(key)) return;
   throw malformed(`The ${key.label} public key is damaged.`).with({
     hint: 'Generate the key and the request again.',
     layer: 'request',
   });
 }
 
+function isSoundlyWrapped(key: PublicKey): boolean {
+  const isUnder = (algorithm: Buffer) =>
+    key.spki.equals(der.sequence(algorithm, der.bitString(key.keyBytes)));
+  if (key.kind.pure) return isUnder(der.sequence(der.oid(key.kind.oid)));
+  return !key.isRsa || isUnder(USUAL_RSA) || isReadAlike(key);
+}
+
 function isReadAlike(key: PublicKey): boolean {
   try {
-    return createPublicKey({ key: key.spki, format: 'der', type: 'spki' }).equals(key.keyObject);
+    return PublicKey.of(createPublicKey({ key: key.spki, format: 'der', type: 'spki' })).equals(
+      key,
+    );
   } catch {
     return false;
   }

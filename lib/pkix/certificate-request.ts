@@ -13,6 +13,7 @@ import {
 } from './extensions.js';
 import { PublicKey } from './keys.js';
 import {
+  checkPssLimits,
   encodeSigned,
   isSignedBy,
   readSigned,
@@ -73,8 +74,9 @@ function readPassword(element: Element): string | undefined {
   return isWide || asUtf8.includes('\ufffd') ? textOf(element) : asUtf8;
 }
 
-/** Checks that the sender holds the private key, and returns the digest it signed with. */
-export function verifyCertificateRequest(request: CertificateRequest): Digest {
+/** Checks that the sender holds the private key, and returns the digest it signed with, if any. */
+export function verifyCertificateRequest(request: CertificateRequest): Digest | undefined {
+  checkPssLimits(request, request.publicKey);
   if (!isSignedBy(request, request.publicKey)) {
     throw new PkilabError(
       'badProofOfPossession',

@@ -1,20 +1,39 @@
 // Every kind of key that pkilab knows, in one table. The rest of the code asks the table.
 import { generateKeyPair, type KeyObject } from 'node:crypto';
 import { promisify } from 'node:util';
-import { PkilabError } from '../base/errors.js';
-import { decode, malformed, type Element } from './der/reader.js';
-import { Tag } from './der/tags.js';
-import { readOid, readUnsigned } from './der/values.js';
+import type { Element } from './der/reader.js';
 import * as der from './der/writer.js';
 import type { Digest } from './digests.js';
 import type { KeyUsage } from './extensions.js';
+import {
+  checkBareKey,
+  curveOf,
+  DSA,
+  readDsaFacts,
+  readEcFacts,
+  readEd25519Facts,
+  readRsaFacts,
+  readRsaPssFacts,
+  unsupportedKeyAlgorithm,
+  type Curves,
+  type KeyFacts,
+} from './key-facts.js';
+import { implementationOf, PARAMETER_SETS } from './ml-dsa/parameters.js';
+import { MlDsaKey } from './ml-dsa/private-key.js';
+import { RSA_PSS } from './rsa-pss.js';
+
+export type PrivateKey = KeyObject | MlDsaKey;
 
 export interface KeyKind {
   /** As people write it, in messages. */
   name: string;
   /** The algorithm of its SubjectPublicKeyInfo. */
   oid: string;
-  /** A key's label is this prefix and its size, as in `rsa-2048` and `ec-p256`. */
+  /** They tell apart the kinds that share that algorithm. */
+  curves?: Curves;
+  /** What a profile calls this kind and its relatives together. */
+  family?: string;
+  /** A key's label is this prefix and its size, as in `rsa-2048`, `ec-p256` and `ml-dsa-65`. */
   labelPrefix: string;
   /** A regular expression for the sizes that a profile may name. */
   sizePattern: string;
@@ -25,22 +44,85 @@ export interface KeyKind {
   /** The signature algorithm for each digest, and the parameters that go with all of them. */
   signatures: Partial<Record<Digest, string>>;
   signatureParameters?: Buffer;
+  /** Set for a kind that signs the message itself, with no digest, under the OID of its keys. */
+  pure?: {
+    /** What hashes a certificate in CMP's certConf. Without one, the sender must name its own. */
+    confirmationDigest?: Digest;
+  };
   /** The keys that pkilab makes for authorities, each with a digest of the same strength. */
-  authorityKeys: Record<string, AuthorityDigest>;
+  authorityKeys: Record<string, AuthorityDigest | undefined>;
   read(parameters: Element | undefined, key: Buffer): KeyFacts;
-  generate(size: number): Promise<{ privateKey: KeyObject }>;
+  generate(size: number): Promise<{ privateKey: PrivateKey }>;
+  /** Set for a kind that `node:crypto` lacks. */
+  outsideNode?: {
+    /** Takes the content of PKCS#8's privateKey. */
+    readPrivateKey(content: Buffer): PrivateKey;
+    verify(data: Buffer, signature: Buffer, key: Buffer): boolean;
+  };
 }
 
 export type AuthorityDigest = 'sha256' | 'sha384' | 'sha512';
 
-export interface KeyFacts {
-  /** In bits. */
-  size: number;
-  /** The modulus or coordinate that tells this key from all others, however it is encoded. */
-  keyNumber: Buffer;
+const generate = promisify(generateKeyPair);
+
+const SIGNING_ONLY: readonly KeyUsage[] = ['digitalSignature', 'nonRepudiation'];
+
+const NIST_CURVES: Curves = new Map([
+  ['1.2.840.10045.3.1.7', 256],
+  ['1.3.132.0.34', 384],
+  ['1.3.132.0.35', 521],
+]);
+/** RFC 5639 §4.1. */
+const BRAINPOOL_CURVES: Curves = new Map([
+  ['1.3.36.3.3.2.8.1.1.7', 256],
+  ['1.3.36.3.3.2.8.1.1.11', 384],
+  ['1.3.36.3.3.2.8.1.1.13', 512],
+]);
+
+function ecdsaOn(curves: Curves) {
+  return {
+    oid: '1.2.840.10045.2.1',
+    curves,
+    sizePattern: [...curves.values()].join('|'),
+    hasModulus: false,
+    usages: [...SIGNING_ONLY, 'keyAgreement'],
+    signatures: {
+      sha1: '1.2.840.10045.4.1',
+      sha224: '1.2.840.10045.4.3.1',
+      sha256: '1.2.840.10045.4.3.2',
+      sha384: '1.2.840.10045.4.3.3',
+      sha512: '1.2.840.10045.4.3.4',
+    },
+    read: (parameters, point) => readEcFacts(curves, parameters, point),
+  } satisfies Partial<KeyKind>;
 }
 
-const generate = promisify(generateKeyPair);
+/** RFC 9881. Each parameter set has its own OID, and so is a kind of its own. */
+function mlDsa(size: keyof typeof PARAMETER_SETS): Omit<KeyKind, 'authorityKeys'> {
+  const set = PARAMETER_SETS[size];
+  return {
+    name: set.name,
+    oid: set.oid,
+    family: 'ml-dsa',
+    labelPrefix: 'ml-dsa-',
+    sizePattern: String(size),
+    hasModulus: false,
+    usages: SIGNING_ONLY,
+    signatures: {},
+    pure: {},
+    read(parameters, key) {
+      checkBareKey(set.name, set.publicKeyBytes, parameters, key);
+      return { size, keyNumber: key };
+    },
+    generate: async () => ({ privateKey: await MlDsaKey.generate(set) }),
+    outsideNode: {
+      readPrivateKey: (content) => MlDsaKey.read(set, content),
+      verify: (data, signature, key) =>
+        signature.length === set.signatureBytes &&
+        implementationOf(set).verify(signature, data, key),
+    },
+  };
+}
 
 const KINDS = {
   rsa: {
@@ -49,7 +131,7 @@ const KINDS = {
     labelPrefix: 'rsa-',
     sizePattern: '[1-9]\\d{2,3}',
     hasModulus: true,
-    usages: ['digitalSignature', 'nonRepudiation', 'keyEncipherment', 'dataEncipherment'],
+    usages: [...SIGNING_ONLY, 'keyEncipherment', 'dataEncipherment'],
     signatures: {
       md5: '1.2.840.113549.1.1.4',
       sha1: '1.2.840.113549.1.1.5',
@@ -65,31 +147,20 @@ const KINDS = {
     generate: (size) => generate('rsa', { modulusLength: size }),
   },
   ec: {
+    ...ecdsaOn(NIST_CURVES),
     name: 'ECDSA',
-    oid: '1.2.840.10045.2.1',
     labelPrefix: 'ec-p',
-    sizePattern: '256|384|521',
-    hasModulus: false,
-    usages: ['digitalSignature', 'nonRepudiation', 'keyAgreement'],
-    signatures: {
-      sha1: '1.2.840.10045.4.1',
-      sha224: '1.2.840.10045.4.3.1',
-      sha256: '1.2.840.10045.4.3.2',
-      sha384: '1.2.840.10045.4.3.3',
-      sha512: '1.2.840.10045.4.3.4',
-    },
     // RFC 5480 §4.
     authorityKeys: { 'ec-p256': 'sha256', 'ec-p384': 'sha384', 'ec-p521': 'sha512' },
-    read: readEcFacts,
     generate: (size) => generate('ec', { namedCurve: `P-${size}` }),
   },
   dsa: {
     name: 'DSA',
-    oid: '1.2.840.10040.4.1',
+    oid: DSA,
     labelPrefix: 'dsa-',
     sizePattern: '[1-9]\\d{2,3}',
     hasModulus: true,
-    usages: ['digitalSignature', 'nonRepudiation'],
+    usages: SIGNING_ONLY,
     signatures: {
       sha1: '1.2.840.10040.4.3',
       sha224: '2.16.840.1.101.3.4.3.1',
@@ -102,6 +173,44 @@ const KINDS = {
     generate: (size) =>
       generate('dsa', { modulusLength: size, divisorLength: size > 1024 ? 256 : 160 }),
   },
+  'rsa-pss': {
+    name: 'RSA-PSS',
+    oid: RSA_PSS,
+    labelPrefix: 'rsa-pss-',
+    sizePattern: '[1-9]\\d{2,3}',
+    hasModulus: true,
+    // RFC 4055 §1.2.
+    usages: SIGNING_ONLY,
+    // It has one algorithm, which names the digest in its parameters.
+    signatures: {},
+    authorityKeys: {},
+    read: readRsaPssFacts,
+    generate: (size) => generate('rsa-pss', { modulusLength: size }),
+  },
+  brainpool: {
+    ...ecdsaOn(BRAINPOOL_CURVES),
+    name: 'Brainpool ECDSA',
+    labelPrefix: 'brainpool-p',
+    authorityKeys: {},
+    generate: (size) => generate('ec', { namedCurve: `brainpoolP${size}r1` }),
+  },
+  ed25519: {
+    name: 'Ed25519',
+    oid: '1.3.101.112',
+    labelPrefix: 'ed',
+    sizePattern: '25519',
+    hasModulus: false,
+    usages: SIGNING_ONLY,
+    signatures: {},
+    // RFC 9481 §3.3.
+    pure: { confirmationDigest: 'sha512' },
+    authorityKeys: { ed25519: undefined },
+    read: readEd25519Facts,
+    generate: () => generate('ed25519', {}),
+  },
+  'ml-dsa-44': { ...mlDsa(44), authorityKeys: { 'ml-dsa-44': undefined } },
+  'ml-dsa-65': { ...mlDsa(65), authorityKeys: { 'ml-dsa-65': undefined } },
+  'ml-dsa-87': { ...mlDsa(87), authorityKeys: { 'ml-dsa-87': undefined } },
 } satisfies Record<string, KeyKind>;
 
 export type KeyType = keyof typeof KINDS;
@@ -118,88 +227,20 @@ export const DEFAULT_KEY: KeySpec = 'rsa-2048';
 /** A shorter modulus is weak. */
 export const MODERN_BITS = 2048;
 
-/** The named curves that are served, with their sizes in bits. */
-export const CURVE_BITS: ReadonlyMap<string, number> = new Map([
-  ['1.2.840.10045.3.1.7', 256],
-  ['1.3.132.0.34', 384],
-  ['1.3.132.0.35', 521],
-]);
-
-/** What people do generate and we do not take, so that a refusal can name it. */
-const UNSUPPORTED = new Map([
-  ['1.2.840.113549.1.1.10', 'RSA-PSS'],
-  ['1.3.101.112', 'Ed25519'],
-  ['1.3.101.113', 'Ed448'],
-  ['1.2.840.10045.3.1.1', 'P-192'],
-  ['1.3.132.0.33', 'P-224'],
-  ['1.3.132.0.10', 'secp256k1'],
-  ['1.3.36.3.3.2.8.1.1.7', 'brainpoolP256r1'],
-  ['1.3.36.3.3.2.8.1.1.11', 'brainpoolP384r1'],
-  ['1.3.36.3.3.2.8.1.1.13', 'brainpoolP512r1'],
-]);
-
-/** A longer exponent would make checking a signature costly. */
-const MAX_RSA_EXPONENT_BYTES = 8;
-
 /** The type of key that a SubjectPublicKeyInfo's algorithm stands for. */
-export function keyTypeOf(oid: string): KeyType {
-  const type = KEY_TYPES.find((each) => KINDS[each].oid === oid);
+export function keyTypeOf(oid: string, parameters?: Element): KeyType {
+  const types = KEY_TYPES.filter((each) => KEY_KINDS[each].oid === oid);
+  // Of a curve that is not served, the first kind says so when it reads the key.
+  const type = types.find((each) => KEY_KINDS[each].curves?.has(curveOf(parameters))) ?? types[0];
   if (type) return type;
-  throw unsupportedAlgorithm(oid);
+  throw unsupportedKeyAlgorithm(oid);
 }
 
-function unsupportedAlgorithm(oid: string): PkilabError {
-  return unsupported('algorithm', oid, 'Use an RSA, DSA or ECDSA key.');
-}
-
-function unsupported(what: string, oid: string, hint: string): PkilabError {
-  const message = `The key's ${what} (${UNSUPPORTED.get(oid) ?? oid}) is not supported.`;
-  return new PkilabError('unsupportedAlgorithm', message, { hint });
-}
-
-export const NAME_THE_CURVE =
-  'Name the curve, and have the key certified again. For a key in a file: openssl ec -in KEY ' +
-  '-param_enc named_curve -out NEW. On a token, set CKA_EC_PARAMS to the OID of the curve.';
-
-/** Spelled-out parameters can pass one curve off as another. */
-function explicitCurveRefusal(): PkilabError {
-  return new PkilabError(
-    'unsupportedAlgorithm',
-    "The ECDSA key spells out its curve's parameters, where RFC 5480 wants a named curve.",
-    { hint: NAME_THE_CURVE },
-  );
-}
-
-function readRsaFacts(_: Element | undefined, key: Buffer): KeyFacts {
-  const fields = decode(key).fields('an RSA key');
-  const modulus = readUnsigned(fields.next('the modulus', Tag.integer));
-  const exponent = readUnsigned(fields.next('the exponent', Tag.integer));
-  const isOdd = (exponent.at(-1) ?? 0) % 2 === 1;
-  if (!isOdd || bitLength(exponent) < 2 || exponent.length > MAX_RSA_EXPONENT_BYTES) {
-    throw new PkilabError('keyNotAllowed', 'The RSA key has an unusable public exponent.', {
-      hint: 'Generate a new key with the usual exponent, 65537.',
-    });
-  }
-  return { size: bitLength(modulus), keyNumber: modulus };
-}
-
-function readEcFacts(parameters: Element | undefined, point: Buffer): KeyFacts {
-  if (parameters?.tag === Tag.sequence) throw explicitCurveRefusal();
-  const curve = parameters?.tag === Tag.oid ? readOid(parameters) : 'unnamed';
-  const size = CURVE_BITS.get(curve);
-  if (!size) throw unsupported('curve', curve, 'Use P-256, P-384 or P-521.');
-  // The x coordinate alone, which a compressed and an uncompressed point share.
-  const keyNumber = point.subarray(1, 1 + Math.ceil(size / 8));
-  if (keyNumber.length * 8 < size) throw malformed('The ECDSA public key is cut short.');
-  return { size, keyNumber };
-}
-
-function readDsaFacts(parameters: Element | undefined, key: Buffer): KeyFacts {
-  if (parameters?.tag !== Tag.sequence) throw unsupportedAlgorithm(KEY_KINDS.dsa.oid);
-  const prime = readUnsigned(parameters.fields('DSA parameters').next('the prime'));
-  return { size: bitLength(prime), keyNumber: readUnsigned(decode(key)) };
-}
-
-function bitLength(magnitude: Buffer): number {
-  return magnitude.length * 8 - (Math.clz32(magnitude[0] ?? 0) - 24);
+/** The type and the size that a label such as `ec-p256` stands for. */
+export function readKeyLabel(label: string): { type: KeyType; size: number } | undefined {
+  const type = KEY_TYPES.find((each) => {
+    const { labelPrefix, sizePattern } = KINDS[each];
+    return new RegExp(`^${labelPrefix}(${sizePattern})$`).test(label);
+  });
+  return type && { type, size: Number(label.slice(KINDS[type].labelPrefix.length)) };
 }

@@ -1,4 +1,4 @@
-import { createPublicKey, type KeyObject } from 'node:crypto';
+import { createPublicKey, KeyObject } from 'node:crypto';
 import { PkilabError } from '../base/errors.js';
 import { readAlgorithm } from './algorithms.js';
 import { decode, malformed } from './der/reader.js';
@@ -9,17 +9,20 @@ import {
   KEY_KINDS,
   KEY_SPECS,
   keyTypeOf,
+  readKeyLabel,
   type KeyKind,
   type KeyType,
+  type PrivateKey,
 } from './key-kinds.js';
+import type { PssParameters } from './rsa-pss.js';
 
-/** Checking a signature costs more than linearly in the key's size, so that is bounded. */
-const MAX_KEY_BITS = 8192;
 /** A public key of any kind in the table, with the SubjectPublicKeyInfo it came in. */
 export class PublicKey {
   readonly type: KeyType;
-  /** In bits. */
+  /** The number in its label. It counts bits only for a modulus or a named curve. */
   readonly size: number;
+  /** How an RSA-PSS key must sign, if it says. */
+  readonly pssLimits: PssParameters | undefined;
   /** The content of the subjectPublicKey BIT STRING. */
   readonly keyBytes: Buffer;
   private readonly keyNumber: Buffer;
@@ -32,19 +35,15 @@ export class PublicKey {
     this.keyBytes = readBitString(fields.next('the key'));
     fields.end();
 
-    this.type = keyTypeOf(oid);
+    this.type = keyTypeOf(oid, parameters);
     const facts = this.kind.read(parameters, this.keyBytes);
-    if (facts.size > MAX_KEY_BITS) {
-      throw new PkilabError(
-        'keyNotAllowed',
-        `The key has ${facts.size} bits, and the limit is ${MAX_KEY_BITS}.`,
-      );
-    }
     this.size = facts.size;
+    this.pssLimits = facts.pssLimits;
     this.keyNumber = facts.keyNumber;
   }
 
-  static of(key: KeyObject): PublicKey {
+  static of(key: PrivateKey): PublicKey {
+    if (!(key instanceof KeyObject)) return new PublicKey(key.spki);
     const publicKey = key.type === 'public' ? key : createPublicKey(key);
     return new PublicKey(publicKey.export({ type: 'spki', format: 'der' }));
   }
@@ -58,7 +57,7 @@ export class PublicKey {
     return this.kind.usages.includes('keyEncipherment');
   }
 
-  /** `rsa-2048`, `dsa-1024`, `ec-p256`. */
+  /** `rsa-2048`, `dsa-1024`, `ec-p256`, `ed25519`, `ml-dsa-65`. */
   get label(): string {
     return `${this.kind.labelPrefix}${this.size}`;
   }
@@ -73,13 +72,18 @@ export class PublicKey {
     return (this.knownHash ??= digestOf('sha256', this.keyNumber));
   }
 
+  /** Whether it is an RSA key, plain or for PSS alone. */
+  get isRsa(): boolean {
+    return this.type === 'rsa' || this.type === 'rsa-pss';
+  }
+
+  /** Not for a kind that is outside Node. An RSA-PSS key comes as plain RSA, without its limits. */
   get keyObject(): KeyObject {
     try {
       // Node imports an RSA key some 60 times faster as PKCS#1 than as SPKI.
-      return (this.imported ??=
-        this.type === 'rsa'
-          ? createPublicKey({ key: this.keyBytes, format: 'der', type: 'pkcs1' })
-          : createPublicKey({ key: this.spki, format: 'der', type: 'spki' }));
+      return (this.imported ??= this.isRsa
+        ? createPublicKey({ key: this.keyBytes, format: 'der', type: 'pkcs1' })
+        : createPublicKey({ key: this.spki, format: 'der', type: 'spki' }));
     } catch {
       throw malformed(`The ${this.label} public key is damaged.`);
     }
@@ -91,10 +95,11 @@ export class PublicKey {
 }
 
 /** Takes any `PublicKey.label`, such as `rsa-1024`, `dsa-2048` or `ec-p384`. */
-export async function generatePrivateKey(label: string): Promise<KeyObject> {
-  const [, prefix, size] = /^(.*?)(\d+)$/.exec(label) ?? [];
-  const kind = Object.values(KEY_KINDS).find(({ labelPrefix }) => labelPrefix === prefix);
-  if (kind) return (await kind.generate(Number(size))).privateKey;
+export function generatePrivateKey(label: `${'rsa' | 'ec'}-${string}`): Promise<KeyObject>;
+export function generatePrivateKey(label: string): Promise<PrivateKey>;
+export async function generatePrivateKey(label: string): Promise<PrivateKey> {
+  const shape = readKeyLabel(label);
+  if (shape) return (await KEY_KINDS[shape.type].generate(shape.size)).privateKey;
   throw new PkilabError('invalidArgument', `"${label}" is not a kind of key.`, {
     hint: `Use one of ${KEY_SPECS.join(', ')}.`,
   });

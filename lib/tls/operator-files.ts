@@ -4,7 +4,7 @@ import { messageOf, PkilabError } from '../base/errors.js';
 import { parseCertificateFields } from '../pkix/certificate.js';
 import { hasExplicitCurve } from '../pkix/explicit-curves.js';
 import { decodeText, readObjects } from '../pkix/files.js';
-import { NAME_THE_CURVE } from '../pkix/key-kinds.js';
+import { NAME_THE_CURVE } from '../pkix/key-facts.js';
 import type { KeyPairSource } from './identity.js';
 
 /** The flags that name the files, for the hints of errors. */

@@ -15,10 +15,9 @@ import { readRevocationReply, readRevocationRequest } from '../../lib/pkix/cmp/r
 import { formatStatus, readError } from '../../lib/pkix/cmp/status.js';
 import type { CertificateId } from '../../lib/pkix/cmp/template.js';
 import { decode } from '../../lib/pkix/der/reader.js';
-import { DIGESTS } from '../../lib/pkix/digests.js';
 import { formatName } from '../../lib/pkix/names.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { signatureScheme } from '../../lib/pkix/signatures.js';
+import { digestOrKind, signatureScheme } from '../../lib/pkix/signatures.js';
 
 /** A line with no value is left out. */
 type Line = readonly [label: string, value: string | undefined];
@@ -115,7 +114,7 @@ function requestLines(message: Message): Line[] {
   const shownProof =
     typeof proof === 'string'
       ? proof
-      : `signature with ${DIGESTS[signatureScheme(proof.signatureAlgorithm).digest].label}`;
+      : `signature with ${digestOrKind(signatureScheme(proof.signatureAlgorithm))}`;
   return [
     ['Subject', subject && formatName(subject)],
     ['Alternative names', readAltNames(altNames).map(formatAltName).join(', ')],

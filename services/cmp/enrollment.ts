@@ -16,6 +16,8 @@ import { rejection } from './failures.js';
 import type { Response } from './response.js';
 
 const MOST_TERMS_NAMED = 10;
+/** OpenSSL takes no reply over 100 KiB, so a chain larger than this is not sent twice. */
+const MOST_REPEATED_BYTES = 32 * 1024;
 
 /** The ip, cp or kup for a transaction as it stands. */
 export function enrollmentResponse(enrollment: CmpEnrollment): Response {
@@ -85,10 +87,21 @@ function withStatus(enrollment: CmpEnrollment, status: StatusInfo): Response {
   const { certificate, device, warnings, fault } = enrollment.outcome;
   return {
     type: ENROLLMENT_REPLIES[operation],
-    content: encodeEnrollmentReply({ requestId, status, certificate, caCertificates: chain }),
+    content: encodeEnrollmentReply({
+      requestId,
+      status,
+      certificate,
+      caCertificates: caPubsOf(chain),
+    }),
     nonce,
     device,
     warnings,
     fault,
   };
+}
+
+/** The whole chain, or of a large one only the root. All of it is in extraCerts either way. */
+function caPubsOf(chain: Buffer[]): Buffer[] {
+  const size = chain.reduce((sum, { length }) => sum + length, 0);
+  return size > MOST_REPEATED_BYTES ? chain.slice(-1) : chain;
 }

@@ -10,15 +10,23 @@ import {
 } from '../../lib/pkix/cmp/information.js';
 import type { Message } from '../../lib/pkix/cmp/message.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { CURVE_BITS, KEY_KINDS } from '../../lib/pkix/key-kinds.js';
+import type { KeyUsage } from '../../lib/pkix/extensions.js';
+import { KEY_KINDS } from '../../lib/pkix/key-kinds.js';
 import type { Response } from './response.js';
 
-const RSA = der.sequence(der.oid(KEY_KINDS.rsa.oid), der.NULL);
-const DSA = der.sequence(der.oid(KEY_KINDS.dsa.oid));
-/** RFC 9480 §2.11: one entry for each curve. */
-const CURVES = [...CURVE_BITS.keys()].map((curve) =>
-  der.sequence(der.oid(KEY_KINDS.ec.oid), der.oid(curve)),
-);
+/** The algorithms of the keys that are certified for one of these usages. */
+function keyAlgorithmsFor(...wanted: KeyUsage[]): Buffer {
+  const kinds = Object.values(KEY_KINDS).filter(({ usages }) =>
+    usages.some((usage) => wanted.includes(usage)),
+  );
+  const algorithms = kinds.flatMap(({ oid, curves }) => {
+    // RFC 9480 §2.11: one entry for each curve.
+    if (curves)
+      return [...curves.keys()].map((curve) => der.sequence(der.oid(oid), der.oid(curve)));
+    return der.sequence(der.oid(oid), oid === KEY_KINDS.rsa.oid && der.NULL);
+  });
+  return der.sequence(...algorithms);
+}
 
 export function generalResponse({ content }: Message, known: CmpInformation): Response {
   const answers: Info[] = [];
@@ -41,9 +49,9 @@ function answerTo(type: string, { chain, crl, rootUpdate }: CmpInformation): Inf
     case InfoType.caCerts:
       return { type, value: der.sequence(...chain) };
     case InfoType.signKeyPairTypes:
-      return { type, value: der.sequence(RSA, DSA, ...CURVES) };
+      return { type, value: keyAlgorithmsFor('digitalSignature') };
     case InfoType.encKeyPairTypes:
-      return { type, value: der.sequence(RSA, ...CURVES) };
+      return { type, value: keyAlgorithmsFor('keyEncipherment', 'keyAgreement') };
     case InfoType.currentCRL:
       return { type, value: crl };
     case InfoType.caKeyUpdateInfo:

@@ -21,7 +21,7 @@ const FETCH_CA_AGAIN =
 export function decryptRequest(
   envelope: Envelope,
   addressee: ScepAddressee,
-): { csr: CertificateRequest; digest: Digest } {
+): { csr: CertificateRequest; digest: Digest | undefined } {
   const { bytes } = decryptElement(envelope, addressee);
   try {
     const csr = parseCertificateRequest(bytes);

@@ -1,17 +1,17 @@
-import type { KeyObject } from 'node:crypto';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { ExtensionOid, type Extension } from '../../lib/pkix/extensions.js';
+import type { PrivateKey } from '../../lib/pkix/key-kinds.js';
 import type { Names } from '../settings.js';
 
 /** A certificate and its key. */
 export interface Holding {
   certificate: Certificate;
-  privateKey: KeyObject;
+  privateKey: PrivateKey;
 }
 
 /** What a device asks to have certified. If `current` is set, the request is a renewal. */
 export interface EnrollmentRequest extends Names {
-  privateKey: KeyObject;
+  privateKey: PrivateKey;
   current?: Holding;
 }
 

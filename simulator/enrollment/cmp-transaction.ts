@@ -53,9 +53,9 @@ export class CmpTransaction {
   ) {}
 
   /** Resolves to a reply that is authentic, answers this very message, and is no error. */
-  async send(type: BodyType, content: Buffer): Promise<Message> {
+  async send(type: BodyType, content: Buffer, version = CMP_VERSION): Promise<Message> {
     const senderNonce = randomBytes(NONCE_BYTES);
-    const bytes = await this.encode(encodeBody(type, content), senderNonce);
+    const bytes = await this.encode(encodeBody(type, content), senderNonce, version);
     const { url } = this.device.settings;
     const reply = parseMessage(
       await this.device.fetch({ url, body: { type: CMP_CONTENT_TYPE, bytes } }),
@@ -76,12 +76,12 @@ export class CmpTransaction {
     return reply;
   }
 
-  private async encode(body: Buffer, senderNonce: Buffer): Promise<Buffer> {
+  private async encode(body: Buffer, senderNonce: Buffer, version: number): Promise<Buffer> {
     const { settings, trust } = this.device;
     const own = this.enrollment.current?.certificate;
     const recipient = own?.issuer ?? settings.caDn ?? trust.all[0]?.subject ?? EMPTY_NAME;
     const header = {
-      version: CMP_VERSION,
+      version,
       sender: directoryName(this.enrollment.subject),
       recipient: directoryName(recipient),
       time: this.device.now(),

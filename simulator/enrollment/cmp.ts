@@ -1,7 +1,11 @@
 import { SECOND } from '../../lib/base/duration.js';
 import { messageOf, PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
-import { encodeConfirmation, hashCertificate } from '../../lib/pkix/cmp/confirmation.js';
+import {
+  encodeConfirmation,
+  hashCertificate,
+  impliedDigest,
+} from '../../lib/pkix/cmp/confirmation.js';
 import { readEnrollmentReply, type EnrollmentReply } from '../../lib/pkix/cmp/enrollment-reply.js';
 import { FIRST_REQUEST_ID, signCrmfRequest } from '../../lib/pkix/cmp/enrollment-request.js';
 import { ENROLLMENT_REPLIES, type BodyType, type Message } from '../../lib/pkix/cmp/message.js';
@@ -13,6 +17,9 @@ import { digestFor } from '../settings.js';
 import { checkCertificate, ownCertificate } from './acceptance.js';
 import { requestedExtensions, type EnrollmentClient, type EnrollmentRequest } from './client.js';
 import { cmpRefusal, CmpTransaction } from './cmp-transaction.js';
+
+/** RFC 9480 §2.20: only the message that needs it has this version. */
+const VERSION_WITH_HASH_ALG = 3;
 
 type Answer = EnrollmentReply & Pick<Message, 'extraCertificates'>;
 
@@ -96,9 +103,17 @@ export class CmpClient implements EnrollmentClient {
     certificate: Buffer,
     status: StatusInfo,
   ): Promise<void> {
-    const certificateHash = hashCertificate(certificate);
-    const content = encodeConfirmation({ certificateHash, requestId: FIRST_REQUEST_ID, status });
-    contentOf(await this.device.persist(() => transaction.send('certConf', content)), 'pkiConf');
+    const digest = impliedDigest(certificate) ? undefined : 'sha512';
+    const certificateHash = hashCertificate(certificate, digest);
+    const content = encodeConfirmation({
+      certificateHash,
+      requestId: FIRST_REQUEST_ID,
+      status,
+      digest,
+    });
+    const version = digest && VERSION_WITH_HASH_ALG;
+    const reply = await this.device.persist(() => transaction.send('certConf', content, version));
+    contentOf(reply, 'pkiConf');
   }
 
   private async reject(transaction: CmpTransaction, issued: Buffer, why: unknown): Promise<void> {

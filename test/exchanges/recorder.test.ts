@@ -76,13 +76,13 @@ describe('recording', () => {
       enrollment({
         summary: 'y'.repeat(9000),
         decode: () => ({ request: lines, reply: [] }),
-        answer: { status: 200, contentType: 'application/pkix-crl', body: Buffer.alloc(70_000) },
+        answer: { status: 200, contentType: 'application/pkix-crl', body: Buffer.alloc(270_000) },
       }),
     );
     expect(stored.request.decoded.at(-1).value).toBe('and 400 more lines');
     expect(stored.reply).toMatchObject({
-      size: 70_000,
-      withheld: expect.stringContaining('64 KiB'),
+      size: 270_000,
+      withheld: expect.stringContaining('256 KiB'),
     });
     expect(stored.reply.bytes).toBeUndefined();
   });

@@ -69,8 +69,8 @@ test('an RSA exponent is odd, above 1 and of 64 bits at most', () => {
 });
 
 test('other algorithms and curves are refused by name', () => {
-  expect(() => PublicKey.of(generateKeyPairSync('ed25519').publicKey)).toThrow(
-    '(Ed25519) is not supported',
+  expect(() => PublicKey.of(generateKeyPairSync('ed448').publicKey)).toThrow(
+    '(Ed448) is not supported',
   );
   expect(() => PublicKey.of(createPrivateKey(newKey('secp256k1')))).toThrow(
     '(secp256k1) is not supported',

@@ -184,7 +184,7 @@ describe('files', () => {
 
 describe('algorithms', () => {
   it('refuses a signature that it cannot check', async () => {
-    const ca = await certify('edwards', undefined, 'ed25519', CA);
+    const ca = await certify('edwards', undefined, 'ed448', CA);
     const { reasons, chain } = await verifyJson(
       await certify('below', 'edwards', EC, []),
       '--ca',

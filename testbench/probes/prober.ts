@@ -6,6 +6,7 @@ import { PkilabError } from '../../lib/base/errors.js';
 import type { ProbeProtocol } from '../../lib/contract/devices.js';
 import type { SpecimenRequest, SpecimenView } from '../../lib/contract/specimens.js';
 import { readObjects } from '../../lib/pkix/files.js';
+import { KEY_KINDS, KEY_SPECS, readKeyLabel } from '../../lib/pkix/key-kinds.js';
 import type { Attempt, Presented } from './attempt.js';
 import { attemptIke, IKE_SIGNATURES, parseIkeIdentity, type IkePlan } from './ike/initiator.js';
 import { attemptTls } from './tls/client.js';
@@ -16,6 +17,12 @@ export const LONGEST_PROBE_TIMEOUT = HOUR;
 
 /** The kinds of key that are tried in turn. A gateway may be set to take ECDSA of one size only. */
 const KEYS = ['rsa-2048', 'ec-p256', 'ec-p384'] as const;
+
+/** Those that a probe can sign with. Neither IKEv2 nor the TLS of Node 20 has ML-DSA. */
+export const PROBE_KEYS = KEY_SPECS.filter((label) => {
+  const shape = readKeyLabel(label);
+  return shape && !KEY_KINDS[shape.type].outsideNode;
+});
 
 type IkeChoices = Pick<
   IkePlan,

@@ -5,6 +5,7 @@ import { contextTag, Tag } from '../der/tags.js';
 import { readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
 import { digestOf, DIGESTS, findDigest, type Digest } from '../digests.js';
+import { KEY_KINDS } from '../key-kinds.js';
 import { readSigned, signatureScheme } from '../signatures.js';
 import { onlyEntry } from './message.js';
 import { encodeStatusInfo, isGranted, readStatusInfo, type StatusInfo } from './status.js';
@@ -59,8 +60,14 @@ export function isAccepted(confirmation: Confirmation | undefined): boolean {
   return confirmation !== undefined && (!confirmation.status || isGranted(confirmation.status));
 }
 
-/** With the digest that the certificate was signed with, unless another is named. */
-export function hashCertificate(certificate: Buffer, digest?: Digest): Buffer {
+/** The digest that a certificate's signature implies. ML-DSA implies none, so hashAlg must name one. */
+export function impliedDigest(certificate: Buffer): Digest | undefined {
   const { signatureAlgorithm } = readSigned(decode(certificate), 'a certificate');
-  return digestOf(digest ?? signatureScheme(signatureAlgorithm).digest, certificate);
+  const { keyType, digest } = signatureScheme(signatureAlgorithm);
+  return digest ?? KEY_KINDS[keyType].pure?.confirmationDigest;
+}
+
+/** With the digest that is named, or else implied, or else with SHA-512, as CMS pairs it with ML-DSA. */
+export function hashCertificate(certificate: Buffer, digest?: Digest): Buffer {
+  return digestOf(digest ?? impliedDigest(certificate) ?? 'sha512', certificate);
 }

@@ -8,7 +8,13 @@ import * as der from '../der/writer.js';
 import type { Digest } from '../digests.js';
 import { ExtensionOid, findExtension, type Extension } from '../extensions.js';
 import { PublicKey } from '../keys.js';
-import { isSignedBy, signatureScheme, type Signed, type Signer } from '../signatures.js';
+import {
+  checkPssLimits,
+  isSignedBy,
+  signatureScheme,
+  type Signed,
+  type Signer,
+} from '../signatures.js';
 import { onlyEntry, type ProtectedPart } from './message.js';
 import {
   encodeCertificateId,
@@ -134,8 +140,8 @@ function readProof(
   return { proof, hasInput: input !== undefined };
 }
 
-/** Checks that the sender holds the private key, and returns the digest that it signed with. */
-export function verifyPossession({ proof, publicKey }: EnrollmentRequest): Digest {
+/** Checks that the sender holds the private key, and returns the digest it signed with, if any. */
+export function verifyPossession({ proof, publicKey }: EnrollmentRequest): Digest | undefined {
   if (typeof proof === 'string') {
     throw new PkilabError(
       'badProofOfPossession',
@@ -143,6 +149,7 @@ export function verifyPossession({ proof, publicKey }: EnrollmentRequest): Diges
       { hint: 'Sign the request with the key to be certified (OpenSSL: -popo 1).' },
     );
   }
+  checkPssLimits(proof, publicKey);
   if (!isSignedBy(proof, publicKey)) {
     throw new PkilabError(
       'badProofOfPossession',

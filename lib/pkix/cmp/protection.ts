@@ -2,10 +2,15 @@ import { PkilabError } from '../../base/errors.js';
 import { encodeSignatureAlgorithm, readAlgorithm } from '../algorithms.js';
 import { decode } from '../der/reader.js';
 import * as der from '../der/writer.js';
-import { DIGESTS, type Digest } from '../digests.js';
-import { KEY_KINDS } from '../key-kinds.js';
+import type { Digest } from '../digests.js';
 import type { PublicKey } from '../keys.js';
-import { signatureScheme, verifyBytes, type SignatureScheme, type Signer } from '../signatures.js';
+import {
+  describeScheme,
+  signatureScheme,
+  verifyBytes,
+  type SignatureScheme,
+  type Signer,
+} from '../signatures.js';
 import { encodeHeader, type Header } from './header.js';
 import {
   computeMac,
@@ -39,8 +44,7 @@ export function protectionOf({ header, protection: value }: Message): Protection
 
 export function protectionLabels(protection: Protection): string[] {
   if (protection.kind === 'mac') return macLabels(protection.parameters);
-  const { keyType, digest } = protection.scheme;
-  return [`${KEY_KINDS[keyType].name} with ${DIGESTS[digest].label}`];
+  return [describeScheme(protection.scheme)];
 }
 
 export function isSignedWith(message: Message, publicKey: PublicKey): boolean {

@@ -1,4 +1,4 @@
-import { randomBytes, type KeyObject } from 'node:crypto';
+import { KeyObject, randomBytes } from 'node:crypto';
 import { PkilabError } from '../../base/errors.js';
 import { readAlgorithm, type AlgorithmIdentifier } from '../algorithms.js';
 import type { Certificate } from '../certificate.js';
@@ -7,7 +7,7 @@ import { contextTag, primitiveTag, Tag } from '../der/tags.js';
 import { readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
 import { findDigest, type Digest } from '../digests.js';
-import { KEY_KINDS } from '../key-kinds.js';
+import { KEY_KINDS, type PrivateKey } from '../key-kinds.js';
 import { CIPHERS, decrypt, encrypt, findCipher, type Cipher } from './ciphers.js';
 import { CONTENT_TYPES, encodeContentInfo, readContentInfo } from './content-info.js';
 import {
@@ -103,7 +103,8 @@ export function decryptEnvelope(envelope: Envelope, contentKey: Buffer): Buffer 
 }
 
 /** Decrypts an envelope that was addressed to this certificate. */
-export function openEnvelope(envelope: Envelope, own: Certificate, privateKey: KeyObject): Buffer {
+export function openEnvelope(envelope: Envelope, own: Certificate, privateKey: PrivateKey): Buffer {
+  if (!(privateKey instanceof KeyObject)) throw notRsa('a key of this kind');
   const recipient = envelope.recipients.find(({ id }) => identifies(id, own));
   const { keySize } = CIPHERS[envelope.cipher];
   const content = recipient && decryptEnvelope(envelope, unwrapKey(recipient, privateKey, keySize));

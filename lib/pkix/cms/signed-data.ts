@@ -112,7 +112,8 @@ function coversContent({ attributes, content }: SignedData, digest: Digest): boo
 
 function schemeOf(algorithm: AlgorithmIdentifier, digest: Digest): SignatureScheme {
   if (algorithm.oid === KEY_KINDS.rsa.oid) return { keyType: 'rsa', digest };
-  return { ...signatureScheme(algorithm), digest };
+  const scheme = signatureScheme(algorithm);
+  return scheme.digest ? { ...scheme, digest } : scheme;
 }
 
 /** A BER encoder may send the attributes in another order than the DER that it signed. */

@@ -1,11 +1,11 @@
 // PKCS#12 (RFC 7292) is read here, since pkijs knows none of the ciphers in older files.
-import type { KeyObject } from 'node:crypto';
 import { PkilabError } from '../../base/errors.js';
 import { readAlgorithm } from '../algorithms.js';
 import { decodePrefix, type Element } from '../der/reader.js';
 import { contextTag, primitiveTag, Tag } from '../der/tags.js';
 import { readOctets, readOid } from '../der/values.js';
 import { findDigest } from '../digests.js';
+import type { PrivateKey } from '../key-kinds.js';
 import { decrypt, wrongPassword } from './password-encryption.js';
 import { decryptPrivateKey, readPrivateKey } from './private-keys.js';
 import { pkcs12Mac, readStretching, type Password } from './stretching.js';
@@ -23,7 +23,7 @@ export const Pkcs12Oid = {
 
 export interface Pkcs12Content {
   certificates: Buffer[];
-  privateKeys: KeyObject[];
+  privateKeys: PrivateKey[];
 }
 
 export async function readPkcs12(pfx: Element, given: string): Promise<Pkcs12Content> {

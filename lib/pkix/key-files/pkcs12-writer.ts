@@ -1,14 +1,15 @@
 // PKCS#12 (RFC 7292) laid out as OpenSSL does it, which is what VPN clients are tested against.
-import type { KeyObject } from 'node:crypto';
 import { primitiveTag, Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
 import { digestOf, DIGESTS } from '../digests.js';
+import type { PrivateKey } from '../key-kinds.js';
 import { encrypt, type Protection } from './password-encryption.js';
 import { Pkcs12Oid } from './pkcs12-reader.js';
+import { encryptPrivateKey } from './private-keys.js';
 import { freshStretching, pkcs12Mac } from './stretching.js';
 
 export interface Identity {
-  privateKey: KeyObject;
+  privateKey: PrivateKey;
   certificate: Buffer;
   /** The CAs above it, the root last. */
   chain: readonly Buffer[];
@@ -30,9 +31,7 @@ export async function encodePkcs12(
     certificateBag(certificate, pairing),
     ...chain.map((each) => certificateBag(each)),
   );
-  const pkcs8 = privateKey.export({ type: 'pkcs8', format: 'der' });
-  const key = await encrypt(protection, pkcs8, password);
-  const shroudedKey = der.sequence(key.algorithm, der.octetString(key.ciphertext));
+  const shroudedKey = await encryptPrivateKey(privateKey, password, protection);
 
   const safes = der.sequence(
     await encryptedSafe(certificateBags, password, protection),

@@ -1,4 +1,3 @@
-import type { KeyObject } from 'node:crypto';
 import { PkilabError } from '../../base/errors.js';
 import { parseCertificate, type Certificate } from '../certificate.js';
 import { readCertificateBundle } from '../cms/bundle.js';
@@ -6,13 +5,14 @@ import { decodePrefix } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import { readInteger } from '../der/values.js';
 import { readObjects, type FileObject } from '../files.js';
+import type { PrivateKey } from '../key-kinds.js';
 import { readPkcs12, type Pkcs12Content } from './pkcs12-reader.js';
 import { decryptPemKey, decryptPrivateKey, readPrivateKey } from './private-keys.js';
 
 export interface KeyMaterial {
   /** In the order found. */
   certificates: Certificate[];
-  privateKeys: KeyObject[];
+  privateKeys: PrivateKey[];
 }
 
 /** Leaves out what such files often hold besides: EC parameters, a request, a CRL. */

@@ -5,12 +5,11 @@ import { decode } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import * as der from '../der/writer.js';
 import { splitKey } from '../explicit-curves.js';
+import { DSA } from '../key-facts.js';
 import { PublicKey } from '../keys.js';
 import { isSignedBy, type Signed } from '../signatures.js';
 import type { Fault } from './findings.js';
 import { chainsAbove, type Chain, type PathCertificate } from './path-certificate.js';
-
-const DSA = '1.2.840.10040.4.1';
 
 /** The key of a chain's first certificate. It throws for a kind that is not supported. */
 export function workingKey(chain: Chain): PublicKey {
@@ -52,7 +51,7 @@ export function checkSignature(signed: Signed, signer: Chain, ifWrong: Fault): F
   return {
     rule: 'unsupported',
     problem: `The signature of "${signer[0].label}" cannot be checked. ${result.message}`,
-    fix: 'Check this chain with another program, or use a CA with an RSA, DSA or NIST ECDSA key.',
+    fix: 'Check this chain with another program, or use a CA with an RSA, ECDSA, Ed25519 or ML-DSA key.',
   };
 }
 

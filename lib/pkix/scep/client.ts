@@ -1,5 +1,5 @@
 // The device's half of SCEP: building requests and checking replies.
-import { randomBytes, type KeyObject } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { PkilabError } from '../../base/errors.js';
 import { parseCertificate, signCertificate, type Certificate } from '../certificate.js';
 import { readCertificateBundle, type CertificateBundle } from '../cms/bundle.js';
@@ -10,6 +10,7 @@ import { decodePrefix, malformed } from '../der/reader.js';
 import { Tag } from '../der/tags.js';
 import type { Digest } from '../digests.js';
 import { keyUsageExtension, readBasicConstraints, readKeyUsage } from '../extensions.js';
+import type { PrivateKey } from '../key-kinds.js';
 import { randomSerial } from '../serials.js';
 import { softwareSigner } from '../signatures.js';
 import { encodeHeader, NONCE_SIZE, type Header, type MessageType } from './header.js';
@@ -27,7 +28,7 @@ export interface ScepServer {
 /** What a device signs with: a self-signed certificate, or the one that it renews. */
 export interface ScepIdentity {
   certificate: Certificate;
-  privateKey: KeyObject;
+  privateKey: PrivateKey;
 }
 
 export interface RequestOptions {
@@ -68,7 +69,7 @@ export function readServerCertificates(body: Buffer): ScepServer {
 
 /** The certificate of RFC 8894 §2.3, for a device that has none yet. */
 export async function selfSignedIdentity(
-  privateKey: KeyObject,
+  privateKey: PrivateKey,
   terms: Pick<Certificate, 'subject' | 'notBefore' | 'notAfter'>,
   digest: Digest,
 ): Promise<ScepIdentity> {

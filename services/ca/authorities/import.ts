@@ -1,4 +1,3 @@
-import type { KeyObject } from 'node:crypto';
 import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
@@ -11,6 +10,7 @@ import {
   type Certificate,
 } from '../../../lib/pkix/certificate.js';
 import type { KeyMaterial } from '../../../lib/pkix/key-files/read.js';
+import type { PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName, isSameName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -33,7 +33,7 @@ type ImportRequest = AuthorityRequest<'importAuthority'>;
 
 /** What the files hold. They are read ahead of the change, since that can take seconds. */
 export interface ImportedFiles {
-  privateKey: KeyObject;
+  privateKey: PrivateKey;
   certificate: Certificate;
   /** Those that came with the key, in which the CAs above it are looked for. */
   others: Certificate[];
@@ -50,7 +50,7 @@ export async function readImport(request: ImportRequest): Promise<ImportedFiles>
   }
   const publicKey = PublicKey.of(privateKey);
   if (Object.keys(publicKey.kind.authorityKeys).length === 0) {
-    const message = `The key is ${publicKey.kind.name}, and an authority is RSA or ECDSA.`;
+    const message = `The key is ${publicKey.kind.name}, and an authority is RSA, ECDSA on a NIST curve, Ed25519 or ML-DSA.`;
     throw new PkilabError('keyNotAllowed', message);
   }
   checkKeyAllowed(publicKey);

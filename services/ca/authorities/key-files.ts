@@ -1,8 +1,9 @@
-import type { KeyObject } from 'node:crypto';
+import { KeyObject } from 'node:crypto';
 import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { Certificate } from '../../../lib/pkix/certificate.js';
 import { readKeyFiles, type KeyMaterial } from '../../../lib/pkix/key-files/read.js';
+import type { PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
@@ -23,9 +24,9 @@ export function readCaFiles({ pem, files = [], password }: CaFiles): Promise<Key
 export function chooseKey(
   { privateKeys, certificates }: KeyMaterial,
   pair: number | undefined,
-): KeyObject | undefined {
+): PrivateKey | undefined {
   const keys = privateKeys.filter(
-    (key, index) => privateKeys.findIndex((other) => other.equals(key)) === index,
+    (key, index) => privateKeys.findIndex((other) => isSameKey(key, other)) === index,
   );
   const chosen = pair === undefined ? keys.length <= 1 : pair <= keys.length;
   if (chosen) return keys[(pair ?? 1) - 1];
@@ -38,7 +39,12 @@ export function chooseKey(
   });
 }
 
-function describePair(key: KeyObject, certificates: readonly Certificate[]): string {
+function isSameKey(one: PrivateKey, other: PrivateKey): boolean {
+  if (one instanceof KeyObject && other instanceof KeyObject) return one.equals(other);
+  return PublicKey.of(one).equals(PublicKey.of(other));
+}
+
+function describePair(key: PrivateKey, certificates: readonly Certificate[]): string {
   const publicKey = PublicKey.of(key);
   const certificate = latestOf(certificates.filter((each) => each.publicKey.equals(publicKey)));
   if (!certificate) return `${publicKey.label}, with no certificate`;

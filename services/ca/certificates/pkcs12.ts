@@ -1,13 +1,15 @@
-import { randomBytes, type KeyObject } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import type { FileView } from '../../../lib/contract/certificates.js';
 import type { exportsApi } from '../../../lib/contract/exports.js';
 import type { RequestOf, ResponseOf } from '../../../lib/contract/operation.js';
 import { altNamesFromLists, encodeAltNames } from '../../../lib/pkix/alt-names.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
 import { encodePkcs12 } from '../../../lib/pkix/key-files/pkcs12-writer.js';
-import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
+import { encryptPrivateKey, privateKeyPem } from '../../../lib/pkix/key-files/private-keys.js';
+import { DEFAULT_KEY, type PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import { generatePrivateKey, PublicKey } from '../../../lib/pkix/keys.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
+import { toPem } from '../../../lib/pkix/pem.js';
 import { audit, change, type Ca } from '../context.js';
 import { issueEndEntity } from '../issuance/issue.js';
 import { certificateFile, fileStemOf, shortNameOf } from './files.js';
@@ -37,7 +39,7 @@ export async function generatePkcs12(
     const certificate = parseCertificate(row.der);
     if (format === 'pem') {
       const stem = fileStemOf(certificate);
-      const keyFile = keyAsPem(stem, privateKey, request);
+      const keyFile = await keyAsPem(stem, privateKey, request);
       return { certificate: view, file: certificateFile(stem, [row.der], {}), keyFile };
     }
     const identity = {
@@ -58,14 +60,16 @@ export async function generatePkcs12(
   });
 }
 
-function keyAsPem(
+async function keyAsPem(
   stem: string,
-  key: KeyObject,
+  key: PrivateKey,
   { password, legacy }: RequestOf<GeneratePkcs12>,
-): FileView {
-  const cipher = legacy ? 'des-ede3-cbc' : 'aes-256-cbc';
-  const protection = password === undefined ? {} : { cipher, passphrase: password };
-  const pem = key.export({ type: 'pkcs8', format: 'pem', ...protection });
+): Promise<FileView> {
+  const protection = legacy ? 'legacy' : 'modern';
+  const pem =
+    password === undefined
+      ? privateKeyPem(key)
+      : toPem('ENCRYPTED PRIVATE KEY', await encryptPrivateKey(key, password, protection));
   return {
     fileName: `${stem}.key`,
     contentType: 'application/x-pem-file',

@@ -58,7 +58,9 @@ export function decodedCertificate(
   return {
     ...certificateView(row, catalog, now),
     issuer: formatName(issuer),
-    signatureAlgorithm: known ? `${known.keyType} with ${known.digest}` : signatureAlgorithm.oid,
+    signatureAlgorithm: known?.digest
+      ? `${known.keyType} with ${known.digest}`
+      : (known?.keyType ?? signatureAlgorithm.oid),
     extensions: extensions.map(describeExtension),
     fingerprints: fingerprintsOf(row.der),
   };

@@ -1,6 +1,7 @@
 // Step 2: recognize a request that has been seen before, because its reply was lost or it was held.
 import { MINUTE } from '../../../lib/base/duration.js';
-import { parseCertificate } from '../../../lib/pkix/certificate.js';
+import { parseCertificate, type Certificate } from '../../../lib/pkix/certificate.js';
+import { PublicKey } from '../../../lib/pkix/keys.js';
 import { lifetimeOf } from '../../../lib/pkix/validity.js';
 import {
   certificatesOfDevice,
@@ -12,6 +13,7 @@ import type { KeyHistory } from '../../../lib/store/keys.js';
 import { requestsForKey, type RequestRow } from '../../../lib/store/requests.js';
 import type { Change } from '../context.js';
 import { hasSameNames } from '../devices/identity.js';
+import type { Template } from '../issuance/policy.js';
 import type { Applicant } from './types.js';
 
 const LONGEST_RETRY_WINDOW = MINUTE;
@@ -71,8 +73,13 @@ async function findRetried(
       isInRetryWindow(applicant, row, row.issuedAt, now) &&
       !row.reason &&
       !row.fault &&
-      hasSameNames(parseCertificate(row.der), template),
+      isCertificateFor(parseCertificate(row.der), template),
   );
+}
+
+/** One modulus has one hash, as plain RSA and as RSA-PSS, but a certificate is for only one of them. */
+function isCertificateFor(certificate: Certificate, template: Template): boolean {
+  return certificate.publicKey.equals(template.publicKey) && hasSameNames(certificate, template);
 }
 
 /** The request that this applicant repeats. Clients differ in whether they keep the transaction. */
@@ -87,6 +94,7 @@ async function findOpenRequest(
     (request) =>
       ours.includes(request.authorityId) &&
       request.signerId === (signer?.id ?? null) &&
+      new PublicKey(request.publicKey).equals(template.publicKey) &&
       hasSameNames(request, template),
   );
   return latest && (await isOpen(change, latest, applicant)) ? latest : undefined;

@@ -1,6 +1,6 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import { DIGESTS, type Digest } from '../../../lib/pkix/digests.js';
-import { KEY_KINDS, MODERN_BITS } from '../../../lib/pkix/key-kinds.js';
+import { KEY_KINDS, MODERN_BITS, readKeyLabel } from '../../../lib/pkix/key-kinds.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import type { Authority, Profile } from '../../../lib/store/catalog.js';
 
@@ -27,11 +27,13 @@ export function checkKeyAllowed(key: KeyShape, profile?: Profile): void {
   });
 }
 
-/** A rule is a type (`rsa`), a size (`rsa-2048`) or a least size (`rsa-2048+`). */
+/** A rule is a type (`rsa`), a family (`ml-dsa`), a size (`rsa-2048`) or a least size (`rsa-2048+`). */
 function keyRuleAllows(rule: string, key: KeyShape): boolean {
-  if (rule === key.type) return !isSmallerThan(key, LEAST_BITS);
-  const [, type, size] = /^(\w+)-p?(\d+)\+$/.exec(rule) ?? [];
-  return rule === key.label || (type === key.type && key.size >= Number(size));
+  const { family, labelPrefix } = KEY_KINDS[key.type];
+  if (rule === key.type || rule === family) return !isSmallerThan(key, LEAST_BITS);
+  const least = rule.endsWith('+') ? readKeyLabel(rule.slice(0, -1)) : undefined;
+  if (!least) return rule === key.label;
+  return KEY_KINDS[least.type].labelPrefix === labelPrefix && key.size >= least.size;
 }
 
 /** Warns of a small key or an old digest, which an authority set to `modern` refuses instead. */
@@ -61,12 +63,13 @@ export function checkStrength(issuer: Authority, key: KeyShape, digest?: Digest)
   return warnings;
 }
 
-function isSmallerThan(key: KeyShape, bits: number): boolean {
+function isSmallerThan(key: Omit<KeyShape, 'label'>, bits: number): boolean {
   return KEY_KINDS[key.type].hasModulus && key.size < bits;
 }
 
 function nameOf(key: KeyShape): string {
-  return key.label.toUpperCase();
+  const { name, pure } = KEY_KINDS[key.type];
+  return pure ? name : key.label.toUpperCase();
 }
 
 /** Whether `other` surely allows every key that `profile` does. */
@@ -79,6 +82,6 @@ export function allowsNoMoreKeys(profile: Profile, other: Profile): boolean {
 }
 
 function isAboveUsualFloor(rule: string): boolean {
-  const bits = /^\w+-(\d+)/.exec(rule)?.[1];
-  return bits === undefined || Number(bits) >= LEAST_BITS;
+  const least = readKeyLabel(rule.replace(/\+$/, ''));
+  return !least || !isSmallerThan(least, LEAST_BITS);
 }

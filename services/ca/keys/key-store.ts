@@ -1,7 +1,7 @@
 // Where the private keys of authorities and their agents live. The rest of the CA only asks a key
 // to sign or unwrap, and never holds the key itself.
-import type { KeyObject } from 'node:crypto';
 import type { WrappedKey } from '../../../lib/pkix/cms/key-transport.js';
+import type { PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
 
 /** A private key that stays in its store. */
@@ -19,6 +19,6 @@ export interface KeyStore {
   /** `label` is such as `rsa-2048` or `ec-p256`. */
   generate(label: string): Promise<StoredKey>;
   /** Takes in a key that was read from a user's file. */
-  import(privateKey: KeyObject): Promise<StoredKey>;
+  import(privateKey: PrivateKey): Promise<StoredKey>;
   open(handle: Buffer): Promise<StoredKey>;
 }

@@ -1,6 +1,8 @@
-import { createPrivateKey, type KeyObject } from 'node:crypto';
+import { KeyObject } from 'node:crypto';
 import { memoize } from '../../../lib/base/memoize.js';
 import { unwrapKey } from '../../../lib/pkix/cms/key-transport.js';
+import { encodePkcs8, readPrivateKey } from '../../../lib/pkix/key-files/private-keys.js';
+import type { PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import { generatePrivateKey } from '../../../lib/pkix/keys.js';
 import { softwareSigner } from '../../../lib/pkix/signatures.js';
 import type { KeyStore, StoredKey } from './key-store.js';
@@ -12,7 +14,7 @@ export class SoftwareKeyStore implements KeyStore {
   private readonly opened = memoize((id) => {
     const handle = Buffer.from(id, 'latin1');
     const pkcs8 = this.vault.open('key', handle);
-    return this.enclose(handle, createPrivateKey({ key: pkcs8, type: 'pkcs8', format: 'der' }));
+    return this.enclose(handle, readPrivateKey(pkcs8, 'pkcs8'));
   });
 
   constructor(private readonly vault: Vault) {}
@@ -21,8 +23,8 @@ export class SoftwareKeyStore implements KeyStore {
     return this.import(await generatePrivateKey(label));
   }
 
-  import(privateKey: KeyObject): Promise<StoredKey> {
-    const handle = this.vault.seal('key', privateKey.export({ type: 'pkcs8', format: 'der' }));
+  import(privateKey: PrivateKey): Promise<StoredKey> {
+    const handle = this.vault.seal('key', encodePkcs8(privateKey));
     return Promise.resolve(this.enclose(handle, privateKey));
   }
 
@@ -30,9 +32,9 @@ export class SoftwareKeyStore implements KeyStore {
     return Promise.resolve(this.opened(handle.toString('latin1')));
   }
 
-  private enclose(handle: Buffer, privateKey: KeyObject): StoredKey {
+  private enclose(handle: Buffer, privateKey: PrivateKey): StoredKey {
     const key = { handle, ...softwareSigner(privateKey) };
-    if (!key.publicKey.canEncrypt) return key;
+    if (!key.publicKey.canEncrypt || !(privateKey instanceof KeyObject)) return key;
     const secret = this.vault.substituteSecretFor(key.publicKey.hash);
     return {
       ...key,

@@ -1,6 +1,5 @@
 // New keys for specimens and their CAs. A probe waits for them, and a suite wants hundreds.
-import type { KeyObject } from 'node:crypto';
-import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
+import { DEFAULT_KEY, type PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import { generatePrivateKey } from '../../../lib/pkix/keys.js';
 import { findPrime, rsaKeyFrom } from '../../../lib/pkix/rsa-primes.js';
 
@@ -19,7 +18,7 @@ export class KeySupply {
   private readonly waiting: ((prime: bigint | Promise<bigint>) => void)[] = [];
   private searches = 0;
 
-  async take(label: string): Promise<KeyObject> {
+  async take(label: string): Promise<PrivateKey> {
     if (label !== DEFAULT_KEY) return generatePrivateKey(label);
     const [p, q] = await Promise.all([this.takePrime(), this.takePrime()]);
     return rsaKeyFrom(p, q);

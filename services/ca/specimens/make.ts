@@ -1,9 +1,11 @@
 // Makes a specimen: plan it, sign it, inspect it, and store it so that its status can be served.
-import type { KeyObject } from 'node:crypto';
+import { KeyObject } from 'node:crypto';
 import { formatTime } from '../../../lib/base/clock.js';
 import { withDefaults, type StoredSettings } from '../../../lib/contract/authority-settings.js';
 import type { SpecimenRequest, SpecimenView } from '../../../lib/contract/specimens.js';
 import { isSelfSigned, keyIdentifierOf, type Certificate } from '../../../lib/pkix/certificate.js';
+import { privateKeyPem } from '../../../lib/pkix/key-files/private-keys.js';
+import type { KeyType, PrivateKey } from '../../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
@@ -27,6 +29,9 @@ import { inspectSpecimen } from './inspect.js';
 import type { KeySupply } from './keys.js';
 import { expiryOf, planSpecimen, type Plan, type PlannedCa } from './plan.js';
 import type { Quirks } from './recipes.js';
+
+/** The newer kinds of key have only PKCS#8. */
+const TRADITIONAL_FORMS: Partial<Record<KeyType, 'pkcs1' | 'sec1'>> = { rsa: 'pkcs1', ec: 'sec1' };
 
 type KeyedCa = PlannedCa & { storedKey: StoredKey };
 type ThrowawayCa = KeyedCa & { certificate: Certificate; settings: StoredSettings };
@@ -176,7 +181,7 @@ function viewOf(
   { catalog, publicUrl, now }: Change,
   plan: Plan,
   forged: Forged,
-  key: KeyObject,
+  key: PrivateKey,
 ): Omit<SpecimenView, 'warnings'> {
   const { kind, authority } = plan;
   const { leaf } = forged;
@@ -216,7 +221,8 @@ function viewOf(
 }
 
 /** Juniper does not say which forms of key it loads, so this is the oldest, which all of OpenSSL reads. */
-function traditionalPem(key: KeyObject): string {
-  const type = key.asymmetricKeyType === 'rsa' ? 'pkcs1' : 'sec1';
+function traditionalPem(key: PrivateKey): string {
+  const type = TRADITIONAL_FORMS[PublicKey.of(key).type];
+  if (!type || !(key instanceof KeyObject)) return privateKeyPem(key);
   return key.export({ type, format: 'pem' }).toString();
 }

@@ -81,7 +81,10 @@ export function planSpecimen(catalog: Catalog, request: SpecimenRequest, now: Da
   const site = siteFor(catalog, authority, recipe);
   const ownLimits = chainLimitsOf(catalog, authority);
   const names = new SpecimenNames(ownLimits);
-  const usualKey = agentKeyFor(authority.certificate.publicKey);
+  const { publicKey } = authority.certificate;
+  // A kind that signs without a digest would make a sound signature in place of the weak one.
+  const usualKey =
+    recipe.leaf?.digest && publicKey.kind.pure ? DEFAULT_KEY : agentKeyFor(publicKey);
   const cas = chooseCas(kind, request, site, warnings).map((quirks, index) => ({
     key: usualKey,
     ...quirks,

@@ -27,7 +27,7 @@ export function describeCrl(der: Buffer, issuer: Certificate, entries?: number):
   const { digest } = signatureScheme(crl.signatureAlgorithm);
   return {
     summary: `${kind} ${crl.number}, ${listed}next update ${nextUpdate}`,
-    algorithms: [DIGESTS[digest].label, issuer.publicKey.label],
+    algorithms: [...(digest ? [DIGESTS[digest].label] : []), issuer.publicKey.label],
     warnings: crlSizeWarnings(der.length),
     crl: {
       number: Number(crl.number),

@@ -4,6 +4,7 @@ import { messageOf } from '../../../lib/base/errors.js';
 import type { DecodedField } from '../../../lib/front-end/exchange.js';
 import { parseCertificate } from '../../../lib/pkix/certificate.js';
 import { DIGESTS } from '../../../lib/pkix/digests.js';
+import { KEY_KINDS } from '../../../lib/pkix/key-kinds.js';
 import { formatName } from '../../../lib/pkix/names.js';
 import type { CertId } from '../../../lib/pkix/ocsp/cert-id.js';
 import { unwrapNonce } from '../../../lib/pkix/ocsp/nonce.js';
@@ -80,7 +81,10 @@ export function describeResponse(response: OcspResponse): DecodedField[] {
   return [
     ['Status', response.status],
     ['Responder', describeResponder(response.responderId)],
-    ['Signature', `${keyType.toUpperCase()} with ${DIGESTS[digest].label}`],
+    [
+      'Signature',
+      digest ? `${keyType.toUpperCase()} with ${DIGESTS[digest].label}` : KEY_KINDS[keyType].name,
+    ],
     ['Signer certificate', included.join('; ') || 'not included'],
     ['Nonce', describeNonce(response.nonce)],
     ['This update', formatTime(producedAt)],

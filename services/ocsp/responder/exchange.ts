@@ -95,10 +95,9 @@ export class StatusExchange implements Exchange {
       digest ? [`${DIGESTS[digest].label} CertID`] : [],
     );
     const { signer } = this;
-    const signing = signer
-      ? [DIGESTS[signer.digest].label, signer.certificate.publicKey.label]
-      : [];
-    return [...new Set(hashes), ...signing];
+    if (!signer) return [...new Set(hashes)];
+    const { kind, label } = signer.certificate.publicKey;
+    return [...new Set(hashes), ...(kind.pure ? [] : [DIGESTS[signer.digest].label]), label];
   }
 
   get warnings(): string[] | undefined {

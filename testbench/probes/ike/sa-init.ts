@@ -2,7 +2,7 @@
 import { randomBytes, randomInt } from 'node:crypto';
 import { PkilabError } from '../../../lib/base/errors.js';
 import { digestOf } from '../../../lib/pkix/digests.js';
-import { HASHES, type Choices, type Group, type Hash, type Suite } from './algorithms.js';
+import { HASHES, type Choices, type Group, type Suite } from './algorithms.js';
 import { ipBytes } from './identity.js';
 import { generateKeyShare, type KeyShare } from './key-exchange.js';
 import { deriveKeys, type Contribution, type SaKeys } from './keys.js';
@@ -16,7 +16,7 @@ import { findNotification, keyExchangePayload, notifyPayload, saPayload } from '
 import { readKeyExchange, readNotifications, readProposals } from './payloads.js';
 import type { Notification } from './payloads.js';
 import { chosenSuite, ikeProposals, offersOf } from './proposals.js';
-import { encodeSignatureHashes, readSignatureHashes } from './signatures.js';
+import { encodeSignatureHashes, readSignatureHashes, type SignatureHash } from './signatures.js';
 
 export interface InitPlan {
   link: Link;
@@ -34,7 +34,7 @@ export interface HalfOpenSa {
   suite: Suite;
   keys: SaKeys;
   /** Those with which the gateway takes RFC 7427 signatures. */
-  signatureHashes: Hash[];
+  signatureHashes: SignatureHash[];
   takesFragments: boolean;
   takesChildless: boolean;
   isBehindNat: boolean;

@@ -4,10 +4,11 @@ import { PkilabError } from '../../../lib/base/errors.js';
 import { encodeSignatureAlgorithm, readAlgorithm } from '../../../lib/pkix/algorithms.js';
 import { decode } from '../../../lib/pkix/der/reader.js';
 import * as der from '../../../lib/pkix/der/writer.js';
-import { DIGESTS, type Digest } from '../../../lib/pkix/digests.js';
+import type { Digest } from '../../../lib/pkix/digests.js';
 import { KEY_KINDS, type KeyType } from '../../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../../lib/pkix/keys.js';
-import { signatureScheme, verifyBytes } from '../../../lib/pkix/signatures.js';
+import { encodePssAlgorithm, usualPss } from '../../../lib/pkix/rsa-pss.js';
+import { fitsKey, signatureScheme, verifyBytes } from '../../../lib/pkix/signatures.js';
 import { HASHES, type Hash } from './algorithms.js';
 import { AuthMethod } from './numbers.js';
 import { Cursor, uint16 } from './octets.js';
@@ -18,6 +19,8 @@ export type IkeSignature = (typeof IKE_SIGNATURES)[number];
 
 /** RFC 7427 §7. */
 const HASH_IDS = { sha1: 1, sha256: 2, sha384: 3, sha512: 4 } as const;
+/** RFC 8420 §2: no hash at all, which is how a peer says that it takes Ed25519. */
+const IDENTITY_HASH_ID = 5;
 
 interface ClassicMethod {
   method: number;
@@ -35,9 +38,6 @@ const CLASSIC_METHODS: ClassicMethod[] = [
   { method: AuthMethod.ecdsa521, keyType: 'ec', curveSize: 521, digest: 'sha512' },
 ];
 
-const RSA_PSS = '1.2.840.113549.1.1.10';
-const MGF1 = '1.2.840.113549.1.1.8';
-
 /** RFC 8017 §9.2: the least padding, and the DigestInfo around a SHA-2 hash. */
 const PKCS1_OVERHEAD = 11 + 19;
 
@@ -46,14 +46,18 @@ const SIDE_BY_SIDE = { dsaEncoding: 'ieee-p1363' } as const;
 
 /** The data of a SIGNATURE_HASH_ALGORITHMS notification. */
 export function encodeSignatureHashes(hashes: readonly Hash[]): Buffer {
-  return Buffer.concat(hashes.map(({ name }) => uint16(HASH_IDS[name])));
+  const ids = [...hashes.map(({ name }) => HASH_IDS[name]), IDENTITY_HASH_ID];
+  return Buffer.concat(ids.map((id) => uint16(id)));
 }
 
-export function readSignatureHashes(data: Buffer): Hash[] {
+export type SignatureHash = Hash | 'identity';
+
+export function readSignatureHashes(data: Buffer): SignatureHash[] {
   const cursor = new Cursor(data, 'the list of signature hashes');
   const ids = new Set<number>();
   while (cursor.remaining > 0) ids.add(cursor.uint16());
-  return HASHES.filter(({ name }) => ids.has(HASH_IDS[name]));
+  const hashes = HASHES.filter(({ name }) => ids.has(HASH_IDS[name]));
+  return ids.has(IDENTITY_HASH_ID) ? [...hashes, 'identity'] : hashes;
 }
 
 function classicMethodOf({ type, size, label }: PublicKey): ClassicMethod {
@@ -82,15 +86,22 @@ export function signAuth(
   octets: Buffer,
   key: KeyObject,
   wanted: IkeSignature,
-  peerHashes: readonly Hash[],
+  offered: readonly SignatureHash[],
 ): { body: Buffer; signature: IkeSignature } {
   const publicKey = PublicKey.of(key);
+  if (publicKey.kind.pure) {
+    if (wanted === 'classic' || !offered.includes('identity')) throw noWayToSign(publicKey, wanted);
+    const algorithm = der.sequence(der.oid(publicKey.kind.oid));
+    return { body: digitalSignature(algorithm, sign(null, octets, key)), signature: 'rfc7427' };
+  }
+  const peerHashes = offered.filter((hash) => hash !== 'identity');
 
   const mayUsePss = wanted === 'rfc7427-pss' && publicKey.type === 'rsa';
   const pssHash = mayUsePss && hashFor(publicKey, peerHashes, true);
   if (pssHash) {
     const padded = { key, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: pssHash.length };
-    const body = digitalSignature(pssAlgorithm(pssHash), sign(pssHash.name, octets, padded));
+    const algorithm = encodePssAlgorithm(usualPss(pssHash.name));
+    const body = digitalSignature(algorithm, sign(pssHash.name, octets, padded));
     return { body, signature: 'rfc7427-pss' };
   }
 
@@ -106,21 +117,24 @@ export function signAuth(
   return { body, signature: 'classic' };
 }
 
+function noWayToSign({ kind }: PublicKey, wanted: IkeSignature): PkilabError {
+  const why =
+    wanted === 'classic'
+      ? 'IKEv2 has no classic method for it'
+      : 'the gateway does not offer the Identity hash of RFC 8420';
+  return new PkilabError(
+    'unsupportedAlgorithm',
+    `The probe cannot sign with ${kind.name}: ${why}.`,
+    {
+      hint: 'Probe with an RSA or ECDSA key.',
+    },
+  );
+}
+
 /** RFC 7427 §3. */
 function digitalSignature(algorithm: Buffer, value: Buffer): Buffer {
   const data = Buffer.concat([Buffer.of(algorithm.length), algorithm, value]);
   return encodeKindAndData(AuthMethod.digitalSignature, data);
-}
-
-/** RFC 4055 §3.1, with a salt as long as the hash. DER leaves out SHA-1's, which are the defaults. */
-function pssAlgorithm({ name, length }: Hash): Buffer {
-  const hash = der.sequence(der.oid(DIGESTS[name].oid), der.NULL);
-  const parameters = [
-    der.tagged(0, hash),
-    der.tagged(1, der.sequence(der.oid(MGF1), hash)),
-    der.tagged(2, der.integer(length)),
-  ];
-  return der.sequence(der.oid(RSA_PSS), der.sequence(...(name === 'sha1' ? [] : parameters)));
 }
 
 /** Checks the body of an AUTH payload, and tells how it was signed. */
@@ -144,6 +158,7 @@ function isClassicSignature(method: number, value: Buffer, octets: Buffer, key: 
     throw new PkilabError('unsupportedAlgorithm', `AUTH method ${method} is not supported.`);
   }
   checkKeyType(classic.keyType, key);
+  if (!fitsKey(classic, key)) return false;
   // Method 1 names no hash. SHA-1 is only its default.
   const digests = key.type === 'rsa' ? HASHES.map(({ name }) => name) : [classic.digest];
   const options = { key: key.keyObject, ...SIDE_BY_SIDE };
@@ -156,7 +171,7 @@ function isClassicSignature(method: number, value: Buffer, octets: Buffer, key: 
 }
 
 function checkKeyType(claimed: KeyType, key: PublicKey): void {
-  if (claimed === key.type) return;
+  if (KEY_KINDS[claimed].oid === key.kind.oid || (claimed === 'rsa' && key.isRsa)) return;
   const message = `The gateway calls its signature ${KEY_KINDS[claimed].name}, but its key is ${key.kind.name}.`;
   throw new PkilabError('badSignature', message, {
     hint: 'Set its authentication method to the kind of key that its certificate has.',

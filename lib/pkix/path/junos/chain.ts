@@ -1,17 +1,21 @@
 // What Juniper documents that an SRX asks of a chain, beyond RFC 5280.
 import { PkilabError } from '../../../base/errors.js';
+import type { PublicKey } from '../../keys.js';
 import { blame, type Fault, type Findings, type Warning } from '../findings.js';
-import type { Chain, PathCertificate } from '../path-certificate.js';
+import { chainsAbove, type Chain, type PathCertificate } from '../path-certificate.js';
 import { attempt, workingKey } from '../signing.js';
+import { JUNOS_TAKES, junosCanUse } from './keys.js';
 import { checkNameEncoding } from './names.js';
 
 export const MAX_CHAIN_LENGTH = 10;
 
 export function checkJunosChain(chain: Chain): Findings {
-  const [peer, ...cas] = chain;
+  const [peer] = chain;
   const failures = [
     ...blame(peer, [checkLength(chain), checkKey(chain), checkPeerUsage(peer)]),
-    ...cas.flatMap((ca) => blame(ca, [checkCaUsage(ca)])),
+    ...chainsAbove(chain).flatMap((link) =>
+      blame(link[0], [checkCaKey(link), checkCaUsage(link[0])]),
+    ),
     ...chain.flatMap((certificate, index) => {
       const issuer = chain[index + 1];
       return blame(certificate, [issuer && checkNameEncoding(certificate, issuer)]);
@@ -31,12 +35,23 @@ function checkLength({ length }: Chain): Fault | undefined {
 
 function checkKey(chain: Chain): Fault | undefined {
   const key = attempt(() => workingKey(chain));
-  if (!(key instanceof PkilabError)) return undefined;
-  return {
-    rule: 'junosKey',
-    problem: key.message,
-    fix: 'Enroll with an RSA or DSA key, or an ECDSA key on P-256, P-384 or P-521.',
-  };
+  const problem = key instanceof PkilabError ? key.message : foreignKeyProblem(key);
+  if (!problem) return undefined;
+  const fix = 'Enroll with an RSA or DSA key, or an ECDSA key on P-256, P-384 or P-521.';
+  return { rule: 'junosKey', problem, fix };
+}
+
+/** A key that cannot be read has already failed the signature below it. */
+function checkCaKey(chain: Chain): Fault | undefined {
+  const key = attempt(() => workingKey(chain));
+  const problem = key instanceof PkilabError ? undefined : foreignKeyProblem(key);
+  if (!problem) return undefined;
+  return { rule: 'junosKey', problem, fix: 'Enroll under CAs that all have such keys.' };
+}
+
+function foreignKeyProblem(key: PublicKey): string | undefined {
+  if (junosCanUse(key)) return undefined;
+  return `Its key is ${key.kind.name}, which Junos cannot use. An SRX takes ${JUNOS_TAKES}.`;
 }
 
 function checkPeerUsage({ keyUsage, isCa }: PathCertificate): Fault | undefined {

@@ -32,6 +32,15 @@ export async function identify(
   if (!key) throw refusal('The files hold no private key to sign answers with.');
   const { publicKey } = key;
   checkKeyAllowed(publicKey);
+  if (publicKey.pssLimits) {
+    throw new PkilabError(
+      'keyNotAllowed',
+      'The key is RSA-PSS, and is bound to one way of signing.',
+      {
+        hint: 'Have the CA certify a responder with another kind of key, and give that.',
+      },
+    );
+  }
 
   const known = before ? [before.certificate, before.signerCertificate] : [];
   const choose = (fits: (each: Certificate) => boolean) =>

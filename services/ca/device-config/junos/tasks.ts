@@ -16,6 +16,7 @@ import { Srx } from './srx.js';
 import { setupOf, type Printout } from './steps.js';
 import {
   guessedIdWarnings,
+  keyKindWarnings,
   otherProtocolWarnings,
   planWarnings,
   renewalRuleWarnings,
@@ -70,12 +71,15 @@ async function tunnel(ca: Ca, srx: Srx, { device }: DeviceEnrollee): Promise<Pri
   const topology = await topologyOf(ca, srx.catalog, device, srx.choices);
   if (!topology) throw noTopology(device);
   const plan = await srx.planUnder(srx.enrolledWith);
-  return tunnelSteps(plan, topology, await trustIn(srx, topology.trusted));
+  const printout = tunnelSteps(plan, topology, await trustIn(srx, topology.trusted));
+  printout.warnings.unshift(...keyKindWarnings(srx, topology));
+  return printout;
 }
 
 async function probeGateway(srx: Srx, { device, holding }: DeviceEnrollee): Promise<Printout> {
   const trust = await trustIn(srx, trustedChains(srx.catalog, [srx.issuer]));
   const printout = probeSteps(await srx.planUnder(srx.enrolledWith), trust);
+  printout.warnings.unshift(...keyKindWarnings(srx));
   if (!holding)
     printout.warnings.push(`There is no certificate yet for ${device.name}. Enroll first.`);
   if (!device.address) {

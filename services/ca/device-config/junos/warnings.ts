@@ -1,10 +1,13 @@
 // What would keep the lines from working as they are.
 import { formatTime } from '../../../../lib/base/clock.js';
+import { JUNOS_TAKES, junosCanUse } from '../../../../lib/pkix/path/junos/keys.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import type { Ca } from '../../context.js';
 import { chooseProfile } from '../../issuance/issue.js';
-import { stagedSuccessor } from '../chains.js';
+import { chainOf, stagedSuccessor } from '../chains.js';
 import { enrollmentWarnings, habitsOf } from '../choices.js';
+import { foreignKeyWarnings, type Gateway } from '../foreign-keys.js';
+import type { Topology } from '../topology.js';
 import { acmeWarnings } from './acme.js';
 import type { Plan } from './plan.js';
 import { revocationWarnings } from './profiles.js';
@@ -24,6 +27,7 @@ export function planWarnings(ca: Ca, srx: Srx, plan: Plan, isManual: boolean): s
   const { catalog, issuer, enrollee, choices } = srx;
   const { altNames } = plan.device;
   const warnings = [
+    ...keyKindWarnings(srx),
     ...enrollmentWarnings(ca, issuer, enrollee, plan.key),
     ...releaseWarnings(choices.release),
     ...revocationWarnings(choices),
@@ -50,6 +54,25 @@ export function planWarnings(ca: Ca, srx: Srx, plan: Plan, isManual: boolean): s
     );
   }
   return warnings;
+}
+
+const JUNOS: Gateway = { name: 'Junos', canUse: junosCanUse, takes: JUNOS_TAKES };
+
+/** Of the device's own key and CAs, present and to come, and of its peers'. */
+export function keyKindWarnings(srx: Srx, topology?: Topology): string[] {
+  const { catalog, issuer, device, enrollee } = srx;
+  const successor = stagedSuccessor(catalog, issuer) ?? issuer;
+  const cas = [issuer, successor].flatMap((authority) => chainOf(catalog, authority));
+  const peers = topology?.peers ?? [];
+  return foreignKeyWarnings(
+    JUNOS,
+    [
+      ...cas,
+      ...(topology?.trusted ?? []),
+      ...peers.flatMap(({ authority }) => chainOf(catalog, authority)),
+    ],
+    [{ name: device.name, holding: enrollee.holding }, ...peers],
+  );
 }
 
 export function rolloverWarnings({ catalog, issuer, enrolledWith, device }: Srx): string[] {

@@ -23,6 +23,7 @@ import {
   USUAL_PERCENT,
 } from '../choices.js';
 import { holderOf, type DeviceEnrollee } from '../enrollees.js';
+import { foreignKeyWarnings, type Gateway } from '../foreign-keys.js';
 import { noTopology, topologyOf, trustedChains, type Topology } from '../topology.js';
 import { caFile, probeConnection, tunnelConnection } from './connections.js';
 import { ASKABLE_TYPES, cmpRequests, scepRequests } from './requests.js';
@@ -32,6 +33,12 @@ import { cannotDo } from './words.js';
 
 /** The choices that mean nothing without a peer, a hub or spokes. */
 const TUNNEL_CHOICES = ['identity', 'peerAddress', 'trust', 'policyOids', 'tunnelName'] as const;
+
+const STRONGSWAN: Gateway = {
+  name: 'strongSwan 5.9',
+  canUse: ({ type }) => ['rsa', 'rsa-pss', 'ec', 'ed25519'].includes(type),
+  takes: 'RSA, ECDSA on P-256, P-384 or P-521, and Ed25519',
+};
 
 /** One enrollment, with every choice made. */
 interface Plan {
@@ -83,7 +90,16 @@ export async function strongswanSetup(
     renewCommands: requests.renew,
     connections,
     notes: [...enrollmentNotes(plan), ...connectionNotes(plan, topology, withProbe)],
-    warnings: [...planWarnings(ca, plan), ...requests.warnings, ...tunnelWarnings(plan, topology)],
+    warnings: [
+      ...foreignKeyWarnings(
+        STRONGSWAN,
+        [...links, ...issuers],
+        [{ name: device.name, holding: enrollee.holding }, ...(topology?.peers ?? [])],
+      ),
+      ...planWarnings(ca, plan),
+      ...requests.warnings,
+      ...tunnelWarnings(plan, topology),
+    ],
   };
   const text = scriptText({
     ...parts,

@@ -129,6 +129,6 @@ function markClosed({ tx, now }: Change, transaction: CmpTransaction): Promise<v
 
 function wrongHash(serial: string): PkilabError {
   return new PkilabError('badCertificateId', `The certHash is not that of certificate ${serial}.`, {
-    hint: 'Hash the certificate with the digest that it is signed with, or name one in hashAlg.',
+    hint: 'Hash the certificate with the digest that it is signed with (SHA-512 for Ed25519), or name one in hashAlg, as ML-DSA needs.',
   });
 }

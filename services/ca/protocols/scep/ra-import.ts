@@ -1,11 +1,11 @@
 // Importing, showing and removing the RA of a CA that was taken over.
-import type { KeyObject } from 'node:crypto';
 import { formatTime } from '../../../../lib/base/clock.js';
 import { PkilabError } from '../../../../lib/base/errors.js';
 import type { ImportedRas, importedRasApi } from '../../../../lib/contract/imported-ras.js';
 import type { Handlers } from '../../../../lib/contract/operation.js';
 import { isIssuerOf, type Certificate } from '../../../../lib/pkix/certificate.js';
 import type { KeyMaterial } from '../../../../lib/pkix/key-files/read.js';
+import type { PrivateKey } from '../../../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../../../lib/pkix/keys.js';
 import { formatName } from '../../../../lib/pkix/names.js';
 import { certificatePem } from '../../../../lib/pkix/pem.js';
@@ -44,7 +44,7 @@ export function importedRasHandlers(ca: Ca): Handlers<typeof importedRasApi> {
 
 interface Pair {
   certificate: Certificate;
-  privateKey: KeyObject;
+  privateKey: PrivateKey;
 }
 
 /** Each certificate that has its key in the files. The others are the chain. */
