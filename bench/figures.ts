@@ -24,6 +24,14 @@ export function timeWithin(work: string, time: number, mostSeconds: number): Fig
   return { work, pkilab: milliseconds(time), target };
 }
 
+/** In milliseconds. An OCSP answer that takes longer counts as stalled. */
+const STALL = 100;
+
+export function withoutStall(work: string, slowest: number): Figure {
+  const target = { text: `under ${STALL} ms`, isMet: slowest < STALL };
+  return { work, pkilab: milliseconds(slowest), target };
+}
+
 /** Two rates side by side. `least` is the ratio to reach. */
 export function rateBeside(
   work: string,

@@ -12,6 +12,7 @@ const program = new Command('npm run bench --')
   .addOption(new Option('--quick', 'short runs and small stores, to try things out').default(false))
   .option('--profile <dir>', 'write a CPU profile of each pkilab there, which slows it')
   .option('--baseline <dir>', 'compare scep and cmp with the pkilab that is built there')
+  .option('--new-openssl <file>', 'an openssl of 3.5 or later, the peer for ML-DSA')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
 

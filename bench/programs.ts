@@ -40,11 +40,18 @@ export function checkInstalled(programs: readonly ProgramName[]): void {
   if (advice.length > 0) throw new Error(advice.join(' '));
 }
 
-/** Runs a command, whose words are split at spaces. It resolves to all that the command wrote. */
-export async function run(command: `${ProgramName} ${string}`, cwd?: string): Promise<string> {
+/**
+ * Runs a command, whose words are split at spaces. It resolves to all that the command wrote. `file`
+ * is another build of its program.
+ */
+export async function run(
+  command: `${ProgramName} ${string}`,
+  cwd?: string,
+  file?: string,
+): Promise<string> {
   const [program = '', ...args] = command.split(' ');
   const options = { cwd, env: ENVIRONMENT, maxBuffer: Infinity };
-  const { stdout, stderr } = await promisify(execFile)(program, args, options);
+  const { stdout, stderr } = await promisify(execFile)(file ?? program, args, options);
   return stdout + stderr;
 }
 

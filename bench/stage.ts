@@ -8,6 +8,8 @@ export interface Settings {
   profile?: string;
   /** The folder of another built pkilab, to compare enrollment with. */
   baseline?: string;
+  /** The program of an OpenSSL 3.5 or later, for ML-DSA. */
+  newOpenssl?: string;
 }
 
 /** What one row runs on: a folder, and servers that are stopped when the row ends. */

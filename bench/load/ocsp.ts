@@ -8,6 +8,7 @@ import { encodeOcspRequest } from '../../lib/pkix/ocsp/request.js';
 import { parseOcspResponse } from '../../lib/pkix/ocsp/response-reader.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
+import { timed } from '../figures.js';
 import { run } from '../programs.js';
 import type { Stage } from '../stage.js';
 import type { Turn } from '../turns.js';
@@ -22,6 +23,8 @@ export interface Responder {
   port: number;
   path: string;
   ca: Certificate;
+  /** The OpenSSL that can verify its answers, if not the usual one. */
+  openssl?: string;
 }
 
 export interface Question {
@@ -75,7 +78,11 @@ export function sameQuestion(
       const reply = await fetchOnce(responder.port, request);
       writeFileSync(join(folder, 'reply'), reply);
       // It exits 0 on a missing nonce, so what it says must be all that it says.
-      const verdict = await run('openssl ocsp -reqin request -respin reply -CAfile ca.pem', folder);
+      const verdict = await run(
+        'openssl ocsp -reqin request -respin reply -CAfile ca.pem',
+        folder,
+        responder.openssl,
+      );
       match(verdict, /^Response verify OK\s*$/);
       equal(statusIn(reply, responder.ca, serial), 'good');
       equal(reported('Complete requests'), count);
@@ -109,4 +116,25 @@ export function manyQuestions(responder: Responder, questions: readonly Question
         equal(statusIn(reply, responder.ca, serial), 'good');
     },
   };
+}
+
+/** In milliseconds. One client asks over and over, for as long as the work lasts. */
+export async function slowestAnswerDuring(
+  work: Promise<unknown>,
+  responder: Responder,
+  serial: Buffer,
+  status: string,
+): Promise<number> {
+  const request = ocspRequest(responder, { serial, hasNonce: true });
+  let isOver = false;
+  let slowest = 0;
+  const asking = withConnection(responder.port, async (connection) => {
+    while (!isOver) {
+      const { time, result } = await timed(() => connection.fetch(request));
+      equal(statusIn(result, responder.ca, serial), status);
+      slowest = Math.max(slowest, time);
+    }
+  });
+  await Promise.all([asking, work.finally(() => (isOver = true))]);
+  return slowest;
 }

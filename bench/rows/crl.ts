@@ -5,18 +5,15 @@ import type { Certificate } from '../../lib/pkix/certificate.js';
 import { crlEntries, readCrlFile } from '../../lib/pkix/crl/reader.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { isSignedBy } from '../../lib/pkix/signatures.js';
-import { median, milliseconds, timed, whole } from '../figures.js';
-import { fetchOnce, withConnection } from '../load/http.js';
-import { ocspRequest, statusIn, type Responder } from '../load/ocsp.js';
+import { median, milliseconds, timed, whole, withoutStall } from '../figures.js';
+import { fetchOnce } from '../load/http.js';
+import { slowestAnswerDuring } from '../load/ocsp.js';
 import { run } from '../programs.js';
 import type { Row } from '../row.js';
 import { makeFileCa } from '../servers/file-ca.js';
 import { filledSerial, fillStore } from '../servers/filling.js';
 import { AUTHORITY, issueOne, responderOf, startPkilab } from '../servers/pkilab.js';
 import { writeIndex } from '../servers/status-peers.js';
-
-/** In milliseconds. An OCSP answer that takes longer counts as stalled. */
-const STALL = 100;
 
 export const crl: Row = {
   name: 'crl',
@@ -49,7 +46,12 @@ export const crl: Row = {
       );
       checkCrl(readFileSync(join(files.folder, 'crl')), files.ca, count);
       await revokeOneMore();
-      const slowestAnswer = await slowestAnswerDuring(download(), responder);
+      const slowestAnswer = await slowestAnswerDuring(
+        download(),
+        responder,
+        filledSerial(1),
+        'revoked',
+      );
       if (round > 0) rounds.push({ own: own.time, peer: peer.time, slowestAnswer });
     }
 
@@ -64,11 +66,7 @@ export const crl: Row = {
         ratio: peer / own,
         target: { text: '1× or more', isMet: own <= peer },
       },
-      {
-        work: 'The slowest OCSP answer meanwhile',
-        pkilab: milliseconds(slowest),
-        target: { text: `under ${STALL} ms`, isMet: slowest < STALL },
-      },
+      withoutStall('The slowest OCSP answer meanwhile', slowest),
     ];
   },
 };
@@ -77,20 +75,4 @@ function checkCrl(file: Buffer, ca: Certificate, entries: number): void {
   const list = readCrlFile(file);
   ok(isSignedBy(list, ca.publicKey), 'A CRL is not signed by the CA.');
   equal([...crlEntries(list)].length, entries);
-}
-
-async function slowestAnswerDuring(work: Promise<unknown>, responder: Responder): Promise<number> {
-  const serial = filledSerial(1);
-  const request = ocspRequest(responder, { serial, hasNonce: true });
-  let isOver = false;
-  let slowest = 0;
-  const asking = withConnection(responder.port, async (connection) => {
-    while (!isOver) {
-      const { time, result } = await timed(() => connection.fetch(request));
-      equal(statusIn(result, responder.ca, serial), 'revoked');
-      slowest = Math.max(slowest, time);
-    }
-  });
-  await Promise.all([asking, work.finally(() => (isOver = true))]);
-  return slowest;
 }

@@ -4,7 +4,7 @@ import { cmp, scep } from './enrollment.js';
 import { fleet } from './fleet.js';
 import { deviceImport } from './import.js';
 import { memory } from './memory.js';
-import { ocspEc, ocspNoNonce, ocspRsa } from './ocsp.js';
+import { ocspEc, ocspEd25519, ocspMlDsa, ocspNoNonce, ocspRsa } from './ocsp.js';
 import { start } from './start.js';
 import { store } from './store.js';
 import { gateway, renewalSuite } from './suites.js';
@@ -12,6 +12,8 @@ import { gateway, renewalSuite } from './suites.js';
 export const ROWS: readonly Row[] = [
   ocspRsa,
   ocspEc,
+  ocspEd25519,
+  ocspMlDsa,
   ocspNoNonce,
   scep,
   cmp,

@@ -1,8 +1,8 @@
 import { equal } from 'node:assert/strict';
 import { formatSerial } from '../../lib/pkix/serials.js';
-import { rateBeside } from '../figures.js';
+import { rateBeside, withoutStall } from '../figures.js';
 import { fetchOnce } from '../load/http.js';
-import { ocspRequest, sameQuestion, statusIn } from '../load/ocsp.js';
+import { ocspRequest, sameQuestion, slowestAnswerDuring, statusIn } from '../load/ocsp.js';
 import { run } from '../programs.js';
 import type { Row } from '../row.js';
 import { makeFileCa, type CaKey } from '../servers/file-ca.js';
@@ -70,6 +70,49 @@ export const ocspEc: Row = {
   },
 };
 
+export const ocspEd25519: Row = {
+  name: 'ocsp-ed25519',
+  needs: ['ab', 'openssl'],
+  async measure(stage) {
+    const { own, files, asking, checkRevocationShows } = await setUp(stage, 'ed25519', true);
+    const peer = await startOpensslOcsp(stage, files);
+    const count = stage.size(20_000, 4000);
+    const rates = await ratesInTurn(stage, {
+      own: asking(own, count, true),
+      peer: asking(peer, count, true),
+    });
+    await checkRevocationShows();
+    const work = 'OCSP, nonce, Ed25519, keep-alive';
+    return [rateBeside(work, rates.own, { name: peer.name, rate: rates.peer })];
+  },
+};
+
+export const ocspMlDsa: Row = {
+  name: 'ocsp-ml-dsa',
+  needs: ['ab', 'openssl'],
+  async measure(stage) {
+    const { own, files, asking, checkRevocationShows } = await setUp(stage, 'ml-dsa-65', true);
+    const peer = await startOpensslOcsp(stage, files);
+    const count = stage.size(2000, 400);
+    const rates = await ratesInTurn(stage, {
+      own: asking(own, count, true),
+      peer: asking(peer, count, true),
+    });
+
+    const { serial } = await issueOne(own);
+    const bystander = await responderOf(own);
+    const load = await asking(own, count, true).prepare();
+    const slowest = await slowestAnswerDuring(load.run(), bystander, serial, 'good');
+    await load.check?.();
+    await checkRevocationShows();
+    const work = 'OCSP, nonce, ML-DSA-65, keep-alive';
+    return [
+      rateBeside(work, rates.own, { name: peer.name, rate: rates.peer }),
+      withoutStall("The slowest of an RSA authority's answers meanwhile", slowest),
+    ];
+  },
+};
+
 export const ocspNoNonce: Row = {
   name: 'ocsp-no-nonce',
   needs: ['ab', 'openssl', 'cfssl'],
@@ -93,6 +136,7 @@ export const ocspNoNonce: Row = {
 
 /** pkilab and a CA in files, each with a key of this kind and one good certificate. */
 async function setUp(stage: Stage, key: CaKey, hasNonce: boolean) {
+  const files = await makeFileCa(stage, key);
   const lab = await startPkilab(stage);
   const { name: authority } = await lab.api.createAuthority({
     name: key,
@@ -100,8 +144,7 @@ async function setUp(stage: Stage, key: CaKey, hasNonce: boolean) {
     key,
   });
   const { serial } = await issueOne(lab, authority);
-  const own = { ...lab, ...(await responderOf(lab, authority)) };
-  const files = await makeFileCa(stage, key);
+  const own = { ...lab, ...(await responderOf(lab, authority)), openssl: files.openssl };
   writeIndex(files, [serial], 'good');
 
   const asking = (server: OcspServer, count: number, keepAlive: boolean): Contender => ({
@@ -126,7 +169,10 @@ async function setUp(stage: Stage, key: CaKey, hasNonce: boolean) {
 }
 
 /** Signatures a second, when both cores do nothing else. */
-async function signingLimit(stage: Stage, key: CaKey): Promise<{ name: string; rate: number }> {
+async function signingLimit(
+  stage: Stage,
+  key: keyof typeof SPEED_NAMES,
+): Promise<{ name: string; rate: number }> {
   const name = 'openssl speed -multi 2';
   const report = await run(`${name} -seconds ${stage.size(2, 1)} ${SPEED_NAMES[key]}`);
   const rate = /bits.* \S+s +\S+s +([\d.]+) /.exec(report)?.[1];

@@ -46,19 +46,21 @@ export interface OcspServer extends Server, Responder {
  */
 export async function startOpensslOcsp(
   stage: Stage,
-  { folder, ca }: FileCa,
+  { folder, ca, openssl }: FileCa,
   processes = 1,
 ): Promise<OcspServer> {
   const name = processes > 1 ? `openssl ocsp -multi ${processes}` : 'openssl ocsp';
   const start = () => {
     const port = newPort();
-    const command = `${name} -port ${port} -ignore_err ${FROM_INDEX}`.split(' ');
+    const [program = '', ...args] = `${name} -port ${port} -ignore_err ${FROM_INDEX}`.split(' ');
+    const command = [openssl ?? program, ...args];
     return startServer(stage, { name, port, command, cwd: folder, leadsGroup: processes > 1 });
   };
   const server: OcspServer = {
     ...(await start()),
     path: '/',
     ca,
+    openssl,
     async recover() {
       await server.stop();
       Object.assign(server, await start());
