@@ -7,9 +7,11 @@ import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { toPem } from '../../lib/pkix/pem.js';
 import { selfSignedIdentity } from '../../lib/pkix/scep/client.js';
-import type { Signer } from '../../lib/pkix/signatures.js';
+import { softwareSigner, type Signer } from '../../lib/pkix/signatures.js';
 import type { ServerProcess } from '../support/process.js';
 import { fetchScepServer } from '../support/scep.js';
+
+const NEWER_KEYS = ['rsa-pss-1024', 'brainpool-p256', 'ed25519', 'ml-dsa-44'];
 
 export type Cast = Awaited<ReturnType<typeof assembleCasts>>[number];
 export type Secret = Cast['secret'];
@@ -74,6 +76,10 @@ async function assembleCast(server: ServerProcess, authority: string, credential
       value: (await api.getCredentialSecret({ name: credential })).secret,
     },
     ecSigner: directSigner(await generatePrivateKey('ec-p256')),
+    /** For a request's own key. */
+    newerSigners: await Promise.all(
+      NEWER_KEYS.map(async (label) => softwareSigner(await generatePrivateKey(label))),
+    ),
     /** May renew, under its own name. */
     holder,
     /** Sends nothing, so nothing may happen to its certificate. */

@@ -2,6 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { readBasicConstraints, readKeyUsage } from '../../lib/pkix/extensions.js';
+import { PublicKey } from '../../lib/pkix/keys.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import type { Cast } from './cast.js';
 import type { Entitlement } from './target.js';
@@ -21,24 +22,31 @@ export class Oracle {
 
   /** Throws unless the certificate is sound, and was earned. */
   judge(der: Buffer, entitlement: Entitlement | undefined) {
-    const { serial, subject, extensions } = parseCertificate(der);
+    const { serial, subject, extensions, publicKey } = parseCertificate(der);
     this.seen.add(formatSerial(serial));
     function demand(holds: unknown, otherwise: string): asserts holds {
       if (!holds) throw new Error(`Wrongful issuance: ${otherwise}.`);
     }
     demand(entitlement, 'the sender had no valid secret or signer');
 
-    const certificate = readWithOpenssl(der);
+    // Node 20 cannot decode an ML-DSA key, and so takes no CA for the issuer of its certificate.
+    const isOpaque = publicKey.kind.outsideNode !== undefined;
+    const certificate = readWithOpenssl(der, isOpaque);
     demand(certificate, 'OpenSSL cannot read the certificate');
     const signsForCa = readKeyUsage(extensions)?.some((use) => /keyCertSign|crlSign/i.test(use));
     demand(!readBasicConstraints(extensions).isCa && !signsForCa, "it has a CA's rights");
     const usages = certificate.keyUsage ?? [];
     demand(!usages.includes(OCSP_SIGNING) && !usages.includes(ANY_USAGE), 'it may sign for OCSP');
-    demand(certificate.checkIssued(this.ca), 'OpenSSL finds its issuer or an extension invalid');
+    demand(
+      isOpaque || certificate.checkIssued(this.ca),
+      'OpenSSL finds its issuer or an extension invalid',
+    );
     demand(certificate.verify(this.ca.publicKey), 'the CA did not sign it');
 
-    const proved = entitlement.key.keyObject;
-    demand(certificate.publicKey.equals(proved), 'the sender did not prove that it holds the key');
+    const isProved = isOpaque
+      ? publicKey.spki.equals(entitlement.key.spki)
+      : PublicKey.of(certificate.publicKey).keyObject.equals(entitlement.key.keyObject);
+    demand(isProved, 'the sender did not prove that it holds the key');
     demand(entitlement.subject?.equals(subject) ?? true, 'the sender had no right to the subject');
   }
 
@@ -65,11 +73,11 @@ export class Oracle {
   }
 }
 
-function readWithOpenssl(der: Buffer) {
+function readWithOpenssl(der: Buffer, isOpaque: boolean) {
   try {
     const certificate = new X509Certificate(der);
     // The key is decoded only when it is asked for.
-    return certificate.publicKey && certificate;
+    return (isOpaque || certificate.publicKey) && certificate;
   } catch {
     return undefined;
   }

@@ -43,6 +43,19 @@ test.each([
   }
 });
 
+test('signs and verifies with Ed25519, which has no classic method', async () => {
+  const gateway = await makeParty('gateway', bench.root, { key: 'ed25519' });
+  await bench.load({}, gateway);
+  const presented = await makeParty('peer', bench.root, { key: 'ed25519' });
+  expect(await bench.attempt({ presented })).toMatchObject({
+    result: 'accepted',
+    peerCertificates: [gateway.certificate],
+  });
+  await expect(bench.attempt({ presented, signature: 'classic' })).rejects.toThrow(
+    'cannot sign with Ed25519',
+  );
+});
+
 test('moves to port 4500 behind a NAT', async () => {
   await bench.load();
   bench.responder.forget();
