@@ -236,6 +236,11 @@ export function keyTypeOf(oid: string, parameters?: Element): KeyType {
   throw unsupportedKeyAlgorithm(oid);
 }
 
+/** The kind with this algorithm, if it is one that `node:crypto` lacks. */
+export function kindOutsideNode(oid: string): KeyKind | undefined {
+  return Object.values(KEY_KINDS).find((kind) => kind.outsideNode && kind.oid === oid);
+}
+
 /** The type and the size that a label such as `ec-p256` stands for. */
 export function readKeyLabel(label: string): { type: KeyType; size: number } | undefined {
   const type = KEY_TYPES.find((each) => {

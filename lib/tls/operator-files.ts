@@ -6,6 +6,7 @@ import { hasExplicitCurve } from '../pkix/explicit-curves.js';
 import { decodeText, readObjects } from '../pkix/files.js';
 import { NAME_THE_CURVE } from '../pkix/key-facts.js';
 import type { KeyPairSource } from './identity.js';
+import { unknownKeyOf } from './unknown-keys.js';
 
 /** The flags that name the files, for the hints of errors. */
 interface Flags {
@@ -24,6 +25,11 @@ export function operatorFiles(
     if (certificates.some(({ raw }) => hasExplicitCurve(parseCertificateFields(raw).spki))) {
       const problem = `A key in ${certificateFile} spells out its curve's parameters.`;
       throw unusable(problem, NAME_THE_CURVE);
+    }
+    const [unknown, ...others] = certificates.map(({ raw }) => unknownKeyOf(raw));
+    if (unknown && others.every(Boolean)) {
+      const problem = `The key in ${certificateFile} is ${unknown}, with which pkilab cannot serve TLS.`;
+      throw unusable(problem, `Give ${flags.cert} a certificate for an RSA, ECDSA or Ed25519 key.`);
     }
     const key = await readKey(keyFile, flags);
     const own = certificates.find((certificate) => certificate.checkPrivateKey(key));

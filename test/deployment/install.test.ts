@@ -102,6 +102,9 @@ test('it enrolls a device, on the Postgres that came with it', async () => {
   expect(await grpc.getCertificate({ authority: 'lab', serial })).toMatchObject({
     status: 'valid',
   });
+  // ML-DSA runs on a thread, which has a file of its own to find.
+  const authority = await grpc.createAuthority({ name: 'pq', subject: 'CN=pq', key: 'ml-dsa-44' });
+  expect(authority.key).toBe('ml-dsa-44');
   expect((await fetch(`${server.adminUrl}/console.js`)).status).toBe(200);
 });
 

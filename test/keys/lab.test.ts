@@ -104,10 +104,10 @@ test.for([
   const verify = async (file: string, more: string) => {
     const trust = `--ca ${shop.path('root')} --chain ${shop.path('chain')}`;
     const { stdout } = await cli.run(`verify ${shop.path(file)} ${trust} ${more} --json`);
-    return JSON.parse(stdout).reasons.map(({ rule }) => rule);
+    return JSON.parse(stdout).failures.map(({ rule }) => rule);
   };
-  expect(await verify('renewed', '--check ocsp')).toEqual([]);
-  expect(await verify('cert', '--check crl')).toEqual(['revoked']);
+  expect(await verify('renewed', '--online --revocation ocsp')).toEqual([]);
+  expect(await verify('cert', '--online --revocation crl')).toEqual(['revoked']);
   expect(await verify('renewed', '--junos')).toContain('junosKey');
 });
 
@@ -226,7 +226,7 @@ test('a chain of ten ML-DSA-87 CAs fits everywhere', async (context) => {
   await shop.renew('-extracerts chain');
   expect(await shop.status('renewed')).toBe('good');
   await cli.ok(
-    `verify ${shop.path('renewed')} --ca ${shop.path('root')} --chain ${shop.path('chain')} --check ocsp`,
+    `verify ${shop.path('renewed')} --ca ${shop.path('root')} --chain ${shop.path('chain')} --online --revocation ocsp`,
   );
   await cli.ok('simulate --ca pq10 --key ml-dsa-87 --devices 1 --cycles 0');
 
@@ -234,7 +234,7 @@ test('a chain of ten ML-DSA-87 CAs fits everywhere', async (context) => {
   const { exchanges } = await lab.api.listExchanges({ device: 'deep' });
   const { id } = exchanges.find(({ operation }) => operation === 'kur')!;
   const { request, reply } = await lab.api.getExchange({ id });
-  expect(Math.min(request.raw!.length, reply.raw!.length)).toBeGreaterThan(75_000);
+  expect(Math.min(request.bytes!.length, reply.bytes!.length)).toBeGreaterThan(75_000);
   await cli.ok(`exchange show ${id} --asn1`);
 
   // As `openssl ca` writes them, each with its text.

@@ -27,10 +27,11 @@ function algorithmOf(label: string) {
 /** A folder in which OpenSSL works. */
 export function workshop() {
   const cwd = scratchDirectory();
-  const attempt = (line: string) => run(program, line.trim().split(/\s+/), { cwd });
+  const attempt = (line: string, input?: string) =>
+    run(program, line.trim().split(/\s+/), { cwd, input });
   /** All that it printed. It must succeed. */
-  async function openssl(line: string) {
-    const { status, stdout, stderr } = await attempt(line);
+  async function openssl(line: string, input?: string) {
+    const { status, stdout, stderr } = await attempt(line, input);
     expect(status, `openssl ${line}\n${stdout}${stderr}`).toBe(0);
     return stdout + stderr;
   }

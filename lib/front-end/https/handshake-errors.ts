@@ -30,6 +30,11 @@ const CAUSES: readonly [code: RegExp, message: string, hint: string][] = [
     "The port's own key is ECDSA P-256. For a client that needs RSA, give --device-tls-cert.",
   ],
   [
+    /SSL_DECODE_ERROR/,
+    'A certificate that the client sent has a key that TLS cannot read here',
+    'If its CAs have ML-DSA keys, have it send its own certificate alone.',
+  ],
+  [
     /ECONNRESET|EPIPE/,
     'The client hung up during the TLS handshake.',
     `It may not trust the server. ${TRUST_HINT}`,

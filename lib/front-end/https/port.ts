@@ -6,6 +6,7 @@ import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { PkilabError, toPkilabError } from '../../base/errors.js';
 import type { KeyPair } from '../../tls/identity.js';
+import { servable } from '../../tls/unknown-keys.js';
 import type { DeviceLimits } from '../limits.js';
 import type { ParserError } from '../refusals.js';
 import { directTls } from './client.js';
@@ -69,7 +70,7 @@ export class TlsPort {
     try {
       const pair = await this.identity.current();
       if (pair instanceof PkilabError) throw pair;
-      if (pair !== this.shown) this.server.setSecureContext({ ...CONTEXT, ...pair });
+      if (pair !== this.shown) this.server.setSecureContext({ ...CONTEXT, ...servable(pair) });
       this.shown = pair;
       if (socket.readable) handshake();
       else socket.destroy();

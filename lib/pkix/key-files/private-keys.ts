@@ -6,7 +6,7 @@ import { Tag } from '../der/tags.js';
 import { readOctets } from '../der/values.js';
 import * as der from '../der/writer.js';
 import type { FileObject } from '../files.js';
-import { KEY_KINDS, type PrivateKey } from '../key-kinds.js';
+import { kindOutsideNode, type PrivateKey } from '../key-kinds.js';
 import { toPem } from '../pem.js';
 import {
   decrypt,
@@ -40,7 +40,7 @@ function splitPkcs8(bytes: Buffer): Pkcs8 {
 
 function readPkcs8({ algorithm, content }: Pkcs8): PrivateKey {
   const { oid } = readAlgorithm(algorithm);
-  const outsideNode = Object.values(KEY_KINDS).find((kind) => kind.oid === oid)?.outsideNode;
+  const outsideNode = kindOutsideNode(oid)?.outsideNode;
   if (outsideNode) return outsideNode.readPrivateKey(content);
   return readByNode(
     der.sequence(der.integer(0), algorithm.bytes, der.octetString(content)),

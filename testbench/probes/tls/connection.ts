@@ -11,6 +11,7 @@ import {
 import { formatAddress } from '../../../lib/base/address.js';
 import { messageOf, PkilabError } from '../../../lib/base/errors.js';
 import { certificatePem } from '../../../lib/pkix/pem.js';
+import { unknownKeyOf } from '../../../lib/tls/unknown-keys.js';
 import type { AttemptPlan, Presented } from '../attempt.js';
 
 export const TLS_PORT = 443;
@@ -87,6 +88,9 @@ export async function converse(plan: TlsPlan, offersHttp: boolean): Promise<Tran
 /** Old versions and weak keys are allowed, since it is the server's choices that are under test. */
 function contextFor({ certificate, chain, key }: Presented): SecureContext {
   try {
+    // Node would load it, and then end the connection as if the server had refused.
+    const unknown = chain.map(unknownKeyOf).find(Boolean);
+    if (unknown) throw new Error(`a CA in its chain has an ${unknown} key`);
     return createSecureContext({
       cert: [certificate, ...chain].map(certificatePem).join(''),
       key: key.export({ type: 'pkcs8', format: 'pem' }),

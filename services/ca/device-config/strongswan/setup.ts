@@ -36,8 +36,8 @@ const TUNNEL_CHOICES = ['identity', 'peerAddress', 'trust', 'policyOids', 'tunne
 
 const STRONGSWAN: Gateway = {
   name: 'strongSwan 5.9',
-  canUse: ({ type }) => ['rsa', 'rsa-pss', 'ec', 'ed25519'].includes(type),
-  takes: 'RSA, ECDSA on P-256, P-384 or P-521, and Ed25519',
+  canUse: ({ type }) => ['rsa', 'rsa-pss', 'ec', 'brainpool', 'ed25519'].includes(type),
+  takes: 'RSA, ECDSA and Ed25519',
 };
 
 /** One enrollment, with every choice made. */

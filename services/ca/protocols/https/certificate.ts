@@ -51,15 +51,24 @@ export async function certifyTlsPort(
   return { certificate: made.der, chain: await chainOf(ca, made.catalog, made.issuer) };
 }
 
-/** Empty unless a port that asked now would be refused. */
+/** Empty unless a port that asked now would be refused, or could not send its chain. */
 export function tlsPortWarnings(ca: Ca, catalog: Catalog): string[] {
   if (!ca.address.certifiesTlsPort) return [];
   try {
-    termsOf(ca, catalog, ca.clock.now());
-    return [];
+    return unsentWarnings(catalog, termsOf(ca, catalog, ca.clock.now()).issuer);
   } catch (error) {
     return [`The HTTPS port can get no certificate. ${explain(toPkilabError(error))}`];
   }
+}
+
+/** A root is sent only as a link, after a rollover. */
+function unsentWarnings(catalog: Catalog, issuer: CertifiedAuthority): string[] {
+  const isSuccessor = (id: number) => catalog.authorities.some((each) => each.successorId === id);
+  return catalog.ancestry(issuer).flatMap(({ id, name, certificate }) => {
+    if (!certificate?.publicKey.kind.outsideNode) return [];
+    if (certificate.subject.equals(certificate.issuer) && !isSuccessor(id)) return [];
+    return `The HTTPS port cannot send the certificate of "${name}", whose key is ${certificate.publicKey.kind.name}. Give it to the devices beforehand.`;
+  });
 }
 
 function termsOf(
