@@ -70,7 +70,7 @@ test('under ML-DSA, both do without the CAs that Node cannot send, or say so', a
   needsOpensslFor(context, 'ml-dsa-65');
   const root = await makeDefault('pq', 'ml-dsa-65');
   await expectServed('pq', root + (await lab.api.getAuthority({ name: 'pq' })).pem);
-  expect((await lab.api.getStatus()).warnings).toContainEqual(
+  expect((await lab.api.getSystemWarnings()).warnings).toContainEqual(
     expect.stringContaining('cannot send the certificate of "pq", whose key is ML-DSA-65'),
   );
   expect(await probe('--ca pq-root --key ec-p256 --issuer authority')).toMatchObject({
