@@ -241,6 +241,11 @@ export function kindOutsideNode(oid: string): KeyKind | undefined {
   return Object.values(KEY_KINDS).find((kind) => kind.outsideNode && kind.oid === oid);
 }
 
+/** Whether a profile's word for a whole kind, such as `rsa` or `ml-dsa`, covers this type. */
+export function isOfKind(type: KeyType, word: string): boolean {
+  return word === type || word === KEY_KINDS[type].family;
+}
+
 /** The type and the size that a label such as `ec-p256` stands for. */
 export function readKeyLabel(label: string): { type: KeyType; size: number } | undefined {
   const type = KEY_TYPES.find((each) => {

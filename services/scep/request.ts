@@ -26,7 +26,7 @@ interface Sender {
   transactionId: string;
 }
 
-export type PkcsReq = Sender & { kind: 'enroll'; csr: CertificateRequest; digest: Digest };
+export type PkcsReq = Sender & { kind: 'enroll'; csr: CertificateRequest; digest?: Digest };
 export type CertPoll = Sender & { kind: 'poll' };
 export type GetCertOrCrl = Sender & { kind: 'certificate' | 'crl'; id: IssuerAndSerial };
 export type ScepRequest = PkcsReq | CertPoll | GetCertOrCrl;

@@ -1,5 +1,4 @@
 // A device's side of HTTPS, on Node's own client.
-import type { KeyObject } from 'node:crypto';
 import { once } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
 import { request, type RequestOptions } from 'node:https';
@@ -8,6 +7,7 @@ import { YEAR } from '../../lib/base/duration.js';
 import { encodeAltNames } from '../../lib/pkix/alt-names.js';
 import { signCertificate } from '../../lib/pkix/certificate.js';
 import { basicConstraintsExtension, ExtensionOid } from '../../lib/pkix/extensions.js';
+import { privateKeyPem } from '../../lib/pkix/key-files/private-keys.js';
 import { generatePrivateKey } from '../../lib/pkix/keys.js';
 import { parseNameText } from '../../lib/pkix/name-text.js';
 import { certificatePem } from '../../lib/pkix/pem.js';
@@ -49,7 +49,7 @@ export async function shownAt(url: string, options: ConnectionOptions) {
   return certificate;
 }
 
-export const keyPem = (key: KeyObject) => key.export({ type: 'pkcs8', format: 'pem' }).toString();
+export const keyPem = privateKeyPem;
 
 /** A maker's root and intermediate, and a pair under them that is good for 127.0.0.1 too. */
 export async function outsideChain(name = 'Maker') {

@@ -1,6 +1,6 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import { DIGESTS, type Digest } from '../../../lib/pkix/digests.js';
-import { KEY_KINDS, MODERN_BITS, readKeyLabel } from '../../../lib/pkix/key-kinds.js';
+import { isOfKind, KEY_KINDS, MODERN_BITS, readKeyLabel } from '../../../lib/pkix/key-kinds.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import type { Authority, Profile } from '../../../lib/store/catalog.js';
 
@@ -29,10 +29,10 @@ export function checkKeyAllowed(key: KeyShape, profile?: Profile): void {
 
 /** A rule is a type (`rsa`), a family (`ml-dsa`), a size (`rsa-2048`) or a least size (`rsa-2048+`). */
 function keyRuleAllows(rule: string, key: KeyShape): boolean {
-  const { family, labelPrefix } = KEY_KINDS[key.type];
-  if (rule === key.type || rule === family) return !isSmallerThan(key, LEAST_BITS);
+  if (isOfKind(key.type, rule)) return !isSmallerThan(key, LEAST_BITS);
   const least = rule.endsWith('+') ? readKeyLabel(rule.slice(0, -1)) : undefined;
   if (!least) return rule === key.label;
+  const { labelPrefix } = KEY_KINDS[key.type];
   return KEY_KINDS[least.type].labelPrefix === labelPrefix && key.size >= least.size;
 }
 

@@ -2,7 +2,13 @@
 // the only thing worth asking of a device is a key that will be accepted.
 import * as der from '../../../../lib/pkix/der/writer.js';
 import { DIGESTS } from '../../../../lib/pkix/digests.js';
-import { CURVE_BITS, KEY_KINDS, KEY_TYPES } from '../../../../lib/pkix/key-kinds.js';
+import {
+  isOfKind,
+  KEY_KINDS,
+  KEY_TYPES,
+  keyTypeOf,
+  readKeyLabel,
+} from '../../../../lib/pkix/key-kinds.js';
 import type { Profile } from '../../../../lib/store/catalog.js';
 
 /** The format has no way to offer a choice, so it names the first key that the profile allows. */
@@ -11,15 +17,16 @@ export function csrAttributesOf({ name, settings }: Profile): {
   advice: string;
 } {
   const [rule = ''] = settings.allowedKeys ?? [];
-  const type = KEY_TYPES.find((each) => rule === each || rule.startsWith(`${each}-`));
+  const label = rule.replace(/\+$/, '');
+  const { type = KEY_TYPES.find((each) => isOfKind(each, rule)), size } = readKeyLabel(label) ?? {};
   if (!type) return { advice: `nothing, since profile "${name}" takes any usual key` };
 
   const kind = KEY_KINDS[type];
-  const label = rule.replace(/\+$/, '');
-  const size = label === type ? undefined : Number(label.slice(kind.labelPrefix.length));
   const digest = kind.authorityKeys[label] ?? 'sha256';
   const signature = kind.signatures[digest];
-  const [curve] = [...CURVE_BITS].find(([, bits]) => !kind.hasModulus && bits === size) ?? [];
+  // With no curve named, a device would take the algorithm for that of the NIST curves.
+  const takesAny = size === undefined && keyTypeOf(kind.oid) !== type;
+  const [curve] = [...(kind.curves ?? [])].find(([, bits]) => takesAny || bits === size) ?? [];
   const parameter = curve ? der.oid(curve) : kind.hasModulus && size && der.integer(size);
   const key = parameter
     ? der.sequence(der.oid(kind.oid), der.setOf([parameter]))
