@@ -19,7 +19,11 @@ function keyAlgorithmsFor(...wanted: KeyUsage[]): Buffer {
   const kinds = Object.values(KEY_KINDS).filter(({ usages }) =>
     usages.some((usage) => wanted.includes(usage)),
   );
-  const algorithms = kinds.flatMap(({ oid, curves }) => {
+  const curvesLast = [
+    ...kinds.filter(({ curves }) => !curves),
+    ...kinds.filter(({ curves }) => curves),
+  ];
+  const algorithms = curvesLast.flatMap(({ oid, curves }) => {
     // RFC 9480 §2.11: one entry for each curve.
     if (curves)
       return [...curves.keys()].map((curve) => der.sequence(der.oid(oid), der.oid(curve)));

@@ -56,6 +56,13 @@ test('signs and verifies with Ed25519, which has no classic method', async () =>
   );
 });
 
+test('is refused below an ML-DSA CA, which the gateway cannot read', async () => {
+  await bench.load();
+  const issuer = await makeIntermediates(1, bench.root, { key: 'ml-dsa-87' });
+  const presented = await makeParty('peer', issuer);
+  expect((await bench.attempt({ presented })).result).toBe('refused');
+});
+
 test('moves to port 4500 behind a NAT', async () => {
   await bench.load();
   bench.responder.forget();
