@@ -64,6 +64,10 @@ async function assembleCast(server: ServerProcess, authority: string, credential
   const scepServer = await fetchScepServer(`${url}/scep/${authority}`);
   const otherKey = await generatePrivateKey('rsa-1024');
   const selfSigned = await selfSignedIdentity(otherKey, holder.certificate, 'sha256');
+  const ecSigner = directSigner(await generatePrivateKey('ec-p256'));
+  const newer = (await Promise.all(NEWER_KEYS.map((label) => generatePrivateKey(label)))).map(
+    softwareSigner,
+  );
 
   return {
     api,
@@ -75,11 +79,9 @@ async function assembleCast(server: ServerProcess, authority: string, credential
       reference: credential,
       value: (await api.getCredentialSecret({ name: credential })).secret,
     },
-    ecSigner: directSigner(await generatePrivateKey('ec-p256')),
-    /** For a request's own key. */
-    newerSigners: await Promise.all(
-      NEWER_KEYS.map(async (label) => softwareSigner(await generatePrivateKey(label))),
-    ),
+    ecSigner,
+    /** For a request's own key: a third each of RSA, ECDSA and the newer kinds. */
+    requestSigners: [...newer.map(() => holder.signer), ...newer.map(() => ecSigner), ...newer],
     /** May renew, under its own name. */
     holder,
     /** Sends nothing, so nothing may happen to its certificate. */

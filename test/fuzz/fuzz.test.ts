@@ -23,7 +23,9 @@ const startServer = async () =>
 test('a short run reaches every layer and authority, gets certificates, and finds nothing', async () => {
   const server = await startServer();
   onTestFinished(async () => void (await server.stop()));
-  const layers = LAYERS.map((layer) => ({ ...layer, weight: 1 }));
+  // Only a request that is signed after its damage is likely to be granted.
+  const weightOf = (name: string) => (/^(scep|cmp|acme|est|api) request$/.test(name) ? 3 : 1);
+  const layers = LAYERS.map((layer) => ({ ...layer, weight: weightOf(layer.name) }));
   const isOver = (started: number) => started >= 1000;
   const plan = { seed: 'test', from: 0, layers, senders: 32, isOver };
   const campaign = await Campaign.prepare(server, plan);

@@ -73,12 +73,7 @@ async function enrollment(bench: Workbench, sender: Sender, header: Attempt['hea
   const { cast, dice, layer } = bench;
   const renewed = certificateOf(sender);
   const type = dice.pick<BodyType>(renewed ? ['kur', 'cr'] : ['ir', 'ir', 'p10cr']);
-  const signer = dice.pick([
-    cast.holder.signer,
-    cast.ecSigner,
-    cast.ecSigner,
-    dice.pick(cast.newerSigners),
-  ]);
+  const signer = dice.pick(cast.requestSigners);
   const template = { ...templateOf(bench, renewed), oldCertificate: renewed };
   const content = await (type === 'p10cr' ? pkcs10 : crmf)(bench, template, signer);
 

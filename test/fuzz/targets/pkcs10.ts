@@ -67,7 +67,7 @@ export const api: Target = {
   layers: { text: 30, 'signed request': 30, request: 130 },
   async build(bench) {
     const { cast, dice, layer, at } = bench;
-    const signer = dice.pick([cast.holder.signer, cast.ecSigner, dice.pick(cast.newerSigners)]);
+    const signer = dice.pick(cast.requestSigners);
     const template = templateOf(bench);
     const pem = toPem('CERTIFICATE REQUEST', await pkcs10(bench, template, signer));
     const csr = at('text', Buffer.from(pem)).toString();
