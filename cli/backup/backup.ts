@@ -5,7 +5,7 @@ import { printLines, UsageError, type Output, type Terminal } from '../terminal.
 import { STANDARD_STREAM, writeBackupFile } from './files.js';
 import { exitingOnSignal } from './interruption.js';
 import { placeOf, withExistingDatabase, type PlaceFlags } from './place.js';
-import { contentsOf, summarize } from './summary.js';
+import { contentsOf, keysInTokensLines, summarize } from './summary.js';
 
 export interface BackupFlags extends PlaceFlags {
   force?: boolean;
@@ -30,6 +30,10 @@ export async function backUp(
   const lines = [
     `Backed up ${contentsOf(summary)} to ${isPiped ? 'standard output' : printable(file)}.`,
     'The master key is not in it. Keep a copy of that too, in another place.',
+    ...keysInTokensLines(
+      "Nor are these keys, which stay in their PKCS#11 tokens. Back them up by the token's own means:",
+      summary.keysInTokens,
+    ),
   ];
   printLines(
     isPiped ? terminal.stderr : terminal.stdout,

@@ -5,6 +5,7 @@ import type { RestoreFlags } from './restore.js';
 
 const BACKUP_HELP = `
 Keys and secrets in a backup stay encrypted under the master key, which is not in it.
+Nor are keys in a PKCS#11 token, which it lists.
 
 Examples:
   pkilab backup

@@ -15,7 +15,7 @@ import { printLines, type Terminal } from '../terminal.js';
 import { readBackupFile, STANDARD_STREAM } from './files.js';
 import { exitingOnSignal } from './interruption.js';
 import { placeOf, withNewDatabase, type PlaceFlags } from './place.js';
-import { contentsOf, summarize } from './summary.js';
+import { contentsOf, keysInTokensLines, summarize } from './summary.js';
 
 export interface RestoreFlags extends PlaceFlags {
   masterKeyFile?: string;
@@ -57,6 +57,10 @@ export async function restore(
     `Restored ${contentsOf(summary)}, as they stood at ${summary.createdAt}.`,
     ...leftOut.map((name) => `Left out the table "${name}", which is not pkilab's.`),
     ...warnings,
+    ...keysInTokensLines(
+      'These keys were not in the backup. The server needs their PKCS#11 tokens, and --pkcs11-module:',
+      summary.keysInTokens,
+    ),
     key
       ? 'The master key fits. Start pkilab serve with the same options.'
       : `Copy the lab's master key to ${keyFile}, then start pkilab serve with the same options.`,

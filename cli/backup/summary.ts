@@ -6,14 +6,23 @@ export interface Summary {
   createdAt: string;
   /** The number of rows in each table. */
   rows: Record<string, number>;
+  /** The keys that the backup does not hold. */
+  keysInTokens: Manifest['keysInTokens'];
 }
 
-export function summarize(file: string, { createdAt, tables }: Manifest): Summary {
+export function summarize(file: string, { createdAt, tables, keysInTokens }: Manifest): Summary {
   return {
     file,
     createdAt,
     rows: Object.fromEntries(tables.map(({ name, rows }) => [name, rows])),
+    keysInTokens,
   };
+}
+
+/** `lead` ends in a colon. Nothing is said of a lab that has no key in a token. */
+export function keysInTokensLines(lead: string, keys: Summary['keysInTokens']): string[] {
+  if (keys.length === 0) return [];
+  return [lead, ...keys.map(({ authority, keyUri }) => `  ${authority}: ${keyUri}`)];
 }
 
 /** Such as "12 certificates and 1 device". */

@@ -37,6 +37,8 @@ interface Given {
   password: string | undefined;
   /** In place of the folder's own index. */
   indexPath: string | undefined;
+  /** False if the CA's key is in a token. */
+  wantsKey: boolean;
 }
 
 /** Files go to the server as they are. Of the keys in a folder, only the CA's does. */
@@ -62,7 +64,7 @@ export async function readCaPaths(
   const material = await readKeyFiles(files, given.password);
   const cas = [...material.certificates.map(({ der }) => der), ...issued].flatMap(asCa);
   const pems = cas.map(({ der }) => certificatePem(der));
-  if (material.privateKeys.length === 0) {
+  if (given.wantsKey && material.privateKeys.length === 0) {
     const search = { cas, issuer: issuerByIndex(lines, issued), password: given.password };
     const found = await findKeys(inFolders, search, context);
     pems.push(...found.certificates.map(({ der }) => certificatePem(der)));

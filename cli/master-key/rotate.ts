@@ -8,6 +8,7 @@ import { counted, listOf } from '../../lib/base/wording.js';
 import { DATA_FILES } from '../../lib/runtime/data-directory.js';
 import { isLocked, lockDirectory } from '../../lib/runtime/directory-lock.js';
 import { appendAudit } from '../../lib/store/audit.js';
+import { listKeysInTokens, type KeyInToken } from '../../lib/store/authorities.js';
 import type { Database, Transaction } from '../../lib/store/database.js';
 import { lockLab, otherSessions, readMasterKeyCheck } from '../../lib/store/lab.js';
 import { applyMigrations, knownMigrations, lockMigrations } from '../../lib/store/migrate.js';
@@ -16,6 +17,7 @@ import { resealLab, type Resealed } from '../../services/ca/keys/rotation.js';
 import { MASTER_KEY_BYTES, Vault } from '../../services/ca/keys/vault.js';
 import { exitingOnSignal } from '../backup/interruption.js';
 import { placeOf, withExistingDatabase, type Place, type PlaceFlags } from '../backup/place.js';
+import { keysInTokensLines } from '../backup/summary.js';
 import { fileError } from '../files.js';
 import { jsonLines, show } from '../output/print.js';
 import { explainFileError } from '../serve/data-errors.js';
@@ -46,6 +48,7 @@ interface Rotation {
   oldKeyFile: string;
   /** Undefined if an earlier run had already committed. */
   resealed: Resealed | undefined;
+  keysInTokens: KeyInToken[];
 }
 
 export async function rotateMasterKey(flags: RotateFlags, terminal: Terminal): Promise<void> {
@@ -63,8 +66,7 @@ export async function rotateMasterKey(flags: RotateFlags, terminal: Terminal): P
       return committed;
     }),
   );
-  const { oldKeyFile, resealed } = rotation;
-  const summary = { keyFile: keys.operatorHas ? undefined : keys.file.path, oldKeyFile, resealed };
+  const summary = { keyFile: keys.operatorHas ? undefined : keys.file.path, ...rotation };
   show(terminal.stdout, flags.json ? jsonLines(summary, 2) : report(keys, rotation));
 }
 
@@ -119,7 +121,9 @@ async function withLockedDatabase<Result>(
 async function rotate(tx: Transaction, keys: Keys, { force }: RotateFlags): Promise<Rotation> {
   await lockMigrations(tx);
   const check = await lockedCheck(tx, force);
-  if (Vault.fits(keys.fresh, check)) return { oldKeyFile: saveKeys(keys), resealed: undefined };
+  if (Vault.fits(keys.fresh, check)) {
+    return { oldKeyFile: saveKeys(keys), resealed: undefined, keysInTokens: [] };
+  }
 
   const vault = Vault.open(keys.old, check);
   const upgrades = await applyMigrations(tx, knownMigrations());
@@ -136,7 +140,8 @@ async function rotate(tx: Transaction, keys: Keys, { force }: RotateFlags): Prom
     target: 'lab',
     detail: contentsOf(resealed),
   });
-  return { oldKeyFile: saveKeys(keys), resealed };
+  const keysInTokens = await listKeysInTokens(tx);
+  return { oldKeyFile: saveKeys(keys), resealed, keysInTokens };
 }
 
 async function lockedCheck(tx: Transaction, force: boolean | undefined): Promise<Buffer> {
@@ -184,7 +189,8 @@ function contentsOf({ key, secret }: Resealed): string {
   return `${counted(key, 'private key')} and ${counted(secret, 'secret')}`;
 }
 
-function report({ file, operatorHas }: Keys, { oldKeyFile, resealed }: Rotation): string[] {
+function report({ file, operatorHas }: Keys, rotation: Rotation): string[] {
+  const { oldKeyFile, resealed, keysInTokens } = rotation;
   return [
     resealed
       ? `Encrypted ${contentsOf(resealed)} under a new master key. Tokens and secrets go on working.`
@@ -193,5 +199,9 @@ function report({ file, operatorHas }: Keys, { oldKeyFile, resealed }: Rotation)
       ? `Before you start the server, give it and every replica the key from ${operatorHas}.`
       : `The new key is in ${file.path}. Keep a copy in another place, and give it to any replica.`,
     `The old key is in ${oldKeyFile}. Earlier backups need it, so keep it as long as you keep them.`,
+    ...keysInTokensLines(
+      'These keys are in PKCS#11 tokens, and not under any master key:',
+      keysInTokens,
+    ),
   ];
 }

@@ -1,5 +1,6 @@
 // The verbs of `pkilab ca` that deal with a CA of another hierarchy.
 import { Option } from 'commander';
+import { DATABASE_KEY_STORE } from '../../lib/contract/authorities.js';
 import { readInput, readRequestFile } from '../files.js';
 import { readCaPaths } from '../import/ca-folder.js';
 import { authoritySummary } from '../output/authorities.js';
@@ -32,6 +33,7 @@ const importFiles = verb<'importAuthority', ImportFlags>('importAuthority', {
     'ca import Old easy-rsa/pki',
     'ca import Old ca.pem ca.key --index index.txt',
     'ca import Old ca.p12 --password-file password.txt --last-crl ca.crl',
+    'ca import Old ca.pem --key-store pkcs11:token=lab',
   ],
   help: {
     files: "the CA's folder, or PEM, DER, PKCS#7 or PKCS#12 files in any order, or both",
@@ -41,10 +43,11 @@ const importFiles = verb<'importAuthority', ImportFlags>('importAuthority', {
     new Option('--last-crl <file>', 'its last complete CRL, whose revocations stay in force'),
     indexOption(),
   ],
-  async prepare({ password }, context) {
+  async prepare({ password, keyStore = DATABASE_KEY_STORE }, context) {
     const { flags, terminal } = context;
+    const given = { password, indexPath: flags.index, wantsKey: keyStore === DATABASE_KEY_STORE };
     return {
-      ...(await readCaPaths(flags.files, { password, indexPath: flags.index }, context)),
+      ...(await readCaPaths(flags.files, given, context)),
       lastCrl: flags.lastCrl && (await readCrl(flags.lastCrl, terminal)),
     };
   },

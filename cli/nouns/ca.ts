@@ -1,4 +1,5 @@
 import { when } from '../../lib/base/wording.js';
+import { keyStays } from '../../lib/client/key-wording.js';
 import type { AuthorityView } from '../../lib/contract/authorities.js';
 import { asTree, authorityLines, authoritySummary, stateText } from '../output/authorities.js';
 import { details } from '../output/layout.js';
@@ -15,6 +16,7 @@ const create = verb('createAuthority', {
     'ca create Root --subject "CN=Root CA,O=Example" --key rsa-4096',
     'ca create Eng --parent Root --path-length 0 --name-constraints-permitted dns:eng.example.net',
     'ca create Branch --outside-parent',
+    'ca create Vault --key-store pkcs11:token=lab',
   ],
   help: {
     name: 'up to 32 letters, digits, "-" and "_"',
@@ -112,7 +114,11 @@ const release = verb('releaseAuthority', {
 const remove = verb('deleteAuthority', {
   usage: 'delete <name>',
   examples: ['ca delete Branch'],
-  show: (_, { name }) => [`Deleted the authority ${name}.`],
+  async run({ name }, context) {
+    const { keyUri } = await context.api.getAuthority({ name });
+    context.answer(await context.api.deleteAuthority({ name }), [`Deleted the authority ${name}.`]);
+    if (keyUri) context.warn([keyStays(name, keyUri)]);
+  },
 });
 
 export const command: Verb = noun('ca', 'Make and run roots and intermediates.', [

@@ -18,6 +18,7 @@ export function authoritySummary(authority: AuthorityView): string[] {
     Subject: authority.subject,
     Parent: authority.parent ?? (authority.outsideParent ? (authority.issuer ?? 'outside') : ''),
     Key: authority.key,
+    'Key in token': authority.keyUri,
     Serial: authority.serial,
     Valid: notBefore && `${when(notBefore)} to ${when(notAfter)}`,
     Revoked: authority.revokedAt && `${when(authority.revokedAt)} (${authority.reason})`,

@@ -11,6 +11,7 @@ const SECRETS_HELP = `
 Secrets come from variables, or from the file that the variable with _FILE added names:
   PKILAB_ADMIN_TOKEN     else one is generated into the data directory
   PKILAB_MASTER_KEY      likewise; replicas of the ca service share it
+  PKILAB_PKCS11_PIN      the user PIN of the PKCS#11 tokens
   PKILAB_SCEP_TOKEN      shared by the ca service and a scep front end that runs apart
   PKILAB_CMP_TOKEN       likewise, for cmp
   PKILAB_ACME_TOKEN      likewise, for acme

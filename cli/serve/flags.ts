@@ -33,6 +33,8 @@ export interface ServeFlags {
   databaseTimeout: number;
   databaseConnections: number;
   masterKeyFile?: string;
+  pkcs11Module?: string;
+  pkcs11Timeout: number;
   services: Service[];
   caAddress?: string;
   serviceTokenFile?: string;
@@ -41,6 +43,8 @@ export interface ServeFlags {
 }
 
 export const USUAL_DATABASE = { timeout: 5 * SECOND, connections: 10 };
+/** Under the database's, so that no wait for a lock outlasts a hung token. */
+export const USUAL_PKCS11_TIMEOUT = 3 * SECOND;
 
 const option = (flags: string, description: string) => new Option(flags, description);
 
@@ -96,6 +100,12 @@ export function serveFlags(): Record<string, Option[]> {
         .argParser(count)
         .default(USUAL_DATABASE.connections),
       option('--master-key-file <file>', 'in place of master.key in the data directory'),
+    ],
+    'Keys in an HSM:': [
+      option('--pkcs11-module <file>', "the token's PKCS#11 library"),
+      option('--pkcs11-timeout <duration>', 'a slower signature counts as an outage')
+        .argParser(duration)
+        .default(USUAL_PKCS11_TIMEOUT, formatDuration(USUAL_PKCS11_TIMEOUT)),
     ],
     'Services apart:': [
       option('--services <names>', 'which to run')

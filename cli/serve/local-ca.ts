@@ -7,12 +7,17 @@ import { writePrivateFile } from '../../lib/runtime/private-files.js';
 import { startAdminApi } from '../../services/ca/admin/api/server.js';
 import { readLabFile } from '../../services/ca/admin/lab-files/read.js';
 import { caHandlers } from '../../services/ca/handlers.js';
+import { Tokens } from '../../services/ca/keys/pkcs11/store.js';
 import { requireCurrentKey } from '../../services/ca/keys/rotation.js';
 import { logWarningsLater, openCa, startJobs, STARTUP_ACTOR } from '../../services/ca/start.js';
 import { describeListening } from './address.js';
 import type { Backing, Starting } from './backing.js';
 import { checkGrants, openPool, startEmbeddedPostgres, withSetupDatabase } from './database.js';
+import { USUAL_PKCS11_TIMEOUT } from './flags.js';
 import { adminTokenFor, masterKeyFor } from './secrets.js';
+
+/** Of the database's connections, how many may be waiting for one PKCS#11 token. */
+const SHARE_OF_A_TOKEN = 0.2;
 
 /** Starts the CA service in this process, with its database, its jobs and its admin side. */
 export async function startLocalCa(starting: Starting): Promise<Backing> {
@@ -26,6 +31,14 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
     : await startEmbeddedPostgres(options, teardown);
   const pool = await openPool(databaseUrl, options, teardown);
   const { database } = pool;
+  const tokens = new Tokens({
+    timeout: USUAL_PKCS11_TIMEOUT,
+    ...options.pkcs11,
+    transactions: Math.max(1, Math.floor(options.databaseConnections * SHARE_OF_A_TOKEN)),
+    clock,
+    log,
+  });
+  teardown.add(() => tokens.close());
   const { ca, firstStart } = await withSetupDatabase(databaseUrl, (setupDatabase) =>
     openCa({
       database,
@@ -38,6 +51,7 @@ export async function startLocalCa(starting: Starting): Promise<Backing> {
       listening: describeListening(starting),
       labFile,
       postgresBuild,
+      tokens,
     }),
   );
   await checkGrants(database, 'write', log);

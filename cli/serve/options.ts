@@ -3,6 +3,7 @@ import type { DeviceLimits } from '../../lib/front-end/limits.js';
 import { FRONT_END_NAMES, type FrontEndName } from '../../lib/protocols/index.js';
 import type { Logger } from '../../lib/runtime/log.js';
 import type { AdminLimits } from '../../services/ca/admin/api/limits.js';
+import type { Pkcs11Options } from '../../services/ca/keys/pkcs11/token.js';
 
 export const SERVICES = ['ca', ...FRONT_END_NAMES] as const;
 export type Service = (typeof SERVICES)[number];
@@ -42,6 +43,7 @@ export interface ServerOptions {
   masterKey?: Buffer;
   /** The file that `masterKey` was read from, if it was. */
   masterKeyFile?: string;
+  pkcs11?: Pkcs11Options;
   adminToken?: string;
   /** The token of every front end that has none in `frontEndTokens`. */
   serviceToken?: string;

@@ -1,4 +1,5 @@
 // From flags and variables to the options of a server.
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { systemClock } from '../../lib/base/clock.js';
 import { messageOf, PkilabError } from '../../lib/base/errors.js';
@@ -57,6 +58,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
       PKILAB_METRICS_TOKEN: metricsToken,
     });
   }
+  const pkcs11 = pkcs11Options(flags, env);
   const format = flags.logFormat ?? (stderr.isTTY ? 'text' : 'json');
   return {
     services: flags.services,
@@ -92,6 +94,7 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     labFile: hasCa && flags.lab ? readLabFile(flags.lab) : undefined,
     masterKey: hasCa ? givenMasterKey(env, flags.masterKeyFile) : undefined,
     masterKeyFile: flags.masterKeyFile,
+    pkcs11: hasCa ? pkcs11 : undefined,
     adminToken,
     serviceToken,
     frontEndTokens,
@@ -101,6 +104,19 @@ export function serverOptions(flags: ServeFlags, { env, stderr }: Terminal): Ser
     allowPlaintext: flags.allowPlaintext,
     clock: systemClock,
     log: createLogger({ format, clock: systemClock, write: (line) => stderr.write(line) }),
+  };
+}
+
+function pkcs11Options(flags: ServeFlags, env: Environment): ServerOptions['pkcs11'] {
+  const { PKILAB_PKCS11_PIN: pin, PKILAB_PKCS11_PIN_FILE: file } = env;
+  // No child process is to inherit it.
+  delete env.PKILAB_PKCS11_PIN;
+  return {
+    // A bare name would be looked for among the system's libraries.
+    module: flags.pkcs11Module && resolve(flags.pkcs11Module),
+    // A PIN may begin or end with a space.
+    pin: () => (file ? readFile(file).replace(/[\r\n]+$/, '') : pin),
+    timeout: flags.pkcs11Timeout,
   };
 }
 

@@ -21,6 +21,15 @@ groups:
           summary: '{{ $labels.instance }} cannot read its database.'
           description: Enrollments and status checks fail. The server's log and /readyz give the reason.
 
+      - alert: PkilabKeyUnavailable
+        expr: pkilab_authority_key_available == 0
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: '{{ $labels.instance }} cannot reach the key of {{ $labels.authority }} in its PKCS#11 token.'
+          description: '"pkilab status" names the cause and the fix.'
+
       - alert: PkilabAuthorityExpiresSoon
         expr: min by (job, authority) (pkilab_authority_chain_expiry_timestamp_seconds) - time() <= 90 * 86400 > 14 * 86400
         labels:

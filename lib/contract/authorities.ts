@@ -22,6 +22,9 @@ export const AUTHORITY_STATES = [
   'statusOnly',
 ] as const;
 
+/** The key store of every key that is not in a PKCS#11 token. */
+export const DATABASE_KEY_STORE = 'database';
+
 const subtrees = z.array(field.text).max(100).optional();
 
 const NameConstraints = field.message(
@@ -144,6 +147,11 @@ export const AuthorityView = field.message(
         'For an imported CA: true if a device can renew with a certificate from before the import, which takes its CRL or its index.',
       ),
     imported: ImportCounts.optional().describe('In the reply to an import: what it brought.'),
+    keyStore: z
+      .string()
+      .optional()
+      .describe('The PKCS#11 token that has its key, as a URI. Absent if the database has it.'),
+    keyUri: z.string().optional().describe('The URI of its key in that token.'),
   },
 );
 export type AuthorityView = z.infer<typeof AuthorityView>;
@@ -162,6 +170,7 @@ export type PurgeView = z.infer<typeof PurgeView>;
 
 const one = { name: field.authorityName };
 const key = z.enum(KEY_SPECS).optional();
+const keyStore = field.text.optional();
 const lifetime = field.lifetime.optional();
 const settings = {
   default: z.boolean().optional().describe('Have it handle requests that name no authority.'),
@@ -194,6 +203,9 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
       lifetime: lifetime.describe('The default is 10y for a root, and 5y for an intermediate.'),
       ...authorityLimits,
       ...settings,
+      keyStore: keyStore.describe(
+        'pkcs11:token=LABEL generates the key in that token, and with ;object=NAME or ;id=ID adopts one. The default is database.',
+      ),
     }),
     response: AuthorityView,
   },
@@ -298,6 +310,9 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
       switchIn: field.duration
         .optional()
         .describe('How long until the successor takes over. 0s switches now.'),
+      keyStore: keyStore.describe(
+        "Where the successor's key is: database, or a PKCS#11 URI. The default is the same place.",
+      ),
     }),
     response: AuthorityView,
   },
@@ -359,6 +374,9 @@ export const authoritiesApi = defineApi('Authorities', 'Roots and intermediates.
         .regex(/^[0-9A-Fa-f]{1,128}$/, 'must be a number in hex')
         .optional()
         .describe("The number of its next CRL in hex, as in OpenSSL's crlnumber file."),
+      keyStore: keyStore.describe(
+        'The PKCS#11 URI of its key, or of the token that has it. The files then hold no key.',
+      ),
     }),
     response: AuthorityView,
   },

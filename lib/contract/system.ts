@@ -38,7 +38,7 @@ export const systemApi = defineApi('System', 'The server itself.', {
   },
   getSystemWarnings: {
     summary:
-      'Find CAs that expire within 90 days, certificates that point to an old address, and trouble with HTTPS.',
+      'Find CAs that expire within 90 days, certificates that point to an old address, and trouble with HTTPS or a PKCS#11 token.',
     access: 'read',
     route: 'GET /system/warnings',
     request: field.Empty,

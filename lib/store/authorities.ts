@@ -4,7 +4,7 @@ import type { AuthorityRow } from './catalog.js';
 import { onlyRow, type Sql, type Transaction } from './database.js';
 
 export type NewAuthority = Pick<AuthorityRow, 'name' | 'purpose' | 'subject' | 'createdAt'> &
-  Partial<Pick<AuthorityRow, 'sealedKey'> & Certification>;
+  Partial<Pick<AuthorityRow, 'sealedKey' | 'pkcs11Key'> & Certification>;
 
 /** An authority's certificate and where it came from. */
 export type Certification = Pick<
@@ -15,15 +15,28 @@ export type Certification = Pick<
 export type Succession = Pick<AuthorityRow, 'successorId' | 'switchAt' | 'retiredAt'>;
 
 export async function insertAuthority(tx: Transaction, row: NewAuthority): Promise<number> {
-  const { name, purpose, subject, createdAt, sealedKey = null } = row;
+  const { name, purpose, subject, createdAt, sealedKey = null, pkcs11Key } = row;
   const { certificate = null, certificateId = null, parentId = null, request = null } = row;
   const rows = await tx<{ id: number }[]>`
-    insert into authorities (name, purpose, subject, created_at, sealed_key,
+    insert into authorities (name, purpose, subject, created_at, sealed_key, pkcs11_key,
                              certificate, certificate_id, parent_id, outside_chain, request)
-    values (${name}, ${purpose}, ${subject}, ${createdAt}, ${sealedKey}, ${certificate},
+    values (${name}, ${purpose}, ${subject}, ${createdAt}, ${sealedKey},
+            ${pkcs11Key ? tx.json(pkcs11Key) : null}, ${certificate},
             ${certificateId}, ${parentId}, ${byteaArray(tx, row.outsideChain ?? [])}, ${request})
     returning id`;
   return onlyRow(rows).id;
+}
+
+export interface KeyInToken {
+  authority: string;
+  keyUri: string;
+}
+
+export async function listKeysInTokens(sql: Sql): Promise<KeyInToken[]> {
+  const rows = await sql<KeyInToken[]>`
+    select name as authority, pkcs11_key ->> 'uri' as key_uri
+    from authorities where pkcs11_key is not null order by id`;
+  return [...rows];
 }
 
 export async function setCertification(

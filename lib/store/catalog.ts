@@ -15,6 +15,15 @@ import { canonicalPath, withoutEndings } from '../runtime/url-paths.js';
 import { onlyRow, type Database, type Sql, type Transaction } from './database.js';
 import { certificatesForKeys, revocationAmong, type KeyCertificate } from './key-certificates.js';
 
+/** All that the database has of a key in a PKCS#11 token. */
+export type Pkcs11KeyRecord = {
+  uri: string;
+  /** The SubjectPublicKeyInfo, in base64. */
+  publicKey: string;
+  /** Whether the token can open SCEP's envelopes with it. */
+  canDecrypt: boolean;
+};
+
 export interface AuthorityRow {
   id: number;
   name: string;
@@ -23,6 +32,7 @@ export interface AuthorityRow {
   parentId: number | null;
   subject: Buffer;
   sealedKey: Buffer | null;
+  pkcs11Key: Pkcs11KeyRecord | null;
   certificate: Buffer | null;
   certificateId: number | null;
   outsideChain: Buffer[];

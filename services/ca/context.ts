@@ -14,7 +14,7 @@ import { joinIssuance, lockUntilCommit } from '../../lib/store/locks.js';
 import { withThrowawayCas } from '../../lib/store/specimens.js';
 import type { Build } from '../../lib/store/embedded/builds.js';
 import { inTransaction } from '../../lib/store/transaction.js';
-import type { KeyStore } from './keys/key-store.js';
+import type { Keys } from './keys/keys.js';
 import { withCurrentKey } from './keys/rotation.js';
 import type { Vault } from './keys/vault.js';
 
@@ -26,7 +26,7 @@ export interface Ca {
   /** Not for use inside a change, since it needs a second connection. Read `change.catalog` there. */
   catalog: CatalogReader;
   vault: Vault;
-  keys: KeyStore;
+  keys: Keys;
   clock: Clock;
   log: Logger;
   /** Counts wrong enrollment secrets, over all protocols together. */
@@ -68,22 +68,24 @@ export interface Change extends Pick<
 const ATTEMPTS_AFTER_DEADLOCK = 2;
 
 /**
- * Runs `work` in one transaction, and returns its result once that has committed. After a deadlock
- * it is run again, so it must change nothing outside the transaction.
+ * Runs `work` in one transaction, and returns its result once that has committed. After a deadlock,
+ * or a wait for a PKCS#11 token, it is run again, so it must change nothing outside the transaction.
  */
 export async function change<Result>(
   ca: Ca,
   actor: string,
   work: (change: Change) => Promise<Result> | Result,
 ): Promise<Result> {
-  const { vault, keys, clock, secretThrottle, publicUrl, tlsUrl, address } = ca;
-  const shared = { actor, vault, keys, clock, secretThrottle, publicUrl, tlsUrl, address };
+  const { vault, clock, secretThrottle, publicUrl, tlsUrl, address } = ca;
+  const shared = { actor, vault, clock, secretThrottle, publicUrl, tlsUrl, address };
   for (let deadlocks = 0; ; deadlocks++) {
-    const catalog = await ca.catalog();
     try {
-      return await inTransaction(ca.database, (tx) =>
-        withCurrentKey(tx, vault, () => work({ ...shared, tx, catalog, now: clock.now() })),
-      );
+      return await ca.keys.forTransaction(async (keys) => {
+        const catalog = await ca.catalog();
+        return inTransaction(ca.database, (tx) =>
+          withCurrentKey(tx, vault, () => work({ ...shared, keys, tx, catalog, now: clock.now() })),
+        );
+      });
     } catch (error) {
       if (!isDeadlock(error) || deadlocks === ATTEMPTS_AFTER_DEADLOCK) throw error;
       ca.log.warn('A change ran into a deadlock, and is tried again.', { actor });

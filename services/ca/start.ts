@@ -11,12 +11,16 @@ import { lockUntilCommit } from '../../lib/store/locks.js';
 import { migrate } from '../../lib/store/migrate.js';
 import { inTransaction } from '../../lib/store/transaction.js';
 import { applyLab } from './admin/lab-files/apply.js';
+import { prepareKeys } from './admin/lab-files/authorities.js';
 import { EMPTY_LAB, withUsualEntry, type LabFile } from './admin/lab-files/entries.js';
 import { systemWarnings } from './admin/system.js';
 import { outdateMovedCrls } from './authorities/old-addresses.js';
 import type { Ca, Change, Job, Listening } from './context.js';
 import { installShippedProfiles } from './issuance/profiles/shipped.js';
 import { CA_JOBS } from './jobs.js';
+import { Keys } from './keys/keys.js';
+import { withNewKeys } from './keys/new-keys.js';
+import { Pkcs11KeyStore, type Tokens } from './keys/pkcs11/store.js';
 import { underCurrentKey } from './keys/rotation.js';
 import { SoftwareKeyStore } from './keys/software-key-store.js';
 import { Vault } from './keys/vault.js';
@@ -39,6 +43,8 @@ export interface CaOptions {
   /** On the first start it is applied along with what every lab has, which it may redefine. */
   labFile?: LabFile;
   postgresBuild?: Ca['postgresBuild'];
+  /** The caller closes them. */
+  tokens: Tokens;
 }
 
 /** Brings the database up to date, and on the first start makes a lab in it. */
@@ -57,7 +63,7 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
   const secretThrottle = new Throttle('secrets', clock);
   const refusalThrottle = new Throttle('requests', clock);
   const catalog = underCurrentKey(catalogReader(database), { database, vault, log });
-  const keys = new SoftwareKeyStore(vault);
+  const keys = keysUnder(vault, options);
   const ca = {
     database,
     catalog,
@@ -74,6 +80,10 @@ export async function openCa(options: CaOptions): Promise<{ ca: Ca; firstStart: 
   };
   await outdateMovedCrls(ca);
   return { ca, firstStart };
+}
+
+function keysUnder(vault: Vault, { tokens }: CaOptions): Keys {
+  return new Keys(new SoftwareKeyStore(vault), new Pkcs11KeyStore(tokens, vault));
 }
 
 function openVault(options: CaOptions, check: Buffer): Vault {
@@ -95,7 +105,7 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
       tx,
       catalog,
       vault,
-      keys: new SoftwareKeyStore(vault),
+      keys: keysUnder(vault, options),
       clock,
       secretThrottle: new Throttle('secrets', clock),
       publicUrl,
@@ -104,19 +114,29 @@ function foundLab(options: CaOptions): Promise<{ vault: Vault; firstStart: boole
       actor: STARTUP_ACTOR,
       now: clock.now(),
     };
-    await createFirstEntries(change, options.labFile);
+    await createFirstEntries(change, options);
     return { vault, firstStart: true };
   });
 }
 
-async function createFirstEntries(change: Change, labFile = EMPTY_LAB): Promise<void> {
+async function createFirstEntries(
+  change: Change,
+  { labFile = EMPTY_LAB, log }: CaOptions,
+): Promise<void> {
   const authority = { name: FIRST_AUTHORITY, subject: 'CN=Lab Root CA,O=pkilab' };
   const credential = { name: FIRST_CREDENTIAL, authority: FIRST_AUTHORITY };
   await installShippedProfiles(change);
-  await applyLab(change, {
+  const lab = {
     ...labFile,
     authorities: withUsualEntry(labFile.authorities, authority),
     credentials: withUsualEntry(labFile.credentials, credential),
+  };
+  // If the file is refused, the authorities that it had made so far go with the transaction.
+  let kept = change.catalog;
+  const catalog = () => Promise.resolve(kept);
+  await withNewKeys({ keys: change.keys, catalog, log }, async (obtain) => {
+    await applyLab(change, lab, await prepareKeys(change.catalog, lab, obtain));
+    kept = await loadCatalog(change.tx);
   });
 }
 

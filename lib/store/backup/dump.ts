@@ -3,6 +3,7 @@ import { createGzip } from 'node:zlib';
 import { formatTime } from '../../base/clock.js';
 import { PkilabError } from '../../base/errors.js';
 import { packageVersion } from '../../runtime/version.js';
+import { listKeysInTokens } from '../authorities.js';
 import type { Database, Transaction } from '../database.js';
 import { requireGrants } from '../grants.js';
 import { readMasterKeyCheck } from '../lab.js';
@@ -39,6 +40,9 @@ async function describe(tx: Transaction, now: Date): Promise<Manifest> {
       hint: 'Give the --data-dir or the --database-url that the server was started with.',
     });
   }
+  const tables = await listTables(tx);
+  // The database may be that of an earlier version, which has not been upgraded yet.
+  const knowsTokens = tables.some(({ columns }) => columns.includes('pkcs11_key'));
   return {
     format: FORMAT,
     version: FORMAT_VERSION,
@@ -46,9 +50,10 @@ async function describe(tx: Transaction, now: Date): Promise<Manifest> {
     pkilab: packageVersion(),
     migrations: await appliedMigrations(tx),
     masterKeyCheck: masterKeyCheck.toString('base64'),
-    tables: await listTables(tx),
+    tables,
     // Sequences know no snapshot. Read after it, they are past every id in it.
     sequences: await listSequences(tx),
+    keysInTokens: knowsTokens ? await listKeysInTokens(tx) : [],
   };
 }
 

@@ -26,6 +26,8 @@ const Manifest = Label.extend({
   /** In the order of their rows. */
   tables: z.array(Table),
   sequences: z.array(Sequence),
+  /** The keys that it does not hold. */
+  keysInTokens: z.array(z.object({ authority: z.string(), keyUri: z.string() })).default([]),
 });
 export type Manifest = z.infer<typeof Manifest>;
 

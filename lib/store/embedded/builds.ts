@@ -105,6 +105,7 @@ function serverProgramsIn(folder: string): string | undefined {
 
 async function majorVersionIn(programs: string): Promise<number | undefined> {
   const answer = await promisify(execFile)(join(programs, 'postgres'), ['--version'], {
+    env: { PATH: process.env.PATH },
     timeout: 20 * SECOND,
     killSignal: 'SIGKILL',
   }).catch(() => undefined);

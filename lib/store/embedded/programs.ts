@@ -75,7 +75,7 @@ async function findDisguise(binary: string, runDirectory: string): Promise<Disgu
     const [file = '', ...args] = disguise.prefix;
     const probe = ['test', '-x', binary, '-a', '-w', `${runDirectory}/..`];
     try {
-      await execute(file, [...args, ...probe]);
+      await execute(file, [...args, ...probe], { env: { PATH: process.env.PATH } });
       return disguise;
     } catch {
       continue;

@@ -5,6 +5,7 @@ import type { systemApi } from '../../../lib/contract/system.js';
 import { packageVersion } from '../../../lib/runtime/version.js';
 import { checkWritable, readPostgresVersion } from '../../../lib/store/lab.js';
 import { expiryWarnings } from '../authorities/expiry.js';
+import { tokenWarnings } from '../authorities/key-health.js';
 import { addressWarnings } from '../authorities/old-addresses.js';
 import { urlsForDevices } from '../authorities/view.js';
 import type { Ca } from '../context.js';
@@ -50,6 +51,7 @@ export async function systemWarnings(ca: Ca): Promise<string[]> {
     `The ${what} in certificates were not checked. ${toPkilabError(error).message}`,
   ];
   return [
+    ...(await tokenWarnings(ca.keys, catalog)),
     ...expiryWarnings(catalog, ca.clock.now()),
     ...ca.address.warnings,
     ...tlsPortWarnings(ca, catalog),

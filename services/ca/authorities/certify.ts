@@ -52,10 +52,11 @@ const NOTHING_YET: Certified = {
   warnings: [],
 };
 
-export function caExtensions(publicKey: PublicKey, limits: Limits): Extension[] {
+/** `decrypts` is false for an RSA key whose token cannot open SCEP's envelopes. */
+export function caExtensions(publicKey: PublicKey, limits: Limits, decrypts = true): Extension[] {
   // SCEP and CMP replies are signed with the CA's key, and SCEP requests are encrypted to it.
   const usages: KeyUsage[] = ['digitalSignature', 'keyCertSign', 'cRLSign'];
-  if (publicKey.canEncrypt) usages.push('keyEncipherment');
+  if (publicKey.canEncrypt && decrypts) usages.push('keyEncipherment');
   return [
     ...limitExtensions(limits),
     keyUsageExtension(usages),

@@ -2,21 +2,21 @@ import { parseDuration } from '../../../lib/base/duration.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { AuthorityRequest } from '../../../lib/contract/authorities.js';
 import { withDefaults, type StoredSettings } from '../../../lib/contract/authority-settings.js';
-import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
 import type { PublicKey } from '../../../lib/pkix/keys.js';
 import { parseNameText } from '../../../lib/pkix/name-text.js';
 import { formatName, isSameName } from '../../../lib/pkix/names.js';
-import type { Signer } from '../../../lib/pkix/signatures.js';
 import { insertAuthority } from '../../../lib/store/authorities.js';
 import type { Catalog } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
 import { chainLimitsOf } from '../issuance/policy-chain.js';
+import { checkKeyAllowed } from '../issuance/policy-keys.js';
 import { nameWarnings } from '../issuance/policy-names.js';
-import type { StoredKey } from '../keys/key-store.js';
+import type { AuthorityKey } from '../keys/keys.js';
 import {
   caExtensions,
   certifySelf,
   certifyUnder,
+  checkNotCompromised,
   requestOutside,
   signingAuthority,
   type CaContent,
@@ -34,22 +34,23 @@ const INTERNAL_NOT_BEFORE = new Date('2020-01-01T00:00:00Z');
 type CreateRequest = AuthorityRequest<'createAuthority'>;
 
 export interface CreateOptions {
-  /** Generated ahead, so that no transaction is held open meanwhile. */
-  key?: StoredKey;
+  /** From `withNewKeys`, so that no transaction is held open meanwhile. */
+  key: AuthorityKey;
   purpose?: 'issuing' | 'internal';
 }
 
 export async function createAuthority(
   change: Change,
   request: CreateRequest,
-  options: CreateOptions = {},
+  options: CreateOptions,
 ): Promise<ChangedAuthority> {
   const subject = parseNameText(request.subject);
-  const key = options.key ?? (await change.keys.generate(request.key ?? DEFAULT_KEY));
+  const key = change.keys.bind(options.key);
   const settings = { ...hashFor(key.publicKey), ...settingsOf(request) };
 
   await lockCatalog(change);
   checkNameIsFree(change.catalog, request.name);
+  await checkKeyIsUnused(change, key);
   const notBefore = options.purpose === 'internal' ? INTERNAL_NOT_BEFORE : undefined;
   const certified = await certify(change, request, { subject, notBefore }, key, settings);
   const warnings = [...nameWarnings({ subject }), ...namesakeWarnings(change.catalog, subject)];
@@ -68,7 +69,7 @@ function certify(
   change: Change,
   request: CreateRequest,
   fixed: Pick<CaContent, 'subject' | 'notBefore'>,
-  signer: Signer,
+  signer: AuthorityKey,
   settings: StoredSettings,
 ): Promise<Certified> {
   const { publicKey } = signer;
@@ -77,7 +78,7 @@ function certify(
   const content = (limits: typeof asked, usualLifetime: string) => ({
     ...fixed,
     publicKey,
-    extensions: caExtensions(publicKey, limits),
+    extensions: caExtensions(publicKey, limits, signer.unwrap !== undefined),
     lifetime: parseDuration(request.lifetime ?? usualLifetime),
   });
 
@@ -97,6 +98,23 @@ function certify(
   return certifyUnder(change, parent, content(limits, INTERMEDIATE_LIFETIME));
 }
 
+/** A key in a token may have been there before, and so has a past. */
+export async function checkKeyIsUnused(change: Change, key: AuthorityKey): Promise<void> {
+  if (!('record' in key)) return;
+  const { publicKey, record } = key;
+  checkKeyAllowed(publicKey);
+  const holder = change.catalog.authorities.find(
+    ({ certificate, pkcs11Key }) =>
+      pkcs11Key?.publicKey === record.publicKey || certificate?.publicKey.equals(publicKey),
+  );
+  if (holder) {
+    throw new PkilabError('alreadyExists', `That key is already the key of "${holder.name}".`, {
+      hint: 'Each authority has a key of its own.',
+    });
+  }
+  await checkNotCompromised(change, publicKey);
+}
+
 /** For a key that is stronger than SHA-256, the setting that chooses a digest to match. */
 export function hashFor({ kind, label }: PublicKey): StoredSettings {
   const signatureHash = kind.authorityKeys[label] ?? 'sha256';
@@ -113,7 +131,7 @@ export interface Addition {
   name: string;
   purpose: 'issuing' | 'internal';
   subject: Buffer;
-  key: StoredKey;
+  key: AuthorityKey;
   certified: Certified;
   settings: StoredSettings;
   makeDefault?: boolean;
@@ -131,11 +149,12 @@ export async function addAuthority(
     name,
     purpose,
     subject,
-    sealedKey: key.handle,
+    ...('record' in key ? { pkcs11Key: key.record } : { sealedKey: key.handle }),
     createdAt: change.now,
     ...certification,
   });
-  audit(change, action, name, formatName(subject));
+  const place = 'record' in key ? `, key ${key.record.uri}` : '';
+  audit(change, action, name, formatName(subject) + place);
   const { authority } = await applySettings(change, id, settings, makeDefault || isFirst);
   return { authority, warnings };
 }

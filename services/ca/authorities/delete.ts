@@ -32,7 +32,7 @@ export async function deleteAuthority(change: Change, name: string): Promise<voi
   // Only now, so that the revocations of its specimens are kept too.
   await removeSpecimensOf(change.tx, authority.id);
   await dropAuthority(change, authority);
-  audit(change, 'authority.delete', name);
+  audit(change, 'authority.delete', name, authority.pkcs11Key?.uri);
 }
 
 export function predecessorOf(catalog: Catalog, { id }: Authority): Authority | undefined {

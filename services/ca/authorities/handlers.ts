@@ -1,9 +1,9 @@
 import type { authoritiesApi, AuthorityView } from '../../../lib/contract/authorities.js';
 import type { Call, Handlers } from '../../../lib/contract/operation.js';
-import { DEFAULT_KEY } from '../../../lib/pkix/key-kinds.js';
 import { parseId } from '../../../lib/store/pages.js';
 import { certificateView } from '../certificates/view.js';
 import { change, type Ca, type Change } from '../context.js';
+import { withNewKeys } from '../keys/new-keys.js';
 import type { ChangedAuthority } from './changed.js';
 import { createAuthority } from './create.js';
 import { deleteAuthority } from './delete.js';
@@ -12,7 +12,7 @@ import { readCaFiles } from './key-files.js';
 import { describePurge, purgeAuthority } from './purge.js';
 import { renewAuthority, requestOf } from './renew.js';
 import { releaseAuthority, revokeAuthority } from './revoke.js';
-import { rollOverAuthority, successorKeyOf, switchAuthority } from './rollover.js';
+import { rollOverAuthority, successorKeyRequest, switchAuthority } from './rollover.js';
 import { updateAuthority } from './settings.js';
 import { crossCertify, signAuthorityRequest } from './sign.js';
 import { authorityView, requestPem } from './view.js';
@@ -33,10 +33,11 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
     });
 
   return {
-    async createAuthority(request, call) {
-      const key = await ca.keys.generate(request.key ?? DEFAULT_KEY);
-      return changeOne(call, (each) => createAuthority(each, request, { key }));
-    },
+    createAuthority: (request, call) =>
+      withNewKeys(ca, async (obtain) => {
+        const key = await obtain(request);
+        return changeOne(call, (each) => createAuthority(each, request, { key }));
+      }),
 
     async getAuthority({ name }) {
       const lab = await present();
@@ -75,11 +76,11 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
 
     renewAuthority: (request, call) => changeOne(call, (each) => renewAuthority(each, request)),
 
-    async rollOverAuthority(request, call) {
-      const old = (await ca.catalog()).authority(request.name);
-      const key = await ca.keys.generate(request.key ?? successorKeyOf(old));
-      return changeOne(call, (each) => rollOverAuthority(each, request, key));
-    },
+    rollOverAuthority: (request, call) =>
+      withNewKeys(ca, async (obtain) => {
+        const key = await obtain(successorKeyRequest(await ca.catalog(), request));
+        return changeOne(call, (each) => rollOverAuthority(each, request, key));
+      }),
 
     switchAuthority: (request, call) => changeOne(call, (each) => switchAuthority(each, request)),
 
@@ -94,7 +95,7 @@ export function authoritiesHandlers(ca: Ca): Handlers<typeof authoritiesApi> {
     },
 
     async importAuthority(request, call) {
-      const files = await readImport(request);
+      const files = await readImport(ca.keys, request);
       return change(ca, call.actor, async (each) => {
         const { authority, warnings, counts } = await importAuthority(each, request, files);
         return { ...authorityView(each, authority, warnings), imported: counts };

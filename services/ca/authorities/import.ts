@@ -20,6 +20,10 @@ import { lockKey, pauseIssuance } from '../../../lib/store/locks.js';
 import { audit, lockCatalog, reloadCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
 import { checkKeyAllowed } from '../issuance/policy-keys.js';
+import type { Keys } from '../keys/keys.js';
+import { readKeyStore } from '../keys/new-keys.js';
+import type { Pkcs11Key } from '../keys/pkcs11/key.js';
+import type { Pkcs11Uri } from '../keys/pkcs11/uri.js';
 import { adopt, findParent, lacksUsage, latestOf, placeInHierarchy } from './adopt.js';
 import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
 import { addAuthority, hashFor } from './create.js';
@@ -33,22 +37,26 @@ type ImportRequest = AuthorityRequest<'importAuthority'>;
 
 /** What the files hold. They are read ahead of the change, since that can take seconds. */
 export interface ImportedFiles {
-  privateKey: KeyObject;
+  /** From the files, or in the token that the request names. */
+  privateKey: KeyObject | Pkcs11Key;
   certificate: Certificate;
   /** Those that came with the key, in which the CAs above it are looked for. */
   others: Certificate[];
   history: History;
 }
 
-export async function readImport(request: ImportRequest): Promise<ImportedFiles> {
+export async function readImport(keys: Keys, request: ImportRequest): Promise<ImportedFiles> {
+  const uri = readKeyStore(request.keyStore);
   const material = await readCaFiles(request);
-  const privateKey = chooseKey(material, request.pair);
+  const privateKey = uri
+    ? await keyInToken(keys, uri, material)
+    : chooseKey(material, request.pair);
   if (!privateKey) {
     throw new PkilabError('invalidArgument', 'The files hold no private key.', {
-      hint: "Give the CA's key with its certificate, or a PKCS#12 file that has both.",
+      hint: "Give the CA's key with its certificate, or a PKCS#12 file that has both. For a key in a PKCS#11 token, give --key-store.",
     });
   }
-  const publicKey = PublicKey.of(privateKey);
+  const publicKey = 'record' in privateKey ? privateKey.publicKey : PublicKey.of(privateKey);
   if (Object.keys(publicKey.kind.authorityKeys).length === 0) {
     const message = `The key is ${publicKey.kind.name}, and an authority is RSA or ECDSA.`;
     throw new PkilabError('keyNotAllowed', message);
@@ -57,6 +65,22 @@ export async function readImport(request: ImportRequest): Promise<ImportedFiles>
   const others = material.certificates;
   const certificate = certificateFor(publicKey, others, 'the private key');
   return { privateKey, certificate, others, history: await readHistory(request, certificate) };
+}
+
+function keyInToken(keys: Keys, uri: Pkcs11Uri, material: KeyMaterial): Promise<Pkcs11Key> {
+  if (material.privateKeys.length > 0) {
+    throw new PkilabError(
+      'invalidArgument',
+      'The files hold a private key, and a token is named too.',
+      {
+        hint: "pkilab copies no key into a token. Load it with the token's own tool, and give only the certificates here.",
+      },
+    );
+  }
+  return keys.pkcs11.adopt(
+    uri,
+    material.certificates.map(({ publicKey }) => publicKey),
+  );
 }
 
 /** With the name and the key of an earlier import, it adds what is new. */
@@ -93,12 +117,13 @@ async function importFirst(
   const { publicKey, subject } = certificate;
   checkNameIsFree(change.catalog, request.name);
   checkKeyIsFree(change.catalog, publicKey);
+  const key = 'record' in privateKey ? privateKey : await change.keys.import(privateKey);
   const settings = numberedAfter(history, { ...hashFor(publicKey), ...settingsOf(request) });
   return addAuthority(change, 'authority.import', {
     name: request.name,
     purpose: 'issuing',
     subject,
-    key: await change.keys.import(privateKey),
+    key,
     certified: await adopt(change, certificate, others),
     settings: withRaIfNeeded(settings, certificate),
     makeDefault: request.default,
@@ -107,10 +132,17 @@ async function importFirst(
 
 async function importAgain(
   change: Change,
-  { id, name, storedSettings, certificate: held }: CertifiedAuthority,
+  { id, name, storedSettings, pkcs11Key, certificate: held }: CertifiedAuthority,
   request: ImportRequest,
-  { certificate, history }: ImportedFiles,
+  { privateKey, certificate, history }: ImportedFiles,
 ): Promise<ChangedAuthority> {
+  // Or the operator would believe that the key has moved.
+  if ('record' in privateKey && privateKey.record.uri !== pkcs11Key?.uri) {
+    const place = pkcs11Key?.uri ?? 'the database';
+    throw new PkilabError('conflict', `The key of "${name}" is in ${place}, and stays there.`, {
+      hint: `To go on with a key in another place: pkilab ca rollover ${name} --key-store URI`,
+    });
+  }
   const settings = numberedAfter(history, merge(storedSettings, settingsOf(request)));
   audit(change, 'authority.import', name, 'again');
   const { authority } = await applySettings(change, id, settings, request.default);
@@ -190,7 +222,10 @@ function certificateFor(key: PublicKey, certificates: Certificate[], whose: stri
 }
 
 function checkKeyIsFree({ authorities }: Catalog, key: PublicKey): void {
-  const holder = authorities.find(({ certificate }) => certificate?.publicKey.equals(key));
+  const holder = authorities.find(
+    ({ certificate, pkcs11Key }) =>
+      certificate?.publicKey.equals(key) || pkcs11Key?.publicKey === key.spki.toString('base64'),
+  );
   if (holder) {
     throw new PkilabError('alreadyExists', `This CA is already here, as "${holder.name}".`);
   }

@@ -1,5 +1,6 @@
 import { SECOND } from '../../../lib/base/duration.js';
 import { change, lockCatalog, type Ca, type Job } from '../context.js';
+import { checkTokenKeys } from './key-health.js';
 import { switchAuthority, switchesDue } from './rollover.js';
 
 async function makeDueSwitches(ca: Ca): Promise<void> {
@@ -13,6 +14,12 @@ async function makeDueSwitches(ca: Ca): Promise<void> {
   });
 }
 
+/** So that a token which was restarted is found again before a device needs it. */
+async function watchTokens(ca: Ca): Promise<void> {
+  await checkTokenKeys(ca.keys, await ca.catalog());
+}
+
 export const authoritiesJobs: Job[] = [
   { name: 'switch to successors', every: SECOND, run: makeDueSwitches },
+  { name: 'watch PKCS#11 tokens', every: 10 * SECOND, run: watchTokens },
 ];

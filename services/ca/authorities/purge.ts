@@ -2,6 +2,7 @@
 // compromised keys, and the revocations and CRL numbers of its name.
 import { PkilabError } from '../../../lib/base/errors.js';
 import { counted, listOf } from '../../../lib/base/wording.js';
+import { keyStays } from '../../../lib/client/key-wording.js';
 import type { AuthorityRequest, PurgeView } from '../../../lib/contract/authorities.js';
 import { formatSerial } from '../../../lib/pkix/serials.js';
 import { ENROLLMENT_PROTOCOLS } from '../../../lib/protocols/index.js';
@@ -142,6 +143,7 @@ async function describe(change: Change, doomed: readonly Authority[]): Promise<P
       ...reimportWarnings(catalog, authority),
       ...anchorWarnings(catalog, authority, doomed),
     );
+    if (authority.pkcs11Key) view.warnings.push(keyStays(authority.name, authority.pkcs11Key.uri));
   }
   return view;
 }

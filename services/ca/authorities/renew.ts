@@ -12,7 +12,7 @@ import { setCertification } from '../../../lib/store/authorities.js';
 import type { Authority, CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
 import { certified, keyOf } from '../issuance/issuer.js';
-import type { KeyStore } from '../keys/key-store.js';
+import type { Keys } from '../keys/keys.js';
 import {
   caExtensions,
   certifySelf,
@@ -102,7 +102,7 @@ export async function certifyAsBefore(
 }
 
 /** The request that is waiting, or else one for the same name, key and limits as it has now. */
-export async function requestOf(keys: KeyStore, authority: Authority): Promise<Buffer> {
+export async function requestOf(keys: Keys, authority: Authority): Promise<Buffer> {
   if (authority.request) return authority.request;
   const { certificate, subject, settings } = certified(authority);
   const content = { subject, extensions: ownExtensions(certificate) };

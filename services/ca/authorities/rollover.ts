@@ -10,10 +10,12 @@ import { setDefaultAuthority, setSuccession } from '../../../lib/store/authoriti
 import type { Authority, Catalog } from '../../../lib/store/catalog.js';
 import { audit, lockCatalog, type Change } from '../context.js';
 import { certified, usableIssuer } from '../issuance/issuer.js';
-import type { StoredKey } from '../keys/key-store.js';
+import type { AuthorityKey } from '../keys/keys.js';
+import type { KeyRequest } from '../keys/new-keys.js';
+import { tokenUriOf } from '../keys/pkcs11/uri.js';
 import { caExtensions } from './certify.js';
 import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
-import { addAuthority, hashFor } from './create.js';
+import { addAuthority, checkKeyIsUnused, hashFor } from './create.js';
 import { certifyAsBefore, grantedLifetime } from './renew.js';
 import { without } from './settings.js';
 import { stateOf } from './view.js';
@@ -34,8 +36,22 @@ const NOT_INHERITED = [
 ];
 const LONGEST_NAME = 32;
 
+/** Unless told otherwise, the successor of a key in a token is generated in the same token. */
+export function successorKeyRequest(
+  catalog: Catalog,
+  request: AuthorityRequest<'rollOverAuthority'>,
+): KeyRequest {
+  const old = catalog.authority(request.name);
+  return {
+    name: request.successor ?? nextName(catalog, old),
+    key: request.key,
+    usualKey: successorKeyOf(old),
+    keyStore: request.keyStore ?? (old.pkcs11Key ? tokenUriOf(old.pkcs11Key.uri) : undefined),
+  };
+}
+
 /** The same kind as before, where that is one we would make today. */
-export function successorKeyOf(authority: Authority): string {
+function successorKeyOf(authority: Authority): string {
   const { label } = certified(authority).certificate.publicKey;
   return KEY_SPECS.find((spec) => spec === label) ?? DEFAULT_KEY;
 }
@@ -44,19 +60,22 @@ export function successorKeyOf(authority: Authority): string {
 export async function rollOverAuthority(
   change: Change,
   request: AuthorityRequest<'rollOverAuthority'>,
-  key: StoredKey,
+  newKey: AuthorityKey,
 ): Promise<ChangedAuthority> {
   await lockCatalog(change);
   const old = certified(change.catalog.authority(request.name));
   checkCanRollOver(change, old);
   const name = request.successor ?? nextName(change.catalog, old);
   checkNameIsFree(change.catalog, name);
+  const key = change.keys.bind(newKey);
+  await checkKeyIsUnused(change, key);
 
   const { publicKey } = key;
+  const limits = readLimits(old.certificate.extensions);
   const content = {
     subject: request.subject ? parseNameText(request.subject) : old.subject,
     publicKey,
-    extensions: caExtensions(publicKey, readLimits(old.certificate.extensions)),
+    extensions: caExtensions(publicKey, limits, key.unwrap !== undefined),
     lifetime: request.lifetime ? parseDuration(request.lifetime) : grantedLifetime(old.certificate),
   };
   const { authority: successor, warnings } = await addAuthority(change, 'authority.create', {

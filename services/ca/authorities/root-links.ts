@@ -18,6 +18,7 @@ import { beginIssuance, change, type Ca, type Change } from '../context.js';
 import { certified } from '../issuance/issuer.js';
 import { isFromOldAddress } from '../issuance/locations.js';
 import { mint } from '../issuance/mint.js';
+import { isTokenTrouble } from '../keys/pkcs11/troubles.js';
 
 export function rootOf(catalog: Catalog, authority: Authority): Authority {
   return catalog.ancestry(authority).at(-1) ?? authority;
@@ -43,8 +44,13 @@ export async function updateOfRoot(
 export async function linksDownTo(ca: Ca, catalog: Catalog, issuer: Authority): Promise<Buffer[]> {
   const root = rootOf(catalog, issuer);
   const earlier = catalog.authorities.find(({ successorId }) => successorId === root.id);
-  const link = earlier && isRoot(earlier) && (await linkBetween(ca, earlier, root));
+  const link = earlier && isRoot(earlier) && (await linkBetween(ca, earlier, root).catch(noLink));
   return link ? [link, ...(await linksDownTo(ca, catalog, earlier))] : [];
+}
+
+/** An earlier root whose token is away must not hold up its successor. The link is made later. */
+function noLink(error: unknown): undefined {
+  if (!isTokenTrouble(error)) throw error;
 }
 
 function isRoot(authority: Authority): boolean {

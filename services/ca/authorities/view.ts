@@ -14,6 +14,7 @@ import { certificateStatus } from '../../../lib/store/certificates.js';
 import type { Change } from '../context.js';
 import { caCertificatesOf, verifyingCertificates } from '../issuance/ca-certificates.js';
 import { authorityUrls, type AuthorityUrls } from '../issuance/locations.js';
+import { tokenUriOf } from '../keys/pkcs11/uri.js';
 import { formatLimits } from './limits.js';
 import { isRevokedForGood } from '../revocation/revoke.js';
 
@@ -23,7 +24,7 @@ export function authorityView(
   warnings: string[] = [],
 ): AuthorityView {
   const { catalog, now } = lab;
-  const { id, name, certificate, request, revokedAt } = authority;
+  const { id, name, certificate, request, revokedAt, pkcs11Key } = authority;
   const certificates = certificateViews(catalog, authority, now);
   const described = certificate ?? (request ? parseCertificateRequest(request) : undefined);
   const nameOf = (other: number | null) => (other ? catalog.authorityById(other).name : undefined);
@@ -31,6 +32,8 @@ export function authorityView(
     name,
     subject: formatName(authority.subject),
     key: described?.publicKey.label ?? '',
+    keyStore: pkcs11Key ? tokenUriOf(pkcs11Key.uri) : undefined,
+    keyUri: pkcs11Key?.uri,
     state: stateOf(catalog, authority, now),
     default: authority.isDefault,
     parent: nameOf(authority.parentId),

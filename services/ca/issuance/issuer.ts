@@ -1,7 +1,7 @@
 import { formatTime } from '../../../lib/base/clock.js';
 import { PkilabError } from '../../../lib/base/errors.js';
 import type { Authority, Catalog, CertifiedAuthority } from '../../../lib/store/catalog.js';
-import type { KeyStore, StoredKey } from '../keys/key-store.js';
+import type { AuthorityKey, Keys } from '../keys/keys.js';
 
 export function certified(authority: Authority): CertifiedAuthority {
   if (authority.certificate) return authority as CertifiedAuthority;
@@ -11,7 +11,8 @@ export function certified(authority: Authority): CertifiedAuthority {
   );
 }
 
-export function keyOf(keys: KeyStore, authority: Authority): Promise<StoredKey> {
+export function keyOf(keys: Keys, authority: Authority): Promise<AuthorityKey> {
+  if (authority.pkcs11Key) return Promise.resolve(keys.openInToken(authority.pkcs11Key));
   if (authority.sealedKey) return keys.open(authority.sealedKey);
   throw unusable(`The key of authority "${authority.name}" is not held here.`);
 }

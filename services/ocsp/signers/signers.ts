@@ -56,11 +56,17 @@ export class Signers {
       for (const id of this.delegates.keys()) {
         if (!delegating.some(({ authority }) => authority.id === id)) this.delegates.delete(id);
       }
+      // One authority's token may be away while the others can sign.
+      const failures: unknown[] = [];
       for (const issuer of delegating.filter((each) => !this.hasRefused(each))) {
         const isDue = this.delegateOf(issuer).isDue(directory, issuer.authority, clock.now());
-        if (isDue) await this.obtain(directory, issuer);
+        if (isDue) await this.obtain(directory, issuer).catch((error) => failures.push(error));
       }
-      this.lastComplaint = undefined;
+      if (failures.length === 0) this.lastComplaint = undefined;
+      else
+        this.complain(
+          failures.find((error) => toPkilabError(error).kind !== 'unavailable') ?? failures[0],
+        );
     } catch (thrown) {
       this.complain(thrown);
     }

@@ -44,8 +44,8 @@ async function internalAuthority(change: Change): Promise<CertifiedAuthority> {
   const subject = `CN=pkilab admin TLS ${randomBytes(4).toString('hex')}`;
   const { authority } = await createAuthority(
     change,
-    { name: NAME, subject, key: 'ec-p256', lifetime: '50y', pathLength: 0 },
-    { purpose: 'internal' },
+    { name: NAME, subject, lifetime: '50y', pathLength: 0 },
+    { purpose: 'internal', key: await change.keys.generate('ec-p256') },
   );
   return certified(authority);
 }

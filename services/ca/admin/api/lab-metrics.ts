@@ -10,6 +10,7 @@ import {
   countPendingRequests,
 } from '../../../../lib/store/census.js';
 import { chainExpiryOf } from '../../authorities/expiry.js';
+import { checkTokenKeys } from '../../authorities/key-health.js';
 import type { Ca } from '../../context.js';
 
 type Sample = [labels: Record<string, string>, value: number];
@@ -63,6 +64,12 @@ export function addLabMetrics({ registry }: Metrics, ca: Ca, handlers: CaHandler
     part('chainExpiries'),
   );
   gauge(
+    'pkilab_authority_key_available',
+    "Whether this process can reach an authority's key in its PKCS#11 token.",
+    ['authority'],
+    part('tokenKeys'),
+  );
+  gauge(
     'pkilab_requests_pending',
     'Enrollments that wait for approval.',
     ['authority'],
@@ -80,6 +87,7 @@ async function takeCensus(ca: Ca, handlers: CaHandlers) {
     countPendingRequests(ca.database),
     countActiveFaults(ca.database, now),
   ]);
+  const tokenKeys = await checkTokenKeys(ca.keys, catalog);
 
   const census = {
     devices: [] as Sample[],
@@ -87,6 +95,7 @@ async function takeCensus(ca: Ca, handlers: CaHandlers) {
     expiries: [] as Sample[],
     chainExpiries: [] as Sample[],
     requests: [] as Sample[],
+    tokenKeys: tokenKeys.map(({ authority, trouble }): Sample => [{ authority }, trouble ? 0 : 1]),
     faults: [[{}, faults]] as Sample[],
   };
   for (const stored of catalog.authorities) {

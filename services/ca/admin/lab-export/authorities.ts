@@ -66,6 +66,7 @@ function authorityDraft(catalog: Catalog, authority: Authority, view: AuthorityV
       // Declared for one that has its certificate, it would keep a new lab from issuing.
       outsideParent: certificate ? undefined : true,
       key,
+      keyStore: view.keyStore,
       lifetime: certificate && exactDuration(lifetimeAsGranted(certificate)),
       pathLength,
       policies,
@@ -78,6 +79,7 @@ function authorityDraft(catalog: Catalog, authority: Authority, view: AuthorityV
       !subject && cannotHold('subject'),
       view.nameConstraints && !nameConstraints && cannotHold('nameConstraints'),
       certificate && view.outsideParent && 'An outside CA certified it. In a new lab it is a root.',
+      view.keyStore && 'In a new lab, a new key is generated in its token.',
       shutOut && `It is ${shutOut}. In a new lab it is active.`,
       !isDeepStrictEqual(issuer.settings, authority.settings) &&
         `Its successor "${issuer.name}" has other settings than these.`,

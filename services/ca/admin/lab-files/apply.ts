@@ -16,7 +16,7 @@ import { addRefusal } from './refusals.js';
 export async function applyLab(
   change: Change,
   lab: LabFile,
-  keys?: PreparedKeys,
+  keys: PreparedKeys,
 ): Promise<LabItem[]> {
   await lockCatalog(change);
   // It comes before any row that a renewal waits for is written, such as a credential's.

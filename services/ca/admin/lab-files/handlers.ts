@@ -1,6 +1,7 @@
 import type { labFilesApi, LabItem } from '../../../../lib/contract/lab-files.js';
 import type { Handlers } from '../../../../lib/contract/operation.js';
 import { change, type Ca } from '../../context.js';
+import { withNewKeys } from '../../keys/new-keys.js';
 import { applyLab } from './apply.js';
 import { prepareKeys } from './authorities.js';
 import { readLabFile } from './read.js';
@@ -16,12 +17,16 @@ export function labFilesHandlers(ca: Ca): Pick<Handlers<typeof labFilesApi>, 'ap
   return {
     async applyLabFile({ content, fileName, dryRun }, call) {
       const lab = readLabFile(content, fileName);
-      const keys = await prepareKeys(ca, lab);
       try {
-        const items = await change(ca, call.actor, async (each) => {
-          const applied = await applyLab(each, lab, keys);
-          if (dryRun) throw new DryRun(applied);
-          return applied;
+        const items = await withNewKeys(ca, async (obtain) => {
+          const keys = await prepareKeys(await ca.catalog(), lab, (key) =>
+            obtain({ ...key, dryRun }),
+          );
+          return change(ca, call.actor, async (each) => {
+            const applied = await applyLab(each, lab, keys);
+            if (dryRun) throw new DryRun(applied);
+            return applied;
+          });
         });
         const changed = items.filter(({ outcome }) => outcome !== 'unchanged');
         ca.log.info(

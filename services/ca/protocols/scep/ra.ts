@@ -28,8 +28,9 @@ export type RegistrationAuthority = Record<Duty, Agent>;
 const roles = new WeakMap<Authority, Record<Duty, AgentRole>>();
 
 /** By choice, or because devices could not encrypt to the CA certificate or trust its replies. */
-export function usesRa({ settings, certificate }: CertifiedAuthority): boolean {
+export function usesRa({ settings, certificate, pkcs11Key }: CertifiedAuthority): boolean {
   if (settings.scep.useRa || !certificate.publicKey.canEncrypt) return true;
+  if (pkcs11Key?.canDecrypt === false) return true;
   const allowed = readKeyUsage(certificate.extensions);
   return allowed !== undefined && Object.values(KEY_USAGE).some((use) => !allowed.includes(use));
 }

@@ -15,7 +15,8 @@ export interface DecryptionKey {
   owner: 'ca' | 'ra';
   /** The current one. */
   certificate: Certificate;
-  sealedKey: Buffer;
+  /** Absent for the authority's own key. */
+  sealedKey?: Buffer;
   imported?: ImportedRa;
 }
 
@@ -118,9 +119,9 @@ function keysOf(catalog: Catalog, authority: CertifiedAuthority): DecryptionKey[
     const certificate = parseCertificate(agent.certificate);
     keys.push({ authority, owner: 'ra', certificate, sealedKey: agent.sealedKey });
   }
-  const { certificate, sealedKey } = authority;
-  if (sealedKey && certificate.publicKey.canEncrypt) {
-    keys.push({ authority, owner: 'ca', certificate, sealedKey });
+  const { certificate, sealedKey, pkcs11Key } = authority;
+  if ((sealedKey || pkcs11Key?.canDecrypt) && certificate.publicKey.canEncrypt) {
+    keys.push({ authority, owner: 'ca', certificate });
   }
   return keys;
 }

@@ -10,6 +10,7 @@ import {
 import type { Catalog, CertifiedAuthority, ImportedRa } from '../../../../lib/store/catalog.js';
 import { findNextForKey } from '../../../../lib/store/scep.js';
 import type { Ca } from '../../context.js';
+import { keyOf } from '../../issuance/issuer.js';
 import { addressed, servesScep } from './authority.js';
 import { standingOf, thumbprintOf } from './imported-ra.js';
 import { raFor, usesRa } from './ra.js';
@@ -34,7 +35,9 @@ export async function unwrapContentKey(ca: Ca, request: UnwrapRequest): Promise<
 
   const { issuer, serial } = wrapped;
   const signer = await ownSigner(ca, catalog, key.authority, key.owner, earlier);
-  const recipient = await ca.keys.open(key.sealedKey);
+  const recipient = await (key.sealedKey
+    ? ca.keys.open(key.sealedKey)
+    : keyOf(ca.keys, key.authority));
   return {
     ...describe(ca, catalog, key.authority, signer),
     contentKey: await recipient.unwrap?.(wrapped, keySizeOf(request)),

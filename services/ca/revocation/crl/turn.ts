@@ -29,7 +29,7 @@ export async function takeCrlTurn<Result>(
   kind: CrlKind,
   work: (turn: CrlTurn) => Promise<Result>,
 ): Promise<Result> {
-  const { database, keys, publicUrl, clock } = ca;
+  const { database, publicUrl, clock } = ca;
   const catalog = await catalogWith(ca, authorityId);
   const known = crlScope(catalog, catalog.authorityById(authorityId), kind);
   const name = known.issuerName.toString('hex');
@@ -39,16 +39,18 @@ export async function takeCrlTurn<Result>(
     const { lastThisUpdate } = await readCrlSeries(database, known);
     if (!isFutureDated(lastThisUpdate, clock.now())) await waitUntil(clock, lastThisUpdate);
 
-    return inTransaction(database, async (tx) => {
-      lockUntilCommit(tx, `crl ${name}`);
-      // Another authority may have taken the name while this waited, and its CRL be the last.
-      const isSame = (await readCatalogVersion(tx)) === catalog.version;
-      const current = isSame
-        ? catalog
-        : await withThrowawayCas(tx, await loadCatalog(tx), authorityId);
-      const scope = crlScope(current, current.authorityById(authorityId), kind);
-      return work({ tx, scope, keys, publicUrl, clock });
-    });
+    return ca.keys.forTransaction((keys) =>
+      inTransaction(database, async (tx) => {
+        lockUntilCommit(tx, `crl ${name}`);
+        // Another authority may have taken the name while this waited, and its CRL be the last.
+        const isSame = (await readCatalogVersion(tx)) === catalog.version;
+        const current = isSame
+          ? catalog
+          : await withThrowawayCas(tx, await loadCatalog(tx), authorityId);
+        const scope = crlScope(current, current.authorityById(authorityId), kind);
+        return work({ tx, scope, keys, publicUrl, clock });
+      }),
+    );
   });
 }
 
