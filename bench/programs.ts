@@ -14,6 +14,7 @@ const DEBIAN_PACKAGES = {
   openssl: 'openssl',
   pki: 'strongswan-pki',
   scepserver: 'scep',
+  'softhsm2-util': 'softhsm2',
   swanctl: 'strongswan-swanctl',
   '/usr/lib/ipsec/charon': 'strongswan-charon',
 };

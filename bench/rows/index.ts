@@ -5,6 +5,7 @@ import { fleet } from './fleet.js';
 import { deviceImport } from './import.js';
 import { memory } from './memory.js';
 import { ocspEc, ocspNoNonce, ocspRsa } from './ocsp.js';
+import { ocspPkcs11 } from './pkcs11.js';
 import { start } from './start.js';
 import { store } from './store.js';
 import { gateway, renewalSuite } from './suites.js';
@@ -13,6 +14,7 @@ export const ROWS: readonly Row[] = [
   ocspRsa,
   ocspEc,
   ocspNoNonce,
+  ocspPkcs11,
   scep,
   cmp,
   crl,

@@ -28,6 +28,7 @@ export async function startPkilab(
   stage: Stage,
   dataDir = stage.newFolder('data'),
   checkout = packagePath(),
+  variables: NodeJS.ProcessEnv = {},
 ): Promise<Pkilab> {
   const port = newPort();
   const { profile } = stage.settings;
@@ -40,7 +41,7 @@ export async function startPkilab(
     name: checkout === packagePath() ? 'pkilab' : 'the baseline',
     port,
     command: [process.execPath, ...profiling, ...serve],
-    env: samePostgres(checkout),
+    env: { ...samePostgres(checkout), ...variables },
     isReady: async () => readLocalServer(dataDir) !== undefined && (await answersReady()),
   });
   const { adminUrl, token, databaseUrl } = readLocalServer(dataDir) ?? {};

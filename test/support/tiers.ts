@@ -16,6 +16,7 @@ export const UNIT_TESTS = [
   'test/exchanges/recorder.test.ts',
   'test/fleets/csv.test.ts',
   'test/fleets/schema.test.ts',
+  'test/hsm/parts.test.ts',
   'test/ike/probe-parts.test.ts',
   'test/pkix/certificates.test.ts',
   'test/pkix/der.test.ts',

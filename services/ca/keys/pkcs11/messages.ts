@@ -74,6 +74,7 @@ export type FailureReason =
   | 'tokenMissing'
   | 'tokenAmbiguous'
   | 'keyMissing'
+  | 'vanished'
   | 'keyAmbiguous'
   | 'busy'
   | 'silent'

@@ -2,9 +2,10 @@
 // driver is replaced by a new one, since few modules find a token again that they have lost.
 import type { Clock } from '../../../../lib/base/clock.js';
 import { MINUTE, SECOND } from '../../../../lib/base/duration.js';
-import { explain, messageOf, type PkilabError } from '../../../../lib/base/errors.js';
+import { explain, type PkilabError } from '../../../../lib/base/errors.js';
 import type { Logger } from '../../../../lib/runtime/log.js';
 import { DriverProcess } from './driver-process.js';
+import { Login } from './login.js';
 import {
   DriverFailure,
   failedWith,
@@ -39,15 +40,6 @@ const GENERATION_LIMIT = 2 * MINUTE;
 /** After a failure, requests get the same answer for this long. */
 const RETRY_PAUSE = SECOND;
 
-const PIN_REFUSALS = [
-  'CKR_PIN_INCORRECT',
-  'CKR_PIN_INVALID',
-  'CKR_PIN_LEN_RANGE',
-  'CKR_PIN_EXPIRED',
-] as const;
-const CORRECT_THE_PIN =
-  'Correct PKILAB_PKCS11_PIN and restart the server, or correct the file in PKILAB_PKCS11_PIN_FILE.';
-
 interface Connection {
   driver: DriverProcess;
   facts: TokenFacts;
@@ -61,9 +53,7 @@ export class Token {
   private attempt: Record<'whole' | 'brief', Promise<Connection>> | undefined;
   private trouble: { error: PkilabError; at: number } | undefined;
   private readonly drivers = new Set<DriverProcess>();
-  private readonly wrongPins = new Set<string>();
-  /** It was sent, and the token never said whether it was right. */
-  private doubtfulPin: string | undefined;
+  private readonly login: Login;
   /** The token counts as back only once it answers this. */
   private unanswered: KeyUse | undefined;
   private isClosed = false;
@@ -73,6 +63,7 @@ export class Token {
     private readonly context: TokenContext,
   ) {
     this.transactions = new Turns(context.transactions);
+    this.login = new Login(label, context);
   }
 
   get isConnected(): boolean {
@@ -89,20 +80,25 @@ export class Token {
     name: Name,
     argument: ArgumentOf<Name>,
   ): Promise<ResultOf<Name>> {
-    const connection = await this.connected();
     const limit = name === 'generate' ? GENERATION_LIMIT : this.context.timeout;
-    try {
-      return await connection.driver.call(name, argument, limit);
-    } catch (failure) {
-      const error = explainFailure(this.label, failure);
-      if (!isConfined(failure) && this.connection === connection) {
-        if (name === 'useKey' && failedWith(failure, 'silent'))
-          this.unanswered = argument as KeyUse;
-        this.connection = undefined;
-        this.noteTrouble(error);
+    for (let isRepeat = false; ; isRepeat = true) {
+      const connection = await this.connected();
+      try {
+        const result = await connection.driver.call(name, argument, limit);
+        if (this.trouble) this.noteRecovery();
+        return result;
+      } catch (failure) {
+        const error = explainFailure(this.label, failure);
+        if (isConfined(failure)) throw error;
+        if (this.connection === connection) this.connection = undefined;
         void this.retire(connection.driver, failure);
+
+        // After a restart of the token, a new login is all that it takes.
+        const isSilent = failedWith(failure, 'silent');
+        if (!isRepeat && !isSilent && name !== 'generate') continue;
+        if (isSilent && name === 'useKey') this.unanswered = argument as KeyUse;
+        throw this.noteTrouble(error);
       }
-      throw error;
     }
   }
 
@@ -110,7 +106,7 @@ export class Token {
   async awaitTurn(): Promise<void> {
     await this.connected();
     if (!(await this.transactions.take(this.context.timeout))) {
-      throw this.trouble?.error ?? explainFailure(this.label, new DriverFailure('busy'));
+      throw explainFailure(this.label, new DriverFailure('busy'));
     }
   }
 
@@ -142,20 +138,21 @@ export class Token {
   }
 
   private async reconnect(): Promise<Connection> {
-    const { label, context } = this;
+    const { label } = this;
     if (this.connection) void this.retire(this.connection.driver);
     this.connection = undefined;
     let driver: DriverProcess | undefined;
     try {
       const module = this.requireModule();
-      const pin = this.readPin();
-      this.drivers.add((driver = new DriverProcess()));
+      const pin = this.login.readPin();
+      const started = (driver = new DriverProcess());
+      this.drivers.add(driver);
       const facts = await driver.call('open', { module, label }, this.loginLimit);
-      await this.logIn(driver, facts, pin);
+      await this.login.perform(facts, pin, (given) =>
+        started.call('logIn', given, this.loginLimit),
+      );
       await this.repeatUnanswered(driver);
       driver.allowSessions(facts.sessions);
-      if (this.trouble) context.log.info(`The PKCS#11 token "${label}" works again.`);
-      this.trouble = undefined;
       return (this.connection = { driver, facts });
     } catch (failure) {
       if (driver) void this.retire(driver, failure);
@@ -169,52 +166,13 @@ export class Token {
 
   private requireModule(): string {
     const { module } = this.context;
-    if (this.isClosed) throw this.away('has been closed', 'The server is stopping.');
+    if (this.isClosed) throw tokenTrouble(this.label, 'has been closed', 'The server is stopping.');
     if (module) return module;
-    throw this.away(
+    throw tokenTrouble(
+      this.label,
       'cannot be reached, since the server has no PKCS#11 module',
       'Start it with --pkcs11-module FILE, and with the PIN in PKILAB_PKCS11_PIN.',
     );
-  }
-
-  private readPin(): string | undefined {
-    let pin: string | undefined;
-    try {
-      pin = this.context.pin?.();
-    } catch (error) {
-      throw this.away('needs a PIN, which cannot be read', messageOf(error));
-    }
-    if (pin && this.wrongPins.has(pin)) throw this.wrongPin();
-    return pin;
-  }
-
-  private async logIn(driver: DriverProcess, facts: TokenFacts, pin?: string): Promise<void> {
-    const { pinState, needsLogin } = facts;
-    if (!pin) {
-      if (needsLogin) throw this.away('needs a PIN', 'Give it to the server in PKILAB_PKCS11_PIN.');
-      return;
-    }
-    if (pinState === 'locked') throw new DriverFailure('CKR_PIN_LOCKED');
-    // Restarts and replicas each have a try, so the last is left to a person.
-    if (pinState === 'finalTry' || (pinState === 'missed' && pin === this.doubtfulPin)) {
-      const left = pinState === 'finalTry' ? 'has one try of its PIN left' : 'counts a wrong PIN';
-      throw this.away(
-        `${left}, so none is risked`,
-        'Check the PIN, and log in once with another program, such as pkcs11-tool --login.',
-      );
-    }
-
-    this.doubtfulPin = pin;
-    try {
-      await driver.call('logIn', pin, this.loginLimit);
-    } catch (failure) {
-      if (failedWith(failure, ...PIN_REFUSALS)) {
-        this.wrongPins.add(pin);
-        throw this.wrongPin();
-      }
-      if (!failedWith(failure, 'CKR_USER_ALREADY_LOGGED_IN')) throw failure;
-    }
-    this.doubtfulPin = undefined;
   }
 
   /** Many a hung token still logs in. No transaction should be the one to find that out. */
@@ -226,20 +184,17 @@ export class Token {
     this.unanswered = undefined;
   }
 
-  private wrongPin(): PkilabError {
-    return this.away('has refused the PIN, which is not tried again', CORRECT_THE_PIN);
-  }
-
-  private away(condition: string, hint: string): PkilabError {
-    return tokenTrouble(this.label, condition, hint);
-  }
-
   /** An outage is logged once, and not for every request. */
   private noteTrouble(error: PkilabError): PkilabError {
     const { log, clock } = this.context;
     if (error.message !== this.trouble?.error.message && !this.isClosed) log.error(explain(error));
     this.trouble = { error, at: clock.now().getTime() };
     return error;
+  }
+
+  private noteRecovery(): void {
+    this.context.log.info(`The PKCS#11 token "${this.label}" works again.`);
+    this.trouble = undefined;
   }
 
   private async retire(driver: DriverProcess, cause?: unknown): Promise<void> {

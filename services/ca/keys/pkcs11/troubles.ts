@@ -27,6 +27,7 @@ const WORDS: Partial<Record<FailureReason, (detail: string) => Words>> = {
   ],
   tokenAmbiguous: () => ['shares its label with another', 'Give each token a label of its own.'],
   keyMissing: () => ['does not have the key', 'Put the key back, or roll the authority over.'],
+  vanished: () => ['has lost sight of a key', RESUMES],
   keyAmbiguous: () => ['has several keys of that id and label', 'Give the others another label.'],
   busy: () => ['is too busy to answer in time', 'Try again, or raise --pkcs11-timeout.'],
   silent: () => ['does not answer in time', `${RESUMES} If it is slow, raise --pkcs11-timeout.`],

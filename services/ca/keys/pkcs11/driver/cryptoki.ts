@@ -3,6 +3,7 @@ import p11 from 'pkcs11js';
 import { messageOf } from '../../../../../lib/base/errors.js';
 import {
   DriverFailure,
+  failedWith,
   type ArgumentOf,
   type DriverCalls,
   type KeyFacts,
@@ -143,8 +144,13 @@ export class Cryptoki implements DriverCalls {
 
   /** It searches afresh, since the key may have been removed. */
   checkKey(name: KeyName): void {
-    this.found.delete(textOf(name));
-    this.inSession((session) => this.privateKey(session, name));
+    const wasFound = this.found.delete(textOf(name));
+    try {
+      this.inSession((session) => this.privateKey(session, name));
+    } catch (error) {
+      // It may be the whole token that went away, and only a new process can tell.
+      throw wasFound && failedWith(error, 'keyMissing') ? new DriverFailure('vanished') : error;
+    }
   }
 
   async useKey({ key: name, use, input }: KeyUse): Promise<Buffer> {
