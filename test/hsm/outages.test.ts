@@ -6,7 +6,8 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { SECOND } from '../../lib/base/duration.js';
 import { restClient } from '../../lib/client/rest.js';
 import { keyOf } from '../../services/ca/issuance/issuer.js';
-import { issue, send, statusAt, type Issued } from '../revocation/clients.js';
+import { AcmeClient } from '../acme/client.js';
+import { issue, openssl, send, statusAt, type Issued } from '../revocation/clients.js';
 import { addCa, crlOf, leafOf, listedBy } from '../revocation/support.js';
 import { cliFor } from '../support/cli.js';
 import { cmpEnroll, cmpRenew, CmpTransaction } from '../support/cmp.js';
@@ -41,7 +42,7 @@ beforeAll(async () => {
   tokens = await startSoftHsm('shaky', 'steady');
   faulty = await buildFaultyModule();
   lab = await startLab({ binding: 'grpc', pkcs11: pkcs11Options(faulty.module) });
-  await addCa(lab, 'frail', { ...SHAKY, key: 'rsa-2048' });
+  await addCa(lab, 'frail', { ...SHAKY, key: 'rsa-2048', acme: { enabled: true } });
   await addCa(lab, 'frail-too', SHAKY);
   await addCa(lab, 'sound', { keyStore: 'pkcs11:token=steady' });
   credential = await addCredential(lab, { authority: 'frail' });
@@ -90,6 +91,8 @@ describe('a token that goes away', () => {
     const cmpUrl = `${lab.url}/cmp/frail`;
     const secret = { reference: credential.name, secret: credential.password };
     const held = await cmpEnroll(cmpUrl, secret, { subject: 'CN=cmp-before' });
+    const acme = await new AcmeClient(lab, undefined, 'frail').register(credential);
+    const order = await acme.readyOrder(['acme.test']);
     const doomed = await leafOf(lab, 'frail');
     const { number } = await crlOf(lab, 'frail');
 
@@ -99,6 +102,7 @@ describe('a token that goes away', () => {
     const byMac = await new CmpTransaction(cmpUrl, secret).request('ir', { subject: 'CN=cmp' });
     expect(byMac.failInfo).toBe('systemUnavail');
     expect((await new CmpTransaction(cmpUrl, held).request('kur')).failInfo).toBe('systemUnavail');
+    expect((await acme.finalize(order)).status).toBe(503);
     expect(await statusOf(leaves.frail)).toBe('tryLater');
 
     // A revocation needs no key. The stored CRL is served only for as long as it is true.
@@ -124,6 +128,8 @@ describe('a token that goes away', () => {
     await expectRecovery();
     expect((await device.enroll()).status).toBe('SUCCESS');
     await cmpRenew(cmpUrl, held);
+    const { pem } = await acme.download((await acme.finalize(order)).body.certificate);
+    expect(await openssl('verify', '-CAfile', leaves.frail.issuerFile, save(pem))).toMatch(/OK\n$/);
     expect(await listedBy(lab, 'frail')).toContain(`${doomed.serial} unspecified`);
     expect((await lab.api.getSystemWarnings({})).warnings).toEqual([]);
     const told = lab.logs.filter((line) => /^\S+ \w+ +The PKCS#11 token/.test(line)).join('\n');

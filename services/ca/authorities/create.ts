@@ -50,7 +50,7 @@ export async function createAuthority(
 
   await lockCatalog(change);
   checkNameIsFree(change.catalog, request.name);
-  await checkKeyIsUnused(change, key);
+  await checkTokenKeyIsFree(change, key);
   const notBefore = options.purpose === 'internal' ? INTERNAL_NOT_BEFORE : undefined;
   const certified = await certify(change, request, { subject, notBefore }, key, settings);
   const warnings = [...nameWarnings({ subject }), ...namesakeWarnings(change.catalog, subject)];
@@ -99,7 +99,7 @@ function certify(
 }
 
 /** A key in a token may have been there before, and so has a past. */
-export async function checkKeyIsUnused(change: Change, key: AuthorityKey): Promise<void> {
+export async function checkTokenKeyIsFree(change: Change, key: AuthorityKey): Promise<void> {
   if (!('record' in key)) return;
   const { publicKey, record } = key;
   checkKeyAllowed(publicKey);

@@ -15,7 +15,7 @@ import type { KeyRequest } from '../keys/new-keys.js';
 import { tokenUriOf } from '../keys/pkcs11/uri.js';
 import { caExtensions } from './certify.js';
 import { checkNameIsFree, changedAuthority, type ChangedAuthority } from './changed.js';
-import { addAuthority, checkKeyIsUnused, hashFor } from './create.js';
+import { addAuthority, checkTokenKeyIsFree, hashFor } from './create.js';
 import { certifyAsBefore, grantedLifetime } from './renew.js';
 import { without } from './settings.js';
 import { stateOf } from './view.js';
@@ -68,7 +68,7 @@ export async function rollOverAuthority(
   const name = request.successor ?? nextName(change.catalog, old);
   checkNameIsFree(change.catalog, name);
   const key = change.keys.bind(newKey);
-  await checkKeyIsUnused(change, key);
+  await checkTokenKeyIsFree(change, key);
 
   const { publicKey } = key;
   const limits = readLimits(old.certificate.extensions);

@@ -5,7 +5,7 @@ import type { WrappedKey } from '../../../lib/pkix/cms/key-transport.js';
 import type { Signer } from '../../../lib/pkix/signatures.js';
 
 /** A private key that stays in its store. */
-export interface PrivateKey extends Signer {
+export interface HeldKey extends Signer {
   /**
    * Decrypts a content key of `size` bytes. Wrong padding gives a substitute and no error (RFC 3218
    * §2.3.2). Only a key that can be encrypted to has this method.
@@ -13,7 +13,7 @@ export interface PrivateKey extends Signer {
   unwrap?(wrapped: WrappedKey, size: number): Promise<Buffer>;
 }
 
-export interface StoredKey extends PrivateKey {
+export interface StoredKey extends HeldKey {
   /** What the database keeps in order to open the key again. */
   readonly handle: Buffer;
 }

@@ -5,7 +5,7 @@ import type { Digest } from '../../../../lib/pkix/digests.js';
 import { PublicKey } from '../../../../lib/pkix/keys.js';
 import { verifyBytes } from '../../../../lib/pkix/signatures.js';
 import type { Pkcs11KeyRecord } from '../../../../lib/store/catalog.js';
-import type { PrivateKey } from '../key-store.js';
+import type { HeldKey } from '../key-store.js';
 import type { Vault } from '../vault.js';
 import { signatureFrom, signingInput } from './encoding.js';
 import { failedWith, type KeyName } from './messages.js';
@@ -13,7 +13,7 @@ import type { Token } from './token.js';
 import { tokenTrouble } from './troubles.js';
 import { parsePkcs11Uri } from './uri.js';
 
-export interface Pkcs11Key extends PrivateKey {
+export interface Pkcs11Key extends HeldKey {
   /** What the database keeps in order to find the key again. */
   readonly record: Pkcs11KeyRecord;
   readonly token: Token;
