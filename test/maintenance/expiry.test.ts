@@ -137,9 +137,16 @@ describe('the alert rules', () => {
     );
     const outage = [
       { series: seriesOf('pkilab_database_up'), values: '0+0x200' },
+      // The tests of PKCS#11 scrape this one.
+      { series: 'pkilab_authority_key_available{authority="hsm"}', values: '0+0x200' },
       { series: failing, values: '0+5x200' },
     ];
-    const ofOutage = ['PkilabDown', 'PkilabDatabaseDown', 'PkilabServerErrors'];
+    const ofOutage = [
+      'PkilabDown',
+      'PkilabDatabaseDown',
+      'PkilabKeyUnavailable hsm',
+      'PkilabServerErrors',
+    ];
     await expectFiring(outage, ofOutage);
 
     const tried = [...ofExpiry, ...ofDevices, ...ofOutage].map((alert) => alert.split(' ')[0]);
