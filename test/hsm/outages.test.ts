@@ -7,11 +7,13 @@ import { SECOND } from '../../lib/base/duration.js';
 import { restClient } from '../../lib/client/rest.js';
 import { keyOf } from '../../services/ca/issuance/issuer.js';
 import { AcmeClient } from '../acme/client.js';
+import { BASE, certificatesIn, estDevice } from '../est/client.js';
 import { issue, openssl, send, statusAt, type Issued } from '../revocation/clients.js';
 import { addCa, crlOf, leafOf, listedBy } from '../revocation/support.js';
 import { cliFor } from '../support/cli.js';
 import { cmpEnroll, cmpRenew, CmpTransaction } from '../support/cmp.js';
 import { addCredential, uniqueName } from '../support/enrollment.js';
+import { httpsRequest } from '../support/https.js';
 import { startLab, type Lab, type LabOptions } from '../support/lab.js';
 import { serve } from '../support/process.js';
 import { needs } from '../support/programs.js';
@@ -41,7 +43,7 @@ beforeAll(async () => {
   if (!isHere) return;
   tokens = await startSoftHsm('shaky', 'steady');
   faulty = await buildFaultyModule();
-  lab = await startLab({ binding: 'grpc', pkcs11: pkcs11Options(faulty.module) });
+  lab = await startLab({ binding: 'grpc', https: true, pkcs11: pkcs11Options(faulty.module) });
   await addCa(lab, 'frail', { ...SHAKY, key: 'rsa-2048', acme: { enabled: true } });
   await addCa(lab, 'frail-too', SHAKY);
   await addCa(lab, 'sound', { keyStore: 'pkcs11:token=steady' });
@@ -79,6 +81,7 @@ async function expectRecovery(server = lab) {
 async function replica(pkcs11: Partial<LabOptions['pkcs11']>) {
   const server = await lab.replica({
     binding: 'direct',
+    https: false,
     pkcs11: { ...pkcs11Options(faulty.module), ...pkcs11 },
   });
   onTestFinished(() => server.stop());
@@ -93,6 +96,8 @@ describe('a token that goes away', () => {
     const held = await cmpEnroll(cmpUrl, secret, { subject: 'CN=cmp-before' });
     const acme = await new AcmeClient(lab, undefined, 'frail').register(credential);
     const order = await acme.readyOrder(['acme.test']);
+    const auth = `${credential.name}:${credential.password}`;
+    const est = await estDevice(lab, { base: `${BASE}/frail`, auth });
     const doomed = await leafOf(lab, 'frail');
     const { number } = await crlOf(lab, 'frail');
 
@@ -103,6 +108,7 @@ describe('a token that goes away', () => {
     expect(byMac.failInfo).toBe('systemUnavail');
     expect((await new CmpTransaction(cmpUrl, held).request('kur')).failInfo).toBe('systemUnavail');
     expect((await acme.finalize(order)).status).toBe(503);
+    expect((await est.enroll()).status).toBe(503);
     expect(await statusOf(leaves.frail)).toBe('tryLater');
 
     // A revocation needs no key. The stored CRL is served only for as long as it is true.
@@ -129,7 +135,11 @@ describe('a token that goes away', () => {
     expect((await device.enroll()).status).toBe('SUCCESS');
     await cmpRenew(cmpUrl, held);
     const { pem } = await acme.download((await acme.finalize(order)).body.certificate);
-    expect(await openssl('verify', '-CAfile', leaves.frail.issuerFile, save(pem))).toMatch(/OK\n$/);
+    expect([(await est.enroll()).status, (await est.renew()).status]).toEqual([200, 200]);
+    for (const issued of [pem, est.identity!.cert]) {
+      const verdict = await openssl('verify', '-CAfile', leaves.frail.issuerFile, save(issued));
+      expect(verdict).toMatch(/: OK\n$/);
+    }
     expect(await listedBy(lab, 'frail')).toContain(`${doomed.serial} unspecified`);
     expect((await lab.api.getSystemWarnings({})).warnings).toEqual([]);
     const told = lab.logs.filter((line) => /^\S+ \w+ +The PKCS#11 token/.test(line)).join('\n');
@@ -160,7 +170,7 @@ describe('a token that goes away', () => {
     await expectRecovery();
   });
 
-  test('does not keep later authorities from their CRLs, nor its successor from CMP', async () => {
+  test('does not keep later authorities from their CRLs, nor its successor from serving', async () => {
     await addCa(lab, 'elder', SHAKY);
     await lab.api.rollOverAuthority({ name: 'elder', keyStore: 'database', switchIn: '0s' });
     const { name, password } = await addCredential(lab, { authority: 'elder-2' });
@@ -177,8 +187,15 @@ describe('a token that goes away', () => {
       { subject: 'CN=heir' },
     );
     expect((await cmpRenew(url, held)).serial).not.toBe(held.serial);
+    const cacerts = async () => {
+      const reply = await httpsRequest(`${lab.tlsUrl}${BASE}/elder-2/cacerts`, { ca: lab.caPem });
+      return certificatesIn(reply.text);
+    };
+    expect(await cacerts()).toHaveLength(1);
     putBack();
     await expectRecovery();
+    // Both roots, and the links between them.
+    expect(await cacerts()).toHaveLength(4);
   });
 
   test('a key that is destroyed takes only its own authority with it', async () => {

@@ -44,12 +44,13 @@ export async function updateOfRoot(
 export async function linksDownTo(ca: Ca, catalog: Catalog, issuer: Authority): Promise<Buffer[]> {
   const root = rootOf(catalog, issuer);
   const earlier = catalog.authorities.find(({ successorId }) => successorId === root.id);
-  const link = earlier && isRoot(earlier) && (await linkBetween(ca, earlier, root).catch(noLink));
+  const link =
+    earlier && isRoot(earlier) && (await linkBetween(ca, earlier, root).catch(unlessTokenIsAway));
   return link ? [link, ...(await linksDownTo(ca, catalog, earlier))] : [];
 }
 
-/** An earlier root whose token is away must not hold up its successor. The link is made later. */
-function noLink(error: unknown): undefined {
+/** A root whose token is away must not hold up the other root. Their links are made later. */
+export function unlessTokenIsAway(error: unknown): undefined {
   if (!isTokenTrouble(error)) throw error;
 }
 

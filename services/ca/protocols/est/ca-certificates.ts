@@ -1,6 +1,6 @@
 // What cacerts answers (RFC 7030 §4.1.3).
 import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
-import { rootOf, updateOfRoot } from '../../authorities/root-links.js';
+import { rootOf, unlessTokenIsAway, updateOfRoot } from '../../authorities/root-links.js';
 import type { Ca } from '../../context.js';
 import { certified } from '../../issuance/issuer.js';
 import { usableAuthorityIds } from '../../issuance/usability.js';
@@ -22,7 +22,7 @@ export async function caCertificates(
 
   const found = [certified(issuer), successor].flatMap((each) => (each ? catalog.chain(each) : []));
   for (const old of [root, earlierRoot]) {
-    const update = old && (await updateOfRoot(ca, catalog, old));
+    const update = old && (await updateOfRoot(ca, catalog, old).catch(unlessTokenIsAway));
     if (!update) continue;
     const { newWithNew, newWithOld, oldWithNew } = update;
     const links = [newWithOld, oldWithNew].filter((link) => link !== undefined);
