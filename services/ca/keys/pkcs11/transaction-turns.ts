@@ -4,8 +4,12 @@
 import type { Token } from './token.js';
 import { throwWithoutFix, tokenTrouble } from './troubles.js';
 
-/** In milliseconds. A token that works has a turn free long before this. */
+/** In milliseconds. A token that signs quickly has a turn free before the patience is out. */
 const PATIENCE = 100;
+const QUICK = PATIENCE / 4;
+
+/** Tokens for which a transaction has waited in vain, and which have not signed quickly since. */
+const slowTokens = new WeakSet<Token>();
 
 /** The turns of one transaction, over all its attempts. */
 export class TransactionTurns {
@@ -15,7 +19,7 @@ export class TransactionTurns {
   /** Calls `attempt` again for as long as it fails for want of a turn. */
   async run<Result>(attempt: () => Promise<Result>): Promise<Result> {
     try {
-      for (;;) {
+      for (let isFirst = true; ; isFirst = false) {
         try {
           return await attempt();
         } catch (error) {
@@ -23,7 +27,9 @@ export class TransactionTurns {
           if (!token) throw error;
           this.wanted = undefined;
           await token.awaitTurn().catch(throwWithoutFix);
-          this.held.add(token);
+          // A turn that is kept for a whole transaction would hold a quick token back.
+          if (isFirst && !slowTokens.has(token)) token.transactions.giveBack();
+          else this.held.add(token);
         }
       }
     } finally {
@@ -33,11 +39,25 @@ export class TransactionTurns {
 
   /** Uses the token from within the transaction, or throws to have that rolled back. */
   async use<Result>(token: Token, work: () => Promise<Result>): Promise<Result> {
-    if (this.held.has(token)) return work();
-    if (!token.isConnected || !(await token.transactions.take(PATIENCE))) {
+    const isHeld = this.held.has(token);
+    if (!isHeld && !(await takeTurn(token))) {
       this.wanted = token;
       throw tokenTrouble(token.label, 'is busy', 'Try again.');
     }
-    return work().finally(() => token.transactions.giveBack());
+    try {
+      const startedAt = performance.now();
+      const result = await work();
+      if (performance.now() - startedAt < QUICK) slowTokens.delete(token);
+      return result;
+    } finally {
+      if (!isHeld) token.transactions.giveBack();
+    }
   }
+}
+
+async function takeTurn(token: Token): Promise<boolean> {
+  if (!token.isConnected) return false;
+  const hasTurn = await token.transactions.take(slowTokens.has(token) ? 0 : PATIENCE);
+  if (!hasTurn) slowTokens.add(token);
+  return hasTurn;
 }

@@ -1,6 +1,5 @@
 // What can be wrong with a token, in words for its operator.
 import { messageOf, PkilabError, toPkilabError } from '../../../../lib/base/errors.js';
-import { packagePath } from '../../../../lib/runtime/package-files.js';
 import { DriverFailure, type FailureReason } from './messages.js';
 
 const BUILD_TOOLS = 'Install python3, make and a C++ compiler (Debian: python3 build-essential)';
@@ -13,9 +12,9 @@ const WORDS: Partial<Record<FailureReason, (detail: string) => Words>> = {
     'needs the npm package pkcs11js, which is not installed',
     `${BUILD_TOOLS}, and then install pkilab again. In a clone, run "npm ci".`,
   ],
-  bindingUnbuilt: () => [
+  bindingUnbuilt: (folder) => [
     'needs the npm package pkcs11js, which is not built',
-    `${BUILD_TOOLS}, and then run "npm rebuild pkcs11js" in ${packagePath()}.`,
+    `${BUILD_TOOLS}, and then run "npm rebuild pkcs11js" in ${folder}.`,
   ],
   moduleUnloadable: (detail) => [
     'cannot be reached, since the module does not load',

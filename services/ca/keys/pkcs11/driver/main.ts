@@ -26,8 +26,9 @@ process.once('disconnect', () => {
 });
 
 async function loadBinding(): Promise<Cryptoki> {
+  let file: string;
   try {
-    createRequire(import.meta.url).resolve('pkcs11js');
+    file = createRequire(import.meta.url).resolve('pkcs11js');
   } catch {
     throw new DriverFailure('bindingMissing');
   }
@@ -35,7 +36,8 @@ async function loadBinding(): Promise<Cryptoki> {
     const { Cryptoki } = await import('./cryptoki.js');
     return new Cryptoki();
   } catch {
-    throw new DriverFailure('bindingUnbuilt');
+    // npm may have put it beside pkilab, and must then be run in the project that has both.
+    throw new DriverFailure('bindingUnbuilt', file.slice(0, file.lastIndexOf('/node_modules/')));
   }
 }
 
