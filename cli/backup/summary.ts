@@ -6,8 +6,8 @@ export interface Summary {
   createdAt: string;
   /** The number of rows in each table. */
   rows: Record<string, number>;
-  /** The keys that the backup does not hold. */
-  keysInTokens: Manifest['keysInTokens'];
+  /** The keys that the backup does not hold, if there are any. */
+  keysInTokens?: Manifest['keysInTokens'];
 }
 
 export function summarize(file: string, { createdAt, tables, keysInTokens }: Manifest): Summary {
@@ -15,13 +15,13 @@ export function summarize(file: string, { createdAt, tables, keysInTokens }: Man
     file,
     createdAt,
     rows: Object.fromEntries(tables.map(({ name, rows }) => [name, rows])),
-    keysInTokens,
+    keysInTokens: keysInTokens.length > 0 ? keysInTokens : undefined,
   };
 }
 
 /** `lead` ends in a colon. Nothing is said of a lab that has no key in a token. */
 export function keysInTokensLines(lead: string, keys: Summary['keysInTokens']): string[] {
-  if (keys.length === 0) return [];
+  if (!keys) return [];
   return [lead, ...keys.map(({ authority, keyUri }) => `  ${authority}: ${keyUri}`)];
 }
 

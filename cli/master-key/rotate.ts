@@ -48,7 +48,8 @@ interface Rotation {
   oldKeyFile: string;
   /** Undefined if an earlier run had already committed. */
   resealed: Resealed | undefined;
-  keysInTokens: KeyInToken[];
+  /** Absent if there are none. */
+  keysInTokens?: KeyInToken[];
 }
 
 export async function rotateMasterKey(flags: RotateFlags, terminal: Terminal): Promise<void> {
@@ -121,9 +122,7 @@ async function withLockedDatabase<Result>(
 async function rotate(tx: Transaction, keys: Keys, { force }: RotateFlags): Promise<Rotation> {
   await lockMigrations(tx);
   const check = await lockedCheck(tx, force);
-  if (Vault.fits(keys.fresh, check)) {
-    return { oldKeyFile: saveKeys(keys), resealed: undefined, keysInTokens: [] };
-  }
+  if (Vault.fits(keys.fresh, check)) return { oldKeyFile: saveKeys(keys), resealed: undefined };
 
   const vault = Vault.open(keys.old, check);
   const upgrades = await applyMigrations(tx, knownMigrations());
@@ -140,7 +139,8 @@ async function rotate(tx: Transaction, keys: Keys, { force }: RotateFlags): Prom
     target: 'lab',
     detail: contentsOf(resealed),
   });
-  const keysInTokens = await listKeysInTokens(tx);
+  const listed = await listKeysInTokens(tx);
+  const keysInTokens = listed.length > 0 ? listed : undefined;
   return { oldKeyFile: saveKeys(keys), resealed, keysInTokens };
 }
 
