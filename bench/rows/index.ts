@@ -5,6 +5,7 @@ import { fleet } from './fleet.js';
 import { deviceImport } from './import.js';
 import { memory } from './memory.js';
 import { ocspEc, ocspEd25519, ocspMlDsa, ocspNoNonce, ocspRsa } from './ocsp.js';
+import { ocspPkcs11 } from './pkcs11.js';
 import { start } from './start.js';
 import { store } from './store.js';
 import { gateway, renewalSuite } from './suites.js';
@@ -15,6 +16,7 @@ export const ROWS: readonly Row[] = [
   ocspEd25519,
   ocspMlDsa,
   ocspNoNonce,
+  ocspPkcs11,
   scep,
   cmp,
   crl,
