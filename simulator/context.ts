@@ -1,7 +1,8 @@
 import { addTime } from '../lib/base/clock.js';
 import { PkilabError } from '../lib/base/errors.js';
+import { certificatePem } from '../lib/pkix/pem.js';
 import type { DeviceEvent, DeviceNews } from './events.js';
-import { fetchBytes, isTransportFailure, type HttpRequest } from './http.js';
+import { fetchBytes, isTransportFailure, send, type HttpReply, type HttpRequest } from './http.js';
 import type { DeviceSettings } from './settings.js';
 import type { Timer } from './time.js';
 import { TrustStore } from './trust.js';
@@ -36,6 +37,14 @@ export class DeviceContext {
   fetch(request: HttpRequest): Promise<Buffer> {
     const { signal } = this.surroundings;
     return fetchBytes(request, { timeout: this.settings.replyTimeout, signal });
+  }
+
+  /** For ACME and EST, whose replies have no signature, so that only TLS tells who is answering. */
+  send(request: HttpRequest): Promise<HttpReply> {
+    const { caCertificates, tlsCas = [], replyTimeout: timeout } = this.settings;
+    const cas = [...caCertificates, ...tlsCas].map(({ der }) => certificatePem(der));
+    const tls = { ...request.tls, ca: cas.length > 0 ? cas : undefined };
+    return send({ ...request, tls }, { timeout, signal: this.surroundings.signal });
   }
 
   /** Retries after each failure that may be temporary, until the retries are used up. */

@@ -2,7 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { addTime } from '../lib/base/clock.js';
 import { toPkilabError } from '../lib/base/errors.js';
 import type { Surroundings } from './context.js';
-import { Device } from './device.js';
+import { Device, type Shared } from './device.js';
+import { ChallengeServer } from './enrollment/challenge-server.js';
 import type { DeviceEvent, DeviceNews, FleetEvent } from './events.js';
 import { KeyStock } from './keys.js';
 import { Tally, type FleetReport } from './report.js';
@@ -45,26 +46,27 @@ export async function runFleet(
     onEvent?.({ type: 'keys', made, wanted }, tally.report);
   });
 
+  const shared = { keys, challenges: new ChallengeServer() };
   const start = timer.now();
   const runs = devices.map((settings, index) => {
     const startAt = addTime(start, (spread * index) / devices.length);
-    return runDevice(settings, startAt, keys, { timer, signal, onEvent: record });
+    return runDevice(settings, startAt, shared, { timer, signal, onEvent: record });
   });
-  await Promise.all(runs);
+  await Promise.all(runs).finally(() => shared.challenges.close());
   return tally.report;
 }
 
 async function runDevice(
   settings: DeviceSettings,
   startAt: Date,
-  keys: KeyStock,
+  shared: Shared,
   surroundings: Surroundings,
 ): Promise<void> {
   const { timer, signal } = surroundings;
   let end: DeviceNews = { type: 'finished' };
   try {
     await timer.sleepUntil(startAt, signal);
-    await new Device(settings, keys, surroundings).run();
+    await new Device(settings, shared, surroundings).run();
   } catch (error) {
     if (signal.aborted) return;
     end = { type: 'failed', error: toPkilabError(error) };

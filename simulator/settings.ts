@@ -1,10 +1,12 @@
+import type { Address } from '../lib/base/address.js';
 import { SECOND } from '../lib/base/duration.js';
 import type { Certificate } from '../lib/pkix/certificate.js';
 import type { Cipher } from '../lib/pkix/cms/ciphers.js';
 import type { Digest } from '../lib/pkix/digests.js';
 import type { PrivateKey } from '../lib/pkix/key-kinds.js';
 
-export type Protocol = 'scep' | 'cmp';
+export const PROTOCOLS = ['scep', 'cmp', 'acme', 'est'] as const;
+export type Protocol = (typeof PROTOCOLS)[number];
 
 /** The possible values of each setting that is a choice. */
 export const CHOICES = {
@@ -14,6 +16,7 @@ export const CHOICES = {
   transactionId: ['random', 'key'],
   pollWith: ['CertPoll', 'request'],
   chainFrom: ['both', 'caPubs', 'extraCerts'],
+  authorizeBy: ['binding', 'http-01'],
   revocation: ['auto', 'ocsp', 'crl', 'none'],
 } as const;
 type Choices = { [Name in keyof typeof CHOICES]: (typeof CHOICES)[Name][number] };
@@ -52,6 +55,11 @@ export interface Behaviour extends Choices {
   pbmMac: Digest;
   pbmIterations: number;
 
+  /** Where it answers http-01. The port is 80 unless given. */
+  challengeAddress: Address;
+  /** Renews when the CA suggests (RFC 9773), whatever the trigger. */
+  renewalInfo: boolean;
+
   ocspUrls: readonly string[];
   crlUrl?: string;
   nonce: boolean;
@@ -86,6 +94,9 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
   pbmMac: 'sha1',
   pbmIterations: 500,
   chainFrom: 'both',
+  authorizeBy: 'binding',
+  challengeAddress: { host: '127.0.0.1' },
+  renewalInfo: false,
   revocation: 'auto',
   ocspUrls: [],
   nonce: true,
@@ -116,10 +127,12 @@ export interface Identity extends Names {
 export interface Account {
   protocol: Protocol;
   url: string;
-  /** The SCEP challenge password, or the CMP secret. */
+  /** The SCEP challenge password, the CMP secret, the MAC key of a binding, or the EST password. */
   secret?: string;
-  /** The CMP reference. The device's name unless given. */
+  /** The name that goes with the secret, except in SCEP. The device's name unless given. */
   reference?: string;
+  /** Trusted to certify the server's HTTPS port, beside `caCertificates`, and for nothing else. */
+  tlsCas?: readonly Certificate[];
 }
 
 export type DeviceSettings = Identity & Account & Behaviour;

@@ -16,6 +16,7 @@ import { summaryLines } from './summary.js';
 const EXAMPLES = [
   'simulate',
   'simulate --protocol cmp --devices 100 --cycles 3 --trigger 20 --new-key --key ec-p256',
+  'simulate --protocol acme --authorize-by http-01 --renewal-info',
   'simulate --url http://ca.example.net/scep --secret PASSWORD --renew-after 5s',
 ];
 
@@ -66,9 +67,9 @@ async function runnerFor({ devices }: Plan, context: Context<SimulateFlags>): Pr
 
 function headline({ devices }: Plan, { url }: SimulateFlags): string {
   const protocols = new Set(devices.map(({ protocol }) => protocol.toUpperCase()));
-  const { cycles = 0, trigger, renewAfter } = devices[0] ?? {};
-  const when =
-    cycles > 0 && renewAfter === undefined ? ` with ${trigger}% of the lifetime left` : '';
+  const { cycles = 0, trigger, renewAfter, renewalInfo } = devices[0] ?? {};
+  const due = renewalInfo ? ' when the CA suggests' : ` with ${trigger}% of the lifetime left`;
+  const when = cycles > 0 && renewAfter === undefined ? due : '';
   const where = url ? new URL(url).origin : 'the lab';
   return (
     `Simulating ${counted(devices.length, 'device')} against ${where}: ` +

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { canonicalIp, parseAddress, type Address } from '../../lib/base/address.js';
 import { DAY, parseDuration } from '../../lib/base/duration.js';
 import { isHttpUrl } from '../../simulator/http.js';
 
@@ -22,6 +23,17 @@ export function durationText(text: string): string {
 export function httpUrl(text: string): string {
   if (isHttpUrl(text)) return text;
   throw new InvalidArgumentError('Give a URL that begins with http:// or https://.');
+}
+
+export function ipAddress(text: string): string {
+  const address = canonicalIp(text);
+  if (address) return address;
+  throw new InvalidArgumentError('Give an IP address.');
+}
+
+export function listeningAddress(text: string): Address {
+  const address = parseAddress(text);
+  return { ...address, host: ipAddress(address.host) };
 }
 
 export function deviceName(text: string): string {

@@ -8,6 +8,7 @@ import { DEFAULT_DOMAIN, DEFAULT_SUBJECT, type Naming } from '../../simulator/id
 import {
   CHOICES,
   DEFAULT_BEHAVIOUR,
+  PROTOCOLS,
   type Account,
   type Behaviour,
 } from '../../simulator/settings.js';
@@ -19,6 +20,8 @@ import {
   durationText,
   fingerprint,
   httpUrl,
+  ipAddress,
+  listeningAddress,
   timerDuration,
 } from './flag-values.js';
 import type { LabTerms } from './lab-run.js';
@@ -61,6 +64,7 @@ export function simulateOptions(): Option[] {
     'Trust and patience:': conductOptions(),
     'SCEP:': scepOptions(),
     'CMP:': cmpOptions(),
+    'ACME:': acmeOptions(),
     'Revocation:': revocationOptions(),
   };
   return Object.entries(groups).flatMap(([heading, options]) =>
@@ -70,10 +74,7 @@ export function simulateOptions(): Option[] {
 
 function fleetOptions(): Option[] {
   return [
-    new Option('--protocol <name>', 'both in turn unless given, or as --url suggests').choices([
-      'scep',
-      'cmp',
-    ]),
+    new Option('--protocol <name>', 'scep and cmp in turn unless given, or as --url suggests').choices(PROTOCOLS),
     valued('--devices <n>', 'how many; 4 unless given, or 1 with --url', between(1, MOST_DEVICES)),
     behaviour('cycles', '<n>', 'renewals by each').argParser(between(0, 1_000_000)),
     behaviour('trigger', '<percent>', 'renew when this much lifetime remains').argParser(
@@ -87,8 +88,9 @@ function fleetOptions(): Option[] {
       DIGEST_NAMES,
     ),
     valued('--name <name>', 'of one device; several are NAME-1, NAME-2 and so on', deviceName),
-    new Option('--subject <dn>', `"${DEFAULT_SUBJECT}" unless given`),
+    new Option('--subject <dn>', `"${DEFAULT_SUBJECT}" unless given; with ACME, the SAN as a CN`),
     new Option('--domain <domain>', `the SAN is NAME.DOMAIN; ${DEFAULT_DOMAIN} unless given`),
+    valued('--ip <address>', 'the SAN of a single device, in place of that', ipAddress).conflicts('domain'),
     valued(
       '--spread <time>',
       'of the first enrollments; 60ms a device unless given',
@@ -111,16 +113,17 @@ function labOptions(): Option[] {
 
 function serverOptions(): Option[] {
   return [
-    valued('--url <url>', 'its SCEP or CMP URL; no admin API is used', httpUrl),
-    new Option('--secret <secret>', 'the challenge password or CMP secret [PKILAB_SECRET]'),
+    valued('--url <url>', 'its SCEP, CMP or EST URL, or ACME directory; no admin API is used', httpUrl),
+    new Option('--secret <secret>', "the password, CMP secret or binding's MAC key [PKILAB_SECRET]"),
     new Option('--secret-file <file>', 'read it from a file, or - for input').conflicts('secret'),
-    new Option('--reference <name>', "the CMP reference; the device's name unless given"),
+    new Option('--reference <name>', "the CMP reference, EST user or binding's key identifier; the device's name unless given"),
   ];
 }
 
 function conductOptions(): Option[] {
   return [
     valued('--ca-file <file>', 'CA certificates loaded beforehand; repeatable', listOf(String)),
+    valued('--ca-fingerprint <hex>', 'the MD5, SHA-1 or SHA-256 to expect of the CA; not for CMP', fingerprint),
     new Option('--learn-ca', 'trust a new CA key that appears at a renewal'),
     new Option('--accept-names', 'let the first certificate differ in subject or SAN'),
     behaviour('retries', '<n>', 'after a failure').argParser(between(0, 10_000)),
@@ -134,7 +137,6 @@ function conductOptions(): Option[] {
 function scepOptions(): Option[] {
   return [
     behaviour('caIdentity', '<name>', 'the message of GetCACert'),
-    valued('--ca-fingerprint <hex>', 'the MD5, SHA-1 or SHA-256 to expect of the CA', fingerprint),
     behaviour('cipher', '<name>', 'of the envelope').choices(CIPHER_NAMES),
     new Option('--post', 'send PKIOperation by POST'),
     choice('renewalSigner', 'what signs a renewal'),
@@ -153,6 +155,18 @@ function cmpOptions(): Option[] {
       between(1, MAX_ITERATIONS),
     ),
     choice('chainFrom', 'where it reads CA certificates'),
+  ];
+}
+
+function acmeOptions(): Option[] {
+  return [
+    choice('authorizeBy', 'how it proves its name, if it has a secret'),
+    valued(
+      '--challenge-address <ip[:port]>',
+      "where all answer http-01; 127.0.0.1 unless given, at the authority's port or else 80",
+      listeningAddress,
+    ),
+    new Option('--renewal-info', 'renew when the CA suggests (RFC 9773)').conflicts('renewAfter'),
   ];
 }
 

@@ -1,5 +1,4 @@
 // A run against a pkilab. The admin API prepares it and gives the verdicts. Devices never use it.
-import { randomBytes } from 'node:crypto';
 import { SECOND } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import { follow } from '../../lib/client/follow.js';
@@ -8,13 +7,13 @@ import type { CaClient } from '../../lib/contract/index.js';
 import { formatSerial } from '../../lib/pkix/serials.js';
 import { runFleet, usualSpread, type FleetOptions } from '../../simulator/fleet.js';
 import type { FleetReport } from '../../simulator/report.js';
-import type { Account, Behaviour, DeviceSettings, Identity } from '../../simulator/settings.js';
+import type { DeviceSettings } from '../../simulator/settings.js';
+import { LabAccounts, type LabDevice } from './lab-accounts.js';
 import { isFlawless, Ledger, type CaReport, type OnVerdict } from './ledger.js';
 
 const SHORTEST_DUE_IN = 5 * SECOND;
 
-/** A device whose URL and secret have not been filled in yet. */
-export type LabDevice = Identity & Behaviour & Pick<Account, 'protocol'>;
+export type { LabDevice };
 
 export interface LabTerms extends Pick<
   RenewalTerms,
@@ -43,28 +42,16 @@ export async function simulateInLab(
   options: LabRunOptions = {},
 ): Promise<Required<SimulationReport>> {
   const authority = await api.getAuthority({ name: await authorityName(api, options) });
-  const reference = `simulate-${randomBytes(4).toString('hex')}`;
-  const { secret } = await api.createCredential({
-    name: reference,
-    authority: authority.name,
-    ...termsFor(devices, options),
-  });
+  const accounts = new LabAccounts(api, authority, termsFor(devices, options));
   try {
-    const fleet = devices.map((device) => {
-      return { ...device, url: authority.urls[device.protocol], reference, secret };
-    });
+    const fleet = await accounts.open(devices);
     const ledger = new Ledger(options.onVerdict);
     const report = await runWatched(api, fleet, ledger, options);
     const ca = ledger.report(authority.name, report);
-    if (options.cleanUp) {
-      for (const name of ledger.namesAtCa(report.devices)) await api.deleteDevice({ name });
-    }
+    if (options.cleanUp) await accounts.deleteDevices(ledger.namesAtCa(report.devices));
     return { ...report, passed: report.passed && isFlawless(ca), ca };
   } finally {
-    // The devices keep their history. Their trigger is cleared, or they would stay overdue for
-    // ever.
-    await api.updateCredential({ name: reference, clear: ['triggerPercent', 'dueIn'] });
-    await api.deleteCredential({ name: reference });
+    await accounts.close();
   }
 }
 

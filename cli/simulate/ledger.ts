@@ -1,7 +1,9 @@
 // Compares what the CA recorded during a run with what the devices saw.
+import type { ErrorCode } from '../../lib/base/errors.js';
 import type { RenewalView, Verdict } from '../../lib/contract/devices.js';
 import type { EventView } from '../../lib/contract/events.js';
 import type { DeviceReport, FleetReport } from '../../simulator/report.js';
+import type { Protocol } from '../../simulator/settings.js';
 
 export interface CaReport {
   authority: string;
@@ -85,12 +87,17 @@ export class Ledger {
   }
 }
 
-/**
- * Whether the device asked only once for each certificate. A SCEP retry repeats its transaction,
- * but a CMP retry, or any retry after a refusal, is a new request.
- */
+/** The problems after which a device repeats its request. Any other retry is a new request. */
+const REPEATED_AFTER: Record<Protocol, readonly ErrorCode[]> = {
+  scep: ['unavailable'],
+  cmp: [],
+  acme: ['unavailable', 'badNonce'],
+  est: ['unavailable'],
+};
+
+/** Whether the device asked only once for each certificate. */
 function askedOnceEach({ outcome, protocol, retried }: DeviceReport): boolean {
-  const onlyRepeated = retried.every(({ code }) => protocol === 'scep' && code === 'unavailable');
+  const onlyRepeated = retried.every(({ code }) => REPEATED_AFTER[protocol].includes(code));
   return outcome === 'finished' && onlyRepeated;
 }
 

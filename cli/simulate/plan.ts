@@ -6,6 +6,7 @@ import type { Certificate } from '../../lib/pkix/certificate.js';
 import { readKeyFiles, type KeyMaterial } from '../../lib/pkix/key-files/read.js';
 import { readKeyLabel, type PrivateKey } from '../../lib/pkix/key-kinds.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
+import { EST_PATH } from '../../simulator/enrollment/est.js';
 import { identityFor, NAME_PLACEHOLDER } from '../../simulator/identity.js';
 import {
   DEFAULT_BEHAVIOUR,
@@ -22,6 +23,8 @@ import type { LabDevice } from './lab-run.js';
 
 const DEMONSTRATION_DEVICES = 4;
 const DEMONSTRATION_SPREAD = 3 * SECOND;
+/** The kinds of key with which Node can show a certificate in TLS. */
+const TLS_KEY = /^(rsa-(pss-)?\d{4}|ec-p(256|384|521)|ed25519)$/;
 
 export interface Plan {
   devices: LabDevice[];
@@ -29,7 +32,7 @@ export interface Plan {
 }
 
 export async function planFleet(flags: SimulateFlags, terminal: Terminal): Promise<Plan> {
-  const count = flags.devices ?? (flags.url || flags.keyFile ? 1 : DEMONSTRATION_DEVICES);
+  const count = flags.devices ?? (flags.url || flags.keyFile || flags.ip ? 1 : DEMONSTRATION_DEVICES);
   checkFlags(flags, count);
   const privateKey = flags.keyFile ? await readKey(flags.keyFile, terminal) : undefined;
   const behaviour: Behaviour = {
@@ -40,10 +43,11 @@ export async function planFleet(flags: SimulateFlags, terminal: Terminal): Promi
     caCertificates: await readCas(flags.caFile ?? [], terminal),
   };
   const protocols = protocolsFor(flags, behaviour.key);
+  checkProtocol(protocols[0], flags, behaviour);
 
   // The demonstration shows each protocol with the same key and with a new one.
   const isDemonstration = !flags.url && !flags.protocol && !flags.devices && count > 1;
-  const devices = identities(flags, count).map((identity, index) => ({
+  const devices = identities({ ...flags, protocol: protocols[0] }, count).map((identity, index) => ({
     ...behaviour,
     ...identity,
     privateKey,
@@ -63,8 +67,11 @@ export async function atUrl(
   const secret = secretFile
     ? await readSecretFile(secretFile, terminal)
     : (flags.secret ?? (terminal.env.PKILAB_SECRET || undefined));
-  if (!secret && devices.some(({ protocol }) => protocol === 'cmp')) {
-    throw new UsageError('CMP needs --secret, --secret-file or PKILAB_SECRET.');
+  const protocol = devices[0]?.protocol;
+  const needsSecret = protocol === 'cmp' || protocol === 'est' || flags.authorizeBy === 'binding';
+  if (!secret && needsSecret) {
+    const what = protocol === 'acme' ? 'A binding' : protocol?.toUpperCase();
+    throw new UsageError(`${what} needs --secret, --secret-file or PKILAB_SECRET.`);
   }
   return devices.map((device) => ({ ...device, url, secret, reference }));
 }
@@ -74,6 +81,7 @@ function checkFlags(flags: SimulateFlags, count: number): void {
     throw new UsageError('A secret or reference goes with --url. In a lab the run makes its own.');
   }
   if (count > 1 && flags.keyFile) throw new UsageError('--key-file is for a single device.');
+  if (count > 1 && flags.ip) throw new UsageError('--ip is for a single device.');
   if (count > 1 && flags.subject !== undefined && !flags.subject.includes(NAME_PLACEHOLDER)) {
     throw new UsageError(`For several devices, --subject needs ${NAME_PLACEHOLDER} in it.`);
   }
@@ -82,15 +90,40 @@ function checkFlags(flags: SimulateFlags, count: number): void {
   }
 }
 
+function checkProtocol(protocol: Protocol, flags: SimulateFlags, { key, cycles }: Behaviour): void {
+  const { url, authorizeBy, challengeAddress, renewalInfo } = flags;
+  if (protocol !== 'acme' && (authorizeBy ?? challengeAddress ?? renewalInfo)) {
+    throw new UsageError(
+      '--authorize-by, --challenge-address and --renewal-info go with --protocol acme.',
+    );
+  }
+  if (protocol !== 'est') return;
+  if (url && new URL(url).protocol !== 'https:') {
+    throw new UsageError('EST needs an https:// URL, since only TLS hides its password.');
+  }
+  if (cycles > 0 && !TLS_KEY.test(key)) {
+    throw new UsageError(
+      `An EST device renews by showing its certificate in TLS, which it cannot do with ${key}. ` +
+        'Choose another key, or --cycles 0.',
+    );
+  }
+}
+
 function protocolsFor({ protocol, url }: SimulateFlags, key: string): [Protocol, ...Protocol[]] {
   const isRsa = readKeyLabel(key)?.type === 'rsa';
-  const suggested = url && (/cmp|pkix/i.test(new URL(url).pathname) || !isRsa ? 'cmp' : 'scep');
+  const suggested = url && protocolAt(new URL(url).pathname, isRsa);
   const chosen = protocol ?? suggested;
   if (chosen === 'scep' && !isRsa) {
     throw new UsageError(`SCEP takes only RSA keys. For ${key}, use --protocol cmp.`);
   }
   if (chosen) return [chosen];
   return isRsa ? ['scep', 'cmp'] : ['cmp'];
+}
+
+function protocolAt(path: string, isRsa: boolean): Protocol {
+  if (path.includes(EST_PATH)) return 'est';
+  if (/\/dir(ectory)?\/?$/.test(path)) return 'acme';
+  return /cmp|pkix/i.test(path) || !isRsa ? 'cmp' : 'scep';
 }
 
 /** Each run uses new names, or the CA would take its enrollments for early renewals. */

@@ -2,6 +2,7 @@
 import { PkilabError } from '../../lib/base/errors.js';
 import { formatAltName, readAltNames } from '../../lib/pkix/alt-names.js';
 import type { Certificate } from '../../lib/pkix/certificate.js';
+import { digestOf, fingerprint } from '../../lib/pkix/digests.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
 import { formatName } from '../../lib/pkix/names.js';
 import type { DeviceContext } from '../context.js';
@@ -9,6 +10,8 @@ import type { Names } from '../settings.js';
 import { checkPeriod } from '../time.js';
 import { allows } from '../trust.js';
 import type { EnrollmentRequest } from './client.js';
+
+const FINGERPRINT_DIGESTS = ['md5', 'sha1', 'sha256'] as const;
 
 export const UNKNOWN_CA_HINT =
   'Load that CA with --ca-file, as an operator would after a rollover, or use --learn-ca.';
@@ -51,6 +54,19 @@ export function checkCertificate(
       hint: 'IKE needs digitalSignature or nonRepudiation.',
     });
   }
+}
+
+/** `chain` is a CA and those above it. Any of them may be the one that the operator knows. */
+export function checkFingerprint(chain: readonly Certificate[], expected: string | undefined): void {
+  const [ca] = chain;
+  const matches = ({ der }: Certificate) =>
+    FINGERPRINT_DIGESTS.some((digest) => digestOf(digest, der).toString('hex') === expected);
+  if (!ca || expected === undefined || chain.some(matches)) return;
+  throw new PkilabError(
+    'signerUntrusted',
+    `The CA "${formatName(ca.subject)}" has another fingerprint: SHA-1 ${fingerprint('sha1', ca.der)}.`,
+    { hint: 'Check --url and --ca-fingerprint.' },
+  );
 }
 
 /** Compares byte for byte, since the order and string types of a name matter to IKE identities. */

@@ -5,9 +5,8 @@ import { PkilabError } from '../../lib/base/errors.js';
 import { signCertificateRequest } from '../../lib/pkix/certificate-request.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import * as der from '../../lib/pkix/der/writer.js';
-import { digestOf, fingerprint } from '../../lib/pkix/digests.js';
+import { digestOf } from '../../lib/pkix/digests.js';
 import { PublicKey } from '../../lib/pkix/keys.js';
-import { formatName } from '../../lib/pkix/names.js';
 import {
   buildRequest,
   readReply,
@@ -22,10 +21,8 @@ import { softwareSigner } from '../../lib/pkix/signatures.js';
 import type { DeviceContext } from '../context.js';
 import { digestFor } from '../settings.js';
 import { isIssuedBy } from '../trust.js';
-import { checkCertificate, ownCertificate } from './acceptance.js';
+import { checkCertificate, checkFingerprint, ownCertificate } from './acceptance.js';
 import { requestedExtensions, type EnrollmentClient, type EnrollmentRequest } from './client.js';
-
-const FINGERPRINT_DIGESTS = ['md5', 'sha1', 'sha256'] as const;
 
 type Message = Omit<RequestOptions, 'cipher' | 'digest'>;
 
@@ -60,7 +57,7 @@ export class ScepClient implements EnrollmentClient {
     const url = this.urlFor('GetCACert', device.settings.caIdentity);
     const body = await device.persist(() => device.fetch({ url }));
     const server = readServerCertificates(body);
-    if (expectedFingerprint) checkFingerprint(server.ca, expectedFingerprint);
+    if (expectedFingerprint) checkFingerprint([server.ca], expectedFingerprint);
     if (
       [server.recipient, server.signer].some((ra) => ra !== server.ca && !isIssuedBy(ra, server.ca))
     ) {
@@ -135,18 +132,6 @@ export class ScepClient implements EnrollmentClient {
     if (message !== undefined) url.searchParams.set('message', message);
     return url.href;
   }
-}
-
-function checkFingerprint(ca: Certificate, expected: string): void {
-  const matches = FINGERPRINT_DIGESTS.some(
-    (digest) => digestOf(digest, ca.der).toString('hex') === expected,
-  );
-  if (matches) return;
-  throw new PkilabError(
-    'signerUntrusted',
-    `The CA "${formatName(ca.subject)}" has another fingerprint: SHA-1 ${fingerprint('sha1', ca.der)}.`,
-    { hint: 'Check --url and --ca-fingerprint.' },
-  );
 }
 
 function refusal({ failInfo, failInfoText }: ScepReply): PkilabError {
