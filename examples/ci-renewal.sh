@@ -6,7 +6,7 @@
 set -euo pipefail
 
 report=${1:-renewal.xml}
-: "${PROTOCOL:=scep}"            # or cmp
+: "${PROTOCOL:=scep}"            # or cmp, acme or est
 : "${DEVICES:=3}"
 : "${RENEWALS:=2}"
 : "${TRIGGER:=20}"               # the percentage of the lifetime left at which the CA expects them
@@ -32,7 +32,8 @@ stop() {
 trap stop EXIT
 
 echo "Starting a lab."
-"${pkilab[@]}" serve --host 127.0.0.1 --port 0 --admin-port 0 --grpc-port 0 >"$work/log" 2>&1 &
+"${pkilab[@]}" serve --host 127.0.0.1 --port 0 --admin-port 0 --grpc-port 0 --tls-port 0 \
+  >"$work/log" 2>&1 &
 lab=$!
 until grep -qs 'is ready' "$work/log"; do
   if ! kill -0 "$lab" 2>/dev/null; then
@@ -42,19 +43,21 @@ until grep -qs 'is ready' "$work/log"; do
   sleep 0.2
 done
 url=$("${pkilab[@]}" status --json | node -p "JSON.parse(fs.readFileSync(0)).urls.$PROTOCOL")
+"${pkilab[@]}" ca show lab --json | node -p "JSON.parse(fs.readFileSync(0)).pem" >"$work/ca.pem"
+if [[ $PROTOCOL == acme ]]; then "${pkilab[@]}" ca update lab --acme-enabled >/dev/null; fi
 
 node -p "crypto.randomBytes(8).toString('hex')" >"$work/secret"
 for ((number = 1; number <= DEVICES; number++)); do
   # The simulator numbers its devices only where there are several.
   if ((DEVICES > 1)); then name=gw-$number; else name=gw; fi
-  "${pkilab[@]}" device add "$name" --subject "CN=$name" --dns "$name.example.net" \
+  "${pkilab[@]}" device add "$name" --subject "CN=$name.example.net" --dns "$name.example.net" \
     --secret-file "$work/secret" \
     --trigger-percent "$TRIGGER" --due-in "$DUE_IN" --tolerance "$TOLERANCE" >/dev/null
 done
 
 # To test your own client, start it here in place of the simulator.
 "${pkilab[@]}" simulate --url "$url" --protocol "$PROTOCOL" --secret-file "$work/secret" \
-  --name gw --subject 'CN={name}' --devices "$DEVICES" \
+  --ca-file "$work/ca.pem" --name gw --subject 'CN={name}.example.net' --devices "$DEVICES" \
   --cycles "$RENEWALS" --trigger "$DEVICE_TRIGGER" --new-key &
 devices=$!
 

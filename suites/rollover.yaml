@@ -6,11 +6,12 @@ note: The CA is made for this test, and no authority that is in use is rolled ov
 # Give each as --hook NAME=COMMAND. On a terminal you are asked to do those that have no command.
 hooks:
   enroll: >-
-    Have the device trust the CA in $PKILAB_CA_FILE, enroll at $PKILAB_SCEP_URL as
-    "$PKILAB_DEVICE_SUBJECT" with the secret $PKILAB_DEVICE_SECRET, and use that certificate.
+    Have the device trust the CA in $PKILAB_CA_FILE, enroll at $PKILAB_ENROLLMENT_URL as
+    "$PKILAB_DEVICE_SUBJECT" with the secret $PKILAB_DEVICE_SECRET, which has the name
+    $PKILAB_DEVICE_REFERENCE, and use that certificate.
   trust-successor: >-
-    Have the device trust the CA in $PKILAB_SUCCESSOR_FILE too. It is also at
-    $PKILAB_SUCCESSOR_SCEP_URL.
+    Have the device trust the CA in $PKILAB_SUCCESSOR_FILE too. That CA is at
+    $PKILAB_SUCCESSOR_ENROLLMENT_URL.
   renew: Have the device renew that certificate now, and use the new one.
   restore: Give the device its former certificate and CAs back.
 

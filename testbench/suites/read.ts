@@ -6,7 +6,7 @@ import { PkilabError } from '../../lib/base/errors.js';
 import { KIND_OF_OPTION } from '../../lib/contract/faults.js';
 import { decodeText } from '../../lib/pkix/files.js';
 import {
-  ENROLLMENT_PROTOCOLS,
+  PROTOCOL_NAMES,
   PROTOCOLS,
   type FaultKind,
   type Protocol,
@@ -18,6 +18,7 @@ import { parseYaml, type Path } from '../../lib/yaml/parse.js';
 import { isBlank, readMessage } from '../../lib/yaml/values.js';
 import {
   ACTIONS,
+  protocolsWith,
   Scenario,
   type FaultStep,
   type ProbeStep,
@@ -189,8 +190,11 @@ function* probeProblems({
 }
 
 function* faultProblems({ protocol, kind, ...options }: FaultStep): Generator<string> {
-  for (const each of protocol ? [protocol] : ENROLLMENT_PROTOCOLS.slice(0, 1))
-    yield* kindProblems(each, kind);
+  if (protocol) yield* kindProblems(protocol, kind);
+  else if (protocolsWith({ kind }).length === 0) {
+    const owners = PROTOCOL_NAMES.filter((each) => PROTOCOLS[each].faultKinds.includes(kind));
+    yield `No enrollment protocol has a ${kind} fault. Give the protocol ${owners.join(' or ')}.`;
+  }
   for (const [option, itsKind] of Object.entries(KIND_OF_OPTION)) {
     if (option in options && kind !== itsKind) yield `"${option}" is for the ${itsKind} fault.`;
   }

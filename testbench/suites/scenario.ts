@@ -5,7 +5,12 @@ import { PROBE_PROTOCOLS, VERDICTS } from '../../lib/contract/devices.js';
 import { faultKind, faultsApi } from '../../lib/contract/faults.js';
 import * as field from '../../lib/contract/fields.js';
 import { REVOCATION_REASONS } from '../../lib/pkix/revocation-reasons.js';
-import { isEnrollmentProtocol } from '../../lib/protocols/index.js';
+import {
+  ENROLLMENT_PROTOCOLS,
+  isEnrollmentProtocol,
+  PROTOCOLS,
+  type EnrollmentProtocol,
+} from '../../lib/protocols/index.js';
 import { SPECIMEN_ISSUERS, SPECIMEN_KIND_NAMES } from '../../lib/specimens/kinds.js';
 
 export const STATUS_METHODS = ['ocsp', 'crl'] as const;
@@ -47,7 +52,9 @@ export type ProbeStep = z.infer<typeof ProbeStep>;
 
 const FaultStep = z.strictObject({
   kind: faultKind,
-  protocol: protocol.optional().describe('Every enrollment protocol unless given.'),
+  protocol: protocol
+    .optional()
+    .describe('Every enrollment protocol that has the fault, unless given.'),
   times,
   path,
   delay,
@@ -167,6 +174,14 @@ export type Suite = z.infer<typeof Scenario> & { name: string };
 
 export function stepsOf({ setup = [], cases, teardown = [] }: Suite): Step[] {
   return [...setup, ...cases.flatMap(({ steps }) => steps), ...teardown];
+}
+
+/** A device that enrolls over another protocol then meets no fault, and its case is inconclusive. */
+export function protocolsWith({ kind, failInfo }: FaultStep): EnrollmentProtocol[] {
+  return ENROLLMENT_PROTOCOLS.filter((protocol) => {
+    const { faultKinds, failInfos } = PROTOCOLS[protocol];
+    return faultKinds.includes(kind) && (failInfo === undefined || failInfos.includes(failInfo));
+  });
 }
 
 export function needsAddress({ probe, wait }: Step): boolean {

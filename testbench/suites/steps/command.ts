@@ -9,6 +9,15 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseAddress } from '../../../lib/base/address.js';
 import { formatDuration, MINUTE } from '../../../lib/base/duration.js';
+import { currentCertificate } from '../../../lib/client/standing.js';
+import type { AuthorityView } from '../../../lib/contract/authorities.js';
+import type { DeviceView } from '../../../lib/contract/devices.js';
+import {
+  ENROLLMENT_PROTOCOLS,
+  isEnrollmentProtocol,
+  type EnrollmentProtocol,
+} from '../../../lib/protocols/index.js';
+import type { Bench } from '../../bench.js';
 import { NoEvidence, readDevice, type Finding, type Scene, type Stage } from '../stage.js';
 
 export const COMMAND_TIMEOUT = 10 * MINUTE;
@@ -73,8 +82,11 @@ async function variablesOf(stage: Stage, folder: string): Promise<Variables> {
   const record = await readDevice(stage);
   const address = device.address ? parseAddress(device.address) : undefined;
   const authority = await bench.api.getAuthority({ name: record.authority });
-  const successor =
-    authority.successor && (await bench.api.getAuthority({ name: authority.successor }));
+  const successor = authority.successor
+    ? await bench.api.getAuthority({ name: authority.successor })
+    : undefined;
+  const protocol = await protocolOf(bench, device);
+  const tlsRoot = await tlsRootOf(bench);
   async function saved(name: string, pem = ''): Promise<string> {
     await writeFile(join(folder, name), pem);
     return join(folder, name);
@@ -93,14 +105,42 @@ async function variablesOf(stage: Stage, folder: string): Promise<Variables> {
     PKILAB_DEVICE_DNS: record.dns[0] ?? '',
     PKILAB_DEVICE_SERIAL: record.serial ?? '',
     PKILAB_DEVICE_REFERENCE: record.name,
+    PKILAB_DEVICE_PROTOCOL: protocol,
     PKILAB_DEVICE_SECRET: testCa?.secret ?? '',
     PKILAB_AUTHORITY: authority.name,
-    PKILAB_SCEP_URL: authority.urls.scep,
-    PKILAB_CMP_URL: authority.urls.cmp,
+    ...urlVariables('PKILAB', authority, protocol),
     PKILAB_CA_FILE: await saved('ca.pem', authority.pem),
-    PKILAB_SUCCESSOR_SCEP_URL: successor ? successor.urls.scep : '',
+    PKILAB_TLS_CA_FILE: tlsRoot ? await saved('tls-ca.pem', tlsRoot) : '',
+    ...urlVariables('PKILAB_SUCCESSOR', successor, protocol),
     PKILAB_SUCCESSOR_FILE: successor ? await saved('successor.pem', successor.pem) : '',
   };
+}
+
+/** One for each protocol, and one more for the device's own. */
+function urlVariables(
+  prefix: string,
+  authority: AuthorityView | undefined,
+  own: EnrollmentProtocol,
+): Variables {
+  const urlOf = (protocol: EnrollmentProtocol) => authority?.urls[protocol] ?? '';
+  const each = ENROLLMENT_PROTOCOLS.map(
+    (protocol) => [`${prefix}_${protocol.toUpperCase()}_URL`, urlOf(protocol)] as const,
+  );
+  return { ...Object.fromEntries(each), [`${prefix}_ENROLLMENT_URL`]: urlOf(own) };
+}
+
+/** The one that brought its certificate, or SCEP if none did. */
+async function protocolOf({ api }: Bench, device: DeviceView): Promise<EnrollmentProtocol> {
+  const current = currentCertificate(device);
+  const id = current && { authority: current.authority, serial: current.serial };
+  const { protocol = '' } = id ? await api.getCertificate(id) : {};
+  return isEnrollmentProtocol(protocol) ? protocol : 'scep';
+}
+
+/** The default authority certifies the HTTPS port, also for those who enroll under a test CA. */
+async function tlsRootOf({ api }: Bench): Promise<string | undefined> {
+  const { tlsUrl, defaultAuthority: name } = await api.getSystem({});
+  return tlsUrl && name ? (await api.getAuthority({ name })).chain.at(-1) : undefined;
 }
 
 /** Returns how it failed, if it did. The end of its output then goes to the progress. */

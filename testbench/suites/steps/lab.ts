@@ -3,13 +3,14 @@ import { randomBytes } from 'node:crypto';
 import { MINUTE, parseDuration } from '../../../lib/base/duration.js';
 import { currentAuthority, currentCertificate } from '../../../lib/client/standing.js';
 import { RENEWAL_TERM_NAMES } from '../../../lib/contract/credentials.js';
+import { isEnrollmentProtocol } from '../../../lib/protocols/index.js';
 import {
-  ENROLLMENT_PROTOCOLS,
-  isEnrollmentProtocol,
-  PROTOCOLS,
-  type EnrollmentProtocol,
-} from '../../../lib/protocols/index.js';
-import type { DeviceStep, FaultStep, ManualStep, Step } from '../scenario.js';
+  protocolsWith,
+  type DeviceStep,
+  type FaultStep,
+  type ManualStep,
+  type Step,
+} from '../scenario.js';
 import {
   LONGEST_CYCLE,
   NoEvidence,
@@ -48,14 +49,6 @@ export async function setFault(
   const { faults } = await scene.faults.set(requests, timeout ?? time + FAULT_MARGIN);
   scene.warnings.push(...faults.flatMap(({ warnings = [] }) => warnings));
   scene.steps.push(`Set the fault ${protocol ? `${protocol} ` : ''}${fault.kind}.`);
-}
-
-/** A device that enrolls over another protocol then meets no fault, and its case is inconclusive. */
-function protocolsWith({ kind, failInfo }: FaultStep): EnrollmentProtocol[] {
-  return ENROLLMENT_PROTOCOLS.filter((protocol) => {
-    const { faultKinds, failInfos } = PROTOCOLS[protocol];
-    return faultKinds.includes(kind) && (failInfo === undefined || failInfos.includes(failInfo));
-  });
 }
 
 /** A probe's usual time is within the margin. */
@@ -130,11 +123,22 @@ export async function changeDevice(stage: Stage, scene: Scene, changes: DeviceSt
   scene.steps.push(`Changed the device: ${settings.join(', ')}.`);
 }
 
-/** The CA stays in the lab, since it has to answer for what it issued. The stand-in is deleted. */
+/**
+ * The CA stays in the lab, since it has to answer for what it issued. The stand-in is deleted.
+ * It serves ACME and EST as the device's own authority does, but ACME only until the suite ends.
+ */
 export async function makeTestCa(stage: Stage, scene: Scene): Promise<void> {
   const { bench, device, runId } = stage;
   const name = `test-${runId}-${randomBytes(3).toString('hex')}`;
-  await bench.api.createAuthority({ name, subject: `CN=${name},OU=pkilab test`, lifetime: '30d' });
+  const { acme, est } = await bench.api.getAuthority({ name: currentAuthority(device) });
+  await bench.api.createAuthority({
+    name,
+    subject: `CN=${name},OU=pkilab test`,
+    lifetime: '30d',
+    acme: acme?.enabled ? { ...acme, extraPaths: undefined } : undefined,
+    est: { pollInterval: est?.pollInterval, wrapBase64: est?.wrapBase64 },
+  });
+  if (acme?.enabled) scene.undoings.push(() => turnAcmeOff(stage, name));
   const { subject, dns, email, ip } = device;
   const standIn = `${device.name.slice(0, 90)}.${name}`;
   const { secret = '' } = await bench.api.createDevice({
@@ -144,12 +148,21 @@ export async function makeTestCa(stage: Stage, scene: Scene): Promise<void> {
     dns,
     email,
     ip,
+    // A challenge may have no other way to find the device.
+    address: acme?.enabled ? device.address : undefined,
     lifetime: '7d',
   });
   scene.undoings.push(() => bench.api.deleteDevice({ name: standIn }));
   stage.testCa = { name, standIn, secret };
   stage.examiner.forget();
   scene.steps.push(`Made the CA ${name}.`);
+}
+
+async function turnAcmeOff({ bench }: Stage, testCa: string): Promise<void> {
+  const { successor } = await bench.api.getAuthority({ name: testCa });
+  for (const name of successor ? [testCa, successor] : [testCa]) {
+    await bench.api.updateAuthority({ name, acme: { enabled: false } });
+  }
 }
 
 export async function rollOver(

@@ -5,6 +5,7 @@ import { sentences } from '../../../lib/base/wording.js';
 import { describeRenewal } from '../../../lib/client/renewal-wording.js';
 import { currentCertificate } from '../../../lib/client/standing.js';
 import type { DeviceView } from '../../../lib/contract/devices.js';
+import type { FaultView } from '../../../lib/contract/faults.js';
 import { isEnrollmentProtocol } from '../../../lib/protocols/index.js';
 import { LOOK_PAUSE, Lookout, pauseAfter, type Look } from '../../probes/lookout.js';
 import { waitForEnrollments } from '../../waits/enrollment.js';
@@ -134,6 +135,32 @@ async function awaitFault(
     await sleep(FAULT_PAUSE, undefined, { signal: stage.signal });
   }
   scene.steps.push(`The ${fault.kind} fault fired.`);
+  if (isEnrollmentProtocol(fault.protocol)) await awaitFetch(stage, fault, timeout);
+}
+
+/** An ACME device fetches its certificate later. Until then it has not met one that is spoiled. */
+async function awaitFetch(
+  stage: Stage,
+  { kind, createdAt }: FaultView,
+  timeout?: number,
+): Promise<void> {
+  const startedAt = stage.now();
+  for (;;) {
+    const device = await readDevice(stage);
+    const spoiled = device.certificates.filter(
+      ({ fault, replyFault, issuedAt }) =>
+        fault === kind && replyFault !== kind && Date.parse(issuedAt) >= Date.parse(createdAt),
+    );
+    if (spoiled.length === 0 || spoiled.some(({ deliveredAt }) => deliveredAt)) return;
+    const patience = timeout ?? patienceWith(device, stage);
+    if (stage.now() - startedAt > patience) {
+      throw new NoEvidence(
+        'inconclusive',
+        `It did not fetch the certificate that the ${kind} fault spoiled, in ${formatDuration(patience)}.`,
+      );
+    }
+    await sleep(FAULT_PAUSE, undefined, { signal: stage.signal });
+  }
 }
 
 /** With the device's record as the probe has left it. */
