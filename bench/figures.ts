@@ -49,6 +49,23 @@ export function rateBeside(
   };
 }
 
+/** Two CPU times side by side, in milliseconds. `most` is the ratio to stay within. */
+export function cpuBeside(
+  work: string,
+  cpu: number,
+  other: { name: string; cpu: number },
+  most: number,
+): Figure {
+  const ratio = cpu / other.cpu;
+  return {
+    work,
+    pkilab: `${cpu.toFixed(1)} ms`,
+    beside: `${other.name}: ${other.cpu.toFixed(1)} ms`,
+    ratio,
+    target: { text: `${most}× or less`, isMet: ratio <= most },
+  };
+}
+
 /** How many milliseconds the work took, and what came of it. */
 export async function timed<Result>(
   work: () => Promise<Result>,

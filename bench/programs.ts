@@ -12,6 +12,7 @@ const DEBIAN_PACKAGES = {
   ab: 'apache2-utils',
   cfssl: 'golang-cfssl',
   openssl: 'openssl',
+  pebble: 'pebble',
   pki: 'strongswan-pki',
   scepserver: 'scep',
   'softhsm2-util': 'softhsm2',

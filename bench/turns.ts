@@ -1,9 +1,13 @@
 // Contenders take turns, so that whatever else slows the machine slows each of them alike.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../lib/base/duration.js';
 import { median, perSecond, timed, whole } from './figures.js';
 import type { Server } from './programs.js';
 import type { Stage } from './stage.js';
 import { cpuTimeOf } from './usage.js';
+
+/** Milliseconds for work that follows the last answer, such as writing the exchange log. */
+const AFTERMATH = 100;
 
 /** The timed part of a turn, and the check that follows it. */
 export interface Turn {
@@ -14,6 +18,8 @@ export interface Turn {
 
 export interface Contender {
   server: Server;
+  /** The server's name unless given. */
+  name?: string;
   /** Makes the requests of one turn, before the clock starts. */
   prepare(): Promise<Turn> | Turn;
 }
@@ -25,11 +31,28 @@ interface Score {
   children: number;
 }
 
-/** The median rate of each. The first rounds, in which V8 is still compiling, do not count. */
+export interface Medians {
+  rate: number;
+  /** Milliseconds for each request, in the server and all that it started. */
+  cpu: number;
+}
+
 export async function ratesInTurn<Name extends string>(
   stage: Stage,
   contenders: Record<Name, Contender>,
 ): Promise<Record<Name, number>> {
+  const medians = Object.entries<Medians>(await mediansInTurn(stage, contenders));
+  return Object.fromEntries(medians.map(([name, { rate }]) => [name, rate])) as Record<
+    Name,
+    number
+  >;
+}
+
+/** The first rounds, in which V8 is still compiling, do not count. */
+export async function mediansInTurn<Name extends string>(
+  stage: Stage,
+  contenders: Record<Name, Contender>,
+): Promise<Record<Name, Medians>> {
   const entries = Object.entries<Contender>(contenders).map(([name, contender]) => {
     return { name, contender, scores: [] as Score[] };
   });
@@ -39,15 +62,23 @@ export async function ratesInTurn<Name extends string>(
       if (round > 0) scores.push(score);
     }
   }
-  for (const { contender, scores } of entries) console.error(describe(contender.server, scores));
-  const rates = entries.map(({ name, scores }) => [name, median(scores.map(({ rate }) => rate))]);
-  return Object.fromEntries(rates) as Record<Name, number>;
+  for (const { contender, scores } of entries) console.error(describe(contender, scores));
+  const medians = entries.map(({ name, scores }) => [name, mediansOf(scores)]);
+  return Object.fromEntries(medians) as Record<Name, Medians>;
+}
+
+function mediansOf(scores: readonly Score[]): Medians {
+  return {
+    rate: median(scores.map(({ rate }) => rate)),
+    cpu: median(scores.map(({ own, children }) => own + children)) / 1000,
+  };
 }
 
 async function takeTurn(contender: Contender): Promise<Score> {
   const turn = await contender.prepare();
   const before = cpuTimeOf(contender.server.pid);
   const { time, result: count } = await timed(() => turn.run());
+  await sleep(AFTERMATH);
   const after = cpuTimeOf(contender.server.pid);
   await turn.check?.();
   return {
@@ -57,7 +88,7 @@ async function takeTurn(contender: Contender): Promise<Score> {
   };
 }
 
-function describe({ name }: Server, scores: readonly Score[]): string {
+function describe({ server, name = server.name }: Contender, scores: readonly Score[]): string {
   const rates = scores.map(({ rate }) => perSecond(rate)).join(' ');
   const own = whole(median(scores.map((score) => score.own)));
   const children = median(scores.map((score) => score.children));

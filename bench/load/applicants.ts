@@ -7,7 +7,7 @@ import { generatePrivateKey, PublicKey } from '../../lib/pkix/keys.js';
 import { toPem } from '../../lib/pkix/pem.js';
 import { softwareSigner } from '../../lib/pkix/signatures.js';
 import type { EnrollmentRequest } from '../../simulator/enrollment/client.js';
-import { identityFor } from '../../simulator/identity.js';
+import { identityFor, type Naming } from '../../simulator/identity.js';
 import { isIssuedBy } from '../../simulator/trust.js';
 
 /** An RSA key costs far more than an enrollment, so devices share a few. */
@@ -18,16 +18,16 @@ let named = 0;
 
 export type Applicant = EnrollmentRequest & { name: string };
 
-export async function newApplicant(): Promise<Applicant> {
+export async function newApplicant(naming?: Naming): Promise<Applicant> {
   keys ??= Promise.all(Array.from({ length: KEYS }, () => generatePrivateKey('rsa-2048')));
   const number = ++named;
   const privateKey = (await keys)[number % KEYS];
   ok(privateKey);
-  return { ...identityFor(`srx-${number}`), privateKey };
+  return { ...identityFor(`srx-${number}`, naming), privateKey };
 }
 
 export function newApplicants(count: number): Promise<Applicant[]> {
-  return Promise.all(Array.from({ length: count }, newApplicant));
+  return Promise.all(Array.from({ length: count }, () => newApplicant()));
 }
 
 export async function requestPemFor({ subject, privateKey }: EnrollmentRequest): Promise<string> {

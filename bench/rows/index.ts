@@ -1,4 +1,5 @@
 import type { Row } from '../row.js';
+import { acme, est } from './acme-and-est.js';
 import { crl } from './crl.js';
 import { cmp, scep } from './enrollment.js';
 import { fleet } from './fleet.js';
@@ -19,6 +20,8 @@ export const ROWS: readonly Row[] = [
   ocspPkcs11,
   scep,
   cmp,
+  est,
+  acme,
   crl,
   store,
   start,

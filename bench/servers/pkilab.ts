@@ -29,13 +29,14 @@ export async function startPkilab(
   dataDir = stage.newFolder('data'),
   checkout = packagePath(),
   variables: NodeJS.ProcessEnv = {},
+  moreFlags: readonly string[] = [],
 ): Promise<Pkilab> {
   const port = newPort();
   const { profile } = stage.settings;
   const profiling = profile ? ['--cpu-prof', `--cpu-prof-dir=${resolve(profile)}`] : [];
   const flags = `--host 127.0.0.1 --port ${port} --admin-port ${newPort()} --grpc-port ${newPort()}`;
   const binary = resolve(checkout, 'bin', 'pkilab.js');
-  const serve = [binary, 'serve', '--data-dir', dataDir, ...flags.split(' ')];
+  const serve = [binary, 'serve', '--data-dir', dataDir, ...flags.split(' '), ...moreFlags];
   const answersReady = () => fetchOnce(port, { path: '/readyz' }).then(Boolean, () => false);
   const server = await startServer(stage, {
     name: checkout === packagePath() ? 'pkilab' : 'the baseline',
@@ -66,6 +67,14 @@ export async function startLab(stage: Stage, checkout?: string): Promise<Pkilab>
   const lab = await startPkilab(stage, stage.newFolder('data'), checkout);
   await lab.api.createCredential(CREDENTIAL);
   return lab;
+}
+
+/** The same with an HTTPS port, whose certificate is under `tlsRoot`. */
+export async function startTlsLab(stage: Stage): Promise<Pkilab & { tlsRoot: string }> {
+  const flags = ['--tls-port', String(newPort())];
+  const lab = await startPkilab(stage, stage.newFolder('data'), packagePath(), {}, flags);
+  await lab.api.createCredential(CREDENTIAL);
+  return { ...lab, tlsRoot: (await lab.api.getAuthority({ name: AUTHORITY })).pem ?? '' };
 }
 
 export async function caCertificateOf({ api }: Pkilab, name = AUTHORITY): Promise<Certificate> {

@@ -1,0 +1,76 @@
+// What an enrollment costs the server and its Postgres together, beside one by SCEP in the same lab.
+// Every device is new to the lab and has an RSA-2048 key.
+import { cpuBeside, rateBeside } from '../figures.js';
+import { acmeOrders } from '../load/acme.js';
+import { estEnrollments } from '../load/est.js';
+import { scepEnrollments } from '../load/scep.js';
+import { newPort } from '../programs.js';
+import type { Row } from '../row.js';
+import { startPebble } from '../servers/enrollment-peers.js';
+import { AUTHORITY, caCertificateOf, startTlsLab, type Pkilab } from '../servers/pkilab.js';
+import type { Stage } from '../stage.js';
+import { mediansInTurn, type Contender } from '../turns.js';
+
+const MOST_TIMES_SCEP = { est: 1, acme: 3 };
+
+/**
+ * An EST enrollment is a new connection with a full TLS 1.3 handshake, and one simpleenroll that
+ * carries its Basic password unasked. It leaves cacerts out, as the SCEP one does GetCACert.
+ */
+export const est: Row = {
+  name: 'est',
+  needs: [],
+  async measure(stage) {
+    const lab = await startTlsLab(stage);
+    const { urls } = await lab.api.getAuthority({ name: AUTHORITY });
+    const server = { url: urls.est, tlsRoot: lab.tlsRoot, ca: await caCertificateOf(lab) };
+    const { own, scep } = await mediansInTurn(stage, {
+      own: {
+        server: lab,
+        name: 'EST',
+        prepare: () => estEnrollments(server, stage.size(800, 200)),
+      },
+      scep: byScep(stage, lab),
+    });
+    const beside = { name: 'SCEP', cpu: scep.cpu };
+    return [cpuBeside('CPU for an EST enrollment', own.cpu, beside, MOST_TIMES_SCEP.est)];
+  },
+};
+
+/**
+ * A whole order is a new connection with a full TLS 1.3 handshake, and on it the directory, a nonce,
+ * the order for one name, its authorization, the challenge with a real http-01 validation, any polls,
+ * the finalization and the download. Each device has an ES256 account of its own. That is registered
+ * beforehand and not counted, since a device keeps its account from order to order.
+ */
+export const acme: Row = {
+  name: 'acme',
+  needs: ['pebble', 'openssl'],
+  async measure(stage) {
+    const lab = await startTlsLab(stage);
+    const httpPort = newPort();
+    const settings = { enabled: true, networks: ['127.0.0.0/8'], httpPort };
+    await lab.api.updateAuthority({ name: AUTHORITY, acme: settings });
+    const directory = `${(await lab.api.getSystem({})).tlsUrl}/acme/${AUTHORITY}/directory`;
+    const server = { directory, tlsRoot: lab.tlsRoot, httpPort };
+    const pebble = await startPebble(stage, httpPort);
+
+    const count = stage.size(400, 100);
+    const { own, scep, peer } = await mediansInTurn(stage, {
+      own: { server: lab, name: 'ACME', prepare: () => acmeOrders(server, count) },
+      scep: byScep(stage, lab),
+      peer: { server: pebble, prepare: () => acmeOrders(pebble, count) },
+    });
+    const beside = { name: 'SCEP', cpu: scep.cpu };
+    return [
+      cpuBeside('CPU for a whole ACME order', own.cpu, beside, MOST_TIMES_SCEP.acme),
+      rateBeside('ACME order with http-01', own.rate, { name: pebble.name, rate: peer.rate }),
+    ];
+  },
+};
+
+/** One PKCSReq on a new connection, over plain HTTP. */
+function byScep(stage: Stage, lab: Pkilab): Contender {
+  const prepare = () => scepEnrollments(lab.port, stage.size(800, 200));
+  return { server: lab, name: 'SCEP', prepare };
+}
