@@ -74,7 +74,10 @@ export function simulateOptions(): Option[] {
 
 function fleetOptions(): Option[] {
   return [
-    new Option('--protocol <name>', 'scep and cmp in turn unless given, or as --url suggests').choices(PROTOCOLS),
+    new Option(
+      '--protocol <name>',
+      'scep and cmp in turn unless given, or as --url suggests',
+    ).choices(PROTOCOLS),
     valued('--devices <n>', 'how many; 4 unless given, or 1 with --url', between(1, MOST_DEVICES)),
     behaviour('cycles', '<n>', 'renewals by each').argParser(between(0, 1_000_000)),
     behaviour('trigger', '<percent>', 'renew when this much lifetime remains').argParser(
@@ -90,7 +93,9 @@ function fleetOptions(): Option[] {
     valued('--name <name>', 'of one device; several are NAME-1, NAME-2 and so on', deviceName),
     new Option('--subject <dn>', `"${DEFAULT_SUBJECT}" unless given; with ACME, the SAN as a CN`),
     new Option('--domain <domain>', `the SAN is NAME.DOMAIN; ${DEFAULT_DOMAIN} unless given`),
-    valued('--ip <address>', 'the SAN of a single device, in place of that', ipAddress).conflicts('domain'),
+    valued('--ip <address>', 'the SAN of a single device, in place of that', ipAddress).conflicts(
+      'domain',
+    ),
     valued(
       '--spread <time>',
       'of the first enrollments; 60ms a device unless given',
@@ -113,17 +118,31 @@ function labOptions(): Option[] {
 
 function serverOptions(): Option[] {
   return [
-    valued('--url <url>', 'its SCEP, CMP or EST URL, or ACME directory; no admin API is used', httpUrl),
-    new Option('--secret <secret>', "the password, CMP secret or binding's MAC key [PKILAB_SECRET]"),
+    valued(
+      '--url <url>',
+      'its SCEP, CMP or EST URL, or ACME directory; no admin API is used',
+      httpUrl,
+    ),
+    new Option(
+      '--secret <secret>',
+      "the password, CMP secret or binding's MAC key [PKILAB_SECRET]",
+    ),
     new Option('--secret-file <file>', 'read it from a file, or - for input').conflicts('secret'),
-    new Option('--reference <name>', "the CMP reference, EST user or binding's key identifier; the device's name unless given"),
+    new Option(
+      '--reference <name>',
+      "the CMP reference, EST user or binding's key identifier; the device's name unless given",
+    ),
   ];
 }
 
 function conductOptions(): Option[] {
   return [
     valued('--ca-file <file>', 'CA certificates loaded beforehand; repeatable', listOf(String)),
-    valued('--ca-fingerprint <hex>', 'the MD5, SHA-1 or SHA-256 to expect of the CA; not for CMP', fingerprint),
+    valued(
+      '--ca-fingerprint <hex>',
+      'the MD5, SHA-1 or SHA-256 to expect of the CA; not for CMP',
+      fingerprint,
+    ),
     new Option('--learn-ca', 'trust a new CA key that appears at a renewal'),
     new Option('--accept-names', 'let the first certificate differ in subject or SAN'),
     behaviour('retries', '<n>', 'after a failure').argParser(between(0, 10_000)),

@@ -32,7 +32,8 @@ export interface Plan {
 }
 
 export async function planFleet(flags: SimulateFlags, terminal: Terminal): Promise<Plan> {
-  const count = flags.devices ?? (flags.url || flags.keyFile || flags.ip ? 1 : DEMONSTRATION_DEVICES);
+  const count =
+    flags.devices ?? (flags.url || flags.keyFile || flags.ip ? 1 : DEMONSTRATION_DEVICES);
   checkFlags(flags, count);
   const privateKey = flags.keyFile ? await readKey(flags.keyFile, terminal) : undefined;
   const behaviour: Behaviour = {
@@ -47,13 +48,15 @@ export async function planFleet(flags: SimulateFlags, terminal: Terminal): Promi
 
   // The demonstration shows each protocol with the same key and with a new one.
   const isDemonstration = !flags.url && !flags.protocol && !flags.devices && count > 1;
-  const devices = identities({ ...flags, protocol: protocols[0] }, count).map((identity, index) => ({
-    ...behaviour,
-    ...identity,
-    privateKey,
-    protocol: protocols[index % protocols.length] ?? protocols[0],
-    newKey: behaviour.newKey || (isDemonstration && index >= count / 2),
-  }));
+  const devices = identities({ ...flags, protocol: protocols[0] }, count).map(
+    (identity, index) => ({
+      ...behaviour,
+      ...identity,
+      privateKey,
+      protocol: protocols[index % protocols.length] ?? protocols[0],
+      newKey: behaviour.newKey || (isDemonstration && index >= count / 2),
+    }),
+  );
   return { devices, spread: flags.spread ?? (isDemonstration ? DEMONSTRATION_SPREAD : undefined) };
 }
 

@@ -57,7 +57,10 @@ export function checkCertificate(
 }
 
 /** `chain` is a CA and those above it. Any of them may be the one that the operator knows. */
-export function checkFingerprint(chain: readonly Certificate[], expected: string | undefined): void {
+export function checkFingerprint(
+  chain: readonly Certificate[],
+  expected: string | undefined,
+): void {
   const [ca] = chain;
   const matches = ({ der }: Certificate) =>
     FINGERPRINT_DIGESTS.some((digest) => digestOf(digest, der).toString('hex') === expected);

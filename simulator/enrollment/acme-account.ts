@@ -2,17 +2,22 @@
 import { createPublicKey, generateKeyPairSync } from 'node:crypto';
 import { calculateJwkThumbprint, FlattenedSign, type JWK } from 'jose';
 import { JWS_CONTENT_TYPE } from '../../lib/acme/jws.js';
-import { PkilabError, type ErrorCode } from '../../lib/base/errors.js';
+import { PkilabError } from '../../lib/base/errors.js';
 import type { DeviceContext } from '../context.js';
 import { httpFailure, isPassing, WRONG_URL_HINT } from '../http.js';
 import type { HttpReply, HttpRequest } from '../http.js';
-import { describeProblem, Directory, findIn, locationOf, Problem, read } from './acme-objects.js';
+import {
+  acmeRefusal,
+  describeProblem,
+  Directory,
+  findIn,
+  locationOf,
+  Problem,
+  read,
+} from './acme-objects.js';
 
-/** The problems that a device acts on. */
-const CODES = new Map<string, ErrorCode>([
-  ['badNonce', 'badNonce'],
-  ['alreadyReplaced', 'alreadyReplaced'],
-]);
+/** What an account needs of its device. */
+type Owner = Pick<DeviceContext, 'settings' | 'send' | 'tell'>;
 
 export class AcmeAccount {
   private readonly key = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey;
@@ -21,7 +26,7 @@ export class AcmeAccount {
   private url: string | undefined;
   private nonce: string | undefined;
 
-  constructor(private readonly device: DeviceContext) {}
+  constructor(private readonly device: Owner) {}
 
   thumbprint(): Promise<string> {
     return calculateJwkThumbprint(this.jwk);
@@ -102,11 +107,6 @@ export class AcmeAccount {
     }
     throw acmeRefusal(problem);
   }
-}
-
-export function acmeRefusal(problem: Problem): PkilabError {
-  const code = CODES.get(problem.type) ?? 'requestRejected';
-  return new PkilabError(code, `The CA refused ${describeProblem(problem)}`);
 }
 
 /** CAs hand out a MAC key in base64url. A secret that cannot be that is the key as it stands. */

@@ -1,10 +1,16 @@
 // What an ACME server sends (RFC 8555 §7.1), as far as a device reads it.
 import { z } from 'zod';
 import { base64url } from '../../lib/acme/jws.js';
-import { PkilabError } from '../../lib/base/errors.js';
+import { PkilabError, type ErrorCode } from '../../lib/base/errors.js';
 import { isHttpUrl, quoted, wrongContent, type HttpReply } from '../http.js';
 
 const PROBLEM_PREFIX = 'urn:ietf:params:acme:error:';
+
+/** The problems that a device acts on. */
+const CODES = new Map<string, ErrorCode>([
+  ['badNonce', 'badNonce'],
+  ['alreadyReplaced', 'alreadyReplaced'],
+]);
 
 const url = z.string().refine(isHttpUrl);
 const time = z.iso.datetime({ offset: true }).transform((text) => Date.parse(text));
@@ -23,16 +29,16 @@ export const Directory = z.object({
 });
 export type Directory = z.infer<typeof Directory>;
 
-export const Order = z.object({
+const Order = z.object({
   status: z.enum(['pending', 'ready', 'processing', 'valid', 'invalid']),
   authorizations: z.array(url),
   finalize: url,
   certificate: url.optional(),
   error: Problem.optional(),
 });
-export type Order = z.infer<typeof Order>;
+type Order = z.infer<typeof Order>;
 
-export const Authorization = z.object({
+const Authorization = z.object({
   status: z.enum(['pending', 'valid', 'invalid', 'deactivated', 'expired', 'revoked']),
   challenges: z
     .array(
@@ -75,4 +81,29 @@ export function locationOf({ headers: { location }, place }: HttpReply): string 
 
 export function describeProblem({ type, detail }: Problem): string {
   return `(${type})${detail ? `: ${detail}` : '.'}`;
+}
+
+export function acmeRefusal(problem: Problem): PkilabError {
+  const code = CODES.get(problem.type) ?? 'requestRejected';
+  return new PkilabError(code, `The CA refused ${describeProblem(problem)}`);
+}
+
+export function orderIn(reply: HttpReply): Order {
+  return read(reply, Order, 'an ACME order');
+}
+
+/** False while the authorization is pending. One that has failed throws the cause. */
+export function isSettled(reply: HttpReply): boolean {
+  const { status, challenges } = read(reply, Authorization, 'an ACME authorization');
+  if (status === 'pending' || status === 'valid') return status === 'valid';
+  const problem = challenges.find(({ error }) => error)?.error;
+  if (problem) throw acmeRefusal(problem);
+  throw new PkilabError('requestRejected', `The authorization is ${status}.`);
+}
+
+export function http01In(reply: HttpReply): { url: string; status: string; token: string } {
+  const { challenges } = read(reply, Authorization, 'an ACME authorization');
+  const challenge = challenges.find(({ type }) => type === 'http-01');
+  if (challenge?.token) return { ...challenge, token: challenge.token };
+  throw new PkilabError('unsupportedMessage', 'The CA offers no http-01 challenge.');
 }

@@ -11,8 +11,16 @@ import { readAuthorityKeyId } from '../../lib/pkix/path/extensions.js';
 import type { DeviceContext } from '../context.js';
 import { retryAfterOf, wrongContent, type HttpReply } from '../http.js';
 import { checkCertificate, checkFingerprint, ownCertificate } from './acceptance.js';
-import { AcmeAccount, acmeRefusal } from './acme-account.js';
-import { Authorization, locationOf, Order, read, RenewalInfo } from './acme-objects.js';
+import { AcmeAccount } from './acme-account.js';
+import {
+  acmeRefusal,
+  http01In,
+  isSettled,
+  locationOf,
+  orderIn,
+  read,
+  RenewalInfo,
+} from './acme-objects.js';
 import type { ChallengeServer } from './challenge-server.js';
 import { csrFor, type Advice, type EnrollmentClient, type EnrollmentRequest } from './client.js';
 
@@ -38,7 +46,8 @@ export class AcmeClient implements EnrollmentClient {
     await device.persist(() => account.register());
     const placed = await device.persist(() => this.placeOrder(enrollment));
     const order = orderIn(placed);
-    if (order.status === 'pending') for (const url of order.authorizations) await this.authorize(url);
+    if (order.status === 'pending')
+      for (const url of order.authorizations) await this.authorize(url);
     const csr = await csrFor(enrollment, settings);
     const chain = await this.download(await this.finalize(locationOf(placed), order.finalize, csr));
 
@@ -143,26 +152,6 @@ export class AcmeClient implements EnrollmentClient {
     if (chain.length === 0) throw wrongContent(reply, 'certificates');
     return chain;
   }
-}
-
-function orderIn(reply: HttpReply): Order {
-  return read(reply, Order, 'an ACME order');
-}
-
-/** False while the authorization is pending. One that has failed throws the cause. */
-function isSettled(reply: HttpReply): boolean {
-  const { status, challenges } = read(reply, Authorization, 'an ACME authorization');
-  if (status === 'pending' || status === 'valid') return status === 'valid';
-  const problem = challenges.find(({ error }) => error)?.error;
-  if (problem) throw acmeRefusal(problem);
-  throw new PkilabError('requestRejected', `The authorization is ${status}.`);
-}
-
-function http01In(reply: HttpReply): { url: string; status: string; token: string } {
-  const { challenges } = read(reply, Authorization, 'an ACME authorization');
-  const challenge = challenges.find(({ type }) => type === 'http-01');
-  if (challenge?.token) return { ...challenge, token: challenge.token };
-  throw new PkilabError('unsupportedMessage', 'The CA offers no http-01 challenge.');
 }
 
 /** RFC 9773 §4.1. */

@@ -73,7 +73,7 @@ export class EstClient implements EnrollmentClient {
 }
 
 /** RFC 8951 §3: the body is base64, whatever the headers say. */
-function certificatesIn(reply: HttpReply): Certificate[] {
+export function certificatesIn(reply: HttpReply): Certificate[] {
   const der = Buffer.from(reply.body.toString(), 'base64');
   if (der[0] !== Tag.sequence) throw wrongContent(reply, 'PKCS#7 in base64');
   return readCertificateBundle(der).certificates.map(parseCertificate);

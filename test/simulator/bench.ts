@@ -1,5 +1,8 @@
 // One simulated device against a lab, on the lab's clock, so that nothing waits.
 import { randomBytes } from 'node:crypto';
+import { parseCertificate } from '../../lib/pkix/certificate.js';
+import { readObjects } from '../../lib/pkix/files.js';
+import { formatName } from '../../lib/pkix/names.js';
 import type { FleetEvent } from '../../simulator/events.js';
 import { runFleet } from '../../simulator/fleet.js';
 import { identityFor } from '../../simulator/identity.js';
@@ -20,19 +23,23 @@ export interface BenchOptions extends Partial<DeviceSettings> {
 export async function benchDevice(lab: Lab, protocol: Protocol, options: BenchOptions = {}) {
   const { authority = 'lab', afterEnrollment, beforePoll, ...changes } = options;
   const name = `gw-${randomBytes(4).toString('hex')}`;
+  const identity = identityFor(name, { protocol });
+  const { urls } = await lab.api.getAuthority({ name: authority });
   const { secret } = await lab.api.createDevice({
     name,
     authority,
-    subject: `O=pkilab simulator,CN=${name}`,
+    subject: formatName(identity.subject),
+    address: changes.challengeAddress?.host,
     dns: [`${name}.example.net`],
     lifetime: '1h',
     triggerPercent: 20,
   });
   const settings: DeviceSettings = {
     ...DEFAULT_BEHAVIOUR,
-    ...identityFor(name),
+    ...identity,
     protocol,
-    url: `${lab.url}/${protocol}/${authority}`,
+    url: urls[protocol],
+    tlsCas: [parseCertificate(readObjects(lab.caPem)[0].der)],
     secret,
     key: 'rsa-1024',
     cycles: 1,

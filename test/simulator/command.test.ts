@@ -99,6 +99,11 @@ describe('against the lab', () => {
     expect((await lab.api.listCredentials({})).credentials).toHaveLength(1);
   });
 
+  test('says how to give EST an HTTPS port', async () => {
+    const { status, stderr } = await simulate(`${QUICK} --protocol est`);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('pkilab serve --tls-port')]);
+  });
+
   test('stops at its timeout', async () => {
     const run = await simulate('--key ec-p256 --devices 1 --due-in 1h --timeout 200ms --json');
     expect(run.json()).toMatchObject({ passed: false, devices: [{ outcome: 'unfinished' }] });
@@ -133,6 +138,14 @@ test.each([
   ['--protocol scep --key ec-p256', 'SCEP takes only RSA keys'],
   ['--url ftp://127.0.0.1/', 'http://'],
   ['--url LAB/cmp', 'CMP needs --secret'],
+  ['--url LAB/.well-known/est --secret s3cret', 'EST needs an https:// URL'],
+  ['--url https://127.0.0.1:9/.well-known/est', 'EST needs --secret'],
+  ['--url LAB/acme/directory --authorize-by binding', 'A binding needs --secret'],
+  ['--protocol est --key dsa-1024', 'cannot do with dsa-1024'],
+  ['--renewal-info', 'go with --protocol acme'],
+  ['--protocol acme --renewal-info --renew-after 1s', 'cannot be used with'],
+  ['--protocol acme --challenge-address localhost:80', 'Give an IP address'],
+  ['--ip 127.0.0.2 --devices 2', 'for a single device'],
   ['--url LAB/scep --due-in 5s', 'cannot be used with'],
   ['--secret s3cret', 'goes with --url'],
   ['--devices 2 --subject CN=same', 'needs {name}'],

@@ -36,6 +36,9 @@ test.each([
   [{}, 1],
   [{ retried: TIMED_OUT }, 1],
   [{ retried: TIMED_OUT, protocol: 'cmp' }, 0],
+  [{ retried: TIMED_OUT, protocol: 'est' }, 1],
+  [{ retried: [{ code: 'badNonce' }], protocol: 'acme' }, 1],
+  [{ retried: [{ code: 'badNonce' }] }, 0],
   [{ outcome: 'failed' }, 0],
 ])('with a certificate too many and %o, finds %i duplicated', (changes, duplicated) => {
   const report = reportOn([issued('01'), renewed('02'), renewed('03')], changes);

@@ -16,9 +16,9 @@ beforeEach(async () => void (namespace = hasNamespaces && (await createNamespace
 afterEach(() => namespace && namespace.close());
 
 /** Its retries carry it over the time that a server takes to start. */
-async function simulate(path: string, args: string[], cwd?: string) {
+async function simulate(path: string, args: string[], cwd?: string, scheme = 'http') {
   const patience = ['--retries', '200', '--retry-interval', '100ms'];
-  const common = ['--url', `http://127.0.0.1:${PORT}${path}`, '--json', ...patience];
+  const common = ['--url', `${scheme}://127.0.0.1:${PORT}${path}`, '--json', ...patience];
   const command = [binary(), 'simulate', ...common, ...args];
   const { status, stdout, stderr } = await namespace.run(process.execPath, command, { cwd });
   expect(stdout, stderr).not.toBe('');
@@ -141,5 +141,50 @@ describe('openssl cmp -port', () => {
     void serveInTurn(BY_SECRET);
     const { failure } = await simulate('/pkix/', [...device, '--chain-from=extraCerts'], cwd);
     expect(failure.code).toBe('signerUntrusted');
+  });
+});
+
+describe('pebble', () => {
+  const isThere = needs('pebble', 'pebble');
+  needs('openssl', 'openssl');
+  const cwd = scratchDirectory();
+  const MAC_KEY = Buffer.from(SECRET.repeat(3)).toString('base64url');
+
+  beforeAll(async () => {
+    if (!isThere) return;
+    const command =
+      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=pebble ' +
+      '-addext subjectAltName=IP:127.0.0.1 -keyout tls.key -out tls.pem';
+    await run('openssl', command.split(' '), { cwd });
+  });
+
+  /** The device's name is an IP address, so that nothing is looked up. */
+  function againstPebble(args: string[], settings = {}) {
+    const tls = { certificate: 'tls.pem', privateKey: 'tls.key' };
+    const pebble = { listenAddress: `127.0.0.1:${PORT}`, httpPort: 5002, ...tls, ...settings };
+    writeFileSync(join(cwd, 'pebble.json'), JSON.stringify({ pebble }));
+    const env = { PEBBLE_VA_NOSLEEP: '1', PEBBLE_WFE_NONCEREJECT: '30', PEBBLE_AUTHZREUSE: '50' };
+    namespace.spawn('pebble', ['-strict', '-config', 'pebble.json'], { cwd, env, stdio: 'ignore' });
+    const device = ['--ip=127.0.0.2', '--key=ec-p256', '--ca-file=tls.pem', '--accept-names'];
+    return simulate('/dir', [...device, ...args], cwd, 'https');
+  }
+
+  test('binds, answers http-01, and renews, while many nonces are refused', async () => {
+    const report = await againstPebble(
+      ['--challenge-address=127.0.0.2:5002', '--renew-after=0s', '--new-key'].concat([
+        '--reference',
+        'gw1',
+        '--secret',
+        MAC_KEY,
+      ]),
+      { externalAccountBindingRequired: true, externalAccountMACKeys: { gw1: MAC_KEY } },
+    );
+    expect(report.failure).toBeUndefined();
+    expect(report).toMatchObject({ status: 0, protocol: 'acme', renewals: 3 });
+  });
+
+  test('is refused if it answers at another port', async () => {
+    const { status, failure } = await againstPebble(['--challenge-address=127.0.0.2:5003']);
+    expect([status, failure.message]).toEqual([1, expect.stringContaining('(connection)')]);
   });
 });
