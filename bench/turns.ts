@@ -1,6 +1,7 @@
 // Contenders take turns, so that whatever else slows the machine slows each of them alike.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../lib/base/duration.js';
+import { messageOf } from '../lib/base/errors.js';
 import { median, perSecond, timed, whole } from './figures.js';
 import type { Server } from './programs.js';
 import type { Stage } from './stage.js';
@@ -20,6 +21,8 @@ export interface Contender {
   server: Server;
   /** The server's name unless given. */
   name?: string;
+  /** How often a turn that has failed is taken again. Only for a peer that is known to hang. */
+  retakes?: number;
   /** Makes the requests of one turn, before the clock starts. */
   prepare(): Promise<Turn> | Turn;
 }
@@ -58,7 +61,7 @@ export async function mediansInTurn<Name extends string>(
   });
   for (let round = 1 - stage.size(3, 1); round <= stage.size(5, 2); round++) {
     for (const { contender, scores } of entries) {
-      const score = await takeTurn(contender);
+      const score = await takeWholeTurn(contender);
       if (round > 0) scores.push(score);
     }
   }
@@ -72,6 +75,17 @@ function mediansOf(scores: readonly Score[]): Medians {
     rate: median(scores.map(({ rate }) => rate)),
     cpu: median(scores.map(({ own, children }) => own + children)) / 1000,
   };
+}
+
+async function takeWholeTurn(contender: Contender): Promise<Score> {
+  for (let left = contender.retakes ?? 0; left > 0; left--) {
+    try {
+      return await takeTurn(contender);
+    } catch (error) {
+      console.error(`  ${contender.server.name} takes its turn again. ${messageOf(error)}`);
+    }
+  }
+  return takeTurn(contender);
 }
 
 async function takeTurn(contender: Contender): Promise<Score> {

@@ -23,7 +23,7 @@ export class TlsConnection {
       headers: { 'user-agent': 'bench', ...headers, ...(body && { 'content-type': body.type }) },
       timeout: LONGEST_SILENCE,
     });
-    outgoing.on('timeout', () => outgoing.destroy(new Error('The server stopped answering.')));
+    outgoing.on('timeout', () => outgoing.destroy(new Error(`No answer came from ${url}.`)));
     const [response] = (await once(outgoing.end(body?.bytes), 'response')) as [IncomingMessage];
     const head = { place: url, status: response.statusCode ?? 0, headers: response.headers };
     return { ...head, body: await buffer(response) };

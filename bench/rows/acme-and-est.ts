@@ -53,21 +53,38 @@ export const acme: Row = {
     await lab.api.updateAuthority({ name: AUTHORITY, acme: settings });
     const directory = `${(await lab.api.getSystem({})).tlsUrl}/acme/${AUTHORITY}/directory`;
     const server = { directory, tlsRoot: lab.tlsRoot, httpPort };
-    const pebble = await startPebble(stage, httpPort);
 
-    const count = stage.size(400, 100);
+    const count = stage.size(200, 100);
     const { own, scep, peer } = await mediansInTurn(stage, {
       own: { server: lab, name: 'ACME', prepare: () => acmeOrders(server, count) },
       scep: byScep(stage, lab),
-      peer: { server: pebble, prepare: () => acmeOrders(pebble, count) },
+      peer: await byPebble(stage, httpPort, count),
     });
     const beside = { name: 'SCEP', cpu: scep.cpu };
     return [
       cpuBeside('CPU for a whole ACME order', own.cpu, beside, MOST_TIMES_SCEP.acme),
-      rateBeside('ACME order with http-01', own.rate, { name: pebble.name, rate: peer.rate }),
+      rateBeside('ACME order with http-01', own.rate, { name: 'pebble', rate: peer.rate }),
     ];
   },
 };
+
+/**
+ * It reads all its authorizations for each order, so each turn has a new one. With several clients
+ * it now and then deadlocks there.
+ */
+async function byPebble(stage: Stage, httpPort: number, count: number): Promise<Contender> {
+  const contender: Contender = {
+    server: await startPebble(stage, httpPort),
+    retakes: 5,
+    async prepare() {
+      await contender.server.stop();
+      const pebble = await startPebble(stage, httpPort);
+      contender.server = pebble;
+      return acmeOrders(pebble, count);
+    },
+  };
+  return contender;
+}
 
 /** One PKCSReq on a new connection, over plain HTTP. */
 function byScep(stage: Stage, lab: Pkilab): Contender {
