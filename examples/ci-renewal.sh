@@ -42,9 +42,9 @@ until grep -qs 'is ready' "$work/log"; do
   fi
   sleep 0.2
 done
+if [[ $PROTOCOL == acme ]]; then "${pkilab[@]}" ca update lab --acme-enabled >/dev/null; fi
 url=$("${pkilab[@]}" status --json | node -p "JSON.parse(fs.readFileSync(0)).urls.$PROTOCOL")
 "${pkilab[@]}" ca show lab --json | node -p "JSON.parse(fs.readFileSync(0)).pem" >"$work/ca.pem"
-if [[ $PROTOCOL == acme ]]; then "${pkilab[@]}" ca update lab --acme-enabled >/dev/null; fi
 
 node -p "crypto.randomBytes(8).toString('hex')" >"$work/secret"
 for ((number = 1; number <= DEVICES; number++)); do

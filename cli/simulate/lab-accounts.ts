@@ -104,7 +104,7 @@ function isChallenged({ acme }: AuthorityView, { protocol, authorizeBy }: LabDev
 
 function checkServed(authority: AuthorityView, device: LabDevice): void {
   if (device.protocol === 'acme') checkAcme(authority, device);
-  if (authority.urls[device.protocol]) return;
+  if (device.protocol !== 'est' || authority.urls.est) return;
   throw new PkilabError('conflict', 'EST needs HTTPS, and the lab has no HTTPS port.', {
     hint: 'Start it with: pkilab serve --tls-port 8443',
   });
