@@ -50,9 +50,8 @@ export const acme: Row = {
     const lab = await startTlsLab(stage);
     const httpPort = newPort();
     const settings = { enabled: true, networks: ['127.0.0.0/8'], httpPort };
-    await lab.api.updateAuthority({ name: AUTHORITY, acme: settings });
-    const directory = `${(await lab.api.getSystem({})).tlsUrl}/acme/${AUTHORITY}/directory`;
-    const server = { directory, tlsRoot: lab.tlsRoot, httpPort };
+    const { urls } = await lab.api.updateAuthority({ name: AUTHORITY, acme: settings });
+    const server = { directory: urls.acme, tlsRoot: lab.tlsRoot, httpPort };
 
     const count = stage.size(200, 100);
     const { own, scep, peer } = await mediansInTurn(stage, {

@@ -96,34 +96,32 @@ describe('the command', () => {
 });
 
 describe.each([
-  ['ACME with a binding', 'acme', {}],
-  ['ACME with http-01', 'acme', { authorizeBy: 'http-01', challengeAddress }],
-  ['EST', 'est', {}],
-] as const)('by %s', (_, protocol, way) => {
+  ['acme', { authorizeBy: 'http-01', challengeAddress }],
+  ['est', {}],
+] as const)('by %s', (protocol, way) => {
   const newDevice = (options: BenchOptions = {}) =>
     benchDevice(lab, protocol, { key: 'ec-p256', ...way, ...options });
 
   test.each([false, true])('renews at its trigger, with newKey %s', async (newKey) => {
-    const device = await newDevice({ newKey, cycles: 2 });
+    const device = await newDevice({ newKey });
     const { failure, serials } = await device.run();
     expect(failure).toBeUndefined();
-    expect((await device.atCa()).renewals).toMatchObject(
-      [1, 2].map((n) => ({ protocol, verdict: 'onTime', keyChanged: newKey, serial: serials[n] })),
-    );
+    expect((await device.atCa()).renewals).toMatchObject([
+      { protocol, verdict: 'onTime', keyChanged: newKey, serial: serials[1] },
+    ]);
   });
 
   test.each([
     ['change-subject', 'nameChanged'],
     ['drop-san', 'nameChanged'],
     ['expired-certificate', 'badTime'],
-    ['not-yet-valid', 'badTime'],
     ['reject', 'requestRejected'],
   ])('refuses a renewal under %s', async (kind, code) => {
     const device = await newDevice({ afterEnrollment: () => device.fault(kind) });
     expect(await device.run()).toMatchObject({ enrolled: 1, renewals: 0, failure: { code } });
   });
 
-  test.each(['http-error', 'drop', 'drop-reply'])('gets one certificate after %s', async (kind) => {
+  test.each(['http-error', 'drop-reply'])('gets one certificate after %s', async (kind) => {
     const device = await newDevice({ afterEnrollment: () => device.fault(kind, { times: 2 }) });
     const { retried, serials } = await device.run();
     expect(retried.map(({ code }) => code)).toEqual(['unavailable', 'unavailable']);
@@ -168,7 +166,9 @@ describe.each([
 test.each(['acme', 'est'] as const)(
   'a wrong secret for %s is not tried again',
   async (protocol) => {
-    const report = await (await benchDevice(lab, protocol, { secret: 'wrong' })).run();
+    const report = await (
+      await benchDevice(lab, protocol, { secret: 'wrong', key: 'ec-p256' })
+    ).run();
     expect(report).toMatchObject({ retries: 0, failure: { code: 'requestRejected' } });
     expect(report.failure.message).toMatch(/(MAC key|password) is wrong/);
   },

@@ -35,6 +35,7 @@ beforeAll(async () => {
 /** Each gets new.pem for device.key, by the variables that a hook has. device.pem is what it holds. */
 const CLIENTS = {
   acme: () => `
+    export LEGO_CA_CERTIFICATES="$PKILAB_TLS_CA_FILE" LEGO_DISABLE_CNAME_SUPPORT=true
     lego --server "$PKILAB_ENROLLMENT_URL" --path "lego-$PKILAB_AUTHORITY" --accept-tos \\
       --email admin@example.net --csr device.csr --http --http.port ${DEVICE_IP}:${httpPort} run
     cp "lego-$PKILAB_AUTHORITY/certificates/$PKILAB_DEVICE_DNS.crt" new.pem`,
@@ -64,7 +65,7 @@ async function newDevice(protocol: keyof typeof CLIENTS) {
   });
   const request = `req -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout device.key -out device.csr -subj /CN=${name} -addext subjectAltName=DNS:${name}`;
   await run('openssl', request.split(' '), { cwd });
-  const script = `set -e; cd ${cwd}; export LEGO_DISABLE_CNAME_SUPPORT=true; ${CLIENTS[protocol]()}`;
+  const script = `set -e; cd ${cwd}; ${CLIENTS[protocol]()}`;
   const env = {
     PKILAB_ENROLLMENT_URL: (await lab.api.getAuthority({ name: 'lab' })).urls[protocol],
     PKILAB_TLS_CA_FILE: save(lab.caPem, 'pem'),
