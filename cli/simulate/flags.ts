@@ -87,9 +87,10 @@ function fleetOptions(): Option[] {
     new Option('--new-key', 'make a new key for each renewal'),
     behaviour('key', '<kind>', 'its kind of key').choices([...SRX_KEYS, ...OTHER_KEYS]),
     new Option('--key-file <file>', 'the first key of a single device').conflicts('key'),
-    new Option('--digest <name>', 'sha1 with RSA and DSA unless given, or else sha256').choices(
-      DIGEST_NAMES,
-    ),
+    new Option(
+      '--digest <name>',
+      'sha1 for SCEP and CMP with RSA or DSA unless given, or else sha256',
+    ).choices(DIGEST_NAMES),
     valued('--name <name>', 'of one device; several are NAME-1, NAME-2 and so on', deviceName),
     new Option('--subject <dn>', `"${DEFAULT_SUBJECT}" unless given; with ACME, the SAN as a CN`),
     new Option('--domain <domain>', `the SAN is NAME.DOMAIN; ${DEFAULT_DOMAIN} unless given`),

@@ -1,4 +1,6 @@
 // EST (RFC 7030). A password authorizes the first enrollment, and the certificate each renewal.
+import { KeyObject } from 'node:crypto';
+import { PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import { readCertificateBundle } from '../../lib/pkix/cms/bundle.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
@@ -50,6 +52,10 @@ export class EstClient implements EnrollmentClient {
   }
 
   private byCertificate({ certificate, privateKey }: Holding): HttpRequest {
+    if (!(privateKey instanceof KeyObject)) {
+      const message = `TLS cannot show a certificate with a key of the kind ${certificate.publicKey.label}.`;
+      throw new PkilabError('keyNotAllowed', message);
+    }
     const chain = [certificate, ...this.device.trust.chainOf(certificate)];
     const cert = chain.map(({ der }) => certificatePem(der)).join('');
     const key = privateKey.export({ type: 'pkcs8', format: 'pem' });

@@ -170,15 +170,11 @@ describe('pebble', () => {
   }
 
   test('binds, answers http-01, and renews, while many nonces are refused', async () => {
-    const report = await againstPebble(
-      ['--challenge-address=127.0.0.2:5002', '--renew-after=0s', '--cycles=1'].concat([
-        '--reference',
-        'gw1',
-        '--secret',
-        MAC_KEY,
-      ]),
-      { externalAccountBindingRequired: true, externalAccountMACKeys: { gw1: MAC_KEY } },
-    );
+    const args = `--challenge-address=127.0.0.2:5002 --renew-after=0s --cycles=1 --reference=gw1 --secret=${MAC_KEY}`;
+    const report = await againstPebble(args.split(' '), {
+      externalAccountBindingRequired: true,
+      externalAccountMACKeys: { gw1: MAC_KEY },
+    });
     expect(report.failure).toBeUndefined();
     expect(report).toMatchObject({ status: 0, protocol: 'acme', renewals: 1 });
   });
