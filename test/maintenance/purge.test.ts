@@ -26,6 +26,7 @@ test('every column that refers to what a purge removes has been given a fate', a
   // For a new one, decide in lib/store/purge.ts what becomes of its rows, and then list it here.
   const fates = {
     removed: [
+      'acme_orders.certificate_id',
       'agents.authority_id',
       'agents.certificate_id',
       'certificates.authority_id',
@@ -46,6 +47,7 @@ test('every column that refers to what a purge removes has been given a fate', a
       'status_imports.authority_id',
     ],
     removedOrPassedToTheSuccessor: [
+      'acme_accounts.authority_id',
       'certificates.device_id',
       'cmp_transactions.authority_id',
       'credentials.authority_id',

@@ -169,9 +169,12 @@ describe.each(JUMPS)('after the clock jumps %s forward and back', (label, jump) 
     expectPast(new X509Certificate(pair.cert).validFrom);
     expect(await source()).toBe(pair);
 
-    const request = { name: `tls-${label}`, subject: 'CN=TLS', key: 'ec-p256' };
+    const request = { name: `tls-${label}`, subject: 'CN=TLS' };
+    const key = await lab.ca.keys.generate('ec-p256');
     const { authority } = await whileAhead(() =>
-      change(lab.ca, 'test', (each) => createAuthority(each, request, { purpose: 'internal' })),
+      change(lab.ca, 'test', (each) =>
+        createAuthority(each, request, { purpose: 'internal', key }),
+      ),
     );
     expectPast(authority.certificate!.notBefore);
   });

@@ -10,6 +10,7 @@ import { MINUTE } from '../../lib/base/duration.js';
 import { PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { certIdFor } from '../../lib/pkix/ocsp/cert-id.js';
+import { ENROLLMENT_PROTOCOLS } from '../../lib/protocols/index.js';
 import { ocspUrlsOf } from '../../simulator/revocation/locations.js';
 import { runSuites } from '../../testbench/suites/run.js';
 import { patienceWith } from '../../testbench/suites/stage.js';
@@ -443,7 +444,7 @@ describe('what a run has set', () => {
       env,
       stdio: 'ignore',
     });
-    await expect.poll(faults).toHaveLength(2);
+    await expect.poll(faults).toHaveLength(ENROLLMENT_PROTOCOLS.length);
     child.kill('SIGKILL');
     await once(child, 'exit');
     lab.clock.advance(20 * MINUTE);
