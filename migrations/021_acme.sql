@@ -43,5 +43,42 @@ create table acme_spent_nonces (
   expires_at timestamptz not null
 );
 
+-- The content of each name in a subjectAltName, as `lower(encode(content, 'escape'))` writes it. It
+-- stops where it cannot read on, and raises no error, since it runs whenever a device is stored.
+create function alt_name_values(names bytea) returns text[]
+language plpgsql immutable strict parallel safe as $$
+declare
+  result text[] := '{}';
+  place integer := 0;
+  size bigint;
+  size_bytes integer;
+  is_outermost boolean := true;
+begin
+  while place + 2 <= length(names) loop
+    size := get_byte(names, place + 1);
+    place := place + 2;
+    if size >= 128 then
+      size_bytes := size - 128;
+      exit when size_bytes > 4 or place + size_bytes > length(names);
+      size := 0;
+      for digit in 1..size_bytes loop
+        size := size * 256 + get_byte(names, place);
+        place := place + 1;
+      end loop;
+    end if;
+    if not is_outermost then
+      exit when place + size > length(names);
+      -- No DNS name is longer, and an index takes no long entry.
+      if size <= 255 then
+        result := result || lower(encode(substr(names, place + 1, size::integer), 'escape') collate "C");
+      end if;
+      place := place + size;
+    end if;
+    is_outermost := false;
+  end loop;
+  return result;
+end $$;
+
 -- An order has only names, and these devices are searched for them.
-create index devices_administered on devices (authority_id) where made_ahead or address is not null;
+create index devices_by_alt_name on devices using gin (alt_name_values(alt_names)) with (fastupdate = off)
+  where made_ahead or address is not null;

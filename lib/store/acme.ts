@@ -226,7 +226,7 @@ export interface DeviceSearch {
 
 /**
  * The devices with one of these identities, and those that an administrator has made or given an
- * address whose alternative names contain one of the values. It looks at bytes, and may find too many.
+ * address that have one of the values as an alternative name. It ignores types, and may find too many.
  */
 export function devicesMentioning(sql: Sql, search: DeviceSearch): Promise<DeviceRow[]> {
   const { authorityIds, identities, values } = search;
@@ -236,9 +236,9 @@ export function devicesMentioning(sql: Sql, search: DeviceSearch): Promise<Devic
       select id from devices where identity = ${anyOf(sql, identities)}
       union all
       select id from devices
-      where (made_ahead or address is not null) and exists (
-        select from string_to_table(${hex}, ',') as value
-        where strpos(lower(encode(alt_names, 'escape')), lower(encode(decode(value, 'hex'), 'escape'))) > 0)))
+      where (made_ahead or address is not null) and alt_name_values(alt_names) && array(
+        select lower(encode(decode(value, 'hex'), 'escape') collate "C") collate "default"
+        from string_to_table(${hex}, ',') as value)))
     and d.authority_id = any (${authorityIds}::integer[]) order by d.id`;
   return selectDevices(sql, condition);
 }

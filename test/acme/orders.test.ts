@@ -183,6 +183,20 @@ describe('the device', () => {
     ]);
   });
 
+  test('is found by any of many names, in any case, and by an address', async () => {
+    const dns = Array.from({ length: 30 }, () => newName().toUpperCase());
+    const { name } = await addDevice({
+      subject: 'CN=many',
+      dns,
+      ip: ['65.92.0.1', '2001:db8::41'],
+    });
+    const acme = await client(await addCredential(lab));
+    for (const value of [dns[29], '65.92.0.1', '2001:db8::41']) {
+      const { serial } = await acme.enroll([value.toLowerCase()]);
+      expect((await deviceNamed(name)).serial).toBe(serial);
+    }
+  });
+
   test('gets its profile and lifetime, and no subject that was not validated', async () => {
     const profile = await addProfile(lab);
     const { name } = await addDevice({ profile, lifetime: '2h' });
