@@ -1,6 +1,6 @@
 import { ok } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createSecureContext, type SecureContext } from 'node:tls';
+import type { SecureContext } from 'node:tls';
 import { parseCertificate } from '../../lib/pkix/certificate.js';
 import { readObjects } from '../../lib/pkix/files.js';
 import { ownCertificate } from '../../simulator/enrollment/acceptance.js';
@@ -18,7 +18,7 @@ import { isIssuedBy } from '../../simulator/trust.js';
 import type { Turn } from '../turns.js';
 import { newApplicant } from './applicants.js';
 import { inCrowd } from './crowd.js';
-import { TlsConnection } from './https.js';
+import { clientContext, TlsConnection } from './https.js';
 
 /** In milliseconds. A real client waits a second or more, which would measure only its patience. */
 const POLL_PAUSE = 10;
@@ -39,7 +39,7 @@ let addressed = 0;
 
 /** First orders, each by an account of its own and on a TLS connection of its own. */
 export async function acmeOrders(server: AcmeServer, count: number): Promise<Turn> {
-  const trust = createSecureContext({ ca: server.tlsRoot });
+  const trust = clientContext(server.tlsRoot);
   const addresses = Array.from({ length: count }, newAddress);
   const devices = await inCrowd(addresses, (ip) => registerDevice(server, trust, ip));
   let chains: Buffer[] = [];

@@ -1,5 +1,4 @@
 import { ok } from 'node:assert';
-import { createSecureContext } from 'node:tls';
 import type { Certificate } from '../../lib/pkix/certificate.js';
 import { ownCertificate } from '../../simulator/enrollment/acceptance.js';
 import { csrFor } from '../../simulator/enrollment/client.js';
@@ -9,7 +8,7 @@ import { DEFAULT_BEHAVIOUR } from '../../simulator/settings.js';
 import type { Turn } from '../turns.js';
 import { checkIssued, CREDENTIAL, newApplicants } from './applicants.js';
 import { inCrowd } from './crowd.js';
-import { TlsConnection } from './https.js';
+import { clientContext, TlsConnection } from './https.js';
 
 export interface EstServer {
   url: string;
@@ -19,8 +18,12 @@ export interface EstServer {
 }
 
 /** First enrollments by password, each on a TLS connection of its own. Every reply is verified. */
-export async function estEnrollments(server: EstServer, count: number): Promise<Turn> {
-  const trust = createSecureContext({ ca: server.tlsRoot });
+export async function estEnrollments(
+  server: EstServer,
+  count: number,
+  curve?: string,
+): Promise<Turn> {
+  const trust = clientContext(server.tlsRoot, curve);
   const basic = Buffer.from(`${CREDENTIAL.name}:${CREDENTIAL.secret}`).toString('base64');
   const headers = { authorization: `Basic ${basic}` };
   const applicants = await newApplicants(count);

@@ -3,11 +3,19 @@ import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { Agent, request } from 'node:https';
 import { buffer } from 'node:stream/consumers';
-import type { SecureContext } from 'node:tls';
+import { createSecureContext, type SecureContext } from 'node:tls';
 import { SECOND } from '../../lib/base/duration.js';
 import type { HttpReply, HttpRequest } from '../../simulator/http.js';
 
 const LONGEST_SILENCE = 30 * SECOND;
+
+/**
+ * The client chooses the key exchange, and P-384's costs a server about four times X25519's. So it is
+ * named here, and is not left to the machine's openssl.cnf. X25519 is OpenSSL's own default.
+ */
+export function clientContext(tlsRoot: string, ecdhCurve = 'X25519'): SecureContext {
+  return createSecureContext({ ca: tlsRoot, ecdhCurve });
+}
 
 export class TlsConnection {
   private readonly agent: Agent;

@@ -24,16 +24,24 @@ export const est: Row = {
     const lab = await startTlsLab(stage);
     const { urls } = await lab.api.getAuthority({ name: AUTHORITY });
     const server = { url: urls.est, tlsRoot: lab.tlsRoot, ca: await caCertificateOf(lab) };
-    const { own, scep } = await mediansInTurn(stage, {
+    const { own, p384, scep } = await mediansInTurn(stage, {
       own: {
         server: lab,
         name: 'EST',
         prepare: () => estEnrollments(server, stage.size(800, 200)),
       },
+      p384: {
+        server: lab,
+        name: 'EST with P-384',
+        prepare: () => estEnrollments(server, stage.size(400, 200), 'P-384'),
+      },
       scep: byScep(stage, lab),
     });
     const beside = { name: 'SCEP', cpu: scep.cpu };
-    return [cpuBeside('CPU for an EST enrollment', own.cpu, beside, MOST_TIMES_SCEP.est)];
+    return [
+      cpuBeside('CPU for an EST enrollment', own.cpu, beside, MOST_TIMES_SCEP.est),
+      cpuBeside('The same, with P-384 in the handshake', p384.cpu, beside, MOST_TIMES_SCEP.est),
+    ];
   },
 };
 
