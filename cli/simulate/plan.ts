@@ -23,8 +23,6 @@ import type { LabDevice } from './lab-run.js';
 
 const DEMONSTRATION_DEVICES = 4;
 const DEMONSTRATION_SPREAD = 3 * SECOND;
-/** The kinds of key with which Node can show a certificate in TLS. */
-const TLS_KEY = /^(rsa-(pss-)?\d{4}|ec-p(256|384|521)|ed25519)$/;
 
 export interface Plan {
   devices: LabDevice[];
@@ -44,7 +42,7 @@ export async function planFleet(flags: SimulateFlags, terminal: Terminal): Promi
     caCertificates: await readCas(flags.caFile ?? [], terminal),
   };
   const protocols = protocolsFor(flags, behaviour.key);
-  checkProtocol(protocols[0], flags, behaviour);
+  checkProtocol(protocols[0], flags);
 
   // The demonstration shows each protocol with the same key and with a new one.
   const isDemonstration = !flags.url && !flags.protocol && !flags.devices && count > 1;
@@ -93,22 +91,15 @@ function checkFlags(flags: SimulateFlags, count: number): void {
   }
 }
 
-function checkProtocol(protocol: Protocol, flags: SimulateFlags, { key, cycles }: Behaviour): void {
+function checkProtocol(protocol: Protocol, flags: SimulateFlags): void {
   const { url, authorizeBy, challengeAddress, renewalInfo } = flags;
   if (protocol !== 'acme' && (authorizeBy ?? challengeAddress ?? renewalInfo)) {
     throw new UsageError(
       '--authorize-by, --challenge-address and --renewal-info go with --protocol acme.',
     );
   }
-  if (protocol !== 'est') return;
-  if (url && new URL(url).protocol !== 'https:') {
+  if (protocol === 'est' && url && new URL(url).protocol !== 'https:') {
     throw new UsageError('EST needs an https:// URL, since only TLS hides its password.');
-  }
-  if (cycles > 0 && !TLS_KEY.test(key)) {
-    throw new UsageError(
-      `An EST device renews by showing its certificate in TLS, which it cannot do with ${key}. ` +
-        'Choose another key, or --cycles 0.',
-    );
   }
 }
 

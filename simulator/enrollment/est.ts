@@ -1,6 +1,6 @@
-// EST (RFC 7030). A password authorizes the first enrollment, and the certificate each renewal.
+// EST (RFC 7030). A password authorizes the first enrollment, and the certificate each renewal,
+// if TLS can show it.
 import { KeyObject } from 'node:crypto';
-import { PkilabError } from '../../lib/base/errors.js';
 import { parseCertificate, type Certificate } from '../../lib/pkix/certificate.js';
 import { readCertificateBundle } from '../../lib/pkix/cms/bundle.js';
 import { Tag } from '../../lib/pkix/der/tags.js';
@@ -14,6 +14,8 @@ import { csrFor, type EnrollmentClient, type EnrollmentRequest, type Holding } f
 export const EST_PATH = '/.well-known/est';
 
 const PENDING = 202;
+/** The kinds of key with which Node can show a certificate in TLS. */
+const TLS_KEY = /^(rsa-(pss-)?\d{4}|ec-p(256|384|521)|ed25519)$/;
 
 export class EstClient implements EnrollmentClient {
   constructor(private readonly device: DeviceContext) {}
@@ -26,7 +28,10 @@ export class EstClient implements EnrollmentClient {
 
     const csr = await csrFor(enrollment, settings);
     const body = { type: 'application/pkcs10', bytes: Buffer.from(csr.toString('base64')) };
-    const request = { ...(current ? this.byCertificate(current) : this.byPassword()), body };
+    const request = {
+      ...(current ? this.renewalOf(current) : this.byPassword('simpleenroll')),
+      body,
+    };
     // A poll is the same request again (RFC 7030 §4.2.3).
     let reply = await this.send(request);
     for (let poll = 1; reply.status === PENDING; poll++) {
@@ -45,16 +50,16 @@ export class EstClient implements EnrollmentClient {
     this.device.trust.add(certificatesIn(await this.send({ url: this.urlFor('cacerts') })));
   }
 
-  private byPassword(): HttpRequest {
+  private byPassword(operation: string): HttpRequest {
     const { reference, name, secret = '' } = this.device.settings;
     const basic = Buffer.from(`${reference ?? name}:${secret}`).toString('base64');
-    return { url: this.urlFor('simpleenroll'), headers: { authorization: `Basic ${basic}` } };
+    return { url: this.urlFor(operation), headers: { authorization: `Basic ${basic}` } };
   }
 
-  private byCertificate({ certificate, privateKey }: Holding): HttpRequest {
-    if (!(privateKey instanceof KeyObject)) {
-      const message = `TLS cannot show a certificate with a key of the kind ${certificate.publicKey.label}.`;
-      throw new PkilabError('keyNotAllowed', message);
+  private renewalOf({ certificate, privateKey }: Holding): HttpRequest {
+    // RFC 7030 §2.3: a client whose certificate is of no use in TLS authenticates in another way.
+    if (!(privateKey instanceof KeyObject) || !TLS_KEY.test(certificate.publicKey.label)) {
+      return this.byPassword('simplereenroll');
     }
     const chain = [certificate, ...this.device.trust.chainOf(certificate)];
     const cert = chain.map(({ der }) => certificatePem(der)).join('');

@@ -41,6 +41,14 @@ describe('the command', () => {
     expect(devices).toMatchObject(Array(2).fill({ renewals: [{ protocol }] }));
   });
 
+  test('renews by EST with the password, where TLS cannot show the key', async () => {
+    const authority = await newAuthority();
+    const line = `${QUICK} --protocol est --devices 2 --ca ${authority} --key ml-dsa-44`;
+    expect(await cli.json(line)).toMatchObject(FLAWLESS);
+    const { certificates } = await lab.api.listCertificates({ authority });
+    expect(certificates.filter(({ key }) => key === 'ml-dsa-44')).toHaveLength(4);
+  });
+
   test('names the command that lets http-01 work, and changes nothing itself', async () => {
     const authority = await newAuthority({ networks: ['127.0.1.0/24'] });
     const port = await freePort('127.0.0.3');

@@ -141,7 +141,6 @@ test.each([
   ['--url LAB/.well-known/est --secret s3cret', 'EST needs an https:// URL'],
   ['--url https://127.0.0.1:9/.well-known/est', 'EST needs --secret'],
   ['--url LAB/acme/directory --authorize-by binding', 'A binding needs --secret'],
-  ['--protocol est --key dsa-1024', 'cannot do with dsa-1024'],
   ['--renewal-info', 'go with --protocol acme'],
   ['--protocol acme --renewal-info --renew-after 1s', 'cannot be used with'],
   ['--protocol acme --challenge-address localhost:80', 'Give an IP address'],
