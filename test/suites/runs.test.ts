@@ -369,7 +369,7 @@ describe('what a run has set', () => {
     const running = cli.start(
       `test ${meddling({ teardown: [{ run: `: > ${farewell}` }] })} --device meddled --json`,
     );
-    await expect.poll(faults).toHaveLength(3);
+    await expect.poll(faults).toHaveLength(ENROLLMENT_PROTOCOLS.length + 1);
 
     expect((await bystander.client.renew()).status).toBe('SUCCESS');
     expect((await run(`${meddling()} --device meddled`)).error).toMatchObject({ code: 'conflict' });
