@@ -96,3 +96,14 @@ test('every change to an authority is in the audit trail, and a refused one is n
   const verbs = rows.map(({ action }) => action.replace('authority.', ''));
   expect(verbs).toEqual(['create', 'update', 'renew', 'rollover', 'switch', 'revoke']);
 });
+
+test('a change tells that a successor has settings of its own, before the switch too', async () => {
+  const name = 'outgoing';
+  const update = () => lab.api.updateAuthority({ name, algorithms: 'modern' });
+  await createCa(name);
+  expect((await update()).warnings).toEqual([]);
+  await lab.api.rollOverAuthority({ name });
+  expect((await update()).warnings).toEqual([expect.stringContaining('is to take over from')]);
+  await lab.api.switchAuthority({ name });
+  expect((await update()).warnings).toEqual([expect.stringContaining('now issues for')]);
+});

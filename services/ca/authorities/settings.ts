@@ -39,10 +39,23 @@ export async function updateAuthority(
   const paths = [...pathsOf(request), ...clear.map((path) => `${path} cleared`)];
   audit(change, 'authority.update', name, paths.join(', '));
 
-  const successor = change.catalog.issuerFor(authority);
-  const notice = `"${successor.name}" now issues for "${name}", and has settings of its own.`;
+  const warnings = successorWarnings(change, authority);
   const changed = await applySettings(change, authority.id, settings, request.default);
-  return { ...changed, warnings: successor === authority ? [] : [notice] };
+  return { ...changed, warnings };
+}
+
+/** A successor copies the settings once, when it is made. */
+function successorWarnings({ catalog }: Change, authority: Authority): string[] {
+  const { name, successorId } = authority;
+  const issuer = catalog.issuerFor(authority);
+  if (issuer !== authority) {
+    return [`"${issuer.name}" now issues for "${name}", and has settings of its own.`];
+  }
+  if (successorId === null) return [];
+  const successor = catalog.authorityById(successorId).name;
+  return [
+    `"${successor}" is to take over from "${name}", and has settings of its own. Change those too.`,
+  ];
 }
 
 export function settingsOf(request: StoredSettings): StoredSettings {
