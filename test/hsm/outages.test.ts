@@ -3,8 +3,10 @@ import { constants, publicEncrypt, randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { SECOND } from '../../lib/base/duration.js';
+import { MINUTE, SECOND } from '../../lib/base/duration.js';
 import { restClient } from '../../lib/client/rest.js';
+import { parseNameText } from '../../lib/pkix/name-text.js';
+import { agentFor } from '../../services/ca/issuance/agents.js';
 import { keyOf } from '../../services/ca/issuance/issuer.js';
 import { AcmeClient } from '../acme/client.js';
 import { BASE, certificatesIn, estDevice } from '../est/client.js';
@@ -196,6 +198,42 @@ describe('a token that goes away', () => {
     await expectRecovery();
     // Both roots, and the links between them.
     expect(await cacerts()).toHaveLength(4);
+  });
+
+  test('lets its successor record no CMP renewal whose reply it would have to sign', async () => {
+    await addCa(lab, 'former', SHAKY);
+    const { name, password } = await addCredential(lab, { authority: 'former' });
+    const url = `${lab.url}/cmp/former`;
+    const held = await cmpEnroll(url, { reference: name, secret: password }, { subject: 'CN=old' });
+    await lab.api.rollOverAuthority({ name: 'former', keyStore: 'database', switchIn: '0s' });
+    const issued = async () =>
+      (await lab.api.listCertificates({ authority: 'former-2', device: 'old' })).certificates;
+
+    const putBack = faulty.inject('shaky', 'absent');
+    expect((await new CmpTransaction(url, held).request('kur')).failInfo).toBe('systemUnavail');
+    expect(await issued()).toEqual([]);
+    putBack();
+    await expectRecovery();
+    await cmpRenew(url, held);
+    expect(await issued()).toHaveLength(1);
+  });
+
+  test('leaves an agent at work past its time to renew, until its certificate ends', async () => {
+    const role = { purpose: 'trial', subject: parseNameText('CN=agent'), key: 'ec-p256' };
+    const agent = async () => {
+      const catalog = await lab.ca.catalog();
+      const lasting = { ...role, lifetime: 10 * MINUTE, extensions: [] };
+      return (await agentFor(lab.ca, catalog, catalog.authority('frail'), lasting)).certificateId;
+    };
+    const first = await agent();
+    const putBack = faulty.inject('shaky', 'absent');
+    lab.clock.advance(9 * MINUTE);
+    expect(await agent()).toBe(first);
+    lab.clock.advance(2 * MINUTE);
+    await expect(agent()).rejects.toMatchObject({ code: 'unavailable' });
+    putBack();
+    await expectRecovery();
+    expect(await agent()).not.toBe(first);
   });
 
   test('a key that is destroyed takes only its own authority with it', async () => {

@@ -8,6 +8,7 @@ import type { AgentRow, Authority, Catalog } from '../../../lib/store/catalog.js
 import { lockUntilCommit } from '../../../lib/store/locks.js';
 import { beginIssuance, change, type Ca, type Change } from '../context.js';
 import type { StoredKey } from '../keys/key-store.js';
+import { isTokenTrouble } from '../keys/pkcs11/troubles.js';
 import { usableIssuer } from './issuer.js';
 import { isFromOldAddress } from './locations.js';
 import { mint } from './mint.js';
@@ -52,7 +53,13 @@ export async function agentFor(
     isFresh(stored, role, authority, now) &&
     !mustMove({ ...ca, catalog, now }, authority, stored)
       ? stored
-      : await change(ca, 'system', (each) => renewAgent(each, authority.id, role));
+      : await change(ca, 'system', (each) => renewAgent(each, authority.id, role)).catch(
+          (error: unknown) => {
+            // Its own key is not in the token, so it can serve until its certificate ends.
+            if (stored && isTokenTrouble(error) && isInForce(stored, now)) return stored;
+            throw error;
+          },
+        );
   const { sealedKey, certificateId } = row;
   return { signer: await ca.keys.open(sealedKey), certificate: certificateOf(row), certificateId };
 }
@@ -90,6 +97,11 @@ function certificateOf(row: AgentRow): Certificate {
   const certificate = parsedCertificates.get(row) ?? parseCertificate(row.certificate);
   parsedCertificates.set(row, certificate);
   return certificate;
+}
+
+function isInForce(row: AgentRow, now: Date): boolean {
+  const { notBefore, notAfter } = certificateOf(row);
+  return !row.revokedAt && !isFutureDated(notBefore, now) && notAfter > now;
 }
 
 function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, now: Date): boolean {

@@ -18,6 +18,7 @@ import type { Authority, Catalog } from '../../../../lib/store/catalog.js';
 import type { Ca } from '../../context.js';
 import { agentFor } from '../../issuance/agents.js';
 import { certified, keyOf } from '../../issuance/issuer.js';
+import { TRIAL } from '../../keys/pkcs11/key.js';
 import type { Authentication } from './authentication.js';
 import { linksDownTo } from '../../authorities/root-links.js';
 import { openTicket, type Ticket } from './ticket.js';
@@ -50,6 +51,8 @@ export async function planReply(
   const issuer = catalog.issuerFor(authority);
   const signing = isInForce(trusted ?? authority, ca.clock.now()) ? (trusted ?? authority) : issuer;
   const { certificate, signer } = await signerOf(ca, catalog, signing);
+  // Otherwise the issuer would record a renewal whose reply its relative's token cannot sign.
+  if (sender && signing.id !== issuer.id && signing.pkcs11Key) await signer.sign(TRIAL, 'sha256');
   const links = sender ? await linksDownTo(ca, catalog, issuer) : [];
   return {
     responder: {
