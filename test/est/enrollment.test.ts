@@ -130,6 +130,26 @@ describe('a certificate of ours', () => {
     expect(await renewalsOf(device)).toMatchObject([{ verdict: 'missed' }]);
   });
 
+  test('that has expired counts as missed, though a newer one was sent and never installed', async () => {
+    const auth = authOf(await addCredential(lab, { lifetime: '10m', triggerPercent: 50 }));
+    const device = await enrolled({ auth });
+    const { identity, serial } = device;
+    lab.clock.advance(5 * MINUTE);
+    await device.renew();
+    lab.clock.advance(5 * MINUTE + 2000);
+    expect(await device.renew({ identity, auth })).toMatchObject({ status: 200 });
+    const renewals = await renewalsOf(device);
+    expect(renewals.map(({ verdict }) => verdict).sort()).toEqual(['missed', 'onTime']);
+    expect(renewals.map(({ previousSerial }) => previousSerial)).toEqual([serial, serial]);
+  });
+
+  test('of a disabled device is refused, whatever names it asks for', async () => {
+    const { name, identity } = await enrolled();
+    await lab.api.updateDevice({ name, disabled: true });
+    const disguised = await estDevice(lab, { identity });
+    expect(await disguised.enroll()).toMatchObject(refusal(403, 'is disabled'));
+  });
+
   test('is judged on time, and the profile and the guard of the server hold', async () => {
     const profile = await addProfile(lab, { lifetime: '10d', allowedKeys: ['ec-p256'] });
     const auth = authOf(await addCredential(lab, { profile, triggerPercent: 20 }));
@@ -256,5 +276,16 @@ describe('a fault', () => {
     expect(isSpoiled(new X509Certificate((await device.renew()).certificate.der))).toBe(true);
     expect(await device.renew()).toMatchObject(refusal(401, 'fault spoiled'));
     expect(await renewalsOf(device)).toEqual([]);
+  });
+
+  test('a device that installed a spoiled certificate renews by password, with a warning', async () => {
+    const device = await underFault('not-yet-valid');
+    const { serial } = await device.renew();
+    await lab.api.clearFaults({});
+    expect(await device.renew(password())).toMatchObject({ status: 200 });
+    const warning = expect.stringContaining(
+      `uses certificate ${serial}, which the fault not-yet-valid`,
+    );
+    expect(await renewalsOf(device)).toMatchObject([{ warnings: [warning] }]);
   });
 });

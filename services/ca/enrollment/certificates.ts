@@ -178,6 +178,14 @@ export function strangerWarnings(signer: Certificate, requested: PublicKey): str
   return [`The request is signed by ${what}, so the password alone authorized it.`];
 }
 
+export function spoiledSignerWarnings(signer: CertificateRow): string[] {
+  if (!signer.fault) return [];
+  return [
+    `The device uses certificate ${formatSerial(signer.serial)}, which the fault ${signer.fault} ` +
+      'spoiled. It should have refused it.',
+  ];
+}
+
 export function notAdopted(
   signer: Unrecorded,
   { because, isExpired, hint }: Obstacle,

@@ -136,16 +136,18 @@ async function refuseNamesOfDisabled(
 /**
  * The signer, which may not be the device's newest certificate. Without a signer it is the current
  * certificate, unless that is revoked, was never collected or confirmed, or was somebody else's.
+ * A device that still signs with an expired one never installed the current one.
  */
 function renewedBy(
-  { signer, device, template }: Applicant,
+  { signer, expiredSigner, device, template }: Applicant,
   { isAside, ceiling }: Entitlement,
 ): HeldCertificate | undefined {
   if (signer) return signer;
   const current = device?.current;
   if (!current || current.reason || isInDoubt(current) || isAside) return undefined;
   const isOtherKey = !current.keyHash.equals(template.publicKey.hash);
-  return current.ceiling && !ceiling && isOtherKey ? undefined : current;
+  if (current.ceiling && !ceiling && isOtherKey) return undefined;
+  return expiredSigner?.deviceId === device.id ? expiredSigner : current;
 }
 
 function revokedBeforeWarnings(device: DeviceRow | undefined): string[] {

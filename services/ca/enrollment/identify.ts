@@ -33,6 +33,7 @@ import {
   refuseRevoked,
   refuseRevokedAmong,
   signerAmongOurs,
+  spoiledSignerWarnings,
   strangerWarnings,
   type PresentedCertificate,
 } from './certificates.js';
@@ -232,8 +233,11 @@ async function bySecretInstead(
   try {
     const found = await bySecret(change, enrollment, secret);
     const senderKeyHash = certificate.publicKey.hash;
-    const warnings = row ? [] : strangerWarnings(certificate, enrollment.template.publicKey);
-    return { ...found, principal: { ...found.principal, senderKeyHash, warnings } };
+    const warnings = row
+      ? spoiledSignerWarnings(row)
+      : strangerWarnings(certificate, enrollment.template.publicKey);
+    const expiredSigner = objection.code === 'signerExpired' ? row : undefined;
+    return { ...found, principal: { ...found.principal, senderKeyHash, expiredSigner, warnings } };
   } catch (error) {
     const isBadSecret = error instanceof PkilabError && error.code === 'badSecret';
     // A first enrollment is signed with a self-signed certificate, which was never meant as proof.

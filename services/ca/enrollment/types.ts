@@ -58,6 +58,8 @@ export interface Principal {
   device?: DeviceRow;
   /** The certificate of ours that authorized the request. */
   signer?: CertificateRow;
+  /** One of ours that signed the request, but had expired. The secret then authorized it. */
+  expiredSigner?: CertificateRow;
   /** The credential that authorized the request. */
   credential?: CredentialRow;
   /** The secret that authorized the request, be it a credential's or the device's own. */

@@ -8,6 +8,7 @@ import { formatName, isEmptyName } from '../../../../lib/pkix/names.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import { getCertificate } from '../../../../lib/store/certificates.js';
+import { findDeviceById } from '../../../../lib/store/devices.js';
 import type { Change } from '../../context.js';
 import {
   describeNames,
@@ -24,6 +25,7 @@ import {
   refuseRevoked,
   signerAmongOurs,
 } from '../../enrollment/certificates.js';
+import { refuseDisabled } from '../../enrollment/check.js';
 import type { Authorization, SecretAuthorization } from '../../enrollment/types.js';
 import { checkBasic } from './basic.js';
 
@@ -70,6 +72,7 @@ export async function chooseAuthorization(
     if (isRenewal || !basic || keepsNames(asked, certificate)) return byCertificate;
     refuseRevoked(catalog, signer);
     refuseDisowned(signer);
+    if (signer.deviceId !== null) refuseDisabled(await findDeviceById(change.tx, signer.deviceId));
     return byPassword();
   }
 
