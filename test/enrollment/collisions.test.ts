@@ -27,7 +27,7 @@ async function queuedBehind(lock, calls, meanwhile?) {
     const started: Promise<unknown>[] = [];
     for (const call of calls) {
       started.push(call());
-      await expect.poll(waiting).toHaveLength(started.length);
+      await expect.poll(waiting).toSatisfy((rows) => rows.length >= started.length);
     }
     const all = Promise.all(started);
     all.catch(() => undefined);

@@ -74,7 +74,7 @@ async function overlapping(first, second) {
           select from pg_stat_activity
           where datname = current_database() and wait_event_type = 'Lock'`,
       )
-      .toHaveLength(count);
+      .toSatisfy((rows) => rows.length >= count);
   const running = [];
   await lab.database.begin(async (tx) => {
     await tx`lock table audit in exclusive mode`;

@@ -239,7 +239,8 @@ test.each(['serial', 'name'])(
         how === 'name'
           ? lab.api.revokeAuthority({ name })
           : lab.api.revokeCertificate({ authority: 'lab', serial: serial! });
-      await expect.poll(waiting).toHaveLength(1);
+      // The lab's own background work may queue behind the revocation.
+      await expect.poll(waiting).not.toHaveLength(0);
       expect((await authority(name)).state).toBe('active');
     });
     await revocation;
