@@ -54,11 +54,7 @@ export async function agentFor(
     !mustMove({ ...ca, catalog, now }, authority, stored)
       ? stored
       : await change(ca, 'system', (each) => renewAgent(each, authority.id, role)).catch(
-          (error: unknown) => {
-            // Its own key is not in the token, so it can serve until its certificate ends.
-            if (stored && isTokenTrouble(error) && isInForce(stored, now)) return stored;
-            throw error;
-          },
+          (error: unknown) => keepThroughOutage(stored, error, now),
         );
   const { sealedKey, certificateId } = row;
   return { signer: await ca.keys.open(sealedKey), certificate: certificateOf(row), certificateId };
@@ -99,9 +95,12 @@ function certificateOf(row: AgentRow): Certificate {
   return certificate;
 }
 
-function isInForce(row: AgentRow, now: Date): boolean {
+/** An agent's own key is not in the token, so it can serve until its certificate ends. */
+function keepThroughOutage(row: AgentRow | undefined, error: unknown, now: Date): AgentRow {
+  if (!row || row.revokedAt || !isTokenTrouble(error)) throw error;
   const { notBefore, notAfter } = certificateOf(row);
-  return !row.revokedAt && !isFutureDated(notBefore, now) && notAfter > now;
+  if (isFutureDated(notBefore, now) || notAfter <= now) throw error;
+  return row;
 }
 
 function isFresh(row: AgentRow, { follows }: AgentRole, authority: Authority, now: Date): boolean {
