@@ -4,6 +4,7 @@ import { digestOf } from '../../../lib/pkix/digests.js';
 import {
   canonicalName,
   formatName,
+  isEmptyName,
   isSameName,
   nameValues,
   normalized,
@@ -46,6 +47,15 @@ function hasSameAltNames(a: Names, b: Names): boolean {
 
 export function hasSameNames(a: Names, b: Names): boolean {
   return isSameName(a.subject, b.subject) && hasSameAltNames(a, b);
+}
+
+/** A renewal by certificate may leave its names out. */
+export function keepsNames({ subject, altNames }: Names, held: Names): boolean {
+  const filled = {
+    subject: isEmptyName(subject) ? held.subject : subject,
+    altNames: altNames ?? held.altNames,
+  };
+  return hasSameNames(filled, held);
 }
 
 /** A device may leave out some of its alternative names, and add none. */

@@ -3,7 +3,7 @@
 import { PkilabError } from '../../../lib/base/errors.js';
 import { canonicalAltNames, readAltNames } from '../../../lib/pkix/alt-names.js';
 import { isSelfSigned, type Certificate } from '../../../lib/pkix/certificate.js';
-import { formatName, isEmptyName, readName } from '../../../lib/pkix/names.js';
+import { formatName, readName } from '../../../lib/pkix/names.js';
 import type { CertifiedAuthority } from '../../../lib/store/catalog.js';
 import { lockCertificate, type CertificateRow } from '../../../lib/store/certificates.js';
 import { findDeviceById, lockIdentityOf, type DeviceRow } from '../../../lib/store/devices.js';
@@ -13,8 +13,8 @@ import { catchUp, type Change } from '../context.js';
 import {
   describeNames,
   findNamesakes,
-  hasSameNames,
   identitiesFor,
+  keepsNames,
   matchDevice,
   namesakesAnywhere,
   type Names,
@@ -204,11 +204,7 @@ async function asRenewal(
 }
 
 function checkNamesKept(template: Template, held: Names, device: string | undefined): void {
-  const asked = {
-    subject: isEmptyName(template.subject) ? held.subject : template.subject,
-    altNames: template.altNames ?? held.altNames,
-  };
-  if (hasSameNames(asked, held)) return;
+  if (keepsNames(template, held)) return;
   throw new PkilabError(
     'nameChanged',
     `A renewal cannot change names: the certificate has ${describeNames(held)}, and the ` +

@@ -4,7 +4,7 @@ import { explain, PkilabError, toPkilabError } from '../../../../lib/base/errors
 import type { EstEnrollment } from '../../../../lib/contract/est.js';
 import { parseCertificate, type Certificate } from '../../../../lib/pkix/certificate.js';
 import { pathToAnchor } from '../../../../lib/pkix/cmp/trust-anchors.js';
-import { formatName, isEmptyName } from '../../../../lib/pkix/names.js';
+import { formatName } from '../../../../lib/pkix/names.js';
 import { formatSerial } from '../../../../lib/pkix/serials.js';
 import type { Authority } from '../../../../lib/store/catalog.js';
 import { getCertificate } from '../../../../lib/store/certificates.js';
@@ -14,6 +14,7 @@ import {
   describeNames,
   findNamesakes,
   hasSameNames,
+  keepsNames,
   matchDevice,
   type Names,
 } from '../../devices/identity.js';
@@ -108,15 +109,6 @@ function readClientCertificates({ clientCertificates, basic }: EstEnrollment): C
     });
   }
   return certificates;
-}
-
-/** A renewal by certificate may leave its names out. */
-function keepsNames({ subject, altNames }: Names, held: Names): boolean {
-  const filled = {
-    subject: isEmptyName(subject) ? held.subject : subject,
-    altNames: altNames ?? held.altNames,
-  };
-  return hasSameNames(filled, held);
 }
 
 async function chooseSecret(
